@@ -1,0 +1,174 @@
+#include "guest/initramfs/agent.h"
+
+#include "guest/initramfs/channel.h"
+#include "guest/initramfs/fs-dump.h"
+#include "guest/initramfs/mount.h"
+#include "guest/initramfs/recorder.h"
+#include "guest/initramfs/writecheck.h"
+
+#include <errno.h>
+#include <fcntl.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+#include <time.h>
+#include <unistd.h>
+
+#define MAX_ARGUMENTS 256
+
+static int kmsg_fd, taint_fd;
+
+static void put_file(const char *path, const char *text, Outcome *outcome)
+{
+    int fd = open(path, O_WRONLY | O_CREAT | O_TRUNC | O_CLOEXEC, 0644);
+
+    if (fd < 0 || write(fd, text, strlen(text)) != (ssize_t)strlen(text)) {
+        outcome_fail(outcome, "cannot write %s", path);
+    }
+    if (fd >= 0) {
+        close(fd);
+    }
+}
+
+static void perform(ActionType type, const WireAction *action, char **argv, Outcome *outcome)
+{
+    Child child = {
+        .argv = argv,
+        .directory = action->flags & ACTION_IN_MOUNT ? GUEST_MOUNT : "/",
+        .timeout_ms = action->timeout_ms,
+        .leaves_server = type == ACTION_SERVE,
+    };
+
+    switch (type) {
+    case ACTION_FORGET:
+        mount_forget_disk(outcome);
+        break;
+    case ACTION_CLOCK:
+        clock_settime(CLOCK_REALTIME, &(struct timespec){.tv_sec = strtol(argv[0], NULL, 10)});
+        break;
+    case ACTION_PUT:
+        put_file(argv[0], argv[1], outcome);
+        break;
+    case ACTION_MARK:
+        mark(argv[0][0]);
+        break;
+    case ACTION_RUN:
+    case ACTION_SERVE:
+        child_run(&child, outcome);
+        break;
+    case ACTION_SETUP:
+        recorder_run_setup(&child, outcome);
+        break;
+    case ACTION_WORKLOAD:
+        recorder_run_workload(&child, outcome);
+        break;
+    case ACTION_MOUNT:
+        mount_device(argv[0], argv[1], argv[2], outcome);
+        break;
+    case ACTION_REMOUNT:
+        mount_make_writeable(outcome);
+        break;
+    case ACTION_UNMOUNT:
+        mount_end(action->timeout_ms, outcome);
+        break;
+    case ACTION_SYNC:
+        mount_sync(outcome);
+        break;
+    case ACTION_DUMP:
+        fs_dump(GUEST_MOUNT, &(DumpOptions){.check_entries = !*argv[0]});
+        break;
+    case ACTION_WRITECHECK:
+        writecheck_create(outcome);
+        break;
+    case ACTION_EMPTY:
+        writecheck_empty(outcome);
+        break;
+    default:
+        die("unknown action %d", type);
+    }
+}
+
+/* Performs one record of a request. Returns false if the rest is to be skipped. */
+static bool serve_action(uint32_t index, const WireRecord *record)
+{
+    static Outcome outcome;
+    static char empty[1];
+    const WireAction *action = (const WireAction *)(record + 1);
+    char *argv[MAX_ARGUMENTS + 1] = {empty, empty, empty};
+    char *text = (char *)(action + 1), *end = (char *)action + record->size;
+    WireEnd result = {.index = index};
+    uint64_t start = now_microseconds();
+
+    for (int i = 0; text < end && i < MAX_ARGUMENTS; text += strlen(text) + 1) {
+        argv[i++] = text;
+        argv[i] = NULL;
+    }
+    if ((action->flags & ACTION_IN_MOUNT) && !mount_is_active()) {
+        return true;
+    }
+    outcome.status = outcome.line = 0;
+    outcome.size = 0;
+    reply(REPLY_BEGIN, &result, sizeof result, NULL, 0);
+    perform(record->type, action, argv, &outcome);
+    result.status = outcome.status;
+    result.line = outcome.line;
+    result.microseconds = (uint32_t)(now_microseconds() - start);
+    reply(REPLY_END, &result, sizeof result, outcome.text, outcome.size);
+    return outcome.status == 0 || !(action->flags & ACTION_VITAL);
+}
+
+/* Sends what the kernel logged since the last call, without the records' prefixes. */
+static void send_kernel_log(void)
+{
+    static Outcome log;
+    char line[8192], number[32] = "";
+    ssize_t size;
+
+    log.size = 0;
+    for (int i = 0; i < 100000; i++) {
+        size = read(kmsg_fd, line, sizeof line);
+        if (size < 0 && errno == EPIPE) {
+            continue;
+        }
+        const char *text = size > 0 ? memchr(line, ';', (size_t)size) : NULL;
+        const char *end = text ? memchr(text, '\n', (size_t)(line + size - text)) : NULL;
+        if (!end) {
+            break;
+        }
+        outcome_append(&log, text + 1, (size_t)(end - text));
+    }
+    uint64_t taint =
+        pread(taint_fd, number, sizeof number - 1, 0) > 0 ? strtoull(number, NULL, 10) : 0;
+    reply(REPLY_KERNEL_LOG, &taint, sizeof taint, log.text, log.size);
+}
+
+void agent_serve(void)
+{
+    kmsg_fd = open("/dev/kmsg", O_RDONLY | O_NONBLOCK | O_CLOEXEC);
+    taint_fd = open("/proc/sys/kernel/tainted", O_RDONLY | O_CLOEXEC);
+    if (kmsg_fd < 0 || taint_fd < 0) {
+        die("the kernel needs CONFIG_PRINTK and CONFIG_PROC_SYSCTL");
+    }
+    lseek(kmsg_fd, 0, SEEK_END);
+    for (;;) {
+        size_t size;
+
+        send_kernel_log();
+        const char *shared = channel_next_request(&size);
+        char *request = malloc(size + 1); /* exec cannot take arguments from device memory */
+        if (!request) {
+            die("out of memory");
+        }
+        memcpy(request, shared, size);
+        uint32_t index = 0;
+        for (const char *at = request; at < request + size; index++) {
+            const WireRecord *record = (const WireRecord *)at;
+
+            if (!serve_action(index, record)) {
+                break;
+            }
+            at += sizeof *record + WIRE_ALIGN(record->size);
+        }
+        free(request);
+    }
+}

@@ -1,0 +1,24 @@
+/* The guest's end of the link to the host. */
+#pragma once
+
+#include "guest/initramfs/protocol.h"
+
+#include <stddef.h>
+
+/* Prints why the guest cannot go on, and ends it. */
+_Noreturn void die(const char *format, ...) __attribute__((format(printf, 1, 2)));
+
+void channel_open(void);
+
+/* Ends the reply and waits for the next request, which stays valid until the next call. */
+const char *channel_next_request(size_t *size);
+
+/* Appends a record, made of a fixed part and a variable one, to the reply. */
+void reply(ReplyType type, const void *head, size_t head_size, const void *tail, size_t tail_size);
+
+/* Sends records to @printer and not to the host: for the dumps, when run as commands. */
+typedef void ReplyPrinter(ReplyType type, const void *head, const void *tail, size_t tail_size);
+void reply_redirect(ReplyPrinter *printer);
+
+/* Puts a mark into the trace. It is there by the time this returns. */
+void mark(char byte);

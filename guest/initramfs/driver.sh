@@ -1,0 +1,19 @@
+# shellcheck shell=sh disable=SC1091,SC2034
+# Runs one function of the test case: driver.sh FUNCTION [CHECKPOINT]
+
+# busybox prefers its own applets to the PATH, so the programs that we bring have aliases.
+. /etc/aliases
+set -e
+powercut_function=$1
+export CHECKPOINT="${2:-0}"
+set --
+. /test.sh
+
+# The recorder reads each line's number from this descriptor: see protocol.h.
+if [ "$powercut_function" = setup ] || [ "$powercut_function" = workload ]; then
+    BASH_XTRACEFD=63
+    # shellcheck disable=SC2016
+    PS4='~$((LINENO + 1000000))'
+    set -x
+fi
+"$powercut_function"

@@ -1,0 +1,134 @@
+/* The guest's one program. As process 1 it boots and becomes the agent; by other names, a helper.
+ */
+#include "guest/initramfs/agent.h"
+#include "guest/initramfs/channel.h"
+#include "guest/initramfs/child.h"
+#include "guest/initramfs/helpers.h"
+
+#include <errno.h>
+#include <fcntl.h>
+#include <pthread.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+#include <sys/mount.h>
+#include <sys/stat.h>
+#include <sys/syscall.h>
+#include <unistd.h>
+
+#define DISK_WAIT_MICROSECONDS 20000000
+
+static void set_knob(const char *path, const char *value)
+{
+    int fd = open(path, O_WRONLY | O_CLOEXEC);
+
+    if (fd >= 0) {
+        dprintf(fd, "%s", value);
+        close(fd);
+    }
+}
+
+static void mount_pseudo(const char *type, const char *point, const char *option)
+{
+    if (mount(type, point, type, 0, NULL) != 0) {
+        die("cannot mount %s: the kernel needs %s", point, option);
+    }
+}
+
+static void link_descriptors(void)
+{
+    if (symlink("/proc/self/fd", "/dev/fd") || symlink("fd/0", "/dev/stdin") ||
+        symlink("fd/1", "/dev/stdout") || symlink("fd/2", "/dev/stderr")) {
+        die("cannot fill /dev: %m");
+    }
+}
+
+/* Each line is a path. A leading '-' marks a module that may not suit the machine. */
+static void load_modules(void)
+{
+    FILE *list = fopen(GUEST_MODULE_LIST, "re");
+    char line[512];
+
+    if (!list) {
+        die("cannot open " GUEST_MODULE_LIST ": %m");
+    }
+    while (fgets(line, sizeof line, list)) {
+        bool optional = line[0] == '-';
+        const char *path = line + optional;
+
+        line[strcspn(line, "\n")] = '\0';
+        int fd = open(path, O_RDONLY | O_CLOEXEC);
+        if (syscall(SYS_finit_module, fd, "", 0) != 0 && errno != EEXIST && !optional) {
+            die("cannot load %s: %m; was it built for this kernel?", path);
+        }
+        close(fd);
+        unlink(path);
+    }
+    fclose(list);
+}
+
+static void wait_for_disk(void)
+{
+    uint64_t deadline = now_microseconds() + DISK_WAIT_MICROSECONDS;
+    int fd;
+
+    /* The open also waits for the partition scan. */
+    while ((fd = open(GUEST_DEVICE, O_RDONLY | O_CLOEXEC)) < 0) {
+        if (now_microseconds() > deadline) {
+            die("no NVMe disk: the kernel needs CONFIG_BLK_DEV_NVME and CONFIG_PCI_MSI");
+        }
+        usleep(2000);
+    }
+    close(fd);
+}
+
+/* When the agent hangs, the host sends a line to the console to have the blocked tasks listed. */
+static void *watch_console(void *unused)
+{
+    char byte;
+
+    while (read(STDIN_FILENO, &byte, 1) == 1) {
+        set_knob("/proc/sys/kernel/printk", "8");
+        set_knob("/proc/sysrq-trigger", "w");
+        die("the agent hangs");
+    }
+    return unused;
+}
+
+static _Noreturn void boot(void)
+{
+    pthread_t watcher;
+
+    mount_pseudo("devtmpfs", "/dev", "CONFIG_DEVTMPFS");
+    mount_pseudo("proc", "/proc", "CONFIG_PROC_FS");
+    mount_pseudo("sysfs", "/sys", "CONFIG_SYSFS");
+    /* No timer may write for the workload: it would hide a missing sync, and differ run by run. */
+    set_knob("/proc/sys/vm/dirty_writeback_centisecs", "0");
+    set_knob("/proc/sys/kernel/modprobe", "\n");
+    set_knob("/proc/sys/kernel/printk_ratelimit", "0");
+    link_descriptors();
+    umask(022);
+    setenv("PATH", "/usr/local/bin:/usr/bin:/bin", 1);
+    setenv("HOME", "/root", 1);
+    setenv("TZ", "UTC0", 1);
+    load_modules();
+    wait_for_disk();
+    child_init();
+    channel_open();
+    pthread_create(&watcher, NULL, watch_console, NULL);
+    agent_serve();
+}
+
+int main(int argc, char **argv)
+{
+    if (getpid() == 1) {
+        boot();
+    }
+    if (strcmp(program_invocation_short_name, "fs-dump") == 0) {
+        return fs_dump_main(argc, argv);
+    }
+    if (strcmp(program_invocation_short_name, "dir-dump") == 0) {
+        return dir_dump_main(argc, argv);
+    }
+    return persist_main(argc, argv);
+}

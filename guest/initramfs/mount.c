@@ -1,0 +1,120 @@
+#include "guest/initramfs/mount.h"
+
+#include "guest/initramfs/child.h"
+#include "guest/initramfs/protocol.h"
+
+#include <errno.h>
+#include <fcntl.h>
+#include <stdio.h>
+#include <string.h>
+#include <sys/ioctl.h>
+#include <sys/mount.h>
+#include <sys/stat.h>
+#include <unistd.h>
+
+#define ATIME_FLAGS (MS_NOATIME | MS_RELATIME | MS_STRICTATIME)
+
+/* The options that mount(8) turns into flags. A later one overrides an earlier one. */
+static const struct {
+    const char *name;
+    unsigned long set, clear;
+} flag_options[] = {
+    {"defaults", 0, 0},
+    {"ro", MS_RDONLY, 0},
+    {"rw", 0, MS_RDONLY},
+    {"sync", MS_SYNCHRONOUS, 0},
+    {"async", 0, MS_SYNCHRONOUS},
+    {"dirsync", MS_DIRSYNC, 0},
+    {"noatime", MS_NOATIME, ATIME_FLAGS},
+    {"atime", 0, MS_NOATIME},
+    {"relatime", MS_RELATIME, ATIME_FLAGS},
+    {"strictatime", MS_STRICTATIME, ATIME_FLAGS},
+    {"nodiratime", MS_NODIRATIME, 0},
+    {"lazytime", MS_LAZYTIME, 0},
+    {"nolazytime", 0, MS_LAZYTIME},
+    {"nodev", MS_NODEV, 0},
+    {"noexec", MS_NOEXEC, 0},
+    {"nosuid", MS_NOSUID, 0},
+};
+
+static unsigned long mount_flags;
+
+bool mount_is_active(void)
+{
+    struct stat root, point;
+
+    /* A mount whose root cannot be looked at is a mount all the same. */
+    return stat("/", &root) == 0 && (stat(GUEST_MOUNT, &point) != 0 || point.st_dev != root.st_dev);
+}
+
+static bool take_flag(const char *option)
+{
+    for (size_t i = 0; i < sizeof flag_options / sizeof *flag_options; i++) {
+        if (strcmp(option, flag_options[i].name) == 0) {
+            mount_flags = (mount_flags & ~flag_options[i].clear) | flag_options[i].set;
+            return true;
+        }
+    }
+    return false;
+}
+
+void mount_device(const char *device, const char *type, char *options, Outcome *outcome)
+{
+    char data[4096] = "";
+    size_t used = 0;
+
+    mount_flags = 0;
+    for (char *option; (option = strsep(&options, ","));) {
+        if (*option && !take_flag(option) && used < sizeof data) {
+            used +=
+                (size_t)snprintf(data + used, sizeof data - used, "%s%s", used ? "," : "", option);
+        }
+    }
+    if (mount(device, GUEST_MOUNT, type, mount_flags, data) != 0) {
+        outcome_fail(outcome, "mount");
+    }
+}
+
+void mount_make_writeable(Outcome *outcome)
+{
+    if ((mount_flags & MS_RDONLY) &&
+        mount(NULL, GUEST_MOUNT, NULL, MS_REMOUNT | (mount_flags & ~MS_RDONLY), "") != 0) {
+        outcome_fail(outcome, "remount read-write");
+    }
+}
+
+void mount_sync(Outcome *outcome)
+{
+    int fd = open(GUEST_MOUNT, O_RDONLY | O_CLOEXEC);
+
+    /* Twice: writing data back can dirty metadata again. */
+    if (fd < 0 || syncfs(fd) != 0 || syncfs(fd) != 0) {
+        outcome_fail(outcome, "sync");
+    }
+    if (fd >= 0) {
+        close(fd);
+    }
+}
+
+void mount_end(uint32_t timeout_ms, Outcome *outcome)
+{
+    if (umount(GUEST_MOUNT) != 0) {
+        outcome_fail(outcome, "unmount");
+    } else if (!child_wait_for_all(timeout_ms / 2)) {
+        errno = EBUSY;
+        outcome_fail(outcome, "a process outlived the mount");
+    }
+}
+
+/* Unmounting has dropped the inodes and their pages. What is left is the device's own cache. */
+void mount_forget_disk(Outcome *outcome)
+{
+    int fd = open(GUEST_DEVICE, O_RDONLY | O_CLOEXEC);
+
+    if (fd < 0 || ioctl(fd, BLKFLSBUF, 0) != 0) {
+        outcome_fail(outcome, "cannot drop the cache of " GUEST_DEVICE);
+    }
+    if (fd >= 0) {
+        close(fd);
+    }
+}

@@ -1,0 +1,18 @@
+/* The file system under test: mounting and unmounting it. */
+#pragma once
+
+#include "guest/initramfs/outcome.h"
+
+bool mount_is_active(void);
+
+/* @options is a list as for mount(8), and is changed. */
+void mount_device(const char *device, const char *type, char *options, Outcome *outcome);
+
+void mount_make_writeable(Outcome *outcome);
+void mount_sync(Outcome *outcome);
+
+/* Unmounts, then waits for a FUSE server to finish. */
+void mount_end(uint32_t timeout_ms, Outcome *outcome);
+
+/* Drops all that the kernel remembers of the disk, which the host has changed. */
+void mount_forget_disk(Outcome *outcome);

@@ -1,0 +1,119 @@
+/* fsync, fdatasync, sync and checkpoint. */
+#include "guest/initramfs/helpers.h"
+#include "guest/initramfs/protocol.h"
+
+#include <err.h>
+#include <errno.h>
+#include <fcntl.h>
+#include <limits.h>
+#include <stdbool.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+#include <sys/ioctl.h>
+#include <unistd.h>
+
+static void tell(unsigned long call, uintptr_t argument)
+{
+    ioctl(-1, call, argument);
+}
+
+static int parse_fd(const char *text)
+{
+    char *end = NULL;
+    long fd = text ? strtol(text, &end, 10) : -1;
+
+    if (fd < 0 || fd > INT_MAX || end == text || *end) {
+        errx(2, "--fd takes the number of an open descriptor");
+    }
+    return (int)fd;
+}
+
+static void sync_files(const char *command, char **args)
+{
+    int (*call)(int) = strcmp(command, "fsync") == 0 ? fsync : fdatasync;
+
+    if (!*args) {
+        errx(2, "usage: %s PATH... or %s --fd N", command, command);
+    }
+    for (; *args; args++) {
+        bool given = strcmp(*args, "--fd") == 0;
+        int fd = given ? parse_fd(*++args) : open(*args, O_RDONLY | O_NONBLOCK);
+
+        if (fd < 0 || call(fd) != 0) {
+            err(1, "%s", *args);
+        }
+        tell(HELPER_FD, (uintptr_t)fd);
+        if (!given) {
+            close(fd);
+        }
+    }
+}
+
+/* Resolves all of @path but its last name, as far as it exists. */
+static void resolve(const char *path, char resolved[PATH_MAX])
+{
+    char parent[PATH_MAX];
+    size_t size = (size_t)snprintf(parent, sizeof parent, "%s", path);
+
+    while (size > 1 && size < sizeof parent && parent[size - 1] == '/') {
+        parent[--size] = '\0';
+    }
+    char *slash = strrchr(parent, '/');
+    const char *name = slash ? slash + 1 : parent;
+    if (!*name || strcmp(name, ".") == 0 || strcmp(name, "..") == 0) {
+        if (!realpath(path, resolved)) {
+            err(1, "%s", path);
+        }
+        return;
+    }
+    if (slash) {
+        *slash = '\0';
+    }
+    const char *directory = !slash ? "." : slash == parent ? "/" : parent;
+    if (!realpath(directory, resolved)) {
+        resolve(directory, resolved);
+    }
+    size = strcmp(resolved, "/") == 0 ? 0 : strlen(resolved);
+    snprintf(resolved + size, PATH_MAX - size, "/%s", name);
+}
+
+static void claim_paths(char **args)
+{
+    const size_t root = strlen(GUEST_MOUNT);
+
+    for (; *args; args++) {
+        char path[PATH_MAX];
+
+        resolve(*args, path);
+        if (strncmp(path, GUEST_MOUNT, root) != 0 || (path[root] && path[root] != '/')) {
+            errx(1, "%s is outside the file system under test: give a relative path", *args);
+        }
+        tell(HELPER_PATH, (uintptr_t)(path[root] ? path + root : "/"));
+    }
+}
+
+int persist_main(int argc, char **argv)
+{
+    const char *command = program_invocation_short_name;
+
+    tell(HELPER_BEGIN, 0);
+    if (strcmp(command, "checkpoint") == 0) {
+        if (argc == 1) {
+            tell(HELPER_TREE, 0);
+        }
+        claim_paths(argv + 1);
+    } else if (strcmp(command, "sync") != 0) {
+        sync_files(command, argv + 1);
+    } else if (argc == 1 || strcmp(argv[1], "-f") == 0) {
+        sync();
+        tell(HELPER_TREE, 0);
+    } else { /* as coreutils' sync */
+        bool data_only = strcmp(argv[1], "-d") == 0;
+
+        command = data_only ? "fdatasync" : "fsync";
+        sync_files(command, argv + 1 + data_only);
+    }
+    tell(HELPER_CHECKPOINT, (uintptr_t)command);
+    return 0;
+}

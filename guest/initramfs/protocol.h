@@ -1,0 +1,152 @@
+/*
+ * What the host and the guest's agent say to each other.
+ *
+ * Messages lie in a shared memory window: a header, the request, then the reply. Each side rings
+ * the other with a byte on the second serial port. Both messages are runs of records. A request is
+ * a list of actions; the agent performs them in order and holds no policy of its own.
+ */
+#pragma once
+
+#include <assert.h>
+#include <stdint.h>
+
+#define WIRE_WINDOW_SIZE (8U << 20)
+#define WIRE_REQUEST_OFFSET 4096U
+#define WIRE_REPLY_OFFSET (4U << 20)
+#define WIRE_REQUEST_SIZE (WIRE_REPLY_OFFSET - WIRE_REQUEST_OFFSET)
+#define WIRE_REPLY_SIZE (WIRE_WINDOW_SIZE - WIRE_REPLY_OFFSET)
+#define WIRE_ALIGN(size) (((size) + 7U) & ~(uint64_t)7U)
+
+/* File content travels in aligned pieces of at most this size. Pieces of zeroes are left out. */
+#define WIRE_CHUNK 65536U
+
+#define GUEST_DEVICE "/dev/nvme0n1"
+#define GUEST_MOUNT "/mnt"
+#define GUEST_MODULE_LIST "/etc/modules"
+#define GUEST_SCRIPT "/test.sh"
+
+/* The shell reports each line that it runs on this descriptor: a tilde, then base + line. */
+#define LINE_FD 63
+#define LINE_BASE 1000000
+#define LINE_REPORT_SIZE 8
+
+/* Bytes on the second serial port. Those that are not bells become part of the trace. */
+enum {
+    BELL_DONE = '!', /* host: a request is ready, or the reply was taken. Guest: it is complete */
+    BELL_FULL = '+', /* guest: take this much of the reply, there is more */
+    MARK_MOUNT = 'm',
+    MARK_START = '0',
+    MARK_UNMOUNT = 'u',
+    MARK_CHECKPOINT = 'c',
+    MARK_STEP = 's',
+};
+
+typedef struct {
+    uint32_t request_size;
+    uint32_t reply_size; /* grows record by record, so it is valid after a hang too */
+} WireHeader;
+
+typedef struct {
+    uint32_t type;
+    uint32_t size; /* of what follows, before padding */
+} WireRecord;
+
+/* The record types of a request. Each is a WireAction and NUL-terminated arguments. */
+typedef enum {
+    ACTION_FORGET,     /* drop all that is cached of the disk */
+    ACTION_CLOCK,      /* SECONDS */
+    ACTION_PUT,        /* PATH TEXT */
+    ACTION_MARK,       /* BYTE */
+    ACTION_RUN,        /* ARGV... */
+    ACTION_SETUP,      /* ARGV...: run, and report the last line reached */
+    ACTION_WORKLOAD,   /* ARGV...: run between marks 0 and u, and report every change */
+    ACTION_MOUNT,      /* DEVICE TYPE OPTIONS */
+    ACTION_SERVE,      /* ARGV...: run a command that mounts and may leave a server running */
+    ACTION_REMOUNT,    /* make a read-only mount writeable */
+    ACTION_UNMOUNT,    /* also waits for the server */
+    ACTION_SYNC,       /* of the mount */
+    ACTION_DUMP,       /* fs-dump, then dir-dump; given an argument, without inode numbers */
+    ACTION_WRITECHECK, /* create, write, sync and remove a file in each directory */
+    ACTION_EMPTY,      /* remove everything */
+    ACTION_COUNT
+} ActionType;
+
+enum {
+    ACTION_IN_MOUNT = 1, /* runs in the mount's root; skipped unless mounted */
+    ACTION_VITAL = 2,    /* if it fails, the rest is skipped */
+};
+
+typedef struct {
+    uint32_t flags;
+    uint32_t timeout_ms;
+} WireAction;
+
+/* The record types of a reply. */
+typedef enum {
+    REPLY_BEGIN,      /* WireEnd, of which only the index counts */
+    REPLY_END,        /* WireEnd, output */
+    REPLY_KERNEL_LOG, /* uint64_t taint, text */
+    REPLY_WALK,       /* a walk of the whole tree begins */
+    REPLY_WALKED,     /* and ends */
+    REPLY_INODE,      /* WireInode, path (during a walk). The next four describe it further */
+    REPLY_XATTR,      /* name, NUL, value */
+    REPLY_TARGET,     /* link target */
+    REPLY_CONTENT,    /* content follows */
+    REPLY_DATA,       /* uint64_t offset, bytes */
+    REPLY_PROBLEM,    /* path, NUL, text */
+    REPLY_STEP,       /* WireStep, name of the system call */
+    REPLY_STEP_END,   /* WireStep */
+    REPLY_NAME,       /* WireName, name */
+    REPLY_DIRTY,      /* WireDirty */
+    REPLY_PERSIST,    /* WireStep: a helper command is about to make its system call */
+    REPLY_SUBJECT,    /* WireSubject, path (empty: the whole tree) */
+    REPLY_CHECKPOINT, /* WireStep, the command's name */
+} ReplyType;
+
+enum { STATUS_TIMEOUT = 1000 };
+
+typedef struct {
+    uint32_t index;
+    uint32_t status; /* 0, an exit status, 128 + a signal, or STATUS_TIMEOUT */
+    uint32_t microseconds;
+    uint32_t line;
+} WireEnd;
+
+typedef struct {
+    int64_t seconds;
+    int64_t nanoseconds;
+} WireTime;
+
+typedef struct {
+    uint64_t inode;
+    uint64_t parent; /* during a walk */
+    uint64_t size, blocks, nlink, rdev;
+    WireTime atime, mtime, ctime;
+    uint32_t mode, uid, gid;
+    uint32_t created; /* the call may have made this inode, so its number may be a reused one */
+} WireInode;
+
+typedef struct {
+    uint32_t pid;
+    uint32_t line;
+} WireStep;
+
+/* One of the things that this process's next checkpoint is about. */
+typedef struct {
+    uint64_t pid;
+    uint64_t inode; /* 0 if only the path counts */
+} WireSubject;
+
+typedef struct {
+    uint64_t directory;
+    uint64_t inode; /* 0: the name is gone */
+} WireName;
+
+typedef struct {
+    uint64_t inode;
+    uint64_t start, end; /* bytes whose content may have changed */
+    uint64_t reserved;   /* bytes up to here were allocated on request */
+} WireDirty;
+
+static_assert(sizeof(WireRecord) == 8 && sizeof(WireEnd) == 16 && sizeof(WireInode) == 112,
+              "records have no padding");

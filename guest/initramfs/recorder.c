@@ -1,0 +1,225 @@
+#include "guest/initramfs/recorder.h"
+
+#include "guest/initramfs/changes.h"
+#include "guest/initramfs/channel.h"
+#include "guest/initramfs/fs-dump.h"
+#include "guest/initramfs/helpers.h"
+#include "guest/initramfs/live.h"
+
+#include <signal.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+#include <sys/ptrace.h>
+#include <sys/syscall.h>
+#include <sys/user.h>
+#include <sys/wait.h>
+#include <unistd.h>
+
+#define MAX_TRACEES 1024
+#define OPTIONS                                                                               \
+    (PTRACE_O_TRACESECCOMP | PTRACE_O_TRACEFORK | PTRACE_O_TRACEVFORK | PTRACE_O_TRACECLONE | \
+     PTRACE_O_TRACEEXEC | PTRACE_O_TRACESYSGOOD)
+
+static Tracee tracees[MAX_TRACEES];
+static size_t tracee_count;
+static uint32_t last_line;
+static bool recording;
+
+static Tracee *find_tracee(pid_t pid)
+{
+    for (size_t i = 0; i < tracee_count; i++) {
+        if (tracees[i].pid == pid) {
+            return &tracees[i];
+        }
+    }
+    if (tracee_count == MAX_TRACEES) {
+        die("the workload has more than %d processes at once", MAX_TRACEES);
+    }
+    tracees[tracee_count] = (Tracee){.pid = pid, .line = last_line};
+    return &tracees[tracee_count++];
+}
+
+static void report_step(ReplyType type, const Tracee *tracee, const char *name)
+{
+    WireStep step = {(uint32_t)tracee->pid, tracee->line};
+
+    reply(type, &step, sizeof step, name, strlen(name));
+}
+
+static void begin_step(const Tracee *tracee, const char *name)
+{
+    report_step(REPLY_STEP, tracee, name);
+    mark(MARK_STEP);
+}
+
+static void end_call(Tracee *tracee, int64_t result)
+{
+    if (tracee->call) {
+        change_end(tracee, result);
+        report_step(REPLY_STEP_END, tracee, "");
+        tracee->call = NULL;
+    }
+}
+
+static void forget_tracee(Tracee *tracee)
+{
+    end_call(tracee, -1);
+    live_drop_mappings(tracee->pid);
+    *tracee = tracees[--tracee_count];
+}
+
+static void report_subject(const Tracee *tracee, uint64_t inode, const char *path)
+{
+    WireSubject subject = {(uint64_t)tracee->pid, inode};
+
+    reply(REPLY_SUBJECT, &subject, sizeof subject, path, strlen(path));
+}
+
+static void report_synced_fd(const Tracee *tracee, int fd)
+{
+    char path[TRACEE_PATH_SIZE], real[PATH_MAX] = "";
+    const size_t root = strlen(GUEST_MOUNT);
+    struct stat stat;
+
+    tracee_fd_path(tracee, fd, path);
+    if (live_stat(path, true, &stat) && readlink(path, real, sizeof real - 1) >= (ssize_t)root) {
+        live_report_file(path, &stat);
+        report_subject(tracee, inode_key(&stat), real[root] ? real + root : "/");
+    }
+}
+
+static void report_claimed_path(const Tracee *tracee, const char *relative)
+{
+    char path[TRACEE_PATH_SIZE];
+    struct stat stat;
+
+    snprintf(path, sizeof path, GUEST_MOUNT "%s", relative);
+    if (live_stat(path, false, &stat)) {
+        live_report_file(path, &stat);
+    }
+    report_subject(tracee, 0, relative);
+}
+
+static void on_helper_call(const Tracee *tracee)
+{
+    uint64_t argument = tracee->args[2];
+    char text[PATH_MAX];
+
+    if (tracee->args[1] == HELPER_BEGIN) {
+        report_step(REPLY_PERSIST, tracee, "");
+        live_report_mappings();
+    } else if (tracee->args[1] == HELPER_FD) {
+        report_synced_fd(tracee, (int)argument);
+    } else if (tracee->args[1] == HELPER_TREE) {
+        live_report_tree(true);
+        report_subject(tracee, 0, "");
+    } else if (tracee->args[1] == HELPER_PATH && tracee_read_string(tracee, argument, text)) {
+        report_claimed_path(tracee, text);
+    } else if (tracee->args[1] == HELPER_CHECKPOINT && tracee_read_string(tracee, argument, text)) {
+        report_step(REPLY_CHECKPOINT, tracee, text);
+        mark(MARK_CHECKPOINT);
+        if (live_has_mappings()) {
+            begin_step(tracee, "mmap");
+            live_report_mappings();
+            report_step(REPLY_STEP_END, tracee, "");
+        }
+    }
+}
+
+static void on_line_report(Tracee *tracee)
+{
+    char text[LINE_REPORT_SIZE + 1] = "";
+
+    if (tracee_read(tracee, tracee->args[1], text, LINE_REPORT_SIZE) && text[0] == '~') {
+        last_line = tracee->line = (uint32_t)(strtol(text + 1, NULL, 10) - LINE_BASE);
+    }
+}
+
+static void on_call(Tracee *tracee, const struct user_regs_struct *regs)
+{
+    const uint64_t args[] = {regs->rdi, regs->rsi, regs->rdx, regs->r10, regs->r8, regs->r9};
+
+    memcpy(tracee->args, args, sizeof args);
+    if (regs->orig_rax == SYS_write && args[0] == LINE_FD) {
+        on_line_report(tracee);
+    } else if (regs->orig_rax == SYS_ioctl && (int)args[0] == -1) {
+        on_helper_call(tracee);
+    } else if ((tracee->call = syscall_find((long)regs->orig_rax)) && change_begin(tracee)) {
+        begin_step(tracee, tracee->call->name);
+    } else {
+        tracee->call = NULL;
+    }
+}
+
+static void on_wait(pid_t pid, int status)
+{
+    Tracee *tracee = find_tracee(pid);
+    int event = status >> 16, signal = 0;
+    struct user_regs_struct regs;
+
+    if (!WIFSTOPPED(status)) {
+        forget_tracee(tracee);
+        return;
+    }
+    if (!tracee->attached) {
+        tracee->attached = true;
+        ptrace(PTRACE_SETOPTIONS, pid, 0, OPTIONS);
+    } else if (event == PTRACE_EVENT_SECCOMP || WSTOPSIG(status) == (SIGTRAP | 0x80)) {
+        if (ptrace(PTRACE_GETREGS, pid, 0, &regs) != 0) {
+            return; /* it was killed */
+        }
+        if (event) {
+            on_call(tracee, &regs);
+        } else {
+            end_call(tracee, (int64_t)regs.rax);
+        }
+    } else if (!event) {
+        signal = WSTOPSIG(status);
+    }
+    ptrace(tracee->call ? PTRACE_SYSCALL : PTRACE_CONT, pid, 0, signal);
+}
+
+static void become_tracee(void)
+{
+    if (ptrace(PTRACE_TRACEME, 0, 0, 0) != 0 || raise(SIGSTOP) != 0 ||
+        !syscall_filter_install(recording)) {
+        fputs("the kernel needs CONFIG_SECCOMP_FILTER\n", stderr);
+        _exit(126);
+    }
+}
+
+static void run(Child *child, bool record, Outcome *outcome)
+{
+    recording = record;
+    last_line = 0;
+    child->before_exec = become_tracee;
+    child->on_wait = on_wait;
+    child_run(child, outcome);
+    outcome->line = last_line;
+    while (tracee_count) {
+        if (kill(tracees[0].pid, SIGKILL) == 0) {
+            waitpid(tracees[0].pid, NULL, __WALL);
+        }
+        forget_tracee(&tracees[0]);
+    }
+}
+
+void recorder_run_setup(Child *child, Outcome *outcome)
+{
+    run(child, false, outcome);
+}
+
+void recorder_run_workload(Child *child, Outcome *outcome)
+{
+    if (live_begin()) {
+        live_report_tree(true);
+        mark(MARK_START);
+        run(child, true, outcome);
+        mark(MARK_UNMOUNT);
+        live_report_tree(true);
+    } else {
+        outcome_fail(outcome, "cannot look at the mount");
+    }
+    live_end();
+}

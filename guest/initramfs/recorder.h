@@ -1,0 +1,10 @@
+/* Runs a test's function under ptrace, to know its lines, its changes and its checkpoints. */
+#pragma once
+
+#include "guest/initramfs/child.h"
+
+/* Notes only the line that the function reached. */
+void recorder_run_setup(Child *child, Outcome *outcome);
+
+/* Also reports the live state throughout, and sets the marks from 0 to u. */
+void recorder_run_workload(Child *child, Outcome *outcome);

@@ -1,0 +1,162 @@
+#include "guest/initramfs/syscalls.h"
+
+#include "guest/initramfs/protocol.h"
+
+#include <errno.h>
+#include <fcntl.h>
+#include <linux/audit.h>
+#include <linux/filter.h>
+#include <linux/seccomp.h>
+#include <stddef.h>
+#include <sys/mman.h>
+#include <sys/prctl.h>
+#include <sys/syscall.h>
+
+#define CALL(call, how, fd, path, argument) \
+    .number = SYS_##call, .name = #call, .kind = (how), .file = {fd, path}, .extra = (argument)
+#define OPEN_FLAGS(index) \
+    .flags = (index), .flag_mask = O_CREAT | O_TRUNC | (O_TMPFILE & ~O_DIRECTORY)
+
+/* Newer than the C library's headers may be. */
+#ifndef SYS_fchmodat2
+#define SYS_fchmodat2 452
+#endif
+#ifndef SYS_setxattrat
+#define SYS_setxattrat 463
+#define SYS_removexattrat 466
+#endif
+
+static const Call calls[] = {
+    {CALL(write, CALL_WRITE, 0, NONE, NONE)},
+    {CALL(writev, CALL_WRITE, 0, NONE, NONE)},
+    {CALL(pwrite64, CALL_WRITE, 0, NONE, 3)},
+    {CALL(pwritev, CALL_WRITE, 0, NONE, 3)},
+    {CALL(pwritev2, CALL_WRITE, 0, NONE, 3)},
+    {CALL(sendfile, CALL_WRITE, 0, NONE, NONE)},
+    {CALL(splice, CALL_COPY, 2, NONE, 3)},
+    {CALL(copy_file_range, CALL_COPY, 2, NONE, 3)},
+    {CALL(open, CALL_OPEN, NONE, 0, NONE), OPEN_FLAGS(1)},
+    {CALL(openat, CALL_OPEN, 0, 1, NONE), OPEN_FLAGS(2)},
+    {CALL(openat2, CALL_OPEN, 0, 1, 2)},
+    {CALL(creat, CALL_OPEN, NONE, 0, NONE)},
+    {CALL(truncate, CALL_TRUNCATE, NONE, 0, 1)},
+    {CALL(ftruncate, CALL_TRUNCATE, 0, NONE, 1)},
+    {CALL(fallocate, CALL_FALLOCATE, 0, NONE, 1)},
+    {CALL(chmod, CALL_ATTRIBUTES, NONE, 0, NONE)},
+    {CALL(fchmod, CALL_ATTRIBUTES, 0, NONE, NONE)},
+    {CALL(fchmodat, CALL_ATTRIBUTES, 0, 1, NONE)},
+    {CALL(fchmodat2, CALL_ATTRIBUTES, 0, 1, NONE)},
+    {CALL(chown, CALL_ATTRIBUTES, NONE, 0, NONE)},
+    {CALL(lchown, CALL_ATTRIBUTES, NONE, 0, NONE)},
+    {CALL(fchown, CALL_ATTRIBUTES, 0, NONE, NONE)},
+    {CALL(fchownat, CALL_ATTRIBUTES, 0, 1, NONE)},
+    {CALL(utime, CALL_ATTRIBUTES, NONE, 0, NONE)},
+    {CALL(utimes, CALL_ATTRIBUTES, NONE, 0, NONE)},
+    {CALL(futimesat, CALL_ATTRIBUTES, 0, 1, NONE)},
+    {CALL(utimensat, CALL_ATTRIBUTES, 0, 1, NONE)},
+    {CALL(setxattr, CALL_ATTRIBUTES, NONE, 0, NONE)},
+    {CALL(lsetxattr, CALL_ATTRIBUTES, NONE, 0, NONE)},
+    {CALL(fsetxattr, CALL_ATTRIBUTES, 0, NONE, NONE)},
+    {CALL(setxattrat, CALL_ATTRIBUTES, 0, 1, NONE)},
+    {CALL(removexattr, CALL_ATTRIBUTES, NONE, 0, NONE)},
+    {CALL(lremovexattr, CALL_ATTRIBUTES, NONE, 0, NONE)},
+    {CALL(fremovexattr, CALL_ATTRIBUTES, 0, NONE, NONE)},
+    {CALL(removexattrat, CALL_ATTRIBUTES, 0, 1, NONE)},
+    {CALL(mkdir, CALL_CREATE, NONE, 0, NONE)},
+    {CALL(mkdirat, CALL_CREATE, 0, 1, NONE)},
+    {CALL(mknod, CALL_CREATE, NONE, 0, NONE)},
+    {CALL(mknodat, CALL_CREATE, 0, 1, NONE)},
+    {CALL(symlink, CALL_CREATE, NONE, 1, 0)},
+    {CALL(symlinkat, CALL_CREATE, 1, 2, 0)},
+    {CALL(link, CALL_NAME, NONE, 1, NONE)},
+    {CALL(linkat, CALL_NAME, 2, 3, NONE)},
+    {CALL(unlink, CALL_NAME, NONE, 0, NONE)},
+    {CALL(unlinkat, CALL_NAME, 0, 1, NONE)},
+    {CALL(rmdir, CALL_NAME, NONE, 0, NONE)},
+    {CALL(rename, CALL_NAME, NONE, 0, NONE), .other = {NONE, 1}},
+    {CALL(renameat, CALL_NAME, 0, 1, NONE), .other = {2, 3}},
+    {CALL(renameat2, CALL_NAME, 0, 1, NONE), .other = {2, 3}},
+    {CALL(mmap, CALL_MMAP, 4, NONE, 5), .flags = 3, .flag_mask = MAP_SHARED},
+    {CALL(ioctl, CALL_IOCTL, 0, NONE, 1)},
+    {CALL(bind, CALL_UNKNOWN, NONE, NONE, NONE)},
+};
+
+#define CALL_COUNT (sizeof calls / sizeof *calls)
+
+const Call *syscall_find(long number)
+{
+    for (size_t i = 0; i < CALL_COUNT; i++) {
+        if (calls[i].number == number) {
+            return &calls[i];
+        }
+    }
+    return NULL;
+}
+
+typedef struct {
+    struct sock_filter code[16 + 5 * CALL_COUNT];
+    unsigned short size;
+} Filter;
+
+static void emit(Filter *filter, uint16_t code, uint32_t value, uint8_t if_true, uint8_t if_false)
+{
+    filter->code[filter->size++] = (struct sock_filter){code, if_true, if_false, value};
+}
+
+static void load_argument(Filter *filter, int index)
+{
+    emit(filter, BPF_LD | BPF_W | BPF_ABS, offsetof(struct seccomp_data, args) + 8U * index, 0, 0);
+}
+
+static void skip_unless(Filter *filter, uint32_t value, uint8_t count)
+{
+    emit(filter, BPF_JMP | BPF_JEQ | BPF_K, value, 0, count);
+}
+
+static void finish(Filter *filter, uint32_t verdict)
+{
+    emit(filter, BPF_RET | BPF_K, verdict, 0, 0);
+}
+
+static void add_changes(Filter *filter)
+{
+    static const int refused[] = {SYS_io_setup, SYS_io_uring_setup};
+
+    for (size_t i = 0; i < CALL_COUNT; i++) {
+        skip_unless(filter, (uint32_t)calls[i].number, calls[i].flag_mask ? 4 : 1);
+        if (calls[i].flag_mask) {
+            load_argument(filter, calls[i].flags);
+            emit(filter, BPF_JMP | BPF_JSET | BPF_K, calls[i].flag_mask, 1, 0);
+            finish(filter, SECCOMP_RET_ALLOW);
+        }
+        finish(filter, SECCOMP_RET_TRACE);
+    }
+    for (size_t i = 0; i < sizeof refused / sizeof *refused; i++) {
+        skip_unless(filter, (uint32_t)refused[i], 1);
+        finish(filter, SECCOMP_RET_ERRNO | ENOSYS);
+    }
+}
+
+bool syscall_filter_install(bool changes)
+{
+    Filter filter = {.size = 0};
+
+    emit(&filter, BPF_LD | BPF_W | BPF_ABS, offsetof(struct seccomp_data, arch), 0, 0);
+    emit(&filter, BPF_JMP | BPF_JEQ | BPF_K, AUDIT_ARCH_X86_64, 1, 0);
+    finish(&filter, SECCOMP_RET_KILL_PROCESS);
+    emit(&filter, BPF_LD | BPF_W | BPF_ABS, offsetof(struct seccomp_data, nr), 0, 0);
+    skip_unless(&filter, SYS_write, 7);
+    load_argument(&filter, 0);
+    skip_unless(&filter, LINE_FD, 4);
+    load_argument(&filter, 2);
+    skip_unless(&filter, LINE_REPORT_SIZE, 1);
+    finish(&filter, SECCOMP_RET_TRACE);
+    finish(&filter, SECCOMP_RET_ALLOW);
+    emit(&filter, BPF_LD | BPF_W | BPF_ABS, offsetof(struct seccomp_data, nr), 0, 0);
+    if (changes) {
+        add_changes(&filter);
+    }
+    finish(&filter, SECCOMP_RET_ALLOW);
+    return prctl(PR_SET_SECCOMP, SECCOMP_MODE_FILTER,
+                 &(struct sock_fprog){filter.size, filter.code}) == 0;
+}

@@ -1,0 +1,45 @@
+/* The system calls that change a file system, and where their arguments are. */
+#pragma once
+
+#include <stdbool.h>
+#include <stdint.h>
+
+typedef enum {
+    CALL_OPEN,       /* may create or truncate the file that it returns */
+    CALL_WRITE,      /* extra: the offset, or NONE for the file position */
+    CALL_COPY,       /* extra: a pointer to the offset, or NULL for the file position */
+    CALL_TRUNCATE,   /* extra: the new size */
+    CALL_FALLOCATE,  /* extra: the mode, then offset and length */
+    CALL_ATTRIBUTES, /* changes the inode alone */
+    CALL_CREATE,     /* makes an inode and its name; extra: a link's target */
+    CALL_NAME,       /* adds, removes or moves names */
+    CALL_MMAP,
+    CALL_IOCTL,
+    CALL_UNKNOWN, /* may change anything but content */
+} CallKind;
+
+#define NONE (-1)
+
+/* A file, as the indexes of a descriptor and of a path; either may be NONE. */
+typedef struct {
+    int fd, path;
+} CallFile;
+
+typedef struct {
+    int number;
+    const char *name;
+    CallKind kind;
+    CallFile file;
+    int extra;
+    CallFile other; /* of a rename; its path is 0 if there is none */
+    int flags;      /* if flag_mask is set, the call matters only with one of those bits here */
+    uint32_t flag_mask;
+} Call;
+
+const Call *syscall_find(long number);
+
+/*
+ * Makes this process stop for its tracer at each line that the shell reports and, if @changes,
+ * at each of those calls. Asynchronous I/O then fails with ENOSYS: its changes would go unseen.
+ */
+bool syscall_filter_install(bool changes);
