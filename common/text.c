@@ -1,0 +1,223 @@
+#include "common/text.h"
+
+#include <stdio.h>
+
+#define MAX_TEXT_FILE (1 << 20)
+
+char *text_from_bytes(const void *bytes, size_t size)
+{
+    GString *text = g_string_sized_new(size);
+    const char *at = bytes, *end = at + size;
+
+    while (at < end) {
+        gunichar c = g_utf8_get_char_validated(at, end - at);
+
+        if (c == 0 || c >= (gunichar)-2 || (c == '\\' && at + 1 < end && at[1] == 'x')) {
+            g_string_append_printf(text, "\\x%02x", (unsigned char)*at++);
+        } else {
+            g_string_append_unichar(text, c);
+            at = g_utf8_next_char(at);
+        }
+    }
+    return g_string_free(text, FALSE);
+}
+
+char *text_printable(const char *text, bool multiline)
+{
+    g_autofree char *valid =
+        g_utf8_validate(text, -1, NULL) ? NULL : text_from_bytes(text, strlen(text));
+    GString *result = g_string_new(NULL);
+
+    for (const char *at = valid ? valid : text; *at; at = g_utf8_next_char(at)) {
+        gunichar c = g_utf8_get_char(at);
+
+        if (g_unichar_isprint(c) || (multiline && (c == '\n' || c == '\t'))) {
+            g_string_append_unichar(result, c);
+        } else if (c == '\n' || c == '\t') {
+            g_string_append(result, c == '\n' ? "\\n" : "\\t");
+        } else {
+            g_string_append_printf(result, c < 0x80 ? "\\x%02x" : "\\u%04x", c);
+        }
+    }
+    return g_string_free(result, FALSE);
+}
+
+/* Without a byte-order mark, a first character in ASCII still tells the byte order. */
+static const char *wide_encoding(const unsigned char *bytes, size_t size)
+{
+    if (size < 2) {
+        return NULL;
+    }
+    if ((bytes[0] == 0xff && bytes[1] == 0xfe) || (bytes[0] && !bytes[1])) {
+        return "UTF-16LE";
+    }
+    return (bytes[0] == 0xfe && bytes[1] == 0xff) || (!bytes[0] && bytes[1]) ? "UTF-16BE" : NULL;
+}
+
+static char *read_bounded(const char *path, size_t *size, GError **error)
+{
+    g_autofree char *bytes = g_malloc(MAX_TEXT_FILE + 1);
+    FILE *file = fopen(path, "rbe");
+
+    *size = file ? fread(bytes, 1, MAX_TEXT_FILE + 1, file) : 0;
+    int failure = !file || ferror(file) ? errno : 0;
+    if (file) {
+        fclose(file);
+    }
+    if (failure) {
+        fail_input(error, "%s: %s", path, g_strerror(failure));
+        return NULL;
+    }
+    if (*size > MAX_TEXT_FILE) {
+        fail_input(error, "%s: is over 1 MiB; is it the right file?", path);
+        return NULL;
+    }
+    return g_steal_pointer(&bytes);
+}
+
+char *text_read_file(const char *path, GError **error)
+{
+    size_t size;
+    g_autofree char *bytes = read_bounded(path, &size, error);
+
+    if (!bytes) {
+        return NULL;
+    }
+    const char *encoding = wide_encoding((unsigned char *)bytes, size);
+    g_autofree char *decoded = NULL;
+    if (encoding &&
+        !(decoded = g_convert(bytes, (gssize)size, "UTF-8", encoding, NULL, &size, NULL))) {
+        fail_input(error, "%s:1: is not text; save it as UTF-8", path);
+        return NULL;
+    }
+    const char *at = decoded ? decoded : bytes, *end = at + size, *invalid;
+    g_autoptr(GString) text = g_string_sized_new(size);
+    unsigned line = 1;
+
+    g_utf8_validate(at, (gssize)size, &invalid);
+    at += size >= 3 && memcmp(at, "\xef\xbb\xbf", 3) == 0 ? 3 : 0;
+    for (; at < invalid; at++) {
+        if (*at != '\r' || at + 1 == end || at[1] != '\n') {
+            g_string_append_c(text, *at == '\r' ? '\n' : *at);
+            line += *at == '\r' || *at == '\n';
+        }
+    }
+    if (invalid != end) {
+        fail_input(error, "%s:%u: byte 0x%02x is not UTF-8 text; save the file as UTF-8", path,
+                   line, (unsigned char)*invalid);
+        return NULL;
+    }
+    return g_string_free(g_steal_pointer(&text), FALSE);
+}
+
+GStrv text_split_list(const char *text)
+{
+    g_auto(GStrv) parts = g_strsplit_set(text, ", \t", -1);
+    g_autoptr(GStrvBuilder) items = g_strv_builder_new();
+
+    for (char **part = parts; *part; part++) {
+        if (**part) {
+            g_strv_builder_add(items, *part);
+        }
+    }
+    return g_strv_builder_end(items);
+}
+
+static size_t edit_distance(const char *a, const char *b)
+{
+    size_t size = strlen(b);
+    g_autofree size_t *row = g_new(size_t, size + 1);
+
+    for (size_t j = 0; j <= size; j++) {
+        row[j] = j;
+    }
+    for (; *a; a++) {
+        size_t diagonal = row[0]++;
+
+        for (size_t j = 1; j <= size; j++) {
+            size_t replace = diagonal + (g_ascii_tolower(*a) != g_ascii_tolower(b[j - 1]));
+            size_t skip = MIN(row[j], row[j - 1]) + 1;
+
+            diagonal = row[j];
+            row[j] = MIN(replace, skip);
+        }
+    }
+    return row[size];
+}
+
+const char *text_nearest(const char *word, const char *const *known)
+{
+    const char *best = NULL;
+    size_t limit = strlen(word) > 4 ? 3 : 2;
+
+    for (; *known; known++) {
+        size_t distance = edit_distance(word, *known);
+
+        if (distance < limit) {
+            best = *known;
+            limit = distance;
+        }
+    }
+    return best;
+}
+
+char *text_suggest(const char *word, const char *const *known)
+{
+    const char *nearest = text_nearest(word, known);
+    g_autofree char *all = g_strjoinv(", ", (char **)known);
+
+    return nearest ? g_strdup_printf("did you mean '%s'?", nearest)
+                   : g_strconcat("choose from ", all, NULL);
+}
+
+char *text_last_lines(const char *text, unsigned count)
+{
+    g_autofree char *copy = g_strchomp(g_strdup(text));
+    const char *at = copy + strlen(copy);
+
+    while (at > copy && (at[-1] != '\n' || --count)) {
+        at--;
+    }
+    return g_strchug(g_strdup(at));
+}
+
+bool text_parse_size(const char *text, uint64_t *size)
+{
+    static const char units[] = "KMGT";
+    char *end;
+    uint64_t number = g_ascii_strtoull(text, &end, 10);
+    const char *unit = *end ? strchr(units, g_ascii_toupper(*end)) : NULL;
+    unsigned shift = unit ? 10 * (unsigned)(unit - units + 1) : 0;
+
+    *size = number << shift;
+    return g_ascii_isdigit(*text) && number <= (uint64_t)INT64_MAX >> shift &&
+           (!*end || (unit && (!end[1] || g_ascii_strcasecmp(end + 1, "iB") == 0)));
+}
+
+int text_choose(const char *word, const char *noun, const char *const *known, GError **error)
+{
+    for (int i = 0; known[i]; i++) {
+        if (g_ascii_strcasecmp(word, known[i]) == 0) {
+            return i;
+        }
+    }
+    g_autofree char *suggestion = text_suggest(word, known);
+    fail_input(error, "unknown %s '%s'; %s", noun, word, suggestion);
+    return -1;
+}
+
+bool text_parse_flags(const char *text, const char *noun, const char *const *known, unsigned *flags,
+                      GError **error)
+{
+    g_auto(GStrv) words = text_split_list(text);
+
+    for (char **word = words; *word; word++) {
+        int index = text_choose(*word, noun, known, error);
+
+        if (index < 0) {
+            return false;
+        }
+        *flags |= 1U << index;
+    }
+    return true;
+}

@@ -1,0 +1,35 @@
+/* Text from users and guests. Every result is newly allocated. */
+#pragma once
+
+#include "common/error.h"
+
+/* Makes valid UTF-8 of any bytes, reversibly: NUL, an invalid byte and a \ before x become \xNN. */
+char *text_from_bytes(const void *bytes, size_t size);
+
+/* Escapes all that could steer a terminal. Line breaks and tabs stay only if @multiline. */
+char *text_printable(const char *text, bool multiline);
+
+/* Reads a text file as UTF-8 with LF line ends, however it was saved. */
+char *text_read_file(const char *path, GError **error);
+
+/* Splits at commas and white space, leaving out empty items. */
+GStrv text_split_list(const char *text);
+
+/* Returns the one of @known that @word is probably a misspelling of, or NULL. Not allocated. */
+const char *text_nearest(const char *word, const char *const *known);
+
+/* Returns "did you mean 'x'?" or else "choose from a, b, c". */
+char *text_suggest(const char *word, const char *const *known);
+
+/* Returns the last @count lines of @text, without blanks around them. */
+char *text_last_lines(const char *text, unsigned count);
+
+/* Parses a number of bytes such as 512, 4K, 100M or 10G. */
+bool text_parse_size(const char *text, uint64_t *size);
+
+/* Returns the index of @word in @known, in any letter case; or -1, naming it an unknown @noun. */
+int text_choose(const char *word, const char *noun, const char *const *known, GError **error);
+
+/* For each word of a list, sets the bit of its index in @known. */
+bool text_parse_flags(const char *text, const char *noun, const char *const *known, unsigned *flags,
+                      GError **error);

@@ -1,0 +1,23 @@
+# ext4 with its defaults: a journal, data=ordered.
+type = ext4
+modules = ext4
+config = CONFIG_EXT4_FS
+files = /etc/mke2fs.conf
+
+# Nothing is left for the kernel to initialise, and no commit timer fires during a test. The fixed
+# UUID and hash seed make a directory's layout the same in every run.
+mkfs = mkfs.ext4 -q -F -U 706f7765-7263-7574-0000-000000000001 -E lazy_itable_init=0,lazy_journal_init=0,hash_seed=706f7765-7263-7574-0000-000000000002 {options} {device}
+mount_options = noinit_itable,commit=3600
+
+fsck = e2fsck -fn {device}
+fsck_complaint = ^.*\S.*\? no$
+
+features = hardlinks, symlinks, permissions, owners, xattrs, fallocate, punch_hole, zero_range, direct_io, special_files, exchange
+promises = mountable, consistent, writeable, kernel_clean, durable
+
+# fsync commits the transaction that last changed the inode, and so all that came before it
+# (fs/ext4/fsync.c; Mohan et al., OSDI 2018, section 5.1). fdatasync does so only for a change
+# that the data needs, which creating the file is and renaming it is not.
+fsync_file = data, blocks, metadata, name, ancestors, links, deletion
+fsync_dir = entries, metadata, name, ancestors
+fdatasync = data, blocks, creation

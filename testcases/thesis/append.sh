@@ -1,0 +1,10 @@
+# Append text to a file.
+
+setup() {
+    echo hello >myfile
+}
+
+workload() {
+    echo world >>myfile
+    sync
+}

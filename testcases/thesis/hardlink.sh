@@ -1,0 +1,11 @@
+# Give a file a second name.
+# needs: hardlinks
+
+setup() {
+    echo hello >myfile
+}
+
+workload() {
+    ln myfile hardlink
+    sync
+}

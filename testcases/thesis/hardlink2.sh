@@ -1,0 +1,12 @@
+# Remove one of a file's two names.
+# needs: hardlinks
+
+setup() {
+    echo hello >myfile
+    ln myfile hardlink
+}
+
+workload() {
+    rm myfile
+    sync
+}

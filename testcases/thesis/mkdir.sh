@@ -1,0 +1,6 @@
+# Make a directory.
+
+workload() {
+    mkdir mydir
+    sync
+}

@@ -1,0 +1,10 @@
+# Remove a directory.
+
+setup() {
+    mkdir mydir
+}
+
+workload() {
+    rmdir mydir
+    sync
+}

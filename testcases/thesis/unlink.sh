@@ -1,0 +1,10 @@
+# Remove a file.
+
+setup() {
+    echo hello >myfile
+}
+
+workload() {
+    rm myfile
+    sync
+}

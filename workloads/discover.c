@@ -1,0 +1,164 @@
+#include "workloads/discover.h"
+
+#include "common/file.h"
+#include "common/paths.h"
+#include "common/process.h"
+#include "common/text.h"
+
+#include <sys/wait.h>
+
+#define SUFFIX ".sh"
+#define MAX_DEPTH 16
+
+/* The guest's own shell judges the syntax. It runs nothing with -n. */
+static bool check_syntax(const TestCase *test, GError **error)
+{
+    g_autofree char *busybox = path_of_program("busybox");
+    g_auto(Fd) script = file_anonymous(0, error);
+    g_auto(Fd) said = script < 0 ? -1 : file_anonymous(0, error);
+
+    if (said < 0 || !busybox) { /* assembling the guest reports a missing busybox */
+        return said >= 0;
+    }
+    file_write_at(script, test->script, strlen(test->script), 0);
+    const char *argv[] = {busybox, "ash", "-n", "/proc/self/fd/3", NULL};
+    pid_t pid = process_start(&(Launch){argv, NULL, said, said, &script, 1}, error);
+    if (pid < 0) {
+        return false;
+    }
+    if (process_finish(pid, false) == 0) {
+        return true;
+    }
+    g_autofree char *message = g_strchomp(file_read_text(said));
+    const char *line = strstr(message, ": line ");
+    return fail_input(error, "%s:%s; correct the shell syntax there", test->path,
+                      line ? line + strlen(": line ") : message);
+}
+
+static char *without_suffix(const char *path)
+{
+    return g_strndup(path, strlen(path) - (g_str_has_suffix(path, SUFFIX) ? strlen(SUFFIX) : 0));
+}
+
+static bool add_file(GPtrArray *tests, const char *path, const char *name, GError **error)
+{
+    g_autofree char *script = text_read_file(path, error);
+    g_autofree char *bare = without_suffix(name);
+    g_autofree char *shown = text_from_bytes(bare, strlen(bare));
+    g_autoptr(TestCase) test = script ? testcase_parse(shown, path, script, error) : NULL;
+
+    if (!test || !check_syntax(test, error)) {
+        return false;
+    }
+    g_ptr_array_add(tests, g_steal_pointer(&test));
+    return true;
+}
+
+/* Adds the path and then the name of each test case below a folder. */
+static void list_folder(GPtrArray *found, const char *path, const char *name, int depth)
+{
+    g_auto(GStrv) entries = file_list(path);
+
+    for (char **entry = entries; *entry && depth < MAX_DEPTH; entry++) {
+        g_autofree char *inner_path = g_build_filename(path, *entry, NULL);
+        g_autofree char *inner_name = g_build_filename(name, *entry, NULL);
+
+        if (**entry == '.') {
+            continue;
+        }
+        if (g_file_test(inner_path, G_FILE_TEST_IS_DIR)) {
+            list_folder(found, inner_path, inner_name, depth + 1);
+        } else if (g_str_has_suffix(*entry, SUFFIX)) {
+            g_ptr_array_add(found, g_steal_pointer(&inner_path));
+            g_ptr_array_add(found, g_steal_pointer(&inner_name));
+        }
+    }
+}
+
+static bool add_folder(GPtrArray *tests, const char *path, const char *name, GError **error)
+{
+    g_autoptr(GPtrArray) found = g_ptr_array_new_with_free_func(g_free);
+
+    list_folder(found, path, name, 0);
+    for (unsigned i = 0; i < found->len; i += 2) {
+        if (!add_file(tests, found->pdata[i], found->pdata[i + 1], error)) {
+            return false;
+        }
+    }
+    return found->len ||
+           fail_input(error, "%s: holds no test case; their names end in " SUFFIX, path);
+}
+
+static bool fail_unknown(const char *name, GError **error)
+{
+    g_autofree char *shipped = path_of_data("testcases");
+    g_autoptr(GPtrArray) found = g_ptr_array_new_with_free_func(g_free);
+    g_auto(GStrv) suites = file_list(shipped);
+    g_autoptr(GPtrArray) known = g_ptr_array_new_null_terminated(1, g_free, TRUE);
+
+    list_folder(found, shipped, "", 0);
+    for (unsigned i = 1; i < found->len; i += 2) {
+        g_ptr_array_add(known, without_suffix(found->pdata[i]));
+    }
+    const char *const *tests = (const char *const *)known->pdata;
+    g_autofree char *suggestion =
+        text_suggest(name, text_nearest(name, tests) ? tests : (const char *const *)suites);
+    return fail_input(error, "%s: is no file, folder or shipped test; %s", name, suggestion);
+}
+
+static bool add_named(GPtrArray *tests, const char *given, GError **error)
+{
+    g_autofree char *folder = path_of_data("testcases");
+    g_autofree char *shipped = g_build_filename(folder, given, NULL);
+    g_autofree char *shipped_file = g_strconcat(shipped, SUFFIX, NULL);
+    g_autofree char *absolute = g_canonicalize_filename(given, NULL);
+    g_autofree char *name = g_path_get_basename(absolute);
+
+    if (g_file_test(given, G_FILE_TEST_IS_DIR)) {
+        return add_folder(tests, given, name, error);
+    }
+    if (g_file_test(given, G_FILE_TEST_EXISTS)) {
+        return add_file(tests, given, name, error);
+    }
+    if (*given && g_file_test(shipped, G_FILE_TEST_IS_DIR)) {
+        return add_folder(tests, shipped, given, error);
+    }
+    const char *file = g_str_has_suffix(given, SUFFIX) ? shipped : shipped_file;
+    return g_file_test(file, G_FILE_TEST_EXISTS) ? add_file(tests, file, given, error)
+                                                 : fail_unknown(given, error);
+}
+
+/* Drops a test that was named twice. Different files of one name go by their paths. */
+static void make_names_unique(GPtrArray *tests)
+{
+    g_autoptr(GHashTable) seen = g_hash_table_new(g_str_hash, g_str_equal);
+
+    for (unsigned i = 0; i < tests->len; i++) {
+        TestCase *test = tests->pdata[i];
+        const TestCase *twin = g_hash_table_lookup(seen, test->name);
+
+        if (twin && !g_str_equal(twin->path, test->path)) {
+            g_free(test->name);
+            test->name = text_from_bytes(test->path, strlen(test->path));
+            twin = g_hash_table_lookup(seen, test->name);
+        }
+        if (twin) {
+            g_ptr_array_remove_index(tests, i--);
+        } else {
+            g_hash_table_insert(seen, test->name, test);
+        }
+    }
+}
+
+GPtrArray *discover_tests(char *const *names, GError **error)
+{
+    g_autoptr(GPtrArray) tests = g_ptr_array_new_with_free_func((GDestroyNotify)testcase_free);
+
+    for (; *names; names++) {
+        if (!add_named(tests, *names, error)) {
+            return NULL;
+        }
+    }
+    make_names_unique(tests);
+    return g_steal_pointer(&tests);
+}

@@ -1,0 +1,54 @@
+/* A profile: how a file system is made, mounted and checked, and what it promises. */
+#pragma once
+
+#include "common/json.h"
+#include "common/property.h"
+
+/* What a test case may need. */
+extern const char *const profile_features[];
+
+/* What a call makes durable. docs/profiles.md defines each. */
+typedef enum {
+    PERSISTS_DATA = 1 << 0,
+    PERSISTS_BLOCKS = 1 << 1,
+    PERSISTS_METADATA = 1 << 2,
+    PERSISTS_ENTRIES = 1 << 3,
+    PERSISTS_CREATION = 1 << 4,
+    PERSISTS_NAME = 1 << 5,
+    PERSISTS_PARENT = 1 << 6,
+    PERSISTS_ANCESTORS = 1 << 7,
+    PERSISTS_LINKS = 1 << 8,
+    PERSISTS_DELETION = 1 << 9,
+    PERSISTS_TREE = 1 << 10,
+} Persists;
+
+typedef enum {
+    QUIRK_NO_INODE_NUMBERS = 1 << 0,
+    QUIRK_SPECULATIVE_BLOCKS = 1 << 1,
+} Quirk;
+
+typedef struct {
+    json_t *settings; /* every key's text: all that is needed to make this profile again */
+    const char *name, *type, *mkfs_options, *mount_options, *recovery_options;
+    uint64_t size, sector_size;
+    GStrv modules, config, programs, files, salvage;
+    GStrv mkfs, mount, repair, fsck; /* commands; empty where there is none */
+    GStrv repair_ok, fsck_ok;        /* exit statuses */
+    GRegex *fsck_complaint;          /* or NULL */
+    unsigned features, quirks;
+    PropertySet promises;
+    unsigned fsync_file, fsync_dir, fdatasync, sync; /* Persists */
+} Profile;
+
+/* Checks one key and puts it into @settings. Relative paths in it start from @folder. */
+bool profile_set(json_t *settings, const char *name, const char *value, const char *folder,
+                 GError **error);
+
+Profile *profile_from_settings(json_t *settings, GError **error);
+
+/* Returns a copy with more options for mkfs, for every mount, and for the recovery's mount. */
+Profile *profile_with_options(const Profile *profile, const char *mkfs, const char *mount,
+                              const char *recovery, GError **error);
+
+void profile_free(Profile *profile);
+G_DEFINE_AUTOPTR_CLEANUP_FUNC(Profile, profile_free)

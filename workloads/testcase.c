@@ -1,0 +1,163 @@
+#include "workloads/testcase.h"
+
+#include "common/text.h"
+#include "workloads/profile.h"
+
+enum { KEY_EXPECT, KEY_NEEDS, KEY_PROGRAMS, KEY_TYPES, KEY_MKFS, KEY_MOUNT, KEY_RECOVERY };
+
+static const char *const keys[] = {
+    "expect",       "needs",         "programs",         "types",
+    "mkfs-options", "mount-options", "recovery-options", NULL,
+};
+
+static void append(char **text, const char *separator, const char *more)
+{
+    g_autofree char *old = *text;
+
+    *text = g_strconcat(old, *old ? separator : "", more, NULL);
+}
+
+static void append_words(GStrv *list, const char *more)
+{
+    g_autofree char *text = g_strjoinv(" ", *list);
+
+    append(&text, " ", more);
+    g_strfreev(*list);
+    *list = text_split_list(text);
+}
+
+static bool apply_header(TestCase *test, const char *key, const char *value, GError **error)
+{
+    switch (text_choose(key, "header", keys, error)) {
+    case KEY_EXPECT:
+        return property_parse_list(value, &test->expects, error);
+    case KEY_NEEDS:
+        return text_parse_flags(value, "feature", profile_features, &test->needs, error);
+    case KEY_PROGRAMS:
+        append_words(&test->programs, value);
+        return true;
+    case KEY_TYPES:
+        append_words(&test->types, value);
+        return true;
+    case KEY_MKFS:
+        append(&test->mkfs_options, " ", value);
+        return true;
+    case KEY_MOUNT:
+        append(&test->mount_options, ",", value);
+        return true;
+    case KEY_RECOVERY:
+        append(&test->recovery_options, ",", value);
+        return true;
+    default:
+        return false;
+    }
+}
+
+/* A comment such as "# Note: ..." is prose, but one that nearly names a key is a mistake. */
+static bool parse_line(TestCase *test, const char *line, GError **error)
+{
+    static GRegex *header;
+    g_autoptr(GMatchInfo) match = NULL;
+
+    if (g_once_init_enter(&header)) {
+        g_once_init_leave(
+            &header,
+            g_regex_new("^\\s*#+\\s*([\\w-]+)\\s*:\\s*(.*?)(\\s+\\(.*\\))?\\s*$", 0, 0, NULL));
+    }
+    if (!g_regex_match(header, line, 0, &match)) {
+        return true;
+    }
+    g_autofree char *key = g_match_info_fetch(match, 1);
+    g_autofree char *value = g_match_info_fetch(match, 2);
+    bool meant = text_nearest(key, keys) || g_ascii_strcasecmp(key, "expected") == 0;
+    if (!meant || g_ascii_strcasecmp(key, "notes") == 0) {
+        return true;
+    }
+    return apply_header(test, key, value, error);
+}
+
+static const char *const functions[] = {"setup", "workload", "check", "writecheck", NULL};
+
+/* Notes the functions that a line defines. One that is misspelt and never called is a mistake. */
+static bool find_functions(const TestCase *test, const char *line, unsigned *defined,
+                           GError **error)
+{
+    static GRegex *definition;
+    g_autoptr(GMatchInfo) match = NULL;
+
+    if (g_once_init_enter(&definition)) {
+        g_once_init_leave(
+            &definition,
+            g_regex_new("(?:^|;)\\s*(?|function\\s+(\\w+)|(\\w+)\\s*\\(\\s*\\))", 0, 0, NULL));
+    }
+    if (line[strspn(line, " \t")] == '#') {
+        return true;
+    }
+    for (g_regex_match(definition, line, 0, &match); g_match_info_matches(match);
+         g_match_info_next(match, NULL)) {
+        g_autofree char *name = g_match_info_fetch(match, 1);
+        const char *meant = text_nearest(name, functions);
+
+        for (unsigned i = 0; functions[i]; i++) {
+            *defined |= (unsigned)g_str_equal(name, functions[i]) << i;
+        }
+        if (meant && !g_str_equal(name, meant) &&
+            strstr(test->script, name) == g_strrstr(test->script, name)) {
+            return fail_input(error, "nothing calls the function '%s'; did you mean '%s'?", name,
+                              meant);
+        }
+    }
+    return true;
+}
+
+TestCase *testcase_parse(const char *name, const char *path, const char *script, GError **error)
+{
+    g_autoptr(TestCase) test = g_new(TestCase, 1);
+    g_auto(GStrv) lines = g_strsplit(script, "\n", -1);
+    unsigned defined = 0;
+
+    *test = (TestCase){
+        .name = g_strdup(name),
+        .path = g_strdup(path),
+        .script = g_strdup(script),
+        .types = g_new0(char *, 1),
+        .programs = g_new0(char *, 1),
+        .mkfs_options = g_strdup(""),
+        .mount_options = g_strdup(""),
+        .recovery_options = g_strdup(""),
+    };
+    for (unsigned i = 0; lines[i]; i++) {
+        if (!parse_line(test, lines[i], error) ||
+            !find_functions(test, lines[i], &defined, error)) {
+            g_prefix_error(error, "%s:%u: ", path, i + 1);
+            return NULL;
+        }
+    }
+    if (!(defined & 2)) {
+        fail_input(
+            error,
+            "%s:1: defines no workload; add a function such as: workload() { mkdir d; sync; }",
+            path);
+        return NULL;
+    }
+    if (strstr(script, "xfs_io")) { /* every test has it, but a guest without it boots sooner */
+        append_words(&test->programs, "xfs_io");
+    }
+    test->has_setup = defined & 1;
+    test->has_check = defined & 4;
+    test->has_writecheck = defined & 8;
+    return g_steal_pointer(&test);
+}
+
+void testcase_free(TestCase *test)
+{
+    g_free(test->name);
+    g_free(test->path);
+    g_free(test->script);
+    g_strfreev(test->types);
+    g_strfreev(test->programs);
+    g_free(test->mkfs_options);
+    g_free(test->mount_options);
+    g_free(test->recovery_options);
+    g_free(test);
+}

@@ -1,0 +1,20 @@
+/* A test case: a shell file with a few header lines. docs/tests.md describes it. */
+#pragma once
+
+#include "common/property.h"
+
+typedef struct {
+    char *name;
+    char *path; /* for messages */
+    char *script;
+    PropertySet expects;
+    unsigned needs; /* a bit for each of profile_features */
+    GStrv types;    /* the file system types that it is for; empty for all */
+    GStrv programs;
+    char *mkfs_options, *mount_options, *recovery_options;
+    bool has_setup, has_check, has_writecheck;
+} TestCase;
+
+TestCase *testcase_parse(const char *name, const char *path, const char *script, GError **error);
+void testcase_free(TestCase *test);
+G_DEFINE_AUTOPTR_CLEANUP_FUNC(TestCase, testcase_free)
