@@ -1,0 +1,122 @@
+#include "tracer/capture.h"
+
+#include "common/file.h"
+#include "tracer/trace-writer.h"
+
+typedef struct {
+    TraceWriter *writer;
+    GHashTable *in_flight; /* queue and command id -> the indexes of its parts */
+    const GArray *lines;
+    unsigned marks;
+} Capture;
+
+static gpointer command_key(const Event *event)
+{
+    return GUINT_TO_POINTER((unsigned)event->queue << 16 | event->cid);
+}
+
+static bool add_submission(Capture *capture, const Event *event, int events_fd)
+{
+    g_autofree void *data = event->code == NVME_WRITE ? g_malloc(event->length) : NULL;
+    GArray *parts = g_hash_table_lookup(capture->in_flight, command_key(event));
+    Command command = {.offset = event->offset,
+                       .length = event->length,
+                       .queue = event->queue,
+                       .opcode = (uint8_t)event->code,
+                       .fua = event->flags & EVENT_FUA};
+
+    if (data && !file_read_at(events_fd, data, event->length, event->data)) {
+        return false;
+    }
+    if (!parts) {
+        parts = g_array_new(FALSE, FALSE, sizeof(uint32_t));
+        g_hash_table_insert(capture->in_flight, command_key(event), parts);
+    }
+    uint32_t index = trace_writer_submit(capture->writer, &command, data);
+    g_array_append_val(parts, index);
+    return true;
+}
+
+static void add_completion(Capture *capture, const Event *event)
+{
+    const GArray *parts = g_hash_table_lookup(capture->in_flight, command_key(event));
+
+    for (unsigned i = 0; parts && i < parts->len; i++) {
+        trace_writer_complete(capture->writer, g_array_index(parts, uint32_t, i), event->code);
+    }
+    g_hash_table_remove(capture->in_flight, command_key(event));
+}
+
+static void add_mark(Capture *capture, char mark)
+{
+    uint32_t line = 0;
+
+    if (mark == MARK_CHECKPOINT || mark == MARK_STEP) {
+        line = capture->marks < capture->lines->len
+                   ? g_array_index(capture->lines, uint32_t, capture->marks)
+                   : 0;
+        capture->marks++;
+    }
+    if (mark != BELL_DONE && mark != BELL_FULL) {
+        trace_writer_mark(capture->writer, mark, line);
+    }
+}
+
+bool capture_trace(const Guest *guest, const GArray *lines, const char *path, GError **error)
+{
+    const Machine *machine = guest_machine(guest);
+    const GArray *events = guest_events(guest);
+    g_autoptr(TraceWriter) writer =
+        trace_writer_new(path, machine->disk_size, (uint32_t)machine->sector_size, error);
+    g_autoptr(GHashTable) in_flight =
+        g_hash_table_new_full(NULL, NULL, NULL, (GDestroyNotify)g_array_unref);
+    Capture capture = {writer, in_flight, lines, 0};
+
+    if (!writer) {
+        return false;
+    }
+    for (unsigned i = 0; i < events->len; i++) {
+        const Event *event = &g_array_index(events, Event, i);
+
+        if (event->type == EVENT_SUBMIT &&
+            !add_submission(&capture, event, guest_event_file(guest))) {
+            return fail_errno(error, "cannot read QEMU's events");
+        }
+        if (event->type == EVENT_COMPLETE) {
+            add_completion(&capture, event);
+        } else if (event->type == EVENT_SERIAL) {
+            add_mark(&capture, (char)event->code);
+        }
+    }
+    if (capture.marks != lines->len) {
+        return fail_input(
+            error, "the test wrote to the second serial port, which is for powercut's checkpoints");
+    }
+    return trace_writer_finish(writer, error);
+}
+
+bool capture_verify(const Trace *trace, const Base *base, int fd, GError **error)
+{
+    g_auto(Fd) expected = file_anonymous(base->size, error);
+    uint64_t difference;
+
+    if (expected < 0) {
+        return false;
+    }
+    if (ftruncate(expected, (off_t)base->size) != 0 ||
+        !file_copy(base->fd, 0, expected, 0, base->size)) {
+        return fail_errno(error, "cannot copy the base image");
+    }
+    if (!trace_replay(trace, expected, error)) {
+        return false;
+    }
+    if (!file_compare(expected, fd, base->size, &difference)) {
+        return fail_errno(error, "cannot read the guest's disk");
+    }
+    return difference == base->size ||
+           fail_tool(
+               error,
+               "base image plus trace differs from the guest's disk at byte %" G_GUINT64_FORMAT
+               ", so the trace is incomplete; this is a bug in powercut",
+               difference);
+}

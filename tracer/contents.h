@@ -1,0 +1,34 @@
+/*
+ * The content of the files that a job has seen, each piece stored once, in a file. A content is
+ * named by the hash of its list of pieces. It has no size: all that is not in a piece is zero.
+ * Safe for several threads.
+ */
+#pragma once
+
+#include "common/error.h"
+#include "common/hash.h"
+
+typedef struct Contents Contents;
+
+typedef struct {
+    uint64_t offset; /* a multiple of WIRE_CHUNK */
+    Hash hash;
+} Piece;
+
+/* Opens the store at @path: one to add to if @writeable, which is made if need be. */
+Contents *contents_open(const char *path, bool writeable, GError **error);
+void contents_free(Contents *contents);
+G_DEFINE_AUTOPTR_CLEANUP_FUNC(Contents, contents_free)
+
+/* Stores a piece's bytes, or a list of pieces, and returns their name. */
+Hash contents_add(Contents *contents, const void *bytes, size_t size);
+
+/* Reports any failure to write or read since the start. */
+bool contents_check(const Contents *contents, GError **error);
+
+/*
+ * Returns the first offset in [@start, @end) at which two contents differ, or @end. @bytes gets
+ * the byte that each has there.
+ */
+uint64_t contents_compare(Contents *contents, const char *const names[2], uint64_t start,
+                          uint64_t end, uint8_t bytes[2]);

@@ -1,0 +1,321 @@
+#include "tracer/history-writer.h"
+
+#include "common/file.h"
+#include "common/text.h"
+#include "tracer/dump.h"
+#include "tracer/history.h"
+
+/* What one process of the workload is in the middle of. */
+typedef struct {
+    uint32_t step;
+    uint32_t begin;
+    json_t *subjects;
+} Process;
+
+struct HistoryWriter {
+    char *path;
+    FILE *file;
+    History *history;
+    DumpReader *dump;
+    GHashTable *nodes;     /* the guest's inode number -> the Node that has it now */
+    GHashTable *processes; /* pid -> Process */
+    GHashTable *relinked;  /* the nodes whose names changed since their links were counted */
+    GHashTable *walked;    /* during a walk: the directories and the names that it has met */
+    const Node *last;
+    GArray *lines;
+    uint32_t steps;
+    bool failed;
+};
+
+static void emit(HistoryWriter *writer, json_t *new_event)
+{
+    g_autoptr(json_t) event = new_event;
+
+    writer->failed |= !history_apply(writer->history, event);
+    json_dumpf(event, writer->file, JSON_COMPACT);
+    fputc('\n', writer->file);
+}
+
+static Node *node_of(const HistoryWriter *writer, uint64_t inode)
+{
+    return g_hash_table_lookup(writer->nodes, &inode);
+}
+
+static void set_field(HistoryWriter *writer, const Node *node, const char *key, json_t *new_value)
+{
+    g_autoptr(json_t) value = new_value;
+
+    if (!json_equal(value, history_field_at(node, key, UINT32_MAX))) {
+        emit(writer, json_pack("{si s{sO}}", "node", node->id, "set", key, value));
+    }
+}
+
+static void set_name(HistoryWriter *writer, const Node *directory, const char *text, Node *node)
+{
+    Node *old = history_named_at(writer->history, g_hash_table_lookup(directory->entries, text),
+                                 UINT32_MAX);
+
+    if (old != node) {
+        emit(writer, json_pack("{si ss si}", "in", directory->id, "name", text, "node",
+                               node ? node->id : 0));
+        g_hash_table_add(writer->relinked, old ? old : node);
+        g_hash_table_add(writer->relinked, node ? node : old);
+    }
+}
+
+/* Once a call has ended, so that a rename is never seen half done. */
+static void count_links(HistoryWriter *writer)
+{
+    g_autoptr(GList) nodes = g_hash_table_get_keys(writer->relinked);
+
+    for (const GList *item = nodes; item; item = item->next) {
+        const Node *node = item->data;
+        json_int_t links = 0;
+
+        for (unsigned i = 0; i < node->names->len; i++) {
+            links += history_named_at(writer->history, node->names->pdata[i], UINT32_MAX) == node;
+        }
+        set_field(writer, node, "links", json_integer(links));
+    }
+    g_hash_table_remove_all(writer->relinked);
+}
+
+static void place_walked(HistoryWriter *writer, Node *node, const char *path, uint64_t parent)
+{
+    const Node *directory = node_of(writer, parent);
+    const char *slash = strrchr(path, '/');
+
+    g_hash_table_add(writer->walked, node);
+    if (directory && slash && slash[1]) {
+        set_name(writer, directory, slash + 1, node);
+        g_hash_table_add(writer->walked, g_hash_table_lookup(directory->entries, slash + 1));
+    }
+}
+
+static void on_entry(void *data, json_t *entry, const WireInode *inode)
+{
+    static const char *const kept[] = {"type",   "size",  "nlink",  "mode",   "uid",    "gid",
+                                       "blocks", "mtime", "xattrs", "device", "target", "content"};
+    HistoryWriter *writer = data;
+    Node *node = node_of(writer, inode->inode);
+    g_autoptr(json_t) news = json_object();
+
+    if (node &&
+        ((inode->created && !json_integer_value(history_field_at(node, "links", UINT32_MAX))) ||
+         !json_equal(json_object_get(entry, "type"), history_field_at(node, "type", UINT32_MAX)))) {
+        node = NULL; /* its number has been reused */
+    }
+    for (size_t i = 0; i < G_N_ELEMENTS(kept); i++) {
+        json_t *value = json_object_get(entry, kept[i]);
+
+        if (value && !(node && json_equal(value, history_field_at(node, kept[i], UINT32_MAX)))) {
+            json_object_set(news, kept[i], value);
+        }
+    }
+    uint32_t id = node ? node->id : writer->history->nodes->len + 1;
+    if (json_object_size(news)) {
+        emit(writer, json_pack("{si sO}", "node", id, "set", news));
+    }
+    writer->last = node = history_node(writer->history, id);
+    g_hash_table_insert(writer->nodes, g_memdup2(&inode->inode, sizeof inode->inode), node);
+    if (json_object_get(entry, "path")) {
+        place_walked(writer, node, json_text(entry, "path"), inode->parent);
+    }
+}
+
+static void add_own_checkpoint(HistoryWriter *writer, const char *name)
+{
+    emit(writer, json_pack("{ss si s[{ss}]}", "checkpoint", name, "begin",
+                           writer->history->position, "subjects", "path", ""));
+}
+
+static void end_walk(HistoryWriter *writer)
+{
+    for (unsigned i = 0; i < writer->history->nodes->len; i++) {
+        const Node *directory = writer->history->nodes->pdata[i];
+        g_autoptr(GList) names = g_hash_table_contains(writer->walked, directory)
+                                     ? g_hash_table_get_values(directory->entries)
+                                     : NULL;
+
+        for (const GList *name = names; name; name = name->next) {
+            if (!g_hash_table_contains(writer->walked, name->data)) {
+                set_name(writer, directory, ((Name *)name->data)->text, NULL);
+            }
+        }
+    }
+    count_links(writer);
+    g_hash_table_remove_all(writer->walked);
+    if (writer->history->checkpoints->len == 0) {
+        add_own_checkpoint(writer, "setup");
+    }
+}
+
+static Process *process_of(HistoryWriter *writer, uint64_t pid)
+{
+    Process *process = g_hash_table_lookup(writer->processes, GUINT_TO_POINTER(pid));
+
+    if (!process) {
+        process = g_memdup2(&(Process){.subjects = json_array()}, sizeof(Process));
+        g_hash_table_insert(writer->processes, GUINT_TO_POINTER(pid), process);
+    }
+    return process;
+}
+
+static void process_free(gpointer data)
+{
+    json_decref(((Process *)data)->subjects);
+    g_free(data);
+}
+
+static void on_step(HistoryWriter *writer, ReplyType type, const WireStep *step, const char *name)
+{
+    Process *process = process_of(writer, step->pid);
+
+    if (type == REPLY_STEP) {
+        process->step = ++writer->steps;
+    } else if (type == REPLY_STEP_END) {
+        count_links(writer);
+        emit(writer, json_pack("{si}", "step", process->step));
+    } else if (type == REPLY_PERSIST) {
+        process->begin = writer->history->position;
+        json_array_clear(process->subjects);
+    } else {
+        emit(writer, json_pack("{ss si sI so}", "checkpoint", name, "begin", process->begin, "line",
+                               (json_int_t)step->line, "subjects", json_copy(process->subjects)));
+    }
+    if (type == REPLY_STEP || type == REPLY_CHECKPOINT) {
+        g_array_append_val(writer->lines, step->line);
+    }
+}
+
+static json_int_t offset_value(uint64_t offset)
+{
+    return (json_int_t)MIN(offset, INT64_MAX);
+}
+
+static void on_dirty(HistoryWriter *writer, const WireDirty *dirty)
+{
+    const Node *node = node_of(writer, dirty->inode);
+
+    if (node) {
+        emit(writer,
+             json_pack("{si sI sI sI}", "node", node->id, "from", offset_value(dirty->start), "to",
+                       offset_value(dirty->end), "reserved", offset_value(dirty->reserved)));
+    }
+}
+
+typedef union {
+    WireStep step;
+    WireName name;
+    WireDirty dirty;
+    WireSubject subject;
+} Head;
+
+static size_t head_size(ReplyType type)
+{
+    switch (type) {
+    case REPLY_WALK:
+    case REPLY_WALKED:
+    case REPLY_TARGET:
+        return 0;
+    case REPLY_STEP:
+    case REPLY_STEP_END:
+    case REPLY_PERSIST:
+    case REPLY_CHECKPOINT:
+        return sizeof(WireStep);
+    case REPLY_NAME:
+    case REPLY_SUBJECT:
+        G_STATIC_ASSERT(sizeof(WireName) == sizeof(WireSubject));
+        return sizeof(WireName);
+    case REPLY_DIRTY:
+        return sizeof(WireDirty);
+    default:
+        return SIZE_MAX;
+    }
+}
+
+static void on_record(HistoryWriter *writer, ReplyType type, const Head *head, const char *text)
+{
+    if (type == REPLY_WALKED) {
+        end_walk(writer);
+    } else if (type == REPLY_TARGET && writer->last) {
+        set_field(writer, writer->last, "target", json_string(text));
+    } else if (type == REPLY_NAME && node_of(writer, head->name.directory)) {
+        set_name(writer, node_of(writer, head->name.directory), text,
+                 node_of(writer, head->name.inode));
+    } else if (type == REPLY_DIRTY) {
+        on_dirty(writer, &head->dirty);
+    } else if (type == REPLY_SUBJECT) {
+        const Node *node = node_of(writer, head->subject.inode);
+
+        json_array_append_new(process_of(writer, head->subject.pid)->subjects,
+                              json_pack("{ss si}", "path", text, "node", node ? node->id : 0));
+    } else if (head_size(type) == sizeof(WireStep)) {
+        on_step(writer, type, &head->step, text);
+    }
+}
+
+bool history_writer_take(void *data, ReplyType type, const uint8_t *bytes, size_t size)
+{
+    HistoryWriter *writer = data;
+    DumpVerdict verdict = dump_reader_take(writer->dump, type, bytes, size);
+    size_t fixed = head_size(type);
+    Head head = {0};
+
+    if (verdict != DUMP_NOT_MINE || size < fixed) {
+        return verdict == DUMP_TAKEN;
+    }
+    memcpy(&head, bytes, fixed);
+    g_autofree char *text = text_from_bytes(bytes + fixed, size - fixed);
+    on_record(writer, type, &head, text);
+    return !writer->failed;
+}
+
+HistoryWriter *history_writer_new(const char *path, Contents *contents, GError **error)
+{
+    FILE *file = fopen(path, "we");
+
+    if (!file) {
+        fail_errno(error, "cannot write %s", path);
+        return NULL;
+    }
+    HistoryWriter *writer = g_new(HistoryWriter, 1);
+    *writer = (HistoryWriter){
+        .path = g_strdup(path),
+        .file = file,
+        .history = history_new(),
+        .dump = dump_reader_new(contents, on_entry, writer),
+        .nodes = g_hash_table_new_full(g_int64_hash, g_int64_equal, g_free, NULL),
+        .processes = g_hash_table_new_full(NULL, NULL, NULL, process_free),
+        .relinked = g_hash_table_new(NULL, NULL),
+        .walked = g_hash_table_new(NULL, NULL),
+        .lines = g_array_new(FALSE, FALSE, sizeof(uint32_t)),
+    };
+    fprintf(file, "{\"format\":%d}\n", HISTORY_FORMAT);
+    return writer;
+}
+
+const GArray *history_writer_lines(const HistoryWriter *writer)
+{
+    return writer->lines;
+}
+
+bool history_writer_finish(HistoryWriter *writer, GError **error)
+{
+    add_own_checkpoint(writer, "end");
+    return file_finish(g_steal_pointer(&writer->file), writer->path, error);
+}
+
+void history_writer_free(HistoryWriter *writer)
+{
+    g_clear_pointer(&writer->file, fclose);
+    g_free(writer->path);
+    history_free(writer->history);
+    dump_reader_free(writer->dump);
+    g_hash_table_unref(writer->nodes);
+    g_hash_table_unref(writer->processes);
+    g_hash_table_unref(writer->relinked);
+    g_hash_table_unref(writer->walked);
+    g_array_unref(writer->lines);
+    g_free(writer);
+}

@@ -1,0 +1,73 @@
+/*
+ * The live state of the file system throughout the workload: every value that each inode's fields
+ * and each name had, and the checkpoints between them. It is built from events, which
+ * docs/formats.md describes. A position counts those events.
+ */
+#pragma once
+
+#include "common/json.h"
+
+#define HISTORY_FORMAT 1
+
+typedef struct {
+    uint32_t position;
+    json_t *value; /* for a name, its node's id, or 0 */
+} Change;
+
+typedef struct {
+    uint32_t position;
+    uint64_t start, end; /* content may have changed here */
+    uint64_t reserved;   /* from start to here, blocks were allocated on request */
+} Dirty;
+
+/* An inode. Its id is never reused. */
+typedef struct {
+    uint32_t id;
+    uint32_t born;      /* a position */
+    GHashTable *fields; /* an entry's key, or "links" for the number of its names -> Change array */
+    GHashTable *entries; /* text -> Name: all that this directory ever held */
+    GPtrArray *names;    /* Name: all that it ever had */
+    GArray *dirty;
+} Node;
+
+typedef struct {
+    Node *directory;
+    char *text;
+    GArray *changes;
+} Name;
+
+typedef struct {
+    uint32_t begin, position; /* before its system call, and after */
+    json_t *event;            /* its "checkpoint" (the command), "line" and "subjects" */
+} Checkpoint;
+
+typedef struct {
+    uint32_t position;
+    GPtrArray *nodes;    /* by id, from 1, which is the root */
+    GArray *checkpoints; /* first the end of set-up, last the end of the workload */
+    GArray *step_ends;   /* by how many calls have begun: the position by which those have ended */
+} History;
+
+History *history_new(void);
+History *history_load(const char *path, GError **error);
+void history_free(History *history);
+G_DEFINE_AUTOPTR_CLEANUP_FUNC(History, history_free)
+
+/* Returns false for an event that makes no sense. */
+bool history_apply(History *history, json_t *event);
+
+/* Returns NULL for id 0, or an unknown one. */
+Node *history_node(const History *history, int64_t id);
+
+/* Each returns NULL if there was no value yet. @changes may be NULL. */
+json_t *history_value_at(const GArray *changes, uint32_t position);
+json_t *history_field_at(const Node *node, const char *field, uint32_t position);
+Node *history_named_at(const History *history, const Name *name, uint32_t position);
+
+/* Returns a path that @node had at @position, or NULL. */
+char *history_path_at(const History *history, const Node *node, uint32_t position);
+
+static inline const Checkpoint *history_checkpoint(const History *history, uint32_t index)
+{
+    return &g_array_index(history->checkpoints, Checkpoint, index);
+}

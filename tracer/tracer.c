@@ -1,0 +1,158 @@
+#include "tracer/tracer.h"
+
+#include "common/text.h"
+#include "tracer/capture.h"
+#include "tracer/history-writer.h"
+#include "vm/actions.h"
+
+/* The shell names the line in its own messages, and knows best where a redirection failed. */
+static bool fail_function(const TestCase *test, const Action *action, GError **error)
+{
+    static const char prefix[] = GUEST_SCRIPT ": line ";
+    g_autofree char *said = text_last_lines(action->output, 3);
+    const char *own = strstr(said, prefix);
+    char *rest = said;
+    unsigned long line = own ? strtoul(own + strlen(prefix), &rest, 10) : action->line;
+
+    if (action->status == STATUS_TIMEOUT) {
+        return fail_input(error,
+                          "%s:%lu: %s did not end within %u s; correct it, or raise --timeout",
+                          test->path, line, action->name, action->seconds);
+    }
+    if (strstr(said, "needs CONFIG_")) {
+        return fail_tool(error, "%s", said);
+    }
+    rest += strspn(rest, ": ");
+    return fail_input(
+        error, "%s:%lu: %s failed with status %u%s%s%s", test->path, MAX(line, 1), action->name,
+        action->status, *rest ? ": " : "; every command in it must succeed", rest,
+        action->status == 127 ? "; '# programs:' brings a program into the guest" : "");
+}
+
+static bool fail_action(const Tracer *tracer, const Request *request, const Action *action,
+                        GError **error)
+{
+    const Profile *profile = tracer->profile;
+    g_autofree char *both = g_strconcat(request->kernel_log, action->output, NULL);
+    g_autofree char *said =
+        text_last_lines(action->type == ACTION_MOUNT ? both : action->output, 4);
+    g_autofree char *options = g_strjoinv(", ", profile->config);
+
+    if (action->type == ACTION_MOUNT && strstr(action->output, g_strerror(ENODEV))) {
+        return fail_tool(error, "kernel %s has no file system '%s'; it needs %s",
+                         tracer->machine->kernel->release, profile->type,
+                         *options ? options : "the module, named in the profile's 'modules'");
+    }
+    if (action->type == ACTION_MOUNT || action->type == ACTION_SERVE) {
+        return fail_input(
+            error, "profile %s does not mount; check the mount options and the base image: %s",
+            profile->name, said);
+    }
+    if (g_str_equal(action->name, "mkfs")) {
+        return fail_input(error, "profile %s: %s failed; check its options: %s", profile->name,
+                          profile->mkfs[0], said);
+    }
+    return fail_tool(error, "%s failed in the guest: %s", action->name, said);
+}
+
+/* Performs a request, of which every action must succeed. */
+static bool perform(const Tracer *tracer, Guest *guest, Request *request, const TestCase *test,
+                    GError **error)
+{
+    if (!guest_call(guest, request, error)) {
+        return false;
+    }
+    g_autofree char *trouble = actions_kernel_trouble(request);
+    const Action *failure = request_first_failure(request);
+    if (trouble) {
+        g_autofree char *log = text_last_lines(request->kernel_log, 60);
+
+        return fail_tool(error, "the kernel failed before any power cut: %s%s%s", trouble,
+                         *log ? "\n" : "", log);
+    }
+    if (failure && test && (failure->type == ACTION_SETUP || failure->type == ACTION_WORKLOAD)) {
+        return fail_function(test, failure, error);
+    }
+    return !failure || fail_action(tracer, request, failure, error);
+}
+
+Base *tracer_make_base(const Tracer *tracer, const char *folder, GError **error)
+{
+    g_autoptr(Base) empty = base_new_empty(tracer->machine->disk_size, error);
+    Guest *guest =
+        empty ? pool_acquire(tracer->pool, &(Wish){.machine = tracer->machine}, error) : NULL;
+    g_autoptr(Request) request = request_new(tracer->seconds);
+    Base *base = NULL;
+
+    if (!guest) {
+        return NULL;
+    }
+    actions_begin(request, ERA_SETUP);
+    actions_mkfs(request, tracer->profile);
+    request_add(request, "prepare", ACTION_FORGET, 0,
+                NULL); /* also writes back what mkfs left cached */
+    if (disk_reset(guest_disk(guest), empty, error) &&
+        perform(tracer, guest, request, NULL, error)) {
+        base = base_store(guest_disk(guest)->fd, folder, error);
+    }
+    pool_release(tracer->pool, guest, base != NULL);
+    return base;
+}
+
+static Request *workload_request(const Tracer *tracer, const TestCase *test)
+{
+    Request *request = request_new(tracer->seconds);
+
+    actions_begin(request, ERA_SETUP + 60);
+    actions_put_script(request, test->script);
+    request_add(request, "prepare", ACTION_MARK, 0,
+                (const char *[]){(char[]){MARK_MOUNT, '\0'}, NULL});
+    actions_mount(request, "mount", tracer->profile, false, ACTION_VITAL);
+    if (test->has_setup) {
+        actions_function(request, "setup", ACTION_SETUP, ACTION_VITAL, 0);
+    }
+    request_add(request, "sync", ACTION_SYNC, ACTION_VITAL, NULL);
+    if (!(tracer->profile->sync & PERSISTS_TREE)) { /* only unmounting settles this file system */
+        request_add(request, "unmount", ACTION_UNMOUNT, ACTION_VITAL, NULL);
+        actions_mount(request, "mount", tracer->profile, false, ACTION_VITAL);
+    }
+    actions_set_clock(request, ERA_WORKLOAD);
+    actions_function(request, "workload", ACTION_WORKLOAD, ACTION_VITAL, 0);
+    request_add(request, "unmount", ACTION_UNMOUNT, ACTION_VITAL, NULL);
+    return request;
+}
+
+static bool record(const Tracer *tracer, Guest *guest, const TestCase *test, Base *base,
+                   const char *folder, GError **error)
+{
+    g_autofree char *trace_path = g_build_filename(folder, TRACE_FILE, NULL);
+    g_autofree char *history_path = g_build_filename(folder, HISTORY_FILE, NULL);
+    g_autofree char *contents_path = g_build_filename(folder, CONTENTS_FILE, NULL);
+    g_autoptr(Contents) contents = contents_open(contents_path, true, error);
+    g_autoptr(HistoryWriter) history =
+        contents ? history_writer_new(history_path, contents, error) : NULL;
+    g_autoptr(Request) request = workload_request(tracer, test);
+
+    request->handler = history_writer_take;
+    request->handler_data = history;
+    if (!history || !disk_reset(guest_disk(guest), base, error) ||
+        !perform(tracer, guest, request, test, error) || !contents_check(contents, error) ||
+        !history_writer_finish(history, error) ||
+        !capture_trace(guest, history_writer_lines(history), trace_path, error)) {
+        return false;
+    }
+    g_autoptr(Trace) trace = trace_load(trace_path, error);
+    return trace && capture_verify(trace, base, guest_disk(guest)->fd, error);
+}
+
+bool tracer_run(const Tracer *tracer, const TestCase *test, Base *base, const char *folder,
+                GError **error)
+{
+    Guest *guest = pool_acquire(tracer->pool, &(Wish){.machine = tracer->machine}, error);
+    bool ok = guest && record(tracer, guest, test, base, folder, error);
+
+    if (guest) {
+        pool_release(tracer->pool, guest, ok);
+    }
+    return ok;
+}

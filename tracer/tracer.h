@@ -1,0 +1,24 @@
+/* Runs a workload once, and yields its trace and its history. */
+#pragma once
+
+#include "vm/pool.h"
+#include "workloads/profile.h"
+#include "workloads/testcase.h"
+
+#define TRACE_FILE "trace"
+#define HISTORY_FILE "history.jsonl"
+#define CONTENTS_FILE "contents"
+
+typedef struct {
+    Pool *pool;
+    const Machine *machine;
+    const Profile *profile;
+    unsigned seconds; /* for each step */
+} Tracer;
+
+/* Makes the profile's file system in a guest, and stores the disk in @folder. */
+Base *tracer_make_base(const Tracer *tracer, const char *folder, GError **error);
+
+/* Writes the three files above into @folder. */
+bool tracer_run(const Tracer *tracer, const TestCase *test, Base *base, const char *folder,
+                GError **error);

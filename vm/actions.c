@@ -1,0 +1,116 @@
+#include "vm/actions.h"
+
+#include "vm/initramfs.h"
+
+/* Taint flags: bad page, oops, warning, soft lockup. */
+#define TROUBLE_TAINT (1U << 5 | 1U << 7 | 1U << 9 | 1U << 14)
+
+void actions_set_clock(Request *request, long era)
+{
+    g_autofree char *seconds = g_strdup_printf("%ld", era);
+
+    request_add(request, "prepare", ACTION_CLOCK, ACTION_VITAL, (const char *[]){seconds, NULL});
+}
+
+void actions_begin(Request *request, long era)
+{
+    request_add(request, "prepare", ACTION_FORGET, ACTION_VITAL, NULL);
+    actions_set_clock(request, era);
+}
+
+/* An argument that is just {options} becomes @options' words; elsewhere it is their text. */
+static Action *add_expanded(Request *request, const char *name, ActionType type, unsigned flags,
+                            char *const *command, const char *options, bool split)
+{
+    g_autoptr(GStrvBuilder) builder = g_strv_builder_new();
+
+    for (char *const *word = command; *word; word++) {
+        g_autofree char *program =
+            word == command && **word == '.' ? g_path_get_basename(*word) : NULL;
+        g_autoptr(GString) text = g_string_new(program ? program : *word);
+        g_auto(GStrv) words = NULL;
+
+        if (split && g_str_equal(*word, "{options}")) {
+            if (g_shell_parse_argv(options, NULL, &words, NULL)) {
+                g_strv_builder_addv(builder, (const char **)words);
+            }
+            continue;
+        }
+        g_string_replace(text, "{device}", GUEST_DEVICE, 0);
+        g_string_replace(text, "{mountpoint}", GUEST_MOUNT, 0);
+        g_string_replace(text, "{options}", options, 0);
+        g_strv_builder_add(builder, text->str);
+    }
+    g_auto(GStrv) argv = g_strv_builder_end(builder);
+    return request_add(request, name, type, flags, (const char *const *)argv);
+}
+
+Action *actions_command(Request *request, const char *name, char *const *command, unsigned flags)
+{
+    return add_expanded(request, name, ACTION_RUN, flags, command, "", false);
+}
+
+Action *actions_mkfs(Request *request, const Profile *profile)
+{
+    return add_expanded(request, "mkfs", ACTION_RUN, ACTION_VITAL, profile->mkfs,
+                        profile->mkfs_options, true);
+}
+
+Action *actions_mount(Request *request, const char *name, const Profile *profile, bool recovery,
+                      unsigned flags)
+{
+    /* Looking must not change what is seen. */
+    const char *parts[] = {profile->mount_options, recovery ? "noatime" : "",
+                           recovery ? profile->recovery_options : ""};
+    g_autoptr(GString) options = g_string_new("rw");
+
+    for (size_t i = 0; i < G_N_ELEMENTS(parts); i++) {
+        g_string_append_printf(options, "%s%s", *parts[i] ? "," : "", parts[i]);
+    }
+    if (*profile->mount) {
+        return add_expanded(request, name, ACTION_SERVE, flags, profile->mount, options->str,
+                            false);
+    }
+    return request_add(request, name, ACTION_MOUNT, flags,
+                       (const char *[]){GUEST_DEVICE, profile->type, options->str, NULL});
+}
+
+void actions_put_script(Request *request, const char *script)
+{
+    request_add(request, "prepare", ACTION_PUT, ACTION_VITAL,
+                (const char *[]){GUEST_SCRIPT, script, NULL});
+}
+
+Action *actions_function(Request *request, const char *function, ActionType type, unsigned flags,
+                         unsigned checkpoints)
+{
+    g_autofree char *count = g_strdup_printf("%u", checkpoints);
+
+    return request_add(request, function, type, flags | ACTION_IN_MOUNT,
+                       (const char *[]){"/bin/sh", GUEST_DRIVER, function, count, NULL});
+}
+
+char *actions_kernel_trouble(const Request *request)
+{
+    static GRegex *report;
+    g_autoptr(GMatchInfo) match = NULL;
+    const char *step = request->current ? request->current->name : "the agent";
+
+    if (g_once_init_enter(&report)) {
+        g_once_init_leave(
+            &report,
+            g_regex_new("^(WARNING: |BUG: |kernel BUG at |Oops|UBSAN: |general protection fault|"
+                        "Kernel panic|INFO: task .* blocked|.*invoked oom-killer).*",
+                        G_REGEX_MULTILINE | G_REGEX_OPTIMIZE, 0, NULL));
+    }
+    if (g_regex_match(report, request->kernel_log, 0, &match)) {
+        return g_match_info_fetch(match, 0);
+    }
+    if (request->fate != FATE_ANSWERED) {
+        return g_strdup_printf(
+            request->fate == FATE_HUNG ? "%s hangs" : "the guest reset during %s", step);
+    }
+    return request->new_taint & TROUBLE_TAINT
+               ? g_strdup("the kernel is tainted by a warning or an oops")
+               : NULL;
+}

@@ -1,0 +1,34 @@
+/* The actions that a profile and a test case stand for. */
+#pragma once
+
+#include "vm/request.h"
+#include "workloads/profile.h"
+
+/*
+ * The guest's clock is set to a fixed day for each phase, so that a time stamp tells when it was
+ * made, and says the same in every run. The days are far apart since FAT keeps only an access date.
+ */
+#define ERA_LENGTH (10L * 24 * 60 * 60)
+#define ERA_SETUP 1678183200L /* 2023-03-07 10:00 UTC */
+#define ERA_WORKLOAD (ERA_SETUP + ERA_LENGTH)
+#define ERA_RECOVERY (ERA_WORKLOAD + ERA_LENGTH)
+
+/* Starts a request: the disk has changed, and it is the day @era. */
+void actions_begin(Request *request, long era);
+
+void actions_set_clock(Request *request, long era);
+
+/* Runs a profile's command, with {device} and {mountpoint} filled in. */
+Action *actions_command(Request *request, const char *name, char *const *command, unsigned flags);
+
+Action *actions_mkfs(Request *request, const Profile *profile);
+Action *actions_mount(Request *request, const char *name, const Profile *profile, bool recovery,
+                      unsigned flags);
+
+/* Makes @script the test case whose functions actions_function() runs. */
+void actions_put_script(Request *request, const char *script);
+Action *actions_function(Request *request, const char *function, ActionType type, unsigned flags,
+                         unsigned checkpoints);
+
+/* Returns the line that shows a kernel warning, oops or hang during @request, or NULL. */
+char *actions_kernel_trouble(const Request *request);

@@ -1,0 +1,81 @@
+#include "vm/base.h"
+
+#include "common/file.h"
+
+#include <fcntl.h>
+
+static Base *base_new(int fd, const char *id)
+{
+    Base *base = g_atomic_rc_box_new0(Base);
+
+    base->fd = fd;
+    base->size = file_size(fd);
+    g_strlcpy(base->id.text, id, sizeof base->id.text);
+    return base;
+}
+
+static char *base_path(const char *folder, const char *id)
+{
+    return g_strdup_printf("%s/%s.img", folder, id);
+}
+
+Base *base_store(int fd, const char *folder, GError **error)
+{
+    uint64_t size = file_size(fd);
+    Hash hash;
+
+    if (!file_hash(fd, 0, size, &hash)) {
+        fail_errno(error, "cannot read the base image");
+        return NULL;
+    }
+    hash.low64 += size;
+    HashText id = hash_text(hash);
+    g_autofree char *path = base_path(folder, id.text);
+    g_autofree char *partial = g_strconcat(path, ".XXXXXX", NULL);
+    g_auto(Fd) copy = g_mkstemp_full(partial, O_RDWR | O_CLOEXEC, 0644);
+    if (copy < 0 || ftruncate(copy, (off_t)size) != 0 || !file_copy(fd, 0, copy, 0, size) ||
+        rename(partial, path) != 0) {
+        fail_errno(error, "cannot write %s", path);
+        unlink(partial);
+        return NULL;
+    }
+    return base_new(fd_steal(&copy), id.text);
+}
+
+Base *base_open(const char *folder, const char *id, GError **error)
+{
+    g_autofree char *path = base_path(folder, id);
+    Hash hash;
+    int fd = hash_parse(id, &hash) ? open(path, O_RDONLY | O_CLOEXEC) : -1;
+
+    if (fd < 0) {
+        fail_input(error, "%s: cannot read the base image; trace the test again", path);
+        return NULL;
+    }
+    return base_new(fd, id);
+}
+
+Base *base_new_empty(uint64_t size, GError **error)
+{
+    g_auto(Fd) fd = file_anonymous(0, error);
+
+    if (fd < 0 || (ftruncate(fd, (off_t)size) != 0 && !fail_errno(error, "cannot make a disk"))) {
+        return NULL;
+    }
+    return base_new(fd_steal(&fd), "");
+}
+
+Base *base_ref(Base *base)
+{
+    return g_atomic_rc_box_acquire(base);
+}
+
+static void base_clear(gpointer data)
+{
+    close(((Base *)data)->fd);
+}
+
+void base_unref(Base *base)
+{
+    g_atomic_rc_box_release_full(base, base_clear);
+}

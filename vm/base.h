@@ -1,0 +1,23 @@
+/* A base image: the disk before a test's set-up. It never changes. */
+#pragma once
+
+#include "common/error.h"
+#include "common/hash.h"
+
+typedef struct {
+    int fd;
+    uint64_t size;
+    HashText id; /* the hash of its content */
+} Base;
+
+/* Stores a copy of a disk in @folder, under its id, and opens that. */
+Base *base_store(int fd, const char *folder, GError **error);
+
+Base *base_open(const char *folder, const char *id, GError **error);
+
+/* Returns a base of zeroes, which is in no folder. */
+Base *base_new_empty(uint64_t size, GError **error);
+
+Base *base_ref(Base *base);
+void base_unref(Base *base);
+G_DEFINE_AUTOPTR_CLEANUP_FUNC(Base, base_unref)

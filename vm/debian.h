@@ -1,0 +1,16 @@
+/* Debian's binary kernels, through apt with a private set of sources. Signatures are checked. */
+#pragma once
+
+#include "common/error.h"
+
+#define DEBIAN_PREFIX "debian:"
+
+/*
+ * Returns the folder in the cache of the kernel that @version names, fetching it if need be:
+ * exactly 6.1.190, the newest 6.12, or the latest.
+ */
+char *debian_kernel(const char *version, GError **error);
+
+/* Return upstream versions, oldest first: those that Debian offers, and those in the cache. */
+GStrv debian_offered_versions(GError **error);
+GStrv debian_cached_versions(void);

@@ -1,0 +1,401 @@
+#include "vm/guest.h"
+
+#include "common/file.h"
+#include "common/process.h"
+#include "common/text.h"
+
+#include <fcntl.h>
+#include <poll.h>
+#include <sys/mman.h>
+#include <sys/socket.h>
+#include <sys/wait.h>
+
+#define CONSOLE_KEPT 32768
+#define POLL_MILLISECONDS 100
+#define KVM_BOOT_SECONDS 15
+
+/* The agent ends a command that is over its limit; only if that fails too has the guest hung. */
+#define GRACE_SECONDS 3
+
+struct Guest {
+    const Machine *machine;
+    Disk *disk;
+    pid_t pid;
+    bool kvm, ready, used;
+    int events_fd, window_fd, console, bell, errors;
+    uint8_t *window;
+    uint32_t taken; /* how much of the reply has been read */
+    GString *console_text;
+    GArray *events;
+    uint64_t taint;
+    int64_t started;
+};
+
+typedef enum { HEARD_NOTHING, HEARD_DONE, HEARD_FULL, HEARD_EXIT } Heard;
+
+static void close_fd(int *fd)
+{
+    g_auto(Fd) closed = fd_steal(fd);
+}
+
+static int64_t seconds_from_now(unsigned seconds)
+{
+    return g_get_monotonic_time() + (int64_t)seconds * G_USEC_PER_SEC;
+}
+
+/* Returns QEMU's end of a new socket, and keeps the other in @ours. */
+static int connect_port(int *ours)
+{
+    int ends[2] = {-1, -1};
+
+    close_fd(ours);
+    socketpair(AF_UNIX, SOCK_STREAM | SOCK_CLOEXEC, 0, ends);
+    *ours = ends[0];
+    return ends[1];
+}
+
+static bool launch(Guest *guest, GError **error)
+{
+    const Machine *machine = guest->machine;
+    g_auto(Fd) console = connect_port(&guest->console);
+    g_auto(Fd) bell = connect_port(&guest->bell);
+    const int fds[QEMU_FD_COUNT] = {
+        [QEMU_KERNEL] = machine->kernel->image,
+        [QEMU_INITRAMFS] = machine->initramfs,
+        [QEMU_DISK] = guest->disk->fd,
+        [QEMU_WATCH] = guest->disk->watch_fd,
+        [QEMU_EVENTS] = guest->events_fd,
+        [QEMU_WINDOW] = guest->window_fd,
+        [QEMU_CONSOLE] = console,
+        [QEMU_BELL] = bell,
+    };
+
+    if (console < 0 || bell < 0) {
+        return fail_errno(error, "cannot make a socket");
+    }
+    guest->kvm = machine_wants_kvm(machine);
+    guest->started = g_get_monotonic_time();
+    g_auto(GStrv) argv = machine_command(machine, guest->kvm, error);
+    Launch command = {
+        (const char *const *)argv, NULL, guest->errors, guest->errors, fds, QEMU_FD_COUNT};
+    guest->pid = argv ? process_start(&command, error) : -1;
+    return guest->pid > 0;
+}
+
+Guest *guest_start(const Machine *machine, GError **error)
+{
+    g_autoptr(Guest) guest = g_new0(Guest, 1);
+
+    guest->machine = machine;
+    guest->events_fd = guest->window_fd = guest->console = guest->bell = guest->errors = -1;
+    guest->console_text = g_string_new(NULL);
+    guest->events = g_array_new(FALSE, FALSE, sizeof(Event));
+    if (!(guest->disk = disk_new(machine->disk_size, error)) ||
+        (guest->events_fd = file_anonymous(machine->disk_size, error)) < 0 ||
+        (guest->window_fd = file_anonymous(0, error)) < 0 ||
+        (guest->errors = file_anonymous(0, error)) < 0) {
+        return NULL;
+    }
+    void *window = MAP_FAILED;
+    if (fcntl(guest->events_fd, F_SETFL, O_APPEND) == 0 &&
+        ftruncate(guest->window_fd, WIRE_WINDOW_SIZE) == 0) {
+        window =
+            mmap(NULL, WIRE_WINDOW_SIZE, PROT_READ | PROT_WRITE, MAP_SHARED, guest->window_fd, 0);
+    }
+    if (window == MAP_FAILED) {
+        fail_errno(error, "cannot share memory with a guest");
+        return NULL;
+    }
+    guest->window = window;
+    return launch(guest, error) ? g_steal_pointer(&guest) : NULL;
+}
+
+static int end_qemu(Guest *guest, bool kill_first)
+{
+    int status = guest->pid > 0 ? process_finish(guest->pid, kill_first) : 0;
+
+    guest->pid = 0;
+    return status;
+}
+
+void guest_stop(Guest *guest)
+{
+    int *fds[] = {&guest->events_fd, &guest->window_fd, &guest->console, &guest->bell,
+                  &guest->errors};
+
+    end_qemu(guest, true);
+    for (size_t i = 0; i < G_N_ELEMENTS(fds); i++) {
+        close_fd(fds[i]);
+    }
+    if (guest->window) {
+        munmap(guest->window, WIRE_WINDOW_SIZE);
+    }
+    g_clear_pointer(&guest->disk, disk_free);
+    g_string_free(guest->console_text, TRUE);
+    g_array_unref(guest->events);
+    g_free(guest);
+}
+
+/* Keeps the start of what the console prints, where a first warning is, and the end. */
+static bool read_console(Guest *guest)
+{
+    char bytes[4096];
+    ssize_t size = recv(guest->console, bytes, sizeof bytes, MSG_DONTWAIT);
+    GString *text = guest->console_text;
+
+    for (ssize_t i = 0; i < size; i++) {
+        if (bytes[i] != '\r') {
+            g_string_append_c(text, bytes[i]);
+        }
+    }
+    if (text->len > CONSOLE_KEPT) {
+        g_string_erase(text, CONSOLE_KEPT / 2, CONSOLE_KEPT / 4);
+        g_string_insert(text, CONSOLE_KEPT / 2, "\n[...]\n");
+    }
+    return size > 0;
+}
+
+static Heard listen_until(Guest *guest, int64_t deadline)
+{
+    struct pollfd fds[] = {{guest->bell, POLLIN, 0}, {guest->console, POLLIN, 0}};
+    int64_t left = deadline - g_get_monotonic_time();
+
+    do {
+        char bytes[4096];
+
+        poll(fds, G_N_ELEMENTS(fds), (int)(MAX(left, 0) + 999) / 1000);
+        if (fds[1].revents) {
+            read_console(guest);
+        }
+        ssize_t size = fds[0].revents ? read(guest->bell, bytes, sizeof bytes) : 0;
+        if (fds[0].revents && size <= 0) {
+            while (read_console(guest)) {
+            }
+            return HEARD_EXIT;
+        }
+        if (memchr(bytes, BELL_DONE, (size_t)size) || memchr(bytes, BELL_FULL, (size_t)size)) {
+            return memchr(bytes, BELL_DONE, (size_t)size) ? HEARD_DONE : HEARD_FULL;
+        }
+    } while ((left = deadline - g_get_monotonic_time()) > 0);
+    return HEARD_NOTHING;
+}
+
+/* Passes on the records that are new. Each is copied first: the guest can change the window. */
+static bool take_reply(Guest *guest, Request *request)
+{
+    uint32_t end = __atomic_load_n(&((WireHeader *)guest->window)->reply_size, __ATOMIC_ACQUIRE);
+
+    while (guest->taken < end) {
+        const uint8_t *at = guest->window + WIRE_REPLY_OFFSET + guest->taken;
+        WireRecord record;
+
+        if (end > WIRE_REPLY_SIZE || end - guest->taken < sizeof record) {
+            return false;
+        }
+        memcpy(&record, at, sizeof record);
+        if (WIRE_ALIGN(record.size) > end - guest->taken - sizeof record) {
+            return false;
+        }
+        g_autofree uint8_t *bytes = g_malloc(record.size + 1);
+        memcpy(bytes, at + sizeof record, record.size);
+        if (!request_take_record(request, record.type, bytes, record.size)) {
+            return false;
+        }
+        guest->taken += (uint32_t)(sizeof record + WIRE_ALIGN(record.size));
+    }
+    return true;
+}
+
+static void ring(Guest *guest)
+{
+    guest->taken = 0;
+    __atomic_store_n(&((WireHeader *)guest->window)->reply_size, 0, __ATOMIC_SEQ_CST);
+    send(guest->bell, &(char){BELL_DONE}, 1, MSG_NOSIGNAL | MSG_DONTWAIT);
+}
+
+/* QEMU exits with 0 when its guest resets. Any other end is not the guest's doing. */
+static bool check_qemu_exit(Guest *guest, GError **error)
+{
+    int status = end_qemu(guest, false);
+    g_autofree char *said = file_read_text(guest->errors);
+    g_autofree char *end = text_last_lines(said, 3);
+
+    if (WIFSIGNALED(status)) {
+        return fail_tool(error, "QEMU was ended by signal %d (%s)%s%s", WTERMSIG(status),
+                         g_strsignal(WTERMSIG(status)), *end ? ": " : "", end);
+    }
+    return (status == 0 && !strstr(end, "terminating on signal")) ||
+           fail_tool(error, "QEMU failed: %s", end);
+}
+
+static bool fail_boot(Guest *guest, Heard heard, GError **error)
+{
+    g_autofree char *console = text_from_bytes(guest->console_text->str, guest->console_text->len);
+    const char *release = guest->machine->kernel->release,
+               *own = strstr(console, "powercut guest: ");
+
+    if (own) {
+        own += strlen("powercut guest: ");
+        return fail_tool(error, "kernel %s does not boot: %.*s", release, (int)strcspn(own, "\n"),
+                         own);
+    }
+    g_autofree char *end = text_last_lines(console, 12);
+    const char *said =
+        *end ? "its console ends:\n" : "its console is silent; is CONFIG_SERIAL_8250_CONSOLE set?";
+    if (heard == HEARD_EXIT) {
+        return fail_tool(error, "kernel %s does not boot: it reset, and %s%s", release, said, end);
+    }
+    return fail_tool(error, "kernel %s did not boot within %u s (--timeout), and %s%s", release,
+                     guest->machine->boot_seconds, said, end);
+}
+
+bool guest_await_boot(Guest *guest, int milliseconds, GError **error)
+{
+    bool may_fall_back = guest->kvm && guest->machine->accel == ACCEL_AUTO;
+    unsigned limit = may_fall_back ? MIN(KVM_BOOT_SECONDS, guest->machine->boot_seconds)
+                                   : guest->machine->boot_seconds;
+
+    if (guest->ready) {
+        return true;
+    }
+    Heard heard = listen_until(guest, g_get_monotonic_time() + milliseconds * 1000L);
+    if (heard == HEARD_DONE) {
+        g_autoptr(Request) hello = request_new(0);
+
+        guest->ready = take_reply(guest, hello);
+        guest->taint = hello->new_taint;
+        return guest->ready ||
+               fail_tool(error, "the guest's agent makes no sense; run 'make' again");
+    }
+    if (heard != HEARD_EXIT &&
+        g_get_monotonic_time() - guest->started < (int64_t)limit * G_USEC_PER_SEC) {
+        return true;
+    }
+    if (may_fall_back) {
+        machine_distrust_kvm();
+        end_qemu(guest, true);
+        return launch(guest, error);
+    }
+    return (heard != HEARD_EXIT || check_qemu_exit(guest, error)) && fail_boot(guest, heard, error);
+}
+
+static unsigned time_limit(const Action *action)
+{
+    bool runs_command = action->type == ACTION_RUN || action->type == ACTION_SERVE ||
+                        action->type == ACTION_SETUP || action->type == ACTION_WORKLOAD;
+
+    return action->seconds + (runs_command ? GRACE_SECONDS : 0);
+}
+
+/* Returns how the reply ended. @malformed is set if that was in a record that makes no sense. */
+static Heard await_reply(Guest *guest, Request *request, bool *malformed)
+{
+    int64_t deadline = seconds_from_now(request->seconds);
+    unsigned next = 0;
+
+    for (;;) {
+        Heard heard = listen_until(guest, g_get_monotonic_time() + POLL_MILLISECONDS * 1000L);
+
+        *malformed = !take_reply(guest, request);
+        if (*malformed || heard == HEARD_DONE || heard == HEARD_EXIT) {
+            return heard;
+        }
+        if (next != request->next) {
+            next = request->next;
+            deadline = seconds_from_now(time_limit(request->actions->pdata[next - 1]));
+        }
+        if (g_get_monotonic_time() > deadline) {
+            return HEARD_NOTHING;
+        }
+        if (heard == HEARD_FULL) {
+            ring(guest);
+        }
+    }
+}
+
+static bool collect_events(Guest *guest, GError **error)
+{
+    if (!events_read(guest->events_fd, guest->events, error)) {
+        return false;
+    }
+    for (unsigned i = 0; i < guest->events->len; i++) {
+        const Event *event = &g_array_index(guest->events, Event, i);
+
+        if (event->type == EVENT_SUBMIT && nvme_changes_data(event->code)) {
+            g_array_append_vals(guest->disk->written, &(Extent){event->offset, event->length}, 1);
+        }
+    }
+    return true;
+}
+
+bool guest_call(Guest *guest, Request *request, GError **error)
+{
+    bool malformed;
+
+    guest->used = true;
+    g_array_set_size(guest->events, 0);
+    if (request->wire->len > WIRE_REQUEST_SIZE || ftruncate(guest->events_fd, 0) != 0) {
+        return fail_tool(error, "cannot send a request of %u bytes to the guest",
+                         request->wire->len);
+    }
+    while (read_console(guest)) {
+    }
+    g_string_truncate(guest->console_text, 0);
+    memcpy(guest->window + WIRE_REQUEST_OFFSET, request->wire->data, request->wire->len);
+    ((WireHeader *)guest->window)->request_size = request->wire->len;
+    ring(guest);
+
+    Heard heard = await_reply(guest, request, &malformed);
+    if (malformed) {
+        return fail_tool(error,
+                         "the guest's reply makes no sense; its kernel may have corrupted memory");
+    }
+    if (heard == HEARD_DONE) {
+        uint64_t taint = request->new_taint;
+
+        request->new_taint = taint & ~guest->taint;
+        guest->taint = taint;
+        return collect_events(guest, error);
+    }
+    if (heard == HEARD_NOTHING) { /* have it list its blocked tasks */
+        send(guest->console, "\n", 1, MSG_NOSIGNAL | MSG_DONTWAIT);
+        listen_until(guest, seconds_from_now(2));
+        end_qemu(guest, true);
+    } else if (!check_qemu_exit(guest, error)) {
+        return false;
+    }
+    request->fate = heard == HEARD_EXIT ? FATE_DIED : FATE_HUNG;
+    g_free(request->kernel_log);
+    request->kernel_log = text_from_bytes(guest->console_text->str, guest->console_text->len);
+    return collect_events(guest, error);
+}
+
+bool guest_is_ready(const Guest *guest)
+{
+    return guest->ready;
+}
+
+bool guest_is_unused(const Guest *guest)
+{
+    return !guest->used;
+}
+
+const Machine *guest_machine(const Guest *guest)
+{
+    return guest->machine;
+}
+
+Disk *guest_disk(const Guest *guest)
+{
+    return guest->disk;
+}
+
+const GArray *guest_events(const Guest *guest)
+{
+    return guest->events;
+}
+
+int guest_event_file(const Guest *guest)
+{
+    return guest->events_fd;
+}

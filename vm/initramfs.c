@@ -1,0 +1,180 @@
+#include "vm/initramfs.h"
+
+#include "common/file.h"
+#include "common/paths.h"
+#include "common/process.h"
+#include "vm/modules.h"
+
+static const char *const helpers[] = {"fsync",      "fdatasync", "sync",
+                                      "checkpoint", "fs-dump",   "dir-dump"};
+
+typedef struct {
+    Cpio *cpio;
+    const Profile *profile;
+    GString *aliases;
+} Contents;
+
+GStrv initramfs_profile_programs(const Profile *profile)
+{
+    const GStrv commands[] = {profile->mkfs, profile->mount, profile->repair, profile->fsck};
+    g_autoptr(GStrvBuilder) names = g_strv_builder_new();
+
+    for (size_t i = 0; i < G_N_ELEMENTS(commands); i++) {
+        if (commands[i][0] && !g_str_equal(commands[i][0], "sh")) {
+            g_strv_builder_add(names, commands[i][0]);
+        }
+    }
+    g_strv_builder_addv(names, (const char **)profile->programs);
+    return g_strv_builder_end(names);
+}
+
+char *initramfs_find_program(const Profile *profile, const char *name, GError **error)
+{
+    /* Dynamic linking costs an emulated guest more than a small fsck does. */
+    g_autofree char *static_name = g_strconcat(name, ".static", NULL);
+    g_autofree char *suffix = g_strconcat("/", name + (g_str_has_prefix(name, "./") ? 2 : 0), NULL);
+    char *path;
+
+    for (char **program = profile ? profile->programs : NULL; program && *program; program++) {
+        if (g_str_has_suffix(*program, suffix) && (path = path_of_program(*program))) {
+            return path;
+        }
+    }
+    if ((path = path_of_program(static_name)) || (path = path_of_program(name))) {
+        return path;
+    }
+    fail_tool(error, "the program %s is not installed; install it, or put it on the PATH", name);
+    return NULL;
+}
+
+static bool add_libraries(Cpio *cpio, const char *program, GError **error)
+{
+    /* ldd fails on a static program or a script, and neither needs a library. */
+    g_autofree char *output = process_output((const char *[]){"ldd", program, NULL}, NULL, NULL);
+    g_auto(GStrv) lines = g_strsplit(output ? output : "", "\n", -1);
+
+    for (char **line = lines; *line; line++) {
+        char *start = strchr(*line, '/'), *end = g_strrstr(*line, " (0x");
+
+        if (strstr(*line, "not found")) {
+            return fail_tool(error, "%s lacks a library: %s", program, g_strstrip(*line));
+        }
+        if (start && end > start) {
+            *end = '\0';
+            g_autofree char *path = g_canonicalize_filename(start, NULL);
+            g_autofree char *name = g_path_get_basename(path);
+            g_autofree char *standard = g_build_filename("/usr/lib", name, NULL);
+            if (!cpio_add_host(cpio, path, start, error)) {
+                return false;
+            }
+            cpio_add_link(cpio, standard, path); /* the guest has no ld.so.cache */
+        }
+    }
+    return true;
+}
+
+static void add_alias(const Contents *contents, const char *name)
+{
+    if (g_regex_match_simple("^[\\w.+-]+$", name, 0, 0)) {
+        g_string_append_printf(contents->aliases, "alias %s=" GUEST_PROGRAMS "/%s\n", name, name);
+    }
+}
+
+static bool add_program(const Contents *contents, const char *name, GError **error)
+{
+    g_autofree char *base = g_path_get_basename(name);
+    g_autofree char *inside = g_build_filename(GUEST_PROGRAMS, base, NULL);
+
+    if (cpio_has(contents->cpio, inside)) {
+        return true;
+    }
+    g_autofree char *path = initramfs_find_program(contents->profile, name, error);
+    if (!path || !cpio_add_host(contents->cpio, inside, path, error)) {
+        return false;
+    }
+    if (g_path_is_absolute(name)) {
+        cpio_add_link(contents->cpio, name, inside);
+    }
+    add_alias(contents, base);
+    return add_libraries(contents->cpio, path, error);
+}
+
+static bool add_programs(const Contents *contents, char *const *names, GError **error)
+{
+    for (; *names; names++) {
+        if (!add_program(contents, *names, error)) {
+            return false;
+        }
+    }
+    return true;
+}
+
+static bool add_busybox(const Contents *contents, GError **error)
+{
+    g_autofree char *path = initramfs_find_program(NULL, "busybox", error);
+    g_autofree char *list =
+        path ? process_output((const char *[]){path, "--list", NULL}, NULL, error) : NULL;
+
+    if (!list || !cpio_add_host(contents->cpio, "/bin/busybox", path, error)) {
+        return false;
+    }
+    g_auto(GStrv) applets = g_strsplit(g_strchomp(list), "\n", -1);
+    for (char **applet = applets; *applet; applet++) {
+        g_autofree char *link = g_build_filename("/bin", *applet, NULL);
+
+        cpio_add_link(contents->cpio, link, "busybox");
+    }
+    cpio_add_link(contents->cpio, "/usr/bin/env", "/bin/busybox");
+    return add_libraries(contents->cpio, path, error);
+}
+
+static bool add_own_parts(const Contents *contents, GError **error)
+{
+    static const char *const folders[] = {"/proc", "/sys",  "/mnt", "/live",
+                                          "/tmp",  "/root", "/run"};
+    static const char users[] = "root:x:0:0:root:/root:/bin/sh\n", groups[] = "root:x:0:\n";
+    g_autofree char *agent = path_of_part("agent");
+    g_autofree char *driver = path_of_part("driver.sh");
+    Cpio *cpio = contents->cpio;
+
+    for (size_t i = 0; i < G_N_ELEMENTS(folders); i++) {
+        cpio_add_folder(cpio, folders[i]);
+    }
+    for (size_t i = 0; i < G_N_ELEMENTS(helpers); i++) {
+        g_autofree char *link = g_build_filename(GUEST_PROGRAMS, helpers[i], NULL);
+
+        cpio_add_link(cpio, link, "/init");
+        add_alias(contents, helpers[i]);
+    }
+    cpio_add_device(cpio, "/dev/console", 5, 1);
+    cpio_add_link(cpio, "/etc/mtab", "/proc/mounts");
+    cpio_add_bytes(cpio, "/etc/passwd", users, strlen(users));
+    cpio_add_bytes(cpio, "/etc/group", groups, strlen(groups));
+    return cpio_add_host(cpio, "/init", agent, error) &&
+           cpio_add_host(cpio, GUEST_DRIVER, driver, error);
+}
+
+int initramfs_build(const Kernel *kernel, const Profile *profile, char *const *programs,
+                    GError **error)
+{
+    g_auto(Fd) fd = file_anonymous(0, error);
+
+    if (fd < 0) {
+        return -1;
+    }
+    g_autoptr(Cpio) cpio = cpio_new(fd);
+    g_autoptr(GString) aliases = g_string_new(NULL);
+    g_auto(GStrv) tools = initramfs_profile_programs(profile);
+    Contents contents = {cpio, profile, aliases};
+    bool ok = add_own_parts(&contents, error) && add_programs(&contents, tools, error) &&
+              add_programs(&contents, programs, error) && add_busybox(&contents, error) &&
+              modules_add(cpio, kernel, profile->modules, error);
+
+    for (char **file = profile->files; ok && *file; file++) {
+        ok = g_path_is_absolute(*file) ? cpio_add_host(cpio, *file, *file, error)
+                                       : fail_input(error, "profile %s: write the file %s as ./%s",
+                                                    profile->name, *file, *file);
+    }
+    cpio_add_bytes(cpio, "/etc/aliases", aliases->str, aliases->len);
+    return ok && cpio_finish(cpio, error) ? fd_steal(&fd) : -1;
+}

@@ -1,0 +1,18 @@
+/* What a guest holds: the agent, busybox, the profile's tools and modules, the tests' programs. */
+#pragma once
+
+#include "vm/kernel.h"
+#include "workloads/profile.h"
+
+#define GUEST_DRIVER "/driver.sh"
+#define GUEST_PROGRAMS "/usr/local/bin"
+
+/* Returns a descriptor of the archive, or -1. */
+int initramfs_build(const Kernel *kernel, const Profile *profile, char *const *programs,
+                    GError **error);
+
+/* Returns the host's file for one of @profile's commands, or for another program. */
+char *initramfs_find_program(const Profile *profile, const char *name, GError **error);
+
+/* Returns the names of the programs that a profile needs. */
+GStrv initramfs_profile_programs(const Profile *profile);

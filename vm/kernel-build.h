@@ -1,0 +1,14 @@
+/* Builds a small guest kernel from a source tree, with the fragments of kernel-config/. */
+#pragma once
+
+#include "common/error.h"
+
+typedef struct {
+    const char *source;
+    const char *output; /* NULL for a folder in the cache */
+    bool debug;
+    const char *const *fragments; /* more of the user's; may be NULL */
+} KernelBuild;
+
+/* Returns the build tree, for --kernel. The source tree is left as it is. */
+char *kernel_build(const KernelBuild *build, GError **error);

@@ -1,0 +1,19 @@
+/* Kernel packages, unpacked into the cache and never installed. */
+#pragma once
+
+#include "common/error.h"
+
+/*
+ * An unpacked kernel is a folder with the file KERNEL_READY, which QEMU can load, and the
+ * package's boot/ and lib/modules/.
+ */
+#define KERNEL_READY "powercut-kernel"
+
+/* Returns the folder for the kernel called @name, whether or not it is there. */
+char *kernel_cache_path(const char *name);
+
+/* Unpacks packages, which together hold one kernel, as @name. Returns its folder. */
+char *kernel_cache_add(const char *name, const char *const *debs, GError **error);
+
+/* Returns the folder of a user's package, unpacking it the first time. */
+char *kernel_cache_deb(const char *deb, GError **error);

@@ -1,0 +1,24 @@
+/* A guest kernel, in any of the forms that --kernel takes. */
+#pragma once
+
+#include "common/error.h"
+
+typedef struct {
+    char *spec;          /* finds this very kernel again; "" for the default */
+    char *release;       /* as uname -r prints it */
+    int image;           /* what QEMU loads */
+    char *config;        /* the text of its .config, or NULL if that is unknown */
+    GHashTable *modules; /* name, with _ for - -> path */
+} Kernel;
+
+/* @spec is "" for the default, a bzImage, a vmlinux, a build tree, a .deb, or debian:VERSION. */
+Kernel *kernel_open(const char *spec, GError **error);
+void kernel_free(Kernel *kernel);
+G_DEFINE_AUTOPTR_CLEANUP_FUNC(Kernel, kernel_free)
+
+/* Fails if the kernel is known to lack one of these CONFIG options, or one that every guest needs.
+ */
+bool kernel_check_config(const Kernel *kernel, char *const *options, GError **error);
+
+/* Returns the name of the module in a file. */
+char *kernel_module_name(const char *path);

@@ -1,0 +1,11 @@
+/* The kernel modules that a guest loads. */
+#pragma once
+
+#include "vm/cpio.h"
+#include "vm/kernel.h"
+
+/*
+ * Adds the NVMe driver and @names, with all that they depend on, and the list that init loads. A
+ * name that the kernel has no module for is taken to be built in. A path is a module of the user's.
+ */
+bool modules_add(Cpio *cpio, const Kernel *kernel, char *const *names, GError **error);

@@ -1,0 +1,51 @@
+/* A list of actions for a guest's agent and, once it has run, how each went. */
+#pragma once
+
+#include "common/error.h"
+#include "guest/initramfs/protocol.h"
+
+typedef struct {
+    const char *name; /* for people: "mount", "fsck" */
+    ActionType type;
+    unsigned seconds; /* its time limit */
+    bool began, ended;
+    uint32_t status, line, microseconds;
+    char *output; /* valid UTF-8, once it has ended */
+} Action;
+
+typedef enum {
+    FATE_ANSWERED,
+    FATE_HUNG,
+    FATE_DIED, /* a panic, mostly */
+} Fate;
+
+/* Gets the records that are not about the request itself. Returns false for a malformed one. */
+typedef bool RecordHandler(void *data, ReplyType type, const uint8_t *bytes, size_t size);
+
+typedef struct {
+    GByteArray *wire;
+    GPtrArray *actions;
+    unsigned seconds; /* the limit for the actions that are added from now on */
+    RecordHandler *handler;
+    void *handler_data;
+
+    Action *current; /* has begun and not ended, or NULL */
+    unsigned next;   /* no action before this one can begin any more */
+    Fate fate;
+    uint64_t new_taint; /* the kernel's taint flags that this request set */
+    char *kernel_log;   /* the console's output, if the guest did not answer */
+} Request;
+
+Request *request_new(unsigned seconds);
+void request_free(Request *request);
+G_DEFINE_AUTOPTR_CLEANUP_FUNC(Request, request_free)
+
+/* Adds an action. @arguments may be NULL. The result belongs to the request. */
+Action *request_add(Request *request, const char *name, ActionType type, unsigned flags,
+                    const char *const *arguments);
+
+/* Takes in one record of the reply. Returns false if it is malformed. */
+bool request_take_record(Request *request, ReplyType type, const uint8_t *bytes, size_t size);
+
+/* Returns the first action that failed or never ended, or NULL. */
+const Action *request_first_failure(const Request *request);
