@@ -1,0 +1,86 @@
+/* An algorithm offers crash images to a sink. docs/algorithms.md shows how to add one. */
+#pragma once
+
+#include "imagegen/image.h"
+
+/* What is certain to have been covered. Each includes those before it. */
+typedef enum {
+    GUARANTEE_NONE,
+    GUARANTEE_PREFIXES,
+    GUARANTEE_EACH_DROPPED,
+    GUARANTEE_EACH_ALONE,
+    GUARANTEE_PAIRS,
+    GUARANTEE_TRIPLES,
+    GUARANTEE_EXHAUSTIVE,
+    GUARANTEE_COUNT
+} Guarantee;
+
+typedef struct {
+    const char *name, *covers;
+} GuaranteeInfo;
+
+extern const GuaranteeInfo guarantees[GUARANTEE_COUNT];
+
+/* Each function returns false, or NULL, once the budget is spent or the run has failed. */
+typedef struct ImageSink ImageSink;
+struct ImageSink {
+    /* Takes an image. The sink sees to it that equal ones are examined once. */
+    bool (*offer)(ImageSink *sink, Image *image);
+
+    /* Waits until all that was offered has its outcome. */
+    bool (*drain)(ImageSink *sink);
+
+    /* Returns the atoms on which the outcome of @image depends, in the order of their first use. */
+    const GArray *(*uses)(ImageSink *sink, const Image *image);
+
+    /* How many images have needed an examination so far. */
+    uint64_t examined;
+};
+
+typedef struct {
+    const Space *space;
+    ImageSink *sink;
+    uint64_t budget, seed;
+    unsigned permutations;
+
+    /* for the algorithm to set */
+    Guarantee guarantee;
+    double nominal; /* the thesis' count for it, duplicates included; 0 if it has none */
+} Generation;
+
+typedef enum {
+    USES_NOTHING, /* it never asks what an examination used */
+    USES_READS,   /* it asks which atoms the drive was asked for */
+    USES_PRUNING, /* and images that agree on what was used are examined once */
+} UsesKind;
+
+typedef struct {
+    const char *name;
+    UsesKind uses;
+
+    /* Returns false only with an error. Running out of budget is none. */
+    bool (*generate)(Generation *generation, GError **error);
+} Algorithm;
+
+/* Makes an algorithm known. It needs no more than this, in any file of imagegen/. */
+#define ALGORITHM(id, ...)                                             \
+    __attribute__((constructor)) static void register_##id(void)       \
+    {                                                                  \
+        static const Algorithm algorithm = {.name = #id, __VA_ARGS__}; \
+        algorithm_register(&algorithm);                                \
+    }
+
+void algorithm_register(const Algorithm *algorithm);
+const Algorithm *algorithm_find(const char *name, GError **error);
+
+/* The names of all, sorted, and ending in NULL. */
+const char *const *algorithm_names(void);
+
+/* Waits for the images so far and, if the budget held, notes that they give @guarantee. */
+bool generation_reach(Generation *generation, Guarantee guarantee);
+
+GRand *generation_random(const Generation *generation);
+
+/* The thesis' formulas: the number of writes, and the sum of n! * n over the transactions. */
+double nominal_writes(const Space *space);
+double nominal_orders(const Space *space, const bool *counted);

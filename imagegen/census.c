@@ -1,0 +1,140 @@
+#include "imagegen/census.h"
+
+#include "imagegen/epoch.h"
+#include "imagegen/region.h"
+
+#define MAX_ESTIMATED_CLUSTERS 200000
+
+struct Census {
+    const Space *space;
+    const bool *pinned;
+    GHashTable *spans; /* an image's hash -> its spans */
+};
+
+typedef bool ImageVisitor(Image *image, void *data);
+
+static bool next_picks(const Epoch *epoch, uint32_t *picks)
+{
+    for (unsigned i = 0; i < epoch->clusters->len; i++) {
+        if (++picks[i] < epoch_cluster(epoch, i)->choices->len) {
+            return true;
+        }
+        picks[i] = 0;
+    }
+    return false;
+}
+
+/* Gives @visit each image of each epoch, unless an epoch has over @limit. */
+static bool visit_all(const Census *census, double limit, ImageVisitor *visit, void *data)
+{
+    g_autoptr(Epoch) epoch = epoch_walk(census->space, census->pinned, false);
+
+    while (epoch_next(epoch)) {
+        g_autofree uint32_t *picks = g_new0(uint32_t, epoch->clusters->len + 1);
+
+        if (region_count(epoch, NULL) > limit) {
+            return false;
+        }
+        do {
+            if (!visit(epoch_image(epoch, picks), data)) {
+                return false;
+            }
+        } while (next_picks(epoch, picks));
+    }
+    return !epoch->too_large;
+}
+
+typedef struct {
+    Census *census;
+    uint64_t limit;
+    ImageSink *sink;
+} Visit;
+
+static bool note_span(Image *new_image, void *data)
+{
+    g_autoptr(Image) image = new_image;
+    const Visit *visit = data;
+    Hash hash = image_hash(image);
+    GArray *spans = g_hash_table_lookup(visit->census->spans, &hash);
+    Span span = g_array_index(image->spans, Span, 0);
+
+    if (!spans) {
+        g_hash_table_insert(visit->census->spans, g_memdup2(&hash, sizeof hash),
+                            g_array_ref(image->spans));
+    } else if (g_array_index(spans, Span, spans->len - 1).last + 1 == span.first) {
+        g_array_index(spans, Span, spans->len - 1).last = span.last;
+    } else {
+        g_array_append_val(spans, span);
+    }
+    return census_count(visit->census) <= visit->limit;
+}
+
+Census *census_take(const Space *space, const bool *pinned, uint64_t limit)
+{
+    g_autoptr(Census) census = g_new(Census, 1);
+
+    *census = (Census){space, pinned, hash_table_new((GDestroyNotify)g_array_unref)};
+    return visit_all(census, (double)limit, note_span, &(Visit){census, limit, NULL})
+               ? g_steal_pointer(&census)
+               : NULL;
+}
+
+void census_free(Census *census)
+{
+    g_hash_table_unref(census->spans);
+    g_free(census);
+}
+
+uint64_t census_count(const Census *census)
+{
+    return g_hash_table_size(census->spans);
+}
+
+static bool offer_once(Image *new_image, void *data)
+{
+    g_autoptr(Image) image = new_image;
+    const Visit *visit = data;
+    Hash hash = image_hash(image);
+    const GArray *spans = g_hash_table_lookup(visit->census->spans, &hash);
+
+    if (!spans) {
+        return true;
+    }
+    g_array_append_vals(g_array_set_size(image->spans, 0), spans->data, spans->len);
+    g_hash_table_remove(visit->census->spans, &hash);
+    image->weight = 1;
+    return visit->sink->offer(visit->sink, g_steal_pointer(&image));
+}
+
+bool census_offer(Census *census, ImageSink *sink)
+{
+    return visit_all(census, G_MAXDOUBLE, offer_once, &(Visit){census, 0, sink});
+}
+
+double census_estimate(const Space *space, const bool *pinned)
+{
+    g_autoptr(Epoch) epoch = epoch_walk(space, pinned, true);
+    size_t clusters = 0;
+    double sum = 0;
+
+    while (epoch_next(epoch)) {
+        sum += region_count(epoch, NULL);
+        if ((clusters += epoch->clusters->len) > MAX_ESTIMATED_CLUSTERS) {
+            return 0;
+        }
+    }
+    return epoch->too_large ? 0 : sum;
+}
+
+bool census_fail_budget(const Generation *generation, const bool *pinned, GError **error)
+{
+    double count = census_estimate(generation->space, pinned);
+    g_autofree char *how_many = count > 0 && count < 1e300
+                                    ? g_strdup_printf(count < 1e15 ? "%.0f" : "%.1e", count)
+                                    : g_strdup("too many");
+
+    return fail_input(error,
+                      "%s distinct images exceed the budget of %" G_GUINT64_FORMAT
+                      "; raise --budget, or use --algorithm auto",
+                      how_many, generation->budget);
+}

@@ -1,0 +1,137 @@
+#include "imagegen/image-text.h"
+
+static uint32_t write_id(const Space *space, uint32_t unit)
+{
+    return trace_command(space->trace, space_unit(space, unit)->command)->write_id;
+}
+
+static bool starts_write(const Space *space, uint32_t unit)
+{
+    return unit == space->units->len || space_unit(space, unit)->piece == 0;
+}
+
+static void append_range(GString *text, uint32_t first, uint32_t last)
+{
+    g_string_append_printf(text, first == last ? "%u" : "%u-%u", first, last);
+}
+
+/* Appends the units from @first up to @end. */
+static void append_run(GString *text, const Space *space, uint32_t first, uint32_t end)
+{
+    while (first < end) {
+        uint32_t stop = end;
+
+        while (stop > first && !starts_write(space, stop)) {
+            stop--;
+        }
+        g_string_append(text, text->len ? "," : "");
+        if (starts_write(space, first) && stop > first) {
+            append_range(text, write_id(space, first), write_id(space, stop - 1));
+        } else {
+            for (stop = first + 1; stop < end && !starts_write(space, stop);) {
+                stop++;
+            }
+            g_string_append_printf(text, "%u/", write_id(space, first));
+            append_range(text, space_unit(space, first)->piece, space_unit(space, stop - 1)->piece);
+        }
+        first = stop;
+    }
+}
+
+/* Returns the same units in the order of submission, which reads better, if that changes nothing.
+ */
+static Image *in_submission_order(const Image *image)
+{
+    g_autoptr(Image) sorted = image_new(image->space);
+    g_autofree bool *landed = g_new0(bool, image->space->units->len + 1);
+
+    for (unsigned i = 0; i < image->units->len; i++) {
+        landed[g_array_index(image->units, uint32_t, i)] = true;
+    }
+    for (uint32_t i = 0; i < image->space->units->len; i++) {
+        if (landed[i]) {
+            image_land(sorted, i);
+        }
+    }
+    return XXH128_isEqual(image_hash(sorted), image_hash(image)) ? g_steal_pointer(&sorted) : NULL;
+}
+
+char *image_to_text(const Image *image)
+{
+    g_autoptr(Image) sorted = in_submission_order(image);
+    const uint32_t *units = (uint32_t *)(sorted ? sorted : image)->units->data;
+    GString *text = g_string_new(NULL);
+
+    for (unsigned i = 0, next = 1; i < image->units->len; i = next++) {
+        while (next < image->units->len && units[next] == units[next - 1] + 1) {
+            next++;
+        }
+        append_run(text, image->space, units[i], units[next - 1] + 1);
+    }
+    return g_string_free(text, FALSE);
+}
+
+/* Returns the first unit of the write @id, or of the next one. */
+static uint32_t first_unit(const Space *space, uint64_t id)
+{
+    uint32_t low = 0, high = space->units->len;
+
+    while (low < high) {
+        uint32_t middle = low + (high - low) / 2;
+
+        if (write_id(space, middle) < id) {
+            low = middle + 1;
+        } else {
+            high = middle;
+        }
+    }
+    return low;
+}
+
+static bool parse_range(const char *text, uint64_t *first, uint64_t *last)
+{
+    g_auto(GStrv) ends = g_strsplit(text, "-", 2);
+
+    return ends[0] && g_ascii_string_to_unsigned(ends[0], 10, 0, UINT32_MAX, first, NULL) &&
+           g_ascii_string_to_unsigned(ends[ends[1] != NULL], 10, *first, UINT32_MAX, last, NULL);
+}
+
+static bool land_item(Image *image, const char *item)
+{
+    g_auto(GStrv) parts = g_strsplit(item, "/", 2);
+    uint64_t first, last;
+
+    if (!parts[0] || !parse_range(parts[0], &first, &last) || first == 0) {
+        return false;
+    }
+    uint32_t start = first_unit(image->space, first), end = first_unit(image->space, last + 1);
+    if (first_unit(image->space, last) == end) {
+        return false;
+    }
+    if (parts[1]) {
+        if (first != last || !parse_range(parts[1], &first, &last) || last >= end - start) {
+            return false;
+        }
+        end = start + (uint32_t)last + 1;
+        start += (uint32_t)first;
+    }
+    for (; start < end; start++) {
+        image_land(image, start);
+    }
+    return true;
+}
+
+Image *image_from_text(const Space *space, const char *text, GError **error)
+{
+    g_autoptr(Image) image = image_new(space);
+    g_auto(GStrv) items = g_strsplit(text, ",", -1);
+
+    for (char **item = items; *item; item++) {
+        if (!land_item(image, *item)) {
+            fail_input(error, "'%s' names no write of the trace; 'powercut show' lists them",
+                       *item);
+            return NULL;
+        }
+    }
+    return g_steal_pointer(&image);
+}

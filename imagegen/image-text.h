@@ -1,0 +1,10 @@
+/* An image as text: the writes that landed, in order. In "1-9,12/0-3", write 12 is torn after 4
+ * pieces. */
+#pragma once
+
+#include "imagegen/image.h"
+
+char *image_to_text(const Image *image);
+
+/* The result has no span. */
+Image *image_from_text(const Space *space, const char *text, GError **error);

@@ -1,0 +1,60 @@
+#include "imagegen/model.h"
+
+#include "common/text.h"
+
+static void nvme_find_durable(const Trace *trace, uint32_t *durable)
+{
+    uint32_t flushed = NEVER; /* the first completion of a flush that is submitted from here on */
+
+    memset(durable, 0xff, trace->commands->len * sizeof *durable);
+    for (uint32_t instant = trace->events->len; instant--;) {
+        const TraceEvent *event = &g_array_index(trace->events, TraceEvent, instant);
+        const Command *command =
+            event->kind == TRACE_MARK ? NULL : trace_command(trace, event->value);
+
+        if (event->kind == TRACE_SUBMIT && command_flushes(command)) {
+            flushed = MIN(flushed, command->complete);
+        } else if (event->kind == TRACE_COMPLETE) {
+            durable[event->value] = command->fua ? instant : flushed;
+        }
+    }
+}
+
+static uint32_t nvme_settled(const Command *write, bool durable G_GNUC_UNUSED)
+{
+    return write->complete;
+}
+
+static void flush_only_find_durable(const Trace *trace, uint32_t *durable)
+{
+    uint32_t flushed = NEVER;
+
+    for (uint32_t i = trace->commands->len; i--;) {
+        flushed =
+            command_flushes(trace_command(trace, i)) ? trace_command(trace, i)->submit : flushed;
+        durable[i] = flushed;
+    }
+}
+
+/* Whole transactions land in the order of the trace, and the last in any order. */
+static uint32_t flush_only_settled(const Command *write, bool durable)
+{
+    return durable ? write->submit : NEVER;
+}
+
+static const Model models[] = {
+    {"nvme", NULL, nvme_find_durable, nvme_settled},
+    {"flush-only", "ignores FUA, so it includes images that no conforming drive leaves",
+     flush_only_find_durable, flush_only_settled},
+};
+
+const Model *model_find(const char *name, GError **error)
+{
+    const char *names[G_N_ELEMENTS(models) + 1] = {NULL};
+
+    for (size_t i = 0; i < G_N_ELEMENTS(models); i++) {
+        names[i] = models[i].name;
+    }
+    int index = text_choose(name, "model", names, error);
+    return index < 0 ? NULL : &models[index];
+}

@@ -1,0 +1,205 @@
+#include "imagegen/samples.h"
+
+#include "common/search.h"
+
+static bool offer(const Generation *generation, uint32_t instant, Presence *present,
+                  uint32_t parameter)
+{
+    return generation->sink->offer(generation->sink,
+                                   image_at(generation->space, instant, present, &parameter));
+}
+
+static uint32_t epoch_end(const Space *space, unsigned index)
+{
+    return g_array_index(space->epochs, Span, index).last;
+}
+
+static bool is_below(uint32_t index, const void *count)
+{
+    return index < *(const uint32_t *)count;
+}
+
+static bool is_not(uint32_t index, const void *other)
+{
+    return index != *(const uint32_t *)other;
+}
+
+static bool is_just(uint32_t index, const void *other)
+{
+    return index == *(const uint32_t *)other;
+}
+
+bool sample_prefixes(const Generation *generation)
+{
+    const Space *space = generation->space;
+    uint32_t next = 0; /* the shortest prefix that has not been offered */
+
+    for (unsigned i = 0; i < space->epochs->len; i++) {
+        uint32_t instant = epoch_end(space, i), submitted = count_up_to(space->units, instant),
+                 durable = 0;
+
+        for (uint32_t unit = 0; unit < submitted; unit++) {
+            if (space_unit(space, unit)->durable <= instant) {
+                next = MAX(next, unit + 1); /* a prefix holds all that is durable */
+                durable++;
+            }
+        }
+        for (; next <= submitted; next++) {
+            if (!offer(generation, instant, is_below, next - durable)) {
+                return false;
+            }
+        }
+    }
+    return true;
+}
+
+typedef bool EpochSampler(const Generation *generation, uint32_t instant, uint32_t possible);
+
+static bool sample_epochs(const Generation *generation, EpochSampler *sample)
+{
+    for (unsigned i = 0; i < generation->space->epochs->len; i++) {
+        uint32_t instant = epoch_end(generation->space, i);
+        g_autoptr(GArray) possible = space_possible(generation->space, instant);
+
+        if (!sample(generation, instant, possible->len)) {
+            return false;
+        }
+    }
+    return true;
+}
+
+static bool offer_each(const Generation *generation, uint32_t instant, uint32_t count,
+                       Presence *present)
+{
+    for (uint32_t i = 0; i < count; i++) {
+        if (!offer(generation, instant, present, i)) {
+            return false;
+        }
+    }
+    return true;
+}
+
+static bool each_dropped(const Generation *generation, uint32_t instant, uint32_t possible)
+{
+    return offer_each(generation, instant, possible, is_not);
+}
+
+static bool each_alone(const Generation *generation, uint32_t instant, uint32_t possible)
+{
+    return offer_each(generation, instant, possible, is_just);
+}
+
+/*
+ * A row of the covering arrays is a mask: a unit is present if its index has an odd number of the
+ * mask's bits. Two indexes differ in some bit, so masks of up to one bit, and their complements,
+ * cover all pairs. For three indexes the two differences are independent in some two bits, so masks
+ * of up to two bits cover all triples. Every index is given a top bit, which makes the complement.
+ */
+#define COMPLEMENT (1U << 31)
+
+static bool has_parity(uint32_t index, const void *mask)
+{
+    return __builtin_parity((index | COMPLEMENT) & *(const uint32_t *)mask);
+}
+
+static bool offer_rows(const Generation *generation, uint32_t instant, uint32_t mask)
+{
+    return offer(generation, instant, has_parity, mask) &&
+           offer(generation, instant, has_parity, mask | COMPLEMENT);
+}
+
+static bool pairs(const Generation *generation, uint32_t instant, uint32_t possible)
+{
+    bool ok = offer_rows(generation, instant, 0);
+
+    for (uint32_t bit = 1; ok && bit < possible; bit *= 2) {
+        ok = offer_rows(generation, instant, bit);
+    }
+    return ok;
+}
+
+/* The rows that triples need besides those of pairs. */
+static bool triples(const Generation *generation, uint32_t instant, uint32_t possible)
+{
+    bool ok = true;
+
+    for (uint32_t high = 2; high < possible; high *= 2) {
+        for (uint32_t low = 1; ok && low < high; low *= 2) {
+            ok = offer_rows(generation, instant, high | low);
+        }
+    }
+    return ok;
+}
+
+bool sample_each_dropped(const Generation *generation)
+{
+    return sample_epochs(generation, each_dropped);
+}
+
+bool sample_each_alone(const Generation *generation)
+{
+    return sample_epochs(generation, each_alone);
+}
+
+bool sample_pairs(const Generation *generation)
+{
+    return sample_epochs(generation, pairs);
+}
+
+bool sample_triples(const Generation *generation)
+{
+    return sample_epochs(generation, triples);
+}
+
+typedef struct {
+    double time;
+    uint32_t unit;
+} Landing;
+
+static int compare_landings(gconstpointer a, gconstpointer b)
+{
+    return (((const Landing *)a)->time > ((const Landing *)b)->time) -
+           (((const Landing *)a)->time < ((const Landing *)b)->time);
+}
+
+Image *sample_image(const Space *space, uint32_t instant, const uint32_t *possible, uint32_t count,
+                    GRand *random)
+{
+    g_autoptr(GArray) landings = g_array_new(FALSE, FALSE, sizeof(Landing));
+    g_autofree bool *present = g_new0(bool, space->units->len + 1);
+    Image *image = image_new(space);
+
+    for (uint32_t i = 0; i < count; i++) {
+        present[possible[i]] = true;
+    }
+    for (uint32_t i = 0, submitted = count_up_to(space->units, instant); i < submitted; i++) {
+        const Unit *unit = space_unit(space, i);
+        bool durable = unit->durable <= instant;
+
+        if (durable || present[i]) {
+            double time = g_rand_double_range(random, unit->submit,
+                                              space_settled(space, unit, durable) + 0.5);
+
+            g_array_append_vals(landings, &(Landing){time, i}, 1);
+        }
+    }
+    g_array_sort(landings, compare_landings);
+    for (unsigned i = 0; i < landings->len; i++) {
+        image_land(image, g_array_index(landings, Landing, i).unit);
+    }
+    image_set_span(image, instant);
+    return image;
+}
+
+void sample_shuffle(GArray *units, GRand *random)
+{
+    uint32_t *unit = (uint32_t *)units->data;
+
+    for (unsigned i = units->len; i > 1; i--) {
+        int other = g_rand_int_range(random, 0, (int)i);
+        uint32_t kept = unit[other];
+
+        unit[other] = unit[i - 1];
+        unit[i - 1] = kept;
+    }
+}

@@ -1,0 +1,21 @@
+/* Families of images, each of which gives a guarantee. Each returns false once the sink refuses. */
+#pragma once
+
+#include "imagegen/algorithm.h"
+
+bool sample_prefixes(const Generation *generation);
+
+/* In each epoch: all possible units but one, and one alone. */
+bool sample_each_dropped(const Generation *generation);
+bool sample_each_alone(const Generation *generation);
+
+/* In each epoch: a covering array, in which any 2, or any 3, units occur in every combination. */
+bool sample_pairs(const Generation *generation);
+bool sample_triples(const Generation *generation);
+
+/* Returns an image of a crash at @instant with @count of the @possible units, in a random legal
+ * order. */
+Image *sample_image(const Space *space, uint32_t instant, const uint32_t *possible, uint32_t count,
+                    GRand *random);
+
+void sample_shuffle(GArray *units, GRand *random);

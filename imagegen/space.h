@@ -1,0 +1,79 @@
+/*
+ * The space of a trace's crash images under a model.
+ *
+ * A unit is what lands as a whole: a write or, with tearing, a piece of one. The written parts of
+ * the disk are cut into atoms wherever a unit begins or ends. Equal bytes in an atom have one
+ * content number, so an image is one number for each atom, and equal images have equal numbers.
+ */
+#pragma once
+
+#include "imagegen/model.h"
+#include "vm/disk.h"
+
+#define CONTENT_BASE 0U /* what the base image has there */
+#define SOURCE_ZEROES UINT64_MAX
+
+typedef struct {
+    uint32_t submit; /* first, for count_up_to() */
+    uint32_t durable;
+    uint32_t command;
+    uint32_t piece;
+    uint32_t atom, atom_count;
+    uint32_t contents; /* where its atoms' content numbers begin in unit_contents */
+} Unit;
+
+/* From an instant to a later one, both included. */
+typedef struct {
+    uint32_t first, last;
+} Span;
+
+typedef struct {
+    const Model *model;
+    uint64_t torn;         /* the size of the pieces, or 0 */
+    bool checkpoints_only; /* crash only at the test's checkpoints; at its end if it has none */
+} SpaceOptions;
+
+typedef struct {
+    const Trace *trace;
+    SpaceOptions options;
+    GArray *units;         /* of the workload's writes, in the order of submission */
+    GArray *atoms;         /* Extent, in the order of the disk */
+    GArray *unit_contents; /* uint32_t */
+    GArray *sources;       /* for each content number, where its bytes are in the trace file */
+    uint32_t *start;       /* each atom's content after set-up */
+    bool *variable;        /* whether the workload gives an atom any other content */
+    GArray *epochs;        /* Span: the crash instants, cut wherever a write becomes durable */
+} Space;
+
+/* @trace must outlive the space. */
+Space *space_new(const Trace *trace, int base_fd, const SpaceOptions *options, GError **error);
+void space_free(Space *space);
+G_DEFINE_AUTOPTR_CLEANUP_FUNC(Space, space_free)
+
+static inline const Unit *space_unit(const Space *space, uint32_t index)
+{
+    return &g_array_index(space->units, Unit, index);
+}
+
+static inline const uint32_t *space_unit_contents(const Space *space, const Unit *unit)
+{
+    return &g_array_index(space->unit_contents, uint32_t, unit->contents);
+}
+
+static inline uint32_t space_settled(const Space *space, const Unit *unit, bool durable)
+{
+    return space->options.model->settled(trace_command(space->trace, unit->command), durable);
+}
+
+/* Returns the first atom that ends after @offset. */
+uint32_t space_atom_from(const Space *space, uint64_t offset);
+
+/* Returns the units that are possible at @instant: submitted and not durable. */
+GArray *space_possible(const Space *space, uint32_t instant);
+
+/* Returns how many writes each of the thesis' transactions has: of those with a @counted unit, if
+ * given. */
+GArray *space_transaction_sizes(const Space *space, const bool *counted);
+
+/* Writes one content of an atom to the disk image @fd. */
+bool space_write_atom(const Space *space, uint32_t atom, uint32_t content, int base_fd, int fd);
