@@ -1,0 +1,22 @@
+/* From a job's observations to its states, properties and suspects: the findings yet to be
+ * confirmed. */
+#pragma once
+
+#include "classifier/oracle.h"
+#include "workloads/testcase.h"
+
+typedef struct {
+    const History *history;
+    const Profile *profile;
+    const TestCase *test;
+    Contents *contents;
+} Evidence;
+
+/*
+ * Returns "properties", "states", "before" and "suspects". A suspect has "property", "state",
+ * "path", "expected", "found" and the "crash" that shows it. Those of one property come best first.
+ */
+json_t *classify(const Evidence *evidence, const json_t *examined);
+
+/* Returns the id of the state that an observation shows. */
+json_t *classify_state_id(const json_t *observation);

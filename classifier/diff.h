@@ -1,0 +1,10 @@
+/* How one tree differs from another. */
+#pragma once
+
+#include "common/json.h"
+
+/*
+ * Returns an object for each path that differs, with "path" and "change": "added", "removed", or
+ * "changed" with "fields", each a pair of the old value and the new.
+ */
+json_t *diff_trees(const json_t *before, const json_t *after);

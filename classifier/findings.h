@@ -1,0 +1,14 @@
+/* Which suspects need a fresh guest, and what becomes of them. */
+#pragma once
+
+#include "common/json.h"
+
+/*
+ * A confirmation is the "writes" and the "latest" instant of a crash, and what a freshly booted
+ * guest made of it: its "state", "broken" and "logs".
+ *
+ * Returns the "findings", the "unstable" suspects, and the crashes that are "wanted" next. Suspects
+ * that say the same are one finding, and each property gets findings from a few states at most:
+ * every state lists what it breaks in any case.
+ */
+json_t *findings_sort_out(const json_t *suspects, const json_t *confirmations);

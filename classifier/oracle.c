@@ -1,0 +1,255 @@
+/*
+ * A recovered tree has no identities, so each entry is matched, from the root down, with the inodes
+ * that its name may stand for. It is in order if any one of them explains it and all below it.
+ */
+#include "classifier/oracle.h"
+
+#include "common/search.h"
+
+#include <fnmatch.h>
+
+struct Oracle {
+    Judgement rules; /* all but the crash */
+    Promises *promises;
+};
+
+typedef struct {
+    Judgement judgement;
+    GHashTable *entries;  /* path -> entry */
+    GHashTable *children; /* a directory's path -> its entries */
+    bool *matched;        /* by node id */
+} Matching;
+
+static void match_inode(const Matching *matching, const Node *node, const json_t *entry,
+                        json_t *breaches);
+
+static const Checkpoint *facet_promise(const Matching *matching, const Node *node, Facet facet)
+{
+    return promise_of_facet(matching->judgement.promises, node, facet, matching->judgement.passed);
+}
+
+static bool is_salvage(const Matching *matching, const char *path)
+{
+    for (char **pattern = matching->judgement.profile->salvage; *pattern; pattern++) {
+        if (fnmatch(*pattern, path, 0) == 0) {
+            return true;
+        }
+    }
+    return false;
+}
+
+/* Returns the inodes that @name may stand for. @promise is moved to what rules out the others. */
+static GPtrArray *candidates(const Matching *matching, const Name *name, const Checkpoint **promise)
+{
+    const Judgement *judgement = &matching->judgement;
+    GPtrArray *nodes = g_ptr_array_new();
+    uint32_t first = *promise ? count_up_to(name->changes, (*promise)->begin) : 0;
+
+    for (uint32_t i = first ? first - 1 : 0, end = count_up_to(name->changes, judgement->ceiling);
+         i < end; i++) {
+        const json_t *id = g_array_index(name->changes, Change, i).value;
+        Node *node = history_node(judgement->history, json_integer_value(id));
+        const Checkpoint *links = node ? facet_promise(matching, node, FACET_LINKS) : NULL;
+
+        if (links && !breach_ever_was(judgement, name->changes, links->begin, id)) {
+            *promise = links;
+        } else if (node && !g_ptr_array_find(nodes, node, NULL)) {
+            g_ptr_array_add(nodes, node);
+        }
+    }
+    return nodes;
+}
+
+static void match_entry(const Matching *matching, const Node *directory, const json_t *entry,
+                        json_t *breaches)
+{
+    const char *path = json_text(entry, "path");
+    const Name *name = g_hash_table_lookup(directory->entries, strrchr(path, '/') + 1);
+    const Checkpoint *promise =
+        name ? promise_of_name(matching->judgement.promises, name, matching->judgement.passed)
+             : facet_promise(matching, directory, FACET_ENTRIES);
+    g_autoptr(GPtrArray) nodes = name ? candidates(matching, name, &promise) : g_ptr_array_new();
+    g_autoptr(json_t) fewest = NULL;
+    const Node *best = NULL;
+
+    for (unsigned i = 0; i < nodes->len; i++) {
+        const Node *node = nodes->pdata[i];
+        json_t *found = json_array();
+
+        match_inode(matching, node, entry, found);
+        matching->matched[node->id] |= json_array_size(found) == 0;
+        if (!fewest || json_array_size(found) < json_array_size(fewest)) {
+            json_decref(fewest);
+            fewest = json_incref(found);
+            best = node;
+        }
+        json_decref(found);
+    }
+    if (best) {
+        matching->matched[best->id] = true;
+        json_array_extend(breaches, fewest);
+    } else if (promise && !is_salvage(matching, path)) {
+        breach_add(breaches, path, g_strdup("absent"), g_strdup("present"), promise);
+    }
+}
+
+static int compare_names(gconstpointer a, gconstpointer b)
+{
+    return strcmp(((const Name *)a)->text, ((const Name *)b)->text);
+}
+
+static void find_missing(const Matching *matching, const Node *directory, const char *path,
+                         json_t *breaches)
+{
+    const Judgement *judgement = &matching->judgement;
+    g_autoptr(GList) names =
+        g_list_sort(g_hash_table_get_values(directory->entries), compare_names);
+
+    for (const GList *item = names; item; item = item->next) {
+        const Name *name = item->data;
+        const Checkpoint *promise = promise_of_name(judgement->promises, name, judgement->passed);
+        g_autofree char *inner = g_strconcat(path[1] ? path : "", "/", name->text, NULL);
+
+        if (promise && !g_hash_table_contains(matching->entries, inner) &&
+            !breach_ever_was(judgement, name->changes, promise->begin, NULL)) {
+            breach_add(breaches, inner, g_strdup("present"), g_strdup("absent"), promise);
+        }
+    }
+}
+
+static void match_inode(const Matching *matching, const Node *node, const json_t *entry,
+                        json_t *breaches)
+{
+    const char *path = json_text(entry, "path");
+    const GPtrArray *children = g_hash_table_lookup(matching->children, path);
+    g_autoptr(json_t) own = json_array();
+
+    breach_check_inode(&matching->judgement, node, entry, own);
+    if (!g_str_equal(json_text(entry, "type"), "dir")) {
+        json_array_extend(breaches, own);
+        return;
+    }
+    /* A directory's entries say more than its link count does. */
+    find_missing(matching, node, path, breaches);
+    for (unsigned i = 0; children && i < children->len; i++) {
+        match_entry(matching, node, children->pdata[i], breaches);
+    }
+    json_array_extend(breaches, own);
+}
+
+/* While it is renamed, a file may have either name, but not neither. */
+static void find_lost(const Matching *matching, json_t *breaches)
+{
+    const Judgement *judgement = &matching->judgement;
+
+    for (uint32_t id = 2; id <= judgement->history->nodes->len; id++) {
+        const Node *node = history_node(judgement->history, id);
+        const Checkpoint *promise =
+            promise_of_existence(judgement->promises, node, judgement->passed);
+
+        if (promise && !matching->matched[id] &&
+            !breach_ever_was(judgement, g_hash_table_lookup(node->fields, "links"), promise->begin,
+                             NULL)) {
+            g_autofree char *path = history_path_at(judgement->history, node, promise->position);
+
+            breach_add(breaches, path ? path : "/",
+                       g_strdup("present under its old name or its new one"), g_strdup("lost"),
+                       promise);
+            return;
+        }
+    }
+}
+
+static void index_tree(Matching *matching, const json_t *tree)
+{
+    json_t *entry;
+    size_t index;
+
+    json_array_foreach (tree, index, entry) {
+        const char *path = json_text(entry, "path"), *slash = strrchr(path, '/');
+
+        if (!slash || !g_hash_table_insert(matching->entries, (gpointer)path, entry) || !slash[1]) {
+            continue;
+        }
+        char *parent = g_strndup(path, MAX(slash - path, 1));
+        GPtrArray *siblings = g_hash_table_lookup(matching->children, parent);
+        siblings = siblings ? g_ptr_array_ref(siblings) : g_ptr_array_new();
+        g_ptr_array_add(siblings, entry);
+        g_hash_table_replace(matching->children, parent, siblings);
+    }
+}
+
+static void judge(const Matching *matching, json_t *breaches)
+{
+    const History *history = matching->judgement.history;
+    const Node *root = history_node(history, 1);
+    const json_t *entry = g_hash_table_lookup(matching->entries, "/");
+
+    memset(matching->matched, 0, history->nodes->len + 1);
+    if (entry) {
+        match_inode(matching, root, entry, breaches);
+    } else {
+        find_missing(matching, root, "/", breaches);
+    }
+    if (json_array_size(breaches) == 0) {
+        find_lost(matching, breaches);
+    }
+}
+
+/* A crash's writes can hold what the calls did that had begun when the last of them was submitted.
+ */
+static json_t *judge_span(const Oracle *oracle, const json_t *tree, uint32_t first, uint32_t last,
+                          uint32_t steps)
+{
+    const History *history = oracle->rules.history;
+    g_autoptr(GHashTable) entries = g_hash_table_new(g_str_hash, g_str_equal);
+    g_autoptr(GHashTable) children =
+        g_hash_table_new_full(g_str_hash, g_str_equal, g_free, (GDestroyNotify)g_ptr_array_unref);
+    g_autofree bool *matched = g_new(bool, history->nodes->len + 1);
+    Matching matching = {oracle->rules, entries, children, matched};
+    uint32_t known =
+        g_array_index(history->step_ends, uint32_t, MIN(steps, history->step_ends->len - 1));
+    json_t *breaches = json_array();
+
+    index_tree(&matching, tree);
+    for (uint32_t passed = first;
+         passed <= MIN(last, history->checkpoints->len - 1) && !json_array_size(breaches);
+         passed++) {
+        matching.judgement.passed = passed;
+        matching.judgement.ceiling = MAX(known, history_checkpoint(history, passed)->position);
+        judge(&matching, breaches);
+    }
+    return breaches;
+}
+
+json_t *oracle_judge(const Oracle *oracle, const json_t *tree, const json_t *crash)
+{
+    const json_t *passed = json_object_get(crash, "checkpoints");
+
+    return judge_span(oracle, tree, (uint32_t)json_integer_value(json_array_get(passed, 0)),
+                      (uint32_t)json_integer_value(json_array_get(passed, 1)),
+                      (uint32_t)json_int(crash, "steps"));
+}
+
+bool oracle_is_final(const Oracle *oracle, const json_t *tree)
+{
+    uint32_t end = oracle->rules.history->checkpoints->len - 1;
+    g_autoptr(json_t) breaches = judge_span(oracle, tree, end, end, 0);
+
+    return json_array_size(breaches) == 0;
+}
+
+Oracle *oracle_new(const History *history, const Profile *profile, Contents *contents,
+                   bool claims_only)
+{
+    Promises *promises = promises_new(history, profile, claims_only);
+
+    return g_memdup2(&(Oracle){{history, profile, promises, contents, 0, 0}, promises},
+                     sizeof(Oracle));
+}
+
+void oracle_free(Oracle *oracle)
+{
+    promises_free(oracle->promises);
+    g_free(oracle);
+}

@@ -1,0 +1,18 @@
+/* Holds a recovered tree to what the workload had persisted. docs/durability.md gives the rules. */
+#pragma once
+
+#include "classifier/breach.h"
+
+typedef struct Oracle Oracle;
+
+Oracle *oracle_new(const History *history, const Profile *profile, Contents *contents,
+                   bool claims_only);
+void oracle_free(Oracle *oracle);
+G_DEFINE_AUTOPTR_CLEANUP_FUNC(Oracle, oracle_free)
+
+/* Returns the breaches in @tree at the first checkpoint of the @crash's span at which it has any.
+ */
+json_t *oracle_judge(const Oracle *oracle, const json_t *tree, const json_t *crash);
+
+/* Whether @tree is the one that the workload ended with. */
+bool oracle_is_final(const Oracle *oracle, const json_t *tree);

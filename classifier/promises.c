@@ -1,0 +1,301 @@
+#include "classifier/promises.h"
+
+#include "common/search.h"
+
+#define NOT_YET UINT32_MAX
+
+/* Each list holds the numbers of checkpoints, ascending. */
+typedef struct {
+    GArray *facets[FACET_COUNT];
+    uint32_t anchored; /* from this checkpoint on it must exist */
+} NodePromises;
+
+struct Promises {
+    const History *history;
+    GArray *tree[FACET_COUNT]; /* of every inode that has a name at the time */
+    NodePromises *nodes;       /* by id */
+    GHashTable *names;         /* Name -> list */
+};
+
+/* One subject of one checkpoint. */
+typedef struct {
+    Promises *promises;
+    uint32_t index, position;
+} Making;
+
+static void add_to(GArray **list, uint32_t index)
+{
+    if (!*list) {
+        *list = g_array_new(FALSE, FALSE, sizeof(uint32_t));
+    }
+    g_array_append_val(*list, index);
+}
+
+static const Checkpoint *last_of(const Promises *promises, const GArray *list, uint32_t passed)
+{
+    uint32_t count = count_up_to(list, passed);
+
+    return count ? history_checkpoint(promises->history, g_array_index(list, uint32_t, count - 1))
+                 : NULL;
+}
+
+static const Checkpoint *later(const Checkpoint *a, const Checkpoint *b)
+{
+    return !a || (b && b > a) ? b : a;
+}
+
+static bool has_name(const Node *node, uint32_t position)
+{
+    return node->id == 1 || json_integer_value(history_field_at(node, "links", position));
+}
+
+const Checkpoint *promise_of_facet(const Promises *promises, const Node *node, Facet facet,
+                                   uint32_t passed)
+{
+    const Checkpoint *tree = last_of(promises, promises->tree[facet], passed);
+    bool applies = tree && node->born <= tree->begin &&
+                   (facet == FACET_LINKS || has_name(node, tree->position));
+
+    return later(last_of(promises, promises->nodes[node->id].facets[facet], passed),
+                 applies ? tree : NULL);
+}
+
+const Checkpoint *promise_of_name(const Promises *promises, const Name *name, uint32_t passed)
+{
+    return later(last_of(promises, g_hash_table_lookup(promises->names, name), passed),
+                 promise_of_facet(promises, name->directory, FACET_ENTRIES, passed));
+}
+
+const Checkpoint *promise_of_existence(const Promises *promises, const Node *node, uint32_t passed)
+{
+    uint32_t index = promises->nodes[node->id].anchored;
+
+    return index <= passed ? history_checkpoint(promises->history, index) : NULL;
+}
+
+static void anchor_entries(const Making *making, const Node *directory);
+
+/* A promised name in a directory that must exist makes its inode, and so on down, have to exist. */
+static void anchor(const Making *making, const Name *name)
+{
+    const Promises *promises = making->promises;
+    const Checkpoint *promise = promise_of_name(promises, name, making->index);
+    const Node *node = history_named_at(promises->history, name, making->position);
+
+    if (node && promise && promises->nodes[node->id].anchored == NOT_YET &&
+        promises->nodes[name->directory->id].anchored != NOT_YET &&
+        history_named_at(promises->history, name, promise->begin) == node) {
+        promises->nodes[node->id].anchored = making->index;
+        anchor_entries(making, node);
+    }
+}
+
+static void anchor_entries(const Making *making, const Node *directory)
+{
+    GHashTableIter names;
+    gpointer name;
+
+    g_hash_table_iter_init(&names, directory->entries);
+    while (g_hash_table_iter_next(&names, NULL, &name)) {
+        anchor(making, name);
+    }
+}
+
+static void promise_name(const Making *making, const Name *name)
+{
+    GArray *list = g_hash_table_lookup(making->promises->names, name);
+
+    add_to(&list, making->index);
+    if (list->len == 1) {
+        g_hash_table_insert(making->promises->names, (gpointer)name, list);
+    }
+    anchor(making, name);
+}
+
+static void promise_tree(const Making *making, bool with_mtime)
+{
+    const GPtrArray *nodes = making->promises->history->nodes;
+
+    for (Facet facet = 0; facet < FACET_COUNT; facet++) {
+        if (facet != FACET_MTIME || with_mtime) {
+            add_to(&making->promises->tree[facet], making->index);
+        }
+    }
+    for (unsigned i = 0; i < nodes->len; i++) {
+        anchor_entries(making, nodes->pdata[i]);
+    }
+}
+
+static void promise_facets(const Making *making, const Node *node, unsigned persists)
+{
+    static const unsigned words[FACET_COUNT] = {
+        [FACET_DATA] = PERSISTS_DATA,         [FACET_BLOCKS] = PERSISTS_BLOCKS,
+        [FACET_METADATA] = PERSISTS_METADATA, [FACET_LINKS] = PERSISTS_LINKS,
+        [FACET_ENTRIES] = PERSISTS_ENTRIES,
+    };
+
+    for (Facet facet = 0; facet < FACET_COUNT; facet++) {
+        if (persists & words[facet]) {
+            add_to(&making->promises->nodes[node->id].facets[facet], making->index);
+        }
+    }
+    if (persists & PERSISTS_ENTRIES) {
+        anchor_entries(making, node);
+    }
+}
+
+/* Returns the names along @path, ending early at one that is absent. @node gets what it leads to.
+ */
+static GPtrArray *resolve(const Making *making, const char *path, const Node **node)
+{
+    const History *history = making->promises->history;
+    g_auto(GStrv) parts = g_strsplit(path, "/", -1);
+    GPtrArray *names = g_ptr_array_new();
+
+    *node = history_node(history, 1);
+    for (char **part = parts; *part && *node; part++) {
+        Name *name = g_hash_table_lookup((*node)->entries, *part);
+
+        if (name) {
+            g_ptr_array_add(names, name);
+        }
+        *node = **part ? history_named_at(history, name, making->position) : *node;
+    }
+    return names;
+}
+
+static void promise_claim(const Making *making, const char *path)
+{
+    const Node *node;
+    g_autoptr(GPtrArray) names = resolve(making, path, &node);
+
+    for (unsigned i = 0; i < names->len; i++) {
+        promise_name(making, names->pdata[i]);
+    }
+    if (node) {
+        promise_facets(making, node,
+                       PERSISTS_DATA | PERSISTS_BLOCKS | PERSISTS_METADATA | PERSISTS_ENTRIES |
+                           PERSISTS_LINKS);
+    }
+}
+
+static uint32_t last_change(const Making *making, const Name *name)
+{
+    return g_array_index(name->changes, Change, count_up_to(name->changes, making->position) - 1)
+        .position;
+}
+
+/* Whether @name is the one that its inode was created with, and no other has been given to it. */
+static bool is_birth_name(const Making *making, const Name *name)
+{
+    const Node *node = history_named_at(making->promises->history, name, making->position);
+
+    /* The event that makes an inode is followed at once by the one that names it. */
+    return last_change(making, name) == node->born + 1 &&
+           count_up_to(g_hash_table_lookup(node->fields, "links"), making->position) == 1;
+}
+
+/* Promises as much of the path to @node, from its end upwards, as @persists covers. */
+static void promise_path(const Making *making, const Node *node, const GPtrArray *names,
+                         unsigned persists)
+{
+    bool created = true; /* every name so far is a birth name */
+
+    for (unsigned depth = 0; depth < names->len; depth++) {
+        const Name *name = names->pdata[names->len - 1 - depth];
+        bool at_birth = is_birth_name(making, name), older = last_change(making, name) < node->born;
+
+        created = created && (at_birth || (depth == 0 && persists & PERSISTS_NAME));
+        if ((created && persists & (PERSISTS_CREATION | PERSISTS_NAME)) ||
+            (older &&
+             (persists & PERSISTS_ANCESTORS || (depth == 1 && persists & PERSISTS_PARENT)))) {
+            promise_name(making, name);
+        }
+    }
+}
+
+static void promise_synced(const Making *making, const Node *node, const char *path,
+                           unsigned persists)
+{
+    const History *history = making->promises->history;
+    const Node *at_path;
+    g_autoptr(GPtrArray) names = resolve(making, path, &at_path);
+
+    if (!has_name(node, making->position)) {
+        promise_facets(making, node, persists & PERSISTS_DELETION ? PERSISTS_LINKS : 0);
+        return;
+    }
+    promise_facets(making, node, persists);
+    if (at_path == node) {
+        promise_path(making, node, names, persists);
+    }
+    for (unsigned i = 0; i < node->names->len && persists & PERSISTS_LINKS; i++) {
+        if (history_named_at(history, node->names->pdata[i], making->position) == node) {
+            promise_name(making, node->names->pdata[i]);
+        }
+    }
+}
+
+static void promise_subject(const Making *making, const Profile *profile, const char *command,
+                            const json_t *subject)
+{
+    const Node *node = history_node(making->promises->history, json_int(subject, "node"));
+    const char *path = json_text(subject, "path");
+    bool is_claim = g_str_equal(command, "checkpoint");
+
+    if (!*path) {
+        if (!g_str_equal(command, "sync") || profile->sync & PERSISTS_TREE) {
+            promise_tree(making, !is_claim);
+        }
+    } else if (is_claim) {
+        promise_claim(making, path);
+    } else if (node &&
+               g_strcmp0(json_string_value(history_field_at(node, "type", making->position)),
+                         "dir") == 0) {
+        promise_synced(making, node, path,
+                       profile->fsync_dir &
+                           (g_str_equal(command, "fsync") ? ~0U : profile->fdatasync));
+    } else if (node) {
+        promise_synced(making, node, path,
+                       g_str_equal(command, "fsync") ? profile->fsync_file : profile->fdatasync);
+    }
+}
+
+Promises *promises_new(const History *history, const Profile *profile, bool claims_only)
+{
+    Promises *promises = g_new0(Promises, 1);
+
+    promises->history = history;
+    promises->names = g_hash_table_new_full(NULL, NULL, NULL, (GDestroyNotify)g_array_unref);
+    promises->nodes = g_new0(NodePromises, history->nodes->len + 1);
+    for (unsigned id = 2; id <= history->nodes->len; id++) {
+        promises->nodes[id].anchored = NOT_YET;
+    }
+    for (uint32_t i = 0; i < history->checkpoints->len; i++) {
+        const Checkpoint *checkpoint = history_checkpoint(history, i);
+        const char *command = json_text(checkpoint->event, "checkpoint");
+        const json_t *subject;
+        size_t index;
+
+        json_array_foreach (json_object_get(checkpoint->event, "subjects"), index, subject) {
+            if (!claims_only || g_str_equal(command, "checkpoint")) {
+                promise_subject(&(Making){promises, i, checkpoint->position}, profile, command,
+                                subject);
+            }
+        }
+    }
+    return promises;
+}
+
+void promises_free(Promises *promises)
+{
+    for (Facet facet = 0; facet < FACET_COUNT; facet++) {
+        g_clear_pointer(&promises->tree[facet], g_array_unref);
+        for (unsigned id = 1; id <= promises->history->nodes->len; id++) {
+            g_clear_pointer(&promises->nodes[id].facets[facet], g_array_unref);
+        }
+    }
+    g_hash_table_unref(promises->names);
+    g_free(promises->nodes);
+    g_free(promises);
+}

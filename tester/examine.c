@@ -1,0 +1,124 @@
+#include "tester/examine.h"
+
+#include "tester/verdict.h"
+#include "tracer/dump.h"
+#include "vm/actions.h"
+
+#define MAX_ENTRIES 250000
+
+typedef struct {
+    DumpReader *reader;
+    json_t *tree;
+} Dump;
+
+static void on_entry(void *data, json_t *entry, const WireInode *inode G_GNUC_UNUSED)
+{
+    json_array_append(((Dump *)data)->tree, entry);
+}
+
+static bool on_record(void *data, ReplyType type, const uint8_t *bytes, size_t size)
+{
+    Dump *dump = data;
+    DumpVerdict verdict = dump_reader_take(dump->reader, type, bytes, size);
+
+    return json_array_size(dump->tree) <= MAX_ENTRIES &&
+           (verdict == DUMP_TAKEN ||
+            (verdict == DUMP_NOT_MINE && (type == REPLY_WALK || type == REPLY_WALKED)));
+}
+
+static void add_own_steps(Request *request, const TestCase *test, uint32_t checkpoints)
+{
+    if (test->has_check || test->has_writecheck) {
+        actions_put_script(request, test->script);
+    }
+    request_add(request, STEP_WRITECHECK, ACTION_REMOUNT, ACTION_IN_MOUNT, NULL);
+    if (test->has_check) {
+        actions_function(request, STEP_CHECK, ACTION_RUN, 0, checkpoints);
+    }
+    if (test->has_writecheck) {
+        actions_function(request, STEP_WRITECHECK, ACTION_RUN, 0, checkpoints);
+    } else {
+        request_add(request, STEP_WRITECHECK, ACTION_WRITECHECK, ACTION_IN_MOUNT, NULL);
+    }
+}
+
+/* The tree is emptied only after fsck, since removing a broken entry would hide it. */
+static Request *examination_request(const Examiner *examiner, uint32_t checkpoints)
+{
+    const Profile *profile = examiner->profile;
+    const char *without_numbers[] = {profile->quirks & QUIRK_NO_INODE_NUMBERS ? "no numbers" : NULL,
+                                     NULL};
+    Request *request = request_new(examiner->seconds);
+
+    actions_begin(request, ERA_RECOVERY);
+    if (*profile->repair) {
+        actions_command(request, STEP_REPAIR, profile->repair, 0);
+    }
+    actions_mount(request, STEP_MOUNT, profile, true, 0);
+    request_add(request, STEP_DUMP, ACTION_DUMP, ACTION_IN_MOUNT, without_numbers);
+    add_own_steps(request, examiner->test, checkpoints);
+    request_add(request, STEP_UNMOUNT, ACTION_UNMOUNT, ACTION_IN_MOUNT | ACTION_VITAL, NULL);
+    if (*profile->fsck) {
+        actions_command(request, STEP_FSCK, profile->fsck, 0);
+    }
+    actions_mount(request, STEP_EMPTY, profile, false, 0);
+    request_add(request, STEP_EMPTY, ACTION_EMPTY, ACTION_IN_MOUNT, NULL);
+    request_add(request, STEP_EMPTY, ACTION_UNMOUNT, ACTION_IN_MOUNT, NULL);
+    return request;
+}
+
+static json_t *step_seconds(const Request *request, int64_t started)
+{
+    json_t *seconds = json_object();
+    double rest = (double)(g_get_monotonic_time() - started) / G_USEC_PER_SEC;
+
+    for (unsigned i = 0; i < request->actions->len; i++) {
+        const Action *action = request->actions->pdata[i];
+        double taken = (double)action->microseconds / G_USEC_PER_SEC;
+
+        json_add_number(seconds, action->name, taken);
+        rest -= taken;
+    }
+    json_add_number(seconds, "host", MAX(rest, 0));
+    return seconds;
+}
+
+bool examine(const Examiner *examiner, Guest *guest, const Image *image, Examination *result,
+             GError **error)
+{
+    int64_t started = g_get_monotonic_time();
+    g_autoptr(Request) request = examination_request(examiner, image_checkpoints(image));
+    g_autoptr(json_t) tree = json_array();
+    Dump dump = {.tree = tree};
+    g_autoptr(DumpReader) reader = dump.reader =
+        dump_reader_new(examiner->contents, on_entry, &dump);
+    bool healthy = false;
+
+    request->handler = on_record;
+    request->handler_data = &dump;
+    if (loader_load(&examiner->loader, guest_disk(guest), image, error) &&
+        guest_call(guest, request, error)) {
+        result->observation = verdict_of(request, examiner->profile, tree,
+                                         dump_reader_problems(reader), &healthy, error);
+        result->uses = loader_uses(&examiner->loader, guest);
+        result->seconds = step_seconds(request, started);
+    }
+    pool_release(examiner->pool, guest, healthy);
+    return result->observation != NULL;
+}
+
+bool examine_anywhere(const Examiner *examiner, const Image *image, bool fresh, Examination *result,
+                      GError **error)
+{
+    Guest *guest = pool_acquire(
+        examiner->pool, &(Wish){examiner->machine, fresh, examiner->loader.id, NULL}, error);
+
+    return guest && examine(examiner, guest, image, result, error);
+}
+
+void examination_clear(Examination *examination)
+{
+    g_clear_pointer(&examination->observation, json_decref);
+    g_clear_pointer(&examination->uses, g_array_unref);
+    g_clear_pointer(&examination->seconds, json_decref);
+}

@@ -1,0 +1,36 @@
+/* Examines one crash image in one guest. */
+#pragma once
+
+#include "common/json.h"
+#include "tester/loader.h"
+#include "tracer/contents.h"
+#include "vm/pool.h"
+#include "workloads/profile.h"
+#include "workloads/testcase.h"
+
+typedef struct {
+    Pool *pool;
+    const Machine *machine;
+    const Profile *profile;
+    const TestCase *test;
+    Contents *contents;
+    Loader loader;
+    unsigned seconds; /* for each step */
+} Examiner;
+
+typedef struct {
+    json_t *observation;
+    GArray *uses;
+    json_t *seconds; /* by step; "host" is all that the guest's steps did not take */
+} Examination;
+
+void examination_clear(Examination *examination);
+G_DEFINE_AUTO_CLEANUP_CLEAR_FUNC(Examination, examination_clear)
+
+/* Uses @guest, which must come from the examiner's pool, and gives it back. */
+bool examine(const Examiner *examiner, Guest *guest, const Image *image, Examination *result,
+             GError **error);
+
+/* The same in a guest of the pool's choice, which is freshly booted if @fresh. */
+bool examine_anywhere(const Examiner *examiner, const Image *image, bool fresh, Examination *result,
+                      GError **error);

@@ -1,0 +1,97 @@
+#include "tester/loader.h"
+
+#define CONTENT_UNKNOWN UINT32_MAX
+
+Loader loader_new(const Space *space, Base *base, Tracking tracking)
+{
+    static uint64_t last_id;
+
+    return (Loader){space, base, tracking, __atomic_add_fetch(&last_id, 1, __ATOMIC_RELAXED)};
+}
+
+static Extent atom_extent(const Space *space, uint32_t atom)
+{
+    return g_array_index(space->atoms, Extent, atom);
+}
+
+static bool overlaps(const Space *space, uint32_t atom, uint64_t offset, uint64_t length)
+{
+    return atom < space->atoms->len && atom_extent(space, atom).offset < offset + length;
+}
+
+/* The disk's note is the content number that each atom has on it. */
+static bool move_in(const Loader *loader, Disk *disk, GError **error)
+{
+    const GArray *atoms = loader->space->atoms;
+
+    if (!disk_reset(disk, loader->base, error)) {
+        return false;
+    }
+    disk->tenant = loader->id;
+    disk->tenant_note = g_new0(uint32_t, atoms->len + 1);
+    g_array_append_vals(disk->claimed, atoms->data, atoms->len);
+    return true;
+}
+
+bool loader_load(const Loader *loader, Disk *disk, const Image *image, GError **error)
+{
+    const Space *space = loader->space;
+
+    if (disk->tenant != loader->id && !move_in(loader, disk, error)) {
+        return false;
+    }
+    uint32_t *loaded = disk->tenant_note;
+    for (unsigned i = 0; i < disk->written->len; i++) {
+        Extent written = g_array_index(disk->written, Extent, i);
+
+        for (uint32_t atom = space_atom_from(space, written.offset);
+             overlaps(space, atom, written.offset, written.length); atom++) {
+            loaded[atom] = loaded[atom] == CONTENT_BASE ? CONTENT_BASE : CONTENT_UNKNOWN;
+        }
+    }
+    if (!disk_undo_guest(disk, error)) {
+        return false;
+    }
+    for (uint32_t atom = 0; atom < space->atoms->len; atom++) {
+        if (loaded[atom] != image->content[atom] &&
+            !space_write_atom(space, atom, image->content[atom], loader->base->fd, disk->fd)) {
+            return fail_errno(error, "cannot write a guest's disk");
+        }
+        loaded[atom] = image->content[atom];
+        if (loader->tracking == TRACK_USES && space->variable[atom]) {
+            disk_watch(disk, atom_extent(space, atom));
+        }
+    }
+    disk_restart_watch(disk);
+    return true;
+}
+
+GArray *loader_uses(const Loader *loader, const Guest *guest)
+{
+    const Space *space = loader->space;
+    const GArray *events = guest_events(guest);
+    GArray *uses = g_array_new(FALSE, FALSE, sizeof(uint32_t));
+    g_autofree bool *decided = g_new0(bool, space->atoms->len + 1); /* used, or overwritten first */
+
+    for (unsigned i = 0; i < events->len && loader->tracking != TRACK_NOTHING; i++) {
+        const Event *event = &g_array_index(events, Event, i);
+        bool by_reads = loader->tracking == TRACK_READS && event->type == EVENT_SUBMIT;
+        bool is_use = by_reads ? event->code == NVME_READ : event->type == EVENT_USE;
+
+        if (!is_use && !(by_reads && nvme_changes_data(event->code))) {
+            continue;
+        }
+        for (uint32_t atom = space_atom_from(space, event->offset);
+             overlaps(space, atom, event->offset, event->length); atom++) {
+            Extent extent = atom_extent(space, atom);
+
+            if (is_use && !decided[atom] && space->variable[atom]) {
+                g_array_append_val(uses, atom);
+            }
+            decided[atom] |=
+                is_use || (event->offset <= extent.offset &&
+                           extent.offset + extent.length <= event->offset + event->length);
+        }
+    }
+    return uses;
+}

@@ -1,0 +1,139 @@
+#include "tester/verdict.h"
+
+#include "common/text.h"
+#include "vm/actions.h"
+
+/* What the failure of each step breaks. */
+static const struct {
+    const char *step;
+    Property property;
+} steps[] = {
+    {STEP_REPAIR, PROPERTY_CONSISTENT},    {STEP_MOUNT, PROPERTY_MOUNTABLE},
+    {STEP_DUMP, PROPERTY_CONSISTENT},      {STEP_CHECK, PROPERTY_CHECK},
+    {STEP_WRITECHECK, PROPERTY_WRITEABLE}, {STEP_UNMOUNT, PROPERTY_WRITEABLE},
+    {STEP_FSCK, PROPERTY_CONSISTENT},      {STEP_EMPTY, PROPERTY_WRITEABLE},
+};
+
+static Property property_of(const Action *action)
+{
+    for (size_t i = 0; i < G_N_ELEMENTS(steps); i++) {
+        if (g_str_equal(action->name, steps[i].step)) {
+            return steps[i].property;
+        }
+    }
+    return PROPERTY_COUNT;
+}
+
+/* Keeps the first reason for each property. */
+static void set_broken(json_t *broken, Property property, const char *path, const char *found)
+{
+    if (!json_object_get(broken, properties[property].name)) {
+        json_object_set_new(broken, properties[property].name,
+                            json_pack("{ss ss}", "path", path, "found", found));
+    }
+}
+
+static char *complaint_in(const Profile *profile, const char *output)
+{
+    g_autoptr(GMatchInfo) match = NULL;
+
+    if (!profile->fsck_complaint || !g_regex_match(profile->fsck_complaint, output, 0, &match)) {
+        return NULL;
+    }
+    return g_strstrip(g_match_info_fetch(match, 0));
+}
+
+/* Returns why an action failed, or NULL. */
+static char *failure_of(const Action *action, const Profile *profile)
+{
+    bool is_fsck = g_str_equal(action->name, STEP_FSCK),
+         is_repair = g_str_equal(action->name, STEP_REPAIR);
+    const char *const *accepted =
+        (const char *const *)(is_fsck ? profile->fsck_ok : profile->repair_ok);
+    g_autofree char *status = g_strdup_printf("%u", action->status);
+    g_autofree char *complaint = is_fsck ? complaint_in(profile, action->output) : NULL;
+
+    if (!action->ended || action->status == STATUS_TIMEOUT) {
+        return g_strdup_printf("%s did not end", action->name);
+    }
+    if (is_fsck || is_repair ? g_strv_contains(accepted, status) : action->status == 0) {
+        return complaint ? g_strdup_printf("fsck: %s", complaint) : NULL;
+    }
+    if (action->type != ACTION_RUN && action->type != ACTION_SERVE) {
+        return g_strndup(action->output, strcspn(action->output, "\n"));
+    }
+    g_autofree char *said =
+        complaint ? g_steal_pointer(&complaint) : text_last_lines(action->output, 1);
+    return g_strdup_printf("%s exits with %s%s%s", action->name, status, *said ? ": " : "", said);
+}
+
+static void add_log(json_t *logs, const char *name, const char *text)
+{
+    if (*text) {
+        json_object_set_new(logs, name, json_sprintf("%s%s", json_text(logs, name), text));
+    }
+}
+
+static bool judge_action(const Action *action, const Profile *profile, json_t *broken,
+                         GError **error)
+{
+    Property property = property_of(action);
+    bool is_tool = action->type == ACTION_RUN && property == PROPERTY_CONSISTENT;
+
+    if (action->ended &&
+        ((property == PROPERTY_COUNT && action->status) || (is_tool && action->status == 127))) {
+        g_autofree char *said = text_last_lines(action->output, 2);
+
+        return fail_tool(error, "%s failed in the guest: %s", action->name, said);
+    }
+    if (property == PROPERTY_COUNT) {
+        return true;
+    }
+    if (action->began) {
+        g_autofree char *failure = failure_of(action, profile);
+
+        if (failure) {
+            set_broken(broken, property, "/", failure);
+        }
+    } else if (json_object_get(broken, properties[PROPERTY_MOUNTABLE].name)) {
+        set_broken(broken, property, "/", "it does not mount");
+    } else if (property == PROPERTY_CHECK) {
+        set_broken(broken, property, "/", "the examination ended before the check");
+    }
+    return true;
+}
+
+json_t *verdict_of(const Request *request, const Profile *profile, json_t *tree,
+                   const json_t *problems, bool *healthy, GError **error)
+{
+    g_autoptr(json_t) broken = json_object();
+    g_autoptr(json_t) logs = json_object();
+    g_autofree char *trouble = actions_kernel_trouble(request);
+    bool unmounted = true;
+    const json_t *problem;
+    size_t index;
+
+    json_array_foreach (problems, index, problem) {
+        g_autofree char *line =
+            g_strdup_printf("%s: %s\n", json_text(problem, "path"), json_text(problem, "found"));
+
+        set_broken(broken, PROPERTY_CONSISTENT, json_text(problem, "path"),
+                   json_text(problem, "found"));
+        add_log(logs, STEP_DUMP, line);
+    }
+    for (unsigned i = 0; i < request->actions->len; i++) {
+        const Action *action = request->actions->pdata[i];
+
+        if (!judge_action(action, profile, broken, error)) {
+            return NULL;
+        }
+        add_log(logs, action->name, action->output);
+        unmounted &= action->type != ACTION_UNMOUNT || action->status == 0;
+    }
+    if (trouble) {
+        set_broken(broken, PROPERTY_KERNEL_CLEAN, "/", trouble);
+    }
+    add_log(logs, "kernel", request->kernel_log);
+    *healthy = unmounted && !trouble;
+    return json_pack("{sO sO sO}", "tree", tree, "broken", broken, "logs", logs);
+}

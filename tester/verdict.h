@@ -1,0 +1,22 @@
+/* From how each step of an examination went to an observation. */
+#pragma once
+
+#include "tester/observation.h"
+#include "vm/request.h"
+#include "workloads/profile.h"
+
+#define STEP_REPAIR "repair"
+#define STEP_MOUNT "mount"
+#define STEP_DUMP "dump"
+#define STEP_CHECK "check"
+#define STEP_WRITECHECK "writecheck"
+#define STEP_UNMOUNT "unmount"
+#define STEP_FSCK "fsck"
+#define STEP_EMPTY "empty"
+
+/*
+ * Returns NULL if a step failed for a reason that is not the image's. @healthy tells whether the
+ * guest can be used again.
+ */
+json_t *verdict_of(const Request *request, const Profile *profile, json_t *tree,
+                   const json_t *problems, bool *healthy, GError **error);
