@@ -1,0 +1,113 @@
+# `make` builds build/bin/powercut with its QEMU and its default kernel. README.md lists the targets.
+
+MODULES := common workloads vm tracer imagegen tester classifier report campaign
+LIBRARIES := glib-2.0 jansson libxxhash libarchive libkmod
+
+CFLAGS ?= -O2 -g
+WARNINGS := -Wall -Wextra -Wshadow -Wformat=2 -Wno-format-nonliteral -Wstrict-prototypes \
+	-Wmissing-prototypes -Wvla $(WERROR)
+BASE_FLAGS := -std=gnu11 -D_GNU_SOURCE -I. $(WARNINGS)
+HOST_FLAGS = $(BASE_FLAGS) $(patsubst -I%,-isystem %,$(shell pkg-config --cflags $(LIBRARIES)))
+HOST_LIBS = $(shell pkg-config --libs $(LIBRARIES)) -lm
+SANITIZE := -O1 -g -fsanitize=address,undefined -fno-sanitize-recover=all
+
+BUILD := build
+PARTS := $(BUILD)/lib/powercut
+DATA := $(BUILD)/share/powercut
+PROGRAM := $(BUILD)/bin/powercut
+
+CORE_SOURCES := $(wildcard $(MODULES:%=%/*.c))
+CLI_SOURCES := $(wildcard cli/*.c)
+GUEST_SOURCES := $(wildcard guest/initramfs/*.c)
+UNIT_SOURCES := $(wildcard tests/unit/*.c)
+BENCH_SOURCES := $(wildcard tests/bench/*.c)
+HOST_SOURCES := $(CORE_SOURCES) $(CLI_SOURCES) $(UNIT_SOURCES) $(BENCH_SOURCES)
+C_FILES := $(HOST_SOURCES) $(GUEST_SOURCES) $(wildcard */*.h guest/*/*.h tests/*/*.h)
+SHELL_FILES := .ci/run $(wildcard scripts/*.sh kernel-config/*.sh guest/*/*.sh tests/*.sh tests/*/*.sh)
+TEST_CASES := $(wildcard testcases/*/*.sh)
+
+MAKEFLAGS += --jobs=$(shell nproc) --no-print-directory
+.DELETE_ON_ERROR:
+.PHONY: all program parts demo test test-long bench lint lint-c format clean
+
+# Packages come first, in a make of their own, since pkg-config needs them.
+all:
+	@scripts/install-packages.sh build
+	@$(MAKE) parts
+
+program: $(PROGRAM) $(PARTS)/agent $(PARTS)/driver.sh \
+	$(DATA)/profiles $(DATA)/testcases $(DATA)/kernel-config
+
+parts: program
+	@scripts/build-qemu.sh $(PARTS)/qemu
+	@scripts/default-kernel.sh $(PROGRAM) $(PARTS)/kernel
+
+demo: all
+	$(PROGRAM) run thesis/mkdir --fs vfat,ext4
+	@echo
+	$(PROGRAM) run thesis/append thesis/rename thesis/unlink thesis/hardlink --fs vfat,ext4
+
+test test-long: all
+	@scripts/install-packages.sh $@
+	@$(MAKE) $(BUILD)/tests/unit
+	@tests/run.sh $@
+
+bench: all
+	@scripts/install-packages.sh test
+	@$(MAKE) $(BUILD)/tests/bench-scale
+	@tests/bench/run.sh
+
+lint:
+	@scripts/install-packages.sh build lint
+	clang-format --dry-run --Werror $(C_FILES)
+	shellcheck --external-sources $(SHELL_FILES)
+	shellcheck --shell=dash $(TEST_CASES)
+	@$(MAKE) BUILD=$(BUILD)/lint WERROR=-Werror lint-c
+
+lint-c: $(patsubst %.c,$(BUILD)/tidy/%.ok,$(HOST_SOURCES) $(GUEST_SOURCES))
+
+format:
+	clang-format -i $(C_FILES)
+
+clean:
+	rm -rf $(BUILD)
+
+$(BUILD)/obj/%.o: %.c
+	@mkdir -p $(@D)
+	@echo "  CC $<"
+	@$(CC) $(HOST_FLAGS) $(CFLAGS) -MMD -MP -c $< -o $@
+
+$(BUILD)/sanitized/%.o: %.c
+	@mkdir -p $(@D)
+	@$(CC) $(HOST_FLAGS) $(SANITIZE) -MMD -MP -c $< -o $@
+
+$(BUILD)/tidy/%.ok: %.c $(BUILD)/obj/%.o .clang-tidy
+	@mkdir -p $(@D)
+	@clang-tidy --quiet $< -- $(HOST_FLAGS) >$@.log 2>&1 || { cat $@.log; exit 1; }
+	@touch $@
+
+$(PROGRAM): $(patsubst %.c,$(BUILD)/obj/%.o,$(CORE_SOURCES) $(CLI_SOURCES))
+	@mkdir -p $(@D)
+	@$(CC) $(LDFLAGS) $^ $(HOST_LIBS) -o $@
+
+$(PARTS)/agent: $(patsubst %.c,$(BUILD)/obj/%.o,$(GUEST_SOURCES))
+	@mkdir -p $(@D)
+	@$(CC) -static -s $^ -o $@
+
+$(PARTS)/driver.sh: guest/initramfs/driver.sh
+	@install -D -m 644 $< $@
+
+$(DATA)/%:
+	@mkdir -p $(@D)
+	@ln -sfnr $* $@
+
+$(BUILD)/tests/unit: $(patsubst %.c,$(BUILD)/sanitized/%.o,$(CORE_SOURCES) $(UNIT_SOURCES))
+	@mkdir -p $(@D)
+	@$(CC) $(SANITIZE) $^ $(HOST_LIBS) -o $@
+
+$(BUILD)/tests/bench-scale: $(patsubst %.c,$(BUILD)/obj/%.o,$(CORE_SOURCES) $(BENCH_SOURCES))
+	@mkdir -p $(@D)
+	@$(CC) $^ $(HOST_LIBS) -o $@
+
+.SECONDARY:
+-include $(wildcard $(BUILD)/*/*/*.d $(BUILD)/*/*/*/*.d)

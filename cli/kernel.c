@@ -1,0 +1,110 @@
+#include "cli/command.h"
+#include "cli/output.h"
+#include "common/text.h"
+#include "vm/debian.h"
+#include "vm/kernel-build.h"
+
+static void print_path(const char *path, const json_t *options)
+{
+    g_autoptr(json_t) text = json_valid_string(path);
+
+    if (json_flag(options, "json")) {
+        output_json("path", text);
+    } else {
+        puts(path);
+    }
+}
+
+static bool fetch(char **names, const json_t *options, GError **error)
+{
+    if (!*names) {
+        return fail_input(
+            error, "say which kernel to fetch: debian:6.1.190, debian:6.12 or debian:latest");
+    }
+    for (; *names; names++) {
+        g_autofree char *path = debian_kernel(
+            *names + (g_str_has_prefix(*names, DEBIAN_PREFIX) ? strlen(DEBIAN_PREFIX) : 0), error);
+
+        if (!path) {
+            return false;
+        }
+        print_path(path, options);
+    }
+    return true;
+}
+
+static void add_versions(json_t *kernels, char **versions, const char *const *cached,
+                         bool are_cached)
+{
+    for (; versions && *versions; versions++) {
+        if (g_strv_contains(cached, *versions) == are_cached) {
+            json_array_append_new(kernels, json_pack("{so sb}", "name",
+                                                     json_sprintf(DEBIAN_PREFIX "%s", *versions),
+                                                     "cached", are_cached));
+        }
+    }
+}
+
+static bool list(const json_t *options, GError **error)
+{
+    g_auto(GStrv) cached = debian_cached_versions();
+    g_auto(GStrv) offered =
+        json_flag(options, "available") ? debian_offered_versions(error) : g_new0(char *, 1);
+    g_autoptr(json_t) kernels = json_array();
+    const json_t *kernel;
+    size_t index;
+
+    add_versions(kernels, cached, (const char *const *)cached, true);
+    add_versions(kernels, offered, (const char *const *)cached, false);
+    if (json_flag(options, "json")) {
+        output_json("kernels", kernels);
+        return offered != NULL;
+    }
+    json_array_foreach (kernels, index, kernel) {
+        printf("%-18s %s\n", json_text(kernel, "name"),
+               json_flag(kernel, "cached") ? "cached" : "available");
+    }
+    return offered != NULL;
+}
+
+static bool build(char **sources, const json_t *options, GError **error)
+{
+    g_autoptr(GPtrArray) fragments = g_ptr_array_new_null_terminated(1, NULL, TRUE);
+    const json_t *fragment;
+    size_t index;
+
+    if (g_strv_length(sources) != 1) {
+        return fail_input(error, "give one Linux source tree to build");
+    }
+    json_array_foreach (json_object_get(options, "config"), index, fragment) {
+        g_ptr_array_add(fragments, (gpointer)json_string_value(fragment));
+    }
+    KernelBuild wish = {sources[0], json_string_value(json_object_get(options, "output")),
+                        json_flag(options, "debug"), (const char *const *)fragments->pdata};
+    g_autofree char *tree = kernel_build(&wish, error);
+    if (tree) {
+        print_path(tree, options);
+    }
+    return tree != NULL;
+}
+
+static ExitStatus run(char **arguments, json_t *options, GError **error)
+{
+    static const char *const actions[] = {"list", "fetch", "build", NULL};
+    int action = *arguments ? text_choose(*arguments, "action", actions, error) : 0;
+
+    if (action == 0) {
+        list(options, error);
+    } else if (action > 0) {
+        (action == 1 ? fetch : build)(arguments + 1, options, error);
+    }
+    return EXIT_PASS;
+}
+
+const Subcommand command_kernel = {
+    .name = "kernel",
+    .arguments = "list | fetch debian:VERSION... | build SOURCE",
+    .summary = "List or fetch Debian's kernels, or build a small one from a source tree",
+    .groups = OPTIONS_KERNEL | OPTIONS_OUTPUT,
+    .run = run,
+};

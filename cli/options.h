@@ -1,0 +1,20 @@
+/* Every option, declared once. Parsing gives a JSON object of those that were given. */
+#pragma once
+
+#include "common/json.h"
+
+typedef enum {
+    OPTIONS_TARGET = 1 << 0, /* file systems and kernels */
+    OPTIONS_TRACE = 1 << 1,
+    OPTIONS_IMAGES = 1 << 2,
+    OPTIONS_GUESTS = 1 << 3,
+    OPTIONS_FOLDER = 1 << 4,
+    OPTIONS_OUTPUT = 1 << 5,
+    OPTIONS_EXPORT = 1 << 6,
+    OPTIONS_COMPARE = 1 << 7,
+    OPTIONS_KERNEL = 1 << 8,
+} OptionGroup;
+
+/* Takes the options of @groups out of @arguments. For --help it prints that, and exits. */
+json_t *options_parse(unsigned groups, const char *usage, const char *summary, GStrv *arguments,
+                      GError **error);

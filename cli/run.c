@@ -1,0 +1,16 @@
+#include "cli/command.h"
+#include "cli/stages.h"
+
+static ExitStatus run(char **arguments, json_t *options, GError **error)
+{
+    return stages_perform(STAGE_TRACE, STAGE_CLASSIFY, arguments, options, error);
+}
+
+const Subcommand command_run = {
+    .name = "run",
+    .arguments = "TEST...",
+    .summary = "Trace tests, examine their crash images, and say what broke",
+    .groups = OPTIONS_TARGET | OPTIONS_TRACE | OPTIONS_IMAGES | OPTIONS_GUESTS | OPTIONS_FOLDER |
+              OPTIONS_OUTPUT,
+    .run = run,
+};

@@ -1,0 +1,11 @@
+/* What `run` and the four single stages have in common. */
+#pragma once
+
+#include "campaign/run.h"
+
+/* Returns the one folder that is given, as the argument or by --out. */
+const char *stages_folder(char **arguments, const json_t *options, GError **error);
+
+/* Starts a run from the tests in @arguments or, after the first stage, opens one; runs; prints. */
+ExitStatus stages_perform(Stage first, Stage last, char **arguments, json_t *options,
+                          GError **error);

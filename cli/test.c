@@ -1,0 +1,15 @@
+#include "cli/command.h"
+#include "cli/stages.h"
+
+static ExitStatus run(char **arguments, json_t *options, GError **error)
+{
+    return stages_perform(STAGE_TEST, STAGE_TEST, arguments, options, error);
+}
+
+const Subcommand command_test = {
+    .name = "test",
+    .arguments = "DIR",
+    .summary = "Stage 3: examine them in guests",
+    .groups = OPTIONS_IMAGES | OPTIONS_GUESTS | OPTIONS_FOLDER | OPTIONS_OUTPUT,
+    .run = run,
+};

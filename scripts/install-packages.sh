@@ -1,0 +1,48 @@
+#!/bin/sh
+# Installs the Debian packages that are missing for the given purposes: build, qemu, test,
+# test-long or lint. Elsewhere it does nothing; docs/install.md lists what is needed there.
+set -eu
+
+packages_for() {
+    case $1 in
+    build)
+        echo build-essential pkg-config libglib2.0-dev libjansson-dev libxxhash-dev libarchive-dev \
+            libkmod-dev libpixman-1-0 libfdt1 debian-archive-keyring e2fsprogs e2fsck-static \
+            dosfstools xfsprogs btrfs-progs f2fs-tools exfatprogs fuse2fs sqlite3 git
+        command -v busybox >/dev/null || echo busybox-static
+        ;;
+    qemu)
+        echo dpkg-dev patch xz-utils bzip2 python3 meson ninja-build libpixman-1-dev libfdt-dev \
+            zlib1g-dev seabios qemu-system-data
+        ;;
+    test) echo jq procps bsdutils libxml2-utils ;;
+    test-long) echo jq procps bsdutils libxml2-utils linux-source-6.1 flex bison bc libelf-dev ;;
+    lint) echo clang-format clang-tidy shellcheck ;;
+    *)
+        echo "$0: unknown purpose $1" >&2
+        exit 2
+        ;;
+    esac
+}
+
+command -v dpkg-query >/dev/null || exit 0
+wanted=$(for purpose in "$@"; do packages_for "$purpose"; done)
+set --
+for package in $wanted; do
+    dpkg-query -W -f '${Status}\n' "$package" 2>/dev/null | grep -q 'ok installed' ||
+        set -- "$@" "$package"
+done
+[ $# -gt 0 ] || exit 0
+
+as_root=
+if [ "$(id -u)" != 0 ]; then
+    if ! command -v sudo >/dev/null; then
+        echo "Some packages are missing. As root, run: apt-get install $*" >&2
+        exit 3
+    fi
+    as_root=sudo
+fi
+echo "Installing $*"
+$as_root apt-get -qq update || echo "apt-get update failed; trying with the lists at hand" >&2
+$as_root env DEBIAN_FRONTEND=noninteractive apt-get -qq -o DPkg::Lock::Timeout=300 install -y \
+    --no-install-recommends "$@" >/dev/null
