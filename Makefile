@@ -59,15 +59,15 @@ bench: all
 
 lint:
 	@scripts/install-packages.sh build lint
-	clang-format --dry-run --Werror $(C_FILES)
-	shellcheck --external-sources $(SHELL_FILES)
-	shellcheck --shell=dash $(TEST_CASES)
+	@clang-format --dry-run --Werror $(C_FILES)
+	@shellcheck --external-sources $(SHELL_FILES)
+	@shellcheck --shell=dash $(TEST_CASES)
 	@$(MAKE) BUILD=$(BUILD)/lint WERROR=-Werror lint-c
 
 lint-c: $(patsubst %.c,$(BUILD)/tidy/%.ok,$(HOST_SOURCES) $(GUEST_SOURCES))
 
 format:
-	clang-format -i $(C_FILES)
+	@clang-format -i $(C_FILES)
 
 clean:
 	rm -rf $(BUILD)

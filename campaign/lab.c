@@ -143,14 +143,13 @@ static char *machine_key(const Machine *machine, const Profile *profile)
     g_auto(GStrv) tools = initramfs_profile_programs(profile);
     g_autofree char *programs = g_strjoinv(" ", tools);
 
-    return g_strdup_printf("machine %p %" PRIu64 " %" PRIu64 " %d\n%s\n%s\n%s",
+    return g_strdup_printf("machine %p %" PRIu64 " %" PRIu64 "\n%s\n%s\n%s",
                            (const void *)machine->kernel, machine->disk_size, machine->sector_size,
-                           machine->reorder, programs, json_text(profile->settings, "modules"),
+                           programs, json_text(profile->settings, "modules"),
                            json_text(profile->settings, "files"));
 }
 
-const Machine *lab_machine(Lab *lab, const Job *job, uint64_t disk_size, bool reorder,
-                           GError **error)
+const Machine *lab_machine(Lab *lab, const Job *job, uint64_t disk_size, GError **error)
 {
     Machine machine = {
         .kernel = kernel_of(lab, job, error),
@@ -159,8 +158,7 @@ const Machine *lab_machine(Lab *lab, const Job *job, uint64_t disk_size, bool re
         .accel = lab->options.accel,
         .boot_seconds =
             lab->options.timeout ? MAX(lab->options.timeout, MIN_BOOT_SECONDS) : BOOT_SECONDS,
-        .reorder = reorder,
-        .seed = (uint64_t)json_int(json_object_get(job->description, "options"), "seed"),
+
     };
 
     if (!machine.kernel || !kernel_check_config(machine.kernel, job->profile->config, error) ||
@@ -173,7 +171,7 @@ const Machine *lab_machine(Lab *lab, const Job *job, uint64_t disk_size, bool re
 
         machine.initramfs = initramfs_build(machine.kernel, job->profile, programs, &shelf->error);
         shelf->value = machine.initramfs < 0 ? NULL : g_memdup2(&machine, sizeof machine);
-        if (shelf->value && !reorder) {
+        if (shelf->value) {
             pool_warm_up(lab->pool, shelf->value);
         }
     }
@@ -199,8 +197,9 @@ static Base *copy_base(const Lab *lab, const char *path, GError **error)
 
 static Base *make_base(Lab *lab, const Job *job, GError **error)
 {
-    Tracer tracer = {lab->pool, lab_machine(lab, job, job->profile->size, false, error),
-                     job->profile, lab_trace_seconds(lab)};
+    Tracer tracer = {lab->pool,    lab_machine(lab, job, job->profile->size, error),
+                     job->profile, lab_trace_seconds(lab),
+                     false,        0};
 
     return tracer.machine ? tracer_make_base(&tracer, lab->bases, error) : NULL;
 }

@@ -36,7 +36,7 @@ static const Option options[] = {
     {"base", OPTIONS_TRACE, TEXT, "IMAGE", "Start from a copy of this raw image, not from mkfs", 0,
      0},
     {"reorder", OPTIONS_TRACE, FLAG, NULL,
-     "Trace on a drive that completes writes late, so that a flush can overtake", 0, 0},
+     "Trace on a drive that completes commands out of order, flushes first", 0, 0},
     {"algorithm", OPTIONS_IMAGES, ALGORITHM_NAME, "NAME",
      "auto, sequential, random, heuristic or full (auto)", 0, 0},
     {"model", OPTIONS_IMAGES, CHOICE, "nvme|flush-only", "What a drive may lose (nvme)", 0, 0},

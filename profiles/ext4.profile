@@ -10,7 +10,7 @@ mkfs = mkfs.ext4 -q -F -U 706f7765-7263-7574-0000-000000000001 -E lazy_itable_in
 mount_options = noinit_itable,commit=3600
 
 fsck = e2fsck -fn {device}
-fsck_complaint = ^.*\S.*\? no$
+fsck_reason = ^(?!e2fsck |Pass ).+?(?= +\w+\? no$|$)
 
 features = hardlinks, symlinks, permissions, owners, xattrs, fallocate, punch_hole, zero_range, direct_io, special_files, exchange
 promises = mountable, consistent, writeable, kernel_clean, durable

@@ -33,11 +33,11 @@ static void set_broken(json_t *broken, Property property, const char *path, cons
     }
 }
 
-static char *complaint_in(const Profile *profile, const char *output)
+static char *first_match(const GRegex *pattern, const char *output)
 {
     g_autoptr(GMatchInfo) match = NULL;
 
-    if (!profile->fsck_complaint || !g_regex_match(profile->fsck_complaint, output, 0, &match)) {
+    if (!pattern || !g_regex_match(pattern, output, 0, &match)) {
         return NULL;
     }
     return g_strstrip(g_match_info_fetch(match, 0));
@@ -51,7 +51,8 @@ static char *failure_of(const Action *action, const Profile *profile)
     const char *const *accepted =
         (const char *const *)(is_fsck ? profile->fsck_ok : profile->repair_ok);
     g_autofree char *status = g_strdup_printf("%u", action->status);
-    g_autofree char *complaint = is_fsck ? complaint_in(profile, action->output) : NULL;
+    g_autofree char *complaint =
+        is_fsck ? first_match(profile->fsck_complaint, action->output) : NULL;
 
     if (!action->ended || action->status == STATUS_TIMEOUT) {
         return g_strdup_printf("%s did not end", action->name);
@@ -62,8 +63,10 @@ static char *failure_of(const Action *action, const Profile *profile)
     if (action->type != ACTION_RUN && action->type != ACTION_SERVE) {
         return g_strndup(action->output, strcspn(action->output, "\n"));
     }
-    g_autofree char *said =
-        complaint ? g_steal_pointer(&complaint) : text_last_lines(action->output, 1);
+    g_autofree char *reason =
+        is_fsck || is_repair ? first_match(profile->fsck_reason, action->output) : NULL;
+    g_autofree char *last = text_last_lines(action->output, 1);
+    const char *said = complaint ? complaint : reason ? reason : last;
     return g_strdup_printf("%s exits with %s%s%s", action->name, status, *said ? ": " : "", said);
 }
 

@@ -103,6 +103,8 @@ static Request *workload_request(const Tracer *tracer, const TestCase *test)
 {
     Request *request = request_new(tracer->seconds);
 
+    request->completion =
+        (Completion){tracer->reorder ? COMPLETE_REORDERED : COMPLETE_WHEN_IDLE, tracer->seed};
     actions_begin(request, ERA_SETUP + 60);
     actions_put_script(request, test->script);
     request_add(request, "prepare", ACTION_MARK, 0,

@@ -14,6 +14,8 @@ typedef struct {
     const Machine *machine;
     const Profile *profile;
     unsigned seconds; /* for each step */
+    bool reorder;
+    uint64_t seed;
 } Tracer;
 
 /* Makes the profile's file system in a guest, and stores the disk in @folder. */

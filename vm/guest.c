@@ -22,7 +22,7 @@ struct Guest {
     Disk *disk;
     pid_t pid;
     bool kvm, ready, used;
-    int events_fd, window_fd, console, bell, errors;
+    int events_fd, hold_fd, window_fd, console, bell, errors;
     uint8_t *window;
     uint32_t taken; /* how much of the reply has been read */
     GString *console_text;
@@ -65,6 +65,7 @@ static bool launch(Guest *guest, GError **error)
         [QEMU_DISK] = guest->disk->fd,
         [QEMU_WATCH] = guest->disk->watch_fd,
         [QEMU_EVENTS] = guest->events_fd,
+        [QEMU_HOLD] = guest->hold_fd,
         [QEMU_WINDOW] = guest->window_fd,
         [QEMU_CONSOLE] = console,
         [QEMU_BELL] = bell,
@@ -87,17 +88,20 @@ Guest *guest_start(const Machine *machine, GError **error)
     g_autoptr(Guest) guest = g_new0(Guest, 1);
 
     guest->machine = machine;
-    guest->events_fd = guest->window_fd = guest->console = guest->bell = guest->errors = -1;
+    guest->events_fd = guest->hold_fd = guest->window_fd = guest->console = guest->bell =
+        guest->errors = -1;
     guest->console_text = g_string_new(NULL);
     guest->events = g_array_new(FALSE, FALSE, sizeof(Event));
     if (!(guest->disk = disk_new(machine->disk_size, error)) ||
         (guest->events_fd = file_anonymous(machine->disk_size, error)) < 0 ||
         (guest->window_fd = file_anonymous(0, error)) < 0 ||
+        (guest->hold_fd = file_anonymous(0, error)) < 0 ||
         (guest->errors = file_anonymous(0, error)) < 0) {
         return NULL;
     }
     void *window = MAP_FAILED;
     if (fcntl(guest->events_fd, F_SETFL, O_APPEND) == 0 &&
+        ftruncate(guest->hold_fd, sizeof(Completion)) == 0 &&
         ftruncate(guest->window_fd, WIRE_WINDOW_SIZE) == 0) {
         window =
             mmap(NULL, WIRE_WINDOW_SIZE, PROT_READ | PROT_WRITE, MAP_SHARED, guest->window_fd, 0);
@@ -120,8 +124,8 @@ static int end_qemu(Guest *guest, bool kill_first)
 
 void guest_stop(Guest *guest)
 {
-    int *fds[] = {&guest->events_fd, &guest->window_fd, &guest->console, &guest->bell,
-                  &guest->errors};
+    int *fds[] = {&guest->events_fd, &guest->hold_fd, &guest->window_fd,
+                  &guest->console,   &guest->bell,    &guest->errors};
 
     end_qemu(guest, true);
     for (size_t i = 0; i < G_N_ELEMENTS(fds); i++) {
@@ -334,7 +338,8 @@ bool guest_call(Guest *guest, Request *request, GError **error)
 
     guest->used = true;
     g_array_set_size(guest->events, 0);
-    if (request->wire->len > WIRE_REQUEST_SIZE || ftruncate(guest->events_fd, 0) != 0) {
+    if (request->wire->len > WIRE_REQUEST_SIZE || ftruncate(guest->events_fd, 0) != 0 ||
+        !file_write_at(guest->hold_fd, &request->completion, sizeof(Completion), 0)) {
         return fail_tool(error, "cannot send a request of %u bytes to the guest",
                          request->wire->len);
     }

@@ -9,9 +9,6 @@
 #define FD(name) (3 + (name))
 #define MEMORY_MIB 384
 
-/* Long enough for an emulated guest to submit whatever it does not wait for. */
-#define REORDER_DELAY_MICROSECONDS 5000
-
 /*
  * norandmaps lets TCG reuse the code that it has translated for a program. An oops ends the guest
  * at once. The console gets warnings and worse; the rest of the log comes through the agent.
@@ -84,9 +81,9 @@ static void add_devices(GStrvBuilder *argv, const Machine *machine)
     add(argv, "-device",
         "nvme,addr=3,serial=powercut,drive=disk,max_ioqpairs=8,msix_qsize=9,"
         "logical_block_size=%" PRIu64 ",physical_block_size=%" PRIu64 ","
-        "direct-fd=%d,event-fd=%d,watch-fd=%d,delay-us=%d,delay-seed=%" PRIu64,
+        "direct-fd=%d,event-fd=%d,watch-fd=%d,hold-fd=%d",
         machine->sector_size, machine->sector_size, FD(QEMU_DISK), FD(QEMU_EVENTS), FD(QEMU_WATCH),
-        machine->reorder ? REORDER_DELAY_MICROSECONDS : 0, machine->seed);
+        FD(QEMU_HOLD));
 }
 
 GStrv machine_command(const Machine *machine, bool kvm, GError **error)

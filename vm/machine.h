@@ -11,8 +11,6 @@ typedef struct {
     uint64_t disk_size, sector_size;
     Accel accel;
     unsigned boot_seconds;
-    bool reorder; /* delay the completion of writes, as @seed decides */
-    uint64_t seed;
 } Machine;
 
 /* The descriptors that QEMU gets, from number 3 on. */
@@ -21,6 +19,7 @@ enum {
     QEMU_INITRAMFS,
     QEMU_DISK,
     QEMU_WATCH,
+    QEMU_HOLD,
     QEMU_EVENTS,
     QEMU_WINDOW,
     QEMU_CONSOLE,

@@ -19,6 +19,18 @@ typedef enum {
     FATE_DIED, /* a panic, mostly */
 } Fate;
 
+/* When the drive completes a command. QEMU reads this from a shared file. */
+typedef struct {
+    uint64_t mode;
+    uint64_t seed;
+} Completion;
+
+enum {
+    COMPLETE_AT_ONCE,
+    COMPLETE_WHEN_IDLE, /* so all that the guest does not wait for is in flight together */
+    COMPLETE_REORDERED, /* then too, but one at a time: flushes first, the rest as seeded */
+};
+
 /* Gets the records that are not about the request itself. Returns false for a malformed one. */
 typedef bool RecordHandler(void *data, ReplyType type, const uint8_t *bytes, size_t size);
 
@@ -26,6 +38,7 @@ typedef struct {
     GByteArray *wire;
     GPtrArray *actions;
     unsigned seconds; /* the limit for the actions that are added from now on */
+    Completion completion;
     RecordHandler *handler;
     void *handler_data;
 

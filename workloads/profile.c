@@ -57,6 +57,7 @@ static const Key keys[] = {
     {KEY(fsck, COMMAND, "")},
     {KEY(fsck_ok, STATUSES, "0")},
     {KEY(fsck_complaint, PATTERN, "")},
+    {KEY(fsck_reason, PATTERN, "")},
     {KEY(salvage, LIST, "")},
     {KEY(features, FLAGS, ""), .words = profile_features},
     {KEY(quirks, FLAGS, ""), .words = quirks},
@@ -230,6 +231,7 @@ void profile_free(Profile *profile)
         }
     }
     g_clear_pointer(&profile->fsck_complaint, g_regex_unref);
+    g_clear_pointer(&profile->fsck_reason, g_regex_unref);
     json_decref(profile->settings);
     g_free(profile);
 }

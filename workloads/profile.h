@@ -32,9 +32,9 @@ typedef struct {
     const char *name, *type, *mkfs_options, *mount_options, *recovery_options;
     uint64_t size, sector_size;
     GStrv modules, config, programs, files, salvage;
-    GStrv mkfs, mount, repair, fsck; /* commands; empty where there is none */
-    GStrv repair_ok, fsck_ok;        /* exit statuses */
-    GRegex *fsck_complaint;          /* or NULL */
+    GStrv mkfs, mount, repair, fsck;      /* commands; empty where there is none */
+    GStrv repair_ok, fsck_ok;             /* exit statuses */
+    GRegex *fsck_complaint, *fsck_reason; /* or NULL */
     unsigned features, quirks;
     PropertySet promises;
     unsigned fsync_file, fsync_dir, fdatasync, sync; /* Persists */
