@@ -17,7 +17,9 @@ static const char kernel_options[] =
     "console=ttyS0,115200 loglevel=5 printk.time=0 panic=-1 oops=panic reboot=t nokaslr norandmaps "
     "mitigations=off cryptomgr.notests init_on_alloc=0 apparmor=0 audit=0 selinux=0 "
     "rcupdate.rcu_expedited=1 tsc=reliable no_timer_check nowatchdog random.trust_cpu=on "
-    "sysrq_always_enabled 8250.nr_uarts=2 i8042.noaux i8042.nokbd";
+    "sysrq_always_enabled 8250.nr_uarts=2 i8042.noaux i8042.nokbd preempt=none "
+    "cgroup_disable=memory,io,cpu,pressure lsm=capability hardened_usercopy=off "
+    "randomize_kstack_offset=off psi=0 transparent_hugepage=never";
 
 static int kvm_distrusted;
 
@@ -100,10 +102,7 @@ GStrv machine_command(const Machine *machine, bool kvm, GError **error)
     add(argv, "-display", "none");
     add(argv, "-machine", "pc,smm=off");
     add(argv, "-accel", kvm ? "kvm" : "tcg,tb-size=256");
-    add(argv, "-cpu", "%s",
-        kvm                  ? "host"
-        : g_getenv("PC_CPU") ? g_getenv("PC_CPU")
-                             : "qemu64,+rdrand");
+    add(argv, "-cpu", kvm ? "host" : "Nehalem,+rdrand");
     /* The archive and its unpacked files are in memory at the same time. */
     add(argv, "-m", "%" PRIu64, MEMORY_MIB + (2 * file_size(machine->initramfs) >> 20));
     add(argv, "-kernel", "/proc/self/fd/%d", FD(QEMU_KERNEL));

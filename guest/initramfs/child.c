@@ -11,6 +11,8 @@
 #include <time.h>
 #include <unistd.h>
 
+#define OUTPUT_POLL_MS 20
+
 static int sigchld_fd;
 static int null_fd;
 static int output[2]; /* one pipe for all: a server keeps its end after its command has ended */
@@ -84,21 +86,19 @@ static void drain_output(Outcome *outcome)
     }
 }
 
-/* Sleeps until a child changes state or prints. Returns false once @deadline has passed. */
+/*
+ * Sleeps until a child changes state, or a while has passed. Returns false once @deadline has. Waking
+ * for each line that is printed would cost an emulated guest two changes of address space.
+ */
 static bool await_event(uint64_t deadline, Outcome *outcome)
 {
-    struct pollfd fds[] = {{sigchld_fd, POLLIN, 0}, {output[0], POLLIN, 0}};
+    struct pollfd sigchld = {sigchld_fd, POLLIN, 0};
     struct signalfd_siginfo info;
-    uint64_t now = now_microseconds();
 
-    if (now >= deadline) {
+    if (now_microseconds() >= deadline) {
         return false;
     }
-    poll(fds, 2, (int)((deadline - now) / 1000) + 1);
-    if (fds[0].revents && read(sigchld_fd, &info, sizeof info) < 0) {
-        return true;
-    }
-    if (fds[1].revents) {
+    if (poll(&sigchld, 1, OUTPUT_POLL_MS) == 0 || read(sigchld_fd, &info, sizeof info) < 0) {
         drain_output(outcome);
     }
     return true;

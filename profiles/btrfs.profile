@@ -1,0 +1,21 @@
+# btrfs with its defaults.
+type = btrfs
+size = 256M
+modules = btrfs
+config = CONFIG_BTRFS_FS
+
+# A commit timer that fired during a test would hide a bug of the fsync log.
+mkfs = mkfs.btrfs -q -f {options} {device}
+mount_options = commit=3600
+
+fsck = btrfs check --readonly {device}
+fsck_reason = ^(?!Opening|Checking|UUID|\[\d).+
+
+features = hardlinks, symlinks, permissions, owners, xattrs, fallocate, punch_hole, zero_range, direct_io, special_files, exchange, reflinks
+promises = mountable, consistent, writeable, kernel_clean, durable
+
+# fsync logs the inode with all its names and their new directories (fs/btrfs/tree-log.c; Mohan et
+# al., OSDI 2018, section 5.1), and that an unlinked one is gone (xfstests generic/764).
+fsync_file = data, blocks, metadata, name, links, deletion
+fsync_dir = entries, metadata, name
+fdatasync = data, blocks, creation

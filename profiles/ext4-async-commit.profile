@@ -1,0 +1,4 @@
+# ext4 with the commit block written without waiting for the transaction. The kernel refuses this
+# with data=ordered.
+extends = ext4
+mount_options = noinit_itable,commit=3600,data=writeback,journal_async_commit

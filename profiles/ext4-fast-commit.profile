@@ -1,0 +1,3 @@
+# ext4 with fast commits, which fsync writes in place of a whole transaction.
+extends = ext4
+mkfs_options = -O fast_commit -b 4096

@@ -1,0 +1,15 @@
+# ext4 without a journal. It recovers by fsck, which exits with 1 or 2 when it has repaired something.
+extends = ext4
+mkfs_options = -O ^has_journal
+mount_options = noinit_itable
+
+repair = e2fsck -fy {device}
+repair_ok = 0, 1, 2
+salvage = /lost+found/*
+
+# Nothing orders its writes, so a crash during a later operation can damage what was synced.
+promises = mountable, consistent, writeable, kernel_clean
+
+# fsync of a new file syncs its new directories too (ext4_sync_parent() in fs/ext4/fsync.c).
+fsync_file = data, blocks, metadata, creation
+fsync_dir = entries, metadata, creation

@@ -1,0 +1,23 @@
+# F2FS with its defaults, which include fsync_mode=posix.
+type = f2fs
+size = 128M
+modules = f2fs
+config = CONFIG_F2FS_FS
+
+# No cleaner runs during a test.
+mkfs = mkfs.f2fs -q -f {options} {device}
+mount_options = background_gc=off
+
+# It exits with 0 after much that it finds.
+fsck = fsck.f2fs -f --dry-run {device}
+fsck_complaint = ^.*(\[ASSERT\]|\[Fail\]|\[FIX\]).*
+
+features = hardlinks, symlinks, permissions, owners, xattrs, fallocate, punch_hole, zero_range, direct_io, special_files, exchange
+promises = mountable, consistent, writeable, kernel_clean, durable
+
+# Recovery gives a new file that was synced its name (fs/f2fs/recovery.c), and fsync of a directory
+# writes a checkpoint (fs/f2fs/file.c). This mode promises no more than that beyond POSIX
+# (Documentation/filesystems/f2fs.rst, fsync_mode).
+fsync_file = data, blocks, metadata, creation
+fsync_dir = entries, metadata, creation
+fdatasync = data, blocks, creation

@@ -1,0 +1,22 @@
+# ext4 served by fuse2fs: the example of a FUSE server. It writes no journal, so it recovers by fsck.
+type = fuse.ext4
+modules = fuse
+config = CONFIG_FUSE_FS
+files = /etc/mke2fs.conf
+
+mkfs = mkfs.ext4 -q -F -O ^has_journal {options} {device}
+
+# The command must return once the mount is there. The server has to end when it is unmounted.
+mount = fuse2fs {device} {mountpoint} -o {options}
+
+repair = e2fsck -fy {device}
+repair_ok = 0, 1, 2
+fsck = e2fsck -fn {device}
+fsck_reason = ^(?!e2fsck |Pass ).+?(?= +\w+\? no$|$)
+salvage = /lost+found/*
+
+features = hardlinks, symlinks, permissions, owners, xattrs
+promises = mountable, kernel_clean
+
+# sync does not reach a FUSE server.
+sync =

@@ -1,0 +1,20 @@
+# XFS with its defaults, at the smallest size that mkfs.xfs makes.
+type = xfs
+size = 300M
+modules = xfs
+config = CONFIG_XFS_FS
+
+mkfs = mkfs.xfs -q -f {options} {device}
+
+fsck = xfs_repair -n -P {device}
+fsck_reason = ^(?!Phase|\s+- |No modify).+
+
+features = hardlinks, symlinks, permissions, owners, xattrs, fallocate, punch_hole, zero_range, direct_io, special_files, exchange, reflinks
+quirks = speculative_blocks
+promises = mountable, consistent, writeable, kernel_clean, durable
+
+# fsync forces the log up to the inode's last change, and so all that came before it
+# (fs/xfs/xfs_file.c). fdatasync leaves out a change of time stamps alone, as a rename is.
+fsync_file = data, blocks, metadata, name, ancestors, links, deletion
+fsync_dir = entries, metadata, name, ancestors
+fdatasync = data, blocks, creation
