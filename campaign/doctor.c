@@ -66,7 +66,7 @@ static void check_guests(json_t *checks, json_t *options)
     const char *accel = machine_wants_kvm(&(Machine){.accel = run->lab->options.accel})
                             ? "KVM"
                             : "software emulation";
-    json_array_foreach (records, index, record) {
+    json_array_foreach(records, index, record) {
         g_autoptr(GError) failure = NULL;
 
         if (json_object_get(record, "error")) {

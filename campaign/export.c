@@ -27,7 +27,7 @@ static json_t *finding_crash(const json_t *result, const char *id)
     const json_t *finding;
     size_t index;
 
-    json_array_foreach (json_object_get(result, "findings"), index, finding) {
+    json_array_foreach(json_object_get(result, "findings"), index, finding) {
         if (g_str_equal(json_text(finding, "state"), id)) {
             return json_object_get(finding, "crash");
         }
@@ -41,7 +41,7 @@ static bool search_job(const Job *job, const char *wanted, Match *match, GError 
     const json_t *state;
     size_t index;
 
-    json_array_foreach (json_object_get(result, "states"), index, state) {
+    json_array_foreach(json_object_get(result, "states"), index, state) {
         const char *id = json_text(state, "id");
         json_t *crash = finding_crash(result, id);
 

@@ -145,7 +145,7 @@ ExitStatus pipeline_exit_status(const json_t *records)
     const json_t *record;
     size_t index;
 
-    json_array_foreach (records, index, record) {
+    json_array_foreach(records, index, record) {
         status = MAX(status, json_int(record, "exit"));
     }
     return (ExitStatus)status;

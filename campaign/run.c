@@ -40,7 +40,7 @@ static GStrv list_option(const json_t *options, const char *key, const char *fal
     const json_t *value;
     size_t index;
 
-    json_array_foreach (json_object_get(options, key), index, value) {
+    json_array_foreach(json_object_get(options, key), index, value) {
         const char *text = json_string_value(value);
         g_auto(GStrv) parts = g_strsplit(text, ",", g_file_test(text, G_FILE_TEST_EXISTS) ? 1 : -1);
 

@@ -15,7 +15,7 @@ static char *reason_to_skip(const Job *job)
 
 static json_t *describe_trace(const Trace *trace)
 {
-    g_autoptr(GArray) overtaking = trace_overtaking_flushes(trace);
+    g_autoptr(GArray) hasty = trace_hasty_flushes(trace);
     json_t *instants = json_array();
     json_int_t writes = 0, flushes = 0;
 
@@ -26,13 +26,13 @@ static json_t *describe_trace(const Trace *trace)
         flushes += command_flushes(command) && command->submit > trace->start &&
                    command->submit < trace->end;
     }
-    for (unsigned i = 0; i < overtaking->len; i++) {
+    for (unsigned i = 0; i < hasty->len; i++) {
         json_array_append_new(
             instants,
-            json_integer(trace_command(trace, g_array_index(overtaking, uint32_t, i))->submit));
+            json_integer(trace_command(trace, g_array_index(hasty, uint32_t, i))->submit));
     }
     return json_pack("{sI sI si so}", "writes", writes, "flushes", flushes, "checkpoints",
-                     trace->checkpoints->len, "overtaking_flushes", instants);
+                     trace->checkpoints->len, "hasty_flushes", instants);
 }
 
 json_t *stage_trace(Lab *lab, const Job *job, GError **error)

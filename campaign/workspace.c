@@ -101,7 +101,7 @@ Workspace *workspace_open(const char *path, bool writing, GError **error)
         return NULL;
     }
     workspace->jobs = json_incref(json_object_get(run, "jobs"));
-    json_array_foreach (workspace->jobs, index, name) {
+    json_array_foreach(workspace->jobs, index, name) {
         if (!json_string_length(name) ||
             strspn(json_string_value(name), NAME_CHARACTERS) != json_string_length(name)) {
             fail_input(error, "%s: is damaged; trace the tests again", marker);

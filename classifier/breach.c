@@ -26,7 +26,7 @@ static json_t *describe_promise(const Checkpoint *promise)
     if (g_str_equal(command, "setup")) {
         return json_string("set-up made it durable");
     }
-    json_array_foreach (json_object_get(promise->event, "subjects"), index, subject) {
+    json_array_foreach(json_object_get(promise->event, "subjects"), index, subject) {
         const char *path = json_text(subject, "path");
 
         if (*path) {

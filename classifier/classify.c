@@ -73,7 +73,7 @@ static json_t *first_breach(const Oracle *oracle, const json_t *observation, jso
     json_t *crash;
     size_t index;
 
-    json_array_foreach (json_object_get(observation, "crashes"), index, crash) {
+    json_array_foreach(json_object_get(observation, "crashes"), index, crash) {
         json_decref(*breaches);
         *breaches = oracle_judge(oracle, json_object_get(observation, "tree"), crash);
         if (json_array_size(*breaches)) {
@@ -134,7 +134,7 @@ static json_t *final_crash(const json_t *state)
     json_t *crash;
     size_t index;
 
-    json_array_foreach (json_object_get(state, "crashes"), index, crash) {
+    json_array_foreach(json_object_get(state, "crashes"), index, crash) {
         if (json_flag(crash, "final")) {
             return crash;
         }
@@ -150,7 +150,7 @@ static void judge_final_states(const Classifier *classifier, const json_t *last_
     const char *id;
     json_t *state;
 
-    json_object_foreach (classifier->states, id, state) {
+    json_object_foreach(classifier->states, id, state) {
         if (final_crash(state) && !g_str_equal(id, json_string_value(last_id))) {
             mark_broken(classifier, state, PROPERTY_SINGLE_FINAL_STATE);
             if (classifier->promised & PROPERTY_BIT(PROPERTY_SINGLE_FINAL_STATE)) {
@@ -168,7 +168,7 @@ static json_t *list_states(const Classifier *classifier)
     const char *id;
 
     for (size_t i = 0; i < G_N_ELEMENTS(roles); i++) {
-        json_object_foreach (classifier->states, id, state) {
+        json_object_foreach(classifier->states, id, state) {
             if (!g_str_equal(json_text(state, "role"), roles[i])) {
                 continue;
             }
@@ -220,7 +220,7 @@ json_t *classify(const Evidence *evidence, const json_t *examined)
     for (Property property = 0; property < PROPERTY_COUNT; property++) {
         json_object_set_new(classifier.holds, properties[property].name, json_true());
     }
-    json_array_foreach (observations, index, observation) {
+    json_array_foreach(observations, index, observation) {
         if (json_array_size(json_object_get(observation, "crashes"))) {
             judge_observation(&classifier, observation);
         }

@@ -5,7 +5,7 @@ static json_t *by_path(const json_t *tree)
     json_t *entries = json_object(), *entry;
     size_t index;
 
-    json_array_foreach (tree, index, entry) {
+    json_array_foreach(tree, index, entry) {
         json_object_set(entries, json_text(entry, "path"), entry);
     }
     return entries;
@@ -18,7 +18,7 @@ static json_t *changed_fields(json_t *before, json_t *after)
     const char *key;
 
     json_object_update_missing(keys, before);
-    json_object_foreach (keys, key, unused) {
+    json_object_foreach(keys, key, unused) {
         json_t *old = json_object_get(before, key), *new = json_object_get(after, key);
 
         if (!json_equal(old, new)) {
@@ -35,7 +35,7 @@ json_t *diff_trees(const json_t *before, const json_t *after)
     json_t *changes = json_array(), *entry;
     const char *path;
 
-    json_object_foreach (new_entries, path, entry) {
+    json_object_foreach(new_entries, path, entry) {
         json_t *old = json_object_get(old_entries, path);
 
         if (!old) {
@@ -46,7 +46,7 @@ json_t *diff_trees(const json_t *before, const json_t *after)
                                             "fields", changed_fields(old, entry)));
         }
     }
-    json_object_foreach (old_entries, path, entry) {
+    json_object_foreach(old_entries, path, entry) {
         if (!json_object_get(new_entries, path)) {
             json_array_append_new(changes, json_pack("{ss ss}", "path", path, "change", "removed"));
         }

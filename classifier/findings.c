@@ -23,7 +23,7 @@ static json_t *find_crash(const json_t *list, const json_t *crash)
     json_t *item;
     size_t index;
 
-    json_array_foreach (list, index, item) {
+    json_array_foreach(list, index, item) {
         if (is_same_crash(item, crash)) {
             return item;
         }
@@ -90,7 +90,7 @@ static void sort_property(const Sorting *sorting, const json_t *suspects, Proper
     json_t *suspect;
     size_t index;
 
-    json_array_foreach (suspects, index, suspect) {
+    json_array_foreach(suspects, index, suspect) {
         const char *state = json_text(suspect, "state");
         bool has_room = json_object_size(confirmed) < MAX_CONFIRMED_STATES &&
                         json_object_size(tried) < MAX_TRIED_STATES;

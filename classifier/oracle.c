@@ -98,6 +98,25 @@ static int compare_names(gconstpointer a, gconstpointer b)
     return strcmp(((const Name *)a)->text, ((const Name *)b)->text);
 }
 
+/* Where a rename can persist as its two halves, the old file's removal may come without the new. */
+static bool is_half_replaced(const Judgement *judgement, const Name *name,
+                             const Checkpoint *promise)
+{
+    uint32_t end = judgement->profile->quirks & QUIRK_SPLIT_REPLACE
+                       ? count_up_to(name->changes, judgement->ceiling)
+                       : 0;
+
+    for (uint32_t i = count_up_to(name->changes, promise->begin); i < end; i++) {
+        const Node *node = history_node(
+            judgement->history, json_integer_value(g_array_index(name->changes, Change, i).value));
+
+        if (node && !promise_of_existence(judgement->promises, node, judgement->passed)) {
+            return true;
+        }
+    }
+    return false;
+}
+
 static void find_missing(const Matching *matching, const Node *directory, const char *path,
                          json_t *breaches)
 {
@@ -111,7 +130,8 @@ static void find_missing(const Matching *matching, const Node *directory, const 
         g_autofree char *inner = g_strconcat(path[1] ? path : "", "/", name->text, NULL);
 
         if (promise && !g_hash_table_contains(matching->entries, inner) &&
-            !breach_ever_was(judgement, name->changes, promise->begin, NULL)) {
+            !breach_ever_was(judgement, name->changes, promise->begin, NULL) &&
+            !is_half_replaced(judgement, name, promise)) {
             breach_add(breaches, inner, g_strdup("present"), g_strdup("absent"), promise);
         }
     }
@@ -165,7 +185,7 @@ static void index_tree(Matching *matching, const json_t *tree)
     json_t *entry;
     size_t index;
 
-    json_array_foreach (tree, index, entry) {
+    json_array_foreach(tree, index, entry) {
         const char *path = json_text(entry, "path"), *slash = strrchr(path, '/');
 
         if (!slash || !g_hash_table_insert(matching->entries, (gpointer)path, entry) || !slash[1]) {

@@ -277,7 +277,7 @@ Promises *promises_new(const History *history, const Profile *profile, bool clai
         const json_t *subject;
         size_t index;
 
-        json_array_foreach (json_object_get(checkpoint->event, "subjects"), index, subject) {
+        json_array_foreach(json_object_get(checkpoint->event, "subjects"), index, subject) {
             if (!claims_only || g_str_equal(command, "checkpoint")) {
                 promise_subject(&(Making){promises, i, checkpoint->position}, profile, command,
                                 subject);

@@ -14,7 +14,7 @@ static ExitStatus run(char **arguments, json_t *options, GError **error)
     const json_t *check;
     size_t index;
 
-    json_array_foreach (checks, index, check) {
+    json_array_foreach(checks, index, check) {
         bool ok = json_flag(check, "ok"), needed = json_flag(check, "needed");
 
         table_cell(table,

@@ -60,7 +60,7 @@ static bool list(const json_t *options, GError **error)
         output_json("kernels", kernels);
         return offered != NULL;
     }
-    json_array_foreach (kernels, index, kernel) {
+    json_array_foreach(kernels, index, kernel) {
         printf("%-18s %s\n", json_text(kernel, "name"),
                json_flag(kernel, "cached") ? "cached" : "available");
     }
@@ -76,7 +76,7 @@ static bool build(char **sources, const json_t *options, GError **error)
     if (g_strv_length(sources) != 1) {
         return fail_input(error, "give one Linux source tree to build");
     }
-    json_array_foreach (json_object_get(options, "config"), index, fragment) {
+    json_array_foreach(json_object_get(options, "config"), index, fragment) {
         g_ptr_array_add(fragments, (gpointer)json_string_value(fragment));
     }
     KernelBuild wish = {sources[0], json_string_value(json_object_get(options, "output")),

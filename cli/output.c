@@ -48,7 +48,7 @@ void output_job_errors(const json_t *records)
     const json_t *record;
     size_t index;
 
-    json_array_foreach (records, index, record) {
+    json_array_foreach(records, index, record) {
         const char *message = json_text(
             record, g_str_equal(json_text(record, "status"), "error") ? "reason" : "error");
 

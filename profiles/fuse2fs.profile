@@ -16,6 +16,7 @@ fsck_reason = ^(?!e2fsck |Pass ).+?(?= +\w+\? no$|$)
 salvage = /lost+found/*
 
 features = hardlinks, symlinks, permissions, owners, xattrs
+quirks = no_inode_numbers, ignores_noatime
 promises = mountable, kernel_clean
 
 # sync does not reach a FUSE server.

@@ -88,7 +88,7 @@ static void add_changed_fields(Page *page, json_t *fields)
     const char *field, *separator = "";
     json_t *pair;
 
-    json_object_foreach (fields, field, pair) {
+    json_object_foreach(fields, field, pair) {
         if (g_str_has_suffix(field, "time") &&
             g_strcmp0(json_string_value(json_array_get(pair, 1)), "workload") == 0) {
             g_string_append_printf(touched, " %s", field);
@@ -111,7 +111,7 @@ static void add_new_entry(Page *page, const json_t *tree, const char *path)
     const json_t *entry;
     size_t index;
 
-    json_array_foreach (tree, index, entry) {
+    json_array_foreach(tree, index, entry) {
         if (!g_str_equal(json_text(entry, "path"), path)) {
             continue;
         }
@@ -161,7 +161,7 @@ static void write_state(Page *page, const json_t *state, bool verbose)
     if (!g_str_equal(role, "other")) {
         page_add(page, STYLE_PLAIN, ", as %s the test", role);
     }
-    json_array_foreach (json_object_get(state, "broken"), index, name) {
+    json_array_foreach(json_object_get(state, "broken"), index, name) {
         page_add(page, STYLE_NOTE, "%s%s", index ? ", " : ", not ", json_string_value(name));
     }
     page_break(page);
@@ -177,7 +177,7 @@ static bool has_finding(const json_t *result, const json_t *state)
     const json_t *finding;
     size_t index;
 
-    json_array_foreach (json_object_get(result, "findings"), index, finding) {
+    json_array_foreach(json_object_get(result, "findings"), index, finding) {
         if (g_str_equal(json_text(finding, "state"), json_text(state, "id"))) {
             return true;
         }
@@ -190,7 +190,7 @@ static void write_states(Page *page, const json_t *result, bool verbose)
     const json_t *state;
     size_t index, hidden = 0;
 
-    json_array_foreach (json_object_get(result, "states"), index, state) {
+    json_array_foreach(json_object_get(result, "states"), index, state) {
         if (verbose || index < MAX_STATES || has_finding(result, state)) {
             write_state(page, state, verbose);
         } else {
@@ -224,7 +224,7 @@ static void write_findings(Page *page, const json_t *findings, const char *label
     const json_t *finding;
     size_t index;
 
-    json_array_foreach (findings, index, finding) {
+    json_array_foreach(findings, index, finding) {
         const char *property = json_text(finding, "property"),
                    *writes = json_text(json_object_get(finding, "crash"), "writes");
 

@@ -30,7 +30,7 @@ static PropertySet found_set(const json_t *result)
     const json_t *finding;
     size_t index;
 
-    json_array_foreach (json_object_get(result, "findings"), index, finding) {
+    json_array_foreach(json_object_get(result, "findings"), index, finding) {
         property_parse_list(json_text(finding, "property"), &set, NULL);
     }
     return set;
@@ -81,7 +81,7 @@ static Grid grid_of(const json_t *results)
     const json_t *result;
     size_t index;
 
-    json_array_foreach (results, index, result) {
+    json_array_foreach(results, index, result) {
         json_object_set_new(tests, json_text(result, "test"), json_true());
         json_object_set_new(profiles, json_text(result, "fs"), json_true());
     }
@@ -164,7 +164,7 @@ static void write_legend(Page *page, const json_t *results)
     const json_t *result;
     size_t index;
 
-    json_array_foreach (results, index, result) {
+    json_array_foreach(results, index, result) {
         bool has_states = json_array_size(json_object_get(result, "states"));
 
         broken |= broken_set(result);
@@ -193,9 +193,7 @@ static void write_notes(Page *page, const json_t *results)
     const json_t *result;
     size_t index;
 
-    json_array_foreach (results, index, result) {
-        size_t flushes = json_array_size(
-            json_object_get(json_object_get(result, "trace"), "overtaking_flushes"));
+    json_array_foreach(results, index, result) {
         const char *note = json_text(result, has_status(result, "skip") ? "reason" : "caveat");
 
         if (*note && !json_flag(said, note)) {
@@ -203,13 +201,29 @@ static void write_notes(Page *page, const json_t *results)
                       note);
             json_object_set_new(said, note, json_true());
         }
-        if (flushes) {
-            page_line(page, STYLE_NOTE,
-                      "Note: %s on %s submits %zu flush%s while an earlier write is in flight; "
-                      "'powercut show' marks %s.",
-                      json_text(result, "test"), json_text(result, "fs"), flushes,
-                      flushes == 1 ? "" : "es", flushes == 1 ? "it" : "them");
+    }
+}
+
+static void write_hasty_flushes(Page *page, const json_t *results)
+{
+    const json_t *result, *first = NULL;
+    size_t index, others = 0;
+
+    json_array_foreach(results, index, result) {
+        if (json_array_size(json_object_get(json_object_get(result, "trace"), "hasty_flushes"))) {
+            others += first != NULL;
+            first = first ? first : result;
         }
+    }
+    if (first) {
+        page_add(page, STYLE_NOTE,
+                 "Note: a flush was submitted while an earlier write was in flight, in %s on %s",
+                 json_text(first, "test"), json_text(first, "fs"));
+        if (others) {
+            page_add(page, STYLE_NOTE, " and %zu more", others);
+        }
+        page_line(page, STYLE_NOTE,
+                  ". 'powercut show' marks it; with --reorder the drive lets it overtake.");
     }
 }
 
@@ -226,7 +240,7 @@ static void write_totals(Page *page, const json_t *results)
     for (size_t i = 0; i < G_N_ELEMENTS(statuses); i++) {
         size_t count = 0;
 
-        json_array_foreach (results, index, result) {
+        json_array_foreach(results, index, result) {
             count += has_status(result, statuses[i][0]);
         }
         if (count || i < 2) {
@@ -244,7 +258,7 @@ void summary_write(Page *page, const json_t *results, bool verbose)
     const json_t *result;
     size_t index;
 
-    json_array_foreach (results, index, result) {
+    json_array_foreach(results, index, result) {
         if (json_array_size(json_object_get(result, "states")) &&
             (verbose || json_array_size(results) <= FEW_RESULTS || !has_status(result, "pass"))) {
             details_write(page, result, verbose);
@@ -258,6 +272,7 @@ void summary_write(Page *page, const json_t *results, bool verbose)
     }
     write_legend(page, results);
     write_notes(page, results);
+    write_hasty_flushes(page, results);
     write_totals(page, results);
 }
 
@@ -266,7 +281,7 @@ static void add_counts(Page *page, json_t *counts)
     const char *name, *separator = "";
     json_t *value;
 
-    json_object_foreach (counts, name, value) {
+    json_object_foreach(counts, name, value) {
         if (json_is_number(value) || json_array_size(value)) {
             g_autofree char *words = g_strdelimit(g_strdup(name), "_", ' ');
 
@@ -284,7 +299,7 @@ void summary_write_stage(Page *page, const json_t *records)
     const json_t *record;
     size_t index;
 
-    json_array_foreach (records, index, record) {
+    json_array_foreach(records, index, record) {
         page_add(page, STYLE_PLAIN, "%s on %s: ", json_text(record, "test"),
                  json_text(record, "fs"));
         if (json_object_get(record, "skip")) {

@@ -20,15 +20,15 @@ static const char *operation_name(const Command *command)
     }
 }
 
-static bool *find_overtaking(const Trace *trace)
+static bool *find_hasty(const Trace *trace)
 {
-    g_autoptr(GArray) flushes = trace_overtaking_flushes(trace);
-    bool *overtakes = g_new0(bool, trace->commands->len + 1);
+    g_autoptr(GArray) flushes = trace_hasty_flushes(trace);
+    bool *hasty = g_new0(bool, trace->commands->len + 1);
 
     for (unsigned i = 0; i < flushes->len; i++) {
-        overtakes[g_array_index(flushes, uint32_t, i)] = true;
+        hasty[g_array_index(flushes, uint32_t, i)] = true;
     }
-    return overtakes;
+    return hasty;
 }
 
 static json_t *describe_mark(const Trace *trace, uint32_t instant, const TraceEvent *event)
@@ -44,7 +44,7 @@ static json_t *describe_mark(const Trace *trace, uint32_t instant, const TraceEv
     return json_pack("{ss ss#}", "event", "checkpoint", "name", &event->mark, 1);
 }
 
-static json_t *describe(const Trace *trace, uint32_t instant, const bool *overtakes)
+static json_t *describe(const Trace *trace, uint32_t instant, const bool *hasty)
 {
     const TraceEvent *event = &g_array_index(trace->events, TraceEvent, instant);
 
@@ -60,7 +60,7 @@ static json_t *describe(const Trace *trace, uint32_t instant, const bool *overta
         json_object_update_new(
             object, json_pack("{si si}", "submitted", command->submit, "status", command->status));
     } else if (command->opcode == NVME_FLUSH) {
-        json_object_set_new(object, "overtakes", json_boolean(overtakes[event->value]));
+        json_object_set_new(object, "hasty", json_boolean(hasty[event->value]));
     } else {
         json_object_update_new(object, json_pack("{sI sI sb}", "offset",
                                                  (json_int_t)command->offset, "length",
@@ -71,11 +71,11 @@ static json_t *describe(const Trace *trace, uint32_t instant, const bool *overta
 
 json_t *trace_to_json(const Trace *trace)
 {
-    g_autofree bool *overtakes = find_overtaking(trace);
+    g_autofree bool *hasty = find_hasty(trace);
     json_t *events = json_array();
 
     for (uint32_t instant = 0; instant < trace->events->len; instant++) {
-        json_array_append_new(events, describe(trace, instant, overtakes));
+        json_array_append_new(events, describe(trace, instant, hasty));
     }
     return events;
 }
@@ -113,18 +113,18 @@ static void write_event(Page *page, const json_t *event)
         }
         page_add(page, STYLE_PLAIN, "  queue %" PRId64, json_int(event, "queue"));
         page_line(page, STYLE_NOTE, "%s",
-                  json_flag(event, "fua")         ? "  FUA"
-                  : json_flag(event, "overtakes") ? "  overtakes a write in flight"
-                                                  : "");
+                  json_flag(event, "fua")     ? "  FUA"
+                  : json_flag(event, "hasty") ? "  while an earlier write is in flight"
+                                              : "");
     }
 }
 
 void trace_write(Page *page, const Trace *trace)
 {
-    g_autofree bool *overtakes = find_overtaking(trace);
+    g_autofree bool *hasty = find_hasty(trace);
 
     for (uint32_t instant = 0; instant < trace->events->len; instant++) {
-        g_autoptr(json_t) event = describe(trace, instant, overtakes);
+        g_autoptr(json_t) event = describe(trace, instant, hasty);
 
         page_add(page, STYLE_PLAIN, "%7u  ", instant);
         write_event(page, event);

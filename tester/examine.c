@@ -9,11 +9,17 @@
 typedef struct {
     DumpReader *reader;
     json_t *tree;
+    bool without_atime;
 } Dump;
 
 static void on_entry(void *data, json_t *entry, const WireInode *inode G_GNUC_UNUSED)
 {
-    json_array_append(((Dump *)data)->tree, entry);
+    const Dump *dump = data;
+
+    if (dump->without_atime) {
+        json_object_del(entry, "atime");
+    }
+    json_array_append(dump->tree, entry);
 }
 
 static bool on_record(void *data, ReplyType type, const uint8_t *bytes, size_t size)
@@ -89,7 +95,7 @@ bool examine(const Examiner *examiner, Guest *guest, const Image *image, Examina
     int64_t started = g_get_monotonic_time();
     g_autoptr(Request) request = examination_request(examiner, image_checkpoints(image));
     g_autoptr(json_t) tree = json_array();
-    Dump dump = {.tree = tree};
+    Dump dump = {.tree = tree, .without_atime = examiner->profile->quirks & QUIRK_IGNORES_NOATIME};
     g_autoptr(DumpReader) reader = dump.reader =
         dump_reader_new(examiner->contents, on_entry, &dump);
     bool healthy = false;

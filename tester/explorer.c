@@ -135,7 +135,7 @@ static void learn(Explorer *explorer, const Ticket *ticket, const Examination *e
 
     memo_learn(explorer->memo, ticket->class, ticket->image, examination->uses, seen);
     tally_count(explorer->tally, seen, ticket->image, ticket->sequence);
-    json_object_foreach (examination->seconds, step, seconds) {
+    json_object_foreach(examination->seconds, step, seconds) {
         json_add_number(explorer->seconds, step, json_number_value(seconds));
     }
     if (explorer->exploration->progress) {
@@ -258,7 +258,7 @@ static json_t *summarise(Explorer *explorer, const Generation *generation, GErro
     const json_t *observation;
     double distinct = 0;
     size_t index;
-    json_array_foreach (observations, index, observation) {
+    json_array_foreach(observations, index, observation) {
         distinct += json_number(observation, "images");
     }
     return json_pack("{s{so sI so*} ss sO sI sI so}", "images", "distinct", json_count(distinct),

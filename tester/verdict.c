@@ -116,7 +116,7 @@ json_t *verdict_of(const Request *request, const Profile *profile, json_t *tree,
     const json_t *problem;
     size_t index;
 
-    json_array_foreach (problems, index, problem) {
+    json_array_foreach(problems, index, problem) {
         g_autofree char *line =
             g_strdup_printf("%s: %s\n", json_text(problem, "path"), json_text(problem, "found"));
 

@@ -23,7 +23,8 @@ static bool add_submission(Capture *capture, const Event *event, int events_fd)
                        .length = event->length,
                        .queue = event->queue,
                        .opcode = (uint8_t)event->code,
-                       .fua = event->flags & EVENT_FUA};
+                       .fua = event->flags & EVENT_FUA,
+                       .hasty = event->flags & EVENT_HASTY};
 
     if (data && !file_read_at(events_fd, data, event->length, event->data)) {
         return false;

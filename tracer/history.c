@@ -99,7 +99,7 @@ static bool set_fields(History *history, int64_t id, json_t *fields)
     if (!node) {
         return false;
     }
-    json_object_foreach (fields, key, value) {
+    json_object_foreach(fields, key, value) {
         if (!g_hash_table_contains(node->fields, key)) {
             g_hash_table_insert(node->fields, g_strdup(key), changes_new());
         }

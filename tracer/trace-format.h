@@ -20,7 +20,7 @@ typedef struct {
     uint8_t kind;
     uint8_t code; /* the opcode, or the mark */
     uint8_t fua;
-    uint8_t reserved;
+    uint8_t hasty;
     uint16_t queue;
     uint16_t status;
     uint64_t value; /* the index of the command that completes, or the mark's line */

@@ -36,6 +36,7 @@ uint32_t trace_writer_submit(TraceWriter *writer, const Command *command, const 
     add(writer, &(TraceRecord){.kind = TRACE_SUBMIT,
                                .code = command->opcode,
                                .fua = command->fua,
+                               .hasty = command->hasty,
                                .queue = command->queue,
                                .offset = command->offset,
                                .length = command->length});

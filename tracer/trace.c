@@ -21,6 +21,7 @@ static const char *add_submission(Trace *trace, const TraceRecord *record, uint6
         .queue = record->queue,
         .opcode = record->code,
         .fua = record->fua,
+        .hasty = record->hasty,
     };
 
     if (!has_range && record->code != NVME_FLUSH) {
@@ -191,7 +192,7 @@ bool trace_replay(const Trace *trace, int fd, GError **error)
     return true;
 }
 
-GArray *trace_overtaking_flushes(const Trace *trace)
+GArray *trace_hasty_flushes(const Trace *trace)
 {
     GArray *flushes = g_array_new(FALSE, FALSE, sizeof(uint32_t));
     uint32_t in_flight_until = 0;
@@ -201,7 +202,9 @@ GArray *trace_overtaking_flushes(const Trace *trace)
 
         if (command->write_id) {
             in_flight_until = MAX(in_flight_until, command->complete);
-        } else if (command_flushes(command) && command->submit < MIN(in_flight_until, trace->end)) {
+        } else if (command_flushes(command) && command->submit > trace->start &&
+                   command->submit < trace->end &&
+                   (command->hasty || command->submit < in_flight_until)) {
             g_array_append_val(flushes, i);
         }
     }

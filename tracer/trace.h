@@ -17,6 +17,7 @@ typedef struct {
     uint16_t queue, status;
     uint8_t opcode;
     bool fua;
+    bool hasty; /* a flush that came before the guest had seen an earlier write complete */
 } Command;
 
 typedef enum { TRACE_SUBMIT = 1, TRACE_COMPLETE, TRACE_MARK } TraceKind;
@@ -65,5 +66,5 @@ uint32_t trace_steps_by(const Trace *trace, uint32_t instant);
 /* Applies every write to the disk image @fd. */
 bool trace_replay(const Trace *trace, int fd, GError **error);
 
-/* Returns the indexes of the flushes that were submitted while an earlier write was in flight. */
-GArray *trace_overtaking_flushes(const Trace *trace);
+/* Returns the indexes of the workload's flushes that did not wait for an earlier write. */
+GArray *trace_hasty_flushes(const Trace *trace);

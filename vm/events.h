@@ -4,7 +4,7 @@
 #include "common/error.h"
 
 enum { EVENT_SUBMIT = 1, EVENT_COMPLETE = 2, EVENT_SERIAL = 3, EVENT_USE = 4 };
-enum { EVENT_FUA = 1 };
+enum { EVENT_FUA = 1, EVENT_HASTY = 2 };
 
 /* Opcodes of the NVM command set. */
 enum {

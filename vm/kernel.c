@@ -18,7 +18,7 @@ static const char *const always_needed[] = {
     "CONFIG_PRINTK",
     "CONFIG_DEVTMPFS",
     "CONFIG_PROC_FS",
-    "CONFIG_PROC_SYSCTL",
+    "CONFIG_SYSCTL",
     "CONFIG_SYSFS",
     "CONFIG_PCI",
     "CONFIG_BLK_DEV_NVME",

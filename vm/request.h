@@ -27,8 +27,9 @@ typedef struct {
 
 enum {
     COMPLETE_AT_ONCE,
-    COMPLETE_WHEN_IDLE, /* so all that the guest does not wait for is in flight together */
-    COMPLETE_REORDERED, /* then too, but one at a time: flushes first, the rest as seeded */
+    COMPLETE_WHEN_IDLE, /* or at a flush: all that the guest does not wait for is in flight together
+                         */
+    COMPLETE_REORDERED, /* when it idles, one at a time: flushes first, the rest as seeded */
 };
 
 /* Gets the records that are not about the request itself. Returns false for a malformed one. */

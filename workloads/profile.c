@@ -12,7 +12,8 @@ static const char *const persists[] = {
     "parent", "ancestors", "links",    "deletion", "tree",     NULL,
 };
 
-static const char *const quirks[] = {"no_inode_numbers", "speculative_blocks", NULL};
+static const char *const quirks[] = {"no_inode_numbers", "speculative_blocks", "ignores_noatime",
+                                     "split_replace", NULL};
 
 typedef enum {
     TEXT,

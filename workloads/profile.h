@@ -25,6 +25,8 @@ typedef enum {
 typedef enum {
     QUIRK_NO_INODE_NUMBERS = 1 << 0,
     QUIRK_SPECULATIVE_BLOCKS = 1 << 1,
+    QUIRK_IGNORES_NOATIME = 1 << 2,
+    QUIRK_SPLIT_REPLACE = 1 << 3,
 } Quirk;
 
 typedef struct {

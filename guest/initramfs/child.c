@@ -87,8 +87,8 @@ static void drain_output(Outcome *outcome)
 }
 
 /*
- * Sleeps until a child changes state, or a while has passed. Returns false once @deadline has. Waking
- * for each line that is printed would cost an emulated guest two changes of address space.
+ * Sleeps until a child changes state, or a while has passed. Returns false once @deadline has.
+ * Waking for each line that is printed would cost an emulated guest two changes of address space.
  */
 static bool await_event(uint64_t deadline, Outcome *outcome)
 {
