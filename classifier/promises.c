@@ -245,7 +245,9 @@ static void promise_subject(const Making *making, const Profile *profile, const 
 
     if (!*path) {
         if (!g_str_equal(command, "sync") || profile->sync & PERSISTS_TREE) {
-            promise_tree(making, !is_claim);
+            /* A claim, and the state after the workload, may rest on fdatasync, which skips times.
+             */
+            promise_tree(making, !is_claim && !g_str_equal(command, "end"));
         }
     } else if (is_claim) {
         promise_claim(making, path);
