@@ -15,14 +15,14 @@ BUILD := build
 PARTS := $(BUILD)/lib/powercut
 DATA := $(BUILD)/share/powercut
 PROGRAM := $(BUILD)/bin/powercut
+UNIT := $(BUILD)/bin/unit-tests
 
 CORE_SOURCES := $(wildcard $(MODULES:%=%/*.c))
 CLI_SOURCES := $(wildcard cli/*.c)
 GUEST_SOURCES := $(wildcard guest/initramfs/*.c)
 UNIT_SOURCES := $(wildcard tests/unit/*.c)
-BENCH_SOURCES := $(wildcard tests/bench/*.c)
-HOST_SOURCES := $(CORE_SOURCES) $(CLI_SOURCES) $(UNIT_SOURCES) $(BENCH_SOURCES)
-C_FILES := $(HOST_SOURCES) $(GUEST_SOURCES) $(wildcard */*.h guest/*/*.h tests/*/*.h)
+HOST_SOURCES := $(CORE_SOURCES) $(CLI_SOURCES) $(UNIT_SOURCES)
+C_FILES := $(HOST_SOURCES) $(GUEST_SOURCES) $(wildcard */*.h guest/*/*.h tests/*/*.h tests/*/*/*.c)
 SHELL_FILES := .ci/run $(wildcard scripts/*.sh kernel-config/*.sh guest/*/*.sh tests/*.sh tests/*/*.sh)
 TEST_CASES := $(wildcard testcases/*/*.sh)
 
@@ -49,13 +49,12 @@ demo: all
 
 test test-long: all
 	@scripts/install-packages.sh $@
-	@$(MAKE) $(BUILD)/tests/unit
+	@$(MAKE) $(UNIT)
 	@tests/run.sh $@
 
 bench: all
 	@scripts/install-packages.sh test
-	@$(MAKE) $(BUILD)/tests/bench-scale
-	@tests/bench/run.sh
+	@tests/bench.sh
 
 lint:
 	@scripts/install-packages.sh build lint
@@ -101,13 +100,9 @@ $(DATA)/%:
 	@mkdir -p $(@D)
 	@ln -sfnr $* $@
 
-$(BUILD)/tests/unit: $(patsubst %.c,$(BUILD)/sanitized/%.o,$(CORE_SOURCES) $(UNIT_SOURCES))
+$(UNIT): $(patsubst %.c,$(BUILD)/sanitized/%.o,$(CORE_SOURCES) $(UNIT_SOURCES))
 	@mkdir -p $(@D)
 	@$(CC) $(SANITIZE) $^ $(HOST_LIBS) -o $@
-
-$(BUILD)/tests/bench-scale: $(patsubst %.c,$(BUILD)/obj/%.o,$(CORE_SOURCES) $(BENCH_SOURCES))
-	@mkdir -p $(@D)
-	@$(CC) $^ $(HOST_LIBS) -o $@
 
 .SECONDARY:
 -include $(wildcard $(BUILD)/*/*/*.d $(BUILD)/*/*/*/*.d)

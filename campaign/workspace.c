@@ -10,11 +10,19 @@
 #define RUN_FORMAT 1
 #define NAME_CHARACTERS G_CSET_a_2_z G_CSET_A_2_Z G_CSET_DIGITS "-_"
 
-static const char *const own_names[] = {"result.json", "jobs", "bases"};
+static const char *const own_names[] = {"result.json", "jobs", "bases", "compare.csv",
+                                        "compare.svg"};
 
 static char *inside(const Workspace *workspace, const char *name)
 {
     return g_build_filename(workspace->path, name, NULL);
+}
+
+bool workspace_exists(const char *path)
+{
+    g_autofree char *marker = g_build_filename(path, RUN_FILE, NULL);
+
+    return *path && g_file_test(marker, G_FILE_TEST_EXISTS);
 }
 
 static Workspace *lock_folder(const char *path, bool writing, GError **error)
@@ -40,8 +48,7 @@ static Workspace *lock_folder(const char *path, bool writing, GError **error)
 
 static bool clear_earlier_run(const Workspace *workspace, GError **error)
 {
-    g_autofree char *marker = inside(workspace, RUN_FILE);
-    bool is_ours = g_file_test(marker, G_FILE_TEST_EXISTS);
+    bool is_ours = workspace_exists(workspace->path);
 
     for (size_t i = 0; i < G_N_ELEMENTS(own_names); i++) {
         g_autofree char *path = inside(workspace, own_names[i]);
@@ -91,7 +98,7 @@ Workspace *workspace_open(const char *path, bool writing, GError **error)
     size_t index;
 
     if (!workspace ||
-        (!g_file_test(marker, G_FILE_TEST_EXISTS) &&
+        (!workspace_exists(path) &&
          !fail_input(error, "%s: holds no run; make one with 'powercut trace TEST --out %s'", path,
                      path))) {
         return NULL;

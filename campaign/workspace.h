@@ -20,6 +20,8 @@ typedef struct {
 /* Starts a run in @path, in place of any earlier one; or in a temporary folder if @path is NULL. */
 Workspace *workspace_create(const char *path, GError **error);
 
+bool workspace_exists(const char *path);
+
 /* Opens an earlier run. Several can do so at once unless they are @writing. */
 Workspace *workspace_open(const char *path, bool writing, GError **error);
 

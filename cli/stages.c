@@ -16,7 +16,7 @@ const char *stages_folder(char **arguments, const json_t *options, GError **erro
     return out ? out : arguments[0];
 }
 
-static Run *start(Stage first, char **arguments, json_t *options, GError **error)
+Run *stages_start(Stage first, char **arguments, json_t *options, GError **error)
 {
     if (first != STAGE_TRACE) {
         const char *folder = stages_folder(arguments, options, error);
@@ -50,7 +50,7 @@ static void print_records(const json_t *records, Stage last, const json_t *optio
 ExitStatus stages_perform(Stage first, Stage last, char **arguments, json_t *options,
                           GError **error)
 {
-    g_autoptr(Run) run = start(first, arguments, options, error);
+    g_autoptr(Run) run = stages_start(first, arguments, options, error);
 
     if (!run) {
         return EXIT_INPUT;

@@ -6,6 +6,9 @@
 /* Returns the one folder that is given, as the argument or by --out. */
 const char *stages_folder(char **arguments, const json_t *options, GError **error);
 
-/* Starts a run from the tests in @arguments or, after the first stage, opens one; runs; prints. */
+/* Starts a run from the tests in @arguments or, after the first stage, opens the one there. */
+Run *stages_start(Stage first, char **arguments, json_t *options, GError **error);
+
+/* Does that, takes it through the stages, and prints the outcome. */
 ExitStatus stages_perform(Stage first, Stage last, char **arguments, json_t *options,
                           GError **error);

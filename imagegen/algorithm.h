@@ -62,6 +62,9 @@ typedef struct {
     bool (*generate)(Generation *generation, GError **error);
 } Algorithm;
 
+/* An algorithm that cannot do with fewer images than the budget fails with these words. */
+#define OVER_BUDGET "exceed the budget"
+
 /* Makes an algorithm known. It needs no more than this, in any file of imagegen/. */
 #define ALGORITHM(id, ...)                                             \
     __attribute__((constructor)) static void register_##id(void)       \

@@ -134,7 +134,7 @@ bool census_fail_budget(const Generation *generation, const bool *pinned, GError
                                     : g_strdup("too many");
 
     return fail_input(error,
-                      "%s distinct images exceed the budget of %" G_GUINT64_FORMAT
+                      "%s distinct images " OVER_BUDGET " of %" G_GUINT64_FORMAT
                       "; raise --budget, or use --algorithm auto",
                       how_many, generation->budget);
 }

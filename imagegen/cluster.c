@@ -10,7 +10,7 @@
 #define NO_UNIT UINT32_MAX
 
 typedef struct State {
-    Hash key;
+    Hash key; /* of the last two members */
     const struct State *parent;
     uint32_t unit; /* what landed since the parent */
     uint32_t first;
@@ -54,7 +54,7 @@ static State *add_state(Sweep *sweep, State *state)
     size_t size = content_size(sweep->cluster);
 
     *sweep->rules->allowance -= MIN(*sweep->rules->allowance, sizeof(State) + size);
-    state->key = XXH3_128bits_withSeed(state->content, size, state->landed);
+    state->key = XXH3_128bits((char *)state + offsetof(State, landed), sizeof state->landed + size);
     State *known = g_hash_table_lookup(sweep->states, state);
     if (!known) {
         g_ptr_array_add(sweep->all, state);

@@ -15,8 +15,8 @@ packages_for() {
         echo dpkg-dev patch xz-utils bzip2 python3 meson ninja-build libpixman-1-dev libfdt-dev \
             zlib1g-dev seabios qemu-system-data
         ;;
-    test) echo jq procps bsdutils libxml2-utils ;;
-    test-long) echo jq procps bsdutils libxml2-utils linux-source-6.1 flex bison bc libelf-dev ;;
+    test) echo jq procps bsdutils libxml2-utils attr ;;
+    test-long) echo jq linux-source-6.1 flex bison bc libelf-dev ;;
     lint) echo clang-format clang-tidy shellcheck ;;
     *)
         echo "$0: unknown purpose $1" >&2

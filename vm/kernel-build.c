@@ -1,10 +1,10 @@
 #include "vm/kernel-build.h"
 
-#include "common/hash.h"
+#include "common/file.h"
 #include "common/paths.h"
 #include "common/process.h"
 
-#include <unistd.h>
+#include <fcntl.h>
 
 static char *default_output(const char *source, bool debug)
 {
@@ -40,8 +40,10 @@ char *kernel_build(const KernelBuild *build, GError **error)
         g_strv_builder_add(builder, *fragment);
     }
     g_auto(GStrv) argv = g_strv_builder_end(builder);
+    g_auto(Fd) progress =
+        fcntl(STDERR_FILENO, F_DUPFD_CLOEXEC, 3); /* GLib closes what it redirects from */
     pid_t pid = process_start(
-        &(Launch){(const char *const *)argv, NULL, STDERR_FILENO, STDERR_FILENO, NULL, 0}, error);
+        &(Launch){(const char *const *)argv, NULL, progress, progress, NULL, 0}, error);
     if (pid < 0 || (process_finish(pid, false) != 0 &&
                     !fail_tool(error, "the kernel did not build; the reason is above"))) {
         return NULL;

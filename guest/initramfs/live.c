@@ -27,7 +27,7 @@ static Mapping *mappings;
 
 static void *as_key(uint64_t inode)
 {
-    return (void *)inode; /* NOLINT(performance-no-int-to-ptr) */
+    return (void *)inode;
 }
 
 static int compare_keys(const void *a, const void *b)

@@ -12,7 +12,7 @@
 bool tracee_read(const Tracee *tracee, uint64_t address, void *buffer, size_t size)
 {
     struct iovec local = {buffer, size};
-    struct iovec remote = {(void *)address, size}; /* NOLINT(performance-no-int-to-ptr) */
+    struct iovec remote = {(void *)address, size};
 
     return process_vm_readv(tracee->pid, &local, 1, &remote, 1, 0) == (ssize_t)size;
 }

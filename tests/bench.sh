@@ -1,0 +1,93 @@
+#!/bin/bash
+# Prints the speed and memory ratios of docs/speed.md, all from this one run. It judges nothing.
+set -eu -o pipefail
+
+powercut=$(cd "$(dirname "$0")/.." && pwd)/build/bin/powercut
+export POWERCUT_ACCEL=tcg
+scratch=$(mktemp -d)
+trap 'rm -rf "$scratch"' EXIT
+cd "$scratch"
+
+# examine NAME DIR OPTION...: leaves the milliseconds an image, in all and by step, in NAME.json.
+examine() {
+    local name=$1
+    shift
+    "$powercut" test "$@" --json | jq '.results[0] | .images.examined as $n |
+        (.steps + {all: .examine_seconds}) | map_values(. * 1000 / $n)' >"$name.json"
+}
+
+# ratio LABEL TARGET EXPRESSION: the expression reads any NAME.json as $NAME.
+ratio() {
+    local file arguments=()
+    for file in *.json; do
+        arguments+=(--argjson "${file%.json}" "$(cat "$file")")
+    done
+    printf '%-58s %8.2f   %s\n' "$1" "$(jq -n "${arguments[@]}" "$3")" "$2"
+}
+
+# Runs powercut, and prints its own peak memory in MiB.
+peak_memory() {
+    local peak=0 now
+    "$powercut" "$@" >/dev/null &
+    while now=$(awk '/^VmHWM/ { print $2 }' "/proc/$!/status" 2>/dev/null) && [ -n "$now" ]; do
+        peak=$now
+        sleep 0.05
+    done
+    wait $!
+    echo $((peak / 1024))
+}
+
+big_test() {
+    echo "workload() { xfs_io -f -d -c 'pwrite -q -b 12k 0 $(($1 * 12))k' file; fsync file; }" >"writes-$1.sh"
+}
+
+# shellcheck disable=SC2016
+bench_examining() {
+    "$powercut" trace thesis/mkdir --out small >/dev/null
+    examine warm small --algorithm full --jobs 1
+    examine two small --algorithm full --jobs 2
+    examine fresh small --algorithm sequential --jobs 1 --isolation fresh
+    printf 'extends = ext4\nsize = 10G\n' >large.profile
+    "$powercut" trace thesis/mkdir --fs large.profile --out large >/dev/null
+    examine large large --algorithm random --permutations 60 --jobs 1
+
+    echo "Milliseconds an image, for thesis/mkdir on ext4:"
+    printf '%-8s' ''
+    printf '%11s' prepare mount dump writecheck unmount fsck empty host all
+    for name in warm large fresh; do
+        printf '\n%-8s' "$name"
+        jq '.prepare, .mount, .dump, .writecheck, .unmount, .fsck, .empty, .host, .all' "$name.json" | xargs printf '%11.1f'
+    done
+    printf '\n\n'
+    ratio "images a second, warm over fresh" "at least 60" '$fresh.all / $warm.all'
+    ratio "host and transport over the guest's steps" "at most 0.25" \
+        '$warm | (.mount + .dump + .writecheck + .unmount + .fsck + .empty) as $guest | .all / $guest - 1'
+    ratio "images a second, --jobs 2 over --jobs 1" "at least 1.7" '$warm.all / $two.all'
+    ratio "time an image without fsck, 10 GiB over 100 MiB" "at most 1.5" '($large.all - $large.fsck) / ($warm.all - $warm.fsck)'
+}
+
+# shellcheck disable=SC2016
+bench_pruning() {
+    "$powercut" run thesis --json | jq '[.results[].images] | {examined: map(.examined) | add, distinct: map(.distinct) | add}' >suite.json
+    ratio "percent of full's images that auto examines, ext4 suite" "at most 25" '100 * $suite.examined / $suite.distinct'
+}
+
+# shellcheck disable=SC2016
+bench_scale() {
+    local writes
+    printf 'extends = ext4\nsize = 2G\n' >roomy.profile
+    for writes in 10000 100000; do
+        big_test "$writes"
+        peak_memory run "writes-$writes.sh" --fs roomy.profile --budget 4 --out "run-$writes" >memory
+        for _ in 1 2 3; do
+            "$powercut" images "run-$writes" --algorithm sequential --budget 1000 --json | jq '.results[0].seconds'
+        done | sort -g | head -n 1 >seconds
+        mv seconds "seconds$writes.json"
+    done
+    ratio "peak MiB for 100,000 writes and 1.1 GiB, QEMU aside" "under 256" "$(cat memory)"
+    ratio "time for 1,000 images, 100,000 writes over 10,000" "at most 12" '$seconds100000 / $seconds10000'
+}
+
+for part in ${1:-examining pruning scale}; do
+    "bench_$part"
+done

@@ -1,0 +1,75 @@
+# shellcheck shell=bash
+# What the system tests share. TOP is the checkout.
+
+POWERCUT=$TOP/build/bin/powercut
+export POWERCUT_ACCEL=tcg
+PATH=$PATH:/usr/sbin:/sbin
+
+fail() {
+    echo "$*" >&2
+    exit 1
+}
+
+skip() {
+    echo "$*"
+    exit 77
+}
+
+# powercut STATUS ARGUMENT...: runs it, expects that exit status, and leaves ./stdout and ./stderr.
+powercut() {
+    local wanted=$1 status=0
+    shift
+    "$POWERCUT" "$@" >stdout 2>stderr || status=$?
+    [ "$status" = "$wanted" ] || fail "powercut $* exited with $status, not $wanted: $(head -c 3000 stdout stderr)"
+}
+
+# holds FILTER [FILE]: the jq filter is true of the file, which is out/result.json by default.
+# `of(TEST; FS)` is one result, `one` is the only one, and `found` lists its findings' properties.
+holds() {
+    local file=${2:-out/result.json}
+    local definitions='
+        def of(name; fs): [.results[] | select((.test | endswith(name)) and .fs == fs)][0] // error("no " + name);
+        def one: if (.results | length) == 1 then .results[0] else error("not one result") end;
+        def found: [.findings[].property] | unique;
+        def entry(name): .tree[] | select(.path == name);
+        def after: [.states[] | select(.role == "after")][0] // error("no state after");'
+    jq -e "$definitions [$1] | length > 0 and all" "$file" >/dev/null ||
+        fail "not true of $file: $1 $(jq -c '.results[]? | [.test, .fs, .status, .reason, .images, [.findings[]?.message]]' "$file")"
+}
+
+says() {
+    grep -q -F -e "$2" "$1" || fail "$1 does not say '$2': $(head -c 3000 "$1")"
+}
+
+# refuses STATUS WORDS ARGUMENT...: one line on standard error, with those words.
+refuses() {
+    local status=$1 words=$2
+    shift 2
+    powercut "$status" "$@"
+    says stderr "$words"
+    [ "$(wc -l <stderr)" = 1 ] || fail "more than one message: $(cat stderr)"
+}
+
+# Each state with its number of images, for every result.
+states_in() {
+    jq -c '.results[] | [.test, .fs, ([.states[] | [.id, .images]] | sort), .properties]' "$1/result.json"
+}
+
+# same_states DIR ARGUMENT...: examining DIR's traces again, so, changes no state.
+same_states() {
+    local folder=$1 before
+    shift
+    before=$(states_in "$folder")
+    powercut 0 test "$folder" "$@"
+    "$POWERCUT" classify "$folder" >/dev/null || [ $? = 1 ]
+    diff <(echo "$before") <(states_in "$folder") || fail "the states differ with $*"
+}
+
+need_kernel() {
+    local status=0
+    "$POWERCUT" kernel fetch "$1" >/dev/null 2>stderr || status=$?
+    if [ "$status" = 2 ] && grep -q 'does not offer' stderr; then
+        skip "Debian has withdrawn $1"
+    fi
+    [ "$status" = 0 ] || fail "cannot fetch $1: $(cat stderr)"
+}

@@ -1,0 +1,65 @@
+# shellcheck shell=bash
+# Real kernel bugs on each of four kernels, and a kernel of one's own.
+
+# verdicts "fail pass pass pass" ARGUMENT...: on 6.1.190, 6.1.195, 6.12.121 and 7.3.4.
+verdicts() {
+    local wanted=$1 kernels=(debian:6.1.190 debian:6.1.195 debian:6.12.121 debian:7.3.4) kernel
+    shift
+    for kernel in "${kernels[@]}"; do
+        need_kernel "$kernel"
+    done
+    "$POWERCUT" run "$@" "${kernels[@]/#/--kernel=}" --out out >stdout || [ $? = 1 ]
+    holds "[.results | group_by(.test + .fs)[] | map(.status) | join(\" \")] | unique == [\"$wanted\"]"
+}
+
+test_btrfs_truncate_link() {
+    verdicts "fail pass pass pass" regressions/btrfs-truncate-link --fs btrfs
+}
+
+test_btrfs_unlinked_fsync() {
+    verdicts "fail fail fail pass" regressions/btrfs-unlinked-fsync --fs btrfs
+}
+
+test_ext4_fast_commit_ro() {
+    verdicts "fail pass pass pass" regressions/ext4-fast-commit-ro
+}
+
+test_f2fs_renamed_parent() {
+    verdicts "fail fail fail fail" regressions/f2fs-renamed-parent --fs f2fs
+    verdicts "pass pass pass pass" regressions/f2fs-renamed-parent --fs f2fs-strict
+}
+
+test_legal_outcomes() {
+    verdicts "pass pass pass pass" legal --fs ext4,btrfs,xfs,f2fs
+}
+
+test_known_kernel_bugs() {
+    verdicts "fail fail fail fail" found/btrfs-rename-both-names regressions/crashmonkey-new-1 --fs btrfs
+    verdicts "fail fail fail fail" found/f2fs-punch-grows found/f2fs-strict-overwrite --fs f2fs
+    verdicts "fail fail fail fail" found/f2fs-hasty-flush --fs f2fs --reorder
+    verdicts "fail fail fail fail" found/ext4-fast-commit-mkdir
+    verdicts "fail fail fail pass" found/ext4-async-commit-mount
+}
+
+# The build is kept in the cache, so only the first time is slow.
+test_own_kernel_with_own_module() {
+    local cache=${POWERCUT_CACHE:-${XDG_CACHE_HOME:-$HOME/.cache}/powercut}/tests
+    local source=$cache/linux-source-6.1
+    if [ ! -e "$source/unpacked" ]; then
+        mkdir -p "$cache" && tar -xf /usr/src/linux-source-6.1.tar.xz -C "$cache" && touch "$source/unpacked"
+    fi
+    echo CONFIG_VFAT_FS=m >modular.config
+    powercut 0 kernel build "$source" --config modular.config --output "$cache/build"
+    powercut 0 run thesis/rename --fs ext4,btrfs,xfs,f2fs,vfat,exfat,fuse2fs --kernel "$cache/build" --out out
+    holds '.results[] | .status == "pass", .exhaustive'
+
+    cp -r "$TOP/tests/long/module" .
+    MAKEFLAGS='' make -s -C "$cache/build" M="$PWD/module" modules
+    printf 'extends = ext4\nmodules = module/trouble.ko\n' >own.profile
+    for kind in warning oops; do
+        printf 'workload() { touch a; sync; }\ncheck() { [ ! -e a ] || echo %s >/sys/module/trouble/parameters/cause; }\n' "$kind" >"$kind.sh"
+    done
+    powercut 1 run warning.sh oops.sh thesis/chmod --fs own.profile --kernel "$cache/build" --out out
+    holds '.results[:2][] | any(.findings[]; .property == "kernel_clean" and (.logs.kernel | contains("Call Trace")))'
+    holds '(.results[:2][] | .states[0].broken == []), .results[2].status == "pass"'
+}

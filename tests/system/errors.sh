@@ -1,0 +1,116 @@
+# shellcheck shell=bash
+# Each failure gives one clear message and its exit status, and leaves nothing behind.
+
+test_bad_usage() {
+    refuses 2 "unknown command 'rnu'" rnu
+    refuses 2 'give a test' run
+    refuses 2 'unknown option --modle; did you mean --model?' run thesis --modle nvme
+    refuses 2 "--algorithm: unknown value 'ful'; did you mean 'full'?" run thesis --algorithm ful
+    refuses 2 "--budget: '0' will not do" run thesis --budget 0
+    refuses 2 'give a multiple of 512' run thesis --torn 100
+    POWERCUT_ACCEL=fast refuses 2 'POWERCUT_ACCEL' run thesis
+    refuses 2 "did you mean 'thesis/mkdir'?" run thesis/mkdri
+    refuses 2 "unknown profile 'ext5', and no such file; did you mean" run thesis --fs ext5
+    refuses 2 'give --out DIR' trace thesis
+    refuses 2 'holds no run' classify .
+    refuses 2 'holds no test case' run tmp
+    refuses 2 'no such kernel' run thesis --kernel absent
+    refuses 2 'is no x86-64 kernel' run thesis --kernel "$TOP/COPYING"
+    refuses 2 'write debian:6.1.190' run thesis --kernel debian:newest
+    refuses 2 'is no Linux source tree' kernel build .
+    refuses 2 'give --base a raw disk image' run thesis --base absent
+    powercut 0 run --help
+    says stdout --mount-options
+}
+
+test_malformed_test_case() {
+    printf '# fine\nworkload() {\n    if true; then\n}\n' >syntax.sh
+    refuses 2 'syntax.sh:4: syntax error' run syntax.sh --out out
+    printf '# expect: atomik\nworkload() { :; }\n' >header.sh
+    refuses 2 "header.sh:1: unknown property 'atomik'" run header.sh --out out
+    [ ! -e out ]
+}
+
+test_failing_workload() {
+    printf 'workload() {\n    mkdir a\n    rmdir b\n    sync\n}\n' >failing.sh
+    refuses 2 "failing.sh:3: workload failed with status 1: rmdir: 'b': No such" run failing.sh thesis/chmod --out out
+    holds '[.results[].status] == ["error", "pass"]'
+    printf 'workload() { :; }\nsetup() {\n    nonesuch\n}\n' >setup.sh
+    refuses 2 'setup.sh:3: setup failed with status 127: nonesuch: not found' run setup.sh
+    printf 'workload() {\n    sleep 1000\n}\n' >slow.sh
+    refuses 2 'slow.sh:2: workload did not end within 6 s' run slow.sh --timeout 6
+}
+
+test_bad_options_of_a_profile() {
+    refuses 2 "Unknown parameter 'nonesuch'" run thesis/chmod thesis/chown --mount-options nonesuch
+    refuses 2 'mkfs.ext4 failed; check its options' run thesis/chmod --mkfs-options '-O nonesuch'
+}
+
+test_missing_tool() {
+    printf 'extends = ext4\nfsck = fsck.nonesuch {device}\n' >own.profile
+    refuses 3 'the program fsck.nonesuch is not installed' run thesis --fs own.profile
+    printf '# programs: nonesuch\nworkload() { :; }\n' >needy.sh
+    refuses 3 'needy.sh needs the program nonesuch' run needy.sh
+    POWERCUT_QEMU=/nonexistent refuses 3 'the patched QEMU is not at /nonexistent' run thesis
+}
+
+test_guest_that_never_boots() {
+    cp "$TOP/build/lib/powercut/kernel/powercut-kernel" without-modules
+    refuses 3 'the kernel needs CONFIG_BLK_DEV_NVME' run thesis --kernel without-modules
+    printf '#!/bin/sh\nexec "%s" "$@" -S\n' "$TOP/build/lib/powercut/qemu/qemu-system-x86_64" >stopped-qemu
+    chmod +x stopped-qemu
+    POWERCUT_QEMU=$PWD/stopped-qemu refuses 3 'did not boot within 30 s' run thesis --timeout 1
+}
+
+test_files_of_the_user_are_kept() {
+    mkdir out && echo mine >out/result.json
+    refuses 2 'is not from powercut' run thesis/chmod --out out
+    says out/result.json mine
+    flock out "$POWERCUT" run thesis/chmod --out out 2>stderr || [ $? = 2 ]
+    says stderr 'another powercut is using this folder'
+}
+
+# Starts a long run as $run, and waits until its guests, $guests, are at work.
+start_long_run() {
+    set -m
+    "$POWERCUT" run thesis/cm4 --algorithm full --jobs 2 >stdout 2>stderr &
+    run=$!
+    set +m
+    until compgen -G 'tmp/*/jobs/*/images.json' >/dev/null; do
+        kill -0 "$run"
+        sleep 0.1
+    done
+    guests=$(pgrep -P "$run")
+}
+
+expect_end() {
+    local status=0 guest
+    wait "$run" || status=$?
+    [ "$status" = "$1" ] || fail "it ended with $status, not $1: $(cat stderr)"
+    for guest in $guests; do
+        for _ in $(seq 100); do
+            ps -o stat= -p "$guest" | grep -q -v Z || continue 2
+            sleep 0.1
+        done
+        fail "QEMU $guest outlived powercut"
+    done
+}
+
+test_interruption() {
+    start_long_run
+    kill -KILL "$run"
+    expect_end 137
+    rm tmp/*/jobs/*/images.json
+    start_long_run
+    kill -INT "$run"
+    expect_end 130
+    [ -z "$(ls tmp)" ] && [ ! -s stdout ] && [ ! -s stderr ]
+}
+
+test_killed_qemu_is_no_verdict() {
+    start_long_run
+    # shellcheck disable=SC2086
+    kill -KILL $guests
+    expect_end 3
+    says stderr 'QEMU was ended by signal 9'
+}

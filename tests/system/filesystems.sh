@@ -1,0 +1,63 @@
+# shellcheck shell=bash
+# Every shipped profile, profiles of one's own, and kernels in their forms.
+
+test_journaling_profiles() {
+    powercut 0 run thesis/rename legal --fs btrfs,xfs,f2fs,f2fs-strict,ext4-writeback,ext4-fast-commit --out out
+    holds '(.results | length) == 30, (.results[] | .status == "pass", .exhaustive, .properties.durable)'
+    holds '.results[] | select(.test == "thesis/rename") | .properties.atomic, (after | entry("/myfile").text == "goodbye\n")'
+    holds 'of("unsynced-directory"; "btrfs") | any(.states[]; [.crashes[].final] == [true] and [entry("/B")] == [])'
+}
+
+test_repairing_profiles() {
+    powercut 0 run thesis/append --fs exfat,fat32,ext4-nojournal,fuse2fs --out out
+    holds '.results[] | .exhaustive, .properties.consistent, any(.states[] | entry("/myfile"); .text == "hello\nworld\n")'
+}
+
+# An fsck that cannot fail would make `consistent` a silent miss.
+test_each_fsck_can_complain() {
+    printf 'workload() { :; }\n' >nothing.sh
+    damage() {
+        printf 'extends = %s\nfsck = sh -c "%s; %s {device}"\nprograms = %s\n' "$1" "$2" "$3" "$4" >"bad-$1.profile"
+    }
+    damage xfs "xfs_db -x -c 'sb 0' -c 'addr rootino' -c 'write core.nlinkv2 9' {device}" 'xfs_repair -n -P' 'xfs_db, xfs_repair'
+    damage btrfs 'dd if=/dev/zero of={device} bs=1M seek=1 count=100 conv=fsync' 'btrfs check --readonly' btrfs
+    damage f2fs 'dd if=/dev/urandom of={device} bs=1M seek=6 count=8 conv=fsync' 'fsck.f2fs -f --dry-run' fsck.f2fs
+    powercut 1 run nothing.sh --fs bad-xfs.profile,bad-btrfs.profile,bad-f2fs.profile --out out
+    holds '.results[] | any(.findings[]; .property == "consistent" and (.found | startswith("fsck")))'
+}
+
+test_one_failing_and_one_passing_kernel() {
+    need_kernel debian:6.1.190
+    need_kernel debian:6.12
+    powercut 1 run regressions/btrfs-truncate-link --fs btrfs --kernel debian:6.1.190,debian:6.12 --out out
+    holds '[.results[].status] == ["fail", "pass"], (.results[1].kernel | startswith("6.12."))'
+    says stdout 'd/foo: size 65536, expected 0 (fsync d/foo returned, line 11)'
+    sed -n '/^what differs/,$p' stdout | grep -q -E 'btrfs-truncate-link on btrfs +FAIL .* pass'
+    powercut 0 kernel list
+    grep -q -E '^debian:6.1.190 +cached$' stdout
+}
+
+test_kernel_forms() {
+    local shipped=$TOP/build/lib/powercut/kernel
+    mkdir -p package/DEBIAN package/lib
+    cp -r "$shipped/boot" package/ && cp -r "$shipped/lib/modules" package/lib/
+    printf 'Package: own\nVersion: 1\nArchitecture: amd64\nMaintainer: tests\nDescription: a kernel\n' >package/DEBIAN/control
+    dpkg-deb -Znone --build package own.deb >/dev/null
+    cp "$shipped/powercut-kernel" package/boot/vmlinux
+    POWERCUT_CACHE=$PWD/cache powercut 0 run thesis/chmod --out out \
+        --kernel own.deb --kernel "$(echo package/boot/vmlinuz-*)" --kernel package/boot/vmlinux
+    holds '[.results[] | [.status, .kernel]] | length == 3 and (unique | length) == 1'
+    says stdout 'No verdict differs'
+
+    sed -i '/^CONFIG_EXT4_FS=/d' package/boot/config-*
+    refuses 3 'lacks CONFIG_EXT4_FS; enable that' run thesis/chmod --kernel package/boot/vmlinux
+    rm package/boot/config-* package/lib/modules/*/kernel/fs/ext4/ext4.ko
+    refuses 3 "has no file system 'ext4'; it needs CONFIG_EXT4_FS" run thesis/chmod --kernel package/boot/vmlinux
+}
+
+test_module_by_path() {
+    cp "$TOP"/build/lib/powercut/kernel/lib/modules/*/kernel/fs/fat/msdos.ko own.ko
+    printf 'extends = vfat\ntype = msdos\nmodules = ./own.ko, nls_cp437, nls_ascii\n' >msdos.profile
+    powercut 0 run thesis/append --fs msdos.profile --out out
+    holds 'one | .fs == "msdos", (after | entry("/myfile").size == 12)'
+}

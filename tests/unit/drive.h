@@ -1,0 +1,32 @@
+/*
+ * A brute-force drive, written from docs/model.md. It shares no code with imagegen/: it tries every
+ * subset of the writes in every order at every instant. A sector's content is one letter.
+ */
+#pragma once
+
+#include <glib.h>
+#include <stdbool.h>
+#include <stdint.h>
+
+#define DRIVE_SECTORS 6
+#define DRIVE_MAX_COMMANDS 12
+#define DRIVE_ZERO '.'
+
+typedef struct {
+    bool is_flush, fua, failed;
+    int sector, count;
+    char data[DRIVE_SECTORS]; /* by sector of the disk */
+    int submitted, completed; /* instants from 1; the second is 0 if it never does */
+} DriveCommand;
+
+typedef struct {
+    char base[DRIVE_SECTORS + 1];
+    DriveCommand commands[DRIVE_MAX_COMMANDS];
+    int count;
+    int instants;         /* crashes fall from instant 0 to this one */
+    uint64_t checkpoints; /* a bit for each instant that is one */
+} DriveTrace;
+
+/* Returns each disk that a crash can leave -> a uint64_t with a bit for each instant at which it
+ * can. */
+GHashTable *drive_crash(const DriveTrace *trace, bool ignores_fua, int torn_sectors);

@@ -1,0 +1,283 @@
+/* Pruning, guarantees and budgets, with a made-up recovery in place of a guest. */
+#include "common/file.h"
+#include "imagegen/census.h"
+#include "imagegen/region.h"
+#include "imagegen/samples.h"
+#include "tester/memo.h"
+#include "tests/unit/specimen.h"
+#include "tests/unit/unit.h"
+#include "tracer/trace-writer.h"
+
+typedef struct {
+    ImageSink sink;
+    Memo *memo;
+    unsigned reads; /* how many atoms a recovery looks at */
+    uint64_t budget;
+    bool spent;
+    GHashTable *outcomes;
+    double weight;
+} Fake;
+
+/* Which atom it looks at next depends on all that it has seen, as in a real recovery. */
+static uint32_t recover(const Image *image, unsigned reads, GArray *uses)
+{
+    uint32_t state = 1;
+
+    for (unsigned i = 0; i < reads && image->space->atoms->len; i++) {
+        uint32_t atom = state % image->space->atoms->len;
+
+        g_array_append_val(uses, atom);
+        state = XXH32(&image->content[atom], sizeof(uint32_t), state) | 1U << 31;
+    }
+    return state;
+}
+
+static const Class *class_of(Fake *fake, const Image *image)
+{
+    g_autoptr(GArray) uses = g_array_new(FALSE, FALSE, sizeof(uint32_t));
+    gpointer outcome = GUINT_TO_POINTER(recover(image, fake->reads, uses));
+    bool affordable = fake->sink.examined < fake->budget;
+    Class *class;
+
+    if (memo_find(fake->memo, image, affordable, &class) == MEMO_NEW) {
+        if ((fake->spent |= !affordable)) {
+            return NULL;
+        }
+        fake->sink.examined++;
+        memo_learn(fake->memo, class, image, uses, outcome);
+    }
+    g_assert_true(class->outcome == outcome);
+    g_hash_table_add(fake->outcomes, outcome);
+    return class;
+}
+
+static bool offer(ImageSink *sink, Image *new_image)
+{
+    g_autoptr(Image) image = new_image;
+
+    ((Fake *)sink)->weight += image->weight;
+    return class_of((Fake *)sink, image) && !((Fake *)sink)->spent;
+}
+
+static bool drain(ImageSink *sink)
+{
+    return !((Fake *)sink)->spent;
+}
+
+static const GArray *uses(ImageSink *sink, const Image *image)
+{
+    const Class *class = class_of((Fake *)sink, image);
+
+    return class ? class->uses : NULL;
+}
+
+static Fake fake_new(bool prune, unsigned reads, uint64_t budget)
+{
+    return (Fake){{offer, drain, uses, 0},
+                  memo_new(prune, false),
+                  reads,
+                  budget,
+                  false,
+                  g_hash_table_new(NULL, NULL),
+                  0};
+}
+
+static void fake_clear(Fake *fake)
+{
+    memo_free(fake->memo);
+    g_hash_table_unref(fake->outcomes);
+}
+G_DEFINE_AUTO_CLEANUP_CLEAR_FUNC(Fake, fake_clear)
+
+static Guarantee generate(const char *algorithm, const Space *space, Fake *fake, GError **error)
+{
+    Generation generation = {space, &fake->sink, fake->budget, 1, 5, GUARANTEE_NONE, 0};
+
+    algorithm_find(algorithm, NULL)->generate(&generation, error);
+    return generation.guarantee;
+}
+
+static void test_pruning_loses_nothing(void)
+{
+    uint64_t pruned = 0, all = 0;
+
+    for (unsigned seed = 0; seed < 600; seed++) {
+        Recipe recipe = {seed % 2 ? "nvme" : "flush-only", (int)(seed % 3), seed % 5 == 0,
+                         seed % 4 < 2};
+        g_autoptr(Specimen) specimen = specimen_random(seed, &recipe);
+        g_auto(Fake) full = fake_new(false, 2, 10000);
+        g_auto(Fake) listed = fake_new(true, 2, 10000);
+        g_auto(Fake) regions = fake_new(true, 2, 10000);
+
+        g_assert_cmpint(generate("full", specimen->space, &full, NULL), ==, GUARANTEE_EXHAUSTIVE);
+        g_assert_cmpint(generate("auto", specimen->space, &listed, NULL), ==, GUARANTEE_EXHAUSTIVE);
+        g_assert_true(region_cover(specimen->space, &regions.sink));
+        g_assert_cmpuint(listed.sink.examined, ==, g_hash_table_size(full.outcomes));
+        g_assert_cmpuint(regions.sink.examined, ==, g_hash_table_size(full.outcomes));
+        g_assert_cmpuint(g_hash_table_size(regions.outcomes), ==, g_hash_table_size(full.outcomes));
+        g_assert_cmpfloat(listed.weight, ==, full.weight);
+        g_assert_cmpfloat(regions.weight, ==, census_estimate(specimen->space, NULL));
+        /* Regions count an image twice if a write that leaves no mark comes between. */
+        g_assert_true(recipe.unique_data && !recipe.checkpoints_only
+                          ? regions.weight == full.weight
+                          : regions.weight >= full.weight);
+        pruned += listed.sink.examined;
+        all += full.sink.examined;
+    }
+    g_assert_cmpuint(pruned, <, all / 2);
+}
+
+/* One transaction of writes to different sectors. */
+static Specimen *flat_specimen(uint64_t writes)
+{
+    g_autofree char *path = scratch_path("flat");
+    g_autoptr(TraceWriter) writer = trace_writer_new(path, writes * 512, 512, NULL);
+    Specimen *specimen = g_new0(Specimen, 1);
+    char data[512] = "data";
+
+    trace_writer_mark(writer, '0', 0);
+    for (uint64_t i = 0; i < writes; i++) {
+        trace_writer_complete(
+            writer,
+            trace_writer_submit(
+                writer, &(Command){.offset = i * 512, .length = 512, .opcode = NVME_WRITE}, data),
+            0);
+    }
+    trace_writer_mark(writer, 'u', 0);
+    g_assert_true(trace_writer_finish(writer, NULL));
+    specimen->trace = trace_load(path, NULL);
+    specimen->base = file_anonymous(0, NULL);
+    g_assert_cmpint(ftruncate(specimen->base, (off_t)writes * 512), ==, 0);
+    specimen->space = space_new(specimen->trace, specimen->base,
+                                &(SpaceOptions){model_find("nvme", NULL), 0, false}, NULL);
+    return specimen;
+}
+
+/* Returns a bit for each combination in which @images have three writes. */
+static unsigned combinations(const GPtrArray *images, unsigned a, unsigned b, unsigned c)
+{
+    unsigned seen = 0;
+
+    for (unsigned i = 0; i < images->len; i++) {
+        const uint32_t *content = ((Image *)images->pdata[i])->content;
+
+        seen |= 1U << (!content[a] + 2 * !content[b] + 4 * !content[c]);
+    }
+    return seen;
+}
+
+static void test_covering_arrays(void)
+{
+    for (unsigned count = 3; count <= 35; count += 4) {
+        g_autoptr(Specimen) specimen = flat_specimen(count);
+        g_autoptr(GPtrArray) pairs = offered_by_sampler(specimen->space, sample_pairs);
+        g_autoptr(GPtrArray) both = offered_by_sampler(specimen->space, sample_triples);
+        bool pairs_suffice = true;
+
+        g_ptr_array_extend_and_steal(both, offered_by_sampler(specimen->space, sample_pairs));
+        for (unsigned i = 0; i < count * count * count; i++) {
+            unsigned a = i % count, b = i / count % count, c = i / count / count;
+
+            if (a < b && b < c) {
+                g_assert_cmpint(__builtin_popcount(combinations(pairs, a, c, c)), ==, 4);
+                g_assert_cmphex(combinations(both, a, b, c), ==, 0xff);
+                pairs_suffice &= combinations(pairs, a, b, c) == 0xff;
+            }
+        }
+        g_assert_false(pairs_suffice);
+        g_assert_cmpuint(both->len, <=, 44);
+    }
+}
+
+static void test_each_write(void)
+{
+    g_autoptr(Specimen) specimen = flat_specimen(9);
+    g_autoptr(GPtrArray) prefixes = offered_by_sampler(specimen->space, sample_prefixes);
+    g_autoptr(GPtrArray) dropped = offered_by_sampler(specimen->space, sample_each_dropped);
+    g_autoptr(GPtrArray) alone = offered_by_sampler(specimen->space, sample_each_alone);
+
+    g_assert_true(prefixes->len == 10 && dropped->len == 9 && alone->len == 9);
+    for (unsigned i = 0; i < 9 * 9; i++) {
+        g_assert_cmpint(((Image *)prefixes->pdata[i / 9])->content[i % 9] != 0, ==, i % 9 < i / 9);
+        g_assert_cmpint(((Image *)dropped->pdata[i / 9])->content[i % 9] != 0, ==, i % 9 != i / 9);
+        g_assert_cmpint(((Image *)alone->pdata[i / 9])->content[i % 9] != 0, ==, i % 9 == i / 9);
+    }
+}
+
+static void test_guarantee_follows_budget(void)
+{
+    static const uint64_t budgets[] = {
+        [GUARANTEE_NONE] = 30,       [GUARANTEE_PREFIXES] = 31, [GUARANTEE_EACH_DROPPED] = 60,
+        [GUARANTEE_EACH_ALONE] = 89, [GUARANTEE_PAIRS] = 100,   [GUARANTEE_TRIPLES] = 400,
+    };
+    g_autoptr(Specimen) specimen = flat_specimen(30);
+
+    for (Guarantee expected = GUARANTEE_NONE; expected <= GUARANTEE_TRIPLES; expected++) {
+        g_auto(Fake) fake = fake_new(true, 400, budgets[expected]);
+
+        g_assert_cmpint(generate("auto", specimen->space, &fake, NULL), ==, expected);
+        g_assert_cmpuint(fake.sink.examined, ==, budgets[expected]);
+    }
+}
+
+static void test_huge_space_is_covered(void)
+{
+    g_autoptr(Specimen) specimen = flat_specimen(200);
+    g_auto(Fake) fake = fake_new(true, 6, 100);
+
+    g_assert_cmpint(generate("auto", specimen->space, &fake, NULL), ==, GUARANTEE_EXHAUSTIVE);
+    g_assert_cmpfloat(fake.weight, ==, 0x1p200);
+}
+
+static void test_full_refuses_at_once(void)
+{
+    g_autoptr(Specimen) specimen = flat_specimen(10);
+    g_auto(Fake) tight = fake_new(false, 1, 1023);
+    g_auto(Fake) enough = fake_new(false, 1, 1024);
+    GError *error = NULL;
+
+    generate("full", specimen->space, &tight, &error);
+    expect_error(&error, EXIT_INPUT, "1024 distinct images exceed the budget of 1023");
+    g_assert_cmpuint(tight.sink.examined, ==, 0);
+    g_assert_cmpint(generate("full", specimen->space, &enough, NULL), ==, GUARANTEE_EXHAUSTIVE);
+    g_assert_cmpfloat(nominal_orders(specimen->space, NULL), ==, 3628800.0 * 10);
+}
+
+static void test_heuristic_varies_what_is_read(void)
+{
+    g_autoptr(Specimen) specimen = flat_specimen(10);
+    g_auto(Fake) fake = fake_new(false, 1, 1024);
+
+    g_assert_cmpint(generate("heuristic", specimen->space, &fake, NULL), ==, GUARANTEE_NONE);
+    g_assert_cmpuint(fake.sink.examined, ==, 2);
+}
+
+static Hash hash_of_random(const Space *space, uint64_t seed)
+{
+    g_autoptr(GPtrArray) images = offered_by(space, "random", seed);
+
+    g_assert_cmpuint(images->len, ==, 1 + 3 * 20);
+    return image_hash(images->pdata[10]);
+}
+
+static void test_random_is_seeded(void)
+{
+    g_autoptr(Specimen) specimen = flat_specimen(20);
+
+    g_assert_true(
+        XXH128_isEqual(hash_of_random(specimen->space, 7), hash_of_random(specimen->space, 7)));
+    g_assert_false(
+        XXH128_isEqual(hash_of_random(specimen->space, 7), hash_of_random(specimen->space, 8)));
+}
+
+void add_algorithm_tests(void)
+{
+    g_test_add_func("/algorithm/pruning-loses-nothing", test_pruning_loses_nothing);
+    g_test_add_func("/algorithm/covering-arrays", test_covering_arrays);
+    g_test_add_func("/algorithm/each-write", test_each_write);
+    g_test_add_func("/algorithm/guarantee-follows-budget", test_guarantee_follows_budget);
+    g_test_add_func("/algorithm/huge-space-is-covered", test_huge_space_is_covered);
+    g_test_add_func("/algorithm/full-refuses-at-once", test_full_refuses_at_once);
+    g_test_add_func("/algorithm/heuristic-varies-what-is-read", test_heuristic_varies_what_is_read);
+    g_test_add_func("/algorithm/random-is-seeded", test_random_is_seeded);
+}

@@ -1,0 +1,91 @@
+/* Sparse files, and the store of contents. */
+#include "common/file.h"
+#include "guest/initramfs/protocol.h"
+#include "tests/unit/unit.h"
+#include "tracer/contents.h"
+
+#define SIZE 300000
+
+/* Mostly zeroes, some of them written and the rest holes. */
+static int random_file(GRand *random, char *bytes)
+{
+    int fd = file_anonymous(0, NULL);
+
+    memset(bytes, 0, SIZE);
+    g_assert_cmpint(ftruncate(fd, SIZE), ==, 0);
+    for (int i = 0; i < 6; i++) {
+        size_t at = (size_t)g_rand_int_range(random, 0, SIZE - 20000),
+               size = (size_t)g_rand_int_range(random, 1, 20000);
+
+        memset(bytes + at, g_rand_int_range(random, 0, 3), size);
+        g_assert_true(file_write_at(fd, bytes + at, size, at));
+    }
+    return fd;
+}
+
+static void test_copy_hash_compare(void)
+{
+    g_autoptr(GRand) random = g_rand_new_with_seed(1);
+    static char from[SIZE], to[SIZE], result[SIZE];
+
+    for (int round = 0; round < 200; round++) {
+        g_auto(Fd) source = random_file(random, from);
+        g_auto(Fd) target = random_file(random, to);
+        size_t size = (size_t)g_rand_int_range(random, 1, SIZE / 2),
+               start = (size_t)g_rand_int_range(random, 0, SIZE / 2);
+        size_t offset = (size_t)g_rand_int_range(random, 0, SIZE / 2);
+        uint64_t difference;
+        Hash a, b;
+
+        g_assert_true(file_hash(source, start, size, &a) && file_hash(target, offset, size, &b));
+        g_assert_cmpint(XXH128_isEqual(a, b), ==, memcmp(from + start, to + offset, size) == 0);
+        g_assert_true(file_copy(source, start, target, offset, size) &&
+                      file_read_at(target, result, SIZE, 0));
+        memcpy(to + offset, from + start, size);
+        g_assert_cmpmem(result, SIZE, to, SIZE);
+        g_assert_true(file_hash(target, offset, size, &b) && XXH128_isEqual(a, b));
+        g_assert_true(file_compare(source, target, SIZE, &difference));
+        g_assert_cmpmem(from, difference, to, difference);
+        g_assert_true(difference == SIZE || from[difference] != to[difference]);
+    }
+}
+
+static HashText store(Contents *contents, uint64_t offset, const char *text)
+{
+    Piece piece = {offset, contents_add(contents, text, strlen(text))};
+
+    return hash_text(contents_add(contents, &piece, sizeof piece));
+}
+
+static void test_contents(void)
+{
+    const uint64_t far = (uint64_t)WIRE_CHUNK << 24;
+    g_autofree char *path = scratch_path("contents");
+    g_autoptr(Contents) writer = contents_open(path, true, NULL);
+    HashText hello = store(writer, far, "hello"), help = store(writer, far, "help"),
+             near = store(writer, 0, "x");
+    g_autoptr(Contents) contents = contents_open(path, false, NULL);
+    GError *error = NULL;
+    uint8_t bytes[2];
+
+    g_assert_cmpuint(
+        contents_compare(contents, (const char *[]){hello.text, help.text}, 0, 2 * far, bytes), ==,
+        far + 3);
+    g_assert_true(bytes[0] == 'l' && bytes[1] == 'p');
+    g_assert_cmpuint(contents_compare(contents, (const char *[]){hello.text, help.text}, far + 5,
+                                      2 * far, bytes),
+                     ==, 2 * far);
+    g_assert_cmpuint(
+        contents_compare(contents, (const char *[]){hello.text, near.text}, 1, 2 * far, bytes), ==,
+        far);
+    g_assert_true(contents_check(contents, NULL));
+    contents_compare(contents, (const char *[]){hello.text, "unknown"}, 0, 1, bytes);
+    contents_check(contents, &error);
+    expect_error(&error, EXIT_TOOL, path);
+}
+
+void add_file_tests(void)
+{
+    g_test_add_func("/file/copy-hash-compare", test_copy_hash_compare);
+    g_test_add_func("/file/contents", test_contents);
+}

@@ -1,0 +1,199 @@
+/* The rules of docs/durability.md: for each, a tree that breaks it and one that does not. */
+#include "classifier/oracle.h"
+#include "tests/unit/unit.h"
+
+/* JSON with ' for ". After set-up the root has the directory d (node 2) and the file a (node 3). */
+#define FILE_FIELDS \
+    "'type':'file','mode':'0644','uid':0,'gid':0,'xattrs':{},'blocks':8,'mtime':'setup'"
+#define DIR_FIELDS "'type':'dir','mode':'0755','uid':0,'gid':0,'xattrs':{},'nlink':1"
+#define SET(node, fields) "{'node':" #node ",'set':{" fields "}},"
+#define NAME(in, text, node) "{'in':" #in ",'name':'" text "','node':" #node "},"
+#define DIRTY(node, from, to) "{'node':" #node ",'from':" #from ",'to':" #to "},"
+#define CREATE(node, in, text)                          \
+    SET(node, FILE_FIELDS ",'size':4,'content':'new!'") \
+    NAME(in, text, node)                                \
+    SET(node, "'links':"                                \
+              "1")
+#define MKDIR(node, in, text) SET(node, DIR_FIELDS) NAME(in, text, node) SET(node, "'links':1")
+#define POINT(command, node, path) \
+    "{'checkpoint':'" command "','line':7,'subjects':[{'node':" #node ",'path':'" path "'}]},"
+#define STEP "{'step':1},"
+#define SETUP          \
+    SET(1, DIR_FIELDS) \
+    MKDIR(2, 1, "d") CREATE(3, 1, "a") SET(3, "'content':'text'") POINT("setup", 0, "")
+
+#define RENAME NAME(2, "b", 3) NAME(1, "a", 0) STEP
+#define REPLACE CREATE(4, 1, "t") NAME(1, "a", 4) NAME(1, "t", 0) SET(3, "'links':0") STEP
+#define APPEND SET(3, "'size':6") DIRTY(3, 4, 6) STEP SET(3, "'content':'text++'")
+#define LINK NAME(2, "b", 3) SET(3, "'links':2") STEP
+#define UNLINK NAME(1, "a", 0) SET(3, "'links':0") STEP
+#define NEW_IN_RENAMED \
+    NAME(1, "e", 2) NAME(1, "d", 0) CREATE(4, 2, "f") STEP POINT("fsync", 4, "/e/f")
+
+typedef struct {
+    const char *name;
+    const char *profile;
+    const char *events;
+    const char *tree;   /* besides the root; a file's fields are a's unless it says otherwise */
+    const char *breach; /* "path: found", or NULL */
+    bool early;         /* the crash comes before the workload's step */
+} Case;
+
+#define D "{'path':'/d','type':'dir'},"
+#define A(fields) "{'path':'/a'," fields "},"
+#define OLD A("'size':4")
+#define AT(path) "{'path':'" path "'},"
+
+static const Case cases[] = {
+    {"unchanged", "", "", D OLD, NULL, false},
+    {"missing", "", "", D, "/a: absent", false},
+    {"extra", "", "", D OLD AT("/x"), "/x: present", false},
+    {"salvage", "salvage=/x*", "", D OLD AT("/x1"), NULL, false},
+    {"size", "", "", D A("'size':0"), "/a: size 0", false},
+    {"content", "", "", D A("'content':'test'"), "/a: content 0x73 at byte 2", false},
+    {"mode", "", "", D A("'mode':'0600'"), "/a: mode 0600", false},
+    {"owner", "", "", D A("'gid':5"), "/a: gid 5", false},
+    {"xattrs", "", "", D A("'xattrs':{'user.a':'1'}"), "/a: xattrs {\"user.a\": \"1\"}", false},
+    {"blocks", "", "", D A("'blocks':0"), "/a: blocks 0", false},
+    {"blocks-speculative", "quirks=speculative_blocks", "", D A("'blocks':0"), NULL, false},
+    {"blocks-requested", "quirks=speculative_blocks",
+     "{'node':3,'from':0,'to':0,'reserved':4096}," POINT("sync", 0, ""), D A("'blocks':0"),
+     "/a: blocks 0", false},
+    {"nlink", "", "", D A("'nlink':2"), "/a: nlink 2", false},
+    {"mtime", "", "", D A("'mtime':'workload'"), "/a: mtime workload", false},
+    {"type", "", "", D A("'type':'symlink'"), "/a: type symlink", false},
+    {"target", "", SET(3, "'target':'x'") POINT("sync", 0, ""), D A("'target':''"), "/a: target ",
+     false},
+    {"later-value", "", SET(3, "'mode':'0600'") STEP, D A("'mode':'0600'"), NULL, false},
+    {"later-value-too-early", "", SET(3, "'mode':'0600'") STEP, D A("'mode':'0600'"),
+     "/a: mode 0600", true},
+    {"later-append", "", APPEND, D A("'size':5,'content':'text?'"), NULL, false},
+    {"later-append-spares-the-rest", "", APPEND, D A("'size':6,'content':'tExt++'"),
+     "/a: content 0x45 at byte 1", false},
+    {"later-append-cannot-shrink", "", APPEND, D A("'size':0"), "/a: size 0", false},
+    {"synced-append", "", APPEND POINT("fdatasync", 3, "/a"), D OLD, "/a: size 4", false},
+    {"fdatasync-skips-mode", "", SET(3, "'mode':'0600'") STEP POINT("fdatasync", 3, "/a"), D OLD,
+     NULL, false},
+    {"fsync-has-mode", "", SET(3, "'mode':'0600'") STEP POINT("fsync", 3, "/a"), D OLD,
+     "/a: mode 0644", false},
+    {"rename-old", "", RENAME, D OLD, NULL, false},
+    {"rename-new", "", RENAME, D AT("/d/b"), NULL, false},
+    {"rename-neither", "", RENAME, D, "/a: lost", false},
+    {"rename-posix", "", RENAME POINT("fsync", 3, "/d/b"), D OLD, NULL, false},
+    {"rename-name", "fsync_file=name", RENAME POINT("fsync", 3, "/d/b"), D OLD, "/d/b: absent",
+     false},
+    {"rename-is-no-creation", "fsync_file=creation", RENAME POINT("fsync", 3, "/d/b"), D OLD, NULL,
+     false},
+    {"rename-links", "fsync_file=links", RENAME POINT("fsync", 3, "/d/b"), D OLD AT("/d/b"),
+     "/a: present", false},
+    {"replace-unsynced", "", REPLACE, D A("'size':0"), NULL, false},
+    {"replace-vanishes", "", REPLACE, D, "/a: absent", false},
+    {"replace-split", "quirks=split_replace", REPLACE, D, NULL, false},
+    {"link-posix", "", LINK POINT("fsync", 3, "/a"), D OLD, NULL, false},
+    {"link-links", "fsync_file=links", LINK POINT("fsync", 3, "/a"), D OLD, "/d/b: absent", false},
+    {"deletion-posix", "", UNLINK POINT("fsync", 3, "/a (deleted)"), D OLD, NULL, false},
+    {"deletion", "fsync_file=deletion", UNLINK POINT("fsync", 3, "/a (deleted)"), D OLD,
+     "/a: present", false},
+    {"create-posix", "", CREATE(4, 2, "f") STEP POINT("fsync", 4, "/d/f"), D OLD, NULL, false},
+    {"create-posix-data", "", CREATE(4, 2, "f") STEP POINT("fsync", 4, "/d/f"), D OLD AT("/d/f"),
+     "/d/f: content 0x74 at byte 0", false},
+    {"creation", "fsync_file=creation",
+     MKDIR(4, 1, "n") CREATE(5, 4, "f") STEP POINT("fsync", 5, "/n/f"), D OLD, "/n: absent", false},
+    {"entries", "", CREATE(4, 2, "f") STEP POINT("fsync", 2, "/d"), D OLD, "/d/f: absent", false},
+    {"entries-without-data", "", CREATE(4, 2, "f") STEP POINT("fsync", 2, "/d"), D OLD AT("/d/f"),
+     NULL, false},
+    {"old-parent-name", "fsync_file=creation", NEW_IN_RENAMED, D OLD AT("/d/f"), NULL, false},
+    {"parent", "fsync_file=creation,parent", NEW_IN_RENAMED, D OLD AT("/d/f"), "/e: absent", false},
+    {"ancestors", "fsync_file=ancestors", NEW_IN_RENAMED, D OLD, "/e: absent", false},
+    {"claim", "", APPEND POINT("checkpoint", 0, "/a"), D OLD, "/a: size 4", false},
+    {"claim-elsewhere", "", APPEND POINT("checkpoint", 0, "/d"), D OLD, NULL, false},
+    {"claim-absence", "", UNLINK POINT("checkpoint", 0, "/a"), D OLD, "/a: present", false},
+    {"sync", "", UNLINK POINT("sync", 0, ""), D OLD, "/a: present", false},
+    {"sync-without-promise", "sync=", UNLINK POINT("sync", 0, ""), D OLD, NULL, false},
+};
+
+static json_t *parse_list(const char *first, const char *rest)
+{
+    g_autofree char *text = g_strdelimit(g_strconcat("[", first, rest, "0]", NULL), "'", '"');
+    json_t *list = json_loads(text, 0, NULL);
+
+    g_assert_nonnull(list);
+    json_array_remove(list, json_array_size(list) - 1);
+    return list;
+}
+
+/* The cases give a content as its text. */
+static void store_content(Contents *contents, json_t *fields)
+{
+    const char *text = json_text(fields, "content");
+    Piece piece = {0, contents_add(contents, text, strlen(text))};
+
+    if (*text) {
+        json_object_set_new(
+            fields, "content",
+            json_string(hash_text(contents_add(contents, &piece, sizeof piece)).text));
+    }
+}
+
+static History *history_of(const Case *test, Contents *contents)
+{
+    g_autoptr(json_t) events = parse_list(SETUP, test->events);
+    History *history = history_new();
+    json_t *event;
+    size_t index;
+
+    json_array_foreach(events, index, event) {
+        json_object_set_new(event, "begin", json_integer(history->position));
+        store_content(contents, json_object_get(event, "set"));
+        g_assert_true(history_apply(history, event));
+    }
+    return history;
+}
+
+static json_t *tree_of(const Case *test, Contents *contents)
+{
+    g_autoptr(json_t) defaults =
+        parse_list("{" FILE_FIELDS ",'nlink':1,'size':4,'content':'text'},", "{" DIR_FIELDS "},");
+    json_t *tree = parse_list("{'path':'/','type':'dir'},", test->tree), *entry;
+    size_t index;
+
+    json_array_foreach(tree, index, entry) {
+        json_object_update_missing(
+            entry, json_array_get(defaults, g_str_equal(json_text(entry, "type"), "dir")));
+        store_content(contents, entry);
+    }
+    return tree;
+}
+
+static void test_case(gconstpointer data)
+{
+    const Case *test = data;
+    g_autofree char *path = scratch_path("oracle");
+    g_autoptr(Contents) contents = contents_open(path, true, NULL);
+    g_autoptr(History) history = history_of(test, contents);
+    g_autoptr(json_t) settings = json_pack("{ss ss}", "type", "x", "mkfs", "x");
+    g_auto(GStrv) setting = g_strsplit(test->profile, "=", 2);
+
+    g_assert_true(!*setting || profile_set(settings, setting[0], setting[1], "/", NULL));
+    g_autoptr(Profile) profile = profile_from_settings(settings, NULL);
+    g_autoptr(Oracle) oracle = oracle_new(history, profile, contents, false);
+    g_autoptr(json_t) tree = tree_of(test, contents);
+    int passed = (int)history->checkpoints->len - 1;
+    g_autoptr(json_t) crash =
+        json_pack("{s[ii] si}", "checkpoints", passed, passed, "steps", !test->early);
+    g_autoptr(json_t) breaches = oracle_judge(oracle, tree, crash);
+    const json_t *first = json_array_get(breaches, 0);
+    g_autofree char *found =
+        first ? g_strjoin(": ", json_text(first, "path"), json_text(first, "found"), NULL) : NULL;
+
+    g_assert_cmpstr(found, ==, test->breach);
+}
+
+void add_oracle_tests(void)
+{
+    for (size_t i = 0; i < G_N_ELEMENTS(cases); i++) {
+        g_autofree char *name = g_strconcat("/oracle/", cases[i].name, NULL);
+
+        g_test_add_data_func(name, &cases[i], test_case);
+    }
+}

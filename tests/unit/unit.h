@@ -1,0 +1,19 @@
+/* What the unit tests share. */
+#pragma once
+
+#include "common/error.h"
+
+/* Paths in a folder that lasts as long as the tests. */
+char *scratch_path(const char *name);
+char *scratch_file(const char *name, const void *bytes, size_t size);
+
+/* Asserts an error that has @status and says @words, and clears it. */
+void expect_error(GError **error, ExitStatus status, const char *words);
+
+void add_file_tests(void);
+void add_input_tests(void);
+void add_trace_tests(void);
+void add_model_tests(void);
+void add_algorithm_tests(void);
+void add_oracle_tests(void);
+void add_finding_tests(void);
