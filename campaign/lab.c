@@ -10,7 +10,7 @@
 #define EXAMINE_SECONDS 60
 #define TRACE_SECONDS 600
 #define BOOT_SECONDS 120
-#define MIN_BOOT_SECONDS 30
+#define MIN_BOOT_SECONDS 20
 
 /* Something that is made once, by the first thread that asks for it. */
 typedef struct {

@@ -83,8 +83,11 @@ json_t *trace_to_json(const Trace *trace)
 static void write_event(Page *page, const json_t *event)
 {
     const char *name = json_text(event, "name");
+    bool is_call = g_str_equal(json_text(event, "event"), "call");
 
-    if (g_str_equal(json_text(event, "event"), "call")) {
+    if (is_call && !json_int(event, "line")) {
+        page_line(page, STYLE_PLAIN, "a redirection changes the file system");
+    } else if (is_call) {
         page_line(page, STYLE_PLAIN, "line %" PRId64 " changes the file system",
                   json_int(event, "line"));
     } else if (json_object_get(event, "line")) {

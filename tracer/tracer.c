@@ -4,12 +4,23 @@
 #include "tracer/capture.h"
 #include "tracer/history-writer.h"
 #include "vm/actions.h"
+#include "vm/initramfs.h"
+
+/* Returns the end of what a step printed, on one line. */
+static char *last_words(const char *output)
+{
+    g_autofree char *end = text_last_lines(output, 3);
+    GString *words = g_string_new(end);
+
+    g_string_replace(words, "\n", "; ", 0);
+    return g_string_free(words, FALSE);
+}
 
 /* The shell names the line in its own messages, and knows best where a redirection failed. */
 static bool fail_function(const TestCase *test, const Action *action, GError **error)
 {
-    static const char prefix[] = GUEST_SCRIPT ": line ";
-    g_autofree char *said = text_last_lines(action->output, 3);
+    static const char prefix[] = GUEST_DRIVER ": line ";
+    g_autofree char *said = last_words(action->output);
     const char *own = strstr(said, prefix);
     char *rest = said;
     unsigned long line = own ? strtoul(own + strlen(prefix), &rest, 10) : action->line;
@@ -34,8 +45,7 @@ static bool fail_action(const Tracer *tracer, const Request *request, const Acti
 {
     const Profile *profile = tracer->profile;
     g_autofree char *both = g_strconcat(request->kernel_log, action->output, NULL);
-    g_autofree char *said =
-        text_last_lines(action->type == ACTION_MOUNT ? both : action->output, 4);
+    g_autofree char *said = last_words(action->type == ACTION_MOUNT ? both : action->output);
     g_autofree char *options = g_strjoinv(", ", profile->config);
 
     if (action->type == ACTION_MOUNT && strstr(action->output, g_strerror(ENODEV))) {

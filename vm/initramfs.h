@@ -4,7 +4,7 @@
 #include "vm/kernel.h"
 #include "workloads/profile.h"
 
-#define GUEST_DRIVER "/driver.sh"
+#define GUEST_DRIVER "/test" /* the shell begins its messages with this name */
 #define GUEST_PROGRAMS "/usr/local/bin"
 
 /* Returns a descriptor of the archive, or -1. */

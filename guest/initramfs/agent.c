@@ -117,6 +117,12 @@ static bool serve_action(uint32_t index, const WireRecord *record)
     return outcome.status == 0 || !(action->flags & ACTION_VITAL);
 }
 
+/* The kernel refines its clock a second after it has booted, whatever runs by then. */
+static bool is_late_boot_message(const char *text)
+{
+    return strncmp(text, "tsc: ", 5) == 0 || strncmp(text, "clocksource: ", 13) == 0;
+}
+
 /* Sends what the kernel logged since the last call, without the records' prefixes. */
 static void send_kernel_log(void)
 {
@@ -135,7 +141,9 @@ static void send_kernel_log(void)
         if (!end) {
             break;
         }
-        outcome_append(&log, text + 1, (size_t)(end - text));
+        if (!is_late_boot_message(text + 1)) {
+            outcome_append(&log, text + 1, (size_t)(end - text));
+        }
     }
     uint64_t taint =
         pread(taint_fd, number, sizeof number - 1, 0) > 0 ? strtoull(number, NULL, 10) : 0;

@@ -74,7 +74,7 @@ static void wait_for_disk(void)
 
     /* The open also waits for the partition scan. */
     while ((fd = open(GUEST_DEVICE, O_RDONLY | O_CLOEXEC)) < 0) {
-        if (now_microseconds() > deadline) {
+        if (now_microseconds() > deadline || access("/sys/bus/pci/drivers/nvme", F_OK) != 0) {
             die("no NVMe disk: the kernel needs CONFIG_BLK_DEV_NVME and CONFIG_PCI_MSI");
         }
         usleep(2000);

@@ -42,7 +42,9 @@ static Tracee *find_tracee(pid_t pid)
 
 static void report_step(ReplyType type, const Tracee *tracee, const char *name)
 {
-    WireStep step = {(uint32_t)tracee->pid, tracee->line};
+    /* The shell opens a redirection before it reports the line that has it. */
+    bool redirects = tracee->is_shell && tracee->call && tracee->call->kind == CALL_OPEN;
+    WireStep step = {(uint32_t)tracee->pid, redirects ? 0 : tracee->line};
 
     reply(type, &step, sizeof step, name, strlen(name));
 }
@@ -133,6 +135,7 @@ static void on_line_report(Tracee *tracee)
 
     if (tracee_read(tracee, tracee->args[1], text, LINE_REPORT_SIZE) && text[0] == '~') {
         last_line = tracee->line = (uint32_t)(strtol(text + 1, NULL, 10) - LINE_BASE);
+        tracee->is_shell = true;
     }
 }
 
@@ -174,6 +177,8 @@ static void on_wait(pid_t pid, int status)
         } else {
             end_call(tracee, (int64_t)regs.rax);
         }
+    } else if (event == PTRACE_EVENT_EXEC) {
+        tracee->is_shell = false;
     } else if (!event) {
         signal = WSTOPSIG(status);
     }

@@ -20,6 +20,7 @@ typedef struct {
     pid_t pid;
     uint32_t line;
     bool attached;
+    bool is_shell;    /* it has reported a line since its last exec */
     const Call *call; /* in progress, or NULL */
     uint64_t args[6];
     TraceeName names[2];

@@ -59,7 +59,7 @@ test_guest_that_never_boots() {
     refuses 3 'the kernel needs CONFIG_BLK_DEV_NVME' run thesis --kernel without-modules
     printf '#!/bin/sh\nexec "%s" "$@" -S\n' "$TOP/build/lib/powercut/qemu/qemu-system-x86_64" >stopped-qemu
     chmod +x stopped-qemu
-    POWERCUT_QEMU=$PWD/stopped-qemu refuses 3 'did not boot within 30 s' run thesis --timeout 1
+    POWERCUT_QEMU=$PWD/stopped-qemu refuses 3 'did not boot within 20 s' run thesis --timeout 1
 }
 
 test_files_of_the_user_are_kept() {

@@ -96,7 +96,7 @@ test_discard_and_zeroes_on_large_sectors() {
 setup() { xfs_io -f -c 'pwrite -q 0 64k' old; }
 workload() { rm old; sync; fstrim .; fallocate -l 24k new; xfs_io -c 'pwrite -q 8k 4k' new; sync; }
 EOF
-    powercut 0 run zero.sh --fs 4k.profile --out out
+    powercut 0 run zero.sh --fs 4k.profile --mount-options nodioread_nolock --out out
     holds 'one | .exhaustive, .properties.durable'
     powercut 0 show out --json
     holds '[.traces[0].events[] | select(.write).operation] | unique == ["deallocate", "write", "write-zeroes"]' stdout

@@ -13,7 +13,7 @@ test_expectations_make_findings() {
         printf '# expect: %s\nworkload() { mkdir d; sync; }\n' "$property" >"$property.sh"
     done
     printf 'workload() { mkdir d; sync; }\n' >nothing.sh
-    powercut 1 run ./*.sh --fs vfat,ext4 --algorithm sequential --out out
+    powercut 1 run ./*.sh --fs vfat,ext4 --out out
     holds '.results[] | select(.fs == "vfat" and .test != "nothing") | found == [.test]'
     holds 'of("nothing"; "vfat") | .status == "pass", .properties.atomic == false'
     holds '.results[] | select(.fs == "ext4") | .status == "pass", .properties[]'
@@ -116,7 +116,7 @@ workload() {
     for f in b c d e; do xfs_io -c fsync $f; done
 }
 EOF
-    powercut 0 run changes.sh legal --algorithm sequential --out out
+    powercut 0 run changes.sh legal --out out
     holds '.results[].properties.durable'
-    holds 'of("changes"; "ext4") | after | entry("/h").mode == "0600", entry("/dir/new").size == 10'
+    holds 'of("changes"; "ext4") | any(.states[]; [entry("/h").mode, entry("/dir/new").nlink, entry("/c").size] == ["0600", 1, 7168])'
 }
