@@ -19,5 +19,6 @@ features = hardlinks, symlinks, permissions, owners, xattrs
 quirks = no_inode_numbers, ignores_noatime
 promises = mountable, kernel_clean
 
-# sync does not reach a FUSE server.
+# sync does not reach a FUSE server. This one also ignores fsync unless the descriptor is open for
+# writing, so a test should use fsync --fd.
 sync =
