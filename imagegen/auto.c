@@ -13,7 +13,57 @@
 /* Random images go on while each such batch of them finds something to examine. */
 #define RANDOM_BATCH 128
 
-static bool sample_randomly(const Generation *generation)
+/*
+ * An image takes time in proportion to the trace, even if it needs no guest. So the samples may be
+ * this many times the budget, or have this many units in all, whichever is more.
+ */
+#define SAMPLES_PER_EXAMINATION 16
+#define SAMPLED_UNITS 200000000
+
+/* With more units than this, so many regions are tried before the samples. */
+#define LONG_TRACE 4096
+#define QUICK_OFFERS 128
+
+/* Passes so many images on, without their weights. */
+typedef struct {
+    ImageSink sink;
+    ImageSink *inner;
+    uint64_t offers;
+} Ration;
+
+static bool is_left(Ration *ration, bool inner_is_open)
+{
+    ration->sink.examined = ration->inner->examined;
+    return inner_is_open && ration->offers;
+}
+
+static bool ration_offer(ImageSink *sink, Image *image)
+{
+    Ration *ration = (Ration *)sink;
+
+    image->weight = 0;
+    ration->offers -= ration->offers != 0;
+    return is_left(ration, ration->inner->offer(ration->inner, image));
+}
+
+static bool ration_drain(ImageSink *sink)
+{
+    Ration *ration = (Ration *)sink;
+
+    return is_left(ration, ration->inner->drain(ration->inner));
+}
+
+static const GArray *ration_uses(ImageSink *sink, const Image *image)
+{
+    return ((Ration *)sink)->inner->uses(((Ration *)sink)->inner, image);
+}
+
+static Ration ration_of(ImageSink *inner, uint64_t offers)
+{
+    return (Ration){{ration_offer, ration_drain, ration_uses, 0}, inner, offers};
+}
+
+static void sample_randomly(const Generation *generation)
 {
     const Space *space = generation->space;
     g_autoptr(GRand) random = generation_random(generation);
@@ -32,37 +82,55 @@ static bool sample_randomly(const Generation *generation)
             sample_shuffle(possible, random);
             if (!sink->offer(sink, sample_image(space, instant, (uint32_t *)possible->data, count,
                                                 random))) {
-                return false;
+                return;
             }
         }
     } while (sink->drain(sink) && sink->examined > before);
-    return sink->drain(sink);
 }
 
-static bool climb_guarantees(Generation *generation)
+static void climb_guarantees(Generation *generation)
 {
     static bool (*const samplers[])(const Generation *) = {
         [GUARANTEE_PREFIXES] = sample_prefixes,     [GUARANTEE_EACH_DROPPED] = sample_each_dropped,
         [GUARANTEE_EACH_ALONE] = sample_each_alone, [GUARANTEE_PAIRS] = sample_pairs,
         [GUARANTEE_TRIPLES] = sample_triples,
     };
+    uint64_t samples = MAX(SAMPLES_PER_EXAMINATION * generation->budget,
+                           SAMPLED_UNITS / (generation->space->units->len + 1));
+    Ration ration = ration_of(generation->sink, samples);
+    Generation rationed = *generation;
+    bool ok = true;
 
-    for (Guarantee next = GUARANTEE_PREFIXES; next <= GUARANTEE_TRIPLES; next++) {
-        if (!samplers[next](generation) || !generation_reach(generation, next)) {
-            return false;
-        }
+    rationed.sink = &ration.sink;
+    for (Guarantee next = GUARANTEE_PREFIXES; ok && next <= GUARANTEE_TRIPLES; next++) {
+        ok = samplers[next](&rationed) && generation_reach(&rationed, next);
     }
-    return sample_randomly(generation);
+    if (ok) {
+        sample_randomly(&rationed);
+    }
+    generation->guarantee = rationed.guarantee;
+}
+
+/* Most of a long trace is often data that nothing points to yet, and a few regions cover it all. */
+static bool is_covered_quickly(const Generation *generation)
+{
+    Ration ration = ration_of(generation->sink, QUICK_OFFERS);
+
+    return generation->space->units->len > LONG_TRACE &&
+           region_cover(generation->space, &ration.sink);
 }
 
 static bool generate(Generation *generation, GError **error G_GNUC_UNUSED)
 {
     g_autoptr(Census) census = census_take(generation->space, NULL, MAX_LISTED);
-    bool fits = census && census_count(census) <= generation->budget;
+    ImageSink *sink = generation->sink;
 
-    if ((fits || climb_guarantees(generation)) &&
-        (census ? census_offer(census, generation->sink)
-                : region_cover(generation->space, generation->sink))) {
+    if (!(census && census_count(census) <= generation->budget) &&
+        !is_covered_quickly(generation)) {
+        climb_guarantees(generation);
+    }
+    if (sink->drain(sink) &&
+        (census ? census_offer(census, sink) : region_cover(generation->space, sink))) {
         generation_reach(generation, GUARANTEE_EXHAUSTIVE);
     }
     return true;

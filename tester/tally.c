@@ -3,9 +3,9 @@
 #include "imagegen/image-text.h"
 #include "tester/observation.h"
 
-/* All that the classifier needs to know of a span. Crashes that agree on it are judged alike. */
+/* Of the crashes that agree on this, the one with the fewest calls begun is judged most strictly.
+ */
 typedef struct {
-    uint32_t steps;
     uint32_t first_checkpoint, last_checkpoint;
     uint32_t final;
 } Moment;
@@ -13,8 +13,9 @@ typedef struct {
 typedef struct {
     Moment moment;
     Span span;
+    uint32_t steps;
     uint64_t sequence;
-    char *writes;    /* of the first image that was offered */
+    char *writes;    /* of the first such image that was offered */
     uint32_t latest; /* the end of its last span, which decides $CHECKPOINT */
 } Crash;
 
@@ -79,17 +80,19 @@ Seen *tally_observe(Tally *tally, json_t *observation, uint64_t ordinal)
 static void add_crash(Seen *seen, const Image *image, Span span, uint64_t sequence)
 {
     const Trace *trace = image->space->trace;
-    Moment moment = {trace_steps_by(trace, span.first), trace_checkpoints_by(trace, span.first),
+    Moment moment = {trace_checkpoints_by(trace, span.first),
                      trace_checkpoints_by(trace, span.last), span.last == trace->end};
+    uint32_t steps = trace_steps_by(trace, span.first);
     Hash key = XXH3_128bits(&moment, sizeof moment);
     Crash *crash = g_hash_table_lookup(seen->crashes, &key);
 
     if (!crash) {
-        crash = g_memdup2(&(Crash){moment, span, UINT64_MAX, NULL, 0}, sizeof(Crash));
+        crash = g_memdup2(&(Crash){moment, span, UINT32_MAX, UINT64_MAX, NULL, 0}, sizeof(Crash));
         g_hash_table_insert(seen->crashes, g_memdup2(&key, sizeof key), crash);
     }
     crash->span = (Span){MIN(crash->span.first, span.first), MAX(crash->span.last, span.last)};
-    if (sequence < crash->sequence) {
+    if (steps < crash->steps || (steps == crash->steps && sequence < crash->sequence)) {
+        crash->steps = steps;
         g_free(crash->writes);
         crash->writes = image_to_text(image);
         crash->latest = g_array_index(image->spans, Span, image->spans->len - 1).last;
@@ -134,9 +137,9 @@ static json_t *list_crashes(const Seen *seen)
         json_array_append_new(
             list, json_pack("{ss sI s[II] si s[ii] sb}", "writes", crash->writes, "latest",
                             (json_int_t)crash->latest, "instants", (json_int_t)crash->span.first,
-                            (json_int_t)crash->span.last, "steps", crash->moment.steps,
-                            "checkpoints", crash->moment.first_checkpoint,
-                            crash->moment.last_checkpoint, "final", crash->moment.final));
+                            (json_int_t)crash->span.last, "steps", crash->steps, "checkpoints",
+                            crash->moment.first_checkpoint, crash->moment.last_checkpoint, "final",
+                            crash->moment.final));
     }
     return list;
 }

@@ -16,6 +16,7 @@ typedef struct {
     bool spent;
     GHashTable *outcomes;
     double weight;
+    uint64_t offers;
 } Fake;
 
 /* Which atom it looks at next depends on all that it has seen, as in a real recovery. */
@@ -56,6 +57,7 @@ static bool offer(ImageSink *sink, Image *new_image)
     g_autoptr(Image) image = new_image;
 
     ((Fake *)sink)->weight += image->weight;
+    ((Fake *)sink)->offers++;
     return class_of((Fake *)sink, image) && !((Fake *)sink)->spent;
 }
 
@@ -79,6 +81,7 @@ static Fake fake_new(bool prune, unsigned reads, uint64_t budget)
                   budget,
                   false,
                   g_hash_table_new(NULL, NULL),
+                  0,
                   0};
 }
 
@@ -229,6 +232,16 @@ static void test_huge_space_is_covered(void)
     g_assert_cmpfloat(fake.weight, ==, 0x1p200);
 }
 
+/* Listing every prefix of such a trace would take time in the square of its length. */
+static void test_long_trace_is_covered_first(void)
+{
+    g_autoptr(Specimen) specimen = flat_specimen(5000);
+    g_auto(Fake) fake = fake_new(true, 3, 100);
+
+    g_assert_cmpint(generate("auto", specimen->space, &fake, NULL), ==, GUARANTEE_EXHAUSTIVE);
+    g_assert_cmpuint(fake.offers, <, 100);
+}
+
 static void test_full_refuses_at_once(void)
 {
     g_autoptr(Specimen) specimen = flat_specimen(10);
@@ -277,6 +290,7 @@ void add_algorithm_tests(void)
     g_test_add_func("/algorithm/each-write", test_each_write);
     g_test_add_func("/algorithm/guarantee-follows-budget", test_guarantee_follows_budget);
     g_test_add_func("/algorithm/huge-space-is-covered", test_huge_space_is_covered);
+    g_test_add_func("/algorithm/long-trace-is-covered-first", test_long_trace_is_covered_first);
     g_test_add_func("/algorithm/full-refuses-at-once", test_full_refuses_at_once);
     g_test_add_func("/algorithm/heuristic-varies-what-is-read", test_heuristic_varies_what_is_read);
     g_test_add_func("/algorithm/random-is-seeded", test_random_is_seeded);
