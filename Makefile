@@ -26,7 +26,9 @@ C_FILES := $(HOST_SOURCES) $(GUEST_SOURCES) $(wildcard */*.h guest/*/*.h tests/*
 SHELL_FILES := .ci/run $(wildcard scripts/*.sh kernel-config/*.sh guest/*/*.sh tests/*.sh tests/*/*.sh)
 TEST_CASES := $(wildcard testcases/*/*.sh)
 
+ifeq ($(MAKELEVEL),0)
 MAKEFLAGS += --jobs=$(shell nproc) --no-print-directory
+endif
 .DELETE_ON_ERROR:
 .PHONY: all program parts demo test test-long bench lint lint-c format clean
 

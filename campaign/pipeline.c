@@ -14,6 +14,7 @@ typedef struct {
 
 static json_t *error_record(const GError *error)
 {
+    g_assert(error);
     return json_pack("{so si}", "error", json_valid_string(error->message), "exit",
                      error_exit_status(error));
 }

@@ -23,5 +23,5 @@ json_t *job_stopped_result(const Job *job, const json_t *plan, const json_t *rec
 
 static inline double seconds_since(int64_t start)
 {
-    return (double)((g_get_monotonic_time() - start) / 100) / 10000;
+    return (double)(g_get_monotonic_time() - start) / G_USEC_PER_SEC;
 }

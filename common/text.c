@@ -56,7 +56,7 @@ static const char *wide_encoding(const unsigned char *bytes, size_t size)
 
 static char *read_bounded(const char *path, size_t *size, GError **error)
 {
-    g_autofree char *bytes = g_malloc(MAX_TEXT_FILE + 1);
+    g_autofree char *bytes = g_malloc0(MAX_TEXT_FILE + 1);
     FILE *file = fopen(path, "rbe");
 
     *size = file ? fread(bytes, 1, MAX_TEXT_FILE + 1, file) : 0;

@@ -154,7 +154,7 @@ static Choice *choice_of(const Sweep *sweep, const State *end)
     g_autoptr(GHashTable) seen = g_hash_table_new(NULL, NULL);
     size_t size = content_size(sweep->cluster);
 
-    for (const State *state = end; state; state = state->parent) {
+    for (const State *state = end; state->parent; state = state->parent) {
         if (state->unit != NO_UNIT && g_hash_table_add(seen, GUINT_TO_POINTER(state->unit))) {
             g_array_append_val(units, state->unit);
         }

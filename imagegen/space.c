@@ -164,8 +164,8 @@ static bool find_contents(Builder *builder, GError **error)
 {
     Space *space = builder->space;
     unsigned count = space->atoms->len;
-    g_autofree Hash *base = builder->base = g_new(Hash, count + 1);
-    g_autofree Hash *first = builder->first = g_new(Hash, count + 1);
+    g_autofree Hash *base = builder->base = g_new0(Hash, count + 1);
+    g_autofree Hash *first = builder->first = g_new0(Hash, count + 1);
     g_autofree uint32_t *first_number = builder->first_number = g_new0(uint32_t, count + 1);
     g_autoptr(GHashTable) more = builder->more = hash_table_new(NULL);
     GArray *const lists[] = {builder->setup, space->units};

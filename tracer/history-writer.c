@@ -211,6 +211,8 @@ typedef union {
     WireSubject subject;
 } Head;
 
+G_STATIC_ASSERT(sizeof(WireName) == sizeof(WireSubject));
+
 static size_t head_size(ReplyType type)
 {
     switch (type) {
@@ -225,7 +227,6 @@ static size_t head_size(ReplyType type)
         return sizeof(WireStep);
     case REPLY_NAME:
     case REPLY_SUBJECT:
-        G_STATIC_ASSERT(sizeof(WireName) == sizeof(WireSubject));
         return sizeof(WireName);
     case REPLY_DIRTY:
         return sizeof(WireDirty);

@@ -47,7 +47,7 @@ static void perform(ActionType type, const WireAction *action, char **argv, Outc
         clock_settime(CLOCK_REALTIME, &(struct timespec){.tv_sec = strtol(argv[0], NULL, 10)});
         break;
     case ACTION_PUT:
-        put_file(argv[0], argv[1], outcome);
+        put_file(argv[0], argv[1] ? argv[1] : "", outcome);
         break;
     case ACTION_MARK:
         mark(argv[0][0]);
@@ -94,14 +94,13 @@ static bool serve_action(uint32_t index, const WireRecord *record)
     static Outcome outcome;
     static char empty[1];
     const WireAction *action = (const WireAction *)(record + 1);
-    char *argv[MAX_ARGUMENTS + 1] = {empty, empty, empty};
+    char *argv[MAX_ARGUMENTS + 1] = {empty};
     char *text = (char *)(action + 1), *end = (char *)action + record->size;
     WireEnd result = {.index = index};
     uint64_t start = now_microseconds();
 
     for (int i = 0; text < end && i < MAX_ARGUMENTS; text += strlen(text) + 1) {
         argv[i++] = text;
-        argv[i] = NULL;
     }
     if ((action->flags & ACTION_IN_MOUNT) && !mount_is_active()) {
         return true;

@@ -105,7 +105,8 @@ static void emit(Filter *filter, uint16_t code, uint32_t value, uint8_t if_true,
 
 static void load_argument(Filter *filter, int index)
 {
-    emit(filter, BPF_LD | BPF_W | BPF_ABS, offsetof(struct seccomp_data, args) + 8U * index, 0, 0);
+    emit(filter, BPF_LD | BPF_W | BPF_ABS,
+         offsetof(struct seccomp_data, args) + sizeof(uint64_t) * (size_t)index, 0, 0);
 }
 
 static void skip_unless(Filter *filter, uint32_t value, uint8_t count)
