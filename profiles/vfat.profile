@@ -7,7 +7,7 @@ mkfs = mkfs.fat -F 16 --invariant -I {options} {device}
 repair = fsck.fat -a {device}
 repair_ok = 0, 1
 fsck = fsck.fat -n {device}
-fsck_reason = ^(?!fsck\.fat ).+
+fsck_reason = ^(?!fsck\.fat |Cannot initialize conversion|Using internal).+
 salvage = /FSCK*.REC
 
 features = direct_io

@@ -1,6 +1,7 @@
 #include "vm/base.h"
 
 #include "common/file.h"
+#include "common/process.h"
 
 #include <fcntl.h>
 
@@ -31,12 +32,15 @@ Base *base_store(int fd, const char *folder, GError **error)
     hash.low64 += size;
     HashText id = hash_text(hash);
     g_autofree char *path = base_path(folder, id.text);
-    g_autofree char *partial = g_strconcat(path, ".XXXXXX", NULL);
-    g_auto(Fd) copy = g_mkstemp_full(partial, O_RDWR | O_CLOEXEC, 0644);
+    g_autoptr(TempDir) staging = temp_dir_new(folder, error);
+    if (!staging) {
+        return NULL;
+    }
+    g_autofree char *partial = base_path(staging, id.text);
+    g_auto(Fd) copy = open(partial, O_RDWR | O_CREAT | O_CLOEXEC, 0644);
     if (copy < 0 || ftruncate(copy, (off_t)size) != 0 || !file_copy(fd, 0, copy, 0, size) ||
         rename(partial, path) != 0) {
         fail_errno(error, "cannot write %s", path);
-        unlink(partial);
         return NULL;
     }
     return base_new(fd_steal(&copy), id.text);

@@ -53,7 +53,25 @@ static bool apply_header(TestCase *test, const char *key, const char *value, GEr
     }
 }
 
-/* A comment such as "# Note: ..." is prose, but one that nearly names a key is a mistake. */
+/* "# Expected: an empty file" is prose, but "# expected: atomic" is a misspelt header. */
+static bool is_meant_as_header(const char *key, const char *value)
+{
+    const char *nearest = text_nearest(key, keys);
+    g_auto(GStrv) words = text_split_list(value);
+    PropertySet set = 0;
+
+    if (!nearest || g_ascii_strcasecmp(key, nearest) == 0) {
+        return nearest != NULL;
+    }
+    if (nearest == keys[KEY_EXPECT]) {
+        return property_parse_list(value, &set, NULL) || g_strv_length(words) == 1;
+    }
+    if (nearest == keys[KEY_NEEDS]) {
+        return *words && text_nearest(*words, profile_features);
+    }
+    return nearest != keys[KEY_TYPES] || g_ascii_strcasecmp(key, "type") == 0;
+}
+
 static bool parse_line(TestCase *test, const char *line, GError **error)
 {
     static GRegex *header;
@@ -69,11 +87,7 @@ static bool parse_line(TestCase *test, const char *line, GError **error)
     }
     g_autofree char *key = g_match_info_fetch(match, 1);
     g_autofree char *value = g_match_info_fetch(match, 2);
-    bool meant = text_nearest(key, keys) || g_ascii_strcasecmp(key, "expected") == 0;
-    if (!meant || g_ascii_strcasecmp(key, "notes") == 0) {
-        return true;
-    }
-    return apply_header(test, key, value, error);
+    return !is_meant_as_header(key, value) || apply_header(test, key, value, error);
 }
 
 static const char *const functions[] = {"setup", "workload", "check", "writecheck", NULL};

@@ -102,8 +102,12 @@ static _Noreturn void boot(void)
     mount_pseudo("devtmpfs", "/dev", "CONFIG_DEVTMPFS");
     mount_pseudo("proc", "/proc", "CONFIG_PROC_FS");
     mount_pseudo("sysfs", "/sys", "CONFIG_SYSFS");
-    /* No timer may write for the workload: it would hide a missing sync, and differ run by run. */
-    set_knob("/proc/sys/vm/dirty_writeback_centisecs", "0");
+    /*
+     * No timer may write for the workload: it would hide a missing sync, and differ run by run. The
+     * interval is a day and not 0, with which the first dirty inode wakes the flusher at once.
+     */
+    set_knob("/proc/sys/vm/dirty_writeback_centisecs", "8640000");
+    set_knob("/proc/sys/vm/dirty_expire_centisecs", "8640000");
     set_knob("/proc/sys/kernel/modprobe", "\n");
     set_knob("/proc/sys/kernel/printk_ratelimit", "0");
     link_descriptors();
@@ -113,6 +117,8 @@ static _Noreturn void boot(void)
     setenv("TZ", "UTC0", 1);
     load_modules();
     wait_for_disk();
+    /* A disk that has written little gets no share of dirty memory, and is written back early. */
+    set_knob("/sys/block/nvme0n1/bdi/min_ratio", "90");
     child_init();
     channel_open();
     pthread_create(&watcher, NULL, watch_console, NULL);

@@ -40,12 +40,13 @@ static void test_escapes(void)
 
 static void test_headers(void)
 {
-    g_autoptr(TestCase) test = testcase_parse(
-        "t", "t.sh",
-        "# Note: prose.\n#Expect: atomic,  DURABLE \n# needs: symlinks   (a remark)\n"
-        "# programs: git sqlite3\n# check() is not defined here\n"
-        "function setup { :; }; workload () {\n xfs_io f\n}\n",
-        NULL);
+    g_autoptr(TestCase) test =
+        testcase_parse("t", "t.sh",
+                       "# Notes: prose.\n# Expected: an empty file\n# Times: two\n#Expect: atomic, "
+                       " DURABLE \n# needs: symlinks   (a remark)\n"
+                       "# programs: git sqlite3\n# check() is not defined here\n"
+                       "function setup { :; }; workload () {\n xfs_io f\n}\n",
+                       NULL);
 
     g_assert_cmphex(test->expects, ==,
                     PROPERTY_BIT(PROPERTY_ATOMIC) | PROPERTY_BIT(PROPERTY_DURABLE));
@@ -61,6 +62,7 @@ static void test_bad_test_cases(void)
          "t.sh:2: unknown property 'atomc'; did you mean 'atomic'?"},
         {"# expects: atomic\n" WORKLOAD,
          "t.sh:1: unknown header 'expects'; did you mean 'expect'?"},
+        {"# need: symlinks\n" WORKLOAD, "t.sh:1: unknown header 'need'; did you mean 'needs'?"},
         {"# needs: magic\n" WORKLOAD, "t.sh:1: unknown feature 'magic'; choose from hardlinks"},
         {WORKLOAD "chek() { :; }\n",
          "t.sh:2: nothing calls the function 'chek'; did you mean 'check'?"},
