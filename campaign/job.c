@@ -27,8 +27,8 @@ static Job *job_from(json_t *description, GError **error)
     return job->profile ? g_steal_pointer(&job) : NULL;
 }
 
-Job *job_new(const TestCase *test, const Profile *profile, const char *kernel, const char *release,
-             json_t *options, GError **error)
+Job *job_new(const TestCase *test, const Profile *profile, json_t *kernel, json_t *options,
+             GError **error)
 {
     g_autoptr(Profile) for_test = profile_with_options(
         profile, test->mkfs_options, test->mount_options, test->recovery_options, error);
@@ -43,10 +43,10 @@ Job *job_new(const TestCase *test, const Profile *profile, const char *kernel, c
     if (!for_run) {
         return NULL;
     }
-    g_autoptr(json_t) description = json_pack(
-        "{si s{ss so ss} sO s{so ss} sO}", "format", JOB_FORMAT, "test", "name", test->name, "path",
-        json_valid_string(test->path), "script", test->script, "profile", for_run->settings,
-        "kernel", "spec", json_valid_string(kernel), "release", release, "options", options);
+    g_autoptr(json_t) description =
+        json_pack("{si s{ss so ss} sO sO sO}", "format", JOB_FORMAT, "test", "name", test->name,
+                  "path", json_valid_string(test->path), "script", test->script, "profile",
+                  for_run->settings, "kernel", kernel, "options", options);
     return job_from(description, error);
 }
 

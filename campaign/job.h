@@ -15,9 +15,12 @@ typedef struct {
     Profile *profile;
 } Job;
 
-/* Makes a job that has no folder yet. @options are those that were given, for all stages. */
-Job *job_new(const TestCase *test, const Profile *profile, const char *kernel, const char *release,
-             json_t *options, GError **error);
+/*
+ * Makes a job that has no folder yet. @kernel has its "name" as given, a "spec" that finds it
+ * again, and its "release". @options are those that were given, for all stages.
+ */
+Job *job_new(const TestCase *test, const Profile *profile, json_t *kernel, json_t *options,
+             GError **error);
 
 /* Takes @folder as the job's, and stores its description there. */
 bool job_save(Job *job, const char *folder, GError **error);

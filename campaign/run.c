@@ -80,27 +80,36 @@ static GPtrArray *load_profiles(const json_t *options, GError **error)
     return g_steal_pointer(&profiles);
 }
 
+static json_t *describe_kernel(Lab *lab, const char *name, GError **error)
+{
+    const Kernel *kernel = lab_kernel(lab, name, error);
+
+    return kernel ? json_pack("{ss so ss}", "name", *name ? name : kernel->release, "spec",
+                              json_valid_string(kernel->spec), "release", kernel->release)
+                  : NULL;
+}
+
 /* Jobs that share a machine follow each other, so that its guests boot once. */
 static bool add_jobs(Run *run, const GPtrArray *tests, const GPtrArray *profiles, json_t *options,
                      GError **error)
 {
-    g_auto(GStrv) specs = list_option(options, "kernel", "");
+    g_auto(GStrv) names = list_option(options, "kernel", "");
 
-    for (char **spec = specs; *spec; spec++) {
-        const Kernel *kernel = lab_kernel(run->lab, *spec, error);
+    for (char **name = names; *name; name++) {
+        g_autoptr(json_t) kernel = describe_kernel(run->lab, *name, error);
 
-        for (unsigned i = 0; kernel && i < profiles->len * tests->len; i++) {
+        if (!kernel) {
+            return false;
+        }
+        for (unsigned i = 0; i < profiles->len * tests->len; i++) {
             Job *job = job_new(tests->pdata[i % tests->len], profiles->pdata[i / tests->len],
-                               kernel->spec, kernel->release, options, error);
+                               kernel, options, error);
 
             if (!job) {
                 return false;
             }
             g_ptr_array_add(run->jobs, job);
             lab_expect(run->lab, job->test);
-        }
-        if (!kernel) {
-            return false;
         }
     }
     return true;

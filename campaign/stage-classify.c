@@ -24,14 +24,15 @@ json_t *job_classify(const Job *job, const json_t *examined, GError **error)
 static json_t *result_new(const Job *job, const json_t *plan, const char *status)
 {
     g_autofree char *folder = g_path_get_basename(job->folder);
+    const json_t *kernel = json_object_get(job->description, "kernel");
 
-    return json_pack("{ss ss ss ss ss sI ss s{si si} sb s{sf sf} s{} s[] s[] sO? ss}", "test",
-                     job->test->name, "fs", job->profile->name, "kernel",
-                     json_text(json_object_get(job->description, "kernel"), "release"), "model",
-                     json_text(plan, "model"), "algorithm", json_text(plan, "algorithm"), "seed",
-                     (json_int_t)json_int(plan, "seed"), "status", status, "images", "distinct", 0,
-                     "examined", 0, "exhaustive", false, "seconds", "total", 0.0, "examine", 0.0,
-                     "properties", "states", "findings", "plan", plan, "job", folder);
+    return json_pack(
+        "{ss ss ss ss ss ss sI ss s{si si} sb s{sf sf} s{} s[] s[] sO? ss}", "test",
+        job->test->name, "fs", job->profile->name, "kernel", json_text(kernel, "release"),
+        "kernel_name", json_text(kernel, "name"), "model", json_text(plan, "model"), "algorithm",
+        json_text(plan, "algorithm"), "seed", (json_int_t)json_int(plan, "seed"), "status", status,
+        "images", "distinct", 0, "examined", 0, "exhaustive", false, "seconds", "total", 0.0,
+        "examine", 0.0, "properties", "states", "findings", "plan", plan, "job", folder);
 }
 
 json_t *job_stopped_result(const Job *job, const json_t *plan, const json_t *record)

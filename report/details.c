@@ -243,7 +243,7 @@ static void write_findings(Page *page, const json_t *findings, const char *label
 void details_write(Page *page, const json_t *result, bool verbose)
 {
     page_line(page, STYLE_HEAD, "%s on %s, kernel %s, model %s: %s", json_text(result, "test"),
-              json_text(result, "fs"), json_text(result, "kernel"), json_text(result, "model"),
+              json_text(result, "fs"), json_text(result, "kernel_name"), json_text(result, "model"),
               json_text(result, "status"));
     write_coverage(page, result);
     write_properties(page, result);

@@ -99,7 +99,7 @@ static void write_matrix(Page *page, const Grid *grid, size_t kernel)
 {
     g_autoptr(Table) table = table_new((unsigned)grid->profiles + 1);
 
-    table_cell(table, STYLE_HEAD, "%s", json_text(grid_at(grid, kernel, 0, 0), "kernel"));
+    table_cell(table, STYLE_HEAD, "%s", json_text(grid_at(grid, kernel, 0, 0), "kernel_name"));
     for (size_t profile = 0; profile < grid->profiles; profile++) {
         table_cell(table, STYLE_HEAD, "%s", json_text(grid_at(grid, kernel, profile, 0), "fs"));
     }
@@ -133,7 +133,7 @@ static void write_differences(Page *page, const Grid *grid)
 
     table_cell(table, STYLE_HEAD, "what differs");
     for (size_t kernel = 0; kernel < grid->kernels; kernel++) {
-        table_cell(table, STYLE_HEAD, "%s", json_text(grid_at(grid, kernel, 0, 0), "kernel"));
+        table_cell(table, STYLE_HEAD, "%s", json_text(grid_at(grid, kernel, 0, 0), "kernel_name"));
     }
     for (size_t i = 0; i < grid->tests * grid->profiles; i++) {
         size_t profile = i % grid->profiles, test = i / grid->profiles;
