@@ -7,9 +7,16 @@ test_auto_finds_the_states_of_full() {
     holds '[.results[] | select(.fs == "ext4").images] | (map(.examined) | add) * 4 < (map(.distinct) | add)'
 }
 
+# Some of btrfs' traces have 10^16 images, which only auto can cover.
 test_auto_finds_the_states_of_full_elsewhere() {
-    powercut 0 run thesis --fs btrfs,xfs,f2fs --algorithm full --budget 20000 --out out
-    same_states out --algorithm auto
+    powercut 0 run thesis --fs btrfs,xfs,f2fs --out out
+    holds '.results[] | .status == "pass", .exhaustive'
+    states_in out >auto
+    powercut 2 test out --algorithm full --budget 600
+    powercut 2 classify out
+    states_in out | grep -v ',\[\],{}\]$' >full
+    [ "$(wc -l <full)" -ge 40 ]
+    if grep -v -x -F -f auto full; then fail "auto has other states than these"; fi
 }
 
 test_auto_finds_the_corrupt_states_of_full() {
