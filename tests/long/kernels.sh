@@ -25,8 +25,14 @@ test_ext4_fast_commit_ro() {
 }
 
 test_f2fs_renamed_parent() {
-    verdicts "fail fail fail fail" regressions/f2fs-renamed-parent --fs f2fs
-    verdicts "pass pass pass pass" regressions/f2fs-renamed-parent --fs f2fs-strict
+    verdicts "fail fail fail fail" regressions/f2fs-renamed-parent regressions/crashmonkey-old-4 --fs f2fs
+    verdicts "pass pass pass pass" regressions/f2fs-renamed-parent regressions/crashmonkey-old-4 --fs f2fs-strict
+}
+
+test_crashmonkey_bugs_are_fixed() {
+    mkdir fixed && cp "$TOP"/testcases/regressions/crashmonkey-* fixed/ && rm fixed/*-new-1.sh fixed/*-old-4.sh
+    powercut 0 run fixed --fs btrfs,ext4,xfs,f2fs --out out
+    holds '(.results | length) == 52, (.results[] | .status == "pass", .exhaustive)'
 }
 
 test_legal_outcomes() {
