@@ -30,8 +30,10 @@ test_ignoring_fua_corrupts_mkdir() {
 
     powercut 0 export out --state "$(jq -r '.results[0].findings[0].state' out/result.json)" --output bad.img
     powercut 0 export out --state "$(jq -r '.results[0].states[1].id[:6]' out/result.json)" --output good.img
-    [ "$(stat -c %s good.img)" = $((100 << 20)) ] && [ "$(stat -c %b good.img)" -lt 8192 ]
-    e2fsck -p -E journal_only good.img && e2fsck -fn good.img
+    [ "$(stat -c %s good.img)" = $((100 << 20)) ]
+    [ "$(stat -c %b good.img)" -lt 8192 ]
+    e2fsck -p -E journal_only good.img
+    e2fsck -fn good.img
     debugfs -R 'stat mydir' good.img | grep -q 'Type: directory'
     if e2fsck -fn bad.img; then fail "the exported corrupt state is clean"; fi
     refuses 2 'has no state ffff' export out --state ffff --output none.img
