@@ -85,23 +85,11 @@ char *job_path(const Job *job, const char *name)
     return g_build_filename(job->folder, name, NULL);
 }
 
-const char *stage_name(Stage stage)
-{
-    return stages[stage].name;
-}
-
-bool job_has_record(const Job *job, Stage stage)
-{
-    g_autofree char *path = job_path(job, stages[stage].file);
-
-    return g_file_test(path, G_FILE_TEST_EXISTS);
-}
-
 json_t *job_load_record(const Job *job, Stage stage, GError **error)
 {
     g_autofree char *path = job_path(job, stages[stage].file);
 
-    if (!job_has_record(job, stage)) {
+    if (!g_file_test(path, G_FILE_TEST_EXISTS)) {
         fail_input(error, "%s: is missing; run 'powercut %s' first", path, stages[stage].name);
         return NULL;
     }
@@ -115,6 +103,11 @@ bool job_save_record(const Job *job, Stage stage, json_t *record, GError **error
 
     json_object_update(versioned, record);
     return json_save(versioned, path, error);
+}
+
+bool job_has_stopped(const json_t *record)
+{
+    return json_object_get(record, "skip") || json_object_get(record, "error");
 }
 
 void job_forget(const Job *job, Stage stage)

@@ -31,16 +31,15 @@ G_DEFINE_AUTOPTR_CLEANUP_FUNC(Job, job_free)
 
 char *job_path(const Job *job, const char *name);
 
-/* The command that performs a stage. */
-const char *stage_name(Stage stage);
-
 /*
  * A stage's record holds what it found; or "skip", a reason; or "error", a message, with its
  * "exit" status.
  */
-bool job_has_record(const Job *job, Stage stage);
 json_t *job_load_record(const Job *job, Stage stage, GError **error);
 bool job_save_record(const Job *job, Stage stage, json_t *record, GError **error);
+
+/* Whether a record holds "skip" or "error", so that no later stage runs. */
+bool job_has_stopped(const json_t *record);
 
 /* Removes the records from @stage on. */
 void job_forget(const Job *job, Stage stage);

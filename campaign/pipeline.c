@@ -19,11 +19,6 @@ static json_t *error_record(const GError *error)
                      error_exit_status(error));
 }
 
-static bool has_stopped(const json_t *record)
-{
-    return json_object_get(record, "skip") || json_object_get(record, "error");
-}
-
 static json_t *perform(Lab *lab, const Job *job, Stage stage, json_t *plan, GError **error)
 {
     switch (stage) {
@@ -76,8 +71,8 @@ static json_t *choose_plan(const Pipeline *pipeline, const Job *job, Stage *firs
 static json_t *classify_job(const Job *job, const json_t *plan, const json_t *record)
 {
     g_autoptr(GError) error = NULL;
-    json_t *result =
-        has_stopped(record) ? job_stopped_result(job, plan, record) : stage_classify(job, &error);
+    json_t *result = job_has_stopped(record) ? job_stopped_result(job, plan, record)
+                                             : stage_classify(job, &error);
 
     if (!result) {
         g_autoptr(json_t) failure = error_record(error);
@@ -99,7 +94,7 @@ static json_t *run_job(const Pipeline *pipeline, const Job *job)
                                    : job_load_record(job, first - 1, &error);
 
     record = record ? record : error_record(error);
-    for (Stage stage = first; stage <= MIN(pipeline->last, STAGE_TEST) && !has_stopped(record);
+    for (Stage stage = first; stage <= MIN(pipeline->last, STAGE_TEST) && !job_has_stopped(record);
          stage++) {
         json_decref(record);
         record = run_stage(pipeline->run->lab, job, stage, plan);

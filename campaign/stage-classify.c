@@ -131,7 +131,7 @@ json_t *stage_classify(const Job *job, GError **error)
         }
         json_array_append_new(all, records[stage]);
         json_object_update(plan, json_object_get(records[stage], "plan"));
-        if (json_object_get(records[stage], "skip") || json_object_get(records[stage], "error")) {
+        if (job_has_stopped(records[stage])) {
             return job_stopped_result(job, plan, records[stage]);
         }
     }

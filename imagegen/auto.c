@@ -1,7 +1,7 @@
 /*
  * auto: exhaustive wherever that fits the budget after pruning, and beyond it a stated guarantee.
- * The samples come first. That wastes nothing: each one that needs an examination belongs to a
- * class of images that exhaustive coverage would have to examine too.
+ * The samples come first, except on a long trace. That wastes nothing: each one that needs an
+ * examination belongs to a class of images that exhaustive coverage would have to examine too.
  */
 #include "imagegen/census.h"
 #include "imagegen/region.h"
