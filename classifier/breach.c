@@ -142,15 +142,14 @@ static GArray *dirty_between(const Node *node, uint32_t from, uint32_t to)
     return ranges;
 }
 
-/* Compares the bytes below @size that the workload has not touched since the promise. */
-static void check_content(const Check *check, uint64_t size)
+/* Compares the bytes from @start to @size that the workload has not touched since the promise. */
+static void check_content(const Check *check, uint64_t start, uint64_t size)
 {
     const char *names[] = {
         json_string_value(history_field_at(check->node, "content", check->promise->position)),
         json_text(check->entry, "content")};
     g_autoptr(GArray) touched =
         dirty_between(check->node, check->promise->begin, check->judgement->ceiling);
-    uint64_t start = 0;
     uint8_t bytes[2];
 
     g_array_append_vals(touched, &(Dirty){.start = size, .end = size}, 1);
@@ -173,7 +172,29 @@ static void check_data(const Check *check)
     Range size = range_of(check, "size", false);
 
     check_range(check, "size", size);
-    check_content(check, (uint64_t)MIN(size.low, json_int(check->entry, "size")));
+    check_content(check, 0, (uint64_t)MIN(size.low, json_int(check->entry, "size")));
+}
+
+/* A range that was synced alone says of the size only that it reaches that far. */
+static void check_synced_ranges(Check *check)
+{
+    const Judgement *judgement = check->judgement;
+    const GArray *ranges = promise_ranges(judgement->promises, check->node);
+    const Checkpoint *whole =
+        promise_of_facet(judgement->promises, check->node, FACET_DATA, judgement->passed);
+    size_t before = json_array_size(check->breaches);
+
+    for (uint32_t i = count_up_to(ranges, judgement->passed);
+         i-- && json_array_size(check->breaches) == before;) {
+        const RangePromise *range = &g_array_index(ranges, RangePromise, i);
+
+        check->promise = history_checkpoint(judgement->history, range->checkpoint);
+        int64_t end = MIN(range_of(check, "size", false).low, (int64_t)range->end);
+        if ((!whole || whole < check->promise) && end > (int64_t)range->start) {
+            check_range(check, "size", (Range){end, end, INT64_MAX});
+            check_content(check, range->start, (uint64_t)MIN(end, json_int(check->entry, "size")));
+        }
+    }
 }
 
 /* How many 512-byte blocks fallocate has asked for since the file last lost any. */
@@ -262,5 +283,8 @@ void breach_check_inode(const Judgement *judgement, const Node *node, const json
                  promise_of_facet(judgement->promises, node, facet, judgement->passed))) {
             check_facet(&check, facet, json_text(entry, "type"));
         }
+    }
+    if (json_array_size(breaches) == before && g_str_equal(json_text(entry, "type"), "file")) {
+        check_synced_ranges(&check);
     }
 }

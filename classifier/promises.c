@@ -7,6 +7,7 @@
 /* Each list holds the numbers of checkpoints, ascending. */
 typedef struct {
     GArray *facets[FACET_COUNT];
+    GArray *ranges;    /* RangePromise */
     uint32_t anchored; /* from this checkpoint on it must exist */
 } NodePromises;
 
@@ -71,6 +72,11 @@ const Checkpoint *promise_of_existence(const Promises *promises, const Node *nod
     uint32_t index = promises->nodes[node->id].anchored;
 
     return index <= passed ? history_checkpoint(promises->history, index) : NULL;
+}
+
+const GArray *promise_ranges(const Promises *promises, const Node *node)
+{
+    return promises->nodes[node->id].ranges;
 }
 
 static void anchor_entries(const Making *making, const Node *directory);
@@ -236,6 +242,22 @@ static void promise_synced(const Making *making, const Node *node, const char *p
     }
 }
 
+/* It is fdatasync, but for some of the bytes only. */
+static void promise_range(const Making *making, const Node *node, const json_t *subject,
+                          unsigned persists)
+{
+    GArray **ranges = &making->promises->nodes[node->id].ranges;
+    RangePromise range = {making->index, (uint64_t)json_int(subject, "from"),
+                          (uint64_t)json_int(subject, "to")};
+
+    if (persists & PERSISTS_DATA && has_name(node, making->position)) {
+        *ranges = *ranges ? *ranges : g_array_new(FALSE, FALSE, sizeof range);
+        g_array_append_val(*ranges, range);
+    }
+    promise_synced(making, node, json_text(subject, "path"),
+                   persists & ~(unsigned)(PERSISTS_DATA | PERSISTS_BLOCKS));
+}
+
 static void promise_subject(const Making *making, const Profile *profile, const char *command,
                             const json_t *subject)
 {
@@ -251,6 +273,8 @@ static void promise_subject(const Making *making, const Profile *profile, const 
         }
     } else if (is_claim) {
         promise_claim(making, path);
+    } else if (node && json_int(subject, "to")) {
+        promise_range(making, node, subject, profile->fdatasync);
     } else if (node &&
                g_strcmp0(json_string_value(history_field_at(node, "type", making->position)),
                          "dir") == 0) {
@@ -296,6 +320,9 @@ void promises_free(Promises *promises)
         for (unsigned id = 1; id <= promises->history->nodes->len; id++) {
             g_clear_pointer(&promises->nodes[id].facets[facet], g_array_unref);
         }
+    }
+    for (unsigned id = 1; id <= promises->history->nodes->len; id++) {
+        g_clear_pointer(&promises->nodes[id].ranges, g_array_unref);
     }
     g_hash_table_unref(promises->names);
     g_free(promises->nodes);

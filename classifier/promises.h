@@ -29,3 +29,12 @@ const Checkpoint *promise_of_name(const Promises *promises, const Name *name, ui
 
 /* Returns the first checkpoint after which a whole path to @node was promised, or NULL. */
 const Checkpoint *promise_of_existence(const Promises *promises, const Node *node, uint32_t passed);
+
+/* Bytes of a file that msync, or a write with O_SYNC, made durable. */
+typedef struct {
+    uint32_t checkpoint;
+    uint64_t start, end;
+} RangePromise;
+
+/* Returns them all, by their checkpoints; or NULL. */
+const GArray *promise_ranges(const Promises *promises, const Node *node);

@@ -204,14 +204,24 @@ static void on_dirty(HistoryWriter *writer, const WireDirty *dirty)
     }
 }
 
+static void on_subject(HistoryWriter *writer, const WireSubject *wire, const char *path)
+{
+    const Node *node = node_of(writer, wire->inode);
+    json_t *subject = json_pack("{ss si}", "path", path, "node", node ? node->id : 0);
+
+    if (wire->end) {
+        json_object_update_new(subject, json_pack("{sI sI}", "from", offset_value(wire->start),
+                                                  "to", offset_value(wire->end)));
+    }
+    json_array_append_new(process_of(writer, wire->pid)->subjects, subject);
+}
+
 typedef union {
     WireStep step;
     WireName name;
     WireDirty dirty;
     WireSubject subject;
 } Head;
-
-G_STATIC_ASSERT(sizeof(WireName) == sizeof(WireSubject));
 
 static size_t head_size(ReplyType type)
 {
@@ -226,8 +236,9 @@ static size_t head_size(ReplyType type)
     case REPLY_CHECKPOINT:
         return sizeof(WireStep);
     case REPLY_NAME:
-    case REPLY_SUBJECT:
         return sizeof(WireName);
+    case REPLY_SUBJECT:
+        return sizeof(WireSubject);
     case REPLY_DIRTY:
         return sizeof(WireDirty);
     default:
@@ -247,10 +258,7 @@ static void on_record(HistoryWriter *writer, ReplyType type, const Head *head, c
     } else if (type == REPLY_DIRTY) {
         on_dirty(writer, &head->dirty);
     } else if (type == REPLY_SUBJECT) {
-        const Node *node = node_of(writer, head->subject.inode);
-
-        json_array_append_new(process_of(writer, head->subject.pid)->subjects,
-                              json_pack("{ss si}", "path", text, "node", node ? node->id : 0));
+        on_subject(writer, &head->subject, text);
     } else if (head_size(type) == sizeof(WireStep)) {
         on_step(writer, type, &head->step, text);
     }

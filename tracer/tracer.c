@@ -109,6 +109,21 @@ Base *tracer_make_base(const Tracer *tracer, const char *folder, GError **error)
     return base;
 }
 
+static void add_function(Request *request, const TestCase *test, ActionType type)
+{
+    const char *name = type == ACTION_SETUP ? "setup" : "workload";
+    g_autofree char *list =
+        test->workload ? workload_for_agent(test->workload, type == ACTION_SETUP) : NULL;
+
+    if (list) {
+        request_add(request, name, type, ACTION_VITAL | ACTION_IN_MOUNT,
+                    (const char *[]){"", list, NULL});
+    } else {
+        actions_put_script(request, test->script);
+        actions_function(request, name, type, ACTION_VITAL, 0);
+    }
+}
+
 static Request *workload_request(const Tracer *tracer, const TestCase *test)
 {
     Request *request = request_new(tracer->seconds);
@@ -116,12 +131,11 @@ static Request *workload_request(const Tracer *tracer, const TestCase *test)
     request->completion =
         (Completion){tracer->reorder ? COMPLETE_REORDERED : COMPLETE_WHEN_IDLE, tracer->seed};
     actions_begin(request, ERA_SETUP + 60);
-    actions_put_script(request, test->script);
     request_add(request, "prepare", ACTION_MARK, 0,
                 (const char *[]){(char[]){MARK_MOUNT, '\0'}, NULL});
     actions_mount(request, "mount", tracer->profile, false, ACTION_VITAL);
     if (test->has_setup) {
-        actions_function(request, "setup", ACTION_SETUP, ACTION_VITAL, 0);
+        add_function(request, test, ACTION_SETUP);
     }
     request_add(request, "sync", ACTION_SYNC, ACTION_VITAL, NULL);
     if (!(tracer->profile->sync & PERSISTS_TREE)) { /* only unmounting settles this file system */
@@ -129,7 +143,7 @@ static Request *workload_request(const Tracer *tracer, const TestCase *test)
         actions_mount(request, "mount", tracer->profile, false, ACTION_VITAL);
     }
     actions_set_clock(request, ERA_WORKLOAD);
-    actions_function(request, "workload", ACTION_WORKLOAD, ACTION_VITAL, 0);
+    add_function(request, test, ACTION_WORKLOAD);
     request_add(request, "unmount", ACTION_UNMOUNT, ACTION_VITAL, NULL);
     return request;
 }

@@ -4,6 +4,7 @@
 #include "common/paths.h"
 #include "common/process.h"
 #include "common/text.h"
+#include "workloads/jlang.h"
 
 #include <sys/wait.h>
 
@@ -47,7 +48,7 @@ static bool add_file(GPtrArray *tests, const char *path, const char *name, GErro
     g_autofree char *shown = text_from_bytes(bare, strlen(bare));
     g_autoptr(TestCase) test = script ? testcase_parse(shown, path, script, error) : NULL;
 
-    if (!test || !check_syntax(test, error)) {
+    if (!test || (!test->workload && !check_syntax(test, error))) {
         return false;
     }
     g_ptr_array_add(tests, g_steal_pointer(&test));
@@ -68,7 +69,7 @@ static void list_folder(GPtrArray *found, const char *path, const char *name, in
         }
         if (g_file_test(inner_path, G_FILE_TEST_IS_DIR)) {
             list_folder(found, inner_path, inner_name, depth + 1);
-        } else if (g_str_has_suffix(*entry, SUFFIX)) {
+        } else if (g_str_has_suffix(*entry, SUFFIX) || jlang_is_file_name(*entry)) {
             g_ptr_array_add(found, g_steal_pointer(&inner_path));
             g_ptr_array_add(found, g_steal_pointer(&inner_name));
         }
@@ -85,8 +86,10 @@ static bool add_folder(GPtrArray *tests, const char *path, const char *name, GEr
             return false;
         }
     }
-    return found->len ||
-           fail_input(error, "%s: holds no test case; their names end in " SUFFIX, path);
+    return found->len || fail_input(error,
+                                    "%s: holds no test case; their names end in " SUFFIX
+                                    " or .jlang, or are like j-lang1",
+                                    path);
 }
 
 static bool fail_unknown(const char *name, GError **error)

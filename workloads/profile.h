@@ -7,6 +7,21 @@
 /* What a test case may need. */
 extern const char *const profile_features[];
 
+typedef enum {
+    FEATURE_HARDLINKS = 1 << 0,
+    FEATURE_SYMLINKS = 1 << 1,
+    FEATURE_PERMISSIONS = 1 << 2,
+    FEATURE_OWNERS = 1 << 3,
+    FEATURE_XATTRS = 1 << 4,
+    FEATURE_FALLOCATE = 1 << 5,
+    FEATURE_PUNCH_HOLE = 1 << 6,
+    FEATURE_ZERO_RANGE = 1 << 7,
+    FEATURE_DIRECT_IO = 1 << 8,
+    FEATURE_SPECIAL_FILES = 1 << 9,
+    FEATURE_EXCHANGE = 1 << 10,
+    FEATURE_REFLINKS = 1 << 11,
+} Feature;
+
 /* What a call makes durable. docs/profiles.md defines each. */
 typedef enum {
     PERSISTS_DATA = 1 << 0,

@@ -1,6 +1,7 @@
 #include "workloads/testcase.h"
 
 #include "common/text.h"
+#include "workloads/jlang.h"
 #include "workloads/profile.h"
 
 enum { KEY_EXPECT, KEY_NEEDS, KEY_PROGRAMS, KEY_TYPES, KEY_MKFS, KEY_MOUNT, KEY_RECOVERY };
@@ -124,10 +125,20 @@ static bool find_functions(const TestCase *test, const char *line, unsigned *def
     return true;
 }
 
+static bool take_jlang(TestCase *test, GError **error)
+{
+    if ((test->workload = jlang_parse(test->path, test->script, error))) {
+        test->needs |= workload_needs(test->workload);
+        test->has_setup = test->workload->setup_count;
+    }
+    return test->workload != NULL;
+}
+
 TestCase *testcase_parse(const char *name, const char *path, const char *script, GError **error)
 {
     g_autoptr(TestCase) test = g_new(TestCase, 1);
     g_auto(GStrv) lines = g_strsplit(script, "\n", -1);
+    g_autofree char *file_name = g_path_get_basename(path);
     unsigned defined = 0;
 
     *test = (TestCase){
@@ -146,6 +157,9 @@ TestCase *testcase_parse(const char *name, const char *path, const char *script,
             g_prefix_error(error, "%s:%u: ", path, i + 1);
             return NULL;
         }
+    }
+    if (!(defined & 2) && (jlang_is_text(script) || jlang_is_file_name(file_name))) {
+        return take_jlang(test, error) ? g_steal_pointer(&test) : NULL;
     }
     if (!(defined & 2)) {
         fail_input(
@@ -168,6 +182,7 @@ void testcase_free(TestCase *test)
     g_free(test->name);
     g_free(test->path);
     g_free(test->script);
+    g_clear_pointer(&test->workload, workload_free);
     g_strfreev(test->types);
     g_strfreev(test->programs);
     g_free(test->mkfs_options);

@@ -1,12 +1,15 @@
-/* A test case: a shell file with a few header lines. docs/tests.md describes it. */
+/* A test case: a shell file or a J-lang file, with a few header lines. docs/tests.md describes it.
+ */
 #pragma once
 
 #include "common/property.h"
+#include "workloads/workload.h"
 
 typedef struct {
     char *name;
     char *path; /* for messages */
     char *script;
+    Workload *workload; /* if the script is J-lang */
     PropertySet expects;
     unsigned needs; /* a bit for each of profile_features */
     GStrv types;    /* the file system types that it is for; empty for all */

@@ -4,16 +4,17 @@
 #include <stdint.h>
 
 int persist_main(int argc, char **argv); /* fsync, fdatasync, sync and checkpoint */
+int exchange_main(int argc, char **argv);
 int fs_dump_main(int argc, char **argv);
 int dir_dump_main(int argc, char **argv);
 
 /*
- * A helper tells the recorder what it does with ioctl(-1, call, argument). Outside a workload
- * nobody listens, and the call fails harmlessly.
+ * A helper tells the recorder what it does with ioctl(-1, call, argument, start, end). Outside a
+ * workload nobody listens, and the call fails harmlessly.
  */
 enum {
     HELPER_BEGIN = 0x70630001, /* the system call comes next */
-    HELPER_FD,                 /* this descriptor was synced */
+    HELPER_FD,                 /* this descriptor was synced: from start to end, unless that is 0 */
     HELPER_PATH,               /* this path, from the mount's root, is claimed */
     HELPER_TREE,               /* the whole tree is synced or claimed */
     HELPER_CHECKPOINT,         /* done; the argument is the command's name */

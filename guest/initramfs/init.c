@@ -136,5 +136,8 @@ int main(int argc, char **argv)
     if (strcmp(program_invocation_short_name, "dir-dump") == 0) {
         return dir_dump_main(argc, argv);
     }
+    if (strcmp(program_invocation_short_name, "exchange") == 0) {
+        return exchange_main(argc, argv);
+    }
     return persist_main(argc, argv);
 }

@@ -1,4 +1,4 @@
-/* fsync, fdatasync, sync and checkpoint. */
+/* fsync, fdatasync, sync, checkpoint and exchange. */
 #include "guest/initramfs/helpers.h"
 #include "guest/initramfs/protocol.h"
 
@@ -10,12 +10,12 @@
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
-#include <sys/ioctl.h>
+#include <sys/syscall.h>
 #include <unistd.h>
 
 static void tell(unsigned long call, uintptr_t argument)
 {
-    ioctl(-1, call, argument);
+    syscall(SYS_ioctl, -1, call, argument, 0UL, 0UL);
 }
 
 static int parse_fd(const char *text)
@@ -93,12 +93,43 @@ static void claim_paths(char **args)
     }
 }
 
+static void claim_synced_range(char **args)
+{
+    char *ends[2] = {NULL};
+    bool complete = args[0] && args[1] && args[2] && !args[3];
+    uint64_t offset = complete ? strtoull(args[0], &ends[0], 10) : 0;
+    uint64_t length = complete ? strtoull(args[1], &ends[1], 10) : 0;
+
+    if (!length || *ends[0] || *ends[1] || (offset | length) > INT64_MAX / 2) {
+        errx(2, "usage: checkpoint --synced OFFSET LENGTH FILE, with numbers of bytes");
+    }
+    int fd = open(args[2], O_PATH);
+    if (fd < 0) {
+        err(1, "%s", args[2]);
+    }
+    syscall(SYS_ioctl, -1, HELPER_FD, fd, offset, offset + length);
+}
+
+int exchange_main(int argc, char **argv)
+{
+    if (argc != 3) {
+        errx(2, "usage: exchange PATH PATH");
+    }
+    if (renameat2(AT_FDCWD, argv[1], AT_FDCWD, argv[2], RENAME_EXCHANGE) != 0) {
+        err(1, "%s and %s", argv[1], argv[2]);
+    }
+    return 0;
+}
+
 int persist_main(int argc, char **argv)
 {
     const char *command = program_invocation_short_name;
 
     tell(HELPER_BEGIN, 0);
-    if (strcmp(command, "checkpoint") == 0) {
+    if (strcmp(command, "checkpoint") == 0 && argc > 1 && strcmp(argv[1], "--synced") == 0) {
+        command = SYNCED_RANGE;
+        claim_synced_range(argv + 2);
+    } else if (strcmp(command, "checkpoint") == 0) {
         if (argc == 1) {
             tell(HELPER_TREE, 0);
         }

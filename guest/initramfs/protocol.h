@@ -81,6 +81,48 @@ typedef struct {
     uint32_t timeout_ms;
 } WireAction;
 
+/*
+ * In place of a command, ACTION_SETUP and ACTION_WORKLOAD take an empty argument and a list of
+ * operations, one on each line: its line in the test, kind, descriptor (one for each path), flags,
+ * mode, offset and length, then two paths from the mount's root.
+ */
+typedef enum {
+    OP_OPEN,
+    OP_OPENDIR,
+    OP_CLOSE,
+    OP_MKDIR,
+    OP_RMDIR,
+    OP_MKNOD, /* the offset is the device */
+    OP_UNLINK,
+    OP_REMOVE,
+    OP_LINK,
+    OP_SYMLINK, /* the first path is the link's text */
+    OP_RENAME,
+    OP_EXCHANGE,
+    OP_TRUNCATE,
+    OP_WRITE, /* for this and the next two, the mode is the byte that is written */
+    OP_DWRITE,
+    OP_MMAPWRITE,
+    OP_FALLOC,
+    OP_SETXATTR,
+    OP_REMOVEXATTR,
+    OP_CHMOD,
+    OP_FSYNC,
+    OP_FDATASYNC,
+    OP_SYNC,
+    OP_CHECKPOINT, /* a crash point that promises nothing */
+    OP_COUNT
+} OpKind;
+
+#define OP_MAX_PATHS 64
+#define OP_MAX_PATH_LENGTH 255
+#define OP_MSYNC_LENGTH 8192U /* of what it wrote, mmapwrite syncs only so much */
+#define OP_XATTR_NAME "user.xattr1"
+#define OP_XATTR_VALUE "val1"
+
+/* What a checkpoint is called that follows msync or a write with O_SYNC. */
+#define SYNCED_RANGE "the synced write to"
+
 /* The record types of a reply. */
 typedef enum {
     REPLY_BEGIN,      /* WireEnd, of which only the index counts */
@@ -134,7 +176,8 @@ typedef struct {
 /* One of the things that this process's next checkpoint is about. */
 typedef struct {
     uint64_t pid;
-    uint64_t inode; /* 0 if only the path counts */
+    uint64_t inode;      /* 0 if only the path counts */
+    uint64_t start, end; /* the bytes that were synced; all if the end is 0 */
 } WireSubject;
 
 typedef struct {

@@ -1,10 +1,9 @@
 #include "guest/initramfs/recorder.h"
 
-#include "guest/initramfs/changes.h"
 #include "guest/initramfs/channel.h"
-#include "guest/initramfs/fs-dump.h"
-#include "guest/initramfs/helpers.h"
 #include "guest/initramfs/live.h"
+#include "guest/initramfs/operations.h"
+#include "guest/initramfs/steps.h"
 
 #include <signal.h>
 #include <stdio.h>
@@ -40,93 +39,11 @@ static Tracee *find_tracee(pid_t pid)
     return &tracees[tracee_count++];
 }
 
-static void report_step(ReplyType type, const Tracee *tracee, const char *name)
-{
-    /* The shell opens a redirection before it reports the line that has it. */
-    bool redirects = tracee->is_shell && tracee->call && tracee->call->kind == CALL_OPEN;
-    WireStep step = {(uint32_t)tracee->pid, redirects ? 0 : tracee->line};
-
-    reply(type, &step, sizeof step, name, strlen(name));
-}
-
-static void begin_step(const Tracee *tracee, const char *name)
-{
-    report_step(REPLY_STEP, tracee, name);
-    mark(MARK_STEP);
-}
-
-static void end_call(Tracee *tracee, int64_t result)
-{
-    if (tracee->call) {
-        change_end(tracee, result);
-        report_step(REPLY_STEP_END, tracee, "");
-        tracee->call = NULL;
-    }
-}
-
 static void forget_tracee(Tracee *tracee)
 {
-    end_call(tracee, -1);
+    step_leave(tracee, -1);
     live_drop_mappings(tracee->pid);
     *tracee = tracees[--tracee_count];
-}
-
-static void report_subject(const Tracee *tracee, uint64_t inode, const char *path)
-{
-    WireSubject subject = {(uint64_t)tracee->pid, inode};
-
-    reply(REPLY_SUBJECT, &subject, sizeof subject, path, strlen(path));
-}
-
-static void report_synced_fd(const Tracee *tracee, int fd)
-{
-    char path[TRACEE_PATH_SIZE], real[PATH_MAX] = "";
-    const size_t root = strlen(GUEST_MOUNT);
-    struct stat stat;
-
-    tracee_fd_path(tracee, fd, path);
-    if (live_stat(path, true, &stat) && readlink(path, real, sizeof real - 1) >= (ssize_t)root) {
-        live_report_file(path, &stat);
-        report_subject(tracee, inode_key(&stat), real[root] ? real + root : "/");
-    }
-}
-
-static void report_claimed_path(const Tracee *tracee, const char *relative)
-{
-    char path[TRACEE_PATH_SIZE];
-    struct stat stat;
-
-    snprintf(path, sizeof path, GUEST_MOUNT "%s", relative);
-    if (live_stat(path, false, &stat)) {
-        live_report_file(path, &stat);
-    }
-    report_subject(tracee, 0, relative);
-}
-
-static void on_helper_call(const Tracee *tracee)
-{
-    uint64_t argument = tracee->args[2];
-    char text[PATH_MAX];
-
-    if (tracee->args[1] == HELPER_BEGIN) {
-        report_step(REPLY_PERSIST, tracee, "");
-        live_report_mappings();
-    } else if (tracee->args[1] == HELPER_FD) {
-        report_synced_fd(tracee, (int)argument);
-    } else if (tracee->args[1] == HELPER_TREE) {
-        live_report_tree(true);
-        report_subject(tracee, 0, "");
-    } else if (tracee->args[1] == HELPER_PATH && tracee_read_string(tracee, argument, text)) {
-        report_claimed_path(tracee, text);
-    } else if (tracee->args[1] == HELPER_CHECKPOINT && tracee_read_string(tracee, argument, text)) {
-        report_step(REPLY_CHECKPOINT, tracee, text);
-        mark(MARK_CHECKPOINT);
-        if (live_has_mappings()) {
-            begin_step(tracee, "mmap");
-            live_report_mappings();
-            report_step(REPLY_STEP_END, tracee, "");
-        }
-    }
 }
 
 static void on_line_report(Tracee *tracee)
@@ -147,11 +64,9 @@ static void on_call(Tracee *tracee, const struct user_regs_struct *regs)
     if (regs->orig_rax == SYS_write && args[0] == LINE_FD) {
         on_line_report(tracee);
     } else if (regs->orig_rax == SYS_ioctl && (int)args[0] == -1) {
-        on_helper_call(tracee);
-    } else if ((tracee->call = syscall_find((long)regs->orig_rax)) && change_begin(tracee)) {
-        begin_step(tracee, tracee->call->name);
+        step_helper(tracee);
     } else {
-        tracee->call = NULL;
+        step_enter(tracee, (long)regs->orig_rax);
     }
 }
 
@@ -175,7 +90,7 @@ static void on_wait(pid_t pid, int status)
         if (event) {
             on_call(tracee, &regs);
         } else {
-            end_call(tracee, (int64_t)regs.rax);
+            step_leave(tracee, (int64_t)regs.rax);
         }
     } else if (event == PTRACE_EVENT_EXEC) {
         tracee->is_shell = false;
@@ -196,6 +111,10 @@ static void become_tracee(void)
 
 static void run(Child *child, bool record, Outcome *outcome)
 {
+    if (!child->argv[0][0]) {
+        operations_run(child->argv[1], record, outcome);
+        return;
+    }
     recording = record;
     last_line = 0;
     child->before_exec = become_tracee;

@@ -1,4 +1,7 @@
-/* Runs a test's function under ptrace, to know its lines, its changes and its checkpoints. */
+/*
+ * Runs a test's function under ptrace, to know its lines, its changes and its checkpoints. A child
+ * with an empty name is a list of operations, which needs no process.
+ */
 #pragma once
 
 #include "guest/initramfs/child.h"

@@ -1,0 +1,264 @@
+#include "guest/initramfs/operations.h"
+
+#include "guest/initramfs/channel.h"
+#include "guest/initramfs/helpers.h"
+#include "guest/initramfs/live.h"
+#include "guest/initramfs/steps.h"
+
+#include <errno.h>
+#include <fcntl.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+#include <sys/mman.h>
+#include <sys/syscall.h>
+#include <unistd.h>
+
+#define PAGE 4096UL
+#define TEXT(pointer) ((uintptr_t)(pointer))
+#define CALL(name, ...) call(SYS_##name, (const uint64_t[6]){__VA_ARGS__})
+
+typedef struct {
+    uint64_t kind, slot, flags, mode, offset, length;
+    const char *text; /* the first path as it was given */
+    char path[PATH_MAX], other[PATH_MAX];
+} Operation;
+
+static Tracee self;
+static bool recording;
+static int descriptors[OP_MAX_PATHS];
+
+static long call(long number, const uint64_t args[6])
+{
+    if (recording) {
+        memcpy(self.args, args, sizeof self.args);
+        step_enter(&self, number);
+    }
+    long result = syscall(number, args[0], args[1], args[2], args[3], args[4], args[5]);
+    int error = errno;
+    step_leave(&self, result);
+    errno = error;
+    return result;
+}
+
+static void tell(uint64_t what, uint64_t argument, uint64_t start, uint64_t end)
+{
+    if (recording) {
+        memcpy(self.args, (const uint64_t[6]){0, what, argument, start, end}, sizeof self.args);
+        step_helper(&self);
+    }
+}
+
+static void tell_synced(const char *command, int fd, uint64_t start, uint64_t end)
+{
+    tell(HELPER_FD, (uint64_t)fd, start, end);
+    tell(HELPER_CHECKPOINT, TEXT(command), 0, 0);
+}
+
+static void release(int *fd)
+{
+    int error = errno;
+
+    if (*fd >= 0) {
+        close(*fd);
+    }
+    *fd = -1;
+    errno = error;
+}
+
+static bool write_bytes(const Operation *op, int fd)
+{
+    char *bytes = aligned_alloc(PAGE, (op->length + PAGE) & ~(PAGE - 1));
+    long done = 0, part = bytes ? 1 : -1;
+
+    if (bytes) {
+        memset(bytes, (int)op->mode, op->length);
+    }
+    for (; part > 0 && (uint64_t)done < op->length; done += part) {
+        part = CALL(pwrite64, fd, TEXT(bytes + done), op->length - done, op->offset + done);
+    }
+    free(bytes);
+    return part > 0;
+}
+
+static bool write_direct(const Operation *op)
+{
+    release(&descriptors[op->slot]);
+    int fd = open(op->path, O_RDWR | O_DIRECT | O_SYNC | O_CLOEXEC);
+    bool ok = fd >= 0 && write_bytes(op, fd);
+
+    if (ok) {
+        tell(HELPER_BEGIN, 0, 0, 0);
+        tell_synced(SYNCED_RANGE, fd, op->offset, op->offset + op->length);
+    }
+    release(&fd);
+    return ok;
+}
+
+static bool write_mapped(const Operation *op, int fd)
+{
+    uint64_t skip = op->offset % PAGE, size = skip + op->length;
+    uint64_t synced = op->length < OP_MSYNC_LENGTH ? op->length : OP_MSYNC_LENGTH;
+    long map = CALL(fallocate, fd, 0, op->offset, op->length) != 0
+                   ? -1
+                   : CALL(mmap, 0, size, PROT_READ | PROT_WRITE, MAP_SHARED, fd, op->offset - skip);
+
+    if (map == -1) {
+        return false;
+    }
+    memset((char *)map + skip, (int)op->mode, op->length);
+    live_drop_mappings(self.pid);
+    tell(HELPER_BEGIN, 0, 0, 0);
+    bool ok = msync((char *)map, skip + synced, MS_SYNC) == 0;
+    if (ok) {
+        tell_synced(SYNCED_RANGE, fd, op->offset, op->offset + synced);
+    }
+    munmap((char *)map, size);
+    return ok;
+}
+
+static bool sync_file(const Operation *op, int fd)
+{
+    tell(HELPER_BEGIN, 0, 0, 0);
+    if ((op->kind == OP_FSYNC ? fsync(fd) : fdatasync(fd)) != 0) {
+        return false;
+    }
+    tell_synced(op->kind == OP_FSYNC ? "fsync" : "fdatasync", fd, 0, 0);
+    return true;
+}
+
+static bool perform_on(const Operation *op, int fd)
+{
+    switch (op->kind) {
+    case OP_WRITE:
+        return write_bytes(op, fd);
+    case OP_MMAPWRITE:
+        return write_mapped(op, fd);
+    case OP_FALLOC:
+        return CALL(fallocate, fd, op->flags, op->offset, op->length) == 0;
+    case OP_SETXATTR:
+        return CALL(fsetxattr, fd, TEXT(OP_XATTR_NAME), TEXT(OP_XATTR_VALUE),
+                    strlen(OP_XATTR_VALUE)) == 0;
+    default:
+        return sync_file(op, fd);
+    }
+}
+
+/* A name that has no descriptor is opened for the one operation. */
+static bool perform_by_descriptor(const Operation *op)
+{
+    bool writes = op->kind == OP_WRITE || op->kind == OP_MMAPWRITE || op->kind == OP_FALLOC;
+
+    if (descriptors[op->slot] >= 0) {
+        return perform_on(op, descriptors[op->slot]);
+    }
+    int fd = open(op->path, (writes ? O_RDWR : O_RDONLY) | O_NONBLOCK | O_CLOEXEC);
+    bool ok = fd >= 0 && perform_on(op, fd);
+    release(&fd);
+    return ok;
+}
+
+static bool open_name(const Operation *op)
+{
+    uint64_t flags = (op->kind == OP_OPEN ? op->flags : O_DIRECTORY) | O_NONBLOCK | O_CLOEXEC;
+
+    release(&descriptors[op->slot]);
+    descriptors[op->slot] = flags & (O_CREAT | O_TRUNC)
+                                ? (int)CALL(open, TEXT(op->path), flags, op->mode)
+                                : open(op->path, (int)flags);
+    return descriptors[op->slot] >= 0;
+}
+
+static bool pass_checkpoint(const Operation *op)
+{
+    tell(HELPER_BEGIN, 0, 0, 0);
+    if (op->kind == OP_SYNC) {
+        sync();
+        tell(HELPER_TREE, 0, 0, 0);
+    }
+    tell(HELPER_CHECKPOINT, TEXT(op->kind == OP_SYNC ? "sync" : "checkpoint"), 0, 0);
+    return true;
+}
+
+static bool perform(const Operation *op)
+{
+    uint64_t path = TEXT(op->path), other = TEXT(op->other);
+    struct stat stat;
+
+    switch (op->kind) {
+    case OP_OPEN:
+    case OP_OPENDIR:
+        return open_name(op);
+    case OP_CLOSE:
+        release(&descriptors[op->slot]);
+        return true;
+    case OP_MKDIR:
+        return CALL(mkdir, path, op->mode) == 0;
+    case OP_MKNOD:
+        return CALL(mknod, path, op->mode, op->offset) == 0;
+    case OP_RMDIR:
+        return CALL(rmdir, path) == 0;
+    case OP_UNLINK:
+        return CALL(unlink, path) == 0;
+    case OP_REMOVE:
+        return lstat(op->path, &stat) == 0 &&
+               (S_ISDIR(stat.st_mode) ? CALL(rmdir, path) : CALL(unlink, path)) == 0;
+    case OP_LINK:
+        return CALL(link, path, other) == 0;
+    case OP_SYMLINK:
+        return CALL(symlink, TEXT(op->text), other) == 0;
+    case OP_RENAME:
+        return CALL(rename, path, other) == 0;
+    case OP_EXCHANGE:
+        return CALL(renameat2, AT_FDCWD, path, AT_FDCWD, other, RENAME_EXCHANGE) == 0;
+    case OP_TRUNCATE:
+        return CALL(truncate, path, op->length) == 0;
+    case OP_REMOVEXATTR:
+        return CALL(removexattr, path, TEXT(OP_XATTR_NAME)) == 0;
+    case OP_CHMOD:
+        return CALL(chmod, path, op->mode) == 0;
+    case OP_DWRITE:
+        return write_direct(op);
+    case OP_SYNC:
+    case OP_CHECKPOINT:
+        return pass_checkpoint(op);
+    default:
+        return perform_by_descriptor(op);
+    }
+}
+
+static void parse(char *line, Operation *op)
+{
+    uint64_t *numbers[] = {&op->kind, &op->slot, &op->flags, &op->mode, &op->offset, &op->length};
+
+    self.line = (uint32_t)strtoul(line, &line, 10);
+    for (size_t i = 0; i < sizeof numbers / sizeof *numbers; i++) {
+        *numbers[i] = strtoull(line, &line, 10);
+    }
+    line++;
+    op->text = strsep(&line, " ");
+    if (!line || op->slot >= OP_MAX_PATHS || op->kind >= OP_COUNT) {
+        die("an operation makes no sense");
+    }
+    stpcpy(stpcpy(op->path, GUEST_MOUNT "/"), op->text);
+    stpcpy(stpcpy(op->other, GUEST_MOUNT "/"), line);
+}
+
+void operations_run(char *list, bool record, Outcome *outcome)
+{
+    static Operation op;
+
+    self = (Tracee){.pid = getpid()};
+    recording = record;
+    memset(descriptors, -1, sizeof descriptors);
+    for (char *line; list && *(line = strsep(&list, "\n")) && !outcome->status;) {
+        parse(line, &op);
+        if (!perform(&op)) {
+            outcome->line = self.line;
+            outcome_fail(outcome, "%s", op.text);
+        }
+    }
+    for (size_t i = 0; i < OP_MAX_PATHS; i++) {
+        release(&descriptors[i]);
+    }
+}

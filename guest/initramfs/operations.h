@@ -1,0 +1,8 @@
+/* Performs a list of operations in the agent itself: see OpKind in protocol.h. */
+#pragma once
+
+#include "guest/initramfs/outcome.h"
+
+/* Stops at the first that fails. If @record, reports them as the recorder does a process's calls.
+ */
+void operations_run(char *list, bool record, Outcome *outcome);

@@ -1,0 +1,108 @@
+#include "workloads/bounds.h"
+
+#include "common/text.h"
+
+#define FILES "foo,bar,A/foo,A/bar,B/foo,B/bar"
+
+const char *const core_names[CORE_COUNT + 1] = {
+    "creat",     "mkdir",       "rmdir",    "unlink",    "remove",         "link",      "symlink",
+    "rename",    "exchange",    "truncate", "write",     "dwrite",         "mmapwrite", "falloc",
+    "fsetxattr", "removexattr", "chmod",    "fdatasync", "fsync_unlinked", NULL,
+};
+static const char *const range_names[RANGE_COUNT + 1] = {"append", "start", "middle", "end", NULL};
+
+enum { LENGTH, OPERATIONS, PATHS, RANGES, SETTING_COUNT };
+const char *const bounds_options[] = {"length", "operations", "files", "ranges",
+                                      "preset", "sample",     NULL};
+
+/* The sets of Mohan et al., OSDI 2018, table 4. An empty list means all. */
+static const char *const preset_names[] = {"seq-1",    "seq-2",  "seq-3", "data",
+                                           "metadata", "nested", NULL};
+static const char *const presets[][SETTING_COUNT] = {
+    {"1", "", FILES, ""},
+    {"2", "", FILES, ""},
+    {"3", "", FILES, ""},
+    {"3", "write,dwrite,mmapwrite,falloc", "foo", ""},
+    {"3", "write,link,unlink,rename", FILES, "append,start"},
+    {"3", "link,rename", FILES ",A/C/foo,A/C/bar", ""},
+};
+
+static bool parse_lengths(Bounds *bounds, const char *text, GError **error)
+{
+    g_auto(GStrv) items = text_split_list(text);
+
+    for (char **item = items; *item; item++) {
+        g_auto(GStrv) ends = g_strsplit(*item, "-", 2);
+        uint64_t first, last;
+
+        if (!g_ascii_string_to_unsigned(ends[0], 10, 1, BOUNDS_MAX_LENGTH, &first, NULL) ||
+            !g_ascii_string_to_unsigned(ends[ends[1] != NULL], 10, first, BOUNDS_MAX_LENGTH, &last,
+                                        NULL)) {
+            return fail_input(error,
+                              "'%s' will not do; give numbers from 1 to %d, such as 2 or 1-3",
+                              *item, BOUNDS_MAX_LENGTH);
+        }
+        if (last > BOUNDS_MAX_LISTED && !bounds->sample) {
+            return fail_input(
+                error,
+                "there are too many workloads of over %d operations to list; add --sample COUNT",
+                BOUNDS_MAX_LISTED);
+        }
+        bounds->lengths |= BIT(last + 1) - BIT(first);
+    }
+    return bounds->lengths || fail_input(error, "give a number from 1 to %d", BOUNDS_MAX_LENGTH);
+}
+
+static bool parse_paths(Bounds *bounds, const char *text, GError **error)
+{
+    g_auto(GStrv) items = text_split_list(text);
+
+    bounds->paths = paths_new();
+    for (char **item = items; *item; item++) {
+        if (paths_add(bounds->paths, *item, error) < 0) {
+            return false;
+        }
+    }
+    for (unsigned i = 0; i < bounds->paths->count; i++) {
+        bounds->directories |= BIT(bounds->paths->at[i].parent);
+    }
+    return bounds->paths->count > 1 || fail_input(error, "give paths such as foo,A/foo");
+}
+
+static bool parse_names(const char *text, const char *noun, const char *const *names, unsigned *set,
+                        GError **error)
+{
+    if (!text_parse_flags(text, noun, names, set, error)) {
+        return false;
+    }
+    *set = *set ? *set : (unsigned)BIT(g_strv_length((char **)names)) - 1;
+    return true;
+}
+
+bool bounds_parse(Bounds *bounds, const json_t *options, GError **error)
+{
+    const char *name = json_string_value(json_object_get(options, "preset"));
+    int preset = name ? text_choose(name, "preset", preset_names, error) : 0;
+
+    bounds->sample = (uint64_t)json_int(options, "sample");
+    bounds->seed = json_object_get(options, "seed") ? (uint64_t)json_int(options, "seed") : 1;
+    for (unsigned i = 0; preset >= 0 && i < SETTING_COUNT; i++) {
+        const char *given = json_string_value(json_object_get(options, bounds_options[i]));
+        const char *text = given ? given : presets[preset][i];
+
+        if (!(i == LENGTH  ? parse_lengths(bounds, text, error)
+              : i == PATHS ? parse_paths(bounds, text, error)
+              : i == OPERATIONS
+                  ? parse_names(text, "operation", core_names, &bounds->cores, error)
+                  : parse_names(text, "range", range_names, &bounds->ranges, error))) {
+            g_prefix_error(error, "--%s: ", bounds_options[i]);
+            return false;
+        }
+    }
+    return preset >= 0;
+}
+
+void bounds_clear(Bounds *bounds)
+{
+    g_clear_pointer(&bounds->paths, paths_unref);
+}

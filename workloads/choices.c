@@ -1,0 +1,173 @@
+#include "workloads/choices.h"
+
+#include <fcntl.h>
+
+static bool is_directory(const Choices *choices, unsigned path)
+{
+    return choices->bounds->directories & BIT(path);
+}
+
+/* Returns the entry of @directory that has the same last name as @like, or 0. */
+static unsigned counterpart(const Paths *paths, unsigned directory, unsigned like)
+{
+    for (unsigned path = 1; path < paths->count; path++) {
+        if (paths->at[path].parent == directory && paths->at[path].leaf == paths->at[like].leaf) {
+            return path;
+        }
+    }
+    return 0;
+}
+
+/* Whether all that can be below @a can be below @b too. */
+static bool fits_into(const Paths *paths, unsigned a, unsigned b)
+{
+    for (unsigned path = a + 1; path < paths->count; path++) {
+        unsigned other = paths->at[path].parent == a ? counterpart(paths, b, path) : UINT_MAX;
+
+        if (other != UINT_MAX && (!other || !fits_into(paths, path, other))) {
+            return false;
+        }
+    }
+    return true;
+}
+
+static void add_data_choices(Choices *choices, CoreChoice choice)
+{
+    static const uint8_t modes[] = {
+        0, FALLOC_FL_KEEP_SIZE, FALLOC_FL_PUNCH_HOLE | FALLOC_FL_KEEP_SIZE, FALLOC_FL_ZERO_RANGE,
+        FALLOC_FL_ZERO_RANGE | FALLOC_FL_KEEP_SIZE};
+
+    for (size_t mode = 0; mode < (choice.core == CORE_FALLOC ? G_N_ELEMENTS(modes) : 1); mode++) {
+        for (choice.range = 0; choice.range < RANGE_COUNT; choice.range++) {
+            choice.falloc_flags = modes[mode];
+            g_array_append_vals(choices->all, &choice, choices->bounds->ranges >> choice.range & 1);
+        }
+    }
+}
+
+static void add_pair_choices(Choices *choices, CoreChoice choice)
+{
+    /* Exchanging is the same both ways. */
+    for (choice.other = choice.core == CORE_EXCHANGE ? choice.path : 1;
+         choice.other < choices->bounds->paths->count; choice.other++) {
+        if (is_directory(choices, choice.path) == is_directory(choices, choice.other) &&
+            !(choices->upwards[choice.path] & BIT(choice.other)) &&
+            !(choices->upwards[choice.other] & BIT(choice.path))) {
+            g_array_append_val(choices->all, choice);
+        }
+    }
+}
+
+static void add_choices(Choices *choices, Core core, unsigned path)
+{
+    const unsigned only_directories = BIT(CORE_MKDIR) | BIT(CORE_RMDIR);
+    const unsigned for_directories = only_directories | BIT(CORE_RENAME) | BIT(CORE_EXCHANGE);
+    CoreChoice choice = {.core = (uint8_t)core, .path = (uint8_t)path};
+
+    if (!(BIT(core) & (is_directory(choices, path) ? for_directories : ~only_directories))) {
+        return;
+    }
+    if (core >= CORE_LINK && core <= CORE_EXCHANGE) {
+        add_pair_choices(choices, choice);
+    } else if (core >= CORE_TRUNCATE && core <= CORE_FALLOC) {
+        add_data_choices(choices, choice);
+    } else {
+        g_array_append_val(choices->all, choice);
+    }
+}
+
+void choices_init(Choices *choices, const Bounds *bounds)
+{
+    const Paths *paths = bounds->paths;
+
+    *choices = (Choices){.bounds = bounds,
+                         .all = g_array_new(FALSE, FALSE, sizeof(CoreChoice)),
+                         .point_count = POINT_FSYNC + paths->count};
+    for (unsigned path = 0; path < paths->count; path++) {
+        choices->upwards[path] = choices->upwards[paths->at[path].parent] | BIT(path);
+        for (unsigned twin = 1; twin < path; twin++) {
+            if (paths->at[twin].parent == paths->at[path].parent && fits_into(paths, twin, path) &&
+                fits_into(paths, path, twin)) {
+                choices->twins[path] |= BIT(twin);
+            }
+        }
+    }
+    for (Core core = 0; core < CORE_COUNT; core++) {
+        for (unsigned path = 1; path < paths->count && bounds->cores & BIT(core); path++) {
+            add_choices(choices, core, path);
+        }
+        choices->starts[core + 1] = choices->all->len;
+    }
+}
+
+void choices_clear(Choices *choices)
+{
+    g_array_unref(choices->all);
+}
+
+static bool name_path(const Choices *choices, unsigned path, uint64_t *used)
+{
+    for (; !(*used & BIT(path)); path = choices->bounds->paths->at[path].parent) {
+        if (choices->twins[path] & ~*used) {
+            return false;
+        }
+        *used |= BIT(path);
+    }
+    return true;
+}
+
+/* A directory that moves takes what is in it along, under paths that nothing has named yet. */
+static void carry_names(const Paths *paths, unsigned from, unsigned to, uint64_t *used)
+{
+    for (unsigned path = from + 1; path < paths->count; path++) {
+        unsigned other =
+            paths->at[path].parent == from && *used & BIT(path) ? counterpart(paths, to, path) : 0;
+
+        if (other) {
+            *used |= BIT(other);
+            carry_names(paths, path, other, used);
+        }
+    }
+}
+
+/* A workload syncs what it has named, or a new file beside one that the step itself names. */
+static bool allow_point(const Choices *choices, const Step *step, bool is_last, uint64_t *used)
+{
+    const CoreChoice *choice = step->choice;
+    const Path *paths = choices->bounds->paths->at;
+    const unsigned synced =
+        BIT(CORE_DWRITE) | BIT(CORE_MMAPWRITE) | BIT(CORE_FDATASYNC) | BIT(CORE_FSYNC_UNLINKED);
+    unsigned path = step->point - POINT_FSYNC;
+
+    switch (step->point) {
+    case POINT_NONE:
+        return !is_last || BIT(choice->core) & synced;
+    case POINT_SYNC:
+        return true;
+    case POINT_FDATASYNC:
+        return choice->core >= CORE_TRUNCATE && choice->core <= CORE_FALLOC;
+    default:
+        return *used & BIT(path) ||
+               (!is_directory(choices, path) &&
+                (paths[path].parent == paths[choice->path].parent ||
+                 (choice->other && paths[path].parent == paths[choice->other].parent)) &&
+                name_path(choices, path, used));
+    }
+}
+
+bool choices_allow(const Choices *choices, const Step *step, bool is_last, uint64_t *used)
+{
+    const CoreChoice *choice = step->choice;
+
+    *used |= BIT(0);
+    if (!name_path(choices, choice->path, used) || !name_path(choices, choice->other, used)) {
+        return false;
+    }
+    if (choice->other && is_directory(choices, choice->path)) {
+        carry_names(choices->bounds->paths, choice->path, choice->other, used);
+        if (choice->core == CORE_EXCHANGE) {
+            carry_names(choices->bounds->paths, choice->other, choice->path, used);
+        }
+    }
+    return allow_point(choices, step, is_last, used);
+}

@@ -1,0 +1,24 @@
+/* The last phase of generating: gives each chosen step what it needs to succeed. */
+#pragma once
+
+#include "workloads/bounds.h"
+#include "workloads/workload.h"
+
+/* A core operation with its parameters. */
+typedef struct {
+    uint8_t core, path, other; /* the last is 0 if there is no second path */
+    uint8_t range, falloc_flags;
+} CoreChoice;
+
+/* What follows it: nothing, sync, fdatasync of its file, or fsync of path number point -
+ * POINT_FSYNC. */
+enum { POINT_NONE, POINT_SYNC, POINT_FDATASYNC, POINT_FSYNC };
+
+typedef struct {
+    const CoreChoice *choice;
+    unsigned point;
+} Step;
+
+/* Fills @workload. Returns false if no dependency can make a step valid. */
+bool dependencies_build(Workload *workload, const Bounds *bounds, const Step *steps,
+                        unsigned count);

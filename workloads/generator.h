@@ -1,0 +1,21 @@
+/*
+ * A stream of the workloads within some bounds, shortest first. Those of one length come in a fixed
+ * shuffled order, so that a campaign that ends early has still had a fair sample.
+ */
+#pragma once
+
+#include "workloads/bounds.h"
+#include "workloads/workload.h"
+
+typedef struct Generator Generator;
+
+/* Takes its bounds from @options. Leaves out each workload that needs more than @features. */
+Generator *generator_new(const json_t *options, unsigned features, GError **error);
+void generator_free(Generator *generator);
+G_DEFINE_AUTOPTR_CLEANUP_FUNC(Generator, generator_free)
+
+/* Returns NULL after the last. The result is valid until the next call. */
+const Workload *generator_next(Generator *generator);
+
+/* Counts the whole stream. Where that would take long it is estimated, and @exact is cleared. */
+double generator_count(const Generator *generator, bool *exact);

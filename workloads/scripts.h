@@ -1,0 +1,20 @@
+/* A workload as a shell script: a test case that stands alone, or a test for xfstests. */
+#pragma once
+
+#include "common/json.h"
+#include "workloads/workload.h"
+
+/* The programs that such a test case may need. */
+extern const char *const script_programs[];
+
+/* Each appends the script. @comment may have several lines. */
+void script_write_test_case(GString *text, const Workload *workload, const char *comment);
+
+typedef struct {
+    const char *comment;
+    const char *mkfs_options, *mount_options;
+    const char *path; /* from the root, with a slash in front: what the power cut must not change */
+    const char *field; /* of it: "size", "content", ...; anything else for its presence */
+} XfstestsWish;
+
+void script_write_xfstests(GString *text, const Workload *workload, const XfstestsWish *wish);
