@@ -1,7 +1,7 @@
 # `make` builds build/bin/powercut with its QEMU and its default kernel. README.md lists the targets.
 
-MODULES := common workloads vm tracer imagegen tester classifier report campaign
-LIBRARIES := glib-2.0 jansson libxxhash libarchive libkmod
+MODULES := common workloads vm tracer imagegen tester classifier report pipeline campaign
+LIBRARIES := glib-2.0 jansson libxxhash libarchive libkmod sqlite3
 
 CFLAGS ?= -O2 -g
 WARNINGS := -Wall -Wextra -Wshadow -Wformat=2 -Wno-format-nonliteral -Wstrict-prototypes \

@@ -31,8 +31,7 @@ static json_t *find_crash(const json_t *list, const json_t *crash)
     return NULL;
 }
 
-/* "d/foo: size 65536, expected 0 (fsync d/foo returned, line 7)" */
-static json_t *message_of(const json_t *finding)
+json_t *findings_message(const json_t *finding)
 {
     const char *path = json_text(finding, "path"), *found = json_text(finding, "found"),
                *expected = json_text(finding, "expected");
@@ -74,7 +73,7 @@ static bool sort_suspect(const Sorting *sorting, json_t *suspect, Property prope
     if (confirmed && observation_breach(confirmation, property)) {
         json_object_update(finding, observation_breach(confirmation, property));
     }
-    json_object_set_new(finding, "message", message_of(finding));
+    json_object_set_new(finding, "message", findings_message(finding));
     json_object_set(finding, "logs", json_object_get(confirmation, "logs"));
     if (!confirmed) {
         json_object_set(finding, "fresh_state", json_object_get(confirmation, "state"));

@@ -12,3 +12,6 @@
  * every state lists what it breaks in any case.
  */
 json_t *findings_sort_out(const json_t *suspects, const json_t *confirmations);
+
+/* Of a suspect: "d/foo: size 65536, expected 0 (fsync d/foo returned, line 7)". */
+json_t *findings_message(const json_t *finding);

@@ -14,4 +14,5 @@ typedef struct {
 } Subcommand;
 
 extern const Subcommand command_run, command_trace, command_images, command_test, command_classify,
-    command_compare, command_show, command_export, command_kernel, command_doctor;
+    command_compare, command_show, command_export, command_kernel, command_doctor, command_generate,
+    command_campaign, command_findings, command_merge;

@@ -1,8 +1,10 @@
-#include "campaign/compare.h"
-#include "campaign/pipeline.h"
+#include "pipeline/compare.h"
+#include "campaign/store.h"
 #include "cli/command.h"
 #include "cli/output.h"
+#include "cli/progress.h"
 #include "cli/stages.h"
+#include "pipeline/pipeline.h"
 #include "report/comparison.h"
 #include "report/plot.h"
 
@@ -30,7 +32,7 @@ static void print_rows(json_t *rows, const json_t *options)
     }
 }
 
-static ExitStatus run(char **arguments, json_t *options, GError **error)
+static ExitStatus compare_algorithms_on(char **arguments, json_t *options, GError **error)
 {
     bool traced = *arguments ? !arguments[1] && workspace_exists(arguments[0])
                              : workspace_exists(json_text(options, "out"));
@@ -42,8 +44,7 @@ static ExitStatus run(char **arguments, json_t *options, GError **error)
     if (!compared) {
         return EXIT_INPUT;
     }
-    g_autoptr(Progress) progress =
-        progress_start(compared, (size_t)compared->jobs->len * (traced ? 1 : 2));
+    g_autoptr(Progress) progress = progress_start_run(compared, traced ? 1 : 2);
     g_autoptr(json_t) records =
         traced ? json_array() : pipeline_run(compared, STAGE_TRACE, STAGE_TRACE, options);
     g_autoptr(json_t) rows = compare_run(compared, algorithms, options, error);
@@ -58,10 +59,19 @@ static ExitStatus run(char **arguments, json_t *options, GError **error)
     return pipeline_exit_status(records);
 }
 
+static ExitStatus run(char **arguments, json_t *options, GError **error)
+{
+    if (g_strv_length(arguments) == 2 && store_exists(arguments[0])) {
+        json_object_set_new(options, "baseline", json_valid_string(arguments[0]));
+        return command_findings.run(arguments + 1, options, error);
+    }
+    return compare_algorithms_on(arguments, options, error);
+}
+
 const Subcommand command_compare = {
     .name = "compare",
-    .arguments = "TEST... | DIR",
-    .summary = "Run the algorithms side by side on the same traces",
+    .arguments = "TEST... | DIR | OLD-CAMPAIGN NEW-CAMPAIGN",
+    .summary = "Run the algorithms side by side on the same traces; or compare two campaigns",
     .groups = OPTIONS_TARGET | OPTIONS_TRACE | OPTIONS_IMAGES | OPTIONS_GUESTS | OPTIONS_FOLDER |
               OPTIONS_OUTPUT | OPTIONS_COMPARE,
     .run = run,

@@ -1,4 +1,4 @@
-#include "campaign/doctor.h"
+#include "pipeline/doctor.h"
 #include "cli/command.h"
 #include "cli/output.h"
 

@@ -1,4 +1,4 @@
-#include "campaign/export.h"
+#include "pipeline/export.h"
 #include "cli/command.h"
 #include "cli/output.h"
 #include "cli/stages.h"

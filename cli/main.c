@@ -7,8 +7,9 @@
 #define VERSION "0.1.0"
 
 static const Subcommand *const commands[] = {
-    &command_run,     &command_trace, &command_images, &command_test,   &command_classify,
-    &command_compare, &command_show,  &command_export, &command_kernel, &command_doctor,
+    &command_run,      &command_trace,    &command_images,   &command_test,   &command_classify,
+    &command_generate, &command_campaign, &command_findings, &command_merge,  &command_compare,
+    &command_show,     &command_export,   &command_kernel,   &command_doctor,
 };
 
 static void print_usage(FILE *stream)

@@ -4,6 +4,7 @@
 #include "imagegen/algorithm.h"
 
 #include <inttypes.h>
+#include <math.h>
 
 typedef enum {
     FLAG,
@@ -15,6 +16,7 @@ typedef enum {
     ALGORITHM_NAME,
     NUMBER,
     BYTES,
+    DURATION,
 } Kind;
 
 typedef struct {
@@ -42,8 +44,8 @@ static const Option options[] = {
     {"model", OPTIONS_IMAGES, CHOICE, "nvme|flush-only", "What a drive may lose (nvme)", 0, 0},
     {"torn", OPTIONS_IMAGES, BYTES, "BYTES", "Let aligned pieces of a write land independently",
      512, 1U << 30},
-    {"crash-points", OPTIONS_IMAGES, CHOICE, "all|checkpoints", "When the power is cut (all)", 0,
-     0},
+    {"crash-points", OPTIONS_IMAGES, CHOICE, "all|checkpoints",
+     "When the power is cut (all; in a campaign, checkpoints)", 0, 0},
     {"permutations", OPTIONS_IMAGES, NUMBER, "K", "For random: how many of each transaction (5)", 1,
      1000000},
     {"budget", OPTIONS_IMAGES, NUMBER, "IMAGES", "The most images that one test examines (4096)", 1,
@@ -51,6 +53,34 @@ static const Option options[] = {
     {"seed", OPTIONS_IMAGES, NUMBER, "N", "For all that is random (1)", 0, INT64_MAX},
     {"prune", OPTIONS_IMAGES, CHOICE, "uses|reads",
      "For auto: by the sectors that a guest looks at, or all that it reads (uses)", 0, 0},
+    {"preset", OPTIONS_BOUNDS, CHOICE, "seq-1|seq-2|seq-3|data|metadata|nested",
+     "The defaults of the next four (seq-1)", 0, 0},
+    {"length", OPTIONS_BOUNDS, COMMAS, "N,...",
+     "How many core operations a workload has, such as 2 or 1-3 (1)", 0, 0},
+    {"operations", OPTIONS_BOUNDS, COMMAS, "NAME,...", "The core operations (all)", 0, 0},
+    {"files", OPTIONS_BOUNDS, COMMAS, "PATH,...",
+     "The files that they name (foo and bar, in the root, A and B)", 0, 0},
+    {"ranges", OPTIONS_BOUNDS, COMMAS, "NAME,...",
+     "Where data changes: append, start, middle, end (all)", 0, 0},
+    {"sample", OPTIONS_BOUNDS, NUMBER, "COUNT", "Take so many of each length, chosen by --seed", 1,
+     1000000000000},
+    {"seed", OPTIONS_GENERATE, NUMBER, "N", "For the order, and so for a sample (1)", 0, INT64_MAX},
+    {"fs", OPTIONS_GENERATE, LIST, "PROFILE,...", "Leave out what one of these profiles cannot run",
+     0, 0},
+    {"id", OPTIONS_GENERATE, TEXT, "ID", "Only the first workload whose id begins so", 0, 0},
+    {"count", OPTIONS_GENERATE, FLAG, NULL, "Only count them", 0, 0},
+    {"format", OPTIONS_GENERATE, CHOICE, "line|json|jlang|shell",
+     "How each is written (line; with --out, jlang)", 0, 0},
+    {"json", OPTIONS_GENERATE, FLAG, NULL, "Print a line of JSON for each", 0, 0},
+    {"out", OPTIONS_GENERATE, TEXT, "DIR", "Write a file for each there", 0, 0},
+    {"time", OPTIONS_CAMPAIGN, DURATION, "DURATION",
+     "Start no workload after so long, such as 90s, 45m or 8h", 1, 366UL * 86400},
+    {"shard", OPTIONS_CAMPAIGN, TEXT, "I/N", "Run only part I, from 1, of N", 0, 0},
+    {"known", OPTIONS_REVIEW, TEXT, "FILE", "Findings that are not new", 0, 0},
+    {"accept", OPTIONS_REVIEW, FLAG, NULL, "Add those that are new to that file", 0, 0},
+    {"baseline", OPTIONS_REVIEW, TEXT, "DIR", "An earlier campaign, whose findings are not new", 0,
+     0},
+    {"junit", OPTIONS_REVIEW, TEXT, "FILE", "Write JUnit XML too", 0, 0},
     {"isolation", OPTIONS_GUESTS, CHOICE, "warm|fresh",
      "Reuse guests, or boot one for each image (warm)", 0, 0},
     {"jobs", OPTIONS_GUESTS, NUMBER, "N", "How many guests work at once (one for each core)", 1,
@@ -97,6 +127,32 @@ static json_t *parse_number(const Option *option, const char *text, GError **err
     return json_integer((json_int_t)number);
 }
 
+static json_t *parse_duration(const Option *option, const char *text, GError **error)
+{
+    static const char units[] = "smhd";
+    static const double lengths[] = {1, 60, 3600, 86400};
+    const char *rest = text;
+    double seconds = 0;
+
+    while (g_ascii_isdigit(*rest)) {
+        char *end;
+        double number = g_ascii_strtod(rest, &end);
+        const char *unit = *end           ? strchr(units, g_ascii_tolower(*end))
+                           : rest == text ? units
+                                          : NULL;
+
+        seconds = unit ? seconds + number * lengths[unit - units] : -INFINITY;
+        rest = end + (*end != '\0');
+    }
+    if (*rest || seconds < (double)option->low || seconds > (double)option->high) {
+        fail_input(error,
+                   "'%s' will not do; give a time of up to a year, such as 90s, 45m, 8h or 1h30m",
+                   text);
+        return NULL;
+    }
+    return json_integer((json_int_t)seconds);
+}
+
 static json_t *parse_value(const Option *option, const char *text, json_t *old, GError **error)
 {
     g_auto(GStrv) words = option->kind == CHOICE ? g_strsplit(option->placeholder, "|", -1) : NULL;
@@ -121,6 +177,8 @@ static json_t *parse_value(const Option *option, const char *text, json_t *old, 
     case ALGORITHM_NAME:
         index = text_choose(text, "value", known, error);
         return index < 0 ? NULL : json_string(known[index]);
+    case DURATION:
+        return parse_duration(option, text, error);
     default:
         return parse_number(option, text, error);
     }

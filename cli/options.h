@@ -13,6 +13,10 @@ typedef enum {
     OPTIONS_EXPORT = 1 << 6,
     OPTIONS_COMPARE = 1 << 7,
     OPTIONS_KERNEL = 1 << 8,
+    OPTIONS_BOUNDS = 1 << 9,
+    OPTIONS_GENERATE = 1 << 10,
+    OPTIONS_CAMPAIGN = 1 << 11,
+    OPTIONS_REVIEW = 1 << 12,
 } OptionGroup;
 
 /* Takes the options of @groups out of @arguments. For --help it prints that, and exits. */

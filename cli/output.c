@@ -2,14 +2,9 @@
 
 #include "common/text.h"
 
-#include <inttypes.h>
 #include <unistd.h>
 
-#define BAR_WIDTH 24
-#define REDRAW_MICROSECONDS 200000
-#define CLEAR_LINE "\r\033[K"
-
-static bool is_terminal(int fd)
+bool output_is_terminal(int fd)
 {
     return isatty(fd) && g_strcmp0(g_getenv("TERM"), "dumb") != 0;
 }
@@ -18,7 +13,8 @@ Page output_page(void)
 {
     const char *no_colour = g_getenv("NO_COLOR");
 
-    return (Page){g_string_new(NULL), is_terminal(STDOUT_FILENO) && !(no_colour && *no_colour)};
+    return (Page){g_string_new(NULL),
+                  output_is_terminal(STDOUT_FILENO) && !(no_colour && *no_colour)};
 }
 
 void output_print(Page *page)
@@ -39,7 +35,7 @@ void output_error(const char *message)
 {
     g_autofree char *text = text_printable(message, true);
 
-    fprintf(stderr, "%spowercut: %s\n", is_terminal(STDERR_FILENO) ? CLEAR_LINE : "", text);
+    fprintf(stderr, "%spowercut: %s\n", output_is_terminal(STDERR_FILENO) ? CLEAR_LINE : "", text);
 }
 
 void output_job_errors(const json_t *records)
@@ -57,49 +53,4 @@ void output_job_errors(const json_t *records)
             json_object_set_new(said, message, json_true());
         }
     }
-}
-
-struct Progress {
-    const Run *run;
-    size_t total;
-    GAsyncQueue *stop;
-    GThread *thread;
-};
-
-static gpointer draw(gpointer data)
-{
-    const Progress *progress = data;
-    int64_t start = g_get_monotonic_time();
-
-    do {
-        uint64_t done = __atomic_load_n(&progress->run->finished, __ATOMIC_RELAXED);
-        g_autofree char *bar = g_strnfill(MIN(done * BAR_WIDTH / progress->total, BAR_WIDTH), '#');
-
-        fprintf(stderr,
-                CLEAR_LINE "[%-*s] %" PRIu64 "/%zu tests, %" PRIu64 " images, %" PRId64 " s",
-                BAR_WIDTH, bar, done, progress->total,
-                __atomic_load_n(&progress->run->lab->examined, __ATOMIC_RELAXED),
-                (g_get_monotonic_time() - start) / G_USEC_PER_SEC);
-    } while (!g_async_queue_timeout_pop(progress->stop, REDRAW_MICROSECONDS));
-    fputs(CLEAR_LINE, stderr);
-    return NULL;
-}
-
-Progress *progress_start(const Run *run, size_t total)
-{
-    if (!is_terminal(STDERR_FILENO)) {
-        return NULL;
-    }
-    Progress *progress =
-        g_memdup2(&(Progress){run, total, g_async_queue_new(), NULL}, sizeof(Progress));
-    progress->thread = g_thread_new("progress", draw, progress);
-    return progress;
-}
-
-void progress_stop(Progress *progress)
-{
-    g_async_queue_push(progress->stop, progress);
-    g_thread_join(progress->thread);
-    g_async_queue_unref(progress->stop);
-    g_free(progress);
 }

@@ -1,8 +1,12 @@
 /* Results go to standard output; errors and progress to standard error. */
 #pragma once
 
-#include "campaign/run.h"
+#include "pipeline/run.h"
 #include "report/table.h"
+
+#define CLEAR_LINE "\r\033[K"
+
+bool output_is_terminal(int fd);
 
 Page output_page(void);
 
@@ -16,9 +20,3 @@ void output_error(const char *message);
 
 /* Prints each distinct error of a run's records or results. */
 void output_job_errors(const json_t *records);
-
-/* Draws a bar while it lives, if standard error is a terminal. */
-typedef struct Progress Progress;
-Progress *progress_start(const Run *run, size_t total);
-void progress_stop(Progress *progress);
-G_DEFINE_AUTOPTR_CLEANUP_FUNC(Progress, progress_stop)

@@ -1,7 +1,8 @@
 #include "cli/stages.h"
 
-#include "campaign/pipeline.h"
 #include "cli/output.h"
+#include "cli/progress.h"
+#include "pipeline/pipeline.h"
 #include "report/summary.h"
 
 const char *stages_folder(char **arguments, const json_t *options, GError **error)
@@ -55,7 +56,7 @@ ExitStatus stages_perform(Stage first, Stage last, char **arguments, json_t *opt
     if (!run) {
         return EXIT_INPUT;
     }
-    g_autoptr(Progress) progress = progress_start(run, run->jobs->len);
+    g_autoptr(Progress) progress = progress_start_run(run, 1);
     g_autoptr(json_t) records = pipeline_run(run, first, last, options);
     g_clear_pointer(&progress, progress_stop);
     if (last == STAGE_CLASSIFY && !run->workspace->temporary) {

@@ -1,7 +1,7 @@
 /* What `run` and the four single stages have in common. */
 #pragma once
 
-#include "campaign/run.h"
+#include "pipeline/run.h"
 
 /* Returns the one folder that is given, as the argument or by --out. */
 const char *stages_folder(char **arguments, const json_t *options, GError **error);

@@ -2,6 +2,7 @@
 
 #include <fcntl.h>
 #include <ftw.h>
+#include <sys/file.h>
 #include <sys/mman.h>
 #include <sys/stat.h>
 
@@ -222,6 +223,37 @@ GStrv file_list(const char *path)
     g_ptr_array_sort(names, compare_names);
     g_ptr_array_add(names, NULL);
     return (GStrv)g_ptr_array_free(names, FALSE);
+}
+
+bool folder_make(const char *path, GError **error)
+{
+    return g_mkdir_with_parents(path, 0777) == 0 ||
+           fail_input(error, "%s: cannot make this folder: %s; choose another --out", path,
+                      g_strerror(errno));
+}
+
+int folder_lock(const char *path, bool writing, GError **error)
+{
+    g_auto(Fd) fd = open(path, O_RDONLY | O_DIRECTORY | O_CLOEXEC);
+
+    if (fd < 0) {
+        fail_input(error, "%s: %s; give the folder of a run, as made by --out", path,
+                   g_strerror(errno));
+    } else if (flock(fd, (writing ? LOCK_EX : LOCK_SH) | LOCK_NB) != 0 && errno == EWOULDBLOCK) {
+        fail_input(error,
+                   "%s: another powercut is using this folder; wait for it, or choose another",
+                   path);
+        return -1;
+    }
+    return fd_steal(&fd);
+}
+
+bool file_create(const char *path, const char *text, int mode, GError **error)
+{
+    return g_file_test(path, G_FILE_TEST_EXISTS | G_FILE_TEST_IS_SYMLINK) ||
+           g_file_set_contents_full(
+               path, text, -1, G_FILE_SET_CONTENTS_CONSISTENT | G_FILE_SET_CONTENTS_ONLY_EXISTING,
+               mode, error);
 }
 
 static int remove_entry(const char *path, const struct stat *stat G_GNUC_UNUSED,

@@ -49,5 +49,12 @@ bool file_finish(FILE *file, const char *path, GError **error);
 /* Returns the names in a folder, sorted; none if it cannot be read. */
 GStrv file_list(const char *path);
 
+/* For the folder that --out names. Several can hold its lock unless they are @writing. */
+bool folder_make(const char *path, GError **error);
+int folder_lock(const char *path, bool writing, GError **error);
+
+/* Writes a file that is not there yet, as a whole or not at all. One that is there stays. */
+bool file_create(const char *path, const char *text, int mode, GError **error);
+
 /* Removes a file, or a folder and all in it, without following links. */
 void file_remove_tree(const char *path);

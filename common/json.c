@@ -32,6 +32,13 @@ void json_add_number(json_t *object, const char *key, double amount)
     json_object_set_new(object, key, json_real(json_number(object, key) + amount));
 }
 
+void json_copy_members(json_t *to, const json_t *from, const char *const *keys)
+{
+    for (; *keys; keys++) {
+        json_object_set(to, *keys, json_object_get(from, *keys));
+    }
+}
+
 json_t *json_bytes(const void *bytes, size_t size)
 {
     g_autofree char *text = text_from_bytes(bytes, size);

@@ -16,6 +16,9 @@ bool json_flag(const json_t *object, const char *key);
 /* Adds to a member that is a number, or absent. */
 void json_add_number(json_t *object, const char *key, double amount);
 
+/* Copies those of the members @keys, which end in NULL, that @from has. */
+void json_copy_members(json_t *to, const json_t *from, const char *const *keys);
+
 /* A string of any bytes: see text_from_bytes(). */
 json_t *json_bytes(const void *bytes, size_t size);
 

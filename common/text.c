@@ -110,6 +110,13 @@ char *text_read_file(const char *path, GError **error)
     return g_string_free(g_steal_pointer(&text), FALSE);
 }
 
+char *text_shell_word(const char *text)
+{
+    bool plain = *text && !text[strspn(text, G_CSET_a_2_z G_CSET_A_2_Z G_CSET_DIGITS "_-+.,:/=@%")];
+
+    return plain ? g_strdup(text) : g_shell_quote(text);
+}
+
 GStrv text_split_list(const char *text)
 {
     g_auto(GStrv) parts = g_strsplit_set(text, ", \t", -1);

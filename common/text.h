@@ -12,6 +12,9 @@ char *text_printable(const char *text, bool multiline);
 /* Reads a text file as UTF-8 with LF line ends, however it was saved. */
 char *text_read_file(const char *path, GError **error);
 
+/* Returns @text as one word of a shell command, quoted only if it has to be. */
+char *text_shell_word(const char *text);
+
 /* Splits at commas and white space, leaving out empty items. */
 GStrv text_split_list(const char *text);
 

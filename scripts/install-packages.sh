@@ -7,15 +7,15 @@ packages_for() {
     case $1 in
     build)
         echo build-essential pkg-config libglib2.0-dev libjansson-dev libxxhash-dev libarchive-dev \
-            libkmod-dev libpixman-1-0 libfdt1 debian-archive-keyring e2fsprogs e2fsck-static \
-            dosfstools xfsprogs btrfs-progs f2fs-tools exfatprogs fuse2fs sqlite3 git
+            libkmod-dev libsqlite3-dev libpixman-1-0 libfdt1 debian-archive-keyring e2fsprogs e2fsck-static \
+            dosfstools xfsprogs btrfs-progs f2fs-tools exfatprogs fuse2fs sqlite3 git attr
         command -v busybox >/dev/null || echo busybox-static
         ;;
     qemu)
         echo dpkg-dev patch xz-utils bzip2 python3 meson ninja-build libpixman-1-dev libfdt-dev \
             zlib1g-dev seabios qemu-system-data
         ;;
-    test) echo jq procps bsdutils libxml2-utils attr ;;
+    test) echo jq procps bsdutils libxml2-utils ;;
     test-long) echo jq linux-source-6.1 flex bison bc libelf-dev ;;
     lint) echo clang-format clang-tidy shellcheck ;;
     *)

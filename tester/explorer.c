@@ -201,7 +201,7 @@ static gpointer work(gpointer explorer)
 
 static bool run_algorithm(Explorer *explorer, Generation *generation, GError **error)
 {
-    unsigned count = pool_size(explorer->examiner->pool);
+    unsigned count = explorer->exploration->guests;
     g_autofree GThread **workers = g_new(GThread *, count);
 
     for (unsigned i = 0; i < count; i++) {
@@ -244,13 +244,15 @@ static Seen *observe_reference(Explorer *explorer, Image *new_image, uint64_t or
 static json_t *summarise(Explorer *explorer, const Generation *generation, GError **error)
 {
     uint64_t examined = explorer->sink.examined;
+    bool wanted = explorer->exploration->references;
     Seen *before =
-        observe_reference(explorer, image_before(generation->space), examined + 1, error);
+        wanted ? observe_reference(explorer, image_before(generation->space), examined + 1, error)
+               : NULL;
     Seen *after =
         before ? observe_reference(explorer, image_after(generation->space), examined + 2, error)
                : NULL;
 
-    if (!after || !contents_check(explorer->examiner->contents, error)) {
+    if ((wanted && !after) || !contents_check(explorer->examiner->contents, error)) {
         return NULL;
     }
     json_t *observations =
@@ -265,8 +267,8 @@ static json_t *summarise(Explorer *explorer, const Generation *generation, GErro
                      "examined", (json_int_t)examined, "nominal",
                      generation->nominal ? json_count(generation->nominal) : NULL, "guarantee",
                      guarantees[generation->guarantee].name, "steps", explorer->seconds, "before",
-                     (json_int_t)tally_index(before), "after", (json_int_t)tally_index(after),
-                     "observations", observations);
+                     (json_int_t)(before ? tally_index(before) : 0), "after",
+                     (json_int_t)(after ? tally_index(after) : 0), "observations", observations);
 }
 
 json_t *explore(const Examiner *examiner, const Exploration *exploration, GError **error)

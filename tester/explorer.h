@@ -1,4 +1,4 @@
-/* Examines the images that an algorithm offers, in as many guests as the pool has. */
+/* Examines the images that an algorithm offers, in several guests at a time. */
 #pragma once
 
 #include "imagegen/algorithm.h"
@@ -10,6 +10,8 @@ typedef struct {
     unsigned permutations;
     bool prune;
     uint64_t *progress; /* optional: counts examinations, atomically */
+    unsigned guests;    /* how many it may use at a time */
+    bool references;    /* observe the states before and after, too */
 } Exploration;
 
 /* Returns the job's observations and what they cover: see observations.json in docs/formats.md. */

@@ -9,7 +9,7 @@
 #include "workloads/choices.h"
 
 #define GOLDEN_SECTION 0.6180339887498949
-#define MAX_COUNTED 20000000ULL /* numbers: about a second */
+#define MAX_COUNTED 50000000ULL /* numbers: a second or two */
 #define ESTIMATED_FROM 4000000ULL
 #define MAX_REFUSALS 100000
 

@@ -108,6 +108,11 @@ Profile *profile_load(const char *name, GError **error)
         *strrchr(base, '.') = '\0';
     }
     json_object_set_new(settings, "name", json_valid_string(base));
+    if (g_str_equal(path, name)) { /* it is not a shipped one */
+        g_autofree char *absolute = g_canonicalize_filename(path, NULL);
+
+        json_object_set_new(settings, "file", json_valid_string(absolute));
+    }
     Profile *profile = profile_from_settings(settings, error);
     if (!profile) {
         g_prefix_error(error, "%s:1: ", path);

@@ -236,13 +236,15 @@ static void write_comment(GString *text, const char *comment)
     }
 }
 
-void script_write_test_case(GString *text, const Workload *workload, const char *comment)
+void script_write_test_case(GString *text, const Workload *workload, const char *comment,
+                            const char *headers)
 {
     Writer writer = {.text = text, .workload = workload, .dialect = &own};
     unsigned needs = workload_needs(workload);
 
     simulation_start(&writer.simulation, workload->paths);
     write_comment(text, comment);
+    g_string_append(text, headers);
     for (unsigned i = 0, count = 0; profile_features[i]; i++) {
         if (needs >> i & 1) {
             g_string_append_printf(text, "%s%s%s",

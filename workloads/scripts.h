@@ -8,7 +8,8 @@
 extern const char *const script_programs[];
 
 /* Each appends the script. @comment may have several lines. */
-void script_write_test_case(GString *text, const Workload *workload, const char *comment);
+void script_write_test_case(GString *text, const Workload *workload, const char *comment,
+                            const char *headers);
 
 typedef struct {
     const char *comment;

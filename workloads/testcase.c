@@ -190,3 +190,19 @@ void testcase_free(TestCase *test)
     g_free(test->recovery_options);
     g_free(test);
 }
+
+void testcase_write_headers(GString *text, const TestCase *test)
+{
+    const char *const options[] = {test->mkfs_options, test->mount_options, test->recovery_options};
+
+    for (Property i = 0; i < PROPERTY_COUNT; i++) {
+        if (test->expects & PROPERTY_BIT(i)) {
+            g_string_append_printf(text, "# %s: %s\n", keys[KEY_EXPECT], properties[i].name);
+        }
+    }
+    for (size_t i = 0; i < G_N_ELEMENTS(options); i++) {
+        if (*options[i]) {
+            g_string_append_printf(text, "# %s: %s\n", keys[KEY_MKFS + i], options[i]);
+        }
+    }
+}

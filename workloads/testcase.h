@@ -21,3 +21,6 @@ typedef struct {
 TestCase *testcase_parse(const char *name, const char *path, const char *script, GError **error);
 void testcase_free(TestCase *test);
 G_DEFINE_AUTOPTR_CLEANUP_FUNC(TestCase, testcase_free)
+
+/* Appends the header lines that change how it is run or judged. */
+void testcase_write_headers(GString *text, const TestCase *test);

@@ -1,0 +1,162 @@
+#include "campaign/known.h"
+
+#include "classifier/consequence.h"
+#include "common/text.h"
+#include "workloads/bounds.h"
+#include "workloads/workload.h"
+
+#include <fnmatch.h>
+
+#define PATTERN_CHARACTERS "*?[\\"
+#define HEADING                                                                            \
+    "# Findings that are known: profile | operations | consequence  # note\n"              \
+    "# Operations are a group's skeleton or its reproducer's steps. Each part is a shell " \
+    "pattern.\n"
+
+static bool matches(const char *pattern, const char *text)
+{
+    return fnmatch(pattern, text, FNM_CASEFOLD) == 0;
+}
+
+static bool check_operations(char *const *words, GError **error)
+{
+    const char *names[CORE_COUNT + OP_COUNT + 1] = {NULL};
+
+    for (size_t i = 0; i + 1 < G_N_ELEMENTS(names); i++) {
+        names[i] = i < CORE_COUNT ? core_names[i] : operations[i - CORE_COUNT].name;
+    }
+    for (char *const *word = words; *word && g_ascii_strcasecmp(*words, "test") != 0; word++) {
+        if (text_nearest(*word, names) && !strpbrk(*word, PATTERN_CHARACTERS) &&
+            text_choose(*word, "operation", names, error) < 0) {
+            return false;
+        }
+    }
+    return true;
+}
+
+static bool check_consequence(const char *pattern, GError **error)
+{
+    for (const char *const *name = consequence_names(); *name; name++) {
+        if (matches(pattern, *name)) {
+            return !g_str_equal(*name, "durable") || strpbrk(pattern, PATTERN_CHARACTERS) ||
+                   fail_input(error, "'durable' has several consequences; write one such as "
+                                     "durable/size, or durable/*");
+        }
+    }
+    return text_choose(pattern, "consequence", consequence_names(), error) >= 0;
+}
+
+/* Returns the first @wanted that no backslash escapes, or the end. */
+static char *find_plain(char *text, char wanted)
+{
+    for (; *text && *text != wanted; text++) {
+        text += text[0] == '\\' && text[1];
+    }
+    return text;
+}
+
+static char *take_part(char **text, char end)
+{
+    char *part = *text;
+
+    *text = find_plain(part, end);
+    if (**text) {
+        *(*text)++ = '\0';
+    }
+    return g_strstrip(part);
+}
+
+static bool parse_line(json_t *entries, char *note, unsigned number, GError **error)
+{
+    char *rest = take_part(&note, '#');
+    bool empty = !*rest;
+    const char *fs = take_part(&rest, '|'), *steps = take_part(&rest, '|'),
+               *consequence = g_strstrip(rest);
+    g_auto(GStrv) words = g_regex_split_simple("\\s+", steps, 0, 0);
+    g_autofree char *joined = g_strjoinv(" ", words);
+
+    if (empty) {
+        return true;
+    }
+    if (!*fs || !*steps || !*consequence || strchr(consequence, '|')) {
+        return fail_input(error,
+                          "expected three parts, as in: btrfs | link rename | durable/missing");
+    }
+    json_array_append_new(entries, json_pack("{ss ss ss ss si}", "fs", fs, "operations", joined,
+                                             "consequence", consequence, "note", g_strstrip(note),
+                                             "line", number));
+    return check_operations(words, error) && check_consequence(consequence, error);
+}
+
+json_t *known_load(const char *path, GError **error)
+{
+    g_autofree char *text = text_read_file(path, error);
+    g_auto(GStrv) lines = g_strsplit(text ? text : "", "\n", -1);
+    g_autoptr(json_t) entries = json_array();
+
+    for (unsigned i = 0; lines[i]; i++) {
+        if (!parse_line(entries, lines[i], i + 1, error)) {
+            g_prefix_error(error, "%s:%u: ", path, i + 1);
+            return NULL;
+        }
+    }
+    return text ? g_steal_pointer(&entries) : NULL;
+}
+
+json_t *known_match(const json_t *entries, const json_t *group)
+{
+    json_t *entry;
+    size_t index;
+
+    json_array_foreach(entries, index, entry) {
+        const char *wanted = json_text(entry, "operations");
+
+        if (matches(json_text(entry, "fs"), json_text(group, "fs")) &&
+            matches(json_text(entry, "consequence"), json_text(group, "consequence")) &&
+            (matches(wanted, json_text(group, "skeleton")) ||
+             (json_object_get(group, "steps") && matches(wanted, json_text(group, "steps"))))) {
+            return entry;
+        }
+    }
+    return NULL;
+}
+
+/* White space other than one blank would not survive reading, so a wildcard stands for it. */
+static void append_literal(GString *line, const char *text)
+{
+    for (const char *at = text; *at; at = g_utf8_next_char(at)) {
+        if (g_ascii_iscntrl(*at) || (*at == ' ' && (at[1] == ' ' || !at[1]))) {
+            g_string_append_c(line, '?');
+        } else {
+            g_string_append_unichar(
+                g_string_append(line, strchr(PATTERN_CHARACTERS "|#", *at) ? "\\" : ""),
+                g_utf8_get_char(at));
+        }
+    }
+}
+
+bool known_append(const char *path, const json_t *groups, GError **error)
+{
+    g_autofree char *old =
+        g_file_test(path, G_FILE_TEST_EXISTS) ? text_read_file(path, error) : g_strdup(HEADING);
+    g_autoptr(GString) text = g_string_new(old);
+    g_autoptr(json_t) written = json_object();
+    const json_t *group;
+    size_t index;
+
+    g_string_append(text, text->len && !g_str_has_suffix(text->str, "\n") ? "\n" : "");
+    json_array_foreach(groups, index, group) {
+        g_autoptr(GString) line = g_string_new(NULL);
+        g_autofree char *note = text_printable(json_text(group, "message"), false);
+
+        append_literal(line, json_text(group, "fs"));
+        append_literal(g_string_append(line, " | "),
+                       json_text(group, json_object_get(group, "steps") ? "steps" : "skeleton"));
+        g_string_append_printf(line, " | %s", json_text(group, "consequence"));
+        if (g_str_equal(json_text(group, "status"), "new") && !json_flag(written, line->str)) {
+            json_object_set_new(written, line->str, json_true());
+            g_string_append_printf(text, "%s  # %s\n", line->str, note);
+        }
+    }
+    return old && g_file_set_contents(path, text->str, -1, error);
+}

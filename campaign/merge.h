@@ -1,0 +1,7 @@
+/* Joins the stores of a campaign's shards. */
+#pragma once
+
+#include "campaign/store.h"
+
+/* Adds @folders to the store in @out, which is made if need be. Doing so twice changes nothing. */
+Store *merge_stores(char *const *folders, const char *out, GError **error);

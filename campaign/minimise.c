@@ -1,0 +1,104 @@
+#include "campaign/minimise.h"
+
+#include "classifier/consequence.h"
+#include "workloads/jlang.h"
+#include "workloads/simulation.h"
+
+#define MAX_REMEMBERED 20000
+#define MAX_PROBES 400
+
+struct Minimiser {
+    GMutex lock;
+    GHashTable *seen; /* the hash of a target and a script -> a bit for each consequence */
+};
+
+Minimiser *minimiser_new(void)
+{
+    Minimiser *minimiser = g_new0(Minimiser, 1);
+
+    minimiser->seen = hash_table_new(NULL);
+    return minimiser;
+}
+
+void minimiser_free(Minimiser *minimiser)
+{
+    g_hash_table_unref(minimiser->seen);
+    g_mutex_clear(&minimiser->lock);
+    g_free(minimiser);
+}
+
+char *minimise_script(const TestCase *test, const Workload *workload)
+{
+    GString *script = g_string_new(NULL);
+
+    testcase_write_headers(script, test);
+    jlang_write(script, workload);
+    return g_string_free(script, FALSE);
+}
+
+static bool recall(Minimiser *minimiser, const Hash *key, gpointer *bits)
+{
+    g_autoptr(GMutexLocker) locker = g_mutex_locker_new(&minimiser->lock);
+
+    return g_hash_table_lookup_extended(minimiser->seen, key, NULL, bits);
+}
+
+static void remember(Minimiser *minimiser, const Hash *key, gpointer bits)
+{
+    g_autoptr(GMutexLocker) locker = g_mutex_locker_new(&minimiser->lock);
+
+    if (g_hash_table_size(minimiser->seen) == MAX_REMEMBERED) {
+        g_hash_table_remove_all(minimiser->seen);
+    }
+    g_hash_table_insert(minimiser->seen, g_memdup2(key, sizeof *key), bits);
+}
+
+static bool shows(Minimiser *minimiser, const Bench *bench, const char *script,
+                  const char *consequence)
+{
+    const char *const *names = consequence_names();
+    Hash key = XXH3_128bits_withSeed(script, strlen(script), (uintptr_t)bench->target);
+    gpointer bits = NULL;
+    unsigned index = 0;
+
+    if (!recall(minimiser, &key, &bits)) {
+        g_autoptr(json_t) result =
+            trial_run(bench, "smaller", "smaller.jlang", script, TRIAL_PROBE);
+
+        for (unsigned i = 0; names[i]; i++) {
+            bits = GSIZE_TO_POINTER(
+                GPOINTER_TO_SIZE(bits) |
+                (gsize) !!consequence_find(json_object_get(result, "findings"), names[i]) << i);
+        }
+        remember(minimiser, &key, bits);
+    }
+    while (names[index] && !g_str_equal(names[index], consequence)) {
+        index++;
+    }
+    return GPOINTER_TO_SIZE(bits) >> index & 1;
+}
+
+Workload *minimise(Minimiser *minimiser, const Bench *bench, const TestCase *test,
+                   const char *consequence)
+{
+    Workload *best = NULL;
+    const Workload *current = test->workload;
+    unsigned index = 0, kept = 0, probes = 0;
+
+    /* Backwards and round again, until each operation has had to stay. */
+    while (kept++ < current->operations->len && probes < MAX_PROBES) {
+        index = (index ? MIN(index, current->operations->len) : current->operations->len) - 1;
+        g_autoptr(Workload) smaller = workload_at(current, index)->kind == OP_CLOSE
+                                          ? NULL
+                                          : simulation_without(current, index);
+        g_autofree char *script = smaller ? minimise_script(test, smaller) : NULL;
+
+        probes += script != NULL;
+        if (script && shows(minimiser, bench, script, consequence)) {
+            g_clear_pointer(&best, workload_free);
+            current = best = g_steal_pointer(&smaller);
+            kept = 0;
+        }
+    }
+    return best;
+}

@@ -1,0 +1,21 @@
+/*
+ * SQLite, with JSON objects for rows and for parameters. Each :name of a statement is bound to that
+ * member. An object or an array is stored as text, and parsed again if its column ends in _json.
+ */
+#pragma once
+
+#include "common/json.h"
+
+#include <sqlite3.h>
+
+/* Returns the rows of one statement. @parameters may be NULL. */
+json_t *sql_rows(sqlite3 *db, const char *statement, const json_t *parameters, GError **error);
+
+/* The same for a statement whose rows do not matter. */
+bool sql_run(sqlite3 *db, const char *statement, const json_t *parameters, GError **error);
+
+/* Runs several, with no parameters. */
+bool sql_script(sqlite3 *db, const char *statements, GError **error);
+
+/* Commits the open transaction if @ok, and else rolls it back. Returns whether it committed. */
+bool sql_end(sqlite3 *db, bool ok, GError **error);

@@ -1,0 +1,203 @@
+#include "campaign/store.h"
+
+#include "common/file.h"
+
+#define APPLICATION_ID 1885566324 /* "pcut" */
+#define STORE_VERSION 1
+#define BUSY_MILLISECONDS 30000
+
+static const char schema[] =
+    "BEGIN;"
+    "PRAGMA application_id = " G_STRINGIFY(
+        APPLICATION_ID) ";"
+                        "PRAGMA user_version = " G_STRINGIFY(
+                            STORE_VERSION) ";"
+                                           "CREATE TABLE campaign (recipe_json TEXT NOT NULL);"
+                                           "CREATE TABLE finished_shards (shard INTEGER, shards "
+                                           "INTEGER, PRIMARY KEY (shard, shards));"
+                                           "CREATE TABLE results (target INTEGER, workload TEXT, "
+                                           "ordinal INTEGER NOT NULL,"
+                                           " name TEXT NOT NULL, skeleton TEXT NOT NULL, status "
+                                           "TEXT NOT NULL, reason TEXT, images NUMERIC,"
+                                           " examined INTEGER, exhaustive INTEGER, seconds REAL, "
+                                           "script TEXT,"
+                                           " PRIMARY KEY (target, workload)) WITHOUT ROWID;"
+                                           "CREATE TABLE findings (target INTEGER, workload TEXT, "
+                                           "consequence TEXT, message TEXT NOT NULL,"
+                                           " reproducer TEXT, PRIMARY KEY (target, workload, "
+                                           "consequence)) WITHOUT ROWID;"
+                                           "CREATE TABLE reproducers (target INTEGER, reproducer "
+                                           "TEXT, consequence TEXT, steps TEXT NOT NULL,"
+                                           " message TEXT NOT NULL, verified INTEGER NOT NULL, "
+                                           "file TEXT NOT NULL, command TEXT NOT NULL,"
+                                           " files_json TEXT NOT NULL, result_json TEXT NOT NULL, "
+                                           "PRIMARY KEY (target, reproducer, consequence));"
+                                           /* SQLite takes the other columns from the row that has
+                                              the minimum. */
+                                           "CREATE VIEW groups AS SELECT target, skeleton, "
+                                           "consequence, count(*) AS workloads,"
+                                           " min(ordinal) AS ordinal, workload, name, message, "
+                                           "reproducer, script"
+                                           " FROM findings CROSS JOIN results USING (target, "
+                                           "workload) GROUP BY target, skeleton, consequence;";
+
+bool store_exists(const char *folder)
+{
+    g_autofree char *path = g_build_filename(folder, STORE_FILE, NULL);
+
+    return *folder && g_file_test(path, G_FILE_TEST_EXISTS);
+}
+
+static bool read_recipe(Store *store, const char *path, GError **error)
+{
+    g_autoptr(json_t) rows = sql_rows(
+        store->db,
+        "SELECT application_id, user_version, (SELECT count(*) FROM sqlite_master) AS tables"
+        " FROM pragma_application_id, pragma_user_version",
+        NULL, error);
+    const json_t *header = json_array_get(rows, 0);
+
+    if (!rows || !json_int(header, "tables")) { /* it was killed before it had begun */
+        return rows != NULL;
+    }
+    if (json_int(header, "application_id") != APPLICATION_ID) {
+        return fail_input(error, "%s: is not from powercut; choose another folder", path);
+    }
+    if (json_int(header, "user_version") != STORE_VERSION) {
+        return fail_input(
+            error,
+            "%s: has format %d, and this powercut reads format %d; use the one that wrote it", path,
+            (int)json_int(header, "user_version"), STORE_VERSION);
+    }
+    g_autoptr(json_t) stored = sql_rows(store->db, "SELECT recipe_json FROM campaign", NULL, error);
+    store->recipe = json_incref(json_object_get(json_array_get(stored, 0), "recipe"));
+    return stored &&
+           (store->recipe ||
+            fail_input(error, "%s: is damaged; start the campaign again in another folder", path));
+}
+
+static bool fail_empty(const char *folder, GError **error)
+{
+    return fail_input(error, "%s: holds no campaign; start one with 'powercut campaign --out %s'",
+                      folder, folder);
+}
+
+Store *store_open(const char *folder, bool writing, GError **error)
+{
+    g_autoptr(Store) store = g_new0(Store, 1);
+    g_autofree char *absolute = g_canonicalize_filename(folder, NULL); /* never taken for a URI */
+    g_autofree char *path = g_build_filename(absolute, STORE_FILE, NULL);
+
+    store->folder = g_strdup(folder);
+    store->lock = -1;
+    if (writing
+            ? !folder_make(folder, error) || (store->lock = folder_lock(folder, true, error)) < 0
+            : !store_exists(folder) && !fail_empty(folder, error)) {
+        return NULL;
+    }
+    /* A reader may have to finish what a killed writer left. */
+    if (sqlite3_open_v2(path, &store->db,
+                        SQLITE_OPEN_READWRITE | (writing ? SQLITE_OPEN_CREATE : 0),
+                        NULL) != SQLITE_OK) {
+        fail_input(error, "%s: %s; check the folder's permissions", path,
+                   sqlite3_errmsg(store->db));
+        return NULL;
+    }
+    sqlite3_busy_timeout(store->db, BUSY_MILLISECONDS);
+    if (!read_recipe(store, path, error) ||
+        (writing ? !sql_script(store->db, "PRAGMA journal_mode = WAL; PRAGMA synchronous = NORMAL",
+                               error)
+                 : !store->recipe && !fail_empty(folder, error))) {
+        return NULL;
+    }
+    return g_steal_pointer(&store);
+}
+
+void store_free(Store *store)
+{
+    g_auto(Fd) lock = store->lock;
+
+    if (lock >= 0 &&
+        store->recipe) { /* one file again, which a read-only copy can be opened from */
+        sqlite3_busy_timeout(store->db, 0);
+        sql_script(store->db, "PRAGMA journal_mode = DELETE", NULL);
+    }
+    sqlite3_close(store->db);
+    json_decref(store->recipe);
+    g_mutex_clear(&store->mutex);
+    g_free(store->folder);
+    g_free(store);
+}
+
+bool store_begin(Store *store, json_t *recipe, GError **error)
+{
+    g_autoptr(json_t) row = json_pack("{sO}", "recipe", recipe);
+    bool ok = sql_script(store->db, schema, error) &&
+              sql_run(store->db, "INSERT INTO campaign VALUES (:recipe)", row, error);
+
+    store->recipe = json_incref(recipe);
+    return sql_end(store->db, ok, error);
+}
+
+json_t *store_query(Store *store, const char *statement, json_t *parameters, GError **error)
+{
+    g_autoptr(GMutexLocker) locker = g_mutex_locker_new(&store->mutex);
+    g_autoptr(json_t) owned = parameters;
+
+    return sql_rows(store->db, statement, owned, error);
+}
+
+bool store_change(Store *store, const char *statement, json_t *parameters, GError **error)
+{
+    g_autoptr(json_t) rows = store_query(store, statement, parameters, error);
+
+    return rows != NULL;
+}
+
+bool store_add_result(Store *store, const json_t *row, GError **error)
+{
+    g_autoptr(GMutexLocker) locker = g_mutex_locker_new(&store->mutex);
+    bool ok =
+        sql_script(store->db, "BEGIN IMMEDIATE", error) &&
+        sql_run(
+            store->db,
+            "INSERT OR REPLACE INTO results VALUES (:target, :workload, :ordinal, :name, :skeleton,"
+            " :status, :reason, :images, :examined, :exhaustive, :seconds, :script)",
+            row, error) &&
+        sql_run(store->db,
+                "INSERT OR IGNORE INTO findings SELECT :target, :workload, key, value, NULL FROM "
+                "json_each(:findings)",
+                row, error);
+
+    return sql_end(store->db, ok, error);
+}
+
+bool store_absorb(Store *store, const Store *other, GError **error)
+{
+    /* Of two results for one workload the earlier one stays, unless it is an error. */
+    static const char copy[] =
+        "BEGIN;"
+        "CREATE TEMP TABLE taken AS SELECT theirs.target, theirs.workload FROM other.results AS "
+        "theirs"
+        " LEFT JOIN main.results AS ours USING (target, workload) WHERE ours.status IS NULL OR "
+        "ours.status = 'error'"
+        " OR (theirs.ordinal < ours.ordinal AND theirs.status != 'error');"
+        "DELETE FROM main.findings WHERE (target, workload) IN taken;"
+        "INSERT OR REPLACE INTO main.results SELECT * FROM other.results WHERE (target, workload) "
+        "IN taken;"
+        "INSERT INTO main.findings SELECT * FROM other.findings WHERE (target, workload) IN taken;"
+        "INSERT OR REPLACE INTO main.findings SELECT theirs.* FROM other.findings AS theirs JOIN "
+        "main.findings AS ours"
+        " USING (target, workload, consequence) WHERE ours.reproducer IS NULL AND "
+        "theirs.reproducer IS NOT NULL;"
+        "INSERT OR IGNORE INTO main.reproducers SELECT * FROM other.reproducers;"
+        "INSERT OR IGNORE INTO main.finished_shards SELECT * FROM other.finished_shards;"
+        "DROP TABLE taken";
+
+    return store_change(store, "ATTACH :path AS other",
+                        json_pack("{so}", "path",
+                                  json_string_nocheck(sqlite3_db_filename(other->db, "main"))),
+                        error) &&
+           sql_end(store->db, sql_script(store->db, copy, error), error) &&
+           sql_script(store->db, "DETACH other", error);
+}

@@ -1,0 +1,68 @@
+#include "campaign/hunt.h"
+#include "cli/command.h"
+#include "cli/progress.h"
+#include "cli/review.h"
+
+#include <inttypes.h>
+
+static void append_duration(GString *text, double seconds)
+{
+    if (seconds < 120) {
+        g_string_append_printf(text, "%.0f s", seconds);
+    } else {
+        g_string_append_printf(text, seconds < 7200 ? "%.0f min" : "%.1f h",
+                               seconds / (seconds < 7200 ? 60 : 3600));
+    }
+}
+
+static double describe(GString *text, const void *data)
+{
+    const Hunt *hunt = data;
+    const HuntProgress *now = &hunt->progress;
+    uint64_t stored = __atomic_load_n(&now->stored, __ATOMIC_RELAXED),
+             minimising = __atomic_load_n(&now->minimising, __ATOMIC_RELAXED);
+    double elapsed = (double)(g_get_monotonic_time() - hunt->started) / G_USEC_PER_SEC;
+    double rate = (double)__atomic_load_n(&now->run, __ATOMIC_RELAXED) / elapsed;
+    double limit = (double)(hunt->deadline - hunt->started) / G_USEC_PER_SEC - elapsed;
+
+    g_string_append_printf(
+        text, "%" PRIu64 "/%" PRIu64 ", %" PRIu64 " with findings, %.1f a second", stored,
+        now->total, __atomic_load_n(&now->failed, __ATOMIC_RELAXED), rate);
+    if (rate > 0) {
+        append_duration(g_string_append(text, ", "),
+                        MAX(MIN((double)(now->total - MIN(stored, now->total)) / rate, limit), 0));
+        g_string_append(text, " left");
+    }
+    if (minimising) {
+        g_string_append_printf(text, "; minimising %" PRIu64, minimising);
+    }
+    return (double)stored / (double)MAX(now->total, 1);
+}
+
+static ExitStatus run(char **arguments, json_t *options, GError **error)
+{
+    g_auto(Precedents) precedents = {NULL};
+
+    if (!*json_text(options, "out")) {
+        fail_input(error, "give --out DIR, the folder for the campaign's results");
+        return EXIT_INPUT;
+    }
+    g_autoptr(Hunt) hunt =
+        precedents_open(&precedents, options, error) ? hunt_open(arguments, options, error) : NULL;
+    if (!hunt) {
+        return EXIT_INPUT;
+    }
+    Progress *progress = progress_start(describe, hunt, true);
+    bool ok = hunt_run(hunt, error);
+    progress_stop(progress);
+    return review_print(hunt->store, &precedents, options, ok ? error : NULL);
+}
+
+const Subcommand command_campaign = {
+    .name = "campaign",
+    .arguments = "[TEST...] --out DIR",
+    .summary = "Run many workloads, generated or given, into a store; or resume doing so",
+    .groups = OPTIONS_TARGET | OPTIONS_BOUNDS | OPTIONS_CAMPAIGN | OPTIONS_REVIEW | OPTIONS_TRACE |
+              OPTIONS_IMAGES | OPTIONS_GUESTS | OPTIONS_FOLDER | OPTIONS_OUTPUT,
+    .run = run,
+};

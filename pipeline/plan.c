@@ -1,0 +1,92 @@
+#include "pipeline/plan.h"
+
+#include "common/text.h"
+#include "imagegen/image-text.h"
+#include "tracer/tracer.h"
+
+const char *const plan_trace_options[] = {"mkfs-options", "mount-options", "recovery-options",
+                                          "base",         "reorder",       NULL};
+
+json_t *plan_new(const json_t *earlier, const json_t *given)
+{
+    json_t *plan = json_pack("{ss ss si ss si si si ss}", "model", "nvme", "algorithm", "auto",
+                             "seed", 1, "crash-points", "all", "torn", 0, "permutations", 5,
+                             "budget", 4096, "prune", "uses");
+
+    json_object_update_existing(plan, (json_t *)earlier);
+    json_object_update_existing(plan, (json_t *)given);
+    return plan;
+}
+
+bool plan_open(Opened *opened, const Job *job, const json_t *plan, const char *bases,
+               GError **error)
+{
+    g_autofree char *path = job_path(job, TRACE_FILE);
+    g_autoptr(json_t) traced = job_load_record(job, STAGE_TRACE, error);
+    SpaceOptions options = {
+        .model = traced ? model_find(json_text(plan, "model"), error) : NULL,
+        .torn = (uint64_t)json_int(plan, "torn"),
+        .checkpoints_only = g_str_equal(json_text(plan, "crash-points"), "checkpoints"),
+    };
+
+    if (!options.model ||
+        !(opened->algorithm = algorithm_find(json_text(plan, "algorithm"), error)) ||
+        !(opened->trace = trace_load(path, error)) ||
+        !(opened->base = base_open(bases, json_text(traced, "base"), error))) {
+        return false;
+    }
+    if (opened->base->size != opened->trace->disk_size) {
+        return fail_input(error, "%s: its base image has another size; trace the test again", path);
+    }
+    opened->space = space_new(opened->trace, opened->base->fd, &options, error);
+    return opened->space != NULL;
+}
+
+void opened_clear(Opened *opened)
+{
+    g_clear_pointer(&opened->space, space_free);
+    g_clear_pointer(&opened->base, base_unref);
+    g_clear_pointer(&opened->trace, trace_free);
+}
+
+Image *plan_crash_image(const Opened *opened, const json_t *crash, GError **error)
+{
+    Image *image = image_from_text(opened->space, json_text(crash, "writes"), error);
+    uint32_t latest = (uint32_t)json_int(crash, "latest");
+
+    if (image) {
+        g_array_append_vals(image->spans, &(Span){latest, latest}, 1);
+    }
+    return image;
+}
+
+static void append_option(GString *text, const char *name, const json_t *value)
+{
+    g_autofree char *plain = json_is_string(value) ? g_strdup(json_string_value(value))
+                                                   : json_dumps(value, JSON_ENCODE_ANY);
+    g_autofree char *word = text_shell_word(plain);
+
+    g_string_append_printf(text, "%s--%s%s%s", text->len ? " " : "", name,
+                           json_is_true(value) ? ""
+                           : *plain == '-'     ? "="
+                                               : " ",
+                           json_is_true(value) ? "" : word);
+}
+
+char *plan_command_options(const char *fs, const char *kernel, const json_t *options)
+{
+    g_autoptr(json_t) defaults = plan_new(NULL, NULL);
+    g_autoptr(json_t) all = json_pack("{ss ss*}", "fs", fs, "kernel", *kernel ? kernel : NULL);
+    GString *text = g_string_new(NULL);
+    const char *name;
+    json_t *value;
+
+    json_object_update_new(all, plan_new(options, NULL));
+    json_copy_members(all, options, plan_trace_options);
+    json_object_foreach(all, name, value) {
+        if (!json_equal(value, json_object_get(defaults, name))) {
+            append_option(text, name, value);
+        }
+    }
+    return g_string_free(text, FALSE);
+}

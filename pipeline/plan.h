@@ -1,0 +1,31 @@
+/* A plan: which crash images of a job's trace are wanted. They are made again from it whenever
+ * needed. */
+#pragma once
+
+#include "imagegen/algorithm.h"
+#include "pipeline/job.h"
+
+/* Returns a plan: the defaults, overridden by what @earlier and then @given say of its keys. */
+json_t *plan_new(const json_t *earlier, const json_t *given);
+
+/* The options besides a plan's that bear on a job's result. */
+extern const char *const plan_trace_options[];
+
+/* A job's trace, opened under a plan. */
+typedef struct {
+    Trace *trace;
+    Base *base;
+    Space *space;
+    const Algorithm *algorithm;
+} Opened;
+
+bool plan_open(Opened *opened, const Job *job, const json_t *plan, const char *bases,
+               GError **error);
+void opened_clear(Opened *opened);
+G_DEFINE_AUTO_CLEANUP_CLEAR_FUNC(Opened, opened_clear)
+
+/* Makes the image of a crash, as observations and results give it. */
+Image *plan_crash_image(const Opened *opened, const json_t *crash, GError **error);
+
+/* Returns the options, quoted for a shell, with which `run` does what @options did on a target. */
+char *plan_command_options(const char *fs, const char *kernel, const json_t *options);

@@ -1,0 +1,139 @@
+#include "pipeline/stages.h"
+
+#include "classifier/classify.h"
+#include "classifier/findings.h"
+
+json_t *job_classify(const Job *job, const json_t *examined, GError **error)
+{
+    g_autofree char *history_path = job_path(job, HISTORY_FILE);
+    g_autofree char *contents_path = job_path(job, CONTENTS_FILE);
+    g_autoptr(History) history = history_load(history_path, error);
+    g_autoptr(Contents) contents = history ? contents_open(contents_path, false, error) : NULL;
+
+    if (!contents ||
+        (json_array_size(json_object_get(examined, "observations")) == 0 &&
+         !fail_input(error, "%s: holds no observation; run 'powercut test' again", job->folder))) {
+        return NULL;
+    }
+    g_autoptr(json_t) classified =
+        classify(&(Evidence){history, job->profile, job->test, contents}, examined);
+    return contents_check(contents, error) ? g_steal_pointer(&classified) : NULL;
+}
+
+/* Every result has all the keys of the interface, whatever its status. */
+static json_t *result_new(const Job *job, const json_t *plan, const char *status)
+{
+    g_autofree char *folder = g_path_get_basename(job->folder ? job->folder : "");
+    const json_t *kernel = json_object_get(job->description, "kernel");
+
+    return json_pack(
+        "{ss ss ss ss ss ss sI ss s{si si} sb s{sf sf} s{} s[] s[] sO? ss}", "test",
+        job->test->name, "fs", job->profile->name, "kernel", json_text(kernel, "release"),
+        "kernel_name", json_text(kernel, "name"), "model", json_text(plan, "model"), "algorithm",
+        json_text(plan, "algorithm"), "seed", (json_int_t)json_int(plan, "seed"), "status", status,
+        "images", "distinct", 0, "examined", 0, "exhaustive", false, "seconds", "total", 0.0,
+        "examine", 0.0, "properties", "states", "findings", "plan", plan, "job", folder);
+}
+
+json_t *job_stopped_result(const Job *job, const json_t *plan, const json_t *record)
+{
+    bool skipped = json_object_get(record, "skip");
+    json_t *result = result_new(job, plan, skipped ? "skip" : "error");
+
+    json_object_set_new(result, "reason",
+                        json_string(json_text(record, skipped ? "skip" : "error")));
+    json_object_set_new(result, "exit", json_integer(json_int(record, "exit")));
+    return result;
+}
+
+static void copy_member(json_t *to, const json_t *from, const char *key)
+{
+    json_object_set(to, key, json_object_get(from, key));
+}
+
+static void add_coverage(json_t *result, json_t *const *records)
+{
+    const json_t *examined = records[STAGE_TEST];
+    const Model *model = model_find(json_text(result, "model"), NULL);
+    double total = 0;
+
+    for (Stage stage = STAGE_TRACE; stage < STAGE_CLASSIFY; stage++) {
+        total += json_number(records[stage], "seconds");
+    }
+    json_object_update(json_object_get(result, "images"),
+                       json_object_get(records[STAGE_IMAGES], "images"));
+    json_object_update(json_object_get(result, "images"), json_object_get(examined, "images"));
+    json_object_set_new(result, "exhaustive",
+                        json_boolean(g_str_equal(json_text(examined, "guarantee"),
+                                                 guarantees[GUARANTEE_EXHAUSTIVE].name)));
+    copy_member(result, examined, "guarantee");
+    json_object_set_new(result, "seconds",
+                        json_pack("{sf sf sf sO?}", "total", total, "examine",
+                                  json_number(examined, "examine_seconds"), "trace",
+                                  json_number(records[STAGE_TRACE], "seconds"), "steps",
+                                  json_object_get(examined, "steps")));
+    copy_member(result, records[STAGE_TRACE], "trace");
+    if (model && model->caveat) {
+        json_object_set_new(result, "caveat",
+                            json_sprintf("the %s model %s", model->name, model->caveat));
+    }
+}
+
+json_t *job_result(const Job *job, json_t *const *records, GError **error)
+{
+    g_autoptr(json_t) classified = job_classify(job, records[STAGE_TEST], error);
+
+    if (!classified) {
+        return NULL;
+    }
+    g_autoptr(json_t) sorted =
+        findings_sort_out(json_object_get(classified, "suspects"),
+                          json_object_get(records[STAGE_TEST], "confirmations"));
+    bool found = json_array_size(json_object_get(sorted, "findings")),
+         unstable = json_array_size(json_object_get(sorted, "unstable"));
+    if (json_array_size(json_object_get(sorted, "wanted"))) {
+        fail_input(error, "%s: a finding has not been confirmed; run 'powercut test' again",
+                   job->folder);
+        return NULL;
+    }
+    json_t *result = result_new(job, json_object_get(records[STAGE_IMAGES], "plan"),
+                                found      ? "fail"
+                                : unstable ? "error"
+                                           : "pass");
+    add_coverage(result, records);
+    copy_member(result, classified, "properties");
+    copy_member(result, classified, "before");
+    copy_member(result, classified, "states");
+    copy_member(result, sorted, "findings");
+    copy_member(result, sorted, "unstable");
+    json_object_set_new(result, "exit",
+                        json_integer(found      ? EXIT_FINDINGS
+                                     : unstable ? EXIT_TOOL
+                                                : EXIT_PASS));
+    if (unstable && !found) {
+        json_object_set_new(
+            result, "reason",
+            json_sprintf("%s on %s is unstable: a fresh guest did not show what a used one did",
+                         job->test->name, job->profile->name));
+    }
+    return result;
+}
+
+json_t *stage_classify(const Job *job, GError **error)
+{
+    g_autoptr(json_t) all = json_array();
+    g_autoptr(json_t) plan = plan_new(json_object_get(job->description, "options"), NULL);
+    json_t *records[STAGE_CLASSIFY];
+
+    for (Stage stage = STAGE_TRACE; stage < STAGE_CLASSIFY; stage++) {
+        if (!(records[stage] = job_load_record(job, stage, error))) {
+            return NULL;
+        }
+        json_array_append_new(all, records[stage]);
+        json_object_update(plan, json_object_get(records[stage], "plan"));
+        if (job_has_stopped(records[stage])) {
+            return job_stopped_result(job, plan, records[stage]);
+        }
+    }
+    return job_result(job, records, error);
+}

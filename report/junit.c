@@ -1,0 +1,101 @@
+#include "report/junit.h"
+
+#include "common/text.h"
+
+typedef enum { PASSED, FAILURE, ERROR, SKIPPED, VERDICT_COUNT } Verdict;
+
+static void append_text(GString *xml, const char *text, bool multiline)
+{
+    g_autofree char *printable = text_printable(text, multiline);
+    g_autofree char *escaped = g_markup_escape_text(printable, -1);
+
+    g_string_append(xml, escaped);
+}
+
+static char *case_key(const json_t *row)
+{
+    return g_strdup_printf("%d %s", (int)json_int(row, "target"), json_text(row, "skeleton"));
+}
+
+static json_t *groups_by_case(const json_t *review)
+{
+    json_t *cases = json_object(), *group;
+    size_t index;
+
+    json_array_foreach(json_object_get(review, "groups"), index, group) {
+        g_autofree char *key = case_key(group);
+
+        json_object_update_missing_new(cases, json_pack("{s[]}", key));
+        json_array_append(json_object_get(cases, key), group);
+    }
+    return cases;
+}
+
+static Verdict append_case(GString *xml, const json_t *row, const json_t *groups)
+{
+    static const char *const elements[] = {"system-out", "failure", "error", "skipped"};
+    g_autoptr(GString) said = g_string_new(NULL);
+    int64_t problems = json_int(row, "error") + json_int(row, "unstable");
+    Verdict verdict = problems                                              ? ERROR
+                      : json_int(row, "skip") == json_int(row, "workloads") ? SKIPPED
+                                                                            : PASSED;
+    const char *message =
+        problems ? "some workloads could not be judged" : "the profile lacks a feature";
+    const json_t *group;
+    size_t index;
+
+    json_array_foreach(groups, index, group) {
+        g_string_append_printf(said, "%s, %s: %s\nreproducer: %s.sh %s\n",
+                               json_text(group, "status"), json_text(group, "consequence"),
+                               json_text(group, "message"), json_text(group, "file"),
+                               json_text(group, "command"));
+        if (verdict != FAILURE && g_str_equal(json_text(group, "status"), "new")) {
+            verdict = FAILURE;
+            message = json_text(group, "message");
+        }
+    }
+    append_text(g_string_append(xml, "    <testcase classname=\""), json_text(row, "fs"), false);
+    append_text(g_string_append(xml, "\" name=\""), json_text(row, "skeleton"), false);
+    g_string_append_printf(xml, "\" time=\"%.3f\">", json_number(row, "seconds"));
+    if (verdict != PASSED) {
+        g_string_append_printf(xml, "<%s message=\"", elements[verdict]);
+        append_text(xml, message, false);
+        g_string_append(xml, "\">");
+    } else {
+        g_string_append(xml, "<system-out>");
+    }
+    append_text(xml, said->str, true);
+    g_string_append_printf(xml, "</%s></testcase>\n", elements[verdict]);
+    return verdict;
+}
+
+char *junit_of_campaign(const json_t *review, const json_t *skeletons)
+{
+    GString *xml = g_string_new(
+        "<?xml version=\"1.0\" encoding=\"UTF-8\"?>\n<testsuites name=\"powercut\">\n");
+    g_autoptr(json_t) groups = groups_by_case(review);
+    const json_t *target, *row;
+    size_t i, j;
+
+    json_array_foreach(json_object_get(review, "targets"), i, target) {
+        g_autoptr(GString) cases = g_string_new(NULL);
+        unsigned counts[VERDICT_COUNT] = {0};
+
+        json_array_foreach(skeletons, j, row) {
+            if (json_int(row, "target") == json_int(target, "target")) {
+                g_autofree char *key = case_key(row);
+
+                counts[append_case(cases, row, json_object_get(groups, key))]++;
+            }
+        }
+        append_text(g_string_append(xml, "  <testsuite name=\""), json_text(target, "fs"), false);
+        append_text(g_string_append(xml, " on "), json_text(target, "kernel_name"), false);
+        g_string_append_printf(xml,
+                               "\" tests=\"%u\" failures=\"%u\" errors=\"%u\" skipped=\"%u\" "
+                               "time=\"%.3f\">\n%s  </testsuite>\n",
+                               counts[PASSED] + counts[FAILURE] + counts[ERROR] + counts[SKIPPED],
+                               counts[FAILURE], counts[ERROR], counts[SKIPPED],
+                               json_number(target, "seconds"), cases->str);
+    }
+    return g_string_free(g_string_append(xml, "</testsuites>\n"), FALSE);
+}
