@@ -78,26 +78,48 @@ static bool shows(Minimiser *minimiser, const Bench *bench, const char *script,
     return GPOINTER_TO_SIZE(bits) >> index & 1;
 }
 
+/*
+ * First each operation is left out, from the last. Then each path gives way to each earlier one, so
+ * that workloads which differ in their names alone end as the same.
+ */
+static Workload *variant(const Workload *workload, unsigned number)
+{
+    unsigned count = workload->operations->len, paths = workload->paths->count;
+
+    if (number < count) {
+        return workload_at(workload, count - 1 - number)->kind == OP_CLOSE
+                   ? NULL
+                   : simulation_without(workload, count - 1 - number);
+    }
+    unsigned from = (number - count) / paths, to = (number - count) % paths;
+    return to && to < from ? simulation_renamed(workload, from, to) : NULL;
+}
+
+static unsigned variant_count(const Workload *workload)
+{
+    return workload->operations->len + workload->paths->count * workload->paths->count;
+}
+
 Workload *minimise(Minimiser *minimiser, const Bench *bench, const TestCase *test,
                    const char *consequence)
 {
     Workload *best = NULL;
     const Workload *current = test->workload;
-    unsigned index = 0, kept = 0, probes = 0;
 
-    /* Backwards and round again, until each operation has had to stay. */
-    while (kept++ < current->operations->len && probes < MAX_PROBES) {
-        index = (index ? MIN(index, current->operations->len) : current->operations->len) - 1;
-        g_autoptr(Workload) smaller = workload_at(current, index)->kind == OP_CLOSE
-                                          ? NULL
-                                          : simulation_without(current, index);
+    /* Round and round, until no variant will do. */
+    for (unsigned number = 0, refused = 0, probes = 0;
+         refused < variant_count(current) && probes < MAX_PROBES;) {
+        g_autoptr(Workload) smaller = variant(current, number %= variant_count(current));
         g_autofree char *script = smaller ? minimise_script(test, smaller) : NULL;
 
         probes += script != NULL;
         if (script && shows(minimiser, bench, script, consequence)) {
             g_clear_pointer(&best, workload_free);
             current = best = g_steal_pointer(&smaller);
-            kept = 0;
+            refused = 0;
+        } else {
+            refused++;
+            number++;
         }
     }
     return best;

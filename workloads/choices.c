@@ -7,22 +7,11 @@ static bool is_directory(const Choices *choices, unsigned path)
     return choices->bounds->directories & BIT(path);
 }
 
-/* Returns the entry of @directory that has the same last name as @like, or 0. */
-static unsigned counterpart(const Paths *paths, unsigned directory, unsigned like)
-{
-    for (unsigned path = 1; path < paths->count; path++) {
-        if (paths->at[path].parent == directory && paths->at[path].leaf == paths->at[like].leaf) {
-            return path;
-        }
-    }
-    return 0;
-}
-
 /* Whether all that can be below @a can be below @b too. */
 static bool fits_into(const Paths *paths, unsigned a, unsigned b)
 {
     for (unsigned path = a + 1; path < paths->count; path++) {
-        unsigned other = paths->at[path].parent == a ? counterpart(paths, b, path) : UINT_MAX;
+        unsigned other = paths->at[path].parent == a ? paths_counterpart(paths, b, path) : UINT_MAX;
 
         if (other != UINT_MAX && (!other || !fits_into(paths, path, other))) {
             return false;
@@ -120,8 +109,9 @@ static bool name_path(const Choices *choices, unsigned path, uint64_t *used)
 static void carry_names(const Paths *paths, unsigned from, unsigned to, uint64_t *used)
 {
     for (unsigned path = from + 1; path < paths->count; path++) {
-        unsigned other =
-            paths->at[path].parent == from && *used & BIT(path) ? counterpart(paths, to, path) : 0;
+        unsigned other = paths->at[path].parent == from && *used & BIT(path)
+                             ? paths_counterpart(paths, to, path)
+                             : 0;
 
         if (other) {
             *used |= BIT(other);

@@ -114,3 +114,23 @@ char *paths_link_text(const Paths *paths, unsigned target, unsigned link)
     }
     return g_string_free(g_string_append(text, paths->at[target].text), FALSE);
 }
+
+unsigned paths_counterpart(const Paths *paths, unsigned directory, unsigned like)
+{
+    for (unsigned path = 1; path < paths->count; path++) {
+        if (paths->at[path].parent == directory && paths->at[path].leaf == paths->at[like].leaf) {
+            return path;
+        }
+    }
+    return 0;
+}
+
+bool paths_has_entries(const Paths *paths, unsigned directory)
+{
+    for (unsigned path = 1; path < paths->count; path++) {
+        if (paths->at[path].parent == directory) {
+            return true;
+        }
+    }
+    return false;
+}

@@ -36,3 +36,8 @@ bool paths_within(const Paths *paths, unsigned path, unsigned directory);
 
 /* Returns the text of a symbolic link at @link that leads to @target. */
 char *paths_link_text(const Paths *paths, unsigned target, unsigned link);
+
+/* Returns the entry of @directory that has the same last name as @like, or 0. */
+unsigned paths_counterpart(const Paths *paths, unsigned directory, unsigned like);
+
+bool paths_has_entries(const Paths *paths, unsigned directory);

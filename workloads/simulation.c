@@ -175,7 +175,9 @@ bool simulation_apply(Simulation *simulation, const Operation *op)
     }
 }
 
-Workload *simulation_without(const Workload *workload, unsigned index)
+/* Leaves out operation @index, and has each path stand for its @substitutes, unless that is NULL.
+ */
+static Workload *rebuild(const Workload *workload, unsigned index, const uint8_t *substitutes)
 {
     g_autoptr(Workload) rest = workload_new(workload->paths);
     Simulation simulation;
@@ -183,8 +185,12 @@ Workload *simulation_without(const Workload *workload, unsigned index)
 
     simulation_start(&simulation, workload->paths);
     for (unsigned i = 0; i < workload->operations->len; i++) {
-        const Operation *op = workload_at(workload, i);
+        Operation copy = *workload_at(workload, i), *op = &copy;
 
+        if (substitutes) {
+            op->path = substitutes[op->path];
+            op->other = substitutes[op->other];
+        }
         if (i == workload->setup_count) {
             memset(simulation.open, 0, sizeof simulation.open);
         }
@@ -198,6 +204,45 @@ Workload *simulation_without(const Workload *workload, unsigned index)
     g_autofree char *steps = simulation_steps(rest);
     g_string_assign(rest->skeleton, steps);
     return has_checkpoint ? g_steal_pointer(&rest) : NULL;
+}
+
+Workload *simulation_without(const Workload *workload, unsigned index)
+{
+    return rebuild(workload, index, NULL);
+}
+
+static bool names_within(const Workload *workload, unsigned path)
+{
+    for (unsigned i = 0; i < workload->operations->len; i++) {
+        if (paths_within(workload->paths, workload_at(workload, i)->path, path) ||
+            paths_within(workload->paths, workload_at(workload, i)->other, path)) {
+            return true;
+        }
+    }
+    return false;
+}
+
+Workload *simulation_renamed(const Workload *workload, unsigned from, unsigned to)
+{
+    const Paths *paths = workload->paths;
+    uint8_t substitutes[OP_MAX_PATHS] = {0};
+
+    if (!names_within(workload, from) || names_within(workload, to) ||
+        paths_has_entries(paths, from) != paths_has_entries(paths, to)) {
+        return NULL;
+    }
+    for (unsigned path = 1; path < paths->count; path++) {
+        unsigned moved = path == from ? to
+                         : paths_within(paths, path, from)
+                             ? paths_counterpart(paths, substitutes[paths->at[path].parent], path)
+                             : 0;
+
+        substitutes[path] = (uint8_t)(moved ? moved : path);
+    }
+    g_autoptr(Workload) renamed = rebuild(workload, UINT_MAX, substitutes);
+    return renamed && renamed->operations->len == workload->operations->len
+               ? g_steal_pointer(&renamed)
+               : NULL;
 }
 
 char *simulation_steps(const Workload *workload)

@@ -44,5 +44,8 @@ static inline const SimInode *simulation_at(const Simulation *simulation, unsign
  */
 Workload *simulation_without(const Workload *workload, unsigned index);
 
+/* Returns @workload with the unused path @to in place of @from; or NULL if that cannot be. */
+Workload *simulation_renamed(const Workload *workload, unsigned from, unsigned to);
+
 /* Returns the names of all that a workload changes and syncs: "mkdir creat sync rename fsync". */
 char *simulation_steps(const Workload *workload);
