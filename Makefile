@@ -23,7 +23,7 @@ GUEST_SOURCES := $(wildcard guest/initramfs/*.c)
 UNIT_SOURCES := $(wildcard tests/unit/*.c)
 HOST_SOURCES := $(CORE_SOURCES) $(CLI_SOURCES) $(UNIT_SOURCES)
 C_FILES := $(HOST_SOURCES) $(GUEST_SOURCES) $(wildcard */*.h guest/*/*.h tests/*/*.h tests/*/*/*.c)
-SHELL_FILES := .ci/run $(wildcard scripts/*.sh kernel-config/*.sh guest/*/*.sh tests/*.sh tests/*/*.sh)
+SHELL_FILES := .ci/run $(wildcard scripts/*.sh tools/*.sh kernel-config/*.sh guest/*/*.sh tests/*.sh tests/*/*.sh)
 TEST_CASES := $(wildcard testcases/*/*.sh)
 
 ifeq ($(MAKELEVEL),0)
@@ -38,7 +38,7 @@ all:
 	@$(MAKE) parts
 
 program: $(PROGRAM) $(PARTS)/agent $(PARTS)/driver.sh \
-	$(DATA)/profiles $(DATA)/testcases $(DATA)/kernel-config
+	$(DATA)/profiles $(DATA)/testcases $(DATA)/kernel-config $(DATA)/tools
 
 parts: program
 	@scripts/build-qemu.sh $(PARTS)/qemu

@@ -16,7 +16,7 @@ packages_for() {
             zlib1g-dev seabios qemu-system-data
         ;;
     test) echo jq procps bsdutils libxml2-utils ;;
-    test-long) echo jq linux-source-6.1 flex bison bc libelf-dev ;;
+    test-long) echo jq linux-source-6.1 flex bison bc libelf-dev slurmctld slurmd slurm-client munge ;;
     lint) echo clang-format clang-tidy shellcheck ;;
     *)
         echo "$0: unknown purpose $1" >&2

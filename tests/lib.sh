@@ -73,3 +73,13 @@ need_kernel() {
     fi
     [ "$status" = 0 ] || fail "cannot fetch $1: $(cat stderr)"
 }
+
+# await WHAT COMMAND...: waits until the command succeeds.
+await() {
+    local what=$1 deadline=$((SECONDS + 120))
+    shift
+    until "$@"; do
+        [ $SECONDS -lt $deadline ] || fail "waited in vain for $what: $(tail -n 5 ./*.log 2>/dev/null)"
+        sleep 0.05
+    done
+}

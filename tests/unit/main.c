@@ -40,6 +40,7 @@ int main(int argc, char **argv)
     add_algorithm_tests();
     add_oracle_tests();
     add_finding_tests();
+    add_workload_tests();
     int status = g_test_run();
     file_remove_tree(scratch);
     return status;

@@ -17,6 +17,8 @@
 #define MKDIR(node, in, text) SET(node, DIR_FIELDS) NAME(in, text, node) SET(node, "'links':1")
 #define POINT(command, node, path) \
     "{'checkpoint':'" command "','line':7,'subjects':[{'node':" #node ",'path':'" path "'}]},"
+#define RANGE(from, to) \
+    "{'checkpoint':'range','subjects':[{'node':3,'path':'/a','from':" #from ",'to':" #to "}]},"
 #define STEP "{'step':1},"
 #define SETUP          \
     SET(1, DIR_FIELDS) \
@@ -51,6 +53,12 @@ static const Case cases[] = {
     {"salvage", "salvage=/x*", "", D OLD AT("/x1"), NULL, false},
     {"size", "", "", D A("'size':0"), "/a: size 0", false},
     {"content", "", "", D A("'content':'test'"), "/a: content 0x73 at byte 2", false},
+    {"range-synced", "", APPEND RANGE(4, 6), D A("'size':6,'content':'????++'"),
+     "/a: content 0x3f at byte 0", false},
+    {"range-kept", "", APPEND RANGE(4, 5), D A("'size':5,'content':'text+'"), NULL, false},
+    {"range-short", "", APPEND RANGE(4, 5), D OLD, "/a: size 4", false},
+    {"range-wrong", "", APPEND RANGE(4, 5), D A("'size':6,'content':'text-+'"),
+     "/a: content 0x2d at byte 4", false},
     {"mode", "", "", D A("'mode':'0600'"), "/a: mode 0600", false},
     {"owner", "", "", D A("'gid':5"), "/a: gid 5", false},
     {"xattrs", "", "", D A("'xattrs':{'user.a':'1'}"), "/a: xattrs {\"user.a\": \"1\"}", false},

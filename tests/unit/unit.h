@@ -17,3 +17,4 @@ void add_model_tests(void);
 void add_algorithm_tests(void);
 void add_oracle_tests(void);
 void add_finding_tests(void);
+void add_workload_tests(void);

@@ -1,0 +1,139 @@
+# shellcheck shell=bash
+# Campaigns: the store, groups and reproducers, regression use, and shards.
+
+# On F2FS some of these hit a bug that every kernel has: see found/f2fs-direct-sync-size.
+BUGGY=(--fs f2fs --operations 'dwrite,creat' --ranges append --files A/foo)
+
+stored() {
+    sqlite3 "$1/campaign.db" 'SELECT target, workload, ordinal, skeleton, status FROM results; SELECT * FROM groups;
+        SELECT target, workload, consequence, message FROM findings' && ls "$1/findings"
+}
+
+test_findings_are_grouped_minimised_and_known() {
+    powercut 1 campaign "${BUGGY[@]}" --out out --json --junit junit.xml
+    holds '.campaign | .complete, .done == .total, .targets[0].fail == 5, (.groups | length == 1),
+        (.groups[0] | .skeleton == "dwrite", .consequence == "durable/size", .steps == "mkdir creat dwrite", .verified, .status == "new")' stdout
+    [ "$(xmllint --xpath 'concat(count(//testcase), //testcase[failure]/@name)' junit.xml)" = 2dwrite ] || fail "$(cat junit.xml)"
+    reproducer=out/$(jq -r '.campaign.groups[0].file' stdout)
+    powercut 1 run "$reproducer.sh" --fs f2fs --crash-points checkpoints
+    check_xfstests_script "$PWD/$reproducer.xfstests"
+
+    powercut 1 findings out
+    says stdout 'new: f2fs | mkdir creat dwrite | durable/size'
+    powercut 0 findings out --known known.txt --accept
+    powercut 0 campaign --out out --known known.txt --junit junit.xml
+    says stdout '0 new, 1 known'
+    [ "$(xmllint --xpath 'count(//failure)' junit.xml)" = 0 ] || fail "$(cat junit.xml)"
+    printf '\xef\xbb\xbfF2FS|  DWRITE | durable/*  # by its skeleton\r\n' >known.txt
+    powercut 0 findings out --known known.txt
+    echo 'f2fs | dwrite | durable/content' >known.txt
+    powercut 1 findings out --known known.txt --verbose
+    says stdout 'line 1 of the known findings matches nothing'
+}
+
+# xfstests itself is not at hand. Its harness is stood in for, with a power cut that is or is not harmful.
+check_xfstests_script() {
+    mkdir -p xfstests/common && cd xfstests || return
+    touch common/dmflakey
+    cat >common/preamble <<'EOF'
+here=$PWD seqres=$PWD/result XFS_IO_PROG=without_direct_io SCRATCH_MNT=$PWD/mount
+without_direct_io() { shift; xfs_io "$@"; }
+for name in _begin_fstest _require_{scratch,dm_target,metadata_journaling,odirect} _init_flakey _{,un}mount_flakey; do eval "$name() { :; }"; done
+_scratch_mkfs() { rm -rf mount && mkdir mount; }
+_flakey_drop_and_remount() { $POWER_CUT; }
+EOF
+    [ "$(POWER_CUT=true "$1" 2>&1)" = 'Silence is golden' ] || fail "it is not silent: $(POWER_CUT=true "$1" 2>&1)"
+    POWER_CUT='truncate -s 0 mount/A/foo' "$1" >said
+    says said 'before the power cut: size 32768; after it: size 0'
+    cd .. || return
+}
+
+test_two_campaigns_are_compared() {
+    local bounds=(--operations dwrite --ranges append --files A/foo --sample 1)
+    mkdir ext4 && echo 'extends = ext4' >ext4/f2fs.profile # under its name, as if it had been mended
+    powercut 1 campaign "${bounds[@]}" --fs f2fs --out broken
+    powercut 0 campaign "${bounds[@]}" --fs ext4/f2fs.profile --out mended --baseline broken
+    says stdout '0 new, 1 fixed'
+    powercut 1 compare mended broken
+    says stdout '1 new'
+    powercut 0 findings broken --baseline broken
+    says stdout '0 new, 1 unchanged'
+    powercut 0 campaign thesis/touch --fs ext4/f2fs.profile --out other --baseline broken
+    says stdout '0 new, 1 not rerun'
+}
+
+test_killed_and_sharded_campaigns_agree() {
+    local recipe=(--fs f2fs --operations 'dwrite,rename,write' --ranges append --files 'A/foo,A/bar' --length 2 --sample 30 --seed 4)
+    local pause kills=0
+    powercut 1 campaign "${recipe[@]}" --out whole
+    RANDOM=5
+    # The pauses grow, so that it gets further each time on any machine.
+    for pause in 3 4 5 6; do
+        "$POWERCUT" campaign "${recipe[@]}" --out killed >/dev/null &
+        sleep "$pause.$((RANDOM % 100))"
+        if kill -9 $! 2>/dev/null; then kills=$((kills + 1)); fi
+        wait $! || true
+    done
+    [ "$kills" -gt 0 ] || fail "it ended before it was killed"
+    powercut 1 campaign "${recipe[@]}" --out killed
+    diff <(stored whole) <(stored killed) || fail "resuming changed the results"
+    [ -z "$(ls "$TMPDIR")" ] || fail "a temporary folder is left"
+
+    for shard in 1 2 3; do
+        "$POWERCUT" campaign "${recipe[@]}" --shard $shard/3 --out shard$shard >/dev/null || [ $? = 1 ]
+    done
+    "$POWERCUT" merge shard3 shard1 --out merged --json >partial.json || [ $? = 1 ]
+    holds '.campaign | .complete == false, .done == 20, .total == 30' partial.json
+    powercut 1 merge shard2 shard1 --out merged --json
+    holds '.campaign.complete' stdout
+    diff <(stored whole | grep '|') <(stored merged | grep '|') || fail "sharding changed the results"
+    refuses 2 'holds shard 1/3' campaign "${recipe[@]}" --shard 2/3 --out shard1
+}
+
+test_time_limit_and_resuming() {
+    powercut 0 campaign --length 2 --time 5s --out out --json
+    holds '.campaign | .complete == false, .total > 1000000, .done < 1000' stdout
+    refuses 2 'out: holds a campaign with another --length; give --out alone to resume it' campaign --length 1 --out out
+    refuses 2 'other profiles or kernels' campaign --length 2 --fs xfs --out out
+    script -qec "'$POWERCUT' campaign --out out --time 5s" terminal >/dev/null
+    says terminal ' a second, '
+    says terminal 'Not complete'
+}
+
+test_errors_are_kept_and_tried_again() {
+    printf 'workload() { false; }\n' >broken.sh
+    powercut 3 campaign broken.sh thesis/touch --out out --json --junit junit.xml
+    holds '.campaign | .targets[0].pass == 1, (.problems[0].reason | contains("broken.sh:1"))' stdout
+    [ "$(xmllint --xpath 'count(//error)' junit.xml)" = 1 ] || fail "$(cat junit.xml)"
+    sqlite3 out/campaign.db "UPDATE results SET status = 'error' WHERE status = 'pass'"
+    powercut 3 campaign --out out --json
+    holds '.campaign.targets[0] | .pass == 1, .error == 1' stdout
+    echo '# changed' >>broken.sh
+    refuses 2 'they have changed since' campaign --out out
+}
+
+test_bad_campaign_input() {
+    refuses 2 'give --out DIR' campaign
+    refuses 2 "--shard: '4/3' will not do" campaign --shard 4/3 --out out
+    refuses 2 "--time: 'soon' will not do" campaign --time soon --out out
+    refuses 2 '--length is for generated workloads' campaign thesis --length 2 --out out
+    refuses 2 'does not mount' campaign --mount-options nonsense --out out
+    echo 'ext4 | link | durable/sise' >known.txt
+    refuses 2 "known.txt:1: unknown consequence 'durable/sise'; did you mean 'durable/size'?" campaign --known known.txt --out out
+    [ ! -e out ] || fail "bad input made a folder"
+    refuses 2 'holds no campaign' findings .
+    mkdir out && sqlite3 out/campaign.db 'CREATE TABLE mine (x)' && cp out/campaign.db mine.db
+    refuses 2 'is not from powercut' campaign --out out
+    cmp out/campaign.db mine.db
+    echo 'not a database, though long enough to look like one' >out/campaign.db
+    refuses 2 'is damaged, or no campaign' findings out
+}
+
+test_nightly_job() {
+    export POWERCUT
+    local status=0 bounds=(--fs f2fs --operations dwrite --ranges append --files A/foo --sample 1)
+    POWERCUT_DAY=20300101 "$TOP/tools/nightly.sh" hunts "${bounds[@]}" >first || status=$?
+    [ $status = 1 ] || fail "the first night exits with $status"
+    POWERCUT_DAY=20300102 "$TOP/tools/nightly.sh" hunts "${bounds[@]}" >second
+    says second '0 new, 1 unchanged'
+}

@@ -1,0 +1,180 @@
+/* J-lang, the simulation, the generator, and the file of known findings. */
+#include "campaign/known.h"
+#include "tests/unit/unit.h"
+#include "workloads/generator.h"
+#include "workloads/jlang.h"
+#include "workloads/profile.h"
+#include "workloads/simulation.h"
+
+#define DEFINE "# define\nA/foo\nB/foo\nfoo\nbar\n# run\n"
+#define CREATE(path) "open " path " O_RDWR|O_CREAT 0777\n"
+
+static Generator *generator_of(const char *options, unsigned features)
+{
+    g_autofree char *text = g_strdelimit(g_strdup(options), "'", '"');
+    g_autoptr(json_t) parsed = json_loads(text, 0, NULL);
+
+    return generator_new(parsed, features, NULL);
+}
+
+static char *operations_of(const Workload *workload)
+{
+    GString *text = g_string_new(NULL);
+
+    jlang_write_operations(text, workload, "\n");
+    return g_string_free(g_string_append_c(text, '\n'), FALSE);
+}
+
+static GHashTable *all_of(const char *options)
+{
+    g_autoptr(Generator) generator = generator_of(options, UINT_MAX);
+    GHashTable *all = g_hash_table_new_full(g_str_hash, g_str_equal, g_free, g_free);
+    bool exact;
+
+    for (const Workload *workload; (workload = generator_next(generator));) {
+        g_assert_true(
+            g_hash_table_insert(all, g_strdup(jlang_id(workload).text), operations_of(workload)));
+    }
+    g_assert_cmpfloat(generator_count(generator, &exact), ==, g_hash_table_size(all));
+    g_assert_true(exact);
+    return all;
+}
+
+static gboolean equals(gpointer id G_GNUC_UNUSED, gpointer text, gpointer wanted)
+{
+    return g_str_equal(text, wanted);
+}
+
+static void test_jlang_errors(void)
+{
+    static const char *const cases[][2] = {
+        {DEFINE "write foo 0\n",
+         "t:7: the number of arguments is wrong; write: write PATH NUMBER NUMBER"},
+        {DEFINE "write foo -1 5\n", "t:7: '-1' will not do"},
+        {DEFINE "write foo 0 99999999999\n", "from 1 to 67108864"},
+        {DEFINE "unlink Cfoo\n", "t:7: 'Cfoo' is not under '# define'"},
+        {DEFINE "open foo O_RDWR|O_CRAET 0777\n", "did you mean 'O_CREAT'?"},
+        {DEFINE "mkdir A 0999\n", "is no mode"},
+        {DEFINE "sync\n" DEFINE, "t:8: '# define' is out of place"},
+        {DEFINE, "has no operation to run"},
+        {"# define\n# setpu\n", "t:2: unknown section 'setpu'; did you mean 'setup'?"},
+        {"sync\n# run\n", "t:1: this is in no section"},
+        {"# define\nA/foo\nAfoo\n", "t:3: both A/foo and Afoo are spelt Afoo"},
+        {"# define\n$(id)\n", "t:2: '$(id)' will not do as a path"},
+    };
+    GError *error = NULL;
+
+    for (size_t i = 0; i < G_N_ELEMENTS(cases); i++) {
+        g_assert_null(jlang_parse("t", cases[i][0], &error));
+        expect_error(&error, EXIT_INPUT, cases[i][1]);
+    }
+}
+
+static void test_round_trip(void)
+{
+    g_autoptr(Generator) generator =
+        generator_of("{'length':'1,6','sample':300,'preset':'nested','operations':''}", UINT_MAX);
+
+    for (const Workload *workload; (workload = generator_next(generator));) {
+        g_autoptr(GString) text = g_string_new(NULL);
+
+        jlang_write(text, workload);
+        g_autoptr(Workload) parsed = jlang_parse("t", text->str, NULL);
+        g_assert_cmpstr(jlang_id(parsed).text, ==, jlang_id(workload).text);
+    }
+}
+
+/* Stored campaigns are keyed by ids, so this must hold in every release. */
+static void test_ids_are_stable(void)
+{
+    g_autoptr(GHashTable) all = all_of("{}");
+    g_autoptr(GHashTable) other = all_of("{'operations':'mkdir','files':'A/x','seed':9}");
+
+    g_assert_cmpstr(g_hash_table_lookup(all, "72f66eeb2d13ce90"), ==, "mkdir A 0777\nsync\n");
+    g_assert_true(g_hash_table_contains(other, "72f66eeb2d13ce90"));
+}
+
+static void test_symmetry(void)
+{
+    g_autoptr(GHashTable) all = all_of("{'operations':'link','files':'foo,bar'}");
+
+    /* link foo bar, then sync or an fsync of the root, foo or bar; and no link bar foo. */
+    g_assert_cmpuint(g_hash_table_size(all), ==, 4);
+    g_assert_nonnull(
+        g_hash_table_find(all, equals, CREATE("foo") "link foo bar\nsync\nclose foo\n"));
+}
+
+static void test_the_papers_example(void)
+{
+    g_autoptr(GHashTable) all = all_of("{'operations':'link,rename','length':'2'}");
+
+    /* Its figure 4, with the first of two twin names wherever it has the second. */
+    g_assert_nonnull(g_hash_table_find(
+        all, equals,
+        "mkdir A 0777\n" CREATE("Afoo") "mkdir B 0777\nclose Afoo\nrename Afoo Bfoo\nsync\nlink "
+                                        "Bfoo Abar\n" CREATE("Abar") "fsync Abar\nclose Abar\n"));
+}
+
+static void test_features(void)
+{
+    g_autoptr(Generator) generator = generator_of("{}", FEATURE_FALLOCATE);
+    unsigned needs = 0;
+
+    for (const Workload *workload; (workload = generator_next(generator));) {
+        needs |= workload_needs(workload);
+    }
+    g_assert_cmpuint(needs, ==, FEATURE_FALLOCATE);
+}
+
+static void test_shrinking(void)
+{
+    g_autoptr(Workload) workload = jlang_parse(
+        "t", DEFINE "mkdir B 0777\n" CREATE("Bfoo") "sync\nrename Bfoo bar\nfsync bar\n", NULL);
+    g_autoptr(Workload) without = simulation_without(workload, 0);
+    g_autoptr(Workload) renamed = simulation_renamed(workload, 3, 1);
+    g_autofree char *steps = simulation_steps(workload);
+    g_autofree char *text = operations_of(renamed);
+
+    g_assert_cmpstr(steps, ==, "mkdir creat sync rename fsync");
+    g_assert_cmpstr(without->skeleton->str, ==, "sync");
+    g_assert_null(simulation_without(without, 0));
+    g_assert_cmpstr(text, ==, "mkdir A 0777\n" CREATE("Afoo") "sync\nrename Afoo bar\nfsync bar\n");
+    g_assert_null(simulation_renamed(workload, 6, 4));
+}
+
+static void test_known_findings(void)
+{
+    static const char *const wrong[][2] = {
+        {"# a\next4 | link\n", "known:2: expected three parts"},
+        {"ext4 | link renam | consistent", "did you mean 'rename'?"},
+        {"ext4 | link | durable", "or durable/*"},
+    };
+    g_autoptr(json_t) groups =
+        json_pack("[{ss ss ss ss ss}]", "fs", "ext4", "skeleton", "test a|b #*\n", "consequence",
+                  "check", "status", "new", "message", "two\nlines");
+    g_autofree char *path = scratch_file("known", "# mine", 6);
+    GError *error = NULL;
+
+    g_assert_true(known_append(path, groups, NULL));
+    g_autoptr(json_t) entries = known_load(path, NULL);
+    g_assert_cmpint(json_int(known_match(entries, json_array_get(groups, 0)), "line"), ==, 2);
+    json_object_set_new(json_array_get(groups, 0), "skeleton", json_string("test a|b #x\n"));
+    g_assert_null(known_match(entries, json_array_get(groups, 0)));
+    for (size_t i = 0; i < G_N_ELEMENTS(wrong); i++) {
+        g_free(scratch_file("known", wrong[i][0], strlen(wrong[i][0])));
+        g_assert_null(known_load(path, &error));
+        expect_error(&error, EXIT_INPUT, wrong[i][1]);
+    }
+}
+
+void add_workload_tests(void)
+{
+    g_test_add_func("/workloads/jlang-errors", test_jlang_errors);
+    g_test_add_func("/workloads/round-trip", test_round_trip);
+    g_test_add_func("/workloads/ids", test_ids_are_stable);
+    g_test_add_func("/workloads/symmetry", test_symmetry);
+    g_test_add_func("/workloads/example", test_the_papers_example);
+    g_test_add_func("/workloads/features", test_features);
+    g_test_add_func("/workloads/shrinking", test_shrinking);
+    g_test_add_func("/workloads/known", test_known_findings);
+}
