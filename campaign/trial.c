@@ -24,7 +24,7 @@ static json_t *examine_job(Lab *lab, const Job *job, json_t *plan, json_t *trace
 
 static json_t *run_job(const Bench *bench, Job *job, Depth depth, GError **error)
 {
-    g_autoptr(json_t) plan = plan_new(bench->options, NULL);
+    g_autoptr(json_t) plan = plan_new(job_options(job), NULL);
 
     job->folder = g_build_filename(bench->scratch, "job-XXXXXX", NULL);
     if (!g_mkdtemp(job->folder)) {

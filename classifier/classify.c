@@ -1,6 +1,8 @@
 #include "classifier/classify.h"
 
 #include "classifier/diff.h"
+#include "classifier/outcomes.h"
+#include "classifier/prefix.h"
 #include "tester/observation.h"
 
 #define STATE_ID_LENGTH 12
@@ -101,6 +103,37 @@ static void judge_durability(const Classifier *classifier, json_t *state, const 
     }
 }
 
+static void judge_prefixes(const Classifier *classifier, json_t *state, const json_t *observation,
+                           bool quiet)
+{
+    static const struct {
+        Property property;
+        json_t *(*judge)(const Judgement *judgement, const Tree *tree);
+    } judges[] = {{PROPERTY_METADATA_PREFIX, metadata_prefix_judge},
+                  {PROPERTY_WRITE_PREFIX, write_prefix_judge}};
+    g_auto(Tree) tree = {NULL};
+    json_t *crash;
+    size_t index;
+
+    tree_index(&tree, json_object_get(observation, "tree"));
+    for (size_t i = 0; i < G_N_ELEMENTS(judges); i++) {
+        json_array_foreach(json_object_get(observation, "crashes"), index, crash) {
+            Judgement judgement = oracle_judgement(classifier->oracle, crash);
+            g_autoptr(json_t) breach = g_hash_table_contains(tree.entries, "/")
+                                           ? judges[i].judge(&judgement, &tree)
+                                           : json_pack("{ss}", "found", "there is no tree");
+
+            if (breach) {
+                mark_broken(classifier, state, judges[i].property);
+                if (!quiet && classifier->promised & PROPERTY_BIT(judges[i].property)) {
+                    add_suspect(classifier, state, judges[i].property, crash, breach);
+                }
+                break;
+            }
+        }
+    }
+}
+
 static void judge_observation(const Classifier *classifier, json_t *observation)
 {
     json_t *state = state_of(classifier, observation);
@@ -127,6 +160,7 @@ static void judge_observation(const Classifier *classifier, json_t *observation)
         }
     }
     judge_durability(classifier, state, observation, quiet);
+    judge_prefixes(classifier, state, observation, quiet);
 }
 
 static json_t *final_crash(const json_t *state)
@@ -185,6 +219,13 @@ static json_t *list_states(const Classifier *classifier)
     return list;
 }
 
+bool classify_can_judge(const Evidence *evidence, Property property)
+{
+    return property == PROPERTY_NO_STALE_DATA
+               ? evidence->filled
+               : property != PROPERTY_WRITE_PREFIX || !evidence->history->lacks_data;
+}
+
 json_t *classify(const Evidence *evidence, const json_t *examined)
 {
     const json_t *observations = json_object_get(examined, "observations");
@@ -218,7 +259,9 @@ json_t *classify(const Evidence *evidence, const json_t *examined)
     size_t index;
 
     for (Property property = 0; property < PROPERTY_COUNT; property++) {
-        json_object_set_new(classifier.holds, properties[property].name, json_true());
+        if (classify_can_judge(evidence, property)) {
+            json_object_set_new(classifier.holds, properties[property].name, json_true());
+        }
     }
     json_array_foreach(observations, index, observation) {
         if (json_array_size(json_object_get(observation, "crashes"))) {
@@ -226,7 +269,7 @@ json_t *classify(const Evidence *evidence, const json_t *examined)
         }
     }
     judge_final_states(&classifier, last_id);
-    return json_pack("{so so sO so}", "properties", classifier.holds, "states",
-                     list_states(&classifier), "before", before_id, "suspects",
-                     classifier.suspects);
+    return json_pack("{so* so so sO so}", "outcomes", outcomes_list(evidence->test, observations),
+                     "properties", classifier.holds, "states", list_states(&classifier), "before",
+                     before_id, "suspects", classifier.suspects);
 }

@@ -10,11 +10,16 @@ typedef struct {
     const Profile *profile;
     const TestCase *test;
     Contents *contents;
+    bool filled; /* the free space had the marker */
 } Evidence;
 
+/* A property that cannot be judged is left out of "properties", unless it is seen to be broken. */
+bool classify_can_judge(const Evidence *evidence, Property property);
+
 /*
- * Returns "properties", "states", "before" and "suspects". A suspect has "property", "state",
- * "path", "expected", "found" and the "crash" that shows it. Those of one property come best first.
+ * Returns "properties", "states", "before", "suspects" and, for a litmus test, "outcomes". A
+ * suspect has "property", "state", "path", "expected", "found" and the "crash" that shows it. Those
+ * of one property come best first.
  */
 json_t *classify(const Evidence *evidence, const json_t *examined);
 

@@ -50,7 +50,8 @@ json_t *findings_message(const json_t *finding)
 static bool confirms(const json_t *confirmation, const json_t *suspect, Property property)
 {
     bool of_the_tree = property == PROPERTY_DURABLE || property == PROPERTY_ATOMIC ||
-                       property == PROPERTY_SINGLE_FINAL_STATE;
+                       property == PROPERTY_SINGLE_FINAL_STATE ||
+                       property == PROPERTY_METADATA_PREFIX || property == PROPERTY_WRITE_PREFIX;
 
     return of_the_tree ? g_str_equal(json_text(confirmation, "state"), json_text(suspect, "state"))
                        : observation_breach(confirmation, property) != NULL;

@@ -4,6 +4,7 @@
  */
 #include "classifier/oracle.h"
 
+#include "classifier/tree.h"
 #include "common/search.h"
 
 #include <fnmatch.h>
@@ -15,9 +16,8 @@ struct Oracle {
 
 typedef struct {
     Judgement judgement;
-    GHashTable *entries;  /* path -> entry */
-    GHashTable *children; /* a directory's path -> its entries */
-    bool *matched;        /* by node id */
+    const Tree *tree;
+    bool *matched; /* by node id */
 } Matching;
 
 static void match_inode(const Matching *matching, const Node *node, const json_t *entry,
@@ -93,11 +93,6 @@ static void match_entry(const Matching *matching, const Node *directory, const j
     }
 }
 
-static int compare_names(gconstpointer a, gconstpointer b)
-{
-    return strcmp(((const Name *)a)->text, ((const Name *)b)->text);
-}
-
 /* Where a rename can persist as its two halves, the old file's removal may come without the new. */
 static bool is_half_replaced(const Judgement *judgement, const Name *name,
                              const Checkpoint *promise)
@@ -121,15 +116,14 @@ static void find_missing(const Matching *matching, const Node *directory, const 
                          json_t *breaches)
 {
     const Judgement *judgement = &matching->judgement;
-    g_autoptr(GList) names =
-        g_list_sort(g_hash_table_get_values(directory->entries), compare_names);
+    g_autoptr(GList) names = history_names_in(directory);
 
     for (const GList *item = names; item; item = item->next) {
         const Name *name = item->data;
         const Checkpoint *promise = promise_of_name(judgement->promises, name, judgement->passed);
         g_autofree char *inner = g_strconcat(path[1] ? path : "", "/", name->text, NULL);
 
-        if (promise && !g_hash_table_contains(matching->entries, inner) &&
+        if (promise && !g_hash_table_contains(matching->tree->entries, inner) &&
             !breach_ever_was(judgement, name->changes, promise->begin, NULL) &&
             !is_half_replaced(judgement, name, promise)) {
             breach_add(breaches, inner, g_strdup("present"), g_strdup("absent"), promise);
@@ -141,7 +135,7 @@ static void match_inode(const Matching *matching, const Node *node, const json_t
                         json_t *breaches)
 {
     const char *path = json_text(entry, "path");
-    const GPtrArray *children = g_hash_table_lookup(matching->children, path);
+    const GPtrArray *children = g_hash_table_lookup(matching->tree->children, path);
     g_autoptr(json_t) own = json_array();
 
     breach_check_inode(&matching->judgement, node, entry, own);
@@ -180,30 +174,11 @@ static void find_lost(const Matching *matching, json_t *breaches)
     }
 }
 
-static void index_tree(Matching *matching, const json_t *tree)
-{
-    json_t *entry;
-    size_t index;
-
-    json_array_foreach(tree, index, entry) {
-        const char *path = json_text(entry, "path"), *slash = strrchr(path, '/');
-
-        if (!slash || !g_hash_table_insert(matching->entries, (gpointer)path, entry) || !slash[1]) {
-            continue;
-        }
-        char *parent = g_strndup(path, MAX(slash - path, 1));
-        GPtrArray *siblings = g_hash_table_lookup(matching->children, parent);
-        siblings = siblings ? g_ptr_array_ref(siblings) : g_ptr_array_new();
-        g_ptr_array_add(siblings, entry);
-        g_hash_table_replace(matching->children, parent, siblings);
-    }
-}
-
 static void judge(const Matching *matching, json_t *breaches)
 {
     const History *history = matching->judgement.history;
     const Node *root = history_node(history, 1);
-    const json_t *entry = g_hash_table_lookup(matching->entries, "/");
+    const json_t *entry = g_hash_table_lookup(matching->tree->entries, "/");
 
     memset(matching->matched, 0, history->nodes->len + 1);
     if (entry) {
@@ -222,21 +197,18 @@ static json_t *judge_span(const Oracle *oracle, const json_t *tree, uint32_t fir
                           uint32_t steps)
 {
     const History *history = oracle->rules.history;
-    g_autoptr(GHashTable) entries = g_hash_table_new(g_str_hash, g_str_equal);
-    g_autoptr(GHashTable) children =
-        g_hash_table_new_full(g_str_hash, g_str_equal, g_free, (GDestroyNotify)g_ptr_array_unref);
+    g_auto(Tree) index = {NULL};
     g_autofree bool *matched = g_new(bool, history->nodes->len + 1);
-    Matching matching = {oracle->rules, entries, children, matched};
-    uint32_t known =
-        g_array_index(history->step_ends, uint32_t, MIN(steps, history->step_ends->len - 1));
+    Matching matching = {oracle->rules, &index, matched};
+
     json_t *breaches = json_array();
 
-    index_tree(&matching, tree);
+    tree_index(&index, tree);
     for (uint32_t passed = first;
          passed <= MIN(last, history->checkpoints->len - 1) && !json_array_size(breaches);
          passed++) {
         matching.judgement.passed = passed;
-        matching.judgement.ceiling = MAX(known, history_checkpoint(history, passed)->position);
+        matching.judgement.ceiling = history_ceiling(history, passed, steps);
         judge(&matching, breaches);
     }
     return breaches;
@@ -249,6 +221,18 @@ json_t *oracle_judge(const Oracle *oracle, const json_t *tree, const json_t *cra
     return judge_span(oracle, tree, (uint32_t)json_integer_value(json_array_get(passed, 0)),
                       (uint32_t)json_integer_value(json_array_get(passed, 1)),
                       (uint32_t)json_int(crash, "steps"));
+}
+
+Judgement oracle_judgement(const Oracle *oracle, const json_t *crash)
+{
+    Judgement judgement = oracle->rules;
+    json_int_t passed =
+        json_integer_value(json_array_get(json_object_get(crash, "checkpoints"), 1));
+
+    judgement.passed = MIN((uint32_t)passed, judgement.history->checkpoints->len - 1);
+    judgement.ceiling =
+        history_ceiling(judgement.history, judgement.passed, (uint32_t)json_int(crash, "steps"));
+    return judgement;
 }
 
 bool oracle_is_final(const Oracle *oracle, const json_t *tree)

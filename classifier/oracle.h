@@ -14,5 +14,8 @@ G_DEFINE_AUTOPTR_CLEANUP_FUNC(Oracle, oracle_free)
  */
 json_t *oracle_judge(const Oracle *oracle, const json_t *tree, const json_t *crash);
 
+/* Returns the terms on which the last instant of the @crash is judged. */
+Judgement oracle_judgement(const Oracle *oracle, const json_t *crash);
+
 /* Whether @tree is the one that the workload ended with. */
 bool oracle_is_final(const Oracle *oracle, const json_t *tree);

@@ -15,4 +15,4 @@ typedef struct {
 
 extern const Subcommand command_run, command_trace, command_images, command_test, command_classify,
     command_compare, command_show, command_export, command_kernel, command_doctor, command_generate,
-    command_campaign, command_findings, command_merge;
+    command_campaign, command_findings, command_merge, command_guarantees;

@@ -8,8 +8,8 @@
 
 static const Subcommand *const commands[] = {
     &command_run,      &command_trace,    &command_images,   &command_test,   &command_classify,
-    &command_generate, &command_campaign, &command_findings, &command_merge,  &command_compare,
-    &command_show,     &command_export,   &command_kernel,   &command_doctor,
+    &command_generate, &command_campaign, &command_findings, &command_merge,  &command_guarantees,
+    &command_compare,  &command_show,     &command_export,   &command_kernel, &command_doctor,
 };
 
 static void print_usage(FILE *stream)
@@ -18,7 +18,7 @@ static void print_usage(FILE *stream)
           "What can a file system look like after a power cut, and is any of that wrong?\n\n",
           stream);
     for (size_t i = 0; i < G_N_ELEMENTS(commands); i++) {
-        fprintf(stream, "  %-10s%s\n", commands[i]->name, commands[i]->summary);
+        fprintf(stream, "  %-12s%s\n", commands[i]->name, commands[i]->summary);
     }
     fputs("\nTry 'powercut run thesis/mkdir', or 'powercut COMMAND --help'.\n"
           "Exit status: 0 nothing promised was broken, 1 findings, 2 bad usage or input,\n"

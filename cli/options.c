@@ -2,6 +2,7 @@
 
 #include "common/text.h"
 #include "imagegen/algorithm.h"
+#include "workloads/testcase.h"
 
 #include <inttypes.h>
 #include <math.h>
@@ -39,6 +40,10 @@ static const Option options[] = {
      0},
     {"reorder", OPTIONS_TRACE, FLAG, NULL,
      "Trace on a drive that completes commands out of order, flushes first", 0, 0},
+    {"cpus", OPTIONS_TRACE, NUMBER, "N", "Trace on a guest with so many CPUs and NVMe queues (1)",
+     1, MAX_CPUS},
+    {"fill", OPTIONS_TRACE, FLAG, NULL,
+     "Fill the free space with a marker first, to judge no_stale_data", 0, 0},
     {"algorithm", OPTIONS_IMAGES, ALGORITHM_NAME, "NAME",
      "auto, sequential, random, heuristic or full (auto)", 0, 0},
     {"model", OPTIONS_IMAGES, CHOICE, "nvme|flush-only", "What a drive may lose (nvme)", 0, 0},
@@ -48,8 +53,8 @@ static const Option options[] = {
      "When the power is cut (all; in a campaign, checkpoints)", 0, 0},
     {"permutations", OPTIONS_IMAGES, NUMBER, "K", "For random: how many of each transaction (5)", 1,
      1000000},
-    {"budget", OPTIONS_IMAGES, NUMBER, "IMAGES", "The most images that one test examines (4096)", 1,
-     1000000000},
+    {"budget", OPTIONS_IMAGES, NUMBER, "IMAGES",
+     "The most images that one test examines (4096; for guarantees, 256)", 1, 1000000000},
     {"seed", OPTIONS_IMAGES, NUMBER, "N", "For all that is random (1)", 0, INT64_MAX},
     {"prune", OPTIONS_IMAGES, CHOICE, "uses|reads",
      "For auto: by the sectors that a guest looks at, or all that it reads (uses)", 0, 0},
@@ -93,6 +98,7 @@ static const Option options[] = {
      0},
     {"json", OPTIONS_OUTPUT, FLAG, NULL, "Print JSON", 0, 0},
     {"verbose", OPTIONS_OUTPUT, FLAG, NULL, "Print every state and whole logs", 0, 0},
+    {"markdown", OPTIONS_MATRIX, FLAG, NULL, "Print the matrix as Markdown", 0, 0},
     {"state", OPTIONS_EXPORT, TEXT, "ID", "The state, or the start of its id", 0, 0},
     {"output", OPTIONS_EXPORT, TEXT, "FILE", "Where the image goes", 0, 0},
     {"test", OPTIONS_EXPORT, TEXT, "NAME", "Take the state from this test", 0, 0},

@@ -17,6 +17,7 @@ typedef enum {
     OPTIONS_GENERATE = 1 << 10,
     OPTIONS_CAMPAIGN = 1 << 11,
     OPTIONS_REVIEW = 1 << 12,
+    OPTIONS_MATRIX = 1 << 13,
 } OptionGroup;
 
 /* Takes the options of @groups out of @arguments. For --help it prints that, and exits. */

@@ -48,16 +48,10 @@ static void print_records(const json_t *records, Stage last, const json_t *optio
     output_print(&page);
 }
 
-ExitStatus stages_perform(Stage first, Stage last, char **arguments, json_t *options,
-                          GError **error)
+json_t *stages_advance(Run *run, Stage first, Stage last, const json_t *options, GError **error)
 {
-    g_autoptr(Run) run = stages_start(first, arguments, options, error);
-
-    if (!run) {
-        return EXIT_INPUT;
-    }
     g_autoptr(Progress) progress = progress_start_run(run, 1);
-    g_autoptr(json_t) records = pipeline_run(run, first, last, options);
+    json_t *records = pipeline_run(run, first, last, options);
     g_clear_pointer(&progress, progress_stop);
     if (last == STAGE_CLASSIFY && !run->workspace->temporary) {
         g_autofree char *path = workspace_result_path(run->workspace);
@@ -66,6 +60,18 @@ ExitStatus stages_perform(Stage first, Stage last, char **arguments, json_t *opt
 
         json_save(document, path, error);
     }
+    return records;
+}
+
+ExitStatus stages_perform(Stage first, Stage last, char **arguments, json_t *options,
+                          GError **error)
+{
+    g_autoptr(Run) run = stages_start(first, arguments, options, error);
+
+    if (!run) {
+        return EXIT_INPUT;
+    }
+    g_autoptr(json_t) records = stages_advance(run, first, last, options, error);
     if (json_flag(options, "json")) {
         output_json("results", records);
     } else {

@@ -9,6 +9,9 @@ const char *stages_folder(char **arguments, const json_t *options, GError **erro
 /* Starts a run from the tests in @arguments or, after the first stage, opens the one there. */
 Run *stages_start(Stage first, char **arguments, json_t *options, GError **error);
 
-/* Does that, takes it through the stages, and prints the outcome. */
+/* Takes it through the stages, and returns its records even if result.json could not be saved. */
+json_t *stages_advance(Run *run, Stage first, Stage last, const json_t *options, GError **error);
+
+/* Does both, and prints the outcome. */
 ExitStatus stages_perform(Stage first, Stage last, char **arguments, json_t *options,
                           GError **error);

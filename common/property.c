@@ -12,6 +12,9 @@ const PropertyInfo properties[PROPERTY_COUNT] = {
     [PROPERTY_SINGLE_FINAL_STATE] = {"single_final_state", 'S',
                                      "one state once the workload has ended"},
     [PROPERTY_CHECK] = {"check", 'T', "the test's check passes"},
+    {"metadata_prefix", 'P', "the metadata is that after a prefix of the operations"},
+    {"write_prefix", 'R', "each file results from prefixes of its writes"},
+    {"no_stale_data", 'L', "no file shows what was in the free space"},
 };
 
 bool property_parse_list(const char *text, PropertySet *set, GError **error)

@@ -1,4 +1,4 @@
-/* The properties that every run works out. */
+/* The properties that a run works out. */
 #pragma once
 
 #include "common/error.h"
@@ -12,6 +12,9 @@ typedef enum {
     PROPERTY_ATOMIC,
     PROPERTY_SINGLE_FINAL_STATE,
     PROPERTY_CHECK,
+    PROPERTY_METADATA_PREFIX,
+    PROPERTY_WRITE_PREFIX,
+    PROPERTY_NO_STALE_DATA,
     PROPERTY_COUNT
 } Property;
 

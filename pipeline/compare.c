@@ -49,7 +49,7 @@ static bool measure(Lab *lab, const Job *job, json_t *plan, json_t *row, json_t 
 static bool compare_job(Lab *lab, const Job *job, char *const *algorithms, const json_t *options,
                         json_t *rows, GError **error)
 {
-    g_autoptr(json_t) plan = plan_new(json_object_get(job->description, "options"), options);
+    g_autoptr(json_t) plan = plan_new(job_options(job), options);
     g_autoptr(json_t) all = json_object();
     size_t first = json_array_size(rows);
 

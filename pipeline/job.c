@@ -27,6 +27,24 @@ static Job *job_from(json_t *description, GError **error)
     return job->profile ? g_steal_pointer(&job) : NULL;
 }
 
+/* What the command line says goes before what the test does. */
+static json_t *options_for(const TestCase *test, const Profile *profile, json_t *given)
+{
+    json_t *options = json_copy(given);
+
+    if (test->torn && !json_int(given, "torn")) {
+        json_object_set_new(options, "torn",
+                            json_integer((json_int_t)MAX(test->torn, profile->sector_size)));
+    }
+    if (test->cpus && !json_int(given, "cpus")) {
+        json_object_set_new(options, "cpus", json_integer(test->cpus));
+    }
+    if ((test->expects | profile->promises) & PROPERTY_BIT(PROPERTY_NO_STALE_DATA)) {
+        json_object_set_new(options, "fill", json_true());
+    }
+    return options;
+}
+
 Job *job_new(const TestCase *test, const Profile *profile, json_t *kernel, json_t *options,
              GError **error)
 {
@@ -43,10 +61,10 @@ Job *job_new(const TestCase *test, const Profile *profile, json_t *kernel, json_
     if (!for_run) {
         return NULL;
     }
-    g_autoptr(json_t) description =
-        json_pack("{si s{ss so ss} sO sO sO}", "format", JOB_FORMAT, "test", "name", test->name,
-                  "path", json_valid_string(test->path), "script", test->script, "profile",
-                  for_run->settings, "kernel", kernel, "options", options);
+    g_autoptr(json_t) description = json_pack(
+        "{si s{ss so ss} sO sO so}", "format", JOB_FORMAT, "test", "name", test->name, "path",
+        json_valid_string(test->path), "script", test->script, "profile", for_run->settings,
+        "kernel", kernel, "options", options_for(test, profile, options));
     return job_from(description, error);
 }
 

@@ -29,6 +29,11 @@ Job *job_load(const char *folder, GError **error);
 void job_free(Job *job);
 G_DEFINE_AUTOPTR_CLEANUP_FUNC(Job, job_free)
 
+static inline json_t *job_options(const Job *job)
+{
+    return json_object_get(job->description, "options");
+}
+
 char *job_path(const Job *job, const char *name);
 
 /*

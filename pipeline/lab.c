@@ -153,15 +153,17 @@ static char *machine_key(const Machine *machine, const Profile *profile)
     g_auto(GStrv) tools = initramfs_profile_programs(profile);
     g_autofree char *programs = g_strjoinv(" ", tools);
 
-    return g_strdup_printf("machine %p %" PRIu64 " %" PRIu64 "\n%s\n%s\n%s",
+    return g_strdup_printf("machine %u %p %" PRIu64 " %" PRIu64 "\n%s\n%s\n%s", machine->cpus,
                            (const void *)machine->kernel, machine->disk_size, machine->sector_size,
                            programs, json_text(profile->settings, "modules"),
                            json_text(profile->settings, "files"));
 }
 
-const Machine *lab_machine(Lab *lab, const Job *job, uint64_t disk_size, GError **error)
+const Machine *lab_machine(Lab *lab, const Job *job, uint64_t disk_size, unsigned cpus,
+                           GError **error)
 {
     Machine machine = {
+        .cpus = MAX(cpus, 1),
         .kernel = kernel_of(lab, job, error),
         .disk_size = disk_size,
         .sector_size = job->profile->sector_size,
@@ -172,6 +174,8 @@ const Machine *lab_machine(Lab *lab, const Job *job, uint64_t disk_size, GError 
     };
 
     if (!machine.kernel || !kernel_check_config(machine.kernel, job->profile->config, error) ||
+        (cpus > 1 &&
+         !kernel_check_config(machine.kernel, (char *[]){(char[]){"CONFIG_SMP"}, NULL}, error)) ||
         !has_programs(lab, job->test, error)) {
         return NULL;
     }
@@ -181,7 +185,7 @@ const Machine *lab_machine(Lab *lab, const Job *job, uint64_t disk_size, GError 
 
         machine.initramfs = initramfs_build(machine.kernel, job->profile, programs, &shelf->error);
         shelf->value = machine.initramfs < 0 ? NULL : g_memdup2(&machine, sizeof machine);
-        if (shelf->value) {
+        if (shelf->value && machine.cpus == 1) {
             pool_warm_up(lab->pool, shelf->value);
         }
     }
@@ -207,17 +211,17 @@ static Base *copy_base(const Lab *lab, const char *path, GError **error)
 
 static Base *make_base(Lab *lab, const Job *job, GError **error)
 {
-    Tracer tracer = {lab->pool,    lab_machine(lab, job, job->profile->size, error),
+    Tracer tracer = {lab->pool,    lab_machine(lab, job, job->profile->size, 1, error),
                      job->profile, lab_trace_seconds(lab),
                      false,        0};
 
     return tracer.machine ? tracer_make_base(&tracer, lab->bases, error) : NULL;
 }
 
-Base *lab_base(Lab *lab, const Job *job, GError **error)
+static Base *plain_base(Lab *lab, const Job *job, GError **error)
 {
     const Profile *profile = job->profile;
-    const char *given = json_text(json_object_get(job->description, "options"), "base");
+    const char *given = json_text(job_options(job), "base");
 
     if (!has_programs(lab, job->test, error)) {
         return NULL;
@@ -232,6 +236,28 @@ Base *lab_base(Lab *lab, const Job *job, GError **error)
     if (is_empty(shelf)) {
         shelf->value =
             *given ? copy_base(lab, given, &shelf->error) : make_base(lab, job, &shelf->error);
+    }
+    return shelf_close(shelf, error);
+}
+
+Base *lab_base(Lab *lab, const Job *job, GError **error)
+{
+    Base *plain = plain_base(lab, job, error);
+
+    if (!plain || !json_flag(job_options(job), "fill")) {
+        return plain;
+    }
+    Shelf *shelf = shelf_open(lab,
+                              g_strjoin("\n", "filled", plain->id.text, job->profile->name,
+                                        job->profile->mount_options, NULL),
+                              (GDestroyNotify)base_unref);
+    if (is_empty(shelf)) {
+        Tracer tracer = {lab->pool,    lab_machine(lab, job, plain->size, 1, &shelf->error),
+                         job->profile, lab_trace_seconds(lab),
+                         false,        0};
+
+        shelf->value =
+            tracer.machine ? tracer_fill_base(&tracer, plain, lab->bases, &shelf->error) : NULL;
     }
     return shelf_close(shelf, error);
 }

@@ -34,7 +34,8 @@ void lab_expect(Lab *lab, const char *const *programs);
 
 /* The results belong to the lab. What failed once fails again at once, with the same error. */
 const Kernel *lab_kernel(Lab *lab, const char *spec, GError **error);
-const Machine *lab_machine(Lab *lab, const Job *job, uint64_t disk_size, GError **error);
+const Machine *lab_machine(Lab *lab, const Job *job, uint64_t disk_size, unsigned cpus,
+                           GError **error);
 Base *lab_base(Lab *lab, const Job *job, GError **error);
 
 /* The limits for each step of an examination, and of a workload. */

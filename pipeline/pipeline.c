@@ -52,8 +52,7 @@ static json_t *choose_plan(const Pipeline *pipeline, const Job *job, Stage *firs
     g_autoptr(json_t) planned =
         *first >= STAGE_TEST ? job_load_record(job, STAGE_IMAGES, NULL) : NULL;
     const json_t *earlier = json_object_get(planned, "plan");
-    json_t *plan = plan_new(earlier ? earlier : json_object_get(job->description, "options"),
-                            pipeline->options);
+    json_t *plan = plan_new(earlier ? earlier : job_options(job), pipeline->options);
 
     if (*first == STAGE_TEST && !json_equal(plan, earlier)) {
         *first = STAGE_IMAGES;

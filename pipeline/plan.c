@@ -4,8 +4,8 @@
 #include "imagegen/image-text.h"
 #include "tracer/tracer.h"
 
-const char *const plan_trace_options[] = {"mkfs-options", "mount-options", "recovery-options",
-                                          "base",         "reorder",       NULL};
+const char *const plan_trace_options[] = {
+    "mkfs-options", "mount-options", "recovery-options", "base", "reorder", "cpus", "fill", NULL};
 
 json_t *plan_new(const json_t *earlier, const json_t *given)
 {

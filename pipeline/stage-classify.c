@@ -15,8 +15,17 @@ json_t *job_classify(const Job *job, const json_t *examined, GError **error)
          !fail_input(error, "%s: holds no observation; run 'powercut test' again", job->folder))) {
         return NULL;
     }
-    g_autoptr(json_t) classified =
-        classify(&(Evidence){history, job->profile, job->test, contents}, examined);
+    Evidence evidence = {history, job->profile, job->test, contents,
+                         json_flag(job_options(job), "fill")};
+    if ((job->test->expects | job->profile->promises) & PROPERTY_BIT(PROPERTY_WRITE_PREFIX) &&
+        !classify_can_judge(&evidence, PROPERTY_WRITE_PREFIX)) {
+        fail_input(error,
+                   "write_prefix needs the bytes of every write, and only %u MiB are kept, %u of "
+                   "one write; make the test smaller",
+                   WIRE_MAX_WRITTEN >> 20, WIRE_MAX_WRITE >> 20);
+        return NULL;
+    }
+    g_autoptr(json_t) classified = classify(&evidence, examined);
     return contents_check(contents, error) ? g_steal_pointer(&classified) : NULL;
 }
 
@@ -102,6 +111,7 @@ json_t *job_result(const Job *job, json_t *const *records, GError **error)
                                            : "pass");
     add_coverage(result, records);
     copy_member(result, classified, "properties");
+    copy_member(result, classified, "outcomes");
     copy_member(result, classified, "before");
     copy_member(result, classified, "states");
     copy_member(result, sorted, "findings");
@@ -122,7 +132,7 @@ json_t *job_result(const Job *job, json_t *const *records, GError **error)
 json_t *stage_classify(const Job *job, GError **error)
 {
     g_autoptr(json_t) all = json_array();
-    g_autoptr(json_t) plan = plan_new(json_object_get(job->description, "options"), NULL);
+    g_autoptr(json_t) plan = plan_new(job_options(job), NULL);
     json_t *records[STAGE_CLASSIFY];
 
     for (Stage stage = STAGE_TRACE; stage < STAGE_CLASSIFY; stage++) {

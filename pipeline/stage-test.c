@@ -103,7 +103,7 @@ json_t *stage_test(Lab *lab, const Job *job, json_t *plan, unsigned flags, GErro
     g_autofree char *path = job_path(job, CONTENTS_FILE);
     g_autoptr(Contents) contents =
         plan_open(&opened, job, plan, lab->bases, error) ? contents_open(path, true, error) : NULL;
-    const Machine *machine = contents ? lab_machine(lab, job, opened.base->size, error) : NULL;
+    const Machine *machine = contents ? lab_machine(lab, job, opened.base->size, 1, error) : NULL;
 
     if (!machine || !await_first_guest(lab, machine, error)) {
         return NULL;

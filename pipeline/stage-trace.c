@@ -43,14 +43,15 @@ json_t *stage_trace(Lab *lab, const Job *job, GError **error)
         return json_pack("{ss}", "skip", reason);
     }
     Base *base = lab_base(lab, job, error);
-    const json_t *options = json_object_get(job->description, "options");
+    const json_t *options = job_options(job);
     g_autoptr(json_t) plan = plan_new(options, NULL);
-    Tracer tracer = {lab->pool,
-                     base ? lab_machine(lab, job, base->size, error) : NULL,
-                     job->profile,
-                     lab_trace_seconds(lab),
-                     json_flag(options, "reorder"),
-                     (uint64_t)json_int(plan, "seed")};
+    Tracer tracer = {
+        lab->pool,
+        base ? lab_machine(lab, job, base->size, (unsigned)json_int(options, "cpus"), error) : NULL,
+        job->profile,
+        lab_trace_seconds(lab),
+        json_flag(options, "reorder"),
+        (uint64_t)json_int(plan, "seed")};
     if (!tracer.machine || !tracer_run(&tracer, job->test, base, job->folder, error)) {
         return NULL;
     }

@@ -54,13 +54,37 @@ static void write_properties(Page *page, const json_t *result)
         g_autoptr(GString) names = g_string_new(NULL);
 
         for (Property i = 0; i < PROPERTY_COUNT; i++) {
-            if (json_flag(json_object_get(result, "properties"), properties[i].name) == holds) {
+            if (json_object_get(json_object_get(result, "properties"), properties[i].name) ==
+                json_boolean(holds)) {
                 g_string_append_printf(names, "%s%s", names->len ? ", " : "", properties[i].name);
             }
         }
         if (names->len) {
             page_line(page, holds ? STYLE_PLAIN : STYLE_NOTE, "  %s: %s",
                       holds ? "holds" : "broken", names->str);
+        }
+    }
+}
+
+void details_write_outcomes(Page *page, const json_t *result)
+{
+    static const char *const labels[] = {"outcomes seen", "allowed, not seen",
+                                         "forbidden, yet seen"};
+    const json_t *outcome;
+    size_t index;
+
+    for (size_t kind = 0; kind < G_N_ELEMENTS(labels); kind++) {
+        g_autoptr(GString) names = g_string_new(NULL);
+
+        json_array_foreach(json_object_get(result, "outcomes"), index, outcome) {
+            if (kind == (!json_flag(outcome, "allowed") ? 2U : !json_flag(outcome, "seen"))) {
+                g_string_append_printf(names, "%s%s", names->len ? ", " : "",
+                                       json_text(outcome, "outcome"));
+            }
+        }
+        if (names->len) {
+            page_line(page, kind == 2 ? STYLE_BAD : STYLE_PLAIN, "  %s: %s", labels[kind],
+                      names->str);
         }
     }
 }
@@ -247,6 +271,7 @@ void details_write(Page *page, const json_t *result, bool verbose)
               json_text(result, "status"));
     write_coverage(page, result);
     write_properties(page, result);
+    details_write_outcomes(page, result);
     write_states(page, result, verbose);
     write_findings(page, json_object_get(result, "findings"), "finding", verbose);
     write_findings(page, json_object_get(result, "unstable"), "unstable", verbose);

@@ -262,6 +262,11 @@ void summary_write(Page *page, const json_t *results, bool verbose)
         if (json_array_size(json_object_get(result, "states")) &&
             (verbose || json_array_size(results) <= FEW_RESULTS || !has_status(result, "pass"))) {
             details_write(page, result, verbose);
+        } else if (json_object_get(result, "outcomes")) {
+            page_line(page, STYLE_HEAD, "%s on %s", json_text(result, "test"),
+                      json_text(result, "fs"));
+            details_write_outcomes(page, result);
+            page_break(page);
         }
     }
     for (size_t kernel = 0; kernel < grid.kernels; kernel++) {

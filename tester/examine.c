@@ -34,10 +34,13 @@ static bool on_record(void *data, ReplyType type, const uint8_t *bytes, size_t s
 
 static void add_own_steps(Request *request, const TestCase *test, uint32_t checkpoints)
 {
-    if (test->has_check || test->has_writecheck) {
+    if (testcase_runs_after_crash(test)) {
         actions_put_script(request, test->script);
     }
     request_add(request, STEP_WRITECHECK, ACTION_REMOUNT, ACTION_IN_MOUNT, NULL);
+    if (*test->outcomes) {
+        actions_function(request, STEP_OUTCOME, ACTION_RUN, 0, checkpoints);
+    }
     if (test->has_check) {
         actions_function(request, STEP_CHECK, ACTION_RUN, 0, checkpoints);
     }
@@ -104,7 +107,7 @@ bool examine(const Examiner *examiner, Guest *guest, const Image *image, Examina
     request->handler_data = &dump;
     if (loader_load(&examiner->loader, guest_disk(guest), image, error) &&
         guest_call(guest, request, error)) {
-        result->observation = verdict_of(request, examiner->profile, tree,
+        result->observation = verdict_of(request, examiner->profile, examiner->test, tree,
                                          dump_reader_problems(reader), &healthy, error);
         result->uses = loader_uses(&examiner->loader, guest);
         result->seconds = step_seconds(request, started);

@@ -280,8 +280,8 @@ json_t *explore(const Examiner *examiner, const Exploration *exploration, GError
         .sink = {offer, drain, uses, 0},
         .examiner = examiner,
         .exploration = exploration,
-        .memo = memo_new(exploration->prune, (test->has_check || test->has_writecheck) &&
-                                                 strstr(test->script, "CHECKPOINT")),
+        .memo = memo_new(exploration->prune,
+                         testcase_runs_after_crash(test) && strstr(test->script, "CHECKPOINT")),
         .tally = tally_new(),
         .window =
             (unsigned)MAX(MIN(WINDOW_BYTES / image_size, MAX_WINDOW), pool_size(examiner->pool)),

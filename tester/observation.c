@@ -16,5 +16,8 @@ Hash observation_hash(const json_t *observation, PropertySet ignored)
             g_string_append_printf(text, " %s", properties[i].name);
         }
     }
+    if (!(ignored & PROPERTY_BIT(PROPERTY_CHECK))) {
+        g_string_append(text, json_text(observation, "outcome"));
+    }
     return XXH3_128bits(text->str, text->len);
 }

@@ -2,6 +2,7 @@
  * An observation: what examining one image showed. It is a JSON object with
  *   "tree"    its entries, in the order of their paths;
  *   "broken"  for each property that this image alone breaks, the "path" and what was "found";
+ *   "outcome" what a litmus test made of it, which counts as part of `check`;
  *   "logs"    what each step printed, and the kernel's log.
  */
 #pragma once

@@ -8,10 +8,11 @@ static const struct {
     const char *step;
     Property property;
 } steps[] = {
-    {STEP_REPAIR, PROPERTY_CONSISTENT},    {STEP_MOUNT, PROPERTY_MOUNTABLE},
-    {STEP_DUMP, PROPERTY_CONSISTENT},      {STEP_CHECK, PROPERTY_CHECK},
-    {STEP_WRITECHECK, PROPERTY_WRITEABLE}, {STEP_UNMOUNT, PROPERTY_WRITEABLE},
-    {STEP_FSCK, PROPERTY_CONSISTENT},      {STEP_EMPTY, PROPERTY_WRITEABLE},
+    {STEP_REPAIR, PROPERTY_CONSISTENT}, {STEP_MOUNT, PROPERTY_MOUNTABLE},
+    {STEP_DUMP, PROPERTY_CONSISTENT},   {STEP_CHECK, PROPERTY_CHECK},
+    {STEP_OUTCOME, PROPERTY_CHECK},     {STEP_WRITECHECK, PROPERTY_WRITEABLE},
+    {STEP_UNMOUNT, PROPERTY_WRITEABLE}, {STEP_FSCK, PROPERTY_CONSISTENT},
+    {STEP_EMPTY, PROPERTY_WRITEABLE},
 };
 
 static Property property_of(const Action *action)
@@ -106,8 +107,44 @@ static bool judge_action(const Action *action, const Profile *profile, json_t *b
     return true;
 }
 
-json_t *verdict_of(const Request *request, const Profile *profile, json_t *tree,
-                   const json_t *problems, bool *healthy, GError **error)
+static void judge_stale_data(const json_t *tree, json_t *broken)
+{
+    const json_t *entry;
+    size_t index;
+
+    json_array_foreach(tree, index, entry) {
+        if (json_object_get(entry, "stale_at")) {
+            g_autofree char *found = g_strdup_printf("from byte %" G_GINT64_FORMAT
+                                                     " on it shows what was in the free space",
+                                                     json_int(entry, "stale_at"));
+
+            set_broken(broken, PROPERTY_NO_STALE_DATA, json_text(entry, "path"), found);
+        }
+    }
+}
+
+/* Returns what the test's `outcome` printed, or NULL. */
+static json_t *judge_outcome(const Request *request, const TestCase *test, json_t *broken)
+{
+    for (unsigned i = 0; i < request->actions->len; i++) {
+        const Action *action = request->actions->pdata[i];
+
+        if (g_str_equal(action->name, STEP_OUTCOME) && action->ended && !action->status) {
+            g_auto(GStrv) words = g_regex_split_simple("\\s+", action->output, 0, 0);
+            g_autofree char *outcome = g_strstrip(g_strjoinv(" ", words));
+            g_autofree char *found = g_strdup_printf("the outcome '%s' is forbidden", outcome);
+
+            if (!g_strv_contains((const char *const *)test->outcomes, outcome)) {
+                set_broken(broken, PROPERTY_CHECK, "/", found);
+            }
+            return json_string(outcome);
+        }
+    }
+    return NULL;
+}
+
+json_t *verdict_of(const Request *request, const Profile *profile, const TestCase *test,
+                   json_t *tree, const json_t *problems, bool *healthy, GError **error)
 {
     g_autoptr(json_t) broken = json_object();
     g_autoptr(json_t) logs = json_object();
@@ -138,5 +175,7 @@ json_t *verdict_of(const Request *request, const Profile *profile, json_t *tree,
     }
     add_log(logs, "kernel", request->kernel_log);
     *healthy = unmounted && !trouble;
-    return json_pack("{sO sO sO}", "tree", tree, "broken", broken, "logs", logs);
+    judge_stale_data(tree, broken);
+    return json_pack("{so* sO sO sO}", "outcome", judge_outcome(request, test, broken), "tree",
+                     tree, "broken", broken, "logs", logs);
 }

@@ -4,10 +4,12 @@
 #include "tester/observation.h"
 #include "vm/request.h"
 #include "workloads/profile.h"
+#include "workloads/testcase.h"
 
 #define STEP_REPAIR "repair"
 #define STEP_MOUNT "mount"
 #define STEP_DUMP "dump"
+#define STEP_OUTCOME "outcome"
 #define STEP_CHECK "check"
 #define STEP_WRITECHECK "writecheck"
 #define STEP_UNMOUNT "unmount"
@@ -18,5 +20,5 @@
  * Returns NULL if a step failed for a reason that is not the image's. @healthy tells whether the
  * guest can be used again.
  */
-json_t *verdict_of(const Request *request, const Profile *profile, json_t *tree,
-                   const json_t *problems, bool *healthy, GError **error);
+json_t *verdict_of(const Request *request, const Profile *profile, const TestCase *test,
+                   json_t *tree, const json_t *problems, bool *healthy, GError **error);

@@ -147,11 +147,11 @@ uint64_t contents_compare(Contents *contents, const char *const names[2], uint64
     const Record *lists[2];
     Hash hash;
 
-    if (g_str_equal(names[0], names[1])) {
+    if (g_strcmp0(names[0], names[1]) == 0) {
         return end;
     }
     for (int i = 0; i < 2; i++) {
-        lists[i] = find(contents, hash_parse(names[i], &hash) ? &hash : NULL);
+        lists[i] = !names[i] ? NULL : find(contents, hash_parse(names[i], &hash) ? &hash : NULL);
     }
     while (start < end) {
         Piece a = piece_from(contents, lists[0], start), b = piece_from(contents, lists[1], start);
@@ -173,6 +173,34 @@ uint64_t contents_compare(Contents *contents, const char *const names[2], uint64
             }
         }
         start = offset - offset % WIRE_CHUNK + WIRE_CHUNK;
+    }
+    return end;
+}
+
+uint64_t contents_compare_bytes(Contents *contents, const char *name, uint64_t start, uint64_t end,
+                                Hash bytes, uint64_t skip)
+{
+    Hash hash;
+    const Record *list = find(contents, hash_parse(name, &hash) ? &hash : NULL),
+                 *given = find(contents, &bytes);
+
+    while (start < end && given) {
+        uint64_t within = start % WIRE_CHUNK, size = MIN(end - start, WIRE_CHUNK - within);
+        g_autofree uint8_t *left = g_malloc0(2 * size);
+        Piece piece = piece_from(contents, list, start);
+        const Record *record = piece.offset == start - within ? find(contents, &piece.hash) : NULL;
+
+        if (record && record->size > within) {
+            read_record(contents, record, left, MIN(size, record->size - within), within);
+        }
+        read_record(contents, given, left + size, size, skip);
+        for (uint64_t i = 0; i < size; i++) {
+            if (left[i] != left[size + i]) {
+                return start + i;
+            }
+        }
+        start += size;
+        skip += size;
     }
     return end;
 }

@@ -28,7 +28,11 @@ bool contents_check(const Contents *contents, GError **error);
 
 /*
  * Returns the first offset in [@start, @end) at which two contents differ, or @end. @bytes gets
- * the byte that each has there.
+ * the byte that each has there. A name that is NULL stands for zeroes.
  */
 uint64_t contents_compare(Contents *contents, const char *const names[2], uint64_t start,
                           uint64_t end, uint8_t bytes[2]);
+
+/* The same for a content and the stored @bytes, of which number @skip is laid at @start. */
+uint64_t contents_compare_bytes(Contents *contents, const char *name, uint64_t start, uint64_t end,
+                                Hash bytes, uint64_t skip);

@@ -7,6 +7,8 @@
 #include <sys/sysmacros.h>
 
 #define MAX_TEXT 256
+#define SECTOR 512
+#define MIN_MARKED 4 /* fewer bytes could be a file's own */
 #define MAX_PROBLEMS 100
 #define MAX_PIECES (1U << 20)
 
@@ -131,6 +133,24 @@ static bool begin_entry(DumpReader *reader, const uint8_t *bytes, size_t size)
     return true;
 }
 
+/* Stale data comes in whole sectors, as far as the file goes. */
+static void find_marker(const DumpReader *reader, uint64_t offset, const uint8_t *bytes,
+                        size_t size)
+{
+    for (size_t at = 0; at + MIN_MARKED <= size && !json_object_get(reader->entry, "stale_at");
+         at += SECTOR) {
+        size_t same = 0, length = MIN(size - at, SECTOR);
+
+        while (same < length &&
+               bytes[at + same] == (uint8_t)STALE_MARKER[same % STALE_MARKER_SIZE]) {
+            same++;
+        }
+        if (same == length) {
+            json_object_set_new(reader->entry, "stale_at", number(offset + at));
+        }
+    }
+}
+
 static bool add_data(DumpReader *reader, const uint8_t *bytes, size_t size)
 {
     GArray *pieces = reader->pieces;
@@ -150,6 +170,7 @@ static bool add_data(DumpReader *reader, const uint8_t *bytes, size_t size)
     if (piece.offset == 0) {
         memcpy(reader->start, bytes, MIN(size, sizeof reader->start));
     }
+    find_marker(reader, piece.offset, bytes, size);
     piece.hash = contents_add(reader->contents, bytes, size);
     g_array_append_val(pieces, piece);
     return true;

@@ -10,12 +10,14 @@ typedef struct {
     uint32_t step;
     uint32_t begin;
     json_t *subjects;
+    unsigned first_unlined; /* 1 + the index of its first step that has no line yet, or 0 */
 } Process;
 
 struct HistoryWriter {
     char *path;
     FILE *file;
     History *history;
+    Contents *contents;
     DumpReader *dump;
     GHashTable *nodes;     /* the guest's inode number -> the Node that has it now */
     GHashTable *processes; /* pid -> Process */
@@ -173,6 +175,16 @@ static void on_step(HistoryWriter *writer, ReplyType type, const WireStep *step,
 
     if (type == REPLY_STEP) {
         process->step = ++writer->steps;
+        if (!step->line && !process->first_unlined) {
+            process->first_unlined = writer->lines->len + 1;
+        }
+    } else if (type == REPLY_LINE) {
+        for (unsigned i = process->first_unlined; i && i <= writer->lines->len; i++) {
+            uint32_t *line = &g_array_index(writer->lines, uint32_t, i - 1);
+
+            *line = *line ? *line : step->line;
+        }
+        process->first_unlined = 0;
     } else if (type == REPLY_STEP_END) {
         count_links(writer);
         emit(writer, json_pack("{si}", "step", process->step));
@@ -180,8 +192,9 @@ static void on_step(HistoryWriter *writer, ReplyType type, const WireStep *step,
         process->begin = writer->history->position;
         json_array_clear(process->subjects);
     } else {
-        emit(writer, json_pack("{ss si sI so}", "checkpoint", name, "begin", process->begin, "line",
-                               (json_int_t)step->line, "subjects", json_copy(process->subjects)));
+        emit(writer, json_pack("{ss si si sI so}", "checkpoint", name, "begin", process->begin,
+                               "steps", writer->steps, "line", (json_int_t)step->line, "subjects",
+                               json_copy(process->subjects)));
     }
     if (type == REPLY_STEP || type == REPLY_CHECKPOINT) {
         g_array_append_val(writer->lines, step->line);
@@ -193,14 +206,23 @@ static json_int_t offset_value(uint64_t offset)
     return (json_int_t)MIN(offset, INT64_MAX);
 }
 
-static void on_dirty(HistoryWriter *writer, const WireDirty *dirty)
+static void on_dirty(HistoryWriter *writer, const WireDirty *dirty, const uint8_t *bytes,
+                     size_t size)
 {
     const Node *node = node_of(writer, dirty->inode);
+    const char *cause = dirty->cause == DIRTY_BY_WRITE        ? "write"
+                        : dirty->cause == DIRTY_BY_TRUNCATION ? "truncation"
+                                                              : "other";
+    HashText data = {""};
 
+    if (dirty->cause == DIRTY_BY_WRITE && size == dirty->end - dirty->start) {
+        data = hash_text(contents_add(writer->contents, bytes, size));
+    }
     if (node) {
         emit(writer,
-             json_pack("{si sI sI sI}", "node", node->id, "from", offset_value(dirty->start), "to",
-                       offset_value(dirty->end), "reserved", offset_value(dirty->reserved)));
+             json_pack("{si sI sI sI ss ss*}", "node", node->id, "from", offset_value(dirty->start),
+                       "to", offset_value(dirty->end), "reserved", offset_value(dirty->reserved),
+                       "by", cause, "data", *data.text ? data.text : NULL));
     }
 }
 
@@ -234,6 +256,7 @@ static size_t head_size(ReplyType type)
     case REPLY_STEP_END:
     case REPLY_PERSIST:
     case REPLY_CHECKPOINT:
+    case REPLY_LINE:
         return sizeof(WireStep);
     case REPLY_NAME:
         return sizeof(WireName);
@@ -255,8 +278,7 @@ static void on_record(HistoryWriter *writer, ReplyType type, const Head *head, c
     } else if (type == REPLY_NAME && node_of(writer, head->name.directory)) {
         set_name(writer, node_of(writer, head->name.directory), text,
                  node_of(writer, head->name.inode));
-    } else if (type == REPLY_DIRTY) {
-        on_dirty(writer, &head->dirty);
+
     } else if (type == REPLY_SUBJECT) {
         on_subject(writer, &head->subject, text);
     } else if (head_size(type) == sizeof(WireStep)) {
@@ -275,8 +297,13 @@ bool history_writer_take(void *data, ReplyType type, const uint8_t *bytes, size_
         return verdict == DUMP_TAKEN;
     }
     memcpy(&head, bytes, fixed);
-    g_autofree char *text = text_from_bytes(bytes + fixed, size - fixed);
-    on_record(writer, type, &head, text);
+    if (type == REPLY_DIRTY) {
+        on_dirty(writer, &head.dirty, bytes + fixed, size - fixed);
+    } else {
+        g_autofree char *text = text_from_bytes(bytes + fixed, size - fixed);
+
+        on_record(writer, type, &head, text);
+    }
     return !writer->failed;
 }
 
@@ -293,6 +320,7 @@ HistoryWriter *history_writer_new(const char *path, Contents *contents, GError *
         .path = g_strdup(path),
         .file = file,
         .history = history_new(),
+        .contents = contents,
         .dump = dump_reader_new(contents, on_entry, writer),
         .nodes = g_hash_table_new_full(g_int64_hash, g_int64_equal, g_free, NULL),
         .processes = g_hash_table_new_full(NULL, NULL, NULL, process_free),

@@ -52,6 +52,7 @@ History *history_new(void)
     g_array_set_clear_func(history->checkpoints, checkpoint_clear);
     history->step_ends = g_array_new(FALSE, TRUE, sizeof(uint32_t));
     g_array_set_size(history->step_ends, 1);
+    history->pauses = g_array_new(FALSE, FALSE, sizeof(uint32_t));
     return history;
 }
 
@@ -60,6 +61,7 @@ void history_free(History *history)
     g_ptr_array_unref(history->nodes);
     g_array_unref(history->checkpoints);
     g_array_unref(history->step_ends);
+    g_array_unref(history->pauses);
     g_free(history);
 }
 
@@ -142,6 +144,21 @@ static bool end_step(History *history, int64_t step)
     return true;
 }
 
+static void add_dirty(History *history, Node *node, const json_t *event)
+{
+    const char *by = json_text(event, "by");
+    Dirty dirty = {.position = history->position,
+                   .start = (uint64_t)json_int(event, "from"),
+                   .end = (uint64_t)json_int(event, "to"),
+                   .reserved = (uint64_t)json_int(event, "reserved")};
+
+    dirty.by = hash_parse(json_text(event, "data"), &dirty.data) ? BY_WRITE
+               : g_str_equal(by, "truncation")                   ? BY_TRUNCATION
+                                                                 : BY_OTHER;
+    history->lacks_data |= dirty.by == BY_OTHER && !g_str_equal(by, "other");
+    g_array_append_val(node->dirty, dirty);
+}
+
 bool history_apply(History *history, json_t *event)
 {
     Node *node = history_node(history, json_int(event, "node"));
@@ -156,12 +173,10 @@ bool history_apply(History *history, json_t *event)
                         json_text(event, "name"), json_object_get(event, "node"));
     }
     if (json_object_get(event, "from") && node) {
-        Dirty dirty = {history->position, (uint64_t)json_int(event, "from"),
-                       (uint64_t)json_int(event, "to"), (uint64_t)json_int(event, "reserved")};
-
-        g_array_append_val(node->dirty, dirty);
+        add_dirty(history, node, event);
         return true;
     }
+    g_array_append_val(history->pauses, history->position);
     if (json_object_get(event, "checkpoint") && begin >= 0 && begin < history->position) {
         g_array_append_vals(history->checkpoints,
                             &(Checkpoint){(uint32_t)begin, history->position, json_incref(event)},
@@ -218,6 +233,26 @@ Node *history_named_at(const History *history, const Name *name, uint32_t positi
     return name ? history_node(history,
                                json_integer_value(history_value_at(name->changes, position)))
                 : NULL;
+}
+
+/* A call that was under way at a checkpoint may have shown in what was read there. */
+uint32_t history_ceiling(const History *history, uint32_t passed, uint32_t steps)
+{
+    const Checkpoint *checkpoint = history_checkpoint(history, passed);
+    uint64_t begun = MAX(steps, (uint64_t)json_int(checkpoint->event, "steps"));
+
+    return MAX(checkpoint->position, g_array_index(history->step_ends, uint32_t,
+                                                   MIN(begun, history->step_ends->len - 1)));
+}
+
+static int compare_names(gconstpointer a, gconstpointer b)
+{
+    return strcmp(((const Name *)a)->text, ((const Name *)b)->text);
+}
+
+GList *history_names_in(const Node *directory)
+{
+    return g_list_sort(g_hash_table_get_values(directory->entries), compare_names);
 }
 
 char *history_path_at(const History *history, const Node *node, uint32_t position)

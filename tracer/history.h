@@ -5,6 +5,7 @@
  */
 #pragma once
 
+#include "common/hash.h"
 #include "common/json.h"
 
 #define HISTORY_FORMAT 1
@@ -18,6 +19,8 @@ typedef struct {
     uint32_t position;
     uint64_t start, end; /* content may have changed here */
     uint64_t reserved;   /* from start to here, blocks were allocated on request */
+    enum { BY_OTHER, BY_WRITE, BY_TRUNCATION } by;
+    Hash data; /* the record in the contents that has a write's bytes */
 } Dirty;
 
 /* An inode. Its id is never reused. */
@@ -46,6 +49,8 @@ typedef struct {
     GPtrArray *nodes;    /* by id, from 1, which is the root */
     GArray *checkpoints; /* first the end of set-up, last the end of the workload */
     GArray *step_ends;   /* by how many calls have begun: the position by which those have ended */
+    GArray *pauses;      /* the positions at which no call is half reported */
+    bool lacks_data;     /* the bytes of some write are unknown */
 } History;
 
 History *history_new(void);
@@ -63,6 +68,12 @@ Node *history_node(const History *history, int64_t id);
 json_t *history_value_at(const GArray *changes, uint32_t position);
 json_t *history_field_at(const Node *node, const char *field, uint32_t position);
 Node *history_named_at(const History *history, const Name *name, uint32_t position);
+
+/* Returns the position up to which a crash after @passed checkpoints and @steps calls may know. */
+uint32_t history_ceiling(const History *history, uint32_t passed, uint32_t steps);
+
+/* Returns each Name that @directory ever held, sorted. */
+GList *history_names_in(const Node *directory);
 
 /* Returns a path that @node had at @position, or NULL. */
 char *history_path_at(const History *history, const Node *node, uint32_t position);

@@ -1,5 +1,6 @@
 #include "tracer/tracer.h"
 
+#include "common/file.h"
 #include "common/text.h"
 #include "tracer/capture.h"
 #include "tracer/history-writer.h"
@@ -107,6 +108,51 @@ Base *tracer_make_base(const Tracer *tracer, const char *folder, GError **error)
     }
     pool_release(tracer->pool, guest, base != NULL);
     return base;
+}
+
+/* A drive may ignore a deallocate, and here it must: that would clear the space again. */
+static Base *store_without_deallocates(const Guest *guest, const Base *base, const char *folder,
+                                       GError **error)
+{
+    g_auto(Fd) fd = file_anonymous(base->size, error);
+    const GArray *events = guest_events(guest);
+    bool ok = fd >= 0 && ftruncate(fd, (off_t)base->size) == 0 &&
+              file_copy(base->fd, 0, fd, 0, base->size);
+
+    for (unsigned i = 0; ok && i < events->len; i++) {
+        const Event *event = &g_array_index(events, Event, i);
+
+        if (event->type == EVENT_SUBMIT && event->code == NVME_WRITE) {
+            ok = file_copy(guest_event_file(guest), event->data, fd, event->offset, event->length);
+        } else if (event->type == EVENT_SUBMIT && event->code == NVME_WRITE_ZEROES) {
+            ok = file_zero(fd, event->offset, event->length);
+        }
+    }
+    return ok || (fd >= 0 && fail_errno(error, "cannot fill the base image"))
+               ? base_store(fd, folder, error)
+               : NULL;
+}
+
+Base *tracer_fill_base(const Tracer *tracer, Base *base, const char *folder, GError **error)
+{
+    Guest *guest = pool_acquire(tracer->pool, &(Wish){.machine = tracer->machine}, error);
+    g_autoptr(Request) request = request_new(tracer->seconds);
+    Base *filled = NULL;
+
+    if (!guest) {
+        return NULL;
+    }
+    actions_begin(request, ERA_SETUP);
+    actions_mount(request, "mount", tracer->profile, false, ACTION_VITAL);
+    request_add(request, "fill", ACTION_FILL, ACTION_VITAL, NULL);
+    request_add(request, "unmount", ACTION_UNMOUNT, ACTION_VITAL, NULL);
+    request_add(request, "prepare", ACTION_FORGET, 0, NULL);
+    if (disk_reset(guest_disk(guest), base, error) &&
+        perform(tracer, guest, request, NULL, error)) {
+        filled = store_without_deallocates(guest, base, folder, error);
+    }
+    pool_release(tracer->pool, guest, filled != NULL);
+    return filled;
 }
 
 static void add_function(Request *request, const TestCase *test, ActionType type)

@@ -21,6 +21,9 @@ typedef struct {
 /* Makes the profile's file system in a guest, and stores the disk in @folder. */
 Base *tracer_make_base(const Tracer *tracer, const char *folder, GError **error);
 
+/* Stores a copy of @base whose free space has STALE_MARKER. */
+Base *tracer_fill_base(const Tracer *tracer, Base *base, const char *folder, GError **error);
+
 /* Writes the three files above into @folder. */
 bool tracer_run(const Tracer *tracer, const TestCase *test, Base *base, const char *folder,
                 GError **error);

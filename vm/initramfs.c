@@ -148,6 +148,7 @@ static bool add_own_parts(const Contents *contents, GError **error)
     }
     /* With no alias, so that a test's own function or program of that name wins. */
     cpio_add_link(cpio, "/usr/bin/exchange", "/init");
+    cpio_add_link(cpio, "/usr/bin/writeback", "/init");
     cpio_add_device(cpio, "/dev/console", 5, 1);
     cpio_add_link(cpio, "/etc/mtab", "/proc/mounts");
     cpio_add_bytes(cpio, "/etc/passwd", users, strlen(users));

@@ -102,6 +102,7 @@ GStrv machine_command(const Machine *machine, bool kvm, GError **error)
     add(argv, "-display", "none");
     add(argv, "-machine", "pc,smm=off");
     add(argv, "-accel", kvm ? "kvm" : "tcg,tb-size=256");
+    add(argv, "-smp", "%u", machine->cpus);
     add(argv, "-cpu", kvm ? "host" : "Nehalem,+rdrand");
     /* The archive and its unpacked files are in memory at the same time. */
     add(argv, "-m", "%" PRIu64, MEMORY_MIB + (2 * file_size(machine->initramfs) >> 20));

@@ -11,6 +11,7 @@ typedef struct {
     uint64_t disk_size, sector_size;
     Accel accel;
     unsigned boot_seconds;
+    unsigned cpus;
 } Machine;
 
 /* The descriptors that QEMU gets, from number 3 on. */

@@ -4,11 +4,24 @@
 #include "workloads/jlang.h"
 #include "workloads/profile.h"
 
-enum { KEY_EXPECT, KEY_NEEDS, KEY_PROGRAMS, KEY_TYPES, KEY_MKFS, KEY_MOUNT, KEY_RECOVERY };
+enum {
+    KEY_EXPECT,
+    KEY_NEEDS,
+    KEY_PROGRAMS,
+    KEY_TYPES,
+    KEY_MKFS,
+    KEY_MOUNT,
+    KEY_RECOVERY,
+    KEY_CPUS,
+    KEY_TORN,
+    KEY_OUTCOMES,
+    KEY_GUARANTEE
+};
+enum { SETUP = 1, WORKLOAD = 2, CHECK = 4, WRITECHECK = 8, OUTCOME = 16 };
 
 static const char *const keys[] = {
-    "expect",       "needs",         "programs",         "types",
-    "mkfs-options", "mount-options", "recovery-options", NULL,
+    "expect",           "needs", "programs", "types",    "mkfs-options", "mount-options",
+    "recovery-options", "cpus",  "torn",     "outcomes", "guarantee",    NULL,
 };
 
 static void append(char **text, const char *separator, const char *more)
@@ -25,6 +38,36 @@ static void append_words(GStrv *list, const char *more)
     append(&text, " ", more);
     g_strfreev(*list);
     *list = text_split_list(text);
+}
+
+static bool parse_number(const char *text, unsigned unit, unsigned high, unsigned *number,
+                         GError **error)
+{
+    uint64_t value;
+
+    if (!text_parse_size(text, &value) || !value || value > high || value % unit) {
+        return fail_input(error, "'%s' will not do; give a number from %u to %u, in steps of %u",
+                          text, unit, high, unit);
+    }
+    *number = (unsigned)value;
+    return true;
+}
+
+/* An outcome may have several words, so only commas part them. */
+static void append_outcomes(TestCase *test, const char *list)
+{
+    g_auto(GStrv) items = g_strsplit(list, ",", -1);
+    g_autoptr(GStrvBuilder) all = g_strv_builder_new();
+
+    g_strv_builder_addv(all, (const char **)test->outcomes);
+    for (char **item = items; *item; item++) {
+        g_auto(GStrv) words = text_split_list(*item);
+        g_autofree char *outcome = g_strjoinv(" ", words);
+
+        g_strv_builder_add_many(all, *outcome ? outcome : NULL, NULL);
+    }
+    g_strfreev(test->outcomes);
+    test->outcomes = g_strv_builder_end(all);
 }
 
 static bool apply_header(TestCase *test, const char *key, const char *value, GError **error)
@@ -49,18 +92,36 @@ static bool apply_header(TestCase *test, const char *key, const char *value, GEr
     case KEY_RECOVERY:
         append(&test->recovery_options, ",", value);
         return true;
+    case KEY_CPUS:
+        return parse_number(value, 1, MAX_CPUS, &test->cpus, error);
+    case KEY_TORN:
+        return parse_number(value, 512, 1U << 30, &test->torn, error);
+    case KEY_OUTCOMES:
+        append_outcomes(test, value);
+        return true;
+    case KEY_GUARANTEE:
+        g_free(test->guarantee);
+        test->guarantee = g_strdup(value);
+        return true;
     default:
         return false;
     }
 }
 
 /* "# Expected: an empty file" is prose, but "# expected: atomic" is a misspelt header. */
-static bool is_meant_as_header(const char *key, const char *value)
+static bool is_meant_as_header(const char *key, const char *value, unsigned defined)
 {
     const char *nearest = text_nearest(key, keys);
     g_auto(GStrv) words = text_split_list(value);
     PropertySet set = 0;
 
+    if (nearest == keys[KEY_CPUS] || nearest == keys[KEY_TORN]) {
+        return g_strv_length(words) == 1 && g_ascii_isdigit(*value);
+    }
+    if (nearest == keys[KEY_OUTCOMES] || nearest == keys[KEY_GUARANTEE]) {
+        return nearest == keys[KEY_OUTCOMES] ? defined & OUTCOME
+                                             : g_ascii_strcasecmp(key, nearest) == 0;
+    }
     if (!nearest || g_ascii_strcasecmp(key, nearest) == 0) {
         return nearest != NULL;
     }
@@ -73,7 +134,7 @@ static bool is_meant_as_header(const char *key, const char *value)
     return nearest != keys[KEY_TYPES] || g_ascii_strcasecmp(key, "type") == 0;
 }
 
-static bool parse_line(TestCase *test, const char *line, GError **error)
+static bool parse_line(TestCase *test, const char *line, unsigned defined, GError **error)
 {
     static GRegex *header;
     g_autoptr(GMatchInfo) match = NULL;
@@ -88,10 +149,11 @@ static bool parse_line(TestCase *test, const char *line, GError **error)
     }
     g_autofree char *key = g_match_info_fetch(match, 1);
     g_autofree char *value = g_match_info_fetch(match, 2);
-    return !is_meant_as_header(key, value) || apply_header(test, key, value, error);
+    return !is_meant_as_header(key, value, defined) || apply_header(test, key, value, error);
 }
 
-static const char *const functions[] = {"setup", "workload", "check", "writecheck", NULL};
+static const char *const functions[] = {"setup",      "workload", "check",
+                                        "writecheck", "outcome",  NULL};
 
 /* Notes the functions that a line defines. One that is misspelt and never called is a mistake. */
 static bool find_functions(const TestCase *test, const char *line, unsigned *defined,
@@ -125,6 +187,30 @@ static bool find_functions(const TestCase *test, const char *line, unsigned *def
     return true;
 }
 
+/* The functions come first, since they tell what is a header. */
+static bool parse_lines(TestCase *test, unsigned *defined, GError **error)
+{
+    g_auto(GStrv) lines = g_strsplit(test->script, "\n", -1);
+
+    for (int headers = 0; headers < 2; headers++) {
+        for (unsigned i = 0; lines[i]; i++) {
+            if (!(headers ? parse_line(test, lines[i], *defined, error)
+                          : find_functions(test, lines[i], defined, error))) {
+                g_prefix_error(error, "%s:%u: ", test->path, i + 1);
+                return false;
+            }
+        }
+    }
+    if (*defined & OUTCOME && !*test->outcomes &&
+        strstr(test->script, "outcome") == g_strrstr(test->script, "outcome")) {
+        return fail_input(error,
+                          "%s:1: nothing calls the function 'outcome'; list what it may print, as "
+                          "in: # outcomes: old, new",
+                          test->path);
+    }
+    return true;
+}
+
 static bool take_jlang(TestCase *test, GError **error)
 {
     if ((test->workload = jlang_parse(test->path, test->script, error))) {
@@ -137,7 +223,7 @@ static bool take_jlang(TestCase *test, GError **error)
 TestCase *testcase_parse(const char *name, const char *path, const char *script, GError **error)
 {
     g_autoptr(TestCase) test = g_new(TestCase, 1);
-    g_auto(GStrv) lines = g_strsplit(script, "\n", -1);
+
     g_autofree char *file_name = g_path_get_basename(path);
     unsigned defined = 0;
 
@@ -146,22 +232,19 @@ TestCase *testcase_parse(const char *name, const char *path, const char *script,
         .path = g_strdup(path),
         .script = g_strdup(script),
         .types = g_new0(char *, 1),
+        .outcomes = g_new0(char *, 1),
         .programs = g_new0(char *, 1),
         .mkfs_options = g_strdup(""),
         .mount_options = g_strdup(""),
         .recovery_options = g_strdup(""),
     };
-    for (unsigned i = 0; lines[i]; i++) {
-        if (!parse_line(test, lines[i], error) ||
-            !find_functions(test, lines[i], &defined, error)) {
-            g_prefix_error(error, "%s:%u: ", path, i + 1);
-            return NULL;
-        }
+    if (!parse_lines(test, &defined, error)) {
+        return NULL;
     }
-    if (!(defined & 2) && (jlang_is_text(script) || jlang_is_file_name(file_name))) {
+    if (!(defined & WORKLOAD) && (jlang_is_text(script) || jlang_is_file_name(file_name))) {
         return take_jlang(test, error) ? g_steal_pointer(&test) : NULL;
     }
-    if (!(defined & 2)) {
+    if (!(defined & WORKLOAD)) {
         fail_input(
             error,
             "%s:1: defines no workload; add a function such as: workload() { mkdir d; sync; }",
@@ -171,9 +254,9 @@ TestCase *testcase_parse(const char *name, const char *path, const char *script,
     if (strstr(script, "xfs_io")) { /* every test has it, but a guest without it boots sooner */
         append_words(&test->programs, "xfs_io");
     }
-    test->has_setup = defined & 1;
-    test->has_check = defined & 4;
-    test->has_writecheck = defined & 8;
+    test->has_setup = defined & SETUP;
+    test->has_check = defined & CHECK;
+    test->has_writecheck = defined & WRITECHECK;
     return g_steal_pointer(&test);
 }
 
@@ -184,6 +267,8 @@ void testcase_free(TestCase *test)
     g_free(test->script);
     g_clear_pointer(&test->workload, workload_free);
     g_strfreev(test->types);
+    g_strfreev(test->outcomes);
+    g_free(test->guarantee);
     g_strfreev(test->programs);
     g_free(test->mkfs_options);
     g_free(test->mount_options);
@@ -199,6 +284,9 @@ void testcase_write_headers(GString *text, const TestCase *test)
         if (test->expects & PROPERTY_BIT(i)) {
             g_string_append_printf(text, "# %s: %s\n", keys[KEY_EXPECT], properties[i].name);
         }
+    }
+    if (test->torn) {
+        g_string_append_printf(text, "# %s: %u\n", keys[KEY_TORN], test->torn);
     }
     for (size_t i = 0; i < G_N_ELEMENTS(options); i++) {
         if (*options[i]) {

@@ -5,6 +5,8 @@
 #include "common/property.h"
 #include "workloads/workload.h"
 
+#define MAX_CPUS 8
+
 typedef struct {
     char *name;
     char *path; /* for messages */
@@ -15,6 +17,9 @@ typedef struct {
     GStrv types;    /* the file system types that it is for; empty for all */
     GStrv programs;
     char *mkfs_options, *mount_options, *recovery_options;
+    GStrv outcomes;      /* those that a litmus test allows; empty for another test */
+    char *guarantee;     /* the row of the matrix that it bears on, or NULL */
+    unsigned cpus, torn; /* or 0 */
     bool has_setup, has_check, has_writecheck;
 } TestCase;
 
@@ -24,3 +29,8 @@ G_DEFINE_AUTOPTR_CLEANUP_FUNC(TestCase, testcase_free)
 
 /* Appends the header lines that change how it is run or judged. */
 void testcase_write_headers(GString *text, const TestCase *test);
+
+static inline bool testcase_runs_after_crash(const TestCase *test)
+{
+    return test->has_check || test->has_writecheck || *test->outcomes;
+}

@@ -1,6 +1,7 @@
 #include "guest/initramfs/agent.h"
 
 #include "guest/initramfs/channel.h"
+#include "guest/initramfs/fill.h"
 #include "guest/initramfs/fs-dump.h"
 #include "guest/initramfs/mount.h"
 #include "guest/initramfs/recorder.h"
@@ -82,6 +83,9 @@ static void perform(ActionType type, const WireAction *action, char **argv, Outc
         break;
     case ACTION_EMPTY:
         writecheck_empty(outcome);
+        break;
+    case ACTION_FILL:
+        fill_free_space(outcome);
         break;
     default:
         die("unknown action %d", type);

@@ -11,6 +11,7 @@
 #include <string.h>
 #include <sys/ioctl.h>
 #include <sys/mman.h>
+#include <sys/syscall.h>
 #include <unistd.h>
 
 /* Holds on to the directory of @path, since the call may change what the path means. */
@@ -55,6 +56,25 @@ static bool mapping_can_write(const Tracee *tracee, const char *fd_path)
     /* The link's mode tells how the file was opened. */
     return !(tracee->args[3] & MAP_ANONYMOUS) && lstat(fd_path, &link) == 0 &&
            (link.st_mode & S_IWUSR);
+}
+
+Claim change_claim(const Tracee *tracee, const Call *call)
+{
+    char path[TRACEE_PATH_SIZE];
+    struct stat file;
+    bool on_data =
+        call->kind == CALL_WRITE || call->kind == CALL_FALLOCATE || call->kind == CALL_MMAP;
+    bool exists = call->kind != CALL_UNKNOWN && tracee_file_path(tracee, call->file, path) &&
+                  stat(path, &file) == 0;
+
+    /* What may wait for another process must not keep that one waiting. */
+    if (call->kind == CALL_COPY || call->number == SYS_sendfile ||
+        (call->kind == CALL_IOCTL && ioctl_only_reads((uint32_t)tracee->args[call->extra])) ||
+        (exists && call->kind != CALL_NAME && call->kind != CALL_ATTRIBUTES &&
+         !S_ISREG(file.st_mode) && !S_ISDIR(file.st_mode))) {
+        return (Claim){0};
+    }
+    return (Claim){exists ? inode_key(&file) : 0, !on_data};
 }
 
 bool change_begin(Tracee *tracee)
@@ -116,7 +136,8 @@ static void report_open(Tracee *tracee, int fd)
         dump_inode(path, &stat, (flags & O_TMPFILE) == O_TMPFILE);
     }
     if (flags & O_TRUNC) {
-        live_report_dirty((WireDirty){.inode = inode_key(&stat), .end = LIVE_END});
+        live_report_dirty(
+            (WireDirty){.inode = inode_key(&stat), .end = LIVE_END, .cause = DIRTY_BY_TRUNCATION});
     }
 }
 
@@ -138,23 +159,45 @@ static void report_names(const Tracee *tracee)
     }
 }
 
-static WireDirty written_range(const Tracee *tracee, uint64_t size)
+static WireDirty written_range(const Tracee *tracee, uint64_t size, const struct stat *file)
 {
     const Call *call = tracee->call;
     uint64_t offset = call->extra == NONE ? 0 : tracee->args[call->extra];
-    int64_t end = -1;
+    bool appends = call->number == SYS_pwritev2 && tracee->args[5] & RWF_APPEND;
+    int64_t end = tracee_position(tracee, (int)tracee->args[call->file.fd], &appends);
 
     if (call->kind == CALL_COPY && offset) {
         tracee_read(tracee, offset, &end, sizeof end);
     } else if (call->kind == CALL_WRITE && call->extra != NONE && (int64_t)offset >= 0) {
-        end = (int64_t)(offset + size);
-    } else {
-        end = tracee_position(tracee, (int)tracee->args[call->file.fd]);
+        end = appends ? file->st_size : (int64_t)(offset + size);
     }
     if (end < (int64_t)size) {
         return (WireDirty){.end = LIVE_END};
     }
-    return (WireDirty){.start = (uint64_t)end - size, .end = (uint64_t)end};
+    return (WireDirty){
+        .start = (uint64_t)end - size, .end = (uint64_t)end, .cause = DIRTY_BY_WRITE};
+}
+
+/* From the process's memory where they came from there: reading a file can make the kernel write.
+ */
+static const void *written_bytes(const Tracee *tracee, const char *path, WireDirty range)
+{
+    size_t size = range.end - range.start;
+    void *bytes = live_write_buffer(size);
+    int number = tracee->call->number;
+
+    if (!bytes || number == SYS_write || number == SYS_pwrite64) {
+        return bytes && tracee_read(tracee, tracee->args[1], bytes, size) ? bytes : NULL;
+    }
+    if (tracee->call->kind == CALL_WRITE && number != SYS_sendfile) {
+        return tracee_gather(tracee, tracee->args[1], tracee->args[2], bytes, size) ? bytes : NULL;
+    }
+    int fd = open(path, O_RDONLY | O_NOATIME | O_CLOEXEC);
+    bool ok = fd >= 0 && pread(fd, bytes, size, (off_t)range.start) == (ssize_t)size;
+    if (fd >= 0) {
+        close(fd);
+    }
+    return ok ? bytes : NULL;
 }
 
 static WireDirty fallocated_range(uint64_t mode, uint64_t offset, uint64_t size)
@@ -170,16 +213,17 @@ static WireDirty fallocated_range(uint64_t mode, uint64_t offset, uint64_t size)
     };
 }
 
-static WireDirty changed_range(const Tracee *tracee, uint64_t result)
+static WireDirty changed_range(const Tracee *tracee, uint64_t result, const struct stat *file)
 {
     const uint64_t *args = tracee->args;
 
     switch (tracee->call->kind) {
     case CALL_WRITE:
     case CALL_COPY:
-        return written_range(tracee, result);
+        return written_range(tracee, result, file);
     case CALL_TRUNCATE:
-        return (WireDirty){.start = args[tracee->call->extra], .end = LIVE_END};
+        return (WireDirty){
+            .start = args[tracee->call->extra], .end = LIVE_END, .cause = DIRTY_BY_TRUNCATION};
     case CALL_FALLOCATE:
         return fallocated_range(args[1], args[2], args[3]);
     case CALL_MMAP:
@@ -208,13 +252,15 @@ static void report_file(const Tracee *tracee, int64_t result)
     if (call->kind == CALL_IOCTL && S_ISDIR(stat.st_mode)) {
         live_report_tree(false);
     } else if (call->kind != CALL_ATTRIBUTES) {
-        WireDirty range = changed_range(tracee, result < 0 ? 0 : (uint64_t)result);
-
+        WireDirty range = changed_range(tracee, result < 0 ? 0 : (uint64_t)result, &stat);
         range.inode = inode_key(&stat);
         range.reserved = result < 0 ? 0 : range.reserved;
         if (call->kind == CALL_MMAP) {
             live_add_mapping(tracee->pid, range);
+        } else if (range.cause == DIRTY_BY_WRITE && S_ISREG(stat.st_mode)) {
+            live_report_write(range, written_bytes(tracee, path, range));
         } else {
+            range.cause *= S_ISREG(stat.st_mode);
             live_report_dirty(range);
         }
     }

@@ -3,6 +3,9 @@
 
 #include "guest/initramfs/tracee.h"
 
+/* What @call, with the tracee's arguments, must have to itself for its effect to be seen. */
+Claim change_claim(const Tracee *tracee, const Call *call);
+
 /* At the call's entry. Returns false if it cannot change the file system under test. */
 bool change_begin(Tracee *tracee);
 

@@ -5,6 +5,7 @@
 
 int persist_main(int argc, char **argv); /* fsync, fdatasync, sync and checkpoint */
 int exchange_main(int argc, char **argv);
+int writeback_main(int argc, char **argv);
 int fs_dump_main(int argc, char **argv);
 int dir_dump_main(int argc, char **argv);
 

@@ -127,17 +127,20 @@ static _Noreturn void boot(void)
 
 int main(int argc, char **argv)
 {
+    static const struct {
+        const char *name;
+        int (*main)(int argc, char **argv);
+    } helpers[] = {{"fs-dump", fs_dump_main},
+                   {"dir-dump", dir_dump_main},
+                   {"exchange", exchange_main},
+                   {"writeback", writeback_main}};
     if (getpid() == 1) {
         boot();
     }
-    if (strcmp(program_invocation_short_name, "fs-dump") == 0) {
-        return fs_dump_main(argc, argv);
-    }
-    if (strcmp(program_invocation_short_name, "dir-dump") == 0) {
-        return dir_dump_main(argc, argv);
-    }
-    if (strcmp(program_invocation_short_name, "exchange") == 0) {
-        return exchange_main(argc, argv);
+    for (size_t i = 0; i < sizeof helpers / sizeof *helpers; i++) {
+        if (strcmp(program_invocation_short_name, helpers[i].name) == 0) {
+            return helpers[i].main(argc, argv);
+        }
     }
     return persist_main(argc, argv);
 }

@@ -24,6 +24,7 @@ static dev_t device;
 static long fs_type;
 static void *reported; /* the inodes whose content the host has */
 static Mapping *mappings;
+static uint64_t written;
 
 static void *as_key(uint64_t inode)
 {
@@ -48,6 +49,7 @@ bool live_begin(void)
     if (stat(GUEST_MOUNT, &root) != 0 || statfs(GUEST_MOUNT, &fs) != 0) {
         return false;
     }
+    written = 0;
     device = root.st_dev;
     fs_type = fs.f_type;
     return mount(GUEST_MOUNT, LIVE_MOUNT, NULL, MS_BIND, NULL) == 0 &&
@@ -62,6 +64,16 @@ void live_end(void)
         live_drop_mappings(mappings->pid);
     }
     umount(LIVE_MOUNT);
+}
+
+const char *live_root(void)
+{
+    struct stat view, root;
+
+    return stat(LIVE_MOUNT, &view) == 0 && stat(GUEST_MOUNT, &root) == 0 &&
+                   view.st_dev == root.st_dev
+               ? LIVE_MOUNT
+               : GUEST_MOUNT;
 }
 
 bool live_stat(const char *path, bool follow, struct stat *result)
@@ -125,10 +137,23 @@ void live_report_name(int directory, const char *name, bool created)
     reply(REPLY_NAME, &link, sizeof link, name, strlen(name));
 }
 
-void live_report_dirty(WireDirty range)
+void *live_write_buffer(uint64_t size)
+{
+    static char buffer[WIRE_MAX_WRITE];
+
+    written += size;
+    return size <= sizeof buffer && written <= WIRE_MAX_WRITTEN ? buffer : NULL;
+}
+
+void live_report_write(WireDirty range, const void *bytes)
 {
     tdelete(as_key(range.inode), &reported, compare_keys);
-    reply(REPLY_DIRTY, &range, sizeof range, NULL, 0);
+    reply(REPLY_DIRTY, &range, sizeof range, bytes, bytes ? range.end - range.start : 0);
+}
+
+void live_report_dirty(WireDirty range)
+{
+    live_report_write(range, NULL);
 }
 
 void live_add_mapping(pid_t pid, WireDirty range)

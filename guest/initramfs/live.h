@@ -15,6 +15,9 @@
 bool live_begin(void);
 void live_end(void);
 
+/* For any process: the root of the mount, in that view of it while a workload runs. */
+const char *live_root(void);
+
 /* As stat() or lstat(), but false too for a file outside the file system under test. */
 bool live_stat(const char *path, bool follow, struct stat *stat);
 
@@ -29,6 +32,10 @@ void live_report_name(int directory, const char *name, bool created);
 
 /* Reports that content may have changed. */
 void live_report_dirty(WireDirty range);
+
+/* Returns room for the bytes of a write, or NULL if they are too many to be reported. */
+void *live_write_buffer(uint64_t size);
+void live_report_write(WireDirty range, const void *bytes);
 
 /* Stores through a shared mapping go unseen, so its range is dirty for as long as @pid lives. */
 void live_add_mapping(pid_t pid, WireDirty range);

@@ -129,6 +129,9 @@ int persist_main(int argc, char **argv)
     if (strcmp(command, "checkpoint") == 0 && argc > 1 && strcmp(argv[1], "--synced") == 0) {
         command = SYNCED_RANGE;
         claim_synced_range(argv + 2);
+    } else if (strcmp(command, "checkpoint") == 0 && argc == 2 &&
+               strcmp(argv[1], "--nothing") == 0) {
+        /* It only counts, for $CHECKPOINT. */
     } else if (strcmp(command, "checkpoint") == 0) {
         if (argc == 1) {
             tell(HELPER_TREE, 0);

@@ -68,6 +68,7 @@ typedef enum {
     ACTION_DUMP,       /* fs-dump, then dir-dump; given an argument, without inode numbers */
     ACTION_WRITECHECK, /* create, write, sync and remove a file in each directory */
     ACTION_EMPTY,      /* remove everything */
+    ACTION_FILL,       /* leave STALE_MARKER in the free space */
     ACTION_COUNT
 } ActionType;
 
@@ -139,10 +140,11 @@ typedef enum {
     REPLY_STEP,       /* WireStep, name of the system call */
     REPLY_STEP_END,   /* WireStep */
     REPLY_NAME,       /* WireName, name */
-    REPLY_DIRTY,      /* WireDirty */
+    REPLY_DIRTY,      /* WireDirty, the bytes of a write */
     REPLY_PERSIST,    /* WireStep: a helper command is about to make its system call */
     REPLY_SUBJECT,    /* WireSubject, path (empty: the whole tree) */
     REPLY_CHECKPOINT, /* WireStep, the command's name */
+    REPLY_LINE,       /* WireStep: the line of this process's steps that had none */
 } ReplyType;
 
 enum { STATUS_TIMEOUT = 1000 };
@@ -189,7 +191,18 @@ typedef struct {
     uint64_t inode;
     uint64_t start, end; /* bytes whose content may have changed */
     uint64_t reserved;   /* bytes up to here were allocated on request */
+    uint64_t cause;
 } WireDirty;
+
+enum { DIRTY_OTHERWISE, DIRTY_BY_WRITE, DIRTY_BY_TRUNCATION };
+
+/* Of one write, and of all of a workload's, no more bytes than these are reported. */
+#define WIRE_MAX_WRITE (2U << 20)
+#define WIRE_MAX_WRITTEN (16U << 20)
+
+/* Fills free space. No text has these bytes, and each sector begins with the first. */
+#define STALE_MARKER "\xf5\xfd\xc1\xfe\xf7\xc0\xfb\xf9"
+#define STALE_MARKER_SIZE 8U
 
 static_assert(sizeof(WireRecord) == 8 && sizeof(WireEnd) == 16 && sizeof(WireInode) == 112,
               "records have no padding");

@@ -1,5 +1,6 @@
 #include "guest/initramfs/recorder.h"
 
+#include "guest/initramfs/changes.h"
 #include "guest/initramfs/channel.h"
 #include "guest/initramfs/live.h"
 #include "guest/initramfs/operations.h"
@@ -23,6 +24,7 @@
 static Tracee tracees[MAX_TRACEES];
 static size_t tracee_count;
 static uint32_t last_line;
+static uint64_t turns;
 static bool recording;
 
 static Tracee *find_tracee(pid_t pid)
@@ -51,8 +53,8 @@ static void on_line_report(Tracee *tracee)
     char text[LINE_REPORT_SIZE + 1] = "";
 
     if (tracee_read(tracee, tracee->args[1], text, LINE_REPORT_SIZE) && text[0] == '~') {
-        last_line = tracee->line = (uint32_t)(strtol(text + 1, NULL, 10) - LINE_BASE);
-        tracee->is_shell = true;
+        last_line = (uint32_t)(strtol(text + 1, NULL, 10) - LINE_BASE);
+        step_at_line(tracee, last_line);
     }
 }
 
@@ -66,11 +68,50 @@ static void on_call(Tracee *tracee, const struct user_regs_struct *regs)
     } else if (regs->orig_rax == SYS_ioctl && (int)args[0] == -1) {
         step_helper(tracee);
     } else {
-        step_enter(tracee, (long)regs->orig_rax);
+        tracee->waiting = syscall_find((long)regs->orig_rax);
+        tracee->turn = ++turns;
     }
 }
 
-static void on_wait(pid_t pid, int status)
+static bool must_wait(const Tracee *tracee)
+{
+    for (const Tracee *other = tracees; other < tracees + tracee_count; other++) {
+        if (other->call && ((tracee->claim.metadata && other->claim.metadata) ||
+                            (tracee->claim.inode && tracee->claim.inode == other->claim.inode))) {
+            return true;
+        }
+    }
+    return false;
+}
+
+/*
+ * A call's effect is read from the file system once it has returned, so no other may change the
+ * same thing meanwhile. Calls on different files' data overlap, and any call with a sync.
+ */
+static void admit_waiting(void)
+{
+    for (uint64_t turn = 0;;) {
+        Tracee *next = NULL;
+
+        for (Tracee *tracee = tracees; tracee < tracees + tracee_count; tracee++) {
+            next = tracee->waiting && tracee->turn > turn && (!next || tracee->turn < next->turn)
+                       ? tracee
+                       : next;
+        }
+        if (!next) {
+            return;
+        }
+        turn = next->turn;
+        next->claim = change_claim(next, next->waiting);
+        if (!must_wait(next)) {
+            step_enter(next, next->waiting->number);
+            next->waiting = NULL;
+            ptrace(next->call ? PTRACE_SYSCALL : PTRACE_CONT, next->pid, 0, 0);
+        }
+    }
+}
+
+static void on_stop(pid_t pid, int status)
 {
     Tracee *tracee = find_tracee(pid);
     int event = status >> 16, signal = 0;
@@ -97,7 +138,15 @@ static void on_wait(pid_t pid, int status)
     } else if (!event) {
         signal = WSTOPSIG(status);
     }
-    ptrace(tracee->call ? PTRACE_SYSCALL : PTRACE_CONT, pid, 0, signal);
+    if (!tracee->waiting) {
+        ptrace(tracee->call ? PTRACE_SYSCALL : PTRACE_CONT, pid, 0, signal);
+    }
+}
+
+static void on_wait(pid_t pid, int status)
+{
+    on_stop(pid, status);
+    admit_waiting();
 }
 
 static void become_tracee(void)

@@ -10,11 +10,15 @@
 #include <string.h>
 #include <unistd.h>
 
+/* The shell opens a redirection before it reports the line that has it. */
+static bool redirects(const Tracee *tracee)
+{
+    return tracee->is_shell && tracee->call && tracee->call->kind == CALL_OPEN;
+}
+
 static void report_step(ReplyType type, const Tracee *tracee, const char *name)
 {
-    /* The shell opens a redirection before it reports the line that has it. */
-    bool redirects = tracee->is_shell && tracee->call && tracee->call->kind == CALL_OPEN;
-    WireStep step = {(uint32_t)tracee->pid, redirects ? 0 : tracee->line};
+    WireStep step = {(uint32_t)tracee->pid, redirects(tracee) ? 0 : tracee->line};
 
     reply(type, &step, sizeof step, name, strlen(name));
 }
@@ -25,10 +29,21 @@ static void begin_step(const Tracee *tracee, const char *name)
     mark(MARK_STEP);
 }
 
+void step_at_line(Tracee *tracee, uint32_t line)
+{
+    tracee->line = line;
+    tracee->is_shell = true;
+    if (tracee->lacks_line) {
+        report_step(REPLY_LINE, tracee, "");
+    }
+    tracee->lacks_line = false;
+}
+
 void step_enter(Tracee *tracee, long number)
 {
     if ((tracee->call = syscall_find(number)) && change_begin(tracee)) {
         begin_step(tracee, tracee->call->name);
+        tracee->lacks_line |= redirects(tracee);
     } else {
         tracee->call = NULL;
     }

@@ -4,6 +4,9 @@
 
 #include "guest/initramfs/tracee.h"
 
+/* The shell has said which line it runs. */
+void step_at_line(Tracee *tracee, uint32_t line);
+
 /* Before and after a system call. In between, tracee->call is set if the call matters. */
 void step_enter(Tracee *tracee, long number);
 void step_leave(Tracee *tracee, int64_t result);

@@ -17,6 +17,15 @@ bool tracee_read(const Tracee *tracee, uint64_t address, void *buffer, size_t si
     return process_vm_readv(tracee->pid, &local, 1, &remote, 1, 0) == (ssize_t)size;
 }
 
+bool tracee_gather(const Tracee *tracee, uint64_t iovecs, size_t count, void *buffer, size_t size)
+{
+    static struct iovec remote[IOV_MAX];
+    struct iovec local = {buffer, size};
+
+    return count <= IOV_MAX && tracee_read(tracee, iovecs, remote, count * sizeof *remote) &&
+           process_vm_readv(tracee->pid, &local, 1, remote, count, 0) == (ssize_t)size;
+}
+
 bool tracee_read_string(const Tracee *tracee, uint64_t address, char buffer[PATH_MAX])
 {
     for (size_t at = 0, size; at < PATH_MAX; at += size) {
@@ -63,7 +72,7 @@ bool tracee_file_path(const Tracee *tracee, CallFile file, char path[TRACEE_PATH
     return true;
 }
 
-int64_t tracee_position(const Tracee *tracee, int fd)
+int64_t tracee_position(const Tracee *tracee, int fd, bool *appends)
 {
     char path[64], text[64] = "";
 
@@ -74,5 +83,7 @@ int64_t tracee_position(const Tracee *tracee, int fd)
     }
     ssize_t size = read(info, text, sizeof text - 1);
     close(info);
+    const char *flags = strstr(text, "flags:");
+    *appends |= flags && strtol(flags + strlen("flags:"), NULL, 8) & O_APPEND;
     return size > 4 ? strtoll(text + strlen("pos:"), NULL, 10) : -1;
 }

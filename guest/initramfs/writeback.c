@@ -1,0 +1,85 @@
+/* writeback: does at a chosen point what the kernel's timers would do at some point. */
+#include "guest/initramfs/helpers.h"
+#include "guest/initramfs/live.h"
+#include "guest/initramfs/walk.h"
+
+#include <err.h>
+#include <fcntl.h>
+#include <stdlib.h>
+#include <string.h>
+#include <unistd.h>
+
+#define USAGE                                                                                \
+    "usage: writeback [--start] [--range OFFSET LENGTH] [PATH...], or writeback --metadata " \
+    "[PATH...]"
+
+typedef struct {
+    bool metadata;
+    unsigned flags;
+    off_t offset, length;
+} Wish;
+
+static void write_back(const char *path, const Wish *wish)
+{
+    int fd = open(path, O_RDONLY | O_NONBLOCK);
+
+    if (fd < 0 ||
+        (wish->metadata ? fsync(fd)
+                        : sync_file_range(fd, wish->offset, wish->length, wish->flags)) != 0) {
+        err(1, "%s", path);
+    }
+    close(fd);
+}
+
+static void write_back_file(const WalkEntry *entry, void *wish)
+{
+    if (S_ISREG(entry->stat.st_mode)) {
+        write_back(entry->full_path, wish);
+    }
+}
+
+static void give_up(const char *path, const char *what, void *data)
+{
+    (void)data;
+    err(1, "%s: %s", path, what);
+}
+
+static off_t parse_bytes(const char *text)
+{
+    char *end = NULL;
+    long long number = text ? strtoll(text, &end, 10) : -1;
+
+    if (number < 0 || end == text || *end) {
+        errx(2, USAGE);
+    }
+    return number;
+}
+
+int writeback_main(int argc, char **argv)
+{
+    Wish wish = {.flags = SYNC_FILE_RANGE_WAIT_BEFORE | SYNC_FILE_RANGE_WRITE |
+                          SYNC_FILE_RANGE_WAIT_AFTER};
+    int next = 1;
+
+    for (; next < argc && argv[next][0] == '-'; next++) {
+        if (strcmp(argv[next], "--metadata") == 0) {
+            wish.metadata = true;
+        } else if (strcmp(argv[next], "--start") == 0) {
+            wish.flags = SYNC_FILE_RANGE_WRITE;
+        } else if (strcmp(argv[next], "--range") == 0) {
+            wish.offset = parse_bytes(argv[++next]);
+            wish.length = parse_bytes(argv[++next]);
+        } else {
+            errx(2, USAGE);
+        }
+    }
+    if (next == argc && wish.metadata) {
+        write_back(GUEST_MOUNT, &wish);
+    } else if (next == argc) { /* listing a directory there changes no access time */
+        walk(live_root(), &(Walker){.before = write_back_file, .problem = give_up, .data = &wish});
+    }
+    for (; next < argc; next++) {
+        write_back(argv[next], &wish);
+    }
+    return 0;
+}

@@ -1,0 +1,27 @@
+# The usual save of emacs: the file is renamed to be the backup, and a new one is written and synced.
+# guarantee: vim, emacs: a backup by renaming keeps a version
+# outcomes: file old, file new, backup only
+
+setup() {
+    echo old >f.txt
+}
+
+workload() {
+    mv f.txt f.txt~
+    exec 3>f.txt
+    writeback --metadata
+    echo new >&3
+    fsync --fd 3
+    exec 3>&-
+}
+
+# "both lost" is what the backup is there to prevent.
+outcome() {
+    if grep -qx -e old -e new f.txt 2>/dev/null; then
+        echo "file $(cat f.txt)"
+    elif grep -qx old f.txt~ 2>/dev/null; then
+        echo backup only
+    else
+        echo both lost
+    fi
+}

@@ -1,0 +1,28 @@
+# The backup of nano, synced before the save begins.
+# guarantee: nano, emacs: a backup by copying keeps a version, with fsync
+# outcomes: file old, file new, backup only
+
+setup() {
+    echo old >f.txt
+}
+
+workload() {
+    cat f.txt >f.txt~
+    fsync f.txt~
+    exec 3>f.txt
+    writeback --metadata
+    echo new >&3
+    fsync --fd 3
+    exec 3>&-
+}
+
+# "both lost" is what the backup is there to prevent.
+outcome() {
+    if grep -qx -e old -e new f.txt 2>/dev/null; then
+        echo "file $(cat f.txt)"
+    elif grep -qx old f.txt~ 2>/dev/null; then
+        echo backup only
+    else
+        echo both lost
+    fi
+}
