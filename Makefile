@@ -1,7 +1,7 @@
 # `make` builds build/bin/powercut with its QEMU and its default kernel. README.md lists the targets.
 
 MODULES := common workloads vm tracer imagegen tester classifier report pipeline campaign
-LIBRARIES := glib-2.0 jansson libxxhash libarchive libkmod sqlite3
+LIBRARIES := glib-2.0 jansson libxxhash libarchive libkmod sqlite3 blkid
 
 CFLAGS ?= -O2 -g
 WARNINGS := -Wall -Wextra -Wshadow -Wformat=2 -Wno-format-nonliteral -Wstrict-prototypes \
@@ -16,28 +16,31 @@ PARTS := $(BUILD)/lib/powercut
 DATA := $(BUILD)/share/powercut
 PROGRAM := $(BUILD)/bin/powercut
 UNIT := $(BUILD)/bin/unit-tests
+PLUGINS = $(PARTS)/plugins/fat $(if $(shell pkg-config --exists ext2fs 2>/dev/null && echo yes),$(PARTS)/plugins/ext)
+PREFIX ?= /usr/local
 
 CORE_SOURCES := $(wildcard $(MODULES:%=%/*.c))
 CLI_SOURCES := $(wildcard cli/*.c)
 GUEST_SOURCES := $(wildcard guest/initramfs/*.c)
+PLUGIN_SOURCES := $(wildcard plugins/*.c)
 UNIT_SOURCES := $(wildcard tests/unit/*.c)
-HOST_SOURCES := $(CORE_SOURCES) $(CLI_SOURCES) $(UNIT_SOURCES)
+HOST_SOURCES := $(CORE_SOURCES) $(CLI_SOURCES) $(PLUGIN_SOURCES) $(UNIT_SOURCES)
 C_FILES := $(HOST_SOURCES) $(GUEST_SOURCES) $(wildcard */*.h guest/*/*.h tests/*/*.h tests/*/*/*.c)
-SHELL_FILES := .ci/run $(wildcard scripts/*.sh tools/*.sh kernel-config/*.sh guest/*/*.sh tests/*.sh tests/*/*.sh)
+SHELL_FILES := .ci/run $(wildcard scripts/*.sh tools/*.sh packaging/*.sh kernel-config/*.sh guest/*/*.sh tests/*.sh tests/*/*.sh)
 TEST_CASES := $(wildcard testcases/*/*.sh)
 
 ifeq ($(MAKELEVEL),0)
 MAKEFLAGS += --jobs=$(shell nproc) --no-print-directory
 endif
 .DELETE_ON_ERROR:
-.PHONY: all program parts demo test test-long bench lint lint-c format clean
+.PHONY: all program parts demo test test-long install deb bench lint lint-c format clean
 
 # Packages come first, in a make of their own, since pkg-config needs them.
 all:
 	@scripts/install-packages.sh build
 	@$(MAKE) parts
 
-program: $(PROGRAM) $(PARTS)/agent $(PARTS)/driver.sh \
+program: $(PROGRAM) $(PARTS)/agent $(PARTS)/driver.sh $(PLUGINS) \
 	$(DATA)/profiles $(DATA)/testcases $(DATA)/kernel-config $(DATA)/tools
 
 parts: program
@@ -53,6 +56,13 @@ test test-long: all
 	@scripts/install-packages.sh $@
 	@$(MAKE) $(UNIT)
 	@tests/run.sh $@
+
+install: all
+	@packaging/install.sh $(BUILD) "$(DESTDIR)$(PREFIX)"
+
+deb: all
+	@scripts/install-packages.sh deb
+	@packaging/deb.sh $(BUILD)
 
 bench: all
 	@scripts/install-packages.sh test
@@ -94,6 +104,10 @@ $(PROGRAM): $(patsubst %.c,$(BUILD)/obj/%.o,$(CORE_SOURCES) $(CLI_SOURCES))
 $(PARTS)/agent: $(patsubst %.c,$(BUILD)/obj/%.o,$(GUEST_SOURCES))
 	@mkdir -p $(@D)
 	@$(CC) -static -s $^ -o $@
+
+$(PARTS)/plugins/%: $(BUILD)/obj/plugins/%.o $(BUILD)/obj/plugins/plugin.o
+	@mkdir -p $(@D)
+	@$(CC) $(LDFLAGS) $^ $(shell pkg-config --libs glib-2.0 $(if $(filter ext,$*),ext2fs)) -o $@
 
 $(PARTS)/driver.sh: guest/initramfs/driver.sh
 	@install -D -m 644 $< $@

@@ -234,11 +234,10 @@ void work_clear(Work *work)
 char *recipe_command_options(const json_t *recipe, size_t target)
 {
     const json_t *wanted = json_array_get(json_object_get(recipe, "targets"), target);
-    const json_t *profile = json_object_get(wanted, "profile");
 
-    return plan_command_options(
-        json_text(profile, json_object_get(profile, "file") ? "file" : "name"),
-        json_text(json_object_get(wanted, "kernel"), "spec"), json_object_get(recipe, "options"));
+    return plan_command_options(json_object_get(wanted, "profile"),
+                                json_object_get(wanted, "kernel"),
+                                json_object_get(recipe, "options"));
 }
 
 double recipe_trials(const json_t *recipe)

@@ -74,6 +74,15 @@ json_t *review_skeletons(Store *store, GError **error)
         store, "SELECT target, skeleton, " COUNTS " FROM results GROUP BY target, skeleton", error);
 }
 
+json_t *review_reproducers(Store *store, unsigned limit, GError **error)
+{
+    return store_query(store,
+                       "SELECT * FROM reproducers WHERE (target, reproducer, consequence) IN "
+                       "(SELECT target, reproducer, consequence FROM groups)"
+                       " ORDER BY length(steps), steps, target LIMIT :limit",
+                       json_pack("{si}", "limit", limit), error);
+}
+
 static bool same_text(const json_t *a, const json_t *b, const char *key)
 {
     return json_equal(json_object_get(a, key), json_object_get(b, key));

@@ -17,3 +17,6 @@ json_t *review_campaign(Store *store, const Precedents *precedents, GError **err
 
 /* Returns a row for each skeleton on each target, with the number of its results of each status. */
 json_t *review_skeletons(Store *store, GError **error);
+
+/* Returns up to @limit rows of the groups' reproducers, the shortest first. */
+json_t *review_reproducers(Store *store, unsigned limit, GError **error);

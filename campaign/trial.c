@@ -8,7 +8,7 @@ static json_t *examine_job(Lab *lab, const Job *job, json_t *plan, json_t *trace
 {
     static const unsigned flags[] = {[TRIAL_PROBE] = TEST_LEAN,
                                      [TRIAL_FINDINGS] = TEST_LEAN | TEST_CONFIRM,
-                                     [TRIAL_FULL] = TEST_CONFIRM};
+                                     [TRIAL_FULL] = TEST_CONFIRM | TEST_TIMELINE};
     g_autoptr(json_t) planned = json_pack("{sO}", "plan", plan);
     g_autoptr(json_t) examined = job_save_record(job, STAGE_TRACE, traced, error)
                                      ? stage_test(lab, job, plan, flags[depth], error)

@@ -56,10 +56,11 @@ static json_t *state_of(const Classifier *classifier, json_t *observation)
                            : json_equal(id, classifier->after) ? "after"
                                                                : "other";
 
-        state = json_pack("{sO ss si sI s{} so sO? s[] sO?}", "id", id, "role", role, "images", 0,
-                          "found_at", (json_int_t)json_int(observation, "found_at"), "broken",
-                          "diff", diff_trees(classifier->before_tree, tree), "tree", tree,
-                          "crashes", "logs", json_object_get(observation, "logs"));
+        state =
+            json_pack("{sO ss si sI s{} so sO? s[] sO?}", "id", id, "role", role, "images", 0,
+                      "found_at", (json_int_t)json_int(observation, "found_at"), "broken", "diff",
+                      diff_trees(classifier->before_tree, tree, classifier->evidence->contents),
+                      "tree", tree, "crashes", "logs", json_object_get(observation, "logs"));
         json_object_set_new(classifier->states, json_string_value(id), state);
     }
     json_object_set_new(
@@ -159,8 +160,10 @@ static void judge_observation(const Classifier *classifier, json_t *observation)
             add_suspect(classifier, state, property, crash, breach);
         }
     }
-    judge_durability(classifier, state, observation, quiet);
-    judge_prefixes(classifier, state, observation, quiet);
+    if (classifier->oracle) {
+        judge_durability(classifier, state, observation, quiet);
+        judge_prefixes(classifier, state, observation, quiet);
+    }
 }
 
 static json_t *final_crash(const json_t *state)
@@ -221,9 +224,15 @@ static json_t *list_states(const Classifier *classifier)
 
 bool classify_can_judge(const Evidence *evidence, Property property)
 {
-    return property == PROPERTY_NO_STALE_DATA
-               ? evidence->filled
-               : property != PROPERTY_WRITE_PREFIX || !evidence->history->lacks_data;
+    switch (property) {
+    case PROPERTY_DURABLE:
+    case PROPERTY_METADATA_PREFIX:
+        return evidence->history != NULL;
+    case PROPERTY_WRITE_PREFIX:
+        return evidence->history && !evidence->history->lacks_data;
+    default:
+        return property != PROPERTY_NO_STALE_DATA || evidence->filled;
+    }
 }
 
 json_t *classify(const Evidence *evidence, const json_t *examined)
@@ -233,10 +242,11 @@ json_t *classify(const Evidence *evidence, const json_t *examined)
     const json_t *last = json_array_get(observations, (size_t)json_int(examined, "after"));
     PropertySet promised =
         evidence->profile->promises | evidence->test->expects | PROPERTY_BIT(PROPERTY_CHECK);
-    g_autoptr(Oracle) oracle =
-        oracle_new(evidence->history, evidence->profile, evidence->contents, false);
+    g_autoptr(Oracle) oracle = evidence->history ? oracle_new(evidence->history, evidence->profile,
+                                                              evidence->contents, false)
+                                                 : NULL;
     g_autoptr(Oracle) claims =
-        promised & PROPERTY_BIT(PROPERTY_DURABLE)
+        !oracle || promised & PROPERTY_BIT(PROPERTY_DURABLE)
             ? NULL
             : oracle_new(evidence->history, evidence->profile, evidence->contents, true);
     g_autoptr(json_t) before_id = classify_state_id(before);
@@ -244,7 +254,7 @@ json_t *classify(const Evidence *evidence, const json_t *examined)
     g_autoptr(json_t) states = json_object();
     /* If the workload left changes in memory, its last write does not lead to the state after it.
      */
-    bool complete = oracle_is_final(oracle, json_object_get(last, "tree"));
+    bool complete = !oracle || oracle_is_final(oracle, json_object_get(last, "tree"));
     Classifier classifier = {evidence,
                              promised,
                              oracle,

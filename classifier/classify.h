@@ -6,7 +6,7 @@
 #include "workloads/testcase.h"
 
 typedef struct {
-    const History *history;
+    const History *history; /* NULL if the trace is from a log */
     const Profile *profile;
     const TestCase *test;
     Contents *contents;

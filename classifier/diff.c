@@ -28,7 +28,21 @@ static json_t *changed_fields(json_t *before, json_t *after)
     return fields;
 }
 
-json_t *diff_trees(const json_t *before, const json_t *after)
+static json_t *first_difference(const json_t *before, const json_t *after, Contents *contents)
+{
+    const char *names[] = {json_text(before, "content"), json_text(after, "content")};
+    uint64_t size = *names[0] && *names[1]
+                        ? (uint64_t)MIN(json_int(before, "size"), json_int(after, "size"))
+                        : 0;
+    uint8_t bytes[2];
+    uint64_t at = size ? contents_compare(contents, names, 0, size, bytes) : 0;
+
+    return at < size
+               ? json_pack("{sI s[ii]}", "offset", (json_int_t)at, "bytes", bytes[0], bytes[1])
+               : NULL;
+}
+
+json_t *diff_trees(const json_t *before, const json_t *after, Contents *contents)
 {
     g_autoptr(json_t) old_entries = by_path(before);
     g_autoptr(json_t) new_entries = by_path(after);
@@ -41,9 +55,10 @@ json_t *diff_trees(const json_t *before, const json_t *after)
         if (!old) {
             json_array_append_new(changes, json_pack("{ss ss}", "path", path, "change", "added"));
         } else if (!json_equal(old, entry)) {
-            json_array_append_new(changes,
-                                  json_pack("{ss ss so}", "path", path, "change", "changed",
-                                            "fields", changed_fields(old, entry)));
+            json_array_append_new(changes, json_pack("{ss ss so so*}", "path", path, "change",
+                                                     "changed", "fields",
+                                                     changed_fields(old, entry), "first_difference",
+                                                     first_difference(old, entry, contents)));
         }
     }
     json_object_foreach(old_entries, path, entry) {

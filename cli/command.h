@@ -15,4 +15,5 @@ typedef struct {
 
 extern const Subcommand command_run, command_trace, command_images, command_test, command_classify,
     command_compare, command_show, command_export, command_kernel, command_doctor, command_generate,
-    command_campaign, command_findings, command_merge, command_guarantees;
+    command_campaign, command_findings, command_merge, command_guarantees, command_report,
+    command_import, command_shell, command_mkbase;

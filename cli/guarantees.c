@@ -12,9 +12,9 @@ static ExitStatus run(char **arguments, json_t *options, GError **error)
     g_auto(GStrv) shipped = g_strsplit("contracts litmus editors", " ", -1);
 
     json_object_update_missing_new(
-        options,
-        json_pack("{s[s] si}", "fs", "ext4,ext4-4k,ext4-dj,ext4-writeback,xfs,btrfs,f2fs,ext2,vfat",
-                  "budget", DEFAULT_BUDGET));
+        options, json_pack("{sb s[s] si}", "no-explain", !json_object_get(options, "out"), "fs",
+                           "ext4,ext4-4k,ext4-dj,ext4-writeback,xfs,btrfs,f2fs,ext2,vfat", "budget",
+                           DEFAULT_BUDGET));
     g_autoptr(Run) started = run_create(*arguments ? arguments : shipped, options, error);
     if (!started) {
         return EXIT_INPUT;

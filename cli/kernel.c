@@ -4,17 +4,6 @@
 #include "vm/debian.h"
 #include "vm/kernel-build.h"
 
-static void print_path(const char *path, const json_t *options)
-{
-    g_autoptr(json_t) text = json_valid_string(path);
-
-    if (json_flag(options, "json")) {
-        output_json("path", text);
-    } else {
-        puts(path);
-    }
-}
-
 static bool fetch(char **names, const json_t *options, GError **error)
 {
     if (!*names) {
@@ -28,7 +17,7 @@ static bool fetch(char **names, const json_t *options, GError **error)
         if (!path) {
             return false;
         }
-        print_path(path, options);
+        output_path(path, options);
     }
     return true;
 }
@@ -83,7 +72,7 @@ static bool build(char **sources, const json_t *options, GError **error)
                         json_flag(options, "debug"), (const char *const *)fragments->pdata};
     g_autofree char *tree = kernel_build(&wish, error);
     if (tree) {
-        print_path(tree, options);
+        output_path(tree, options);
     }
     return tree != NULL;
 }

@@ -1,15 +1,17 @@
 #include "cli/command.h"
+#include "cli/manual.h"
 #include "cli/output.h"
 #include "common/text.h"
 
 #include <locale.h>
 
-#define VERSION "0.1.0"
+#define VERSION "0.2.0"
 
 static const Subcommand *const commands[] = {
     &command_run,      &command_trace,    &command_images,   &command_test,   &command_classify,
     &command_generate, &command_campaign, &command_findings, &command_merge,  &command_guarantees,
-    &command_compare,  &command_show,     &command_export,   &command_kernel, &command_doctor,
+    &command_compare,  &command_report,   &command_show,     &command_shell,  &command_export,
+    &command_import,   &command_mkbase,   &command_kernel,   &command_doctor, NULL,
 };
 
 static void print_usage(FILE *stream)
@@ -17,7 +19,7 @@ static void print_usage(FILE *stream)
     fputs("Usage: powercut COMMAND [OPTION...]\n\n"
           "What can a file system look like after a power cut, and is any of that wrong?\n\n",
           stream);
-    for (size_t i = 0; i < G_N_ELEMENTS(commands); i++) {
+    for (size_t i = 0; commands[i]; i++) {
         fprintf(stream, "  %-12s%s\n", commands[i]->name, commands[i]->summary);
     }
     fputs("\nTry 'powercut run thesis/mkdir', or 'powercut COMMAND --help'.\n"
@@ -28,9 +30,9 @@ static void print_usage(FILE *stream)
 
 static ExitStatus dispatch(char **argv, GError **error)
 {
-    const char *names[G_N_ELEMENTS(commands) + 1] = {NULL};
+    const char *names[G_N_ELEMENTS(commands)] = {NULL};
 
-    for (size_t i = 0; i < G_N_ELEMENTS(commands); i++) {
+    for (size_t i = 0; commands[i]; i++) {
         names[i] = commands[i]->name;
     }
     int index = text_choose(argv[0], "command", names, error);
@@ -67,6 +69,10 @@ int main(int argc, char **argv)
         print_usage(stdout);
     } else if (g_str_equal(argv[1], "--version")) {
         puts("powercut " VERSION);
+    } else if (g_str_equal(argv[1], "--man-page")) {
+        manual_print_page(commands, VERSION);
+    } else if (g_str_equal(argv[1], "--bash-completion")) {
+        manual_print_completion(commands);
     } else {
         status = dispatch(argv + 1, &error);
     }

@@ -1,116 +1,11 @@
 #include "cli/options.h"
 
+#include "cli/option-table.h"
 #include "common/text.h"
 #include "imagegen/algorithm.h"
-#include "workloads/testcase.h"
 
 #include <inttypes.h>
 #include <math.h>
-
-typedef enum {
-    FLAG,
-    TEXT,
-    LIST,   /* may be given again, for more items */
-    WORDS,  /* the same, joined by blanks */
-    COMMAS, /* or by commas */
-    CHOICE, /* one of the words in its placeholder */
-    ALGORITHM_NAME,
-    NUMBER,
-    BYTES,
-    DURATION,
-} Kind;
-
-typedef struct {
-    const char *name;
-    OptionGroup group;
-    Kind kind;
-    const char *placeholder, *help;
-    uint64_t low, high;
-} Option;
-
-static const Option options[] = {
-    {"fs", OPTIONS_TARGET, LIST, "PROFILE,...", "Shipped profiles or files (ext4)", 0, 0},
-    {"kernel", OPTIONS_TARGET, LIST, "KERNEL,...",
-     "A bzImage, vmlinux, build tree, .deb, or debian:VERSION (Debian 12's)", 0, 0},
-    {"mkfs-options", OPTIONS_TRACE, WORDS, "TEXT", "More arguments for mkfs", 0, 0},
-    {"mount-options", OPTIONS_TRACE, COMMAS, "TEXT", "More options for every mount", 0, 0},
-    {"recovery-options", OPTIONS_TRACE, COMMAS, "TEXT", "More options for the mount after a crash",
-     0, 0},
-    {"base", OPTIONS_TRACE, TEXT, "IMAGE", "Start from a copy of this raw image, not from mkfs", 0,
-     0},
-    {"reorder", OPTIONS_TRACE, FLAG, NULL,
-     "Trace on a drive that completes commands out of order, flushes first", 0, 0},
-    {"cpus", OPTIONS_TRACE, NUMBER, "N", "Trace on a guest with so many CPUs and NVMe queues (1)",
-     1, MAX_CPUS},
-    {"fill", OPTIONS_TRACE, FLAG, NULL,
-     "Fill the free space with a marker first, to judge no_stale_data", 0, 0},
-    {"algorithm", OPTIONS_IMAGES, ALGORITHM_NAME, "NAME",
-     "auto, sequential, random, heuristic or full (auto)", 0, 0},
-    {"model", OPTIONS_IMAGES, CHOICE, "nvme|flush-only", "What a drive may lose (nvme)", 0, 0},
-    {"torn", OPTIONS_IMAGES, BYTES, "BYTES", "Let aligned pieces of a write land independently",
-     512, 1U << 30},
-    {"crash-points", OPTIONS_IMAGES, CHOICE, "all|checkpoints",
-     "When the power is cut (all; in a campaign, checkpoints)", 0, 0},
-    {"permutations", OPTIONS_IMAGES, NUMBER, "K", "For random: how many of each transaction (5)", 1,
-     1000000},
-    {"budget", OPTIONS_IMAGES, NUMBER, "IMAGES",
-     "The most images that one test examines (4096; for guarantees, 256)", 1, 1000000000},
-    {"seed", OPTIONS_IMAGES, NUMBER, "N", "For all that is random (1)", 0, INT64_MAX},
-    {"prune", OPTIONS_IMAGES, CHOICE, "uses|reads",
-     "For auto: by the sectors that a guest looks at, or all that it reads (uses)", 0, 0},
-    {"preset", OPTIONS_BOUNDS, CHOICE, "seq-1|seq-2|seq-3|data|metadata|nested",
-     "The defaults of the next four (seq-1)", 0, 0},
-    {"length", OPTIONS_BOUNDS, COMMAS, "N,...",
-     "How many core operations a workload has, such as 2 or 1-3 (1)", 0, 0},
-    {"operations", OPTIONS_BOUNDS, COMMAS, "NAME,...", "The core operations (all)", 0, 0},
-    {"files", OPTIONS_BOUNDS, COMMAS, "PATH,...",
-     "The files that they name (foo and bar, in the root, A and B)", 0, 0},
-    {"ranges", OPTIONS_BOUNDS, COMMAS, "NAME,...",
-     "Where data changes: append, start, middle, end (all)", 0, 0},
-    {"sample", OPTIONS_BOUNDS, NUMBER, "COUNT", "Take so many of each length, chosen by --seed", 1,
-     1000000000000},
-    {"seed", OPTIONS_GENERATE, NUMBER, "N", "For the order, and so for a sample (1)", 0, INT64_MAX},
-    {"fs", OPTIONS_GENERATE, LIST, "PROFILE,...", "Leave out what one of these profiles cannot run",
-     0, 0},
-    {"id", OPTIONS_GENERATE, TEXT, "ID", "Only the first workload whose id begins so", 0, 0},
-    {"count", OPTIONS_GENERATE, FLAG, NULL, "Only count them", 0, 0},
-    {"format", OPTIONS_GENERATE, CHOICE, "line|json|jlang|shell",
-     "How each is written (line; with --out, jlang)", 0, 0},
-    {"json", OPTIONS_GENERATE, FLAG, NULL, "Print a line of JSON for each", 0, 0},
-    {"out", OPTIONS_GENERATE, TEXT, "DIR", "Write a file for each there", 0, 0},
-    {"time", OPTIONS_CAMPAIGN, DURATION, "DURATION",
-     "Start no workload after so long, such as 90s, 45m or 8h", 1, 366UL * 86400},
-    {"shard", OPTIONS_CAMPAIGN, TEXT, "I/N", "Run only part I, from 1, of N", 0, 0},
-    {"known", OPTIONS_REVIEW, TEXT, "FILE", "Findings that are not new", 0, 0},
-    {"accept", OPTIONS_REVIEW, FLAG, NULL, "Add those that are new to that file", 0, 0},
-    {"baseline", OPTIONS_REVIEW, TEXT, "DIR", "An earlier campaign, whose findings are not new", 0,
-     0},
-    {"junit", OPTIONS_REVIEW, TEXT, "FILE", "Write JUnit XML too", 0, 0},
-    {"isolation", OPTIONS_GUESTS, CHOICE, "warm|fresh",
-     "Reuse guests, or boot one for each image (warm)", 0, 0},
-    {"jobs", OPTIONS_GUESTS, NUMBER, "N", "How many guests work at once (one for each core)", 1,
-     256},
-    {"accel", OPTIONS_GUESTS, CHOICE, "auto|tcg|kvm",
-     "How QEMU runs a guest ($POWERCUT_ACCEL, or auto)", 0, 0},
-    {"timeout", OPTIONS_GUESTS, NUMBER, "SECONDS",
-     "For each step of an examination (60), a workload (600) or a boot (120)", 1, 86400},
-    {"out", OPTIONS_FOLDER, TEXT, "DIR", "The folder of the run, with its traces and results", 0,
-     0},
-    {"json", OPTIONS_OUTPUT, FLAG, NULL, "Print JSON", 0, 0},
-    {"verbose", OPTIONS_OUTPUT, FLAG, NULL, "Print every state and whole logs", 0, 0},
-    {"markdown", OPTIONS_MATRIX, FLAG, NULL, "Print the matrix as Markdown", 0, 0},
-    {"state", OPTIONS_EXPORT, TEXT, "ID", "The state, or the start of its id", 0, 0},
-    {"output", OPTIONS_EXPORT, TEXT, "FILE", "Where the image goes", 0, 0},
-    {"test", OPTIONS_EXPORT, TEXT, "NAME", "Take the state from this test", 0, 0},
-    {"fs", OPTIONS_EXPORT, TEXT, "PROFILE", "Take the state from this profile", 0, 0},
-    {"algorithms", OPTIONS_COMPARE, COMMAS, "NAME,...", "Which to compare (all)", 0, 0},
-    {"csv", OPTIONS_COMPARE, TEXT, "FILE", "Write the table as CSV too (DIR/compare.csv)", 0, 0},
-    {"svg", OPTIONS_COMPARE, TEXT, "FILE", "Write a plot too (DIR/compare.svg)", 0, 0},
-    {"available", OPTIONS_KERNEL, FLAG, NULL, "For list: also ask Debian what it offers", 0, 0},
-    {"debug", OPTIONS_KERNEL, FLAG, NULL, "For build: with KASAN and lockdep", 0, 0},
-    {"config", OPTIONS_KERNEL, LIST, "FILE", "For build: one more fragment of configuration", 0, 0},
-    {"output", OPTIONS_KERNEL, TEXT, "DIR", "For build: the build tree (in the cache)", 0, 0},
-};
 
 typedef struct {
     unsigned groups;
@@ -193,7 +88,7 @@ static json_t *parse_value(const Option *option, const char *text, json_t *old, 
 static gboolean take_option(const char *flag, const char *text, gpointer data, GError **error)
 {
     const Parse *parse = data;
-    const Option *option = options;
+    const Option *option = option_table;
     json_t *value = NULL;
 
     while (!(option->group & parse->groups) || !g_str_equal(option->name, flag + strlen("--"))) {
@@ -212,12 +107,12 @@ static gboolean take_option(const char *flag, const char *text, gpointer data, G
 
 static void explain_unknown(const Parse *parse, const GError *problem, GError **error)
 {
-    const char *names[G_N_ELEMENTS(options) + 1] = {NULL}, *flag = strstr(problem->message, " --");
+    const char *names[MAX_OPTIONS + 1] = {NULL}, *flag = strstr(problem->message, " --");
     g_autofree char *word = flag ? g_strndup(flag + 3, strcspn(flag + 3, "=")) : g_strdup("");
 
-    for (size_t i = 0, count = 0; i < G_N_ELEMENTS(options); i++) {
-        if (options[i].group & parse->groups) {
-            names[count++] = options[i].name;
+    for (size_t i = 0, count = 0; option_table[i].name; i++) {
+        if (option_table[i].group & parse->groups) {
+            names[count++] = option_table[i].name;
         }
     }
     const char *nearest =
@@ -235,7 +130,7 @@ json_t *options_parse(unsigned groups, const char *usage, const char *summary, G
     g_autoptr(json_t) given = json_object();
     g_autoptr(GOptionContext) context = g_option_context_new(usage);
     g_autoptr(GError) problem = NULL;
-    GOptionEntry entries[G_N_ELEMENTS(options) + 2] = {
+    GOptionEntry entries[MAX_OPTIONS + 2] = {
         {G_OPTION_REMAINING, 0, 0, G_OPTION_ARG_FILENAME_ARRAY, NULL, NULL, NULL}};
     Parse parse = {groups, given};
     GOptionGroup *group = g_option_group_new("main", NULL, NULL, &parse, NULL);
@@ -243,22 +138,22 @@ json_t *options_parse(unsigned groups, const char *usage, const char *summary, G
     g_auto(GStrv) remaining = NULL;
 
     entries[0].arg_data = &remaining;
-    for (size_t i = 0, count = 1; i < G_N_ELEMENTS(options); i++) {
-        if (options[i].group & groups) {
-            entries[count++] = (GOptionEntry){options[i].name,
+    for (size_t i = 0, count = 1; option_table[i].name; i++) {
+        if (option_table[i].group & groups) {
+            entries[count++] = (GOptionEntry){option_table[i].name,
                                               0,
-                                              options[i].kind == FLAG ? G_OPTION_FLAG_NO_ARG
-                                                                      : G_OPTION_FLAG_FILENAME,
+                                              option_table[i].kind == FLAG ? G_OPTION_FLAG_NO_ARG
+                                                                           : G_OPTION_FLAG_FILENAME,
                                               G_OPTION_ARG_CALLBACK,
                                               (gpointer)take_option,
-                                              options[i].help,
-                                              options[i].placeholder};
+                                              option_table[i].help,
+                                              option_table[i].placeholder};
         }
     }
     g_option_group_add_entries(group, entries);
     g_option_context_set_main_group(context, group);
     g_option_context_set_summary(context, summary);
-    if (groups & OPTIONS_GUESTS && accel && *accel &&
+    if (groups & OPTIONS_MACHINE && accel && *accel &&
         !take_option("--accel", accel, &parse, error)) {
         g_prefix_error(error, "POWERCUT_ACCEL, the default of ");
         return NULL;

@@ -31,6 +31,17 @@ void output_json(const char *key, json_t *value)
     json_write(document, stdout);
 }
 
+void output_path(const char *path, const json_t *options)
+{
+    g_autoptr(json_t) text = json_valid_string(path);
+
+    if (json_flag(options, "json")) {
+        output_json("path", text);
+    } else {
+        puts(path);
+    }
+}
+
 void output_error(const char *message)
 {
     g_autofree char *text = text_printable(message, true);

@@ -16,6 +16,9 @@ void output_print(Page *page);
 /* Prints {"format": 1, KEY: VALUE}. */
 void output_json(const char *key, json_t *value);
 
+/* Prints a path as it is, for a script to use; or as JSON. */
+void output_path(const char *path, const json_t *options);
+
 void output_error(const char *message);
 
 /* Prints each distinct error of a run's records or results. */

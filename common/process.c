@@ -18,6 +18,15 @@ static GMutex lock;
 static GSList *children;
 static GHashTable *temp_dirs; /* path -> the descriptor that holds its lock */
 
+static void (*last_action)(void);
+
+void process_at_signal(void (*action)(void))
+{
+    g_autoptr(GMutexLocker) locker = g_mutex_locker_new(&lock);
+
+    last_action = action;
+}
+
 static gpointer await_signal(gpointer data)
 {
     int number;
@@ -33,6 +42,9 @@ static gpointer await_signal(gpointer data)
         for (int tries = 0; tries < 100 && g_file_test(dir->data, G_FILE_TEST_EXISTS); tries++) {
             file_remove_tree(dir->data);
         }
+    }
+    if (last_action) {
+        last_action();
     }
     signal(number, SIG_DFL);
     pthread_sigmask(SIG_UNBLOCK, data, NULL);
@@ -89,8 +101,9 @@ static void spawn(gpointer data, gpointer unused G_GNUC_UNUSED)
     g_mutex_lock(&lock);
     if (g_spawn_async_with_pipes_and_fds(
             launch->directory, launch->argv, NULL, G_SPAWN_DO_NOT_REAP_CHILD | G_SPAWN_SEARCH_PATH,
-            prepare_child, GINT_TO_POINTER(getpid()), -1, launch->output, launch->errors,
-            launch->fds, targets, launch->fd_count, &order->pid, NULL, NULL, NULL, &order->error)) {
+            prepare_child, GINT_TO_POINTER(getpid()), launch->input ? launch->input : -1,
+            launch->output, launch->errors, launch->fds, targets, launch->fd_count, &order->pid,
+            NULL, NULL, NULL, &order->error)) {
         children = g_slist_prepend(children, GINT_TO_POINTER(order->pid));
     }
     g_mutex_unlock(&lock);
@@ -139,8 +152,9 @@ char *process_output(const char *const *argv, const char *directory, GError **er
 {
     g_auto(Fd) output = file_anonymous(0, error);
     g_auto(Fd) errors = output < 0 ? -1 : file_anonymous(0, error);
-    pid_t pid =
-        errors < 0 ? -1 : process_start(&(Launch){argv, directory, output, errors, NULL, 0}, error);
+    pid_t pid = errors < 0
+                    ? -1
+                    : process_start(&(Launch){argv, directory, output, errors, NULL, 0, 0}, error);
 
     if (pid < 0) {
         return NULL;

@@ -11,12 +11,16 @@
  */
 void process_init(void);
 
+/* Has @action called on such a signal too. There is room for one. */
+void process_at_signal(void (*action)(void));
+
 typedef struct {
     const char *const *argv;
     const char *directory; /* optional */
     int output, errors;    /* become its standard output and error */
     const int *fds;        /* become its descriptors 3, 4, ... */
     size_t fd_count;
+    int input; /* becomes its standard input, unless it is 0 */
 } Launch;
 
 /* Returns the child's id, or -1. */

@@ -1,10 +1,7 @@
 #include "pipeline/export.h"
 
-#include "common/file.h"
-#include "pipeline/plan.h"
-
-#include <fcntl.h>
-#include <sys/stat.h>
+#include "common/staged.h"
+#include "tracer/log-writes.h"
 
 typedef struct {
     const Job *job;
@@ -63,48 +60,98 @@ static bool search_job(const Job *job, const char *wanted, Match *match, GError 
     return result != NULL;
 }
 
-static bool write_image(const Opened *opened, const Image *image, const char *path, GError **error)
+CrashWish crash_wish(const json_t *options)
 {
-    g_autofree char *folder = g_path_get_dirname(path);
-    struct stat info;
-
-    if (!g_file_test(folder, G_FILE_TEST_IS_DIR) ||
-        (lstat(path, &info) == 0 && !S_ISREG(info.st_mode))) {
-        return fail_input(error, "%s: give --output a regular file in a folder that exists", path);
-    }
-    g_autoptr(TempDir) staging = temp_dir_new(folder, error);
-    g_autofree char *partial = staging ? g_build_filename(staging, "image", NULL) : NULL;
-    g_auto(Fd) fd = partial ? open(partial, O_RDWR | O_CREAT | O_CLOEXEC, 0666) : -1;
-    return staging && image_export(image, opened->base->fd, fd, error) &&
-           (rename(partial, path) == 0 || fail_errno(error, "cannot write %s", path));
+    return (CrashWish){json_text(options, "state"),
+                       json_string_value(json_object_get(options, "writes")),
+                       json_text(options, "test"), json_text(options, "fs")};
 }
 
-json_t *export_state(const Run *run, const ExportWish *wish, GError **error)
+static bool is_wanted(const Job *job, const CrashWish *wish)
 {
-    g_auto(Match) match = {NULL};
-    g_auto(Opened) opened = {NULL};
+    return (!*wish->test || g_str_equal(wish->test, job->test->name)) &&
+           (!*wish->fs || g_str_equal(wish->fs, job->profile->name));
+}
 
+static bool find_state(const Run *run, const CrashWish *wish, Match *match, GError **error)
+{
     for (unsigned i = 0; i < run->jobs->len; i++) {
-        const Job *job = run->jobs->pdata[i];
-
-        if ((!*wish->test || g_str_equal(wish->test, job->test->name)) &&
-            (!*wish->fs || g_str_equal(wish->fs, job->profile->name)) &&
-            !search_job(job, wish->state, &match, error)) {
-            return NULL;
+        if (is_wanted(run->jobs->pdata[i], wish) &&
+            !search_job(run->jobs->pdata[i], wish->state, match, error)) {
+            return false;
         }
     }
-    if (!match.id) {
-        fail_input(error, "%s: has no state %s; 'powercut classify --verbose' lists them",
-                   run->workspace->path, wish->state);
+    return match->id ||
+           fail_input(error, "%s: has no state %s; 'powercut classify --verbose' lists them",
+                      run->workspace->path, wish->state);
+}
+
+static bool find_only_job(const Run *run, const CrashWish *wish, Match *match, GError **error)
+{
+    unsigned count = 0;
+
+    for (unsigned i = 0; i < run->jobs->len; i++) {
+        if (is_wanted(run->jobs->pdata[i], wish)) {
+            match->job = run->jobs->pdata[i];
+            count++;
+        }
+    }
+    if (count != 1) {
+        return fail_input(error, "%s: has %u such jobs; choose one with --test and --fs",
+                          run->workspace->path, count);
+    }
+    match->plan = plan_of_job(match->job);
+    match->crash =
+        json_pack("{ss si}", "writes", wish->writes ? wish->writes : "", "latest", INT32_MAX);
+    return true;
+}
+
+bool crash_open(Crash *crash, const Run *run, const CrashWish *wish, GError **error)
+{
+    g_auto(Match) match = {NULL};
+
+    if (!(*wish->state ? find_state : find_only_job)(run, wish, &match, error) ||
+        !plan_open(&crash->opened, match.job, match.plan, run->workspace->bases, error)) {
+        return false;
+    }
+    crash->job = match.job;
+    crash->id = g_steal_pointer(&match.id);
+    crash->writes = g_strdup(json_text(match.crash, "writes"));
+    return (crash->image = plan_crash_image(&crash->opened, match.crash, error)) != NULL;
+}
+
+void crash_clear(Crash *crash)
+{
+    g_clear_pointer(&crash->image, image_free);
+    opened_clear(&crash->opened);
+    g_free(crash->id);
+    g_free(crash->writes);
+}
+
+static json_t *export(const Run *run, const CrashWish *wish, const char *output, bool as_log,
+                      GError **error)
+{
+    g_auto(Crash) crash = {NULL};
+    g_auto(Staged) file = {NULL};
+
+    if (!crash_open(&crash, run, wish, error) || !staged_open(&file, output, true, error) ||
+        !(as_log ? log_export(crash.opened.trace, crash.opened.base, file.fd, error)
+                 : image_export(crash.image, crash.opened.base->fd, file.fd, error)) ||
+        !staged_finish(&file, error)) {
         return NULL;
     }
-    g_autoptr(Image) image = plan_open(&opened, match.job, match.plan, run->workspace->bases, error)
-                                 ? plan_crash_image(&opened, match.crash, error)
-                                 : NULL;
-    if (!image || !write_image(&opened, image, wish->output, error)) {
-        return NULL;
-    }
-    return json_pack("{ss ss ss ss so}", "test", match.job->test->name, "fs",
-                     match.job->profile->name, "state", match.id, "writes",
-                     json_text(match.crash, "writes"), "output", json_valid_string(wish->output));
+    return json_pack("{ss ss ss* ss* so sI}", "test", crash.job->test->name, "fs",
+                     crash.job->profile->name, "state", crash.id, "writes",
+                     as_log ? NULL : crash.writes, "output", json_valid_string(output), "disk_size",
+                     (json_int_t)crash.opened.base->size);
+}
+
+json_t *export_image(const Run *run, const CrashWish *wish, const char *output, GError **error)
+{
+    return export(run, wish, output, false, error);
+}
+
+json_t *export_log(const Run *run, const CrashWish *wish, const char *output, GError **error)
+{
+    return export(run, wish, output, true, error);
 }

@@ -76,6 +76,7 @@ Lab *lab_new(const json_t *options)
         .accel = g_str_equal(accel, "tcg")   ? ACCEL_TCG
                  : g_str_equal(accel, "kvm") ? ACCEL_KVM
                                              : ACCEL_AUTO,
+        .no_explain = json_flag(options, "no-explain"),
         .timeout = (unsigned)json_int(options, "timeout"),
     };
     lab->pool = pool_new(lab->options.jobs, !lab->options.fresh);
@@ -102,6 +103,19 @@ void lab_expect(Lab *lab, const char *const *programs)
             g_hash_table_add(lab->programs, g_strdup(*program));
         }
     }
+}
+
+bool lab_require(Lab *lab, const char *const *programs, GError **error)
+{
+    lab_expect(lab, programs);
+    for (; *programs; programs++) {
+        if (!g_hash_table_contains(lab->programs, *programs)) {
+            return fail_input(error,
+                              "the program %s is not installed; install it, or put it on the PATH",
+                              *programs);
+        }
+    }
+    return true;
 }
 
 const Kernel *lab_kernel(Lab *lab, const char *spec, GError **error)
@@ -166,7 +180,9 @@ const Machine *lab_machine(Lab *lab, const Job *job, uint64_t disk_size, unsigne
         .cpus = MAX(cpus, 1),
         .kernel = kernel_of(lab, job, error),
         .disk_size = disk_size,
-        .sector_size = job->profile->sector_size,
+        .sector_size = json_int(job_options(job), "sector-size")
+                           ? (uint64_t)json_int(job_options(job), "sector-size")
+                           : job->profile->sector_size,
         .accel = lab->options.accel,
         .boot_seconds =
             lab->options.timeout ? MAX(lab->options.timeout, MIN_BOOT_SECONDS) : BOOT_SECONDS,

@@ -8,6 +8,7 @@
 typedef struct {
     unsigned jobs;
     bool fresh; /* one guest for each image */
+    bool no_explain;
     Accel accel;
     unsigned timeout; /* 0 for the defaults */
 } LabOptions;
@@ -31,6 +32,9 @@ G_DEFINE_AUTOPTR_CLEANUP_FUNC(Lab, lab_free)
 /* Has all guests bring a test's programs, so that they can serve every test. Call before the
  * rest. */
 void lab_expect(Lab *lab, const char *const *programs);
+
+/* The same, but fails for a program that is not installed. */
+bool lab_require(Lab *lab, const char *const *programs, GError **error);
 
 /* The results belong to the lab. What failed once fails again at once, with the same error. */
 const Kernel *lab_kernel(Lab *lab, const char *spec, GError **error);

@@ -18,6 +18,13 @@ json_t *plan_new(const json_t *earlier, const json_t *given)
     return plan;
 }
 
+json_t *plan_of_job(const Job *job)
+{
+    g_autoptr(json_t) planned = job_load_record(job, STAGE_IMAGES, NULL);
+
+    return plan_new(job_options(job), json_object_get(planned, "plan"));
+}
+
 bool plan_open(Opened *opened, const Job *job, const json_t *plan, const char *bases,
                GError **error)
 {
@@ -73,10 +80,12 @@ static void append_option(GString *text, const char *name, const json_t *value)
                            json_is_true(value) ? "" : word);
 }
 
-char *plan_command_options(const char *fs, const char *kernel, const json_t *options)
+char *plan_command_options(const json_t *profile, const json_t *kernel, const json_t *options)
 {
     g_autoptr(json_t) defaults = plan_new(NULL, NULL);
-    g_autoptr(json_t) all = json_pack("{ss ss*}", "fs", fs, "kernel", *kernel ? kernel : NULL);
+    g_autoptr(json_t) all = json_pack(
+        "{ss ss*}", "fs", json_text(profile, json_object_get(profile, "file") ? "file" : "name"),
+        "kernel", *json_text(kernel, "spec") ? json_text(kernel, "spec") : NULL);
     GString *text = g_string_new(NULL);
     const char *name;
     json_t *value;

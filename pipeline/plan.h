@@ -8,6 +8,9 @@
 /* Returns a plan: the defaults, overridden by what @earlier and then @given say of its keys. */
 json_t *plan_new(const json_t *earlier, const json_t *given);
 
+/* Returns the plan that `images` last made for a job, or else the one of its options. */
+json_t *plan_of_job(const Job *job);
+
 /* The options besides a plan's that bear on a job's result. */
 extern const char *const plan_trace_options[];
 
@@ -28,4 +31,4 @@ G_DEFINE_AUTO_CLEANUP_CLEAR_FUNC(Opened, opened_clear)
 Image *plan_crash_image(const Opened *opened, const json_t *crash, GError **error);
 
 /* Returns the options, quoted for a shell, with which `run` does what @options did on a target. */
-char *plan_command_options(const char *fs, const char *kernel, const json_t *options);
+char *plan_command_options(const json_t *profile, const json_t *kernel, const json_t *options);

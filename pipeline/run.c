@@ -52,9 +52,20 @@ static bool save_jobs(const Run *run, GError **error)
 
 Run *run_create(char *const *names, json_t *options, GError **error)
 {
-    g_autoptr(Run) run = run_new(options);
     g_autoptr(GPtrArray) tests = discover_tests(names, error);
-    g_autoptr(GPtrArray) targets = tests ? targets_load(run->lab, options, NULL, error) : NULL;
+
+    return tests ? run_create_for(tests, options, false, error) : NULL;
+}
+
+Run *run_create_for(const GPtrArray *tests, json_t *options, bool single, GError **error)
+{
+    g_autoptr(Run) run = run_new(options);
+    g_autoptr(GPtrArray) targets = targets_load(run->lab, options, NULL, error);
+
+    if (targets && single && targets->len * tests->len > 1) {
+        fail_input(error, "give one test, one profile and one kernel");
+        return NULL;
+    }
 
     if (!targets || !add_jobs(run, tests, targets, options, error) ||
         !(run->workspace =

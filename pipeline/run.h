@@ -17,6 +17,9 @@ typedef struct {
  */
 Run *run_create(char *const *tests, json_t *options, GError **error);
 
+/* The same for an array of TestCase. If @single, more than one job is an error. */
+Run *run_create_for(const GPtrArray *tests, json_t *options, bool single, GError **error);
+
 Run *run_open(const char *folder, const json_t *options, bool writing, GError **error);
 void run_free(Run *run);
 G_DEFINE_AUTOPTR_CLEANUP_FUNC(Run, run_free)

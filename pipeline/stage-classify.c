@@ -2,13 +2,18 @@
 
 #include "classifier/classify.h"
 #include "classifier/findings.h"
+#include "common/paths.h"
+#include "common/text.h"
+#include "pipeline/explain.h"
 
 json_t *job_classify(const Job *job, const json_t *examined, GError **error)
 {
     g_autofree char *history_path = job_path(job, HISTORY_FILE);
     g_autofree char *contents_path = job_path(job, CONTENTS_FILE);
-    g_autoptr(History) history = history_load(history_path, error);
-    g_autoptr(Contents) contents = history ? contents_open(contents_path, false, error) : NULL;
+    bool imported = json_flag(job_options(job), "imported");
+    g_autoptr(History) history = imported ? NULL : history_load(history_path, error);
+    g_autoptr(Contents) contents =
+        history || imported ? contents_open(contents_path, false, error) : NULL;
 
     if (!contents ||
         (json_array_size(json_object_get(examined, "observations")) == 0 &&
@@ -17,7 +22,8 @@ json_t *job_classify(const Job *job, const json_t *examined, GError **error)
     }
     Evidence evidence = {history, job->profile, job->test, contents,
                          json_flag(job_options(job), "fill")};
-    if ((job->test->expects | job->profile->promises) & PROPERTY_BIT(PROPERTY_WRITE_PREFIX) &&
+    if (history &&
+        (job->test->expects | job->profile->promises) & PROPERTY_BIT(PROPERTY_WRITE_PREFIX) &&
         !classify_can_judge(&evidence, PROPERTY_WRITE_PREFIX)) {
         fail_input(error,
                    "write_prefix needs the bytes of every write, and only %u MiB are kept, %u of "
@@ -88,6 +94,22 @@ static void add_coverage(json_t *result, json_t *const *records)
     }
 }
 
+/* Returns the command that runs this job alone, or NULL if its trace is from a log. */
+static json_t *command_of(const Job *job, const json_t *plan)
+{
+    g_autofree char *shipped = path_of_data("testcases");
+    g_autofree char *test = text_shell_word(
+        g_str_has_prefix(job->test->path, shipped) ? job->test->name : job->test->path);
+    g_autoptr(json_t) options = json_copy(job_options(job));
+
+    json_object_update(options, (json_t *)plan);
+    g_autofree char *rest = plan_command_options(
+        job->profile->settings, json_object_get(job->description, "kernel"), options);
+    return json_flag(options, "imported")
+               ? NULL
+               : json_sprintf("powercut run %s%s %s", *test == '-' ? "./" : "", test, rest);
+}
+
 json_t *job_result(const Job *job, json_t *const *records, GError **error)
 {
     g_autoptr(json_t) classified = job_classify(job, records[STAGE_TEST], error);
@@ -110,10 +132,13 @@ json_t *job_result(const Job *job, json_t *const *records, GError **error)
                                 : unstable ? "error"
                                            : "pass");
     add_coverage(result, records);
+    json_object_set_new(result, "command", command_of(job, json_object_get(result, "plan")));
     copy_member(result, classified, "properties");
     copy_member(result, classified, "outcomes");
     copy_member(result, classified, "before");
     copy_member(result, classified, "states");
+    explain_attach(json_object_get(sorted, "findings"), records[STAGE_TEST]);
+    copy_member(result, records[STAGE_TEST], "timeline");
     copy_member(result, sorted, "findings");
     copy_member(result, sorted, "unstable");
     json_object_set_new(result, "exit",

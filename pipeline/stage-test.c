@@ -3,6 +3,8 @@
 #include "classifier/classify.h"
 #include "classifier/findings.h"
 #include "common/parallel.h"
+#include "pipeline/explain.h"
+#include "pipeline/writes.h"
 #include "tester/explorer.h"
 
 /* What is judged by the states before and after the workload. */
@@ -57,7 +59,7 @@ static bool confirm_round(const Examiner *examiner, const Opened *opened, const 
 
 /* A suspect that a fresh guest does not confirm makes room for the next, so this takes rounds. */
 static bool confirm_findings(const Job *job, const Examiner *examiner, const Opened *opened,
-                             json_t *examined, GError **error)
+                             bool explain, json_t *examined, GError **error)
 {
     g_autoptr(json_t) classified = job_classify(job, examined, error);
     json_t *confirmations = json_object_get(examined, "confirmations");
@@ -68,7 +70,9 @@ static bool confirm_findings(const Job *job, const Examiner *examiner, const Ope
         const json_t *wanted = json_object_get(sorted, "wanted");
 
         if (json_array_size(wanted) == 0) {
-            return true;
+            return !explain ||
+                   explain_findings(job, examiner, opened, json_object_get(sorted, "findings"),
+                                    examined, error);
         }
         if (!confirm_round(examiner, opened, wanted, confirmations, error)) {
             break;
@@ -132,7 +136,13 @@ json_t *stage_test(Lab *lab, const Job *job, json_t *plan, unsigned flags, GErro
     }
     json_object_set_new(examined, "examine_seconds", json_real(seconds_since(start)));
     json_object_set_new(examined, "confirmations", json_array());
-    return !(flags & TEST_CONFIRM) || confirm_findings(job, &examiner, &opened, examined, error)
+    if (flags & TEST_TIMELINE) {
+        json_object_set_new(examined, "timeline", writes_timeline(&opened, job->profile));
+    }
+    return !(flags & TEST_CONFIRM) ||
+                   confirm_findings(job, &examiner, &opened,
+                                    !(flags & TEST_LEAN) && !lab->options.no_explain, examined,
+                                    error)
                ? g_steal_pointer(&examined)
                : NULL;
 }

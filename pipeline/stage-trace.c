@@ -55,8 +55,14 @@ json_t *stage_trace(Lab *lab, const Job *job, GError **error)
     if (!tracer.machine || !tracer_run(&tracer, job->test, base, job->folder, error)) {
         return NULL;
     }
+    return job_trace_record(job, base, error);
+}
+
+json_t *job_trace_record(const Job *job, const Base *base, GError **error)
+{
     g_autofree char *path = job_path(job, TRACE_FILE);
     g_autoptr(Trace) trace = trace_load(path, error);
+
     return trace ? json_pack("{ss so}", "base", base->id.text, "trace", describe_trace(trace))
                  : NULL;
 }

@@ -6,11 +6,16 @@
 
 json_t *stage_trace(Lab *lab, const Job *job, GError **error);
 
+/* Returns the record of a job whose trace is in its folder. */
+json_t *job_trace_record(const Job *job, const Base *base, GError **error);
+
 /* Counts the images of @plan, as far as that needs no guest. */
 json_t *stage_images(const Lab *lab, const Job *job, json_t *plan, GError **error);
 
 typedef enum {
-    TEST_CONFIRM = 1, /* examine the images behind findings once more, in fresh guests */
+    TEST_CONFIRM =
+        1, /* examine the images behind findings once more, in fresh guests, and explain them */
+    TEST_TIMELINE = 4, /* add that of the trace, for a report that will not have the trace */
     TEST_LEAN =
         2, /* in one guest at a time, and for the findings alone: states' roles may be wrong */
 } TestFlag;

@@ -6,6 +6,7 @@
 #include "common/process.h"
 
 #define RESULT_FORMAT 1
+#define REPORT_FILE "report.html"
 
 typedef struct {
     char *path;

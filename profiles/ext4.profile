@@ -9,6 +9,8 @@ files = /etc/mke2fs.conf
 mkfs = mkfs.ext4 -q -F -U 706f7765-7263-7574-0000-000000000001 -E lazy_itable_init=0,lazy_journal_init=0,hash_seed=706f7765-7263-7574-0000-000000000002 {options} {device}
 mount_options = noinit_itable,commit=3600
 
+plugin = ext
+
 fsck = e2fsck -fn {device}
 fsck_reason = ^(?!e2fsck |Pass ).+?(?= +\w+\? no$|$)
 

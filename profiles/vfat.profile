@@ -9,6 +9,7 @@ repair_ok = 0, 1
 fsck = fsck.fat -n {device}
 fsck_reason = ^(?!fsck\.fat |Cannot initialize conversion|Using internal).+
 salvage = /FSCK*.REC
+plugin = fat
 
 features = direct_io
 

@@ -21,7 +21,7 @@ const char *plural(double count)
     return count == 1 ? "" : "s";
 }
 
-static void write_coverage(Page *page, const json_t *result)
+void details_write_coverage(Page *page, const json_t *result)
 {
     const json_t *images = json_object_get(result, "images");
     double distinct = json_number(images, "distinct");
@@ -48,7 +48,7 @@ static void write_coverage(Page *page, const json_t *result)
                   : ", at checkpoints only");
 }
 
-static void write_properties(Page *page, const json_t *result)
+void details_write_properties(Page *page, const json_t *result)
 {
     for (int holds = 1; holds >= 0; holds--) {
         g_autoptr(GString) names = g_string_new(NULL);
@@ -150,7 +150,7 @@ static void add_new_entry(Page *page, const json_t *tree, const char *path)
     }
 }
 
-static void write_diff(Page *page, const json_t *state, size_t limit)
+void details_write_diff(Page *page, const json_t *state, size_t limit)
 {
     const json_t *diff = json_object_get(state, "diff"), *tree = json_object_get(state, "tree");
 
@@ -167,6 +167,16 @@ static void write_diff(Page *page, const json_t *state, size_t limit)
             add_new_entry(page, tree, path);
         }
         add_changed_fields(page, json_object_get(change, "fields"));
+        if (json_object_get(change, "first_difference") &&
+            !json_object_get(json_object_get(change, "fields"), "text")) {
+            const json_t *first = json_object_get(change, "first_difference"),
+                         *bytes = json_object_get(first, "bytes");
+
+            page_add(page, STYLE_PLAIN, ", first at byte %" G_GINT64_FORMAT ": 0x%02x -> 0x%02x",
+                     json_int(first, "offset"),
+                     (unsigned)json_integer_value(json_array_get(bytes, 0)),
+                     (unsigned)json_integer_value(json_array_get(bytes, 1)));
+        }
         page_break(page);
     }
     if (json_array_size(diff) > limit && json_array_size(tree)) {
@@ -189,14 +199,14 @@ static void write_state(Page *page, const json_t *state, bool verbose)
         page_add(page, STYLE_NOTE, "%s%s", index ? ", " : ", not ", json_string_value(name));
     }
     page_break(page);
-    write_diff(page, state, verbose ? SIZE_MAX : MAX_CHANGES);
+    details_write_diff(page, state, verbose ? SIZE_MAX : MAX_CHANGES);
     if (verbose) {
         page_quote(page, "      repair: ", json_text(json_object_get(state, "logs"), "repair"),
                    G_MAXUINT);
     }
 }
 
-static bool has_finding(const json_t *result, const json_t *state)
+bool details_has_finding(const json_t *result, const json_t *state)
 {
     const json_t *finding;
     size_t index;
@@ -215,7 +225,7 @@ static void write_states(Page *page, const json_t *result, bool verbose)
     size_t index, hidden = 0;
 
     json_array_foreach(json_object_get(result, "states"), index, state) {
-        if (verbose || index < MAX_STATES || has_finding(result, state)) {
+        if (verbose || index < MAX_STATES || details_has_finding(result, state)) {
             write_state(page, state, verbose);
         } else {
             hidden++;
@@ -244,7 +254,7 @@ static void write_logs(Page *page, const json_t *finding, bool verbose)
 
 static void write_findings(Page *page, const json_t *findings, const char *label, bool verbose)
 {
-    const char *previous = "";
+    const char *previous = "", *said = "";
     const json_t *finding;
     size_t index;
 
@@ -257,6 +267,11 @@ static void write_findings(Page *page, const json_t *findings, const char *label
         page_line(page, STYLE_PLAIN, "      in state %s, when the writes on the disk are: %.60s%s",
                   json_text(finding, "state"), *writes ? writes : "none",
                   strlen(writes) > 60 ? "..." : "");
+        const char *because = json_text(json_object_get(finding, "explanation"), "text");
+        if (*because && !g_str_equal(because, said)) {
+            page_line(page, STYLE_PLAIN, "      because %s", because);
+        }
+        said = because;
         if (verbose || !g_str_equal(property, previous)) {
             write_logs(page, finding, verbose);
         }
@@ -269,8 +284,8 @@ void details_write(Page *page, const json_t *result, bool verbose)
     page_line(page, STYLE_HEAD, "%s on %s, kernel %s, model %s: %s", json_text(result, "test"),
               json_text(result, "fs"), json_text(result, "kernel_name"), json_text(result, "model"),
               json_text(result, "status"));
-    write_coverage(page, result);
-    write_properties(page, result);
+    details_write_coverage(page, result);
+    details_write_properties(page, result);
     details_write_outcomes(page, result);
     write_states(page, result, verbose);
     write_findings(page, json_object_get(result, "findings"), "finding", verbose);

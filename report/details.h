@@ -8,6 +8,13 @@
 /* Unless @verbose, long lists and logs are cut short. */
 void details_write(Page *page, const json_t *result, bool verbose);
 
+/* Its parts. The last is for one state, and up to @limit of its changes. */
+void details_write_coverage(Page *page, const json_t *result);
+void details_write_properties(Page *page, const json_t *result);
+void details_write_diff(Page *page, const json_t *state, size_t limit);
+
+bool details_has_finding(const json_t *result, const json_t *state);
+
 /* Those of a litmus test; nothing for another. */
 void details_write_outcomes(Page *page, const json_t *result);
 

@@ -1,16 +1,8 @@
 #include "report/junit.h"
 
-#include "common/text.h"
+#include "report/markup.h"
 
 typedef enum { PASSED, FAILURE, ERROR, SKIPPED, VERDICT_COUNT } Verdict;
-
-static void append_text(GString *xml, const char *text, bool multiline)
-{
-    g_autofree char *printable = text_printable(text, multiline);
-    g_autofree char *escaped = g_markup_escape_text(printable, -1);
-
-    g_string_append(xml, escaped);
-}
 
 static char *case_key(const json_t *row)
 {
@@ -54,17 +46,17 @@ static Verdict append_case(GString *xml, const json_t *row, const json_t *groups
             message = json_text(group, "message");
         }
     }
-    append_text(g_string_append(xml, "    <testcase classname=\""), json_text(row, "fs"), false);
-    append_text(g_string_append(xml, "\" name=\""), json_text(row, "skeleton"), false);
+    markup_append(g_string_append(xml, "    <testcase classname=\""), json_text(row, "fs"), false);
+    markup_append(g_string_append(xml, "\" name=\""), json_text(row, "skeleton"), false);
     g_string_append_printf(xml, "\" time=\"%.3f\">", json_number(row, "seconds"));
     if (verdict != PASSED) {
         g_string_append_printf(xml, "<%s message=\"", elements[verdict]);
-        append_text(xml, message, false);
+        markup_append(xml, message, false);
         g_string_append(xml, "\">");
     } else {
         g_string_append(xml, "<system-out>");
     }
-    append_text(xml, said->str, true);
+    markup_append(xml, said->str, true);
     g_string_append_printf(xml, "</%s></testcase>\n", elements[verdict]);
     return verdict;
 }
@@ -88,8 +80,8 @@ char *junit_of_campaign(const json_t *review, const json_t *skeletons)
                 counts[append_case(cases, row, json_object_get(groups, key))]++;
             }
         }
-        append_text(g_string_append(xml, "  <testsuite name=\""), json_text(target, "fs"), false);
-        append_text(g_string_append(xml, " on "), json_text(target, "kernel_name"), false);
+        markup_append(g_string_append(xml, "  <testsuite name=\""), json_text(target, "fs"), false);
+        markup_append(g_string_append(xml, " on "), json_text(target, "kernel_name"), false);
         g_string_append_printf(xml,
                                "\" tests=\"%u\" failures=\"%u\" errors=\"%u\" skipped=\"%u\" "
                                "time=\"%.3f\">\n%s  </testsuite>\n",

@@ -176,6 +176,11 @@ void review_write(Page *page, const json_t *review, bool verbose)
     for (size_t i = 0; i < json_array_size(gone);) {
         i = write_groups(page, gone, i, NULL, verbose);
     }
+    review_write_summary(page, review, verbose);
+}
+
+void review_write_summary(Page *page, const json_t *review, bool verbose)
+{
     write_problems(page, review, verbose);
     if (page->text->len) {
         page_break(page);

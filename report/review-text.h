@@ -6,3 +6,6 @@
 #include "report/table.h"
 
 void review_write(Page *page, const json_t *review, bool verbose);
+
+/* The same without the groups. */
+void review_write_summary(Page *page, const json_t *review, bool verbose);

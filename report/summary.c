@@ -52,20 +52,25 @@ static char *verdict_text(const json_t *result)
     return g_string_free(text, FALSE);
 }
 
-static void add_verdict(Table *table, const json_t *result)
+char *summary_cell(const json_t *result)
 {
     size_t states = json_array_size(json_object_get(result, "states"));
     g_autofree char *verdict = verdict_text(result);
-    Style style = has_status(result, "pass")   ? STYLE_GOOD
-                  : has_status(result, "skip") ? STYLE_PLAIN
-                                               : STYLE_BAD;
 
-    if (states) {
-        table_cell(table, style, "%s (%zu%s)", verdict, states,
-                   json_flag(result, "exhaustive") ? "" : "+");
-    } else {
-        table_cell(table, style, "%s", verdict);
-    }
+    return states ? g_strdup_printf("%s (%zu%s)", verdict, states,
+                                    json_flag(result, "exhaustive") ? "" : "+")
+                  : g_steal_pointer(&verdict);
+}
+
+static void add_verdict(Table *table, const json_t *result)
+{
+    g_autofree char *cell = summary_cell(result);
+
+    table_cell(table,
+               has_status(result, "pass")   ? STYLE_GOOD
+               : has_status(result, "skip") ? STYLE_PLAIN
+                                            : STYLE_BAD,
+               "%s", cell);
 }
 
 /* Jobs are ordered by kernel, then profile, then test, and none is missing. */
@@ -227,7 +232,7 @@ static void write_hasty_flushes(Page *page, const json_t *results)
     }
 }
 
-static void write_totals(Page *page, const json_t *results)
+void summary_write_totals(Page *page, const json_t *results)
 {
     static const char *const statuses[][2] = {{"pass", "passed"},
                                               {"fail", "with findings"},
@@ -278,7 +283,7 @@ void summary_write(Page *page, const json_t *results, bool verbose)
     write_legend(page, results);
     write_notes(page, results);
     write_hasty_flushes(page, results);
-    write_totals(page, results);
+    summary_write_totals(page, results);
 }
 
 static void add_counts(Page *page, json_t *counts)

@@ -65,6 +65,8 @@ static json_t *describe(const Trace *trace, uint32_t instant, const bool *hasty)
         json_object_update_new(object, json_pack("{sI sI sb}", "offset",
                                                  (json_int_t)command->offset, "length",
                                                  (json_int_t)command->length, "fua", command->fua));
+        json_object_set_new(object, "issued_in_line",
+                            command->line ? json_integer(command->line) : NULL);
     }
     return object;
 }
@@ -115,6 +117,9 @@ static void write_event(Page *page, const json_t *event)
                      json_int(event, "offset"), json_int(event, "length"));
         }
         page_add(page, STYLE_PLAIN, "  queue %" PRId64, json_int(event, "queue"));
+        if (json_object_get(event, "write") && json_int(event, "issued_in_line")) {
+            page_add(page, STYLE_PLAIN, "  line %" PRId64, json_int(event, "issued_in_line"));
+        }
         page_line(page, STYLE_NOTE, "%s",
                   json_flag(event, "fua")     ? "  FUA"
                   : json_flag(event, "hasty") ? "  while an earlier write is in flight"

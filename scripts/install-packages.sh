@@ -1,13 +1,13 @@
 #!/bin/sh
 # Installs the Debian packages that are missing for the given purposes: build, qemu, test,
-# test-long or lint. Elsewhere it does nothing; docs/install.md lists what is needed there.
+# test-long, deb or lint. Elsewhere it does nothing; docs/install.md lists what is needed there.
 set -eu
 
 packages_for() {
     case $1 in
     build)
         echo build-essential pkg-config libglib2.0-dev libjansson-dev libxxhash-dev libarchive-dev \
-            libkmod-dev libsqlite3-dev libpixman-1-0 libfdt1 debian-archive-keyring e2fsprogs e2fsck-static \
+            libkmod-dev libsqlite3-dev libblkid-dev libext2fs-dev libpixman-1-0 libfdt1 debian-archive-keyring e2fsprogs e2fsck-static \
             dosfstools xfsprogs btrfs-progs f2fs-tools exfatprogs fuse2fs sqlite3 git attr
         command -v busybox >/dev/null || echo busybox-static
         ;;
@@ -15,8 +15,9 @@ packages_for() {
         echo dpkg-dev patch xz-utils bzip2 python3 meson ninja-build libpixman-1-dev libfdt-dev \
             zlib1g-dev seabios qemu-system-data
         ;;
-    test) echo jq procps bsdutils libxml2-utils ;;
-    test-long) echo jq linux-source-6.1 flex bison bc libelf-dev slurmctld slurmd slurm-client munge ;;
+    test) echo jq procps bsdutils libxml2-utils chromium guestfish fdisk dmsetup man-db ;;
+    deb) echo dpkg-dev ;;
+    test-long) echo jq linux-source-6.1 flex bison bc libelf-dev slurmctld slurmd slurm-client munge guestfish dpkg-dev ;;
     lint) echo clang-format clang-tidy shellcheck ;;
     *)
         echo "$0: unknown purpose $1" >&2
@@ -32,6 +33,10 @@ for package in $wanted; do
     dpkg-query -W -f '${Status}\n' "$package" 2>/dev/null | grep -q 'ok installed' ||
         set -- "$@" "$package"
 done
+# libguestfs needs this folder, which a container may lack.
+case $wanted in
+*guestfish*) mkdir -p /lib/modules 2>/dev/null || true ;;
+esac
 [ $# -gt 0 ] || exit 0
 
 as_root=

@@ -59,7 +59,7 @@ static Request *examination_request(const Examiner *examiner, uint32_t checkpoin
                                      NULL};
     Request *request = request_new(examiner->seconds);
 
-    actions_begin(request, ERA_RECOVERY);
+    actions_begin(request, examiner->loader.base, ERA_RECOVERY);
     if (*profile->repair) {
         actions_command(request, STEP_REPAIR, profile->repair, 0);
     }
@@ -111,6 +111,8 @@ bool examine(const Examiner *examiner, Guest *guest, const Image *image, Examina
                                          dump_reader_problems(reader), &healthy, error);
         result->uses = loader_uses(&examiner->loader, guest);
         result->seconds = step_seconds(request, started);
+        result->timed_out =
+            g_get_monotonic_time() - started > (int64_t)examiner->seconds * G_USEC_PER_SEC;
     }
     pool_release(examiner->pool, guest, healthy);
     return result->observation != NULL;

@@ -22,6 +22,7 @@ typedef struct {
     json_t *observation;
     GArray *uses;
     json_t *seconds; /* by step; "host" is all that the guest's steps did not take */
+    bool timed_out;
 } Examination;
 
 void examination_clear(Examination *examination);

@@ -9,6 +9,7 @@ typedef struct Seen Seen;
 
 Tally *tally_new(void);
 void tally_free(Tally *tally);
+G_DEFINE_AUTOPTR_CLEANUP_FUNC(Tally, tally_free)
 
 /* Notes what the examination number @ordinal showed. Of equal observations the earliest is kept. */
 Seen *tally_observe(Tally *tally, json_t *observation, uint64_t ordinal);

@@ -8,6 +8,7 @@ typedef struct {
     GHashTable *in_flight; /* queue and command id -> the indexes of its parts */
     const GArray *lines;
     unsigned marks;
+    uint32_t line; /* that the workload has reached */
 } Capture;
 
 static gpointer command_key(const Event *event)
@@ -21,6 +22,7 @@ static bool add_submission(Capture *capture, const Event *event, int events_fd)
     GArray *parts = g_hash_table_lookup(capture->in_flight, command_key(event));
     Command command = {.offset = event->offset,
                        .length = event->length,
+                       .line = capture->line,
                        .queue = event->queue,
                        .opcode = (uint8_t)event->code,
                        .fua = event->flags & EVENT_FUA,
@@ -52,13 +54,16 @@ static void add_mark(Capture *capture, char mark)
 {
     uint32_t line = 0;
 
-    if (mark == MARK_CHECKPOINT || mark == MARK_STEP) {
+    if (mark == MARK_CHECKPOINT || mark == MARK_STEP || mark == MARK_LINE) {
         line = capture->marks < capture->lines->len
                    ? g_array_index(capture->lines, uint32_t, capture->marks)
                    : 0;
         capture->marks++;
     }
     if (mark != BELL_DONE && mark != BELL_FULL) {
+        capture->line = line;
+    }
+    if (mark != BELL_DONE && mark != BELL_FULL && mark != MARK_LINE) {
         trace_writer_mark(capture->writer, mark, line);
     }
 }
@@ -71,7 +76,7 @@ bool capture_trace(const Guest *guest, const GArray *lines, const char *path, GE
         trace_writer_new(path, machine->disk_size, (uint32_t)machine->sector_size, error);
     g_autoptr(GHashTable) in_flight =
         g_hash_table_new_full(NULL, NULL, NULL, (GDestroyNotify)g_array_unref);
-    Capture capture = {writer, in_flight, lines, 0};
+    Capture capture = {writer, in_flight, lines, 0, 0};
 
     if (!writer) {
         return false;

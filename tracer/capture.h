@@ -4,7 +4,7 @@
 #include "tracer/trace.h"
 #include "vm/guest.h"
 
-/* Writes the events of the guest's last call to @path. @lines has one for each mark c and s. */
+/* Writes the events of the guest's last call to @path. @lines has one for each mark c, s and l. */
 bool capture_trace(const Guest *guest, const GArray *lines, const char *path, GError **error);
 
 /* Fails unless base plus trace is, byte for byte, the disk @fd. */

@@ -196,7 +196,7 @@ static void on_step(HistoryWriter *writer, ReplyType type, const WireStep *step,
                                "steps", writer->steps, "line", (json_int_t)step->line, "subjects",
                                json_copy(process->subjects)));
     }
-    if (type == REPLY_STEP || type == REPLY_CHECKPOINT) {
+    if (type == REPLY_STEP || type == REPLY_CHECKPOINT || type == REPLY_LINE) {
         g_array_append_val(writer->lines, step->line);
     }
 }

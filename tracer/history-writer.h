@@ -13,7 +13,7 @@ G_DEFINE_AUTOPTR_CLEANUP_FUNC(HistoryWriter, history_writer_free)
 /* A RecordHandler. */
 bool history_writer_take(void *writer, ReplyType type, const uint8_t *bytes, size_t size);
 
-/* The test case's line for each mark c and s, in their order. */
+/* The test case's line for each mark c, s and l, in their order. */
 const GArray *history_writer_lines(const HistoryWriter *writer);
 
 bool history_writer_finish(HistoryWriter *writer, GError **error);

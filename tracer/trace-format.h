@@ -23,7 +23,7 @@ typedef struct {
     uint8_t hasty;
     uint16_t queue;
     uint16_t status;
-    uint64_t value; /* the index of the command that completes, or the mark's line */
+    uint64_t value; /* the index of the command that completes, or else its line in the test */
     uint64_t offset, length;
 } TraceRecord;
 

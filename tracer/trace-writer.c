@@ -38,6 +38,7 @@ uint32_t trace_writer_submit(TraceWriter *writer, const Command *command, const 
                                .fua = command->fua,
                                .hasty = command->hasty,
                                .queue = command->queue,
+                               .value = command->line,
                                .offset = command->offset,
                                .length = command->length});
     if (command->opcode == NVME_WRITE) {

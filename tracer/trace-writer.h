@@ -8,7 +8,7 @@ typedef struct TraceWriter TraceWriter;
 TraceWriter *trace_writer_new(const char *path, uint64_t disk_size, uint32_t sector_size,
                               GError **error);
 
-/* Takes the opcode, range, queue and flags of @command. Returns its index. */
+/* Takes the opcode, range, queue, line and flags of @command. Returns its index. */
 uint32_t trace_writer_submit(TraceWriter *writer, const Command *command, const void *data);
 
 void trace_writer_complete(TraceWriter *writer, uint32_t index, uint16_t status);

@@ -18,6 +18,7 @@ static const char *add_submission(Trace *trace, const TraceRecord *record, uint6
         .data = *position,
         .submit = trace->events->len,
         .complete = NEVER,
+        .line = (uint32_t)record->value,
         .queue = record->queue,
         .opcode = record->code,
         .fua = record->fua,

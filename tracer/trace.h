@@ -14,6 +14,7 @@ typedef struct {
     uint64_t data;             /* where a write's bytes are in the trace file */
     uint32_t submit, complete; /* instants; the second may be NEVER */
     uint32_t write_id;         /* counts the writes between checkpoints 0 and u from 1; else 0 */
+    uint32_t line;             /* of the test, during which it was submitted; or 0 */
     uint16_t queue, status;
     uint8_t opcode;
     bool fua;

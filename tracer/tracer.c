@@ -98,10 +98,9 @@ Base *tracer_make_base(const Tracer *tracer, const char *folder, GError **error)
     if (!guest) {
         return NULL;
     }
-    actions_begin(request, ERA_SETUP);
+    actions_begin(request, empty, ERA_SETUP);
     actions_mkfs(request, tracer->profile);
-    request_add(request, "prepare", ACTION_FORGET, 0,
-                NULL); /* also writes back what mkfs left cached */
+    actions_forget(request, empty); /* also writes back what mkfs left cached */
     if (disk_reset(guest_disk(guest), empty, error) &&
         perform(tracer, guest, request, NULL, error)) {
         base = base_store(guest_disk(guest)->fd, folder, error);
@@ -142,17 +141,34 @@ Base *tracer_fill_base(const Tracer *tracer, Base *base, const char *folder, GEr
     if (!guest) {
         return NULL;
     }
-    actions_begin(request, ERA_SETUP);
+    actions_begin(request, base, ERA_SETUP);
     actions_mount(request, "mount", tracer->profile, false, ACTION_VITAL);
     request_add(request, "fill", ACTION_FILL, ACTION_VITAL, NULL);
     request_add(request, "unmount", ACTION_UNMOUNT, ACTION_VITAL, NULL);
-    request_add(request, "prepare", ACTION_FORGET, 0, NULL);
+    actions_forget(request, base);
     if (disk_reset(guest_disk(guest), base, error) &&
         perform(tracer, guest, request, NULL, error)) {
         filled = store_without_deallocates(guest, base, folder, error);
     }
     pool_release(tracer->pool, guest, filled != NULL);
     return filled;
+}
+
+bool tracer_check_base(const Tracer *tracer, Base *base, GError **error)
+{
+    Guest *guest = pool_acquire(tracer->pool, &(Wish){.machine = tracer->machine}, error);
+    g_autoptr(Request) request = request_new(tracer->seconds);
+
+    if (!guest) {
+        return false;
+    }
+    actions_begin(request, base, ERA_SETUP);
+    actions_mount(request, "mount", tracer->profile, true, ACTION_VITAL);
+    request_add(request, "unmount", ACTION_UNMOUNT, ACTION_VITAL, NULL);
+    bool ok =
+        disk_reset(guest_disk(guest), base, error) && perform(tracer, guest, request, NULL, error);
+    pool_release(tracer->pool, guest, ok);
+    return ok;
 }
 
 static void add_function(Request *request, const TestCase *test, ActionType type)
@@ -170,13 +186,13 @@ static void add_function(Request *request, const TestCase *test, ActionType type
     }
 }
 
-static Request *workload_request(const Tracer *tracer, const TestCase *test)
+static Request *workload_request(const Tracer *tracer, const TestCase *test, const Base *base)
 {
     Request *request = request_new(tracer->seconds);
 
     request->completion =
         (Completion){tracer->reorder ? COMPLETE_REORDERED : COMPLETE_WHEN_IDLE, tracer->seed};
-    actions_begin(request, ERA_SETUP + 60);
+    actions_begin(request, base, ERA_SETUP + 60);
     request_add(request, "prepare", ACTION_MARK, 0,
                 (const char *[]){(char[]){MARK_MOUNT, '\0'}, NULL});
     actions_mount(request, "mount", tracer->profile, false, ACTION_VITAL);
@@ -203,7 +219,7 @@ static bool record(const Tracer *tracer, Guest *guest, const TestCase *test, Bas
     g_autoptr(Contents) contents = contents_open(contents_path, true, error);
     g_autoptr(HistoryWriter) history =
         contents ? history_writer_new(history_path, contents, error) : NULL;
-    g_autoptr(Request) request = workload_request(tracer, test);
+    g_autoptr(Request) request = workload_request(tracer, test, base);
 
     request->handler = history_writer_take;
     request->handler_data = history;

@@ -24,6 +24,9 @@ Base *tracer_make_base(const Tracer *tracer, const char *folder, GError **error)
 /* Stores a copy of @base whose free space has STALE_MARKER. */
 Base *tracer_fill_base(const Tracer *tracer, Base *base, const char *folder, GError **error);
 
+/* Fails unless @base mounts. */
+bool tracer_check_base(const Tracer *tracer, Base *base, GError **error);
+
 /* Writes the three files above into @folder. */
 bool tracer_run(const Tracer *tracer, const TestCase *test, Base *base, const char *folder,
                 GError **error);

@@ -12,15 +12,23 @@ void actions_set_clock(Request *request, long era)
     request_add(request, "prepare", ACTION_CLOCK, ACTION_VITAL, (const char *[]){seconds, NULL});
 }
 
-void actions_begin(Request *request, long era)
+void actions_forget(Request *request, const Base *base)
 {
-    request_add(request, "prepare", ACTION_FORGET, ACTION_VITAL, NULL);
+    g_autofree char *offset = g_strdup_printf("%" G_GUINT64_FORMAT, base->volume.offset);
+    g_autofree char *length = g_strdup_printf("%" G_GUINT64_FORMAT, base->volume.length);
+
+    request->device = base->volume.length ? GUEST_PARTITION : GUEST_DEVICE;
+    request_add(request, "prepare", ACTION_FORGET, ACTION_VITAL,
+                (const char *[]){offset, length, NULL});
+}
+
+void actions_begin(Request *request, const Base *base, long era)
+{
+    actions_forget(request, base);
     actions_set_clock(request, era);
 }
 
-/* An argument that is just {options} becomes @options' words; elsewhere it is their text. */
-static Action *add_expanded(Request *request, const char *name, ActionType type, unsigned flags,
-                            char *const *command, const char *options, bool split)
+GStrv actions_expand(const Request *request, char *const *command, const char *options, bool split)
 {
     g_autoptr(GStrvBuilder) builder = g_strv_builder_new();
 
@@ -36,12 +44,19 @@ static Action *add_expanded(Request *request, const char *name, ActionType type,
             }
             continue;
         }
-        g_string_replace(text, "{device}", GUEST_DEVICE, 0);
+        g_string_replace(text, "{device}", request->device, 0);
         g_string_replace(text, "{mountpoint}", GUEST_MOUNT, 0);
         g_string_replace(text, "{options}", options, 0);
         g_strv_builder_add(builder, text->str);
     }
-    g_auto(GStrv) argv = g_strv_builder_end(builder);
+    return g_strv_builder_end(builder);
+}
+
+static Action *add_expanded(Request *request, const char *name, ActionType type, unsigned flags,
+                            char *const *command, const char *options, bool split)
+{
+    g_auto(GStrv) argv = actions_expand(request, command, options, split);
+
     return request_add(request, name, type, flags, (const char *const *)argv);
 }
 
@@ -56,23 +71,29 @@ Action *actions_mkfs(Request *request, const Profile *profile)
                         profile->mkfs_options, true);
 }
 
-Action *actions_mount(Request *request, const char *name, const Profile *profile, bool recovery,
-                      unsigned flags)
+char *actions_mount_options(const Profile *profile, bool recovery)
 {
     /* Looking must not change what is seen. */
     const char *parts[] = {profile->mount_options, recovery ? "noatime" : "",
                            recovery ? profile->recovery_options : ""};
-    g_autoptr(GString) options = g_string_new("rw");
+    GString *options = g_string_new("rw");
 
     for (size_t i = 0; i < G_N_ELEMENTS(parts); i++) {
         g_string_append_printf(options, "%s%s", *parts[i] ? "," : "", parts[i]);
     }
+    return g_string_free(options, FALSE);
+}
+
+Action *actions_mount(Request *request, const char *name, const Profile *profile, bool recovery,
+                      unsigned flags)
+{
+    g_autofree char *options = actions_mount_options(profile, recovery);
+
     if (*profile->mount) {
-        return add_expanded(request, name, ACTION_SERVE, flags, profile->mount, options->str,
-                            false);
+        return add_expanded(request, name, ACTION_SERVE, flags, profile->mount, options, false);
     }
     return request_add(request, name, ACTION_MOUNT, flags,
-                       (const char *[]){GUEST_DEVICE, profile->type, options->str, NULL});
+                       (const char *[]){request->device, profile->type, options, NULL});
 }
 
 void actions_put_script(Request *request, const char *script)

@@ -1,6 +1,7 @@
 /* The actions that a profile and a test case stand for. */
 #pragma once
 
+#include "vm/base.h"
 #include "vm/request.h"
 #include "workloads/profile.h"
 
@@ -14,11 +15,17 @@
 #define ERA_RECOVERY (ERA_WORKLOAD + ERA_LENGTH)
 
 /* Starts a request: the disk has changed, and it is the day @era. */
-void actions_begin(Request *request, long era);
+void actions_begin(Request *request, const Base *base, long era);
+void actions_forget(Request *request, const Base *base);
 
 void actions_set_clock(Request *request, long era);
 
-/* Runs a profile's command, with {device} and {mountpoint} filled in. */
+/* Fills in {device}, {mountpoint} and {options}. If @split, an argument that is just the last
+ * becomes its words. */
+GStrv actions_expand(const Request *request, char *const *command, const char *options, bool split);
+char *actions_mount_options(const Profile *profile, bool recovery);
+
+/* Runs a profile's command. */
 Action *actions_command(Request *request, const char *name, char *const *command, unsigned flags);
 
 Action *actions_mkfs(Request *request, const Profile *profile);

@@ -3,7 +3,32 @@
 #include "common/file.h"
 #include "common/process.h"
 
+#include <blkid.h>
 #include <fcntl.h>
+
+static Extent find_partition(int fd, unsigned sector_size)
+{
+    blkid_probe probe = blkid_new_probe();
+    Extent largest = {0, 0};
+
+    if (probe && blkid_probe_set_device(probe, fd, 0, 0) == 0 &&
+        blkid_probe_set_sectorsize(probe, sector_size) == 0) {
+        blkid_partlist list = blkid_probe_get_partitions(probe);
+
+        for (int i = 0; list && i < blkid_partlist_numof_partitions(list); i++) {
+            blkid_partition partition = blkid_partlist_get_partition(list, i);
+            Extent extent = {(uint64_t)blkid_partition_get_start(partition) * 512,
+                             (uint64_t)blkid_partition_get_size(partition) * 512};
+
+            if (!blkid_partition_is_extended(partition) && extent.offset &&
+                extent.length > largest.length && extent.offset + extent.length <= file_size(fd)) {
+                largest = extent;
+            }
+        }
+    }
+    blkid_free_probe(probe);
+    return largest;
+}
 
 static Base *base_new(int fd, const char *id)
 {
@@ -11,6 +36,8 @@ static Base *base_new(int fd, const char *id)
 
     base->fd = fd;
     base->size = file_size(fd);
+    base->volume = find_partition(fd, 512);
+    base->volume = base->volume.length ? base->volume : find_partition(fd, 4096);
     g_strlcpy(base->id.text, id, sizeof base->id.text);
     return base;
 }

@@ -5,9 +5,14 @@
 #include "common/hash.h"
 
 typedef struct {
+    uint64_t offset, length;
+} Extent;
+
+typedef struct {
     int fd;
     uint64_t size;
-    HashText id; /* the hash of its content */
+    HashText id;   /* the hash of its content */
+    Extent volume; /* its largest partition; of length 0 if it has no partition table */
 } Base;
 
 /* Stores a copy of a disk in @folder, under its id, and opens that. */

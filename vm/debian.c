@@ -141,9 +141,10 @@ static char *newest_cached(const char *wanted)
     return NULL;
 }
 
-static char *download(const Apt *apt, const Offer *offer, GError **error)
+static char *download(const Apt *apt, const Offer *offer, const char *own_name, GError **error)
 {
-    g_autofree char *name = g_strconcat(CACHE_PREFIX, offer->version, NULL);
+    g_autofree char *name =
+        own_name ? g_strdup(own_name) : g_strconcat(CACHE_PREFIX, offer->version, NULL);
     g_autofree char *path = kernel_cache_path(name);
 
     if (g_file_test(path, G_FILE_TEST_IS_DIR)) {
@@ -155,7 +156,7 @@ static char *download(const Apt *apt, const Offer *offer, GError **error)
     return debs ? kernel_cache_add(name, (const char *const *)debs, error) : NULL;
 }
 
-static char *fetch_from(AptSuites suites, const char *wanted, GError **error)
+static char *fetch_from(AptSuites suites, const char *wanted, const char *own_name, GError **error)
 {
     g_autoptr(Apt) apt = apt_open(suites, error);
     g_autoptr(GPtrArray) offers = apt ? read_offers(apt, error) : NULL;
@@ -165,13 +166,22 @@ static char *fetch_from(AptSuites suites, const char *wanted, GError **error)
     }
     for (unsigned i = offers->len; i--;) {
         if (matches(wanted, ((Offer *)offers->pdata[i])->version)) {
-            return download(apt, offers->pdata[i], error);
+            return download(apt, offers->pdata[i], own_name, error);
         }
     }
     g_auto(GStrv) versions = versions_of(offers);
     g_autofree char *list = g_strjoinv(", ", versions);
     fail_input(error, "Debian does not offer kernel %s; choose from %s", wanted, list);
     return NULL;
+}
+
+char *debian_appliance_kernel(GError **error)
+{
+    g_autofree char *path = kernel_cache_path(KERNEL_OF_APPLIANCE);
+
+    return g_file_test(path, G_FILE_TEST_IS_DIR)
+               ? g_steal_pointer(&path)
+               : fetch_from(APT_STABLE, "6.1", KERNEL_OF_APPLIANCE, error);
 }
 
 char *debian_kernel(const char *version, GError **error)
@@ -189,11 +199,11 @@ char *debian_kernel(const char *version, GError **error)
         return g_steal_pointer(&cached);
     }
     if (!g_str_equal(version, "latest")) {
-        path = fetch_from(APT_STABLE, version, &problem);
+        path = fetch_from(APT_STABLE, version, NULL, &problem);
     }
     if (!path && (!problem || problem->code == EXIT_INPUT)) {
         g_clear_error(&problem);
-        path = fetch_from(APT_WITH_BACKPORTS, version, &problem);
+        path = fetch_from(APT_WITH_BACKPORTS, version, NULL, &problem);
     }
     if (!path && cached) {
         g_message("using the newest cached kernel for " DEBIAN_PREFIX "%s, since: %s", version,

@@ -4,10 +4,6 @@
 #include "vm/base.h"
 
 typedef struct {
-    uint64_t offset, length;
-} Extent;
-
-typedef struct {
     int fd;
     uint64_t size;
     int watch_fd;    /* tells QEMU which sectors to report the use of */

@@ -78,7 +78,7 @@ static bool launch(Guest *guest, GError **error)
     guest->started = g_get_monotonic_time();
     g_auto(GStrv) argv = machine_command(machine, guest->kvm, error);
     Launch command = {
-        (const char *const *)argv, NULL, guest->errors, guest->errors, fds, QEMU_FD_COUNT};
+        (const char *const *)argv, NULL, guest->errors, guest->errors, fds, QEMU_FD_COUNT, 0};
     guest->pid = argv ? process_start(&command, error) : -1;
     return guest->pid > 0;
 }
@@ -332,9 +332,8 @@ static bool collect_events(Guest *guest, GError **error)
     return true;
 }
 
-bool guest_call(Guest *guest, Request *request, GError **error)
+bool guest_send(Guest *guest, const Request *request, GError **error)
 {
-    bool malformed;
 
     guest->used = true;
     g_array_set_size(guest->events, 0);
@@ -350,6 +349,16 @@ bool guest_call(Guest *guest, Request *request, GError **error)
     ((WireHeader *)guest->window)->request_size = request->wire->len;
     ring(guest);
 
+    return true;
+}
+
+bool guest_call(Guest *guest, Request *request, GError **error)
+{
+    bool malformed;
+
+    if (!guest_send(guest, request, error)) {
+        return false;
+    }
     Heard heard = await_reply(guest, request, &malformed);
     if (malformed) {
         return fail_tool(error,
@@ -403,4 +412,14 @@ const GArray *guest_events(const Guest *guest)
 int guest_event_file(const Guest *guest)
 {
     return guest->events_fd;
+}
+
+int guest_console(const Guest *guest)
+{
+    return guest->console;
+}
+
+int guest_bell(const Guest *guest)
+{
+    return guest->bell;
 }

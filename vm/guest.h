@@ -30,3 +30,9 @@ bool guest_call(Guest *guest, Request *request, GError **error);
 /* The events of the last call, and the file that holds their data. */
 const GArray *guest_events(const Guest *guest);
 int guest_event_file(const Guest *guest);
+
+/* For a caller that waits by itself: the first half of a call, and the sockets of the serial ports.
+ */
+bool guest_send(Guest *guest, const Request *request, GError **error);
+int guest_console(const Guest *guest);
+int guest_bell(const Guest *guest);

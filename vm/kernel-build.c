@@ -43,7 +43,7 @@ char *kernel_build(const KernelBuild *build, GError **error)
     g_auto(Fd) progress =
         fcntl(STDERR_FILENO, F_DUPFD_CLOEXEC, 3); /* GLib closes what it redirects from */
     pid_t pid = process_start(
-        &(Launch){(const char *const *)argv, NULL, progress, progress, NULL, 0}, error);
+        &(Launch){(const char *const *)argv, NULL, progress, progress, NULL, 0, 0}, error);
     if (pid < 0 || (process_finish(pid, false) != 0 &&
                     !fail_tool(error, "the kernel did not build; the reason is above"))) {
         return NULL;

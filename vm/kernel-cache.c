@@ -29,6 +29,13 @@ static bool is_useful(const char *path)
            !strstr(path, "/kernel/sound/") && !strstr(path, "/kernel/net/");
 }
 
+static bool is_useful_to_appliance(const char *path)
+{
+    return is_useful(path) ||
+           g_regex_match_simple("/kernel/drivers/(virtio/|char/virtio|scsi/(scsi_|sd_mod|virtio))",
+                                path, 0, 0);
+}
+
 static char *find_image(const char *folder)
 {
     static const char *const patterns[] = {"boot/vmlinuz*", "lib/modules/*/vmlinuz*"};
@@ -50,7 +57,8 @@ static char *find_image(const char *folder)
     return path;
 }
 
-static bool unpack_all(const char *folder, const char *const *debs, GError **error)
+static bool unpack_all(const char *folder, const char *const *debs,
+                       bool (*wanted)(const char *path), GError **error)
 {
     g_autofree char *lib = g_build_filename(folder, "lib", NULL);
     g_autofree char *usr_lib = g_build_filename(folder, "usr/lib", NULL);
@@ -61,7 +69,7 @@ static bool unpack_all(const char *folder, const char *const *debs, GError **err
         return fail_errno(error, "cannot write in %s", folder);
     }
     for (const char *const *deb = debs; *deb; deb++) {
-        if (!unpack_deb(*deb, folder, is_useful, error)) {
+        if (!unpack_deb(*deb, folder, wanted, error)) {
             return false;
         }
     }
@@ -82,7 +90,10 @@ char *kernel_cache_add(const char *name, const char *const *debs, GError **error
     g_mkdir_with_parents(parent, 0755);
     g_autoptr(TempDir) staging = temp_dir_new(parent, error);
     g_autofree char *folder = staging ? g_build_filename(staging, "kernel", NULL) : NULL;
-    if (!staging || !unpack_all(folder, debs, error)) {
+    if (!staging ||
+        !unpack_all(folder, debs,
+                    g_str_equal(name, KERNEL_OF_APPLIANCE) ? is_useful_to_appliance : is_useful,
+                    error)) {
         return NULL;
     }
     /* The folder appears whole or not at all. If another run was faster, its copy is as good. */

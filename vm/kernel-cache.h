@@ -9,6 +9,9 @@
  */
 #define KERNEL_READY "powercut-kernel"
 
+/* The kernel of this name keeps the drivers that libguestfs needs, too. */
+#define KERNEL_OF_APPLIANCE "appliance"
+
 /* Returns the folder for the kernel called @name, whether or not it is there. */
 char *kernel_cache_path(const char *name);
 

@@ -38,7 +38,8 @@ typedef bool RecordHandler(void *data, ReplyType type, const uint8_t *bytes, siz
 typedef struct {
     GByteArray *wire;
     GPtrArray *actions;
-    unsigned seconds; /* the limit for the actions that are added from now on */
+    unsigned seconds;   /* the limit for the actions that are added from now on */
+    const char *device; /* that has the file system, once the request has begun */
     Completion completion;
     RecordHandler *handler;
     void *handler_data;

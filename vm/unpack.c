@@ -117,3 +117,43 @@ bool unpack_deb(const char *deb, const char *folder, bool (*wanted)(const char *
     }
     return status == ARCHIVE_EOF || fail_input(error, "%s: is damaged: %s", deb, reason(tar));
 }
+
+static bool copy_entries(struct archive *from, struct archive *to)
+{
+    struct archive_entry *entry;
+    char bytes[65536];
+    la_ssize_t size = 0;
+    int status;
+
+    while (size == 0 && (status = archive_read_next_header(from, &entry)) != ARCHIVE_EOF) {
+        if (status < ARCHIVE_WARN || archive_write_header(to, entry) < ARCHIVE_WARN) {
+            return false;
+        }
+        while ((size = archive_read_data(from, bytes, sizeof bytes)) > 0 &&
+               archive_write_data(to, bytes, (size_t)size) == size) {
+        }
+    }
+    return size == 0 && archive_write_close(to) == ARCHIVE_OK;
+}
+
+bool unpack_to_tar(const char *path, const char *tar, GError **error)
+{
+    struct archive *from = archive_read_new(), *to = archive_write_new();
+
+    archive_read_support_filter_all(from);
+    archive_read_support_format_tar(from);
+    archive_read_support_format_zip(from);
+    archive_read_support_format_cpio(from);
+    archive_write_set_format_pax(to);
+    bool ok = archive_read_open_filename(from, path, 65536) == ARCHIVE_OK &&
+              archive_write_open_filename(to, tar) == ARCHIVE_OK && copy_entries(from, to);
+    if (!ok && archive_error_string(from)) {
+        fail_input(error, "%s: %s; give a folder, or a tar, zip or cpio file", path,
+                   archive_error_string(from));
+    } else if (!ok) {
+        fail_tool(error, "cannot write %s: %s", tar, archive_error_string(to));
+    }
+    archive_read_free(from);
+    archive_write_free(to);
+    return ok;
+}

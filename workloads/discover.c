@@ -23,7 +23,7 @@ static bool check_syntax(const TestCase *test, GError **error)
     }
     file_write_at(script, test->script, strlen(test->script), 0);
     const char *argv[] = {busybox, "ash", "-n", "/proc/self/fd/3", NULL};
-    pid_t pid = process_start(&(Launch){argv, NULL, said, said, &script, 1}, error);
+    pid_t pid = process_start(&(Launch){argv, NULL, said, said, &script, 1, 0}, error);
     if (pid < 0) {
         return false;
     }

@@ -60,6 +60,7 @@ static const Key keys[] = {
     {KEY(fsck_complaint, PATTERN, "")},
     {KEY(fsck_reason, PATTERN, "")},
     {KEY(salvage, LIST, "")},
+    {KEY(plugin, PATHS, "")},
     {KEY(features, FLAGS, ""), .words = profile_features},
     {KEY(quirks, FLAGS, ""), .words = quirks},
     {KEY(promises, PROPERTIES, "mountable, kernel_clean")},

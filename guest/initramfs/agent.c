@@ -1,6 +1,7 @@
 #include "guest/initramfs/agent.h"
 
 #include "guest/initramfs/channel.h"
+#include "guest/initramfs/console.h"
 #include "guest/initramfs/fill.h"
 #include "guest/initramfs/fs-dump.h"
 #include "guest/initramfs/mount.h"
@@ -42,7 +43,8 @@ static void perform(ActionType type, const WireAction *action, char **argv, Outc
 
     switch (type) {
     case ACTION_FORGET:
-        mount_forget_disk(outcome);
+        mount_forget_disk(strtoll(argv[0], NULL, 10), argv[1] ? strtoll(argv[1], NULL, 10) : 0,
+                          outcome);
         break;
     case ACTION_CLOCK:
         clock_settime(CLOCK_REALTIME, &(struct timespec){.tv_sec = strtol(argv[0], NULL, 10)});
@@ -83,6 +85,9 @@ static void perform(ActionType type, const WireAction *action, char **argv, Outc
         break;
     case ACTION_EMPTY:
         writecheck_empty(outcome);
+        break;
+    case ACTION_TERMINAL:
+        console_run_shell(argv[0]);
         break;
     case ACTION_FILL:
         fill_free_space(outcome);

@@ -3,11 +3,12 @@
 #include "guest/initramfs/agent.h"
 #include "guest/initramfs/channel.h"
 #include "guest/initramfs/child.h"
+#include "guest/initramfs/console.h"
 #include "guest/initramfs/helpers.h"
+#include "guest/initramfs/knob.h"
 
 #include <errno.h>
 #include <fcntl.h>
-#include <pthread.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
@@ -17,16 +18,6 @@
 #include <unistd.h>
 
 #define DISK_WAIT_MICROSECONDS 20000000
-
-static void set_knob(const char *path, const char *value)
-{
-    int fd = open(path, O_WRONLY | O_CLOEXEC);
-
-    if (fd >= 0) {
-        dprintf(fd, "%s", value);
-        close(fd);
-    }
-}
 
 static void mount_pseudo(const char *type, const char *point, const char *option)
 {
@@ -82,22 +73,8 @@ static void wait_for_disk(void)
     close(fd);
 }
 
-/* When the agent hangs, the host sends a line to the console to have the blocked tasks listed. */
-static void *watch_console(void *unused)
-{
-    char byte;
-
-    while (read(STDIN_FILENO, &byte, 1) == 1) {
-        set_knob("/proc/sys/kernel/printk", "8");
-        set_knob("/proc/sysrq-trigger", "w");
-        die("the agent hangs");
-    }
-    return unused;
-}
-
 static _Noreturn void boot(void)
 {
-    pthread_t watcher;
 
     mount_pseudo("devtmpfs", "/dev", "CONFIG_DEVTMPFS");
     mount_pseudo("proc", "/proc", "CONFIG_PROC_FS");
@@ -121,7 +98,7 @@ static _Noreturn void boot(void)
     set_knob("/sys/block/nvme0n1/bdi/min_ratio", "90");
     child_init();
     channel_open();
-    pthread_create(&watcher, NULL, watch_console, NULL);
+    console_watch();
     agent_serve();
 }
 

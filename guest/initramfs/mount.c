@@ -5,6 +5,7 @@
 
 #include <errno.h>
 #include <fcntl.h>
+#include <linux/blkpg.h>
 #include <stdio.h>
 #include <string.h>
 #include <sys/ioctl.h>
@@ -107,14 +108,39 @@ void mount_end(uint32_t timeout_ms, Outcome *outcome)
 }
 
 /* Unmounting has dropped the inodes and their pages. What is left is the device's own cache. */
-void mount_forget_disk(Outcome *outcome)
+static void drop_cache(const char *device, Outcome *outcome)
 {
-    int fd = open(GUEST_DEVICE, O_RDONLY | O_CLOEXEC);
+    int fd = open(device, O_RDONLY | O_CLOEXEC);
 
     if (fd < 0 || ioctl(fd, BLKFLSBUF, 0) != 0) {
-        outcome_fail(outcome, "cannot drop the cache of " GUEST_DEVICE);
+        outcome_fail(outcome, "cannot drop the cache of %s", device);
     }
     if (fd >= 0) {
         close(fd);
+    }
+}
+
+/* The host has read the partition table, so the kernel needs no driver for its kind. */
+void mount_forget_disk(int64_t offset, int64_t length, Outcome *outcome)
+{
+    static struct blkpg_partition partition = {.pno = 1};
+
+    if (partition.start != offset || partition.length != length) {
+        int fd = open(GUEST_DEVICE, O_RDONLY | O_CLOEXEC);
+
+        ioctl(fd, BLKPG,
+              &(struct blkpg_ioctl_arg){BLKPG_DEL_PARTITION, 0, sizeof partition, &partition});
+        partition.start = offset;
+        partition.length = length;
+        if (length && ioctl(fd, BLKPG,
+                            &(struct blkpg_ioctl_arg){BLKPG_ADD_PARTITION, 0, sizeof partition,
+                                                      &partition}) != 0) {
+            outcome_fail(outcome, "cannot add the partition");
+        }
+        close(fd);
+    }
+    drop_cache(GUEST_DEVICE, outcome);
+    if (length) {
+        drop_cache(GUEST_PARTITION, outcome);
     }
 }

@@ -14,5 +14,6 @@ void mount_sync(Outcome *outcome);
 /* Unmounts, then waits for a FUSE server to finish. */
 void mount_end(uint32_t timeout_ms, Outcome *outcome);
 
-/* Drops all that the kernel remembers of the disk, which the host has changed. */
-void mount_forget_disk(Outcome *outcome);
+/* Drops all that the kernel remembers of the disk, which the host has changed. Unless
+ * @length is 0, those bytes become its one partition. */
+void mount_forget_disk(int64_t offset, int64_t length, Outcome *outcome);

@@ -253,6 +253,9 @@ void operations_run(char *list, bool record, Outcome *outcome)
     memset(descriptors, -1, sizeof descriptors);
     for (char *line; list && *(line = strsep(&list, "\n")) && !outcome->status;) {
         parse(line, &op);
+        if (record) {
+            step_at_line(&self, self.line);
+        }
         if (!perform(&op)) {
             outcome->line = self.line;
             outcome_fail(outcome, "%s", op.text);

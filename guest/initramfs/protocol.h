@@ -21,6 +21,7 @@
 #define WIRE_CHUNK 65536U
 
 #define GUEST_DEVICE "/dev/nvme0n1"
+#define GUEST_PARTITION GUEST_DEVICE "p1"
 #define GUEST_MOUNT "/mnt"
 #define GUEST_MODULE_LIST "/etc/modules"
 #define GUEST_SCRIPT "/test.sh"
@@ -39,6 +40,7 @@ enum {
     MARK_UNMOUNT = 'u',
     MARK_CHECKPOINT = 'c',
     MARK_STEP = 's',
+    MARK_LINE = 'l', /* tells the line of the commands that follow, and is not kept */
 };
 
 typedef struct {
@@ -53,12 +55,12 @@ typedef struct {
 
 /* The record types of a request. Each is a WireAction and NUL-terminated arguments. */
 typedef enum {
-    ACTION_FORGET,     /* drop all that is cached of the disk */
-    ACTION_CLOCK,      /* SECONDS */
-    ACTION_PUT,        /* PATH TEXT */
-    ACTION_MARK,       /* BYTE */
-    ACTION_RUN,        /* ARGV... */
-    ACTION_SETUP,      /* ARGV...: run, and report the last line reached */
+    ACTION_FORGET, /* OFFSET LENGTH: of its partition, or 0. Drops all that is cached of the disk */
+    ACTION_CLOCK,  /* SECONDS */
+    ACTION_PUT,    /* PATH TEXT */
+    ACTION_MARK,   /* BYTE */
+    ACTION_RUN,    /* ARGV... */
+    ACTION_SETUP,  /* ARGV...: run, and report the last line reached */
     ACTION_WORKLOAD,   /* ARGV...: run between marks 0 and u, and report every change */
     ACTION_MOUNT,      /* DEVICE TYPE OPTIONS */
     ACTION_SERVE,      /* ARGV...: run a command that mounts and may leave a server running */
@@ -69,6 +71,7 @@ typedef enum {
     ACTION_WRITECHECK, /* create, write, sync and remove a file in each directory */
     ACTION_EMPTY,      /* remove everything */
     ACTION_FILL,       /* leave STALE_MARKER in the free space */
+    ACTION_TERMINAL,   /* PATH: a shell on the console, which reads that file first */
     ACTION_COUNT
 } ActionType;
 
@@ -144,7 +147,7 @@ typedef enum {
     REPLY_PERSIST,    /* WireStep: a helper command is about to make its system call */
     REPLY_SUBJECT,    /* WireSubject, path (empty: the whole tree) */
     REPLY_CHECKPOINT, /* WireStep, the command's name */
-    REPLY_LINE,       /* WireStep: the line of this process's steps that had none */
+    REPLY_LINE,       /* WireStep: a line begins, which is also that of the steps that had none */
 } ReplyType;
 
 enum { STATUS_TIMEOUT = 1000 };

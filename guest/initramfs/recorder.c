@@ -54,7 +54,10 @@ static void on_line_report(Tracee *tracee)
 
     if (tracee_read(tracee, tracee->args[1], text, LINE_REPORT_SIZE) && text[0] == '~') {
         last_line = (uint32_t)(strtol(text + 1, NULL, 10) - LINE_BASE);
-        step_at_line(tracee, last_line);
+        tracee->is_shell = true;
+        if (recording) {
+            step_at_line(tracee, last_line);
+        }
     }
 }
 

@@ -32,18 +32,15 @@ static void begin_step(const Tracee *tracee, const char *name)
 void step_at_line(Tracee *tracee, uint32_t line)
 {
     tracee->line = line;
-    tracee->is_shell = true;
-    if (tracee->lacks_line) {
-        report_step(REPLY_LINE, tracee, "");
-    }
-    tracee->lacks_line = false;
+    report_step(REPLY_LINE, tracee, "");
+    mark(MARK_LINE);
 }
 
 void step_enter(Tracee *tracee, long number)
 {
     if ((tracee->call = syscall_find(number)) && change_begin(tracee)) {
         begin_step(tracee, tracee->call->name);
-        tracee->lacks_line |= redirects(tracee);
+
     } else {
         tracee->call = NULL;
     }

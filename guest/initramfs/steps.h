@@ -4,7 +4,7 @@
 
 #include "guest/initramfs/tracee.h"
 
-/* The shell has said which line it runs. */
+/* The process begins a line of the test. */
 void step_at_line(Tracee *tracee, uint32_t line);
 
 /* Before and after a system call. In between, tracee->call is set if the call matters. */

@@ -30,7 +30,7 @@ typedef struct {
     const Call *waiting; /* a call that it is about to make, once no other holds its claim */
     uint64_t turn;
     Claim claim;
-    bool lacks_line; /* a step was reported without its line */
+
     uint64_t args[6];
     TraceeName names[2];
 } Tracee;

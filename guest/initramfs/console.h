@@ -1,0 +1,8 @@
+/* The first serial port. */
+#pragma once
+
+/* When the agent hangs, the host sends a line there to have the blocked tasks listed. */
+void console_watch(void);
+
+/* Ends that, and runs a shell on it, which reads @start_file first. */
+void console_run_shell(const char *start_file);
