@@ -6,8 +6,8 @@
 #include "pipeline/stages.h"
 #include "pipeline/writes.h"
 #include "report/explanation.h"
-#include "tester/observation.h"
 #include "tester/tally.h"
+#include "tester/verdict.h"
 
 /* For one finding. A guest that has to be replaced counts as so many examinations. */
 #define MAX_EXAMINATIONS 200
@@ -64,8 +64,16 @@ static char *symptom_of(const json_t *finding)
                      json_text(finding, of_the_state ? "state" : "found"), NULL);
 }
 
-static bool shows_finding(const Inquiry *inquiry, const json_t *suspects)
+static bool shows_finding(const Inquiry *inquiry, const json_t *suspects, const json_t *observation)
 {
+    const char *said = strstr(json_text(inquiry->finding, "found"), ": ");
+    const json_t *logs = json_object_get(observation, "logs");
+    g_autofree char *line = g_strconcat(json_text(inquiry->finding, "path"), ": ",
+                                        json_text(inquiry->finding, "found"), NULL);
+    /* A finding quotes the first complaint of fsck or of the dump, and another may come before it.
+     */
+    bool alike = inquiry->loosely || strstr(json_text(logs, STEP_DUMP), line) ||
+                 (said && strstr(json_text(logs, STEP_FSCK), said + 2));
     g_autofree char *wanted = symptom_of(inquiry->finding);
     const json_t *suspect;
     size_t index;
@@ -77,7 +85,7 @@ static bool shows_finding(const Inquiry *inquiry, const json_t *suspects)
             return true;
         }
     }
-    return inquiry->loosely && consequence_find(suspects, consequence_of(inquiry->finding));
+    return alike && consequence_find(suspects, consequence_of(inquiry->finding));
 }
 
 static Tried try_image(const Image *image, void *data)
@@ -97,9 +105,10 @@ static Tried try_image(const Image *image, void *data)
     json_array_append_new(json_object_get(alone, "observations"),
                           reference(inquiry->examined, "after"));
     g_autoptr(json_t) classified = job_classify(inquiry->job, alone, &inquiry->error);
-    return !classified                                                       ? TRIED_NO_MORE
-           : shows_finding(inquiry, json_object_get(classified, "suspects")) ? TRIED_FAILS
-                                                                             : TRIED_PASSES;
+    return !classified ? TRIED_NO_MORE
+           : shows_finding(inquiry, json_object_get(classified, "suspects"), observation)
+               ? TRIED_FAILS
+               : TRIED_PASSES;
 }
 
 /* Under --torn, each write lists its "pieces". */

@@ -36,6 +36,9 @@ static json_t *options_for(const TestCase *test, const Profile *profile, json_t 
         json_object_set_new(options, "torn",
                             json_integer((json_int_t)MAX(test->torn, profile->sector_size)));
     }
+    if (test->reorder) {
+        json_object_set_new(options, "reorder", json_true());
+    }
     if (test->cpus && !json_int(given, "cpus")) {
         json_object_set_new(options, "cpus", json_integer(test->cpus));
     }

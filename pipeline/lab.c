@@ -225,55 +225,39 @@ static Base *copy_base(const Lab *lab, const char *path, GError **error)
     return NULL;
 }
 
-static Base *make_base(Lab *lab, const Job *job, GError **error)
+static Base *make_base(Lab *lab, const Job *job, const char *path, bool fill, GError **error)
 {
-    Tracer tracer = {lab->pool,    lab_machine(lab, job, job->profile->size, 1, error),
-                     job->profile, lab_trace_seconds(lab),
-                     false,        0};
+    g_autoptr(Base) given = *path ? copy_base(lab, path, error) : NULL;
 
-    return tracer.machine ? tracer_make_base(&tracer, lab->bases, error) : NULL;
+    if (*path && (!given || !fill)) {
+        return g_steal_pointer(&given);
+    }
+    Tracer tracer = {
+        lab->pool,    lab_machine(lab, job, given ? given->size : job->profile->size, 1, error),
+        job->profile, lab_trace_seconds(lab),
+        false,        0};
+    return !tracer.machine ? NULL
+           : fill          ? tracer_fill_base(&tracer, given, lab->bases, error)
+                           : tracer_make_base(&tracer, lab->bases, error);
 }
 
-static Base *plain_base(Lab *lab, const Job *job, GError **error)
+Base *lab_base(Lab *lab, const Job *job, GError **error)
 {
-    const Profile *profile = job->profile;
     const char *given = json_text(job_options(job), "base");
+    bool fill = json_flag(job_options(job), "fill");
 
     if (!has_programs(lab, job->test, error)) {
         return NULL;
     }
     Shelf *shelf = shelf_open(
         lab,
-        *given ? g_strconcat("given ", given, NULL)
-               : g_strjoin("\n", "base",
-                           json_text(json_object_get(job->description, "kernel"), "spec"),
-                           profile->name, profile->mkfs_options, NULL),
+        g_strjoin("\n", fill ? "filled base" : "base", given,
+                  *given && !fill ? NULL
+                                  : json_text(json_object_get(job->description, "kernel"), "spec"),
+                  job->profile->name, job->profile->mkfs_options, NULL),
         (GDestroyNotify)base_unref);
     if (is_empty(shelf)) {
-        shelf->value =
-            *given ? copy_base(lab, given, &shelf->error) : make_base(lab, job, &shelf->error);
-    }
-    return shelf_close(shelf, error);
-}
-
-Base *lab_base(Lab *lab, const Job *job, GError **error)
-{
-    Base *plain = plain_base(lab, job, error);
-
-    if (!plain || !json_flag(job_options(job), "fill")) {
-        return plain;
-    }
-    Shelf *shelf = shelf_open(lab,
-                              g_strjoin("\n", "filled", plain->id.text, job->profile->name,
-                                        job->profile->mount_options, NULL),
-                              (GDestroyNotify)base_unref);
-    if (is_empty(shelf)) {
-        Tracer tracer = {lab->pool,    lab_machine(lab, job, plain->size, 1, &shelf->error),
-                         job->profile, lab_trace_seconds(lab),
-                         false,        0};
-
-        shelf->value =
-            tracer.machine ? tracer_fill_base(&tracer, plain, lab->bases, &shelf->error) : NULL;
+        shelf->value = make_base(lab, job, given, fill, &shelf->error);
     }
     return shelf_close(shelf, error);
 }

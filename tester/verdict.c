@@ -3,6 +3,8 @@
 #include "common/text.h"
 #include "vm/actions.h"
 
+#define MAX_DUMP_LOG 65536
+
 /* What the failure of each step breaks. */
 static const struct {
     const char *step;
@@ -78,6 +80,17 @@ static void add_log(json_t *logs, const char *name, const char *text)
     }
 }
 
+static void add_problem(json_t *broken, json_t *logs, Property property, const char *path,
+                        const char *found)
+{
+    g_autofree char *line = g_strdup_printf("%s: %s\n", path, found);
+
+    set_broken(broken, property, path, found);
+    if (strlen(json_text(logs, STEP_DUMP)) < MAX_DUMP_LOG) {
+        add_log(logs, STEP_DUMP, line);
+    }
+}
+
 static bool judge_action(const Action *action, const Profile *profile, json_t *broken,
                          GError **error)
 {
@@ -107,7 +120,7 @@ static bool judge_action(const Action *action, const Profile *profile, json_t *b
     return true;
 }
 
-static void judge_stale_data(const json_t *tree, json_t *broken)
+static void judge_stale_data(const json_t *tree, json_t *broken, json_t *logs)
 {
     const json_t *entry;
     size_t index;
@@ -118,7 +131,7 @@ static void judge_stale_data(const json_t *tree, json_t *broken)
                                                      " on it shows what was in the free space",
                                                      json_int(entry, "stale_at"));
 
-            set_broken(broken, PROPERTY_NO_STALE_DATA, json_text(entry, "path"), found);
+            add_problem(broken, logs, PROPERTY_NO_STALE_DATA, json_text(entry, "path"), found);
         }
     }
 }
@@ -154,12 +167,8 @@ json_t *verdict_of(const Request *request, const Profile *profile, const TestCas
     size_t index;
 
     json_array_foreach(problems, index, problem) {
-        g_autofree char *line =
-            g_strdup_printf("%s: %s\n", json_text(problem, "path"), json_text(problem, "found"));
-
-        set_broken(broken, PROPERTY_CONSISTENT, json_text(problem, "path"),
-                   json_text(problem, "found"));
-        add_log(logs, STEP_DUMP, line);
+        add_problem(broken, logs, PROPERTY_CONSISTENT, json_text(problem, "path"),
+                    json_text(problem, "found"));
     }
     for (unsigned i = 0; i < request->actions->len; i++) {
         const Action *action = request->actions->pdata[i];
@@ -175,7 +184,7 @@ json_t *verdict_of(const Request *request, const Profile *profile, const TestCas
     }
     add_log(logs, "kernel", request->kernel_log);
     *healthy = unmounted && !trouble;
-    judge_stale_data(tree, broken);
+    judge_stale_data(tree, broken, logs);
     return json_pack("{so* sO sO sO}", "outcome", judge_outcome(request, test, broken), "tree",
                      tree, "broken", broken, "logs", logs);
 }

@@ -83,3 +83,10 @@ await() {
         sleep 0.05
     done
 }
+
+# as_user COMMAND...: as one who is not root, and has no home and no cache.
+as_user() {
+    local drop=()
+    [ "$(id -u)" != 0 ] || drop=(setpriv --reuid nobody --regid nogroup --clear-groups)
+    "${drop[@]}" env -u POWERCUT_CACHE -u XDG_CACHE_HOME HOME=/nonexistent "$@"
+}

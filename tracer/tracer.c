@@ -132,9 +132,12 @@ static Base *store_without_deallocates(const Guest *guest, const Base *base, con
                : NULL;
 }
 
-Base *tracer_fill_base(const Tracer *tracer, Base *base, const char *folder, GError **error)
+Base *tracer_fill_base(const Tracer *tracer, Base *given, const char *folder, GError **error)
 {
-    Guest *guest = pool_acquire(tracer->pool, &(Wish){.machine = tracer->machine}, error);
+    g_autoptr(Base) base =
+        given ? base_ref(given) : base_new_marked(tracer->machine->disk_size, error);
+    Guest *guest =
+        base ? pool_acquire(tracer->pool, &(Wish){.machine = tracer->machine}, error) : NULL;
     g_autoptr(Request) request = request_new(tracer->seconds);
     Base *filled = NULL;
 
@@ -142,9 +145,13 @@ Base *tracer_fill_base(const Tracer *tracer, Base *base, const char *folder, GEr
         return NULL;
     }
     actions_begin(request, base, ERA_SETUP);
-    actions_mount(request, "mount", tracer->profile, false, ACTION_VITAL);
-    request_add(request, "fill", ACTION_FILL, ACTION_VITAL, NULL);
-    request_add(request, "unmount", ACTION_UNMOUNT, ACTION_VITAL, NULL);
+    if (given) {
+        actions_mount(request, "mount", tracer->profile, false, ACTION_VITAL);
+        request_add(request, "fill", ACTION_FILL, ACTION_VITAL, NULL);
+        request_add(request, "unmount", ACTION_UNMOUNT, ACTION_VITAL, NULL);
+    } else {
+        actions_mkfs(request, tracer->profile);
+    }
     actions_forget(request, base);
     if (disk_reset(guest_disk(guest), base, error) &&
         perform(tracer, guest, request, NULL, error)) {

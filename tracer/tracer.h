@@ -21,8 +21,12 @@ typedef struct {
 /* Makes the profile's file system in a guest, and stores the disk in @folder. */
 Base *tracer_make_base(const Tracer *tracer, const char *folder, GError **error);
 
-/* Stores a copy of @base whose free space has STALE_MARKER. */
-Base *tracer_fill_base(const Tracer *tracer, Base *base, const char *folder, GError **error);
+/*
+ * Stores a base whose free space has STALE_MARKER. If one is @given, that is as much as a file in
+ * it can take. Otherwise it is all, since the file system is made on a disk that is full of the
+ * marker.
+ */
+Base *tracer_fill_base(const Tracer *tracer, Base *given, const char *folder, GError **error);
 
 /* Fails unless @base mounts. */
 bool tracer_check_base(const Tracer *tracer, Base *base, GError **error);

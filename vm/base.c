@@ -2,6 +2,7 @@
 
 #include "common/file.h"
 #include "common/process.h"
+#include "guest/initramfs/protocol.h"
 
 #include <blkid.h>
 #include <fcntl.h>
@@ -94,6 +95,23 @@ Base *base_new_empty(uint64_t size, GError **error)
         return NULL;
     }
     return base_new(fd_steal(&fd), "");
+}
+
+Base *base_new_marked(uint64_t size, GError **error)
+{
+    g_auto(Fd) fd = file_anonymous(size, error);
+    char block[65536];
+
+    for (size_t at = 0; at < sizeof block; at++) {
+        block[at] = STALE_MARKER[at % STALE_MARKER_SIZE];
+    }
+    for (uint64_t at = 0; fd >= 0 && at < size; at += sizeof block) {
+        if (!file_write_at(fd, block, MIN(sizeof block, size - at), at)) {
+            fail_errno(error, "cannot fill a disk");
+            return NULL;
+        }
+    }
+    return fd < 0 ? NULL : base_new(fd_steal(&fd), "marked");
 }
 
 Base *base_ref(Base *base)

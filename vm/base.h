@@ -23,6 +23,9 @@ Base *base_open(const char *folder, const char *id, GError **error);
 /* Returns a base of zeroes, which is in no folder. */
 Base *base_new_empty(uint64_t size, GError **error);
 
+/* Likewise, full of STALE_MARKER. */
+Base *base_new_marked(uint64_t size, GError **error);
+
 Base *base_ref(Base *base);
 void base_unref(Base *base);
 G_DEFINE_AUTOPTR_CLEANUP_FUNC(Base, base_unref)

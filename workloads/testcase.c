@@ -15,14 +15,19 @@ enum {
     KEY_CPUS,
     KEY_TORN,
     KEY_OUTCOMES,
-    KEY_GUARANTEE
+    KEY_GUARANTEE,
+    KEY_DRIVE
 };
 enum { SETUP = 1, WORKLOAD = 2, CHECK = 4, WRITECHECK = 8, OUTCOME = 16 };
 
 static const char *const keys[] = {
-    "expect",           "needs", "programs", "types",    "mkfs-options", "mount-options",
-    "recovery-options", "cpus",  "torn",     "outcomes", "guarantee",    NULL,
+    "expect",       "needs",         "programs",         "types",
+    "mkfs-options", "mount-options", "recovery-options", "cpus",
+    "torn",         "outcomes",      "guarantee",        "drive",
+    NULL,
 };
+
+static const char *const drives[] = {"reorder", NULL};
 
 static void append(char **text, const char *separator, const char *more)
 {
@@ -96,6 +101,8 @@ static bool apply_header(TestCase *test, const char *key, const char *value, GEr
         return parse_number(value, 1, MAX_CPUS, &test->cpus, error);
     case KEY_TORN:
         return parse_number(value, 512, 1U << 30, &test->torn, error);
+    case KEY_DRIVE:
+        return (test->reorder = text_choose(value, "drive", drives, error) == 0);
     case KEY_OUTCOMES:
         append_outcomes(test, value);
         return true;
@@ -115,6 +122,9 @@ static bool is_meant_as_header(const char *key, const char *value, unsigned defi
     g_auto(GStrv) words = text_split_list(value);
     PropertySet set = 0;
 
+    if (nearest == keys[KEY_DRIVE]) {
+        return text_nearest(value, drives);
+    }
     if (nearest == keys[KEY_CPUS] || nearest == keys[KEY_TORN]) {
         return g_strv_length(words) == 1 && g_ascii_isdigit(*value);
     }
@@ -284,6 +294,9 @@ void testcase_write_headers(GString *text, const TestCase *test)
         if (test->expects & PROPERTY_BIT(i)) {
             g_string_append_printf(text, "# %s: %s\n", keys[KEY_EXPECT], properties[i].name);
         }
+    }
+    if (test->reorder) {
+        g_string_append_printf(text, "# %s: %s\n", keys[KEY_DRIVE], drives[0]);
     }
     if (test->torn) {
         g_string_append_printf(text, "# %s: %u\n", keys[KEY_TORN], test->torn);

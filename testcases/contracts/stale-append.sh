@@ -1,4 +1,5 @@
-# RapidFSCQ: nor does a file that grows, if its metadata is written while its data is on its way.
+# RapidFSCQ: a file that grows shows no stale data if its metadata is written while its data is on
+# its way.
 # guarantee: no_stale_data
 # expect: no_stale_data
 

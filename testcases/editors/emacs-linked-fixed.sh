@@ -13,7 +13,7 @@ workload() {
     cat f.txt >f.txt~
     fsync f.txt~
     exec 3>f.txt
-    writeback --metadata
+    writeback --metadata . f.txt
     echo new >&3
     fsync --fd 3
     exec 3>&-

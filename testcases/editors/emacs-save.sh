@@ -9,7 +9,7 @@ setup() {
 workload() {
     mv f.txt f.txt~
     exec 3>f.txt
-    writeback --metadata
+    writeback --metadata . f.txt
     echo new >&3
     fsync --fd 3
     exec 3>&-

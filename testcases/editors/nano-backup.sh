@@ -10,7 +10,7 @@ setup() {
 workload() {
     cat f.txt >f.txt~
     exec 3>f.txt
-    writeback --metadata
+    writeback --metadata . f.txt
     echo new >&3
     exec 3>&-
     sync

@@ -7,7 +7,7 @@ setup() {
 
 workload() {
     exec 3>f.txt
-    writeback --metadata
+    writeback --metadata . f.txt
     echo new >&3
     fsync --fd 3
     exec 3>&-

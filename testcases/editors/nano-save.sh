@@ -7,7 +7,7 @@ setup() {
 
 workload() {
     exec 3>f.txt
-    writeback --metadata
+    writeback --metadata . f.txt
     echo new >&3
     exec 3>&-
     checkpoint --nothing

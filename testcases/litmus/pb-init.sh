@@ -1,6 +1,6 @@
 # PerSeVerE, PB-INIT: what was there at the start persists before anything else.
 # guarantee: PB-INIT: what was there stays
-# outcomes: old absent, old empty, old new
+# outcomes: old absent, old present
 
 setup() {
     printf old >first
@@ -14,5 +14,5 @@ workload() {
 
 outcome() {
     cat first
-    if [ -s second ]; then echo " $(tr '\0' 0 <second)"; elif [ -e second ]; then echo ' empty'; else echo ' absent'; fi
+    if [ -e second ]; then echo ' present'; else echo ' absent'; fi
 }

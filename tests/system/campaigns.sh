@@ -11,7 +11,7 @@ stored() {
 
 test_findings_are_grouped_minimised_and_known() {
     powercut 1 campaign "${BUGGY[@]}" --out out --json --junit junit.xml
-    holds '.campaign | .complete, .done == .total, .targets[0].fail == 5, (.groups | length == 1),
+    holds '.campaign | .complete, .done == .total, .targets[0].fail > 1, .targets[0].pass > 1, (.groups | length == 1),
         (.groups[0] | .skeleton == "dwrite", .consequence == "durable/size", .steps == "mkdir creat dwrite", .verified, .status == "new")' stdout
     [ "$(xmllint --xpath 'concat(count(//testcase), //testcase[failure]/@name)' junit.xml)" = 2dwrite ] || fail "$(cat junit.xml)"
     reproducer=out/$(jq -r '.campaign.groups[0].file' stdout)

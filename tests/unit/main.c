@@ -41,6 +41,7 @@ int main(int argc, char **argv)
     add_oracle_tests();
     add_finding_tests();
     add_workload_tests();
+    add_prefix_tests();
     int status = g_test_run();
     file_remove_tree(scratch);
     return status;

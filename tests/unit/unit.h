@@ -18,3 +18,4 @@ void add_algorithm_tests(void);
 void add_oracle_tests(void);
 void add_finding_tests(void);
 void add_workload_tests(void);
+void add_prefix_tests(void);

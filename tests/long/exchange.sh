@@ -1,0 +1,59 @@
+# shellcheck shell=bash
+# libguestfs as a second opinion, and the two ways to install.
+
+# Its appliance has the cache of mkbase, and the kernel too where the host has none.
+guestfish_command() {
+    local cache=${POWERCUT_CACHE:-${XDG_CACHE_HOME:-$HOME/.cache}/powercut} image
+    for image in "$cache"/kernels/appliance/boot/vmlinuz-*; do
+        [ ! -e "$image" ] || export SUPERMIN_KERNEL=$image SUPERMIN_MODULES=$cache/kernels/appliance/lib/modules/${image##*/vmlinuz-}
+    done
+    LIBGUESTFS_BACKEND=direct LIBGUESTFS_BACKEND_SETTINGS=force_tcg LIBGUESTFS_CACHEDIR=$cache/appliance guestfish "$@"
+}
+
+test_libguestfs_sees_what_fs_dump_does() {
+    local state drives=() commands=() letters=({a..z}) count=0
+    mkdir -p files/sub && echo hello >files/sub/greeting && ln -s sub/greeting files/link && chmod 640 files/sub/greeting
+    powercut 0 mkbase --from files --output base.img
+    echo 'workload() { echo more >>sub/greeting; ln sub/greeting hard; sync; mv sub moved; chown 7:8 hard; echo new >new; fsync new; }' >changes.sh
+    powercut 0 run changes.sh --base base.img --out out
+    for state in $(jq -r '.results[0].states[].id' out/result.json); do
+        powercut 0 export out --state "$state" --output "$state.img"
+        drives+=(--format=raw --add "$state.img")
+        commands+=(: mount "/dev/sd${letters[count++]}1" / : tar-out / "$state.tar" numericowner:true : umount-all)
+    done
+    [ $count -ge 3 ] || fail "only $count states"
+    guestfish_command "${drives[@]}" run "${commands[@]}"
+    for state in $(jq -r '.results[0].states[].id' out/result.json); do
+        mkdir "$state" && tar -C "$state" -xpf "$state.tar"
+        diff <(cd "$state" && find . -mindepth 1 \( -type f -printf '/%P file %#m %n %s ' -exec sh -c 'base64 -w0 "$0"; echo' {} \; \) \
+            -o \( -type l -printf '/%P symlink %l\n' \) -o -printf '/%P dir %#m\n' | sort) \
+            <(jq -r --arg id "$state" '.results[0].states[] | select(.id == $id).tree[1:][] | "\(.path) \(.type) " +
+                if .type == "file" then "\(.mode) \(.nlink) \(.size) \(.text | @base64)" else .target // .mode end' out/result.json | sort)
+    done
+}
+
+check_installed() {
+    mkdir -m 777 elsewhere && chmod 777 tmp
+    (cd elsewhere && as_user "$1" run thesis/rename) >said
+    says said '1 passed'
+}
+
+test_installed_from_a_clone() {
+    git clone -q "file://$TOP" clone
+    make -s -C clone install PREFIX="$PWD/prefix" >/dev/null
+    rm -rf clone
+    check_installed "$PWD/prefix/bin/powercut"
+}
+
+test_installed_from_the_package() {
+    [ "$(id -u)" = 0 ] || skip "installing a package needs root"
+    ! dpkg -s powercut >/dev/null 2>&1 || skip "powercut is installed, and this would remove it"
+    git clone -q "file://$TOP" clone
+    make -s -C clone deb >/dev/null
+    mv clone/build/*.deb powercut.deb && rm -rf clone
+    ! dpkg-deb --contents powercut.deb | grep -v -E ' \./(usr/((bin|lib|share)/)?)?$' | grep -q -v -E 'powercut|share/(doc|man|bash-completion)/' ||
+        fail "the package has files that are not plainly its own"
+    trap 'dpkg --purge powercut >/dev/null' EXIT
+    dpkg --install powercut.deb >/dev/null
+    check_installed powercut
+}

@@ -1,0 +1,99 @@
+# shellcheck shell=bash
+# What goes in and out: dm-log-writes, base images, and an installation.
+
+test_log_round_trip() {
+    powercut 0 run thesis/mkdir --out ours
+    powercut 0 export ours --format dm-log-writes --output mkdir.log
+    powercut 0 import mkdir.log --out out
+    powercut 0 test out
+    powercut 0 classify out
+    holds "[one.states[].id] == $(jq -c '[.results[0].states[].id]' ours/result.json)"
+    holds 'one | .trace.writes == 17, .trace.checkpoints == 1, .exhaustive, .properties.consistent, (.properties | has("durable") | not)'
+    refuses 2 "has no mark 'strat'; did you mean 'start'?" import mkdir.log --from strat --out wrong
+    refuses 2 'does not fit the disk' import mkdir.log --size 1M --out wrong
+    refuses 2 'see to --fs' import mkdir.log --fs vfat --out wrong
+    truncate -s -4096 mkdir.log
+    refuses 2 'is cut short' import mkdir.log --out wrong
+    refuses 2 'is no log of dm-log-writes' import ours/result.json --out wrong
+}
+
+# The guest's kernel logs a file system on a loop device, and leaves the log as a file on our disk.
+test_log_of_the_kernel() {
+    printf 'extends = ext4\nmodules = ext4, loop, dm-log-writes\n' >logging.profile
+    cat >record.sh <<'EOF'
+# programs: dmsetup
+record() {
+    truncate -s 4M /tmp/disk /tmp/log
+    losetup /dev/loop0 /tmp/disk
+    losetup /dev/loop1 /tmp/log
+    dmsetup create logged --noudevsync --table '0 8192 log-writes /dev/loop0 /dev/loop1'
+    mkfs.ext4 -q -F /dev/dm-0
+    dmsetup message logged 0 mark mkfs
+    mkdir -p /tmp/inner
+    mount -t ext4 -o "$1" /dev/dm-0 /tmp/inner
+    mkdir /tmp/inner/made
+    busybox sync
+    dmsetup message logged 0 mark synced
+    umount /tmp/inner
+    dmsetup remove logged --noudevsync
+    losetup -d /dev/loop0
+    losetup -d /dev/loop1
+    mv /tmp/log "$1.log"
+    rm /tmp/disk
+}
+setup() { record barrier; record nobarrier; }
+workload() { true; }
+EOF
+    printf 'workload() { true; }\ncheck() { [ "$CHECKPOINT" = 0 ] || [ -d made ]; }\n' >synced.sh
+    powercut 0 trace record.sh --fs logging.profile --out recorded
+    powercut 0 export recorded --writes '' --output recorded.img
+    e2fsck -p -E journal_only recorded.img >/dev/null
+    debugfs -R 'dump barrier.log barrier.log' recorded.img 2>/dev/null
+    debugfs -R 'dump nobarrier.log nobarrier.log' recorded.img 2>/dev/null
+    powercut 0 import barrier.log --test synced.sh --size 4M --out out
+    powercut 0 test out
+    powercut 0 classify out
+    holds 'one | .exhaustive, .images.distinct > 100, (.states | length == 2), (after | entry("/made").type == "dir")'
+    powercut 0 import nobarrier.log --test synced.sh --size 4M --out out
+    powercut 0 test out --algorithm sequential --no-explain
+    powercut 1 classify out
+    holds 'one | found | index("check")'
+}
+
+test_mkbase() {
+    mkdir -p files/sub && echo hello >files/sub/greeting
+    tar -C files -czf files.tar.gz .
+    powercut 0 mkbase --from files.tar.gz --size 32M --output 'my base.img'
+    sfdisk --json 'my base.img' >table.json
+    holds '.partitiontable | .label == "gpt", (.partitions | length == 1)' table.json
+    before=$(sha256sum <'my base.img')
+    printf '# expect: atomic\nworkload() { mv sub/greeting moved; sync; }\n' >move.sh
+    powercut 1 run move.sh thesis/touch --base 'my base.img' --model flush-only --out out
+    holds 'of("move"; "ext4") | (after | entry("/moved").text == "hello\n"), any(.findings[].explanation.lost[]; .what == "journal commit")'
+    [ "$(sha256sum <'my base.img')" = "$before" ] || fail "the base image has changed"
+    refuses 2 'exists; choose another --output' mkbase --output 'my base.img'
+    refuses 2 'give a folder, or a tar' mkbase --from table.json --output other.img
+    [ ! -e other.img ] || fail "a failure left a file"
+}
+
+test_install() {
+    make -s -C "$TOP" install DESTDIR="$PWD/staged" PREFIX=/opt/pc >/dev/null
+    local prefix=$PWD/staged/opt/pc
+    [ -z "$(find "$prefix" -type l ! -lname usr/lib)" ] || fail "a link leads out of the installation"
+    chmod 777 . tmp
+    as_user "$prefix/bin/powercut" run thesis/rename >said
+    says said '1 passed'
+    MANWIDTH=200 man --warnings -l "$prefix/share/man/man1/powercut.1" >page 2>warnings
+    [ ! -s warnings ] || fail "$(cat warnings)"
+    says page '--crash-points'
+    # shellcheck disable=SC1091
+    . "$prefix/share/bash-completion/completions/powercut"
+    [ "$(completions camp) $(completions run --algorithm se) $(completions run thesis/ren) $(completions run --fs xfs,bt) $(completions merge --jun)" = \
+        'campaign sequential thesis/rename xfs,btrfs --junit' ] || fail "completion is wrong"
+}
+
+completions() {
+    COMP_WORDS=("$PWD/staged/opt/pc/bin/powercut" "$@") COMP_CWORD=$#
+    _powercut
+    echo "${COMPREPLY[*]}"
+}
