@@ -24,7 +24,8 @@ CLI_SOURCES := $(wildcard cli/*.c)
 GUEST_SOURCES := $(wildcard guest/initramfs/*.c)
 PLUGIN_SOURCES := $(wildcard plugins/*.c)
 UNIT_SOURCES := $(wildcard tests/unit/*.c)
-HOST_SOURCES := $(CORE_SOURCES) $(CLI_SOURCES) $(PLUGIN_SOURCES) $(UNIT_SOURCES)
+FUZZ_SOURCES := $(wildcard tests/fuzz/*.c)
+HOST_SOURCES := $(CORE_SOURCES) $(CLI_SOURCES) $(PLUGIN_SOURCES) $(UNIT_SOURCES) $(FUZZ_SOURCES)
 C_FILES := $(HOST_SOURCES) $(GUEST_SOURCES) $(wildcard */*.h guest/*/*.h tests/*/*.h tests/*/*/*.c)
 SHELL_FILES := .ci/run $(wildcard scripts/*.sh tools/*.sh packaging/*.sh kernel-config/*.sh guest/*/*.sh tests/*.sh tests/*/*.sh)
 TEST_CASES := $(wildcard testcases/*/*.sh)
@@ -33,7 +34,7 @@ ifeq ($(MAKELEVEL),0)
 MAKEFLAGS += --jobs=$(shell nproc) --no-print-directory
 endif
 .DELETE_ON_ERROR:
-.PHONY: all program parts demo test test-long install deb bench lint lint-c format clean
+.PHONY: all program parts demo test test-long fuzz fuzzers install deb bench lint lint-c format clean
 
 # Packages come first, in a make of their own, since pkg-config needs them.
 all:
@@ -54,8 +55,15 @@ demo: all
 
 test test-long: all
 	@scripts/install-packages.sh $@
-	@$(MAKE) $(UNIT)
+	@$(MAKE) $(if $(filter test,$@),$(UNIT),fuzzers)
 	@tests/run.sh $@
+
+fuzz: all
+	@scripts/install-packages.sh fuzz
+	@$(MAKE) fuzzers
+	@tests/run.sh test-long '^fuzz/'
+
+fuzzers: $(FUZZ_SOURCES:tests/fuzz/%.c=$(BUILD)/fuzz/bin/%)
 
 install: all
 	@packaging/install.sh $(BUILD) "$(DESTDIR)$(PREFIX)"
@@ -119,6 +127,14 @@ $(DATA)/%:
 $(UNIT): $(patsubst %.c,$(BUILD)/sanitized/%.o,$(CORE_SOURCES) $(UNIT_SOURCES))
 	@mkdir -p $(@D)
 	@$(CC) $(SANITIZE) $^ $(HOST_LIBS) -o $@
+
+$(BUILD)/fuzz/%.o: %.c
+	@mkdir -p $(@D)
+	@clang $(HOST_FLAGS) $(SANITIZE) -fsanitize=fuzzer-no-link -MMD -MP -c $< -o $@
+
+$(BUILD)/fuzz/bin/%: $(BUILD)/fuzz/tests/fuzz/%.o $(CORE_SOURCES:%.c=$(BUILD)/fuzz/%.o)
+	@mkdir -p $(@D)
+	@clang $(SANITIZE) -fsanitize=fuzzer $^ $(HOST_LIBS) -o $@
 
 .SECONDARY:
 -include $(wildcard $(BUILD)/*/*/*.d $(BUILD)/*/*/*/*.d)

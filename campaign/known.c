@@ -6,6 +6,7 @@
 #include "workloads/workload.h"
 
 #include <fnmatch.h>
+#include <sys/stat.h>
 
 #define PATTERN_CHARACTERS "*?[\\"
 #define HEADING                                                                            \
@@ -158,5 +159,14 @@ bool known_append(const char *path, const json_t *groups, GError **error)
             g_string_append_printf(text, "%s  # %s\n", line->str, note);
         }
     }
-    return old && g_file_set_contents(path, text->str, -1, error);
+    /* It may be a link into a repository, and others may share it. */
+    g_autofree char *real = realpath(path, NULL);
+    struct stat info;
+    bool exists = real && stat(real, &info) == 0;
+    if (!old || (exists && g_str_equal(old, text->str))) {
+        return old != NULL;
+    }
+    return g_file_set_contents(exists ? real : path, text->str, -1, error) &&
+           (!exists || chmod(real, info.st_mode) == 0 ||
+            fail_errno(error, "cannot write %s", path));
 }

@@ -6,40 +6,30 @@
 #define STORE_VERSION 1
 #define BUSY_MILLISECONDS 30000
 
+/* clang-format off */
 static const char schema[] =
     "BEGIN;"
-    "PRAGMA application_id = " G_STRINGIFY(
-        APPLICATION_ID) ";"
-                        "PRAGMA user_version = " G_STRINGIFY(
-                            STORE_VERSION) ";"
-                                           "CREATE TABLE campaign (recipe_json TEXT NOT NULL);"
-                                           "CREATE TABLE finished_shards (shard INTEGER, shards "
-                                           "INTEGER, PRIMARY KEY (shard, shards));"
-                                           "CREATE TABLE results (target INTEGER, workload TEXT, "
-                                           "ordinal INTEGER NOT NULL,"
-                                           " name TEXT NOT NULL, skeleton TEXT NOT NULL, status "
-                                           "TEXT NOT NULL, reason TEXT, images NUMERIC,"
-                                           " examined INTEGER, exhaustive INTEGER, seconds REAL, "
-                                           "script TEXT,"
-                                           " PRIMARY KEY (target, workload)) WITHOUT ROWID;"
-                                           "CREATE TABLE findings (target INTEGER, workload TEXT, "
-                                           "consequence TEXT, message TEXT NOT NULL,"
-                                           " reproducer TEXT, PRIMARY KEY (target, workload, "
-                                           "consequence)) WITHOUT ROWID;"
-                                           "CREATE TABLE reproducers (target INTEGER, reproducer "
-                                           "TEXT, consequence TEXT, steps TEXT NOT NULL,"
-                                           " message TEXT NOT NULL, verified INTEGER NOT NULL, "
-                                           "file TEXT NOT NULL, command TEXT NOT NULL,"
-                                           " files_json TEXT NOT NULL, result_json TEXT NOT NULL, "
-                                           "PRIMARY KEY (target, reproducer, consequence));"
-                                           /* SQLite takes the other columns from the row that has
-                                              the minimum. */
-                                           "CREATE VIEW groups AS SELECT target, skeleton, "
-                                           "consequence, count(*) AS workloads,"
-                                           " min(ordinal) AS ordinal, workload, name, message, "
-                                           "reproducer, script"
-                                           " FROM findings CROSS JOIN results USING (target, "
-                                           "workload) GROUP BY target, skeleton, consequence;";
+    "PRAGMA application_id = " G_STRINGIFY(APPLICATION_ID) ";"
+    "PRAGMA user_version = " G_STRINGIFY(STORE_VERSION) ";"
+    "CREATE TABLE campaign (recipe_json TEXT NOT NULL);"
+    "CREATE TABLE finished_shards (shard INTEGER, shards INTEGER, PRIMARY KEY (shard, shards));"
+    "CREATE TABLE results (target INTEGER, workload TEXT, ordinal INTEGER NOT NULL,"
+    "  name TEXT NOT NULL, skeleton TEXT NOT NULL, status TEXT NOT NULL, reason TEXT,"
+    "  images NUMERIC, examined INTEGER, exhaustive INTEGER, seconds REAL, script TEXT,"
+    "  PRIMARY KEY (target, workload)) WITHOUT ROWID;"
+    "CREATE TABLE findings (target INTEGER, workload TEXT, consequence TEXT,"
+    "  message TEXT NOT NULL, reproducer TEXT,"
+    "  PRIMARY KEY (target, workload, consequence)) WITHOUT ROWID;"
+    "CREATE TABLE reproducers (target INTEGER, reproducer TEXT, consequence TEXT,"
+    "  steps TEXT NOT NULL, message TEXT NOT NULL, verified INTEGER NOT NULL, file TEXT NOT NULL,"
+    "  command TEXT NOT NULL, files_json TEXT NOT NULL, result_json TEXT NOT NULL,"
+    "  PRIMARY KEY (target, reproducer, consequence));"
+    /* SQLite takes the other columns from the row that has the minimum. */
+    "CREATE VIEW groups AS SELECT target, skeleton, consequence, count(*) AS workloads,"
+    "  min(ordinal) AS ordinal, workload, name, message, reproducer, script"
+    "  FROM findings CROSS JOIN results USING (target, workload)"
+    "  GROUP BY target, skeleton, consequence;";
+/* clang-format on */
 
 bool store_exists(const char *folder)
 {
@@ -177,19 +167,17 @@ bool store_absorb(Store *store, const Store *other, GError **error)
     /* Of two results for one workload the earlier one stays, unless it is an error. */
     static const char copy[] =
         "BEGIN;"
-        "CREATE TEMP TABLE taken AS SELECT theirs.target, theirs.workload FROM other.results AS "
-        "theirs"
-        " LEFT JOIN main.results AS ours USING (target, workload) WHERE ours.status IS NULL OR "
-        "ours.status = 'error'"
-        " OR (theirs.ordinal < ours.ordinal AND theirs.status != 'error');"
+        "CREATE TEMP TABLE taken AS SELECT theirs.target, theirs.workload"
+        "  FROM other.results AS theirs LEFT JOIN main.results AS ours USING (target, workload)"
+        "  WHERE ours.status IS NULL OR ours.status = 'error'"
+        "  OR (theirs.ordinal < ours.ordinal AND theirs.status != 'error');"
         "DELETE FROM main.findings WHERE (target, workload) IN taken;"
-        "INSERT OR REPLACE INTO main.results SELECT * FROM other.results WHERE (target, workload) "
-        "IN taken;"
+        "INSERT OR REPLACE INTO main.results"
+        "  SELECT * FROM other.results WHERE (target, workload) IN taken;"
         "INSERT INTO main.findings SELECT * FROM other.findings WHERE (target, workload) IN taken;"
-        "INSERT OR REPLACE INTO main.findings SELECT theirs.* FROM other.findings AS theirs JOIN "
-        "main.findings AS ours"
-        " USING (target, workload, consequence) WHERE ours.reproducer IS NULL AND "
-        "theirs.reproducer IS NOT NULL;"
+        "INSERT OR REPLACE INTO main.findings SELECT theirs.* FROM other.findings AS theirs"
+        "  JOIN main.findings AS ours USING (target, workload, consequence)"
+        "  WHERE ours.reproducer IS NULL AND theirs.reproducer IS NOT NULL;"
         "INSERT OR IGNORE INTO main.reproducers SELECT * FROM other.reproducers;"
         "INSERT OR IGNORE INTO main.finished_shards SELECT * FROM other.finished_shards;"
         "DROP TABLE taken";

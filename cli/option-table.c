@@ -1,5 +1,7 @@
 #include "cli/option-table.h"
 
+#include "workloads/profile.h"
+
 #include "workloads/testcase.h"
 
 const Option option_table[] = {
@@ -89,10 +91,10 @@ const Option option_table[] = {
     {"to", OPTIONS_IMPORT, TEXT, "MARK", "And only before this one (the end)", 0, 0},
     {"base", OPTIONS_IMPORT, TEXT, "IMAGE", "The disk as it was before the log (zeroes)", 0, 0},
     {"size", OPTIONS_IMPORT, BYTES, "BYTES", "The size of the disk (as far as the log writes)",
-     4096, 1ULL << 44},
+     4096, MAX_DISK_SIZE},
     {"test", OPTIONS_IMPORT, TEXT, "TEST", "A test case, for its headers and its check", 0, 0},
     {"size", OPTIONS_MKBASE, BYTES, "BYTES",
-     "The size of the disk (the profile's, and 2M for the GPT)", 4U << 20, 1ULL << 44},
+     "The size of the disk (the profile's, and 2M for the GPT)", 4U << 20, MAX_DISK_SIZE},
     {"from", OPTIONS_MKBASE, TEXT, "FOLDER|TARBALL", "What the file system is to hold", 0, 0},
     {"force", OPTIONS_MKBASE, FLAG, NULL, "Replace the file if it exists", 0, 0},
     {"test", OPTIONS_CRASH, TEXT, "NAME", "Take the state from this test", 0, 0},

@@ -6,16 +6,14 @@
 
 #include <unistd.h>
 
-#define MAX_SCRIPT (1 << 20)
-
-static char *read_script(const json_t *options)
+/* @script stays NULL if the user is to type. */
+static bool read_script(const json_t *options, char **script, GError **error)
 {
     if (json_object_get(options, "command") || isatty(STDIN_FILENO)) {
-        return g_strdup(json_string_value(json_object_get(options, "command")));
+        *script = g_strdup(json_string_value(json_object_get(options, "command")));
+        return true;
     }
-    char *script = g_malloc(MAX_SCRIPT + 1);
-    script[fread(script, 1, MAX_SCRIPT, stdin)] = '\0';
-    return script;
+    return (*script = text_read_stream(stdin, "standard input", error)) != NULL;
 }
 
 static ExitStatus run(char **arguments, json_t *options, GError **error)
@@ -31,10 +29,12 @@ static ExitStatus run(char **arguments, json_t *options, GError **error)
     }
     json_object_set_new(options, "jobs", json_integer(1));
     g_autoptr(Run) finished = run_open(folder, options, false, error);
-    if (!finished || !lab_require(finished->lab, (const char *const *)programs, error)) {
+    g_autofree char *script = NULL;
+    if (!finished || !lab_require(finished->lab, (const char *const *)programs, error) ||
+        !read_script(options, &script, error)) {
         return EXIT_INPUT;
     }
-    g_autofree char *script = read_script(options);
+
     g_autofree char *output = debug_shell(finished, &wish, script, &status, error);
     g_autofree char *shown = text_printable(output ? output : "", true);
     fputs(shown, stdout);

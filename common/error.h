@@ -1,4 +1,4 @@
-/* Errors travel up to cli/ as GError. Their code is the exit status that they lead to. */
+/* Errors travel up to cli/ as GError. In a domain of ours, the code is the exit status. */
 #pragma once
 
 #include <errno.h>
@@ -29,5 +29,6 @@ static inline bool failed(void)
 
 static inline ExitStatus error_exit_status(const GError *error)
 {
-    return error->domain == POWERCUT_ERROR ? (ExitStatus)error->code : EXIT_TOOL;
+    return g_str_has_prefix(g_quark_to_string(error->domain), "powercut") ? (ExitStatus)error->code
+                                                                          : EXIT_TOOL;
 }

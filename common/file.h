@@ -12,6 +12,10 @@ typedef int Fd;
 G_DEFINE_AUTO_CLEANUP_FREE_FUNC(Fd, close, -1)
 G_DEFINE_AUTOPTR_CLEANUP_FUNC(FILE, fclose)
 
+typedef struct {
+    uint64_t offset, length;
+} Extent;
+
 static inline int fd_steal(Fd *fd)
 {
     int taken = *fd;

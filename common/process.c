@@ -7,11 +7,13 @@
 #include <signal.h>
 #include <sys/file.h>
 #include <sys/prctl.h>
+#include <sys/resource.h>
 #include <sys/stat.h>
 #include <sys/wait.h>
 
 #define TEMP_PREFIX "powercut-tmp-"
 #define TEMP_LOCK "in-use"
+#define MAX_DESCRIPTORS 16384
 
 /* The signal thread takes this for good, so that no other thread reports what it has done. */
 static GMutex lock;
@@ -56,6 +58,7 @@ void process_init(void)
 {
     static sigset_t signals;
     struct sigaction hangup;
+    struct rlimit files;
 
     sigemptyset(&signals);
     sigaddset(&signals, SIGINT);
@@ -66,6 +69,11 @@ void process_init(void)
     }
     pthread_sigmask(SIG_BLOCK, &signals, NULL);
     signal(SIGPIPE, SIG_IGN);
+    signal(SIGXFSZ, SIG_IGN);
+    if (getrlimit(RLIMIT_NOFILE, &files) == 0) { /* each guest takes about ten */
+        files.rlim_cur = MAX(files.rlim_cur, MIN(files.rlim_max, MAX_DESCRIPTORS));
+        setrlimit(RLIMIT_NOFILE, &files);
+    }
     g_thread_unref(g_thread_new("signals", await_signal, &signals));
 }
 

@@ -1,5 +1,7 @@
 #include "common/text.h"
 
+#include "common/file.h"
+
 #include <stdio.h>
 
 #define MAX_TEXT_FILE (1 << 20)
@@ -54,18 +56,12 @@ static const char *wide_encoding(const unsigned char *bytes, size_t size)
     return (bytes[0] == 0xfe && bytes[1] == 0xff) || (!bytes[0] && bytes[1]) ? "UTF-16BE" : NULL;
 }
 
-static char *read_bounded(const char *path, size_t *size, GError **error)
+static char *read_bounded(FILE *file, const char *path, size_t *size, GError **error)
 {
-    g_autofree char *bytes = g_malloc0(MAX_TEXT_FILE + 1);
-    FILE *file = fopen(path, "rbe");
+    g_autofree char *bytes = g_malloc(MAX_TEXT_FILE + 1);
 
-    *size = file ? fread(bytes, 1, MAX_TEXT_FILE + 1, file) : 0;
-    int failure = !file || ferror(file) ? errno : 0;
-    if (file) {
-        fclose(file);
-    }
-    if (failure) {
-        fail_input(error, "%s: %s", path, g_strerror(failure));
+    if (!file || (*size = fread(bytes, 1, MAX_TEXT_FILE + 1, file), ferror(file))) {
+        fail_input(error, "%s: %s", path, g_strerror(errno));
         return NULL;
     }
     if (*size > MAX_TEXT_FILE) {
@@ -77,8 +73,15 @@ static char *read_bounded(const char *path, size_t *size, GError **error)
 
 char *text_read_file(const char *path, GError **error)
 {
+    g_autoptr(FILE) file = fopen(path, "rbe");
+
+    return text_read_stream(file, path, error);
+}
+
+char *text_read_stream(FILE *file, const char *path, GError **error)
+{
     size_t size;
-    g_autofree char *bytes = read_bounded(path, &size, error);
+    g_autofree char *bytes = read_bounded(file, path, &size, error);
 
     if (!bytes) {
         return NULL;
@@ -157,8 +160,8 @@ const char *text_nearest(const char *word, const char *const *known)
     const char *best = NULL;
     size_t limit = strlen(word) > 4 ? 3 : 2;
 
-    for (; *known; known++) {
-        size_t distance = edit_distance(word, *known);
+    for (size_t length = strlen(word); *known; known++) {
+        size_t distance = length > strlen(*known) + limit ? limit : edit_distance(word, *known);
 
         if (distance < limit) {
             best = *known;
@@ -209,7 +212,7 @@ int text_choose(const char *word, const char *noun, const char *const *known, GE
         }
     }
     g_autofree char *suggestion = text_suggest(word, known);
-    fail_input(error, "unknown %s '%s'; %s", noun, word, suggestion);
+    fail_input(error, "unknown %s '%.200s'; %s", noun, word, suggestion);
     return -1;
 }
 

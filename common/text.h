@@ -3,6 +3,8 @@
 
 #include "common/error.h"
 
+#include <stdio.h>
+
 /* Makes valid UTF-8 of any bytes, reversibly: NUL, an invalid byte and a \ before x become \xNN. */
 char *text_from_bytes(const void *bytes, size_t size);
 
@@ -11,6 +13,7 @@ char *text_printable(const char *text, bool multiline);
 
 /* Reads a text file as UTF-8 with LF line ends, however it was saved. */
 char *text_read_file(const char *path, GError **error);
+char *text_read_stream(FILE *file, const char *path, GError **error);
 
 /* Returns @text as one word of a shell command, quoted only if it has to be. */
 char *text_shell_word(const char *text);

@@ -62,8 +62,8 @@ typedef struct {
     bool (*generate)(Generation *generation, GError **error);
 } Algorithm;
 
-/* An algorithm that cannot do with fewer images than the budget fails with these words. */
-#define OVER_BUDGET "exceed the budget"
+/* The domain of the error of an algorithm that cannot do with as few images as the budget. */
+#define OVER_BUDGET g_quark_from_static_string("powercut-budget")
 
 /* Makes an algorithm known. It needs no more than this, in any file of imagegen/. */
 #define ALGORITHM(id, ...)                                             \

@@ -133,8 +133,9 @@ bool census_fail_budget(const Generation *generation, const bool *pinned, GError
                                     ? g_strdup_printf(count < 1e15 ? "%.0f" : "%.1e", count)
                                     : g_strdup("too many");
 
-    return fail_input(error,
-                      "%s distinct images " OVER_BUDGET " of %" G_GUINT64_FORMAT
-                      "; raise --budget, or use --algorithm auto",
-                      how_many, generation->budget);
+    g_set_error(error, OVER_BUDGET, EXIT_INPUT,
+                "%s distinct images exceed the budget of %" G_GUINT64_FORMAT
+                "; raise --budget, or use --algorithm auto",
+                how_many, generation->budget);
+    return false;
 }

@@ -7,8 +7,8 @@
  */
 #pragma once
 
+#include "common/file.h"
 #include "imagegen/model.h"
-#include "vm/disk.h"
 
 #define CONTENT_BASE 0U /* what the base image has there */
 #define SOURCE_ZEROES UINT64_MAX

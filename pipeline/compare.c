@@ -65,7 +65,7 @@ static bool compare_job(Lab *lab, const Job *job, char *const *algorithms, const
         if (measure(lab, job, plan, row, all, &problem)) {
             continue;
         }
-        if (!strstr(problem->message, OVER_BUDGET)) {
+        if (problem->domain != OVER_BUDGET) {
             g_propagate_error(error, g_steal_pointer(&problem));
             return false;
         }

@@ -4,6 +4,7 @@
 
 #include "imagegen/algorithm.h"
 #include "pipeline/job.h"
+#include "vm/base.h"
 
 /* Returns a plan: the defaults, overridden by what @earlier and then @given say of its keys. */
 json_t *plan_new(const json_t *earlier, const json_t *given);

@@ -1,3 +1,4 @@
+#include "common/text.h"
 #include "pipeline/stages.h"
 
 static char *reason_to_skip(const Job *job)
@@ -5,7 +6,8 @@ static char *reason_to_skip(const Job *job)
     unsigned missing = job->test->needs & ~job->profile->features;
     g_autofree char *types = g_strjoinv(", ", job->test->types);
 
-    if (*types && !g_strv_contains((const char *const *)job->test->types, job->profile->type)) {
+    if (*types &&
+        text_choose(job->profile->type, "type", (const char *const *)job->test->types, NULL) < 0) {
         return g_strdup_printf("it is for %s", types);
     }
     return missing ? g_strdup_printf("%s has no %s", job->profile->name,

@@ -1,10 +1,11 @@
-# ext4 without a journal. It recovers by fsck, which exits with 1 or 2 when it has repaired something.
+# ext4 without a journal. It recovers by fsck, which exits with 1, 2 or their sum once it has
+# repaired something.
 extends = ext4
 mkfs_options = -O ^has_journal
 mount_options = noinit_itable
 
 repair = e2fsck -fy {device}
-repair_ok = 0, 1, 2
+repair_ok = 0, 1, 2, 3
 salvage = /lost+found/*
 
 # Nothing orders its writes, so a crash during a later operation can damage what was synced.

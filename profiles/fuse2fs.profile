@@ -10,7 +10,7 @@ mkfs = mkfs.ext4 -q -F -O ^has_journal {options} {device}
 mount = fuse2fs {device} {mountpoint} -o {options}
 
 repair = e2fsck -fy {device}
-repair_ok = 0, 1, 2
+repair_ok = 0, 1, 2, 3
 fsck = e2fsck -fn {device}
 fsck_reason = ^(?!e2fsck |Pass ).+?(?= +\w+\? no$|$)
 salvage = /lost+found/*

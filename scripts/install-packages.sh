@@ -1,6 +1,6 @@
 #!/bin/sh
 # Installs the Debian packages that are missing for the given purposes: build, qemu, test,
-# test-long, deb or lint. Elsewhere it does nothing; docs/install.md lists what is needed there.
+# test-long, fuzz, deb or lint. Elsewhere it does nothing; docs/install.md lists what is needed there.
 set -eu
 
 packages_for() {
@@ -15,9 +15,10 @@ packages_for() {
         echo dpkg-dev patch xz-utils bzip2 python3 meson ninja-build libpixman-1-dev libfdt-dev \
             zlib1g-dev seabios qemu-system-data
         ;;
-    test) echo jq procps bsdutils libxml2-utils chromium guestfish fdisk dmsetup man-db ;;
+    test) echo jq procps bsdutils libxml2-utils chromium guestfish fdisk dmsetup man-db nvme-cli ;;
+    fuzz) echo clang libclang-rt-dev ;;
     deb) echo dpkg-dev ;;
-    test-long) echo jq linux-source-6.1 flex bison bc libelf-dev slurmctld slurmd slurm-client munge guestfish dpkg-dev ;;
+    test-long) echo "$(packages_for test) $(packages_for fuzz)" dpkg-dev linux-source-6.1 flex bison bc libelf-dev slurmctld slurmd slurm-client munge ;;
     lint) echo clang-format clang-tidy shellcheck ;;
     *)
         echo "$0: unknown purpose $1" >&2

@@ -91,6 +91,17 @@ static void add_problem(json_t *broken, json_t *logs, Property property, const c
     }
 }
 
+/* Exit statuses do not tell: for bad arguments xfs_repair and fsck.f2fs give 1, and btrfs 0. */
+static bool refuses_its_arguments(const Action *action)
+{
+    static GRegex *usage;
+
+    if (g_once_init_enter(&usage)) {
+        g_once_init_leave(&usage, g_regex_new("\\A(.*\\n){0,3}[Uu]sage: ", 0, 0, NULL));
+    }
+    return g_regex_match(usage, action->output, 0, NULL);
+}
+
 static bool judge_action(const Action *action, const Profile *profile, json_t *broken,
                          GError **error)
 {
@@ -102,6 +113,11 @@ static bool judge_action(const Action *action, const Profile *profile, json_t *b
         g_autofree char *said = text_last_lines(action->output, 2);
 
         return fail_tool(error, "%s failed in the guest: %s", action->name, said);
+    }
+    if (is_tool && refuses_its_arguments(action)) {
+        return fail_input(error, "profile %s: correct the arguments of '%s', which says: %.*s",
+                          profile->name, action->name, (int)strcspn(action->output, "\n"),
+                          action->output);
     }
     if (property == PROPERTY_COUNT) {
         return true;

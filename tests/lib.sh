@@ -90,3 +90,12 @@ as_user() {
     [ "$(id -u)" != 0 ] || drop=(setpriv --reuid nobody --regid nogroup --clear-groups)
     "${drop[@]}" env -u POWERCUT_CACHE -u XDG_CACHE_HOME HOME=/nonexistent "$@"
 }
+
+# pack_default_kernel FILE: as a Debian package, from the folder ./package.
+pack_default_kernel() {
+    local shipped=$TOP/build/lib/powercut/kernel
+    mkdir -p package/DEBIAN package/lib
+    cp -r "$shipped/boot" package/ && cp -r "$shipped/lib/modules" package/lib/
+    printf 'Package: own\nVersion: 1\nArchitecture: amd64\nMaintainer: tests\nDescription: a kernel\n' >package/DEBIAN/control
+    dpkg-deb -Znone --build package "$1" >/dev/null
+}

@@ -37,6 +37,13 @@ static bool add_submission(Capture *capture, const Event *event, int events_fd)
     }
     uint32_t index = trace_writer_submit(capture->writer, &command, data);
     g_array_append_val(parts, index);
+    /* A read with FUA makes its sectors durable. This drive does that by flushing all. */
+    if (event->code == NVME_READ && command.fua) {
+        index = trace_writer_submit(
+            capture->writer,
+            &(Command){.line = command.line, .queue = command.queue, .opcode = NVME_FLUSH}, NULL);
+        g_array_append_val(parts, index);
+    }
     return true;
 }
 

@@ -6,6 +6,7 @@
 #include <fcntl.h>
 
 #define MAGIC "PCCONT1\n"
+#define MAX_STORED (64ULL << 30)
 
 /* In the file, each stands before its bytes. */
 typedef struct {
@@ -75,7 +76,9 @@ Hash contents_add(Contents *contents, const void *bytes, size_t size)
     if (g_hash_table_contains(contents->records, &hash)) {
         return hash;
     }
-    if (file_write_at(contents->fd, bytes, size, record.position) &&
+    errno = EFBIG;
+    if (record.position + size <= MAX_STORED &&
+        file_write_at(contents->fd, bytes, size, record.position) &&
         file_write_at(contents->fd, &record, sizeof record, contents->end)) {
         g_hash_table_add(contents->records, g_memdup2(&record, sizeof record));
         contents->end = record.position + size;

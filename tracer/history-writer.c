@@ -339,6 +339,23 @@ const GArray *history_writer_lines(const HistoryWriter *writer)
 
 bool history_writer_finish(HistoryWriter *writer, GError **error)
 {
+    const json_t *problem;
+    size_t index;
+
+    json_array_foreach(dump_reader_problems(writer->dump), index, problem) {
+        if (g_str_has_prefix(json_text(problem, "found"), BEYOND_LIMIT)) {
+            g_autofree char *start =
+                g_utf8_substring(json_text(problem, "path"), 0,
+                                 MIN(g_utf8_strlen(json_text(problem, "path"), -1), 60));
+
+            return fail_input(error, "%s%s %s; make the test or the base image smaller", start,
+                              g_str_equal(start, json_text(problem, "path")) ? "" : "...",
+                              json_text(problem, "found"));
+        }
+    }
+    if (!writer->history->nodes->len || !writer->history->checkpoints->len) {
+        return fail_tool(error, "the guest could not look at the file system before any power cut");
+    }
     add_own_checkpoint(writer, "end");
     return file_finish(g_steal_pointer(&writer->file), writer->path, error);
 }

@@ -16,4 +16,5 @@ bool history_writer_take(void *writer, ReplyType type, const uint8_t *bytes, siz
 /* The test case's line for each mark c, s and l, in their order. */
 const GArray *history_writer_lines(const HistoryWriter *writer);
 
+/* Fails if the live tree was beyond a limit, which would be a finding in every image. */
 bool history_writer_finish(HistoryWriter *writer, GError **error);

@@ -231,9 +231,12 @@ static bool record(const Tracer *tracer, Guest *guest, const TestCase *test, Bas
     request->handler = history_writer_take;
     request->handler_data = history;
     if (!history || !disk_reset(guest_disk(guest), base, error) ||
-        !perform(tracer, guest, request, test, error) || !contents_check(contents, error) ||
-        !history_writer_finish(history, error) ||
+        !perform(tracer, guest, request, test, error) || !contents_check(contents, error)) {
+        return false;
+    }
+    if (!history_writer_finish(history, error) ||
         !capture_trace(guest, history_writer_lines(history), trace_path, error)) {
+        g_prefix_error(error, "%s: ", test->path);
         return false;
     }
     g_autoptr(Trace) trace = trace_load(trace_path, error);

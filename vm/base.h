@@ -2,11 +2,8 @@
 #pragma once
 
 #include "common/error.h"
+#include "common/file.h"
 #include "common/hash.h"
-
-typedef struct {
-    uint64_t offset, length;
-} Extent;
 
 typedef struct {
     int fd;

@@ -4,10 +4,15 @@
 
 #include <archive.h>
 #include <archive_entry.h>
+#include <sys/stat.h>
+
+#define MAX_SIZE (1U << 30)
+#define MAX_PATHS 100000
 
 struct Cpio {
     struct archive *archive;
     GHashTable *paths;
+    uint64_t size;
     bool failed;
 };
 
@@ -42,6 +47,7 @@ static void add(Cpio *cpio, const char *path, unsigned mode, Entry *entry, const
     g_hash_table_add(cpio->paths, g_strdup(path));
     archive_entry_set_pathname(entry, path + 1);
     archive_entry_set_mode(entry, mode);
+    cpio->size += size;
     archive_entry_set_nlink(entry, 1);
     archive_entry_set_size(entry, (la_int64_t)size);
     cpio->failed |= archive_write_header(cpio->archive, entry) < ARCHIVE_WARN ||
@@ -81,7 +87,22 @@ void cpio_add_device(Cpio *cpio, const char *path, unsigned major, unsigned mino
 
 bool cpio_add_host(Cpio *cpio, const char *path, const char *host_path, GError **error)
 {
-    if (g_file_test(host_path, G_FILE_TEST_IS_DIR)) {
+    struct stat info;
+
+    if (stat(host_path, &info) != 0) {
+        return fail_errno(error, "cannot read %s", host_path);
+    }
+    if (!S_ISDIR(info.st_mode) && !S_ISREG(info.st_mode)) {
+        return fail_input(error, "%s: is no file or folder; leave it out of the profile's 'files'",
+                          host_path);
+    }
+    if (cpio->size + (uint64_t)info.st_size > MAX_SIZE ||
+        g_hash_table_size(cpio->paths) > MAX_PATHS) {
+        return fail_input(error,
+                          "%s: a guest holds at most 1 GiB in %d files; bring fewer, or use --base",
+                          host_path, MAX_PATHS);
+    }
+    if (S_ISDIR(info.st_mode)) {
         g_auto(GStrv) names = file_list(host_path);
 
         cpio_add_folder(cpio, path);

@@ -17,6 +17,10 @@
 /* The agent ends a command that is over its limit; only if that fails too has the guest hung. */
 #define GRACE_SECONDS 3
 
+/* What a guest may write in one request: so much, or so many times its disk. */
+#define MAX_WRITTEN (4ULL << 30)
+#define MAX_DISKS_WRITTEN 8
+
 struct Guest {
     const Machine *machine;
     Disk *disk;
@@ -31,7 +35,14 @@ struct Guest {
     int64_t started;
 };
 
-typedef enum { HEARD_NOTHING, HEARD_DONE, HEARD_FULL, HEARD_EXIT } Heard;
+typedef enum {
+    HEARD_NOTHING,
+    HEARD_DONE,
+    HEARD_FULL,
+    HEARD_EXIT,
+    HEARD_NONSENSE,
+    HEARD_TOO_MUCH
+} Heard;
 
 static void close_fd(int *fd)
 {
@@ -184,30 +195,12 @@ static Heard listen_until(Guest *guest, int64_t deadline)
     return HEARD_NOTHING;
 }
 
-/* Passes on the records that are new. Each is copied first: the guest can change the window. */
 static bool take_reply(Guest *guest, Request *request)
 {
     uint32_t end = __atomic_load_n(&((WireHeader *)guest->window)->reply_size, __ATOMIC_ACQUIRE);
 
-    while (guest->taken < end) {
-        const uint8_t *at = guest->window + WIRE_REPLY_OFFSET + guest->taken;
-        WireRecord record;
-
-        if (end > WIRE_REPLY_SIZE || end - guest->taken < sizeof record) {
-            return false;
-        }
-        memcpy(&record, at, sizeof record);
-        if (WIRE_ALIGN(record.size) > end - guest->taken - sizeof record) {
-            return false;
-        }
-        g_autofree uint8_t *bytes = g_malloc(record.size + 1);
-        memcpy(bytes, at + sizeof record, record.size);
-        if (!request_take_record(request, record.type, bytes, record.size)) {
-            return false;
-        }
-        guest->taken += (uint32_t)(sizeof record + WIRE_ALIGN(record.size));
-    }
-    return true;
+    return end <= WIRE_REPLY_SIZE &&
+           request_take_reply(request, guest->window + WIRE_REPLY_OFFSET, end, &guest->taken);
 }
 
 static void ring(Guest *guest)
@@ -291,8 +284,13 @@ static unsigned time_limit(const Action *action)
     return action->seconds + (runs_command ? GRACE_SECONDS : 0);
 }
 
-/* Returns how the reply ended. @malformed is set if that was in a record that makes no sense. */
-static Heard await_reply(Guest *guest, Request *request, bool *malformed)
+static uint64_t write_limit(const Guest *guest)
+{
+    return MAX(MAX_WRITTEN, MAX_DISKS_WRITTEN * guest->machine->disk_size);
+}
+
+/* Returns how the reply ended. */
+static Heard await_reply(Guest *guest, Request *request)
 {
     int64_t deadline = seconds_from_now(request->seconds);
     unsigned next = 0;
@@ -300,9 +298,14 @@ static Heard await_reply(Guest *guest, Request *request, bool *malformed)
     for (;;) {
         Heard heard = listen_until(guest, g_get_monotonic_time() + POLL_MILLISECONDS * 1000L);
 
-        *malformed = !take_reply(guest, request);
-        if (*malformed || heard == HEARD_DONE || heard == HEARD_EXIT) {
+        if (!take_reply(guest, request) || (heard == HEARD_DONE && !request->complete)) {
+            return request->received > REQUEST_MAX_RECEIVED ? HEARD_TOO_MUCH : HEARD_NONSENSE;
+        }
+        if (heard == HEARD_DONE || heard == HEARD_EXIT) {
             return heard;
+        }
+        if (file_size(guest->events_fd) > write_limit(guest)) {
+            return HEARD_TOO_MUCH;
         }
         if (next != request->next) {
             next = request->next;
@@ -354,15 +357,19 @@ bool guest_send(Guest *guest, const Request *request, GError **error)
 
 bool guest_call(Guest *guest, Request *request, GError **error)
 {
-    bool malformed;
-
     if (!guest_send(guest, request, error)) {
         return false;
     }
-    Heard heard = await_reply(guest, request, &malformed);
-    if (malformed) {
-        return fail_tool(error,
-                         "the guest's reply makes no sense; its kernel may have corrupted memory");
+    Heard heard = await_reply(guest, request);
+    if (heard == HEARD_NONSENSE) {
+        return fail_tool(error, "the guest's reply makes no sense; its kernel may have corrupted "
+                                "memory, or the test wrote to the second serial port");
+    }
+    if (heard == HEARD_TOO_MUCH) {
+        return fail_input(error,
+                          "the guest wrote over %u GiB, or reported over %u GiB, in one go; make "
+                          "the test smaller",
+                          (unsigned)(write_limit(guest) >> 30), REQUEST_MAX_RECEIVED >> 30);
     }
     if (heard == HEARD_DONE) {
         uint64_t taint = request->new_taint;

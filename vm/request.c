@@ -77,14 +77,15 @@ static bool take_end(Request *request, const WireEnd *end, const uint8_t *output
     return action != NULL;
 }
 
-bool request_take_record(Request *request, ReplyType type, const uint8_t *bytes, size_t size)
+static bool take_record(Request *request, ReplyType type, const uint8_t *bytes, size_t size)
 {
     WireEnd end;
 
     if (type == REPLY_KERNEL_LOG) {
-        if (size < sizeof request->new_taint) {
+        if (size < sizeof request->new_taint || request->current) {
             return false;
         }
+        request->complete = true;
         memcpy(&request->new_taint, bytes, sizeof request->new_taint);
         g_free(request->kernel_log);
         request->kernel_log = text_from_bytes(bytes + sizeof(uint64_t), size - sizeof(uint64_t));
@@ -99,6 +100,30 @@ bool request_take_record(Request *request, ReplyType type, const uint8_t *bytes,
     memcpy(&end, bytes, sizeof end);
     return type == REPLY_BEGIN ? take_begin(request, &end)
                                : take_end(request, &end, bytes + sizeof end, size - sizeof end);
+}
+
+/* Each record is copied first, since the guest can change it meanwhile. */
+bool request_take_reply(Request *request, const uint8_t *reply, uint32_t end, uint32_t *taken)
+{
+    WireRecord record;
+
+    for (; *taken < end; *taken += (uint32_t)(sizeof record + WIRE_ALIGN(record.size))) {
+        if (request->complete || end - *taken < sizeof record) {
+            return false;
+        }
+        memcpy(&record, reply + *taken, sizeof record);
+        if (WIRE_ALIGN(record.size) > end - *taken - sizeof record) {
+            return false;
+        }
+        g_autofree uint8_t *bytes = g_malloc(record.size + 1);
+        memcpy(bytes, reply + *taken + sizeof record, record.size);
+        request->received += sizeof record + (record.type == REPLY_DATA ? 0 : record.size);
+        if (request->received > REQUEST_MAX_RECEIVED ||
+            !take_record(request, record.type, bytes, record.size)) {
+            return false;
+        }
+    }
+    return true;
 }
 
 const Action *request_first_failure(const Request *request)

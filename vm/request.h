@@ -44,8 +44,10 @@ typedef struct {
     RecordHandler *handler;
     void *handler_data;
 
-    Action *current; /* has begun and not ended, or NULL */
-    unsigned next;   /* no action before this one can begin any more */
+    Action *current;   /* has begun and not ended, or NULL */
+    unsigned next;     /* no action before this one can begin any more */
+    bool complete;     /* the last record has come */
+    uint64_t received; /* bytes, but for those of files' content */
     Fate fate;
     uint64_t new_taint; /* the kernel's taint flags that this request set */
     char *kernel_log;   /* the console's output, if the guest did not answer */
@@ -59,8 +61,11 @@ G_DEFINE_AUTOPTR_CLEANUP_FUNC(Request, request_free)
 Action *request_add(Request *request, const char *name, ActionType type, unsigned flags,
                     const char *const *arguments);
 
-/* Takes in one record of the reply. Returns false if it is malformed. */
-bool request_take_record(Request *request, ReplyType type, const uint8_t *bytes, size_t size);
+#define REQUEST_MAX_RECEIVED (1U << 30)
+
+/* Takes in the records of @reply from @taken up to @end. Returns false if one is malformed, or one
+ * too many. */
+bool request_take_reply(Request *request, const uint8_t *reply, uint32_t end, uint32_t *taken);
 
 /* Returns the first action that failed or never ended, or NULL. */
 const Action *request_first_failure(const Request *request);

@@ -11,6 +11,28 @@
 #define SUFFIX ".sh"
 #define MAX_DEPTH 16
 
+/* Blanks at the end of a line mean nothing to a shell, but in two places. */
+#define BLANKS_IN_CONTINUATION "^(\\h*+)[^#\\n]*\\\\\\K\\h+\\n\\1\\h"
+#define BLANKS_AFTER_DOCUMENT "<<-?\\h*['\"]?(\\w+)(?s:.*?)\\n\\t*\\1\\K\\h+$"
+
+static bool check_blanks(const TestCase *test, const char *pattern, const char *what,
+                         GError **error)
+{
+    g_autoptr(GRegex) regex = g_regex_new(pattern, G_REGEX_MULTILINE, 0, NULL);
+    g_autoptr(GMatchInfo) match = NULL;
+    int position = 0, line = 1;
+
+    if (!g_regex_match(regex, test->script, 0, &match) ||
+        !g_match_info_fetch_pos(match, 0, &position, NULL)) {
+        return true;
+    }
+    while (position--) {
+        line += test->script[position] == '\n';
+    }
+    return fail_input(error, "%s:%d: blanks follow %s, so the shell does not see it; remove them",
+                      test->path, line, what);
+}
+
 /* The guest's own shell judges the syntax. It runs nothing with -n. */
 static bool check_syntax(const TestCase *test, GError **error)
 {
@@ -28,7 +50,10 @@ static bool check_syntax(const TestCase *test, GError **error)
         return false;
     }
     if (process_finish(pid, false) == 0) {
-        return true;
+        return check_blanks(test, BLANKS_IN_CONTINUATION, "the backslash", error);
+    }
+    if (!check_blanks(test, BLANKS_AFTER_DOCUMENT, "the end of the here-document", error)) {
+        return false;
     }
     g_autofree char *message = g_strchomp(file_read_text(said));
     const char *line = strstr(message, ": line ");
@@ -36,9 +61,15 @@ static bool check_syntax(const TestCase *test, GError **error)
                       line ? line + strlen(": line ") : message);
 }
 
+static bool has_suffix(const char *path)
+{
+    return strlen(path) >= strlen(SUFFIX) &&
+           g_ascii_strcasecmp(path + strlen(path) - strlen(SUFFIX), SUFFIX) == 0;
+}
+
 static char *without_suffix(const char *path)
 {
-    return g_strndup(path, strlen(path) - (g_str_has_suffix(path, SUFFIX) ? strlen(SUFFIX) : 0));
+    return g_strndup(path, strlen(path) - (has_suffix(path) ? strlen(SUFFIX) : 0));
 }
 
 static bool add_file(GPtrArray *tests, const char *path, const char *name, GError **error)
@@ -56,11 +87,23 @@ static bool add_file(GPtrArray *tests, const char *path, const char *name, GErro
 }
 
 /* Adds the path and then the name of each test case below a folder. */
-static void list_folder(GPtrArray *found, const char *path, const char *name, int depth)
+static bool list_folder(GPtrArray *found, const char *path, const char *name, int depth,
+                        GError **error)
 {
     g_auto(GStrv) entries = file_list(path);
 
-    for (char **entry = entries; *entry && depth < MAX_DEPTH; entry++) {
+    if (depth > MAX_DEPTH) {
+        return fail_input(error,
+                          "%s: is over %d folders deep; remove the link that leads in a circle, or "
+                          "name this folder",
+                          path, MAX_DEPTH);
+    }
+    if (!*entries && access(path, R_OK) != 0) {
+        return fail_input(error, "%s: %s; make it readable, or name the other tests", path,
+                          g_strerror(errno));
+    }
+
+    for (char **entry = entries; *entry; entry++) {
         g_autofree char *inner_path = g_build_filename(path, *entry, NULL);
         g_autofree char *inner_name = g_build_filename(name, *entry, NULL);
 
@@ -68,19 +111,24 @@ static void list_folder(GPtrArray *found, const char *path, const char *name, in
             continue;
         }
         if (g_file_test(inner_path, G_FILE_TEST_IS_DIR)) {
-            list_folder(found, inner_path, inner_name, depth + 1);
-        } else if (g_str_has_suffix(*entry, SUFFIX) || jlang_is_file_name(*entry)) {
+            if (!list_folder(found, inner_path, inner_name, depth + 1, error)) {
+                return false;
+            }
+        } else if (has_suffix(*entry) || jlang_is_file_name(*entry)) {
             g_ptr_array_add(found, g_steal_pointer(&inner_path));
             g_ptr_array_add(found, g_steal_pointer(&inner_name));
         }
     }
+    return true;
 }
 
 static bool add_folder(GPtrArray *tests, const char *path, const char *name, GError **error)
 {
     g_autoptr(GPtrArray) found = g_ptr_array_new_with_free_func(g_free);
 
-    list_folder(found, path, name, 0);
+    if (!list_folder(found, path, name, 0, error)) {
+        return false;
+    }
     for (unsigned i = 0; i < found->len; i += 2) {
         if (!add_file(tests, found->pdata[i], found->pdata[i + 1], error)) {
             return false;
@@ -99,7 +147,7 @@ static bool fail_unknown(const char *name, GError **error)
     g_auto(GStrv) suites = file_list(shipped);
     g_autoptr(GPtrArray) known = g_ptr_array_new_null_terminated(1, g_free, TRUE);
 
-    list_folder(found, shipped, "", 0);
+    list_folder(found, shipped, "", 0, NULL);
     for (unsigned i = 1; i < found->len; i += 2) {
         g_ptr_array_add(known, without_suffix(found->pdata[i]));
     }

@@ -122,9 +122,11 @@ static bool parse_value(Profile *profile, const Key *key, const char *text, GErr
         return key->kind == TEXT || parse_command(text, &arguments, error);
     case SIZE:
         return (text_parse_size(text, field) && *(uint64_t *)field &&
-                *(uint64_t *)field % 512 == 0) ||
-               fail_input(error, "'%s' is no size; write a multiple of 512 such as 4096 or 100M",
-                          text);
+                *(uint64_t *)field % 512 == 0 && *(uint64_t *)field <= MAX_DISK_SIZE) ||
+               fail_input(
+                   error,
+                   "'%s' is no size; write a multiple of 512 such as 4096 or 100M, up to 16T",
+                   text);
     case LIST:
         *(GStrv *)field = text_split_list(text);
         return true;

@@ -4,6 +4,8 @@
 #include "common/json.h"
 #include "common/property.h"
 
+#define MAX_DISK_SIZE (16ULL << 40)
+
 /* What a test case may need. */
 extern const char *const profile_features[];
 

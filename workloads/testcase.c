@@ -144,6 +144,21 @@ static bool is_meant_as_header(const char *key, const char *value, unsigned defi
     return nearest != keys[KEY_TYPES] || g_ascii_strcasecmp(key, "type") == 0;
 }
 
+/* "# expect atomic" would be a comment, and the test would pass. */
+static bool check_colon(const char *line, GError **error)
+{
+    const char *start = line + strspn(line, " \t");
+    g_autofree char *text =
+        *start == '#' ? g_strdelimit(g_strdup(start + strspn(start, "#")), "=", ' ') : NULL;
+    g_auto(GStrv) words = text_split_list(text ? text : "");
+    bool expects = *words && words[1] && text_nearest(*words, keys) == keys[KEY_EXPECT];
+    g_autofree char *rest = expects ? g_strjoinv(", ", words + 1) : NULL;
+    PropertySet set = 0;
+
+    return !rest || !property_parse_list(rest, &set, NULL) ||
+           fail_input(error, "a header needs a colon; did you mean '# expect: %s'?", rest);
+}
+
 static bool parse_line(TestCase *test, const char *line, unsigned defined, GError **error)
 {
     static GRegex *header;
@@ -155,7 +170,7 @@ static bool parse_line(TestCase *test, const char *line, unsigned defined, GErro
             g_regex_new("^\\s*#+\\s*([\\w-]+)\\s*:\\s*(.*?)(\\s+\\(.*\\))?\\s*$", 0, 0, NULL));
     }
     if (!g_regex_match(header, line, 0, &match)) {
-        return true;
+        return check_colon(line, error);
     }
     g_autofree char *key = g_match_info_fetch(match, 1);
     g_autofree char *value = g_match_info_fetch(match, 2);

@@ -15,6 +15,9 @@
 /* Below this size every byte is read, so that a wrong answer to SEEK_DATA can hide nothing. */
 #define SEEK_FROM (16 << 20)
 
+/* Where SEEK_DATA knows no holes, a sparse file is read only so far beyond its blocks. */
+#define MAX_HOLES_READ (512 << 20)
+
 uint64_t inode_key(const struct stat *stat)
 {
     return stat->st_ino ^ ((uint64_t)stat->st_dev << 44);
@@ -91,9 +94,10 @@ static bool is_zero(const char *bytes, size_t size)
 }
 
 /* Returns what went wrong, or NULL. */
-static const char *send_chunks(int fd, off_t size)
+static const char *send_chunks(int fd, off_t size, uint64_t blocks)
 {
     static char chunk[WIRE_CHUNK];
+    uint64_t zeroes = 0;
 
     for (off_t at = 0; at < size; at += WIRE_CHUNK) {
         if (size > SEEK_FROM) {
@@ -112,6 +116,10 @@ static const char *send_chunks(int fd, off_t size)
         }
         if (got > 0 && !is_zero(chunk, (size_t)got)) {
             reply(REPLY_DATA, &at, sizeof at, chunk, (size_t)got);
+        } else if ((zeroes += WIRE_CHUNK) > MAX_HOLES_READ &&
+                   (zeroes - MAX_HOLES_READ) / 512 > blocks) {
+            errno = 0;
+            return BEYOND_LIMIT "it has over 512 MiB of holes, and SEEK_DATA does not tell where";
         }
         if (got < wanted) {
             errno = part < 0 ? errno : 0;
@@ -128,7 +136,8 @@ static void send_content(const char *path, const char *shown, const struct stat 
         return;
     }
     int fd = open(path, O_RDONLY | O_NOATIME | O_NONBLOCK | O_CLOEXEC);
-    const char *problem = fd < 0 ? "cannot open" : send_chunks(fd, stat->st_size);
+    const char *problem =
+        fd < 0 ? "cannot open" : send_chunks(fd, stat->st_size, (uint64_t)stat->st_blocks);
 
     if (problem) {
         dump_problem(shown, problem);

@@ -15,7 +15,7 @@
 #define WIRE_REPLY_OFFSET (4U << 20)
 #define WIRE_REQUEST_SIZE (WIRE_REPLY_OFFSET - WIRE_REQUEST_OFFSET)
 #define WIRE_REPLY_SIZE (WIRE_WINDOW_SIZE - WIRE_REPLY_OFFSET)
-#define WIRE_ALIGN(size) (((size) + 7U) & ~(uint64_t)7U)
+#define WIRE_ALIGN(size) (((uint64_t)(size) + 7U) & ~(uint64_t)7U)
 
 /* File content travels in aligned pieces of at most this size. Pieces of zeroes are left out. */
 #define WIRE_CHUNK 65536U
@@ -149,6 +149,9 @@ typedef enum {
     REPLY_CHECKPOINT, /* WireStep, the command's name */
     REPLY_LINE,       /* WireStep: a line begins, which is also that of the steps that had none */
 } ReplyType;
+
+/* Begins the text of a problem that a sound file system can have too. */
+#define BEYOND_LIMIT "is beyond a limit: "
 
 enum { STATUS_TIMEOUT = 1000 };
 

@@ -1,5 +1,7 @@
 #include "guest/initramfs/walk.h"
 
+#include "guest/initramfs/protocol.h"
+
 #include <dirent.h>
 #include <errno.h>
 #include <limits.h>
@@ -9,6 +11,7 @@
 
 #define MAX_ENTRIES 200000
 #define MAX_DEPTH 512
+#define MAX_PATH 4090 /* leaves room for either view of the mount */
 
 typedef struct {
     const Walker *walker;
@@ -62,7 +65,9 @@ static char **read_names(Walk *walk, size_t *count)
         }
     }
     if (errno) {
-        complain(walk, errno == E2BIG ? "over 200000 entries" : "cannot list", errno);
+        complain(walk,
+                 errno == E2BIG ? BEYOND_LIMIT "the tree has over 200000 entries" : "cannot list",
+                 errno == E2BIG ? 0 : errno);
     }
     closedir(dir);
     if (names) {
@@ -92,8 +97,9 @@ static void visit_entries(Walk *walk)
     for (size_t i = 0; i < count; i++) {
         if (i && strcmp(names[i], names[i - 1]) == 0) {
             complain(walk, "lists a name twice", EUCLEAN);
-        } else if (size + 1 + strlen(names[i]) >= sizeof walk->path) {
-            complain(walk, "cannot reach an entry", ENAMETOOLONG);
+        } else if (size + 1 + strlen(names[i]) > walk->root_size + MAX_PATH ||
+                   size + 1 + strlen(names[i]) >= sizeof walk->path) {
+            complain(walk, BEYOND_LIMIT "a path in it has over 4090 bytes", 0);
         } else {
             snprintf(walk->path + size, sizeof walk->path - size, "/%s", names[i]);
             visit(walk);
@@ -117,8 +123,10 @@ static void visit(Walk *walk)
     }
     if (S_ISDIR(entry.stat.st_mode) &&
         (walk->depth == MAX_DEPTH || is_ancestor(walk, &entry.stat))) {
-        complain(walk, walk->depth == MAX_DEPTH ? "over 512 levels deep" : "contains itself",
-                 ELOOP);
+        complain(walk,
+                 walk->depth == MAX_DEPTH ? BEYOND_LIMIT "it is over 512 levels deep"
+                                          : "contains itself",
+                 0);
         return;
     }
     entry.parent = walk->depth ? walk->ancestors[walk->depth - 1] : &entry.stat;

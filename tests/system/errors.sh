@@ -70,47 +70,35 @@ test_files_of_the_user_are_kept() {
     says stderr 'another powercut is using this folder'
 }
 
-# Starts a long run as $run, and waits until its guests, $guests, are at work.
-start_long_run() {
-    set -m
-    "$POWERCUT" run thesis/cm4 --algorithm full --jobs 2 >stdout 2>stderr &
-    run=$!
-    set +m
-    until compgen -G 'tmp/*/jobs/*/images.json' >/dev/null; do
-        kill -0 "$run"
-        sleep 0.1
-    done
-    guests=$(pgrep -P "$run")
+test_limits_are_refused() {
+    head -c 1048577 /dev/zero | tr '\0' '#' >long.sh
+    refuses 2 'long.sh: is over 1 MiB' run long.sh
+    mkdir circle && ln -s . circle/again
+    refuses 2 'is over 16 folders deep' run circle
+    printf 'extends = ext4\nsize = 17T\n' >vast.profile
+    refuses 2 'vast.profile:2: ' run thesis --fs vast.profile
+    truncate -s 2G heavy && printf 'extends = ext4\nfiles = ./heavy\n' >heavy.profile
+    refuses 2 'a guest holds at most 1 GiB' run thesis/chmod --fs heavy.profile
+    { printf '# define\nfoo\n# run\n' && seq 10001 | sed 's/.*/unlink foo/'; } >many.jlang
+    refuses 2 'many.jlang:10004: there are over 10000 operations' run many.jlang
 }
 
-expect_end() {
-    local status=0 guest
-    wait "$run" || status=$?
-    [ "$status" = "$1" ] || fail "it ended with $status, not $1: $(cat stderr)"
-    for guest in $guests; do
-        for _ in $(seq 100); do
-            ps -o stat= -p "$guest" | grep -q -v Z || continue 2
-            sleep 0.1
-        done
-        fail "QEMU $guest outlived powercut"
-    done
+# Each would otherwise be a finding in every image.
+test_trees_beyond_a_limit_are_refused() {
+    printf 'setup() { mkdir -p %s; }\nworkload() { true; }\n' "$(printf 'd/%.0s' {1..512})" >deep.sh
+    printf 'setup() { mkdir -p %s; }\nworkload() { true; }\n' "$(printf 'd/%.0s' {1..511})" >fits.sh
+    printf 'workload() { mkdir -p %s; mkdir %0250d; mv *1 *0; }\n' "$(printf '%0250d/' {1..16})" 0 >long.sh
+    powercut 2 trace deep.sh long.sh fits.sh --out out --json
+    holds '.results[2].base, (.results[0].error | test("^deep.sh: /d/d/.*[.] is beyond a limit: it is over 512 levels deep; make"))' stdout
+    says stderr 'a path in it has over 4090 bytes'
 }
 
-test_interruption() {
-    start_long_run
-    kill -KILL "$run"
-    expect_end 137
-    rm tmp/*/jobs/*/images.json
-    start_long_run
-    kill -INT "$run"
-    expect_end 130
-    [ -z "$(ls tmp)" ] && [ ! -s stdout ] && [ ! -s stderr ]
-}
-
-test_killed_qemu_is_no_verdict() {
-    start_long_run
-    # shellcheck disable=SC2086
-    kill -KILL $guests
-    expect_end 3
-    says stderr 'QEMU was ended by signal 9'
+# Their exit statuses for this are 16, 2 and 0.
+test_bad_arguments_of_fsck_are_no_verdict() {
+    printf 'workload() { true; }\n' >nothing.sh
+    printf 'extends = ext4\nfsck = e2fsck -Z {device}\n' >e.profile
+    printf 'extends = vfat\nrepair = fsck.fat -Z {device}\n' >v.profile
+    printf 'extends = btrfs\nfsck = btrfs check -Z {device}\n' >b.profile
+    powercut 2 run nothing.sh --fs e.profile,v.profile,b.profile --jobs 1 --out out
+    holds '.results[] | .status == "error", (.reason | contains("correct the arguments of"))'
 }

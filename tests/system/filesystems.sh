@@ -45,12 +45,8 @@ test_one_failing_and_one_passing_kernel() {
 }
 
 test_kernel_forms() {
-    local shipped=$TOP/build/lib/powercut/kernel
-    mkdir -p package/DEBIAN package/lib
-    cp -r "$shipped/boot" package/ && cp -r "$shipped/lib/modules" package/lib/
-    printf 'Package: own\nVersion: 1\nArchitecture: amd64\nMaintainer: tests\nDescription: a kernel\n' >package/DEBIAN/control
-    dpkg-deb -Znone --build package own.deb >/dev/null
-    cp "$shipped/powercut-kernel" package/boot/vmlinux
+    pack_default_kernel own.deb
+    cp "$TOP/build/lib/powercut/kernel/powercut-kernel" package/boot/vmlinux
     POWERCUT_CACHE=$PWD/cache powercut 0 run thesis/chmod --out out \
         --kernel own.deb --kernel "$(echo package/boot/vmlinuz-*)" --kernel package/boot/vmlinux
     holds '[.results[] | [.status, .kernel]] | length == 3 and (unique | length) == 1'

@@ -11,7 +11,7 @@ static const Recipe plain = {"nvme", 0, false, false};
 static void test_disk_check(void)
 {
     g_autoptr(Specimen) specimen = specimen_random(1, &plain);
-    Base base = {specimen->base, file_size(specimen->base), {""}};
+    Base base = {.fd = specimen->base, .size = file_size(specimen->base)};
     g_auto(Fd) disk = file_anonymous(0, NULL);
     GError *error = NULL;
 

@@ -1,0 +1,23 @@
+/* Logs of dm-log-writes. One that opens must give a trace that loads. */
+#include "tests/fuzz/fuzz.h"
+#include "tracer/log-writes.h"
+
+int LLVMFuzzerTestOneInput(const uint8_t *bytes, size_t size)
+{
+    g_auto(Memory) file = memory_new(bytes, size);
+    g_auto(Memory) disk = memory_new("", 0);
+    g_auto(Memory) converted = memory_new("", 0);
+    g_autoptr(GError) error = NULL;
+    g_autoptr(Log) log = log_open(file.path, &error);
+
+    assert_taken_or_refused(log, error);
+    if (log) {
+        g_assert_true(log_apply(log, log->entries->len, disk.fd, NULL));
+        g_assert_true(
+            log_write_trace(log, 0, log->entries->len, log->extent, converted.path, NULL));
+        g_autoptr(Trace) trace = trace_load(converted.path, &error);
+        g_assert_no_error(error);
+        g_assert_nonnull(trace);
+    }
+    return 0;
+}

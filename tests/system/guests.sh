@@ -1,0 +1,122 @@
+# shellcheck shell=bash
+# Guests that misbehave, file systems that are corrupt, and the drive as a guest sees it.
+
+test_a_guest_reaches_nothing_of_the_host() {
+    cat >look.sh <<'EOF'
+workload() {
+    ls /sys/class/net >network
+    ls /sys/block >disks
+    cut -d ' ' -f 3 /proc/mounts | sort -u | xargs >mounts
+    cat /sys/bus/pci/devices/*/class | cut -c 3-6 | sort -u | xargs >devices
+    sync
+}
+EOF
+    powercut 0 run look.sh --crash-points checkpoints --jobs 1 --out out
+    holds 'one | after | entry("/network").text == "lo\n", entry("/disks").text == "nvme0n1\n",
+        entry("/mounts").text == "devtmpfs ext4 proc rootfs sysfs\n"'
+    # IDE with no drive, NVMe, the shared window, and three bridges.
+    holds 'one | after | entry("/devices").text == "0101 0108 0500 0600 0601 0680\n"'
+}
+
+# Before any power cut there is no image to blame.
+test_trouble_while_tracing_is_an_error() {
+    printf 'workload() { echo c >/proc/sysrq-trigger; }\n' >panic.sh
+    printf 'workload() { fsfreeze --freeze .; touch a; }\n' >hang.sh
+    printf 'workload() { dd if=/dev/zero of=/dev/null bs=340M count=1; }\n' >memory.sh
+    powercut 3 run panic.sh hang.sh memory.sh thesis/chmod --timeout 8 --out out
+    holds '[.results[].status] == ["error", "error", "error", "pass"]'
+    holds '.results | (.[0].reason | contains("Kernel panic")), (.[1].reason | contains("hangs")), (.[2].reason | contains("oom-killer"))'
+}
+
+test_memory_runs_out_after_a_crash() {
+    printf 'workload() { touch a; sync; }\ncheck() { [ ! -e a ] || dd if=/dev/zero of=/dev/null bs=340M count=1 || true; }\n' >memory.sh
+    powercut 1 run memory.sh --crash-points checkpoints --no-explain --jobs 1 --out out
+    holds 'one | found == ["kernel_clean"], (.findings[0].found | contains("oom-killer"))'
+}
+
+test_floods_are_cut_short() {
+    cat >flood.sh <<'EOF'
+flood() {
+    yes | head -c 2000000
+    yes | head -c 100000 >/dev/console
+    echo on >/proc/sys/kernel/printk_devkmsg
+    for round in $(seq 200); do printf '<7>%0900d\n' "$round" >/dev/kmsg; done
+}
+workload() { flood; }
+check() { flood; }
+EOF
+    printf 'workload() { true; }\ncheck() { yes >/dev/console; }\n' >endless.sh
+    powercut 0 run flood.sh --jobs 1 --out out
+    holds 'one.states[0].logs | (.check, .kernel | contains("[...]")), (.[] | length < 100000)'
+    powercut 1 run endless.sh --timeout 5 --no-explain --jobs 1 --out out
+    holds 'one | found == ["check"]'
+}
+
+test_forged_signals_earn_no_pass() {
+    printf 'workload() { true; }\ncheck() { printf ! >/dev/ttyS1; sleep 5; }\n' >bell.sh
+    printf 'workload() { printf c >/dev/ttyS1; sleep 1; }\n' >mark.sh
+    powercut 3 run bell.sh mark.sh --out out
+    holds '.results[] | .status == "error", (.reason | contains("the second serial port"))'
+}
+
+# The profile's repair does the damage.
+test_corrupt_trees_are_findings() {
+    printf 'setup() { mkdir -p a/b; echo text >file; }\nworkload() { true; }\n' >tree.sh
+    damage() {
+        printf "extends = ext4-nojournal\npromises = consistent, durable\nrepair = debugfs -w -R '%s' {device}\n" "$2" >"$1.profile"
+    }
+    damage loop 'link /a /a/b/loop'
+    damage vast 'set_inode_field file size 0x10000000000'
+    powercut 1 run tree.sh --fs loop.profile,vast.profile --no-explain --out out
+    holds '.results[].properties.kernel_clean'
+    holds 'of("tree"; "loop") | any(.findings[]; .property == "consistent" and .path == "/a/b/loop")'
+    holds 'of("tree"; "vast") | any(.findings[]; .found == "size 1099511627776")'
+}
+
+test_holes_that_cannot_be_found_are_not_read_for_ever() {
+    printf 'setup() { truncate -s 1024G file; }\nworkload() { true; }\n' >sparse.sh
+    refuses 2 '/file is beyond a limit: it has over 512 MiB of holes' run sparse.sh --fs fuse2fs --jobs 1
+}
+
+test_the_drive_keeps_to_its_model() {
+    cat >commands.sh <<'EOF'
+# programs: nvme
+refused() { ! nvme "$@" >/tmp/said 2>&1 && grep -q "$why" /tmp/said; }
+workload() {
+    disk=/dev/nvme0n1
+    yes | head -c 512 >/tmp/data
+    nvme write $disk -s 204790 -z 512 -d /tmp/data
+    nvme read $disk -s 204790 -z 512 -d /tmp/back --force-unit-access
+    cmp /tmp/data /tmp/back
+    nvme write-zeroes $disk -s 204790 -c 1 --force-unit-access
+    nvme dsm $disk --ad -s 204780,204784 -b 2,1
+    why='Out of Range' refused write $disk -s 204800 -z 512 -d /tmp/data
+    why='Invalid Command Opcode' refused compare $disk -s 0 -z 512 -d /tmp/data
+    why='Invalid Command Opcode' refused io-passthru $disk -n 1 -o 0x19
+    why='Invalid Command Opcode' refused admin-passthru $disk -n 1 -o 0x80
+    why='Not Changeable' refused set-feature /dev/nvme0 -f 6 -v 0
+}
+EOF
+    powercut 0 trace commands.sh --jobs 1 --out out
+    powercut 0 show out --json
+    holds '.traces[0].events | map(select(.event == "submit" and .issued_in_line) | [.operation, .fua, .length]) ==
+        [["write", false, 512], ["read", true, 512], ["write-zeroes", true, 1024],
+         ["deallocate", false, 1024], ["deallocate", false, 512]]' stdout
+    holds '.traces[0].events | .[(map(.operation == "read" and .fua) | index(true)) + 1].operation == "flush"' stdout
+}
+
+test_discard_option_on_large_sectors() {
+    local fs
+    printf 'setup() { yes | head -c 3000000 >old; }\nworkload() {\n rm old; sync; sleep 0.3; echo new >new; fsync new\n}\n' >reuse.sh
+    for fs in ext4 xfs; do
+        printf 'extends = %s\nsector_size = 4096\n' $fs >$fs-4kn.profile
+    done
+    powercut 0 run reuse.sh --fs ext4-4kn.profile,xfs-4kn.profile --mount-options discard --budget 40 --out out
+    holds '.results[].properties | .durable, .consistent'
+    powercut 0 show out --json
+    holds '.traces[] | any(.events[]; .operation == "deallocate" and .write)' stdout
+    # With no barrier, the file's blocks can be gone while the commit that frees them is not there.
+    powercut 1 run reuse.sh --fs ext4-4kn.profile --mount-options discard,barrier=0 --budget 60 --no-explain --out out
+    holds 'one | any(.states[] | entry("/old"); .size == 3000000 and (.content | . != null)) and
+        ([.states[] | entry("/old").content] | unique | length > 1)'
+}

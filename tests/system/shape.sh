@@ -1,0 +1,56 @@
+# shellcheck shell=bash
+# The rules of docs/architecture.md, held against the source and its objects.
+
+ORDER=(guest common workloads vm tracer imagegen tester classifier report pipeline campaign cli)
+
+# Prints "FILE HEADER" for each include below a folder.
+includes() {
+    (cd "$1" && grep -r -s -o --include='*.[ch]' '^#include "[^"]*' "${ORDER[@]}" plugins) | sed 's/:#include "/ /' || true
+}
+
+backward_includes() {
+    includes "$1" | awk -v order="${ORDER[*]}" '
+        BEGIN { for (i = split(order, names); i; i--) rank[names[i]] = i }
+        { split($1, from, "/"); split($2, to, "/") }
+        from[1] != to[1] && (rank[to[1]] >= rank[from[1]] + 0 || !rank[to[1]] || (to[1] == "guest" && $2 !~ /protocol.h$/))'
+}
+
+test_includes_follow_the_arrow() {
+    [ "$(includes "$TOP" | wc -l)" -gt 100 ] || fail "no includes were found"
+    [ -z "$(backward_includes "$TOP")" ] || fail "$(backward_includes "$TOP")"
+    includes "$TOP" | tsort >/dev/null
+    mkdir vm && echo '#include "tracer/trace.h"' >vm/wrong.c
+    [ "$(backward_includes .)" = 'vm/wrong.c tracer/trace.h' ] || fail "a backward include went unseen"
+}
+
+# Prints what the objects of a folder call that starts, asks, opens, prints or tells the time.
+impurities() {
+    local objects=$TOP/build/obj
+    {
+        nm --defined-only --extern-only --just-symbols "$objects"/vm/*.o "$objects"/common/{process,parallel,paths}.o \
+            "$objects"/tester/{examine,explorer,loader}.o "$objects"/tracer/{tracer,capture}.o
+        printf '%s\n' fork system popen open open64 fopen printf fprintf puts getenv g_getenv time g_get_monotonic_time \
+            g_get_real_time rand g_random_int g_random_int_range g_thread_new exit
+    } | sort -u | comm -12 - <(nm --undefined-only --just-symbols "$objects/$1"/*.o | sort -u)
+}
+
+test_imagegen_and_classifier_are_pure() {
+    [ -z "$(impurities imagegen)$(impurities classifier)" ] || fail "they call $(impurities imagegen) $(impurities classifier)"
+    [ -n "$(impurities tester)" ] || fail "an impurity went unseen"
+}
+
+# The compiler sees to static functions.
+unused_functions() {
+    comm -23 <(nm --defined-only --extern-only "$@" | awk '$2 == "T" && $3 != "main" { print $3 }' | sort -u) \
+        <(nm --undefined-only --just-symbols "$@" | sort -u)
+}
+
+test_no_function_is_dead() {
+    local objects name
+    mapfile -t objects < <(cd "$TOP" && find "${ORDER[@]}" plugins -name '*.c' | sed "s|^|$TOP/build/obj/|; s/c$/o/")
+    for name in $(unused_functions "${objects[@]}"); do
+        # Its declaration and its definition are two.
+        [ "$(cd "$TOP" && grep -r -w -o --include='*.[ch]' "$name" "${ORDER[@]}" plugins | wc -l)" -gt 2 ] || fail "nothing calls $name"
+    done
+    [ -n "$(unused_functions "$TOP/build/obj/common/text.o")" ] || fail "an unused function went unseen"
+}
