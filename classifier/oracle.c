@@ -4,6 +4,7 @@
  */
 #include "classifier/oracle.h"
 
+#include "classifier/lineage.h"
 #include "classifier/tree.h"
 #include "common/search.h"
 
@@ -161,9 +162,7 @@ static void find_lost(const Matching *matching, json_t *breaches)
         const Checkpoint *promise =
             promise_of_existence(judgement->promises, node, judgement->passed);
 
-        if (promise && !matching->matched[id] &&
-            !breach_ever_was(judgement, g_hash_table_lookup(node->fields, "links"), promise->begin,
-                             NULL)) {
+        if (promise && !matching->matched[id] && lineage_survives(judgement, node)) {
             g_autofree char *path = history_path_at(judgement->history, node, promise->position);
 
             breach_add(breaches, path ? path : "/",

@@ -88,6 +88,46 @@ bench_scale() {
     ratio "time for 1,000 images, 100,000 writes over 10,000" "at most 12" '$seconds100000 / $seconds10000'
 }
 
-for part in ${1:-examining pruning scale}; do
+# seconds NAME COMMAND...: leaves how long it took in NAME.json.
+seconds() {
+    local name=$1 start=$EPOCHREALTIME
+    shift
+    "$@" >/dev/null
+    jq -n "$EPOCHREALTIME - $start" >"$name.json"
+}
+
+# shellcheck disable=SC2016
+bench_campaigns() {
+    local ace=${powercut%/build/*}/../shared/ace-seq1 length
+    seconds hunt "$powercut" campaign --out warm-hunt
+    seconds cold "$powercut" campaign --sample 8 --isolation fresh --out fresh-hunt
+    ratio "workloads a second, warm over fresh" "at least 30" "($("$powercut" generate --count) / \$hunt) / (8 / \$cold)"
+    if [ -d "$ace" ]; then
+        seconds ace "$powercut" run "$ace" --crash-points checkpoints
+        ratio "seconds for ACE's 328 workloads on ext4" "about 60" '$ace'
+    fi
+    seconds listing "$powercut" generate --length 2
+    ratio "thousands of workloads generated a second" "at least 100" "$("$powercut" generate --length 2 --count) / \$listing / 1000"
+    for length in 2 3; do
+        seconds sample "$powercut" campaign --length "$length" --sample 400 --jobs 1 --out "length-$length"
+        ratio "core-hours for all of length $length on ext4" '' "$("$powercut" generate --length "$length" --count --json | jq .count.workloads) * \$sample / 400 / 3600"
+    done
+}
+
+# vfat can run few of these. The others are generated, parsed, skipped and stored, which takes no guest.
+bench_memory() {
+    local count
+    for count in 10000 100000; do
+        peak_memory campaign --fs vfat --length 5 --sample "$count" --algorithm sequential --budget 2 --out "many-$count" >"memory$count.json"
+    done
+    ratio "peak memory of a campaign, 100,000 workloads over 10,000" "at most 1.25" "$(cat memory100000.json) / $(cat memory10000.json)"
+    ratio "its MiB" '' "$(cat memory100000.json)"
+    ratio "workloads of those that ran in a guest" '' "$(sqlite3 many-100000/campaign.db "SELECT count(*) FROM results WHERE status != 'skip'")"
+    seconds page "$powercut" report many-100000
+    ratio "seconds for its report" '' "$(cat page.json)"
+    ratio "KiB of that page" '' "$(stat -c %s many-100000/report.html) / 1024"
+}
+
+for part in ${1:-examining pruning scale campaigns memory}; do
     "bench_$part"
 done

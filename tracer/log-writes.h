@@ -1,4 +1,4 @@
-/* The log of the kernel's dm-log-writes target, in and out. docs/dm-log-writes.md has the rules. */
+/* The log of the kernel's dm-log-writes target, in and out. docs/images.md has the rules. */
 #pragma once
 
 #include "tracer/trace.h"

@@ -19,19 +19,16 @@ test_write_prefix() {
 }
 
 test_no_stale_data() {
-    powercut 1 run contracts/stale-in-flight thesis/touch --fs ext4,ext4-writeback --algorithm sequential --out out
-    holds 'of("flight"; "ext4") | .status == "pass", .properties.no_stale_data'
-    holds 'of("touch"; "ext4").properties | has("no_stale_data") | not'
-    powercut 0 images out --algorithm auto
-    powercut 0 test out --no-explain
-    powercut 1 classify out
-    holds 'of("flight"; "ext4") | .properties.no_stale_data, .exhaustive'
+    powercut 1 run contracts/stale-in-flight thesis/touch --fs ext4,ext4-writeback --no-explain --out out
+    holds 'of("flight"; "ext4") | .status == "pass", .properties.no_stale_data, .exhaustive'
     holds 'of("flight"; "ext4-writeback") | found == ["no_stale_data"]'
+    holds 'of("touch"; "ext4").properties | has("no_stale_data") | not'
 }
 
 test_a_given_base_is_filled() {
     truncate -s 16M given.img && mkfs.fat given.img >/dev/null
-    powercut 1 run contracts/stale-append --fs vfat --base given.img --no-explain --out out
+    printf '# expect: no_stale_data\nworkload() { echo text >file; sync; }\n' >new.sh
+    powercut 1 run new.sh --fs vfat --base given.img --no-explain --out out
     holds 'one | found == ["no_stale_data"]'
 }
 

@@ -1,13 +1,16 @@
 # shellcheck shell=bash
 # From a finding to its cause: explanations, exported images, the shell and the report.
 
-# The host's own e2fsck judges, after it has replayed the journal: a check that shares nothing with ours.
-fsck_says() {
+# The host's own tools judge, once e2fsck has replayed the journal: a check that shares nothing with ours.
+shows() {
     local writes=$1 words=$2
     powercut 0 export out --writes "$writes" --output crash.img
-    e2fsck -p -E journal_only crash.img >fsck.log 2>&1 || true
-    e2fsck -fn crash.img >>fsck.log 2>&1 || true
-    grep -q -F -e "$words" fsck.log
+    {
+        e2fsck -p -E journal_only crash.img || true
+        e2fsck -fn crash.img || true
+        debugfs -c -R 'ls /' crash.img | grep -q mydir || echo absent
+    } >judged 2>&1
+    grep -q -F -e "$words" judged
 }
 
 # list_with LIST ADDED REMOVED: such a list of writes, with one more or one less.
@@ -16,30 +19,29 @@ list_with() {
         grep -v -x -e '' -e "$3" | sort -n | paste -s -d ,
 }
 
-# check_minimal FINDING: both witnesses show fsck's complaint, and neither does with one write more or less.
+# check_minimal FINDING: both witnesses show what was found, and neither does with one write more or less.
 check_minimal() {
     local words all_but_lost only_kept write
+    [ -n "$1" ] || fail "there is no such finding"
     words=$(jq -r '.found | sub("^[^:]*: "; "")' <<<"$1")
     all_but_lost=$(jq -r .explanation.all_but_lost <<<"$1")
     only_kept=$(jq -r .explanation.only_kept <<<"$1")
-    if ! fsck_says "$all_but_lost" "$words" || ! fsck_says "$only_kept" "$words"; then
+    if ! shows "$all_but_lost" "$words" || ! shows "$only_kept" "$words"; then
         fail "a witness is clean: $1"
     fi
     for write in $(jq '.explanation.lost[].write' <<<"$1"); do
-        ! fsck_says "$(list_with "$all_but_lost" "$write" '')" "$words" || fail "write $write need not be lost: $1"
+        ! shows "$(list_with "$all_but_lost" "$write" '')" "$words" || fail "write $write need not be lost: $1"
     done
     for write in $(jq '.explanation.kept[].write' <<<"$1"); do
-        ! fsck_says "$(list_with "$only_kept" '' "$write")" "$words" || fail "write $write need not persist: $1"
+        ! shows "$(list_with "$only_kept" '' "$write")" "$words" || fail "write $write need not persist: $1"
     done
 }
 
+# The other findings depend on what the write check has done before fsck looks.
 check_explanations() {
-    local finding
     holds 'one.findings[].explanation | .minimal, (.lost | length | . > 0 and . < 5), (.kept | length < 5), all(.lost[], .kept[]; .what and .line == 5)'
-    holds 'any(one.findings[]; .found | startswith("fsck"))'
-    while read -r finding; do
-        check_minimal "$finding"
-    done < <(jq -c '.results[0].findings[] | select(.found | startswith("fsck")) | del(.logs)' out/result.json)
+    check_minimal "$(jq -e -c 'first(.results[0].findings[] | select(.found | startswith("fsck")) | del(.logs))' out/result.json)"
+    check_minimal "$(jq -e -c 'first(.results[0].findings[] | select(.found == "absent") | del(.logs))' out/result.json)"
 }
 
 test_flush_only_mkdir() {
@@ -97,7 +99,7 @@ workload() {
     mkdir "$name"
     echo "$name</pre><h1>" >"$name/$name"
     writeback
-    checkpoint
+    checkpoint --nothing
     printf 'and more' >>"$name/$name"
     sync
 }

@@ -85,12 +85,12 @@ refused() { ! nvme "$@" >/tmp/said 2>&1 && grep -q "$why" /tmp/said; }
 workload() {
     disk=/dev/nvme0n1
     yes | head -c 512 >/tmp/data
-    nvme write $disk -s 204790 -z 512 -d /tmp/data
+    nvme write $disk -s 204790 -z 512 -d /tmp/data --force
     nvme read $disk -s 204790 -z 512 -d /tmp/back --force-unit-access
     cmp /tmp/data /tmp/back
     nvme write-zeroes $disk -s 204790 -c 1 --force-unit-access
     nvme dsm $disk --ad -s 204780,204784 -b 2,1
-    why='Out of Range' refused write $disk -s 204800 -z 512 -d /tmp/data
+    why='Out of Range' refused write $disk -s 204800 -z 512 -d /tmp/data --force
     why='Invalid Command Opcode' refused compare $disk -s 0 -z 512 -d /tmp/data
     why='Invalid Command Opcode' refused io-passthru $disk -n 1 -o 0x19
     why='Invalid Command Opcode' refused admin-passthru $disk -n 1 -o 0x80

@@ -30,7 +30,7 @@ test_every_form_gives_the_same_result() {
     powercut 0 run 'my tests, new' --fs 'a utf16, too.profile' --algorithm sequential --budget 1 --out out
     holds '.results | group_by(.test | endswith("jlang"))[] | length == 7, (map([.status, .trace, [.states[].id]]) | unique | length == 1)'
 
-    powercut 1 campaign 'my tests, new/utf16.sh' --fs vfat --algorithm sequential --budget 2 --crash-points all --no-explain --out hunt
+    powercut 1 campaign 'my tests, new/utf16.sh' --fs vfat --crash-points all --no-explain --out hunt
     for form in "${forms[@]}"; do
         printf 'vfat | test utf16 | atomic\n' | save_as "$form" >'known, so far.txt'
         powercut 0 findings hunt --known 'known, so far.txt'

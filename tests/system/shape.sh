@@ -54,3 +54,16 @@ test_no_function_is_dead() {
     done
     [ -n "$(unused_functions "$TOP/build/obj/common/text.o")" ] || fail "an unused function went unseen"
 }
+
+test_links_of_the_manual_lead_somewhere() {
+    local page link count=0
+    for page in "$TOP/README.md" "$TOP"/docs/*.md; do
+        while read -r link; do
+            [[ $link != \#* ]] || link=${page##*/}$link
+            [ -e "${page%/*}/${link%#*}" ] || fail "$page: there is no $link"
+            [[ $link != *#* ]] || grep -q -i -x -e "#* $(tr - . <<<"${link#*#}")" "${page%/*}/${link%#*}" || fail "$page: $link has no such heading"
+            count=$((count + 1))
+        done < <(grep -o '](\([^)]*\))' "$page" | tr -d ']()')
+    done
+    [ $count -gt 30 ] || fail "only $count links were found"
+}

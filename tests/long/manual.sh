@@ -1,0 +1,28 @@
+# shellcheck shell=bash
+# The commands of the README and of docs/, as they are written. A block marked bash is a test case.
+
+# blocks KIND PAGE
+blocks() {
+    sed -n "/^\`\`\`$1\$/,/^\`\`\`\$/{/^\`\`\`/d;p}" "$2"
+}
+
+# Findings are part of most examples. make has tests of its own, and a kernel's build has one too.
+run_page() {
+    local line status
+    mkdir "${1##*/}" && cd "${1##*/}" && ln -s "$TOP/build" "$TOP/docs" .
+    blocks bash "$1" >example.sh
+    while read -r line; do
+        status=0
+        eval "$line" </dev/null >said 2>&1 || status=$?
+        [ $status -le 1 ] || fail "${1##*/}: $line: status $status: $(tail -n 20 said)"
+        echo "$line" >>../commands
+    done < <(blocks sh "$1" | grep -v -e '^make ' -e 'kernel build' -e '--kernel small'; [ ! -s example.sh ] || echo 'build/bin/powercut run example.sh')
+}
+
+test_every_command_works() {
+    local page
+    for page in "$TOP/README.md" "$TOP"/docs/*.md; do
+        (run_page "$page")
+    done
+    [ "$(wc -l <commands)" -gt 35 ] || fail "only these were found: $(cat commands)"
+}
