@@ -130,7 +130,7 @@ $(UNIT): $(patsubst %.c,$(BUILD)/sanitized/%.o,$(CORE_SOURCES) $(UNIT_SOURCES))
 
 $(BUILD)/fuzz/%.o: %.c
 	@mkdir -p $(@D)
-	@clang $(HOST_FLAGS) $(SANITIZE) -fsanitize=fuzzer-no-link -MMD -MP -c $< -o $@
+	@clang $(HOST_FLAGS) -w $(SANITIZE) -fsanitize=fuzzer-no-link -MMD -MP -c $< -o $@
 
 $(BUILD)/fuzz/bin/%: $(BUILD)/fuzz/tests/fuzz/%.o $(CORE_SOURCES:%.c=$(BUILD)/fuzz/%.o)
 	@mkdir -p $(@D)

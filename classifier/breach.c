@@ -136,8 +136,9 @@ static GArray *dirty_between(const Node *node, uint32_t from, uint32_t to)
     uint32_t first = count_up_to(node->dirty, from);
     GArray *ranges = g_array_new(FALSE, FALSE, sizeof(Dirty));
 
-    g_array_append_vals(ranges, &g_array_index(node->dirty, Dirty, first),
-                        count_up_to(node->dirty, to) - first);
+    for (uint32_t i = first, end = count_up_to(node->dirty, to); i < end; i++) {
+        g_array_append_vals(ranges, &g_array_index(node->dirty, Dirty, i), 1);
+    }
     g_array_sort(ranges, compare_starts);
     return ranges;
 }

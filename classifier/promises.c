@@ -160,7 +160,7 @@ static GPtrArray *resolve(const Making *making, const char *path, const Node **n
 
     *node = history_node(history, 1);
     for (char **part = parts; *part && *node; part++) {
-        Name *name = g_hash_table_lookup((*node)->entries, *part);
+        Name *name = **part ? g_hash_table_lookup((*node)->entries, *part) : NULL;
 
         if (name) {
             g_ptr_array_add(names, name);

@@ -91,7 +91,7 @@ static gboolean take_option(const char *flag, const char *text, gpointer data, G
     const Option *option = option_table;
     json_t *value = NULL;
 
-    while (!(option->group & parse->groups) || !g_str_equal(option->name, flag + strlen("--"))) {
+    while (!(option->group & parse->groups) || g_strcmp0(option->name, flag + strlen("--")) != 0) {
         option++;
     }
     if (text && !g_utf8_validate(text, -1, NULL)) {

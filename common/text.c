@@ -58,17 +58,22 @@ static const char *wide_encoding(const unsigned char *bytes, size_t size)
 
 static char *read_bounded(FILE *file, const char *path, size_t *size, GError **error)
 {
-    g_autofree char *bytes = g_malloc(MAX_TEXT_FILE + 1);
+    g_autoptr(GString) bytes = g_string_new(NULL);
+    char piece[4096];
 
-    if (!file || (*size = fread(bytes, 1, MAX_TEXT_FILE + 1, file), ferror(file))) {
+    for (size_t got;
+         file && bytes->len <= MAX_TEXT_FILE && (got = fread(piece, 1, sizeof piece, file));) {
+        g_string_append_len(bytes, piece, (gssize)got);
+    }
+    if (!file || ferror(file)) {
         fail_input(error, "%s: %s", path, g_strerror(errno));
         return NULL;
     }
-    if (*size > MAX_TEXT_FILE) {
+    if ((*size = bytes->len) > MAX_TEXT_FILE) {
         fail_input(error, "%s: is over 1 MiB; is it the right file?", path);
         return NULL;
     }
-    return g_steal_pointer(&bytes);
+    return g_string_free(g_steal_pointer(&bytes), FALSE);
 }
 
 char *text_read_file(const char *path, GError **error)

@@ -111,6 +111,6 @@ json_t *mkbase(json_t *options, GError **error)
         return NULL;
     }
     return json_pack("{ss sI sI sI}", "output", output, "size",
-                     (json_int_t)(base->size + 2UL * MARGIN), "partition_offset",
-                     (json_int_t)MARGIN, "partition_size", (json_int_t)base->size);
+                     (json_int_t)base->size + 2L * MARGIN, "partition_offset", (json_int_t)MARGIN,
+                     "partition_size", (json_int_t)base->size);
 }

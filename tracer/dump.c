@@ -11,6 +11,7 @@
 #define MIN_MARKED 4 /* fewer bytes could be a file's own */
 #define MAX_PROBLEMS 100
 #define MAX_PIECES (1U << 20)
+#define MAX_COUNT (1ULL << 36) /* of links or blocks, which the oracle adds up */
 
 struct DumpReader {
     Contents *contents;
@@ -112,17 +113,18 @@ static bool begin_entry(DumpReader *reader, const uint8_t *bytes, size_t size)
 {
     const WireInode *inode = &reader->inode;
 
-    if (size < sizeof *inode) {
+    if (size < sizeof *inode || size > sizeof *inode + PATH_MAX) {
         return false;
     }
     memcpy(&reader->inode, bytes, sizeof *inode);
     reader->entry = json_pack(
         "{so* ss so so so sI sI so so so so s{}}", "path",
         size > sizeof *inode ? json_bytes(bytes + sizeof *inode, size - sizeof *inode) : NULL,
-        "type", type_name(inode->mode), "size", number(inode->size), "nlink", number(inode->nlink),
-        "mode", json_sprintf("%04o", inode->mode & 07777), "uid", (json_int_t)inode->uid, "gid",
-        (json_int_t)inode->gid, "blocks", number(inode->blocks), "atime", time_value(inode->atime),
-        "mtime", time_value(inode->mtime), "ctime", time_value(inode->ctime), "xattrs");
+        "type", type_name(inode->mode), "size", number(inode->size), "nlink",
+        number(MIN(inode->nlink, MAX_COUNT)), "mode", json_sprintf("%04o", inode->mode & 07777),
+        "uid", (json_int_t)inode->uid, "gid", (json_int_t)inode->gid, "blocks",
+        number(MIN(inode->blocks, MAX_COUNT)), "atime", time_value(inode->atime), "mtime",
+        time_value(inode->mtime), "ctime", time_value(inode->ctime), "xattrs");
     if (S_ISCHR(inode->mode) || S_ISBLK(inode->mode)) {
         json_object_set_new(reader->entry, "device",
                             json_sprintf("%u:%u", major(inode->rdev), minor(inode->rdev)));

@@ -31,7 +31,7 @@ static const char *read_entry(Log *log, uint64_t size, uint64_t *position)
     *position += log->sector_size;
     LogEntry entry = {record.sector * log->sector_size, record.sector_count * log->sector_size,
                       *position, (unsigned)record.flags, NULL};
-    if (record.flags >= 2 * LOG_METADATA ||
+    if (record.flags >= 2UL * LOG_METADATA ||
         (record.flags & LOG_MARK &&
          (record.sector_count || record.data_length > log->sector_size - sizeof record))) {
         return "is of an unknown kind";

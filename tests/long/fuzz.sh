@@ -5,7 +5,7 @@
 fuzz() {
     G_SLICE=always-malloc G_DEBUG=fatal-warnings "$TOP/build/fuzz/bin/$1" -seed="${FUZZ_SEED:-1}" -runs="${FUZZ_RUNS:-50000}" \
         -max_len="$2" -timeout=20 -use_value_profile=1 -artifact_prefix="$TOP/build/fuzz/$1-" seeds 2>log ||
-        fail "$(grep -v -E '^#[0-9]+\s' log | head -n 50)"
+        fail "$(grep -v -E '^#[0-9]+\s|NEW_FUNC|^INFO' log | head -n 50)"
     grep -q -E '^#[0-9]+\s+NEW ' log || fail "it reached nothing new: $(tail log)"
 }
 

@@ -1,4 +1,4 @@
-# shellcheck shell=bash
+# shellcheck shell=bash disable=SC2016
 # The properties from the literature, litmus tests, concurrency, and the matrix.
 
 test_metadata_prefix() {

@@ -1,4 +1,4 @@
-# shellcheck shell=bash
+# shellcheck shell=bash disable=SC2016
 # From a finding to its cause: explanations, exported images, the shell and the report.
 
 # The host's own tools judge, once e2fsck has replayed the journal: a check that shares nothing with ours.

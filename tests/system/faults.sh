@@ -1,4 +1,4 @@
-# shellcheck shell=bash
+# shellcheck shell=bash disable=SC2016
 # What a night may bring. None of it gives a pass, loses a result, or leaves a process behind.
 
 # start COMMAND...: in the background and in a process group of its own, as $run.

@@ -42,6 +42,7 @@ int main(int argc, char **argv)
     add_finding_tests();
     add_workload_tests();
     add_prefix_tests();
+    add_reply_tests();
     int status = g_test_run();
     file_remove_tree(scratch);
     return status;

@@ -97,6 +97,8 @@ static const Case cases[] = {
      D, "/a: lost", false},
     {"unlink-of-the-other-link", "", LINK NAME(2, "b", 0) SET(3, "'links':1") STEP RENAME, D,
      "/a: lost", false},
+    {"name-of-no-letters", "fsync_file=name", NAME(1, "", 0) RENAME POINT("fsync", 3, "/d/b"),
+     D AT("/d/b"), NULL, false},
     {"rename-posix", "", RENAME POINT("fsync", 3, "/d/b"), D OLD, NULL, false},
     {"rename-name", "fsync_file=name", RENAME POINT("fsync", 3, "/d/b"), D OLD, "/d/b: absent",
      false},

@@ -19,3 +19,4 @@ void add_oracle_tests(void);
 void add_finding_tests(void);
 void add_workload_tests(void);
 void add_prefix_tests(void);
+void add_reply_tests(void);
