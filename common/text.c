@@ -125,6 +125,12 @@ char *text_shell_word(const char *text)
     return plain ? g_strdup(text) : g_shell_quote(text);
 }
 
+bool text_has_suffix(const char *text, const char *suffix)
+{
+    return strlen(text) >= strlen(suffix) &&
+           g_ascii_strcasecmp(text + strlen(text) - strlen(suffix), suffix) == 0;
+}
+
 GStrv text_split_list(const char *text)
 {
     g_auto(GStrv) parts = g_strsplit_set(text, ", \t", -1);

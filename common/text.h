@@ -18,6 +18,9 @@ char *text_read_stream(FILE *file, const char *path, GError **error);
 /* Returns @text as one word of a shell command, quoted only if it has to be. */
 char *text_shell_word(const char *text);
 
+/* In any letter case. */
+bool text_has_suffix(const char *text, const char *suffix);
+
 /* Splits at commas and white space, leaving out empty items. */
 GStrv text_split_list(const char *text);
 

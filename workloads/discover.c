@@ -61,15 +61,9 @@ static bool check_syntax(const TestCase *test, GError **error)
                       line ? line + strlen(": line ") : message);
 }
 
-static bool has_suffix(const char *path)
-{
-    return strlen(path) >= strlen(SUFFIX) &&
-           g_ascii_strcasecmp(path + strlen(path) - strlen(SUFFIX), SUFFIX) == 0;
-}
-
 static char *without_suffix(const char *path)
 {
-    return g_strndup(path, strlen(path) - (has_suffix(path) ? strlen(SUFFIX) : 0));
+    return g_strndup(path, strlen(path) - (text_has_suffix(path, SUFFIX) ? strlen(SUFFIX) : 0));
 }
 
 static bool add_file(GPtrArray *tests, const char *path, const char *name, GError **error)
@@ -114,7 +108,7 @@ static bool list_folder(GPtrArray *found, const char *path, const char *name, in
             if (!list_folder(found, inner_path, inner_name, depth + 1, error)) {
                 return false;
             }
-        } else if (has_suffix(*entry) || jlang_is_file_name(*entry)) {
+        } else if (text_has_suffix(*entry, SUFFIX) || jlang_is_file_name(*entry)) {
             g_ptr_array_add(found, g_steal_pointer(&inner_path));
             g_ptr_array_add(found, g_steal_pointer(&inner_name));
         }

@@ -104,7 +104,7 @@ Profile *profile_load(const char *name, GError **error)
         return NULL;
     }
     g_autofree char *base = g_path_get_basename(path);
-    if (g_str_has_suffix(base, SUFFIX)) {
+    if (text_has_suffix(base, SUFFIX)) {
         *strrchr(base, '.') = '\0';
     }
     json_object_set_new(settings, "name", json_valid_string(base));
