@@ -14,7 +14,7 @@ test_a_fixed_bug_is_rediscovered() {
     local file status fixed=0
     need_kernel debian:6.1.190
     need_kernel debian:latest
-    powercut 1 campaign --fs btrfs --kernel debian:6.1.190 --length 2 --sample 600 --out out --json
+    powercut 1 campaign --fs btrfs --kernel debian:6.1.190 --length 4 --sample 150 --out out --json
     for file in $(jq -r '[.campaign.groups[] | select(.verified).file] | unique[]' stdout); do
         powercut 1 run "out/$file.sh" --fs btrfs --kernel debian:6.1.190 --crash-points checkpoints
         status=0

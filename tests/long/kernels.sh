@@ -41,7 +41,8 @@ test_legal_outcomes() {
 
 test_known_kernel_bugs() {
     verdicts "fail fail fail fail" found/btrfs-rename-both-names regressions/crashmonkey-new-1 --fs btrfs
-    verdicts "fail fail fail fail" found/f2fs-punch-grows found/f2fs-strict-overwrite --fs f2fs
+    verdicts "fail fail fail fail" found/f2fs-{punch-grows,strict-overwrite,direct-sync-size} --fs f2fs
+    verdicts "fail fail fail fail" found/xfs-sync-no-flush --fs xfs
     verdicts "fail fail fail fail" found/f2fs-hasty-flush --fs f2fs --reorder
     verdicts "fail fail fail fail" found/ext4-fast-commit-mkdir
     verdicts "fail fail fail pass" found/ext4-async-commit-mount
