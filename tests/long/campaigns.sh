@@ -1,6 +1,13 @@
 # shellcheck shell=bash
 # Campaigns on real bugs, under git bisect, and under Slurm.
 
+# shellcheck source=tests/resuming.sh
+. "$TOP/tests/resuming.sh"
+
+test_killed_and_sharded_with_findings() {
+    check_killing_and_sharding 1 '3 4 5 6' --fs f2fs --operations 'dwrite,rename,write' --ranges append --files 'A/foo,A/bar' --length 2 --seed 4
+}
+
 test_published_workloads() {
     [ -d "$TOP/../shared/ace-seq1" ] || skip "ACE's workloads are not in ../shared/ace-seq1"
     powercut 1 run "$TOP/../shared/ace-seq1" --fs ext4,xfs,btrfs,f2fs --crash-points checkpoints --out out
@@ -94,4 +101,27 @@ test_slurm_reruns_a_lost_shard() {
     holds '.campaign | .complete, .done == 450' merged.json
     powercut 0 campaign "${recipe[@]}" --out whole
     diff <(sqlite3 whole/campaign.db "$rows") <(sqlite3 'the cluster/campaign.db' "$rows")
+}
+
+test_nightly_job() {
+    export POWERCUT
+    local status=0 bounds=(--fs f2fs --operations dwrite --ranges append --files A/foo --sample 1)
+    POWERCUT_DAY=20300101 "$TOP/tools/nightly.sh" hunts "${bounds[@]}" >first || status=$?
+    [ $status = 1 ] || fail "the first night exits with $status"
+    POWERCUT_DAY=20300102 "$TOP/tools/nightly.sh" hunts "${bounds[@]}" >second
+    says second '0 new, 1 unchanged'
+}
+
+test_two_campaigns_are_compared() {
+    local bounds=(--operations dwrite --ranges append --files A/foo --sample 1)
+    mkdir ext4 && echo 'extends = ext4' >ext4/f2fs.profile # under its name, as if it had been mended
+    powercut 1 campaign "${bounds[@]}" --fs f2fs --out broken
+    powercut 0 campaign "${bounds[@]}" --fs ext4/f2fs.profile --out mended --baseline broken
+    says stdout '0 new, 1 fixed'
+    powercut 1 compare mended broken
+    says stdout '1 new'
+    powercut 0 findings broken --baseline broken
+    says stdout '0 new, 1 unchanged'
+    powercut 0 campaign thesis/touch --fs ext4/f2fs.profile --out other --baseline broken
+    says stdout '0 new, 1 not rerun'
 }

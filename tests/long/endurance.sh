@@ -1,5 +1,5 @@
 # shellcheck shell=bash
-# The same work many times over, on a busy machine; and limits that take long to reach.
+# The same work many times over, on a busy machine.
 
 # watch FILE ARGUMENT...: runs powercut, and notes its KiB of memory, those of its guests, and its descriptors.
 watch() {
@@ -55,9 +55,4 @@ test_twenty_suites_in_one_process() {
     [ "$(sqlite3 out/campaign.db "SELECT count(*) FROM results WHERE status = 'pass' AND exhaustive")" = 340 ] || fail "$(cat stdout)"
     split --number=l/2 use half-
     no_growth half-aa half-ab
-}
-
-test_endless_writing_is_stopped() {
-    printf 'workload() { while true; do dd if=/dev/zero of=file bs=16M count=4 oflag=direct conv=notrunc; done; }\n' >endless.sh
-    refuses 2 'the guest wrote over 4 GiB' run endless.sh --jobs 1
 }

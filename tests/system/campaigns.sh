@@ -1,13 +1,11 @@
 # shellcheck shell=bash
 # Campaigns: the store, groups and reproducers, regression use, and shards.
 
+# shellcheck source=tests/resuming.sh
+. "$TOP/tests/resuming.sh"
+
 # On F2FS some of these hit a bug that every kernel has: see found/f2fs-direct-sync-size.
 BUGGY=(--fs f2fs --operations 'dwrite,creat' --ranges append --files A/foo)
-
-stored() {
-    sqlite3 "$1/campaign.db" 'SELECT target, workload, ordinal, skeleton, status FROM results; SELECT * FROM groups;
-        SELECT target, workload, consequence, message FROM findings' && ls "$1/findings"
-}
 
 test_findings_are_grouped_minimised_and_known() {
     powercut 1 campaign "${BUGGY[@]}" --out out --json --junit junit.xml
@@ -48,46 +46,8 @@ EOF
     cd .. || return
 }
 
-test_two_campaigns_are_compared() {
-    local bounds=(--operations dwrite --ranges append --files A/foo --sample 1)
-    mkdir ext4 && echo 'extends = ext4' >ext4/f2fs.profile # under its name, as if it had been mended
-    powercut 1 campaign "${bounds[@]}" --fs f2fs --out broken
-    powercut 0 campaign "${bounds[@]}" --fs ext4/f2fs.profile --out mended --baseline broken
-    says stdout '0 new, 1 fixed'
-    powercut 1 compare mended broken
-    says stdout '1 new'
-    powercut 0 findings broken --baseline broken
-    says stdout '0 new, 1 unchanged'
-    powercut 0 campaign thesis/touch --fs ext4/f2fs.profile --out other --baseline broken
-    says stdout '0 new, 1 not rerun'
-}
-
 test_killed_and_sharded_campaigns_agree() {
-    local recipe=(--fs f2fs --operations 'dwrite,rename,write' --ranges append --files 'A/foo,A/bar' --length 2 --sample 30 --seed 4)
-    local pause kills=0
-    powercut 1 campaign "${recipe[@]}" --out whole
-    RANDOM=5
-    # The pauses grow, so that it gets further each time on any machine.
-    for pause in 3 4 5 6; do
-        "$POWERCUT" campaign "${recipe[@]}" --out killed >/dev/null &
-        sleep "$pause.$((RANDOM % 100))"
-        if kill -9 $! 2>/dev/null; then kills=$((kills + 1)); fi
-        wait $! || true
-    done
-    [ "$kills" -gt 0 ] || fail "it ended before it was killed"
-    powercut 1 campaign "${recipe[@]}" --out killed
-    diff <(stored whole) <(stored killed) || fail "resuming changed the results"
-    [ -z "$(ls "$TMPDIR")" ] || fail "a temporary folder is left"
-
-    for shard in 1 2 3; do
-        "$POWERCUT" campaign "${recipe[@]}" --shard $shard/3 --out shard$shard >/dev/null || [ $? = 1 ]
-    done
-    "$POWERCUT" merge shard3 shard1 --out merged --json >partial.json || [ $? = 1 ]
-    holds '.campaign | .complete == false, .done == 20, .total == 30' partial.json
-    powercut 1 merge shard2 shard1 --out merged --json
-    holds '.campaign.complete' stdout
-    diff <(stored whole | grep '|') <(stored merged | grep '|') || fail "sharding changed the results"
-    refuses 2 'holds shard 1/3' campaign "${recipe[@]}" --shard 2/3 --out shard1
+    check_killing_and_sharding 0 '2 3 4' --length 2
 }
 
 test_time_limit_and_resuming() {
@@ -127,13 +87,4 @@ test_bad_campaign_input() {
     cmp out/campaign.db mine.db
     echo 'not a database, though long enough to look like one' >out/campaign.db
     refuses 2 'is damaged, or no campaign' findings out
-}
-
-test_nightly_job() {
-    export POWERCUT
-    local status=0 bounds=(--fs f2fs --operations dwrite --ranges append --files A/foo --sample 1)
-    POWERCUT_DAY=20300101 "$TOP/tools/nightly.sh" hunts "${bounds[@]}" >first || status=$?
-    [ $status = 1 ] || fail "the first night exits with $status"
-    POWERCUT_DAY=20300102 "$TOP/tools/nightly.sh" hunts "${bounds[@]}" >second
-    says second '0 new, 1 unchanged'
 }

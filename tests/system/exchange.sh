@@ -60,22 +60,6 @@ EOF
     holds 'one | found | index("check")'
 }
 
-test_mkbase() {
-    mkdir -p files/sub && echo hello >files/sub/greeting
-    tar -C files -czf files.tar.gz .
-    powercut 0 mkbase --from files.tar.gz --size 32M --output 'my base.img'
-    sfdisk --json 'my base.img' >table.json
-    holds '.partitiontable | .label == "gpt", (.partitions | length == 1)' table.json
-    before=$(sha256sum <'my base.img')
-    printf '# expect: atomic\nworkload() { mv sub/greeting moved; sync; }\n' >move.sh
-    powercut 1 run move.sh thesis/touch --base 'my base.img' --model flush-only --out out
-    holds 'of("move"; "ext4") | (after | entry("/moved").text == "hello\n"), any(.findings[].explanation.lost[]; .what == "journal commit")'
-    [ "$(sha256sum <'my base.img')" = "$before" ] || fail "the base image has changed"
-    refuses 2 'exists; choose another --output' mkbase --output 'my base.img'
-    refuses 2 'give a folder, or a tar' mkbase --from table.json --output other.img
-    [ ! -e other.img ] || fail "a failure left a file"
-}
-
 test_install() {
     make -s -C "$TOP" install DESTDIR="$PWD/staged" PREFIX=/opt/pc >/dev/null
     local prefix=$PWD/staged/opt/pc

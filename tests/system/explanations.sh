@@ -39,6 +39,7 @@ check_minimal() {
 
 # The other findings depend on what the write check has done before fsck looks.
 check_explanations() {
+    cp stdout summary
     holds 'one.findings[].explanation | .minimal, (.lost | length | . > 0 and . < 5), (.kept | length < 5), all(.lost[], .kept[]; .what and .line == 5)'
     check_minimal "$(jq -e -c 'first(.results[0].findings[] | select(.found | startswith("fsck")) | del(.logs))' out/result.json)"
     check_minimal "$(jq -e -c 'first(.results[0].findings[] | select(.found == "absent") | del(.logs))' out/result.json)"
@@ -47,9 +48,9 @@ check_explanations() {
 test_flush_only_mkdir() {
     powercut 1 run thesis/mkdir --model flush-only --out out
     check_explanations
-    says stdout 'persisted while write 10 (journal commit; line 5)'
-    says stdout '(inode table, group 0; line 5)'
-    says stdout 'this model ignores the FUA of write 10'
+    says summary 'persisted while write 10 (journal commit; line 5)'
+    says summary '(inode table, group 0; line 5)'
+    says summary 'this model ignores the FUA of write 10'
 
     state=$(jq -r '.results[0].findings[0].state' out/result.json)
     powercut 1 shell out --state "$state" --command 'recover; cd /; umount /mnt; run_fsck'
@@ -66,8 +67,8 @@ test_flush_only_mkdir() {
 test_without_barriers() {
     powercut 1 run thesis/mkdir --mount-options barrier=0 --budget 100 --out out
     check_explanations
-    says stdout 'did not; no flush or FUA orders them'
-    says stdout 'no flush or FUA had made them durable when line 5 returned'
+    says summary 'did not; no flush or FUA orders them'
+    says summary 'no flush or FUA had made them durable when line 5 returned'
 }
 
 test_other_file_systems() {

@@ -28,7 +28,7 @@ test_each_fsck_can_complain() {
     damage xfs "xfs_db -x -c 'sb 0' -c 'addr rootino' -c 'write core.nlinkv2 9' {device}" 'xfs_repair -n -P' 'xfs_db, xfs_repair'
     damage btrfs 'dd if=/dev/zero of={device} bs=1M seek=1 count=100 conv=fsync' 'btrfs check --readonly' btrfs
     damage f2fs 'dd if=/dev/urandom of={device} bs=1M seek=6 count=8 conv=fsync' 'fsck.f2fs -f --dry-run' fsck.f2fs
-    powercut 1 run nothing.sh --fs bad-xfs.profile,bad-btrfs.profile,bad-f2fs.profile --out out
+    powercut 1 run nothing.sh --fs bad-xfs.profile,bad-btrfs.profile,bad-f2fs.profile --no-explain --out out
     holds '.results[] | any(.findings[]; .property == "consistent" and (.found | startswith("fsck")))'
 }
 

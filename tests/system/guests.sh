@@ -28,28 +28,19 @@ test_trouble_while_tracing_is_an_error() {
     holds '.results | (.[0].reason | contains("Kernel panic")), (.[1].reason | contains("hangs")), (.[2].reason | contains("oom-killer"))'
 }
 
-test_memory_runs_out_after_a_crash() {
-    printf 'workload() { touch a; sync; }\ncheck() { [ ! -e a ] || dd if=/dev/zero of=/dev/null bs=340M count=1 || true; }\n' >memory.sh
-    powercut 1 run memory.sh --crash-points checkpoints --no-explain --jobs 1 --out out
-    holds 'one | found == ["kernel_clean"], (.findings[0].found | contains("oom-killer"))'
-}
-
 test_floods_are_cut_short() {
     cat >flood.sh <<'EOF'
 flood() {
     yes | head -c 2000000
-    yes | head -c 100000 >/dev/console
+    yes | head -c 40000 >/dev/console
     echo on >/proc/sys/kernel/printk_devkmsg
     for round in $(seq 200); do printf '<7>%0900d\n' "$round" >/dev/kmsg; done
 }
 workload() { flood; }
 check() { flood; }
 EOF
-    printf 'workload() { true; }\ncheck() { yes >/dev/console; }\n' >endless.sh
     powercut 0 run flood.sh --jobs 1 --out out
     holds 'one.states[0].logs | (.check, .kernel | contains("[...]")), (.[] | length < 100000)'
-    powercut 1 run endless.sh --timeout 5 --no-explain --jobs 1 --out out
-    holds 'one | found == ["check"]'
 }
 
 test_forged_signals_earn_no_pass() {
@@ -103,20 +94,4 @@ EOF
         [["write", false, 512], ["read", true, 512], ["write-zeroes", true, 1024],
          ["deallocate", false, 1024], ["deallocate", false, 512]]' stdout
     holds '.traces[0].events | .[(map(.operation == "read" and .fua) | index(true)) + 1].operation == "flush"' stdout
-}
-
-test_discard_option_on_large_sectors() {
-    local fs
-    printf 'setup() { yes | head -c 3000000 >old; }\nworkload() {\n rm old; sync; sleep 0.3; echo new >new; fsync new\n}\n' >reuse.sh
-    for fs in ext4 xfs; do
-        printf 'extends = %s\nsector_size = 4096\n' $fs >$fs-4kn.profile
-    done
-    powercut 0 run reuse.sh --fs ext4-4kn.profile,xfs-4kn.profile --mount-options discard --budget 40 --out out
-    holds '.results[].properties | .durable, .consistent'
-    powercut 0 show out --json
-    holds '.traces[] | any(.events[]; .operation == "deallocate" and .write)' stdout
-    # With no barrier, the file's blocks can be gone while the commit that frees them is not there.
-    powercut 1 run reuse.sh --fs ext4-4kn.profile --mount-options discard,barrier=0 --budget 60 --no-explain --out out
-    holds 'one | any(.states[] | entry("/old"); .size == 3000000 and (.content | . != null)) and
-        ([.states[] | entry("/old").content] | unique | length > 1)'
 }

@@ -21,7 +21,7 @@ test_mkdir_has_two_states() {
 }
 
 test_ignoring_fua_corrupts_mkdir() {
-    powercut 1 run thesis/mkdir --model flush-only --out out
+    powercut 1 run thesis/mkdir --model flush-only --no-explain --out out
     says stdout 'the flush-only model ignores FUA'
     holds 'one | .images.distinct == 767, found == ["consistent", "durable", "writeable"]'
     holds 'one | any(.states[]; [entry("/").nlink] == [4] and [entry("/mydir")] == [])'
@@ -40,10 +40,10 @@ test_ignoring_fua_corrupts_mkdir() {
 }
 
 test_no_barrier_is_caught_and_repeats() {
-    powercut 1 run thesis/append --mount-options barrier=0 --seed 3 --out out
+    powercut 1 run thesis/append --mount-options barrier=0 --seed 3 --no-explain --out out
     holds 'one | .status == "fail", .properties.durable == false, .seed == 3, .unstable == []'
     holds 'one | any(.findings[]; .message == "myfile: size 6, expected 12 (sync returned, line 9)")'
-    powercut 1 run thesis/append --mount-options barrier=0 --seed 3 --out again
+    powercut 1 run thesis/append --mount-options barrier=0 --seed 3 --no-explain --out again
     diff <(states_in out) <(states_in again)
 }
 

@@ -13,7 +13,7 @@ test_expectations_make_findings() {
         printf '# expect: %s\nworkload() { mkdir d; sync; }\n' "$property" >"$property.sh"
     done
     printf 'workload() { mkdir d; sync; }\n' >nothing.sh
-    powercut 1 run ./*.sh --fs vfat,ext4 --out out
+    powercut 1 run ./*.sh --fs vfat,ext4 --no-explain --out out
     holds '.results[] | select(.fs == "vfat" and .test != "nothing") | found == [.test]'
     holds 'of("nothing"; "vfat") | .status == "pass", .properties.atomic == false'
     holds '.results[] | select(.fs == "ext4") | .status == "pass", .properties[]'
@@ -27,7 +27,7 @@ test_durable_without_a_journal() {
 test_claims() {
     printf 'workload() { echo a >a; echo b >b; fsync a; checkpoint a gone/for/good; }\n' >kept.sh
     printf 'setup() { touch b; }\nworkload() {\n echo b >b\n checkpoint b\n}\n' >lost.sh
-    powercut 1 run kept.sh lost.sh --out out
+    powercut 1 run kept.sh lost.sh --no-explain --out out
     holds 'of("kept"; "ext4").status == "pass"'
     holds 'of("lost"; "ext4").findings[0] | .property == "durable", .path == "/b", .expected == "size 2", .found == "size 0",
         .message == "b: size 0, expected 2 (checkpoint b claimed it, line 4)"'
@@ -42,7 +42,7 @@ check() { [ "$(ls [12] | wc -l)" = "$CHECKPOINT" ]; }
 EOF
     printf 'workload() { touch a; sync; }\ncheck() { false; true; }\n' >failing.sh
     printf 'workload() { touch a; sync; }\nwritecheck() { echo more >>absent/a; }\n' >unwriteable.sh
-    powercut 1 run counted.sh failing.sh unwriteable.sh --out out
+    powercut 1 run counted.sh failing.sh unwriteable.sh --no-explain --out out
     holds 'of("counted"; "ext4") | .status == "pass", (.states | length) == 3'
     holds '(of("failing"; "ext4") | found == ["check"]), (of("unwriteable"; "ext4") | found == ["writeable"])'
 }
@@ -54,7 +54,7 @@ extends = ext4
 mount = sh -c 'mount -t ext4 -o {options} {device} {mountpoint} && { [ ! -d /mnt/d ] || mount --bind /mnt/d /mnt/d; }'
 EOF
     printf 'workload() { mkdir d; sync; }\ncheck() { [ ! -d d ] || umount d; }\n' >held.sh
-    powercut 1 run held.sh --fs busy.profile --out out
+    powercut 1 run held.sh --fs busy.profile --no-explain --out out
     holds 'one | [.findings[].message] == ["cannot remove /d: Device or resource busy"]'
 }
 
@@ -72,7 +72,7 @@ test_panic_hang_and_warning() {
     trouble panic 'echo c >/proc/sysrq-trigger'
     trouble hang 'fsfreeze --freeze .'
     trouble warning 'echo "WARNING: CPU: 0 PID: 1 at fs/example.c:1" >/dev/kmsg'
-    powercut 1 run panic.sh hang.sh warning.sh thesis/chmod --timeout 8 --out out
+    powercut 1 run panic.sh hang.sh warning.sh thesis/chmod --timeout 8 --no-explain --out out
     holds '.results[:3][] | (found | index("kernel_clean")), .unstable == [], [.states[].broken | index("kernel_clean") != null] == [false, true]'
     holds 'of("panic"; "ext4").findings[] | select(.property == "kernel_clean") | .found | startswith("Kernel panic")'
     holds 'of("hang"; "ext4").findings[] | select(.property == "kernel_clean") | .found == "writecheck hangs", (.logs.kernel | contains("Call Trace"))'
@@ -81,7 +81,7 @@ test_panic_hang_and_warning() {
 
 test_endless_check_is_no_kernel_hang() {
     printf 'workload() { :; }\ncheck() { yes; }\n' >endless.sh
-    powercut 1 run endless.sh --timeout 5 --out out
+    powercut 1 run endless.sh --timeout 5 --no-explain --out out
     holds 'one | found == ["check"], .findings[0].found == "check did not end", .properties.kernel_clean'
 }
 
@@ -93,10 +93,10 @@ test_disagreement_is_unstable() {
 }
 
 test_applications() {
-    powercut 1 run apps --out out
+    powercut 1 run apps --no-explain --out out
     holds '[.results[] | select(.status == "fail") | [.test, found]] == [["apps/git-nofsync", ["check"]], ["apps/sqlite-unsafe", ["check"]]]'
     holds '(.results | length) == 6, .results[].exhaustive'
-    powercut 1 run apps/sed-in-place --mount-options noauto_da_alloc --out out
+    powercut 1 run apps/sed-in-place --mount-options noauto_da_alloc --no-explain --out out
     holds 'one | found == ["check"]'
 }
 

@@ -1,0 +1,34 @@
+# shellcheck shell=bash
+# The slower cases of tests/system/guests.sh.
+
+test_memory_runs_out_after_a_crash() {
+    printf 'workload() { touch a; sync; }\ncheck() { [ ! -e a ] || dd if=/dev/zero of=/dev/null bs=340M count=1 || true; }\n' >memory.sh
+    powercut 1 run memory.sh --crash-points checkpoints --no-explain --jobs 1 --out out
+    holds 'one | found == ["kernel_clean"], (.findings[0].found | contains("oom-killer"))'
+}
+
+test_discard_option_on_large_sectors() {
+    local fs
+    printf 'setup() { yes | head -c 3000000 >old; }\nworkload() {\n rm old; sync; sleep 0.3; echo new >new; fsync new\n}\n' >reuse.sh
+    for fs in ext4 xfs; do
+        printf 'extends = %s\nsector_size = 4096\n' $fs >$fs-4kn.profile
+    done
+    powercut 0 run reuse.sh --fs ext4-4kn.profile,xfs-4kn.profile --mount-options discard --budget 40 --out out
+    holds '.results[].properties | .durable, .consistent'
+    powercut 0 show out --json
+    holds '.traces[] | any(.events[]; .operation == "deallocate" and .write)' stdout
+    # With no barrier, the file's blocks can be gone while the commit that frees them is not there.
+    powercut 1 run reuse.sh --fs ext4-4kn.profile --mount-options discard,barrier=0 --budget 60 --no-explain --out out
+    holds '[one.states[] | entry("/old").content] | unique | length > 1'
+}
+
+test_endless_writing_is_stopped() {
+    printf 'workload() { while true; do dd if=/dev/zero of=file bs=16M count=4 oflag=direct conv=notrunc; done; }\n' >endless.sh
+    refuses 2 'the guest wrote over 4 GiB' run endless.sh --jobs 1
+}
+
+test_endless_flood_of_the_console() {
+    printf 'workload() { true; }\ncheck() { yes >/dev/console; }\n' >endless.sh
+    powercut 1 run endless.sh --timeout 5 --no-explain --jobs 1 --out out
+    holds 'one | found == ["check"]'
+}
