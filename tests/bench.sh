@@ -118,7 +118,7 @@ bench_campaigns() {
 bench_memory() {
     local count
     for count in 10000 100000; do
-        peak_memory campaign --fs vfat --length 5 --sample "$count" --algorithm sequential --budget 2 --out "many-$count" >"memory$count.json"
+        peak_memory campaign --fs vfat --length 12 --sample "$count" --algorithm sequential --budget 2 --out "many-$count" >"memory$count.json"
     done
     ratio "peak memory of a campaign, 100,000 workloads over 10,000" "at most 1.25" "$(cat memory100000.json) / $(cat memory10000.json)"
     ratio "its MiB" '' "$(cat memory100000.json)"

@@ -33,7 +33,7 @@ test_a_fixed_bug_is_rediscovered() {
 
 # The commits name Debian's kernels, so that nothing has to be compiled.
 test_bisecting() {
-    local version
+    local version fix
     need_kernel debian:6.1.190
     need_kernel debian:6.1.195
     git init -q .
@@ -42,10 +42,11 @@ test_bisecting() {
         echo "debian:6.1.$version" >kernel
         git add kernel && git commit -q --allow-empty -m "$version"
     done
+    fix=$(git rev-parse HEAD~2)
     git bisect start HEAD HEAD~6 >/dev/null
     POWERCUT=$POWERCUT POWERCUT_BUILD='grep -v broken kernel' git bisect run "$TOP/tools/bisect.sh" --find-fix \
         regressions/btrfs-truncate-link --fs btrfs --crash-points checkpoints >log
-    [ "$(git rev-parse refs/bisect/bad)" = "$(git log --all --reverse --format=%H --grep 195 | sed -n 1p)" ] || fail "$(cat log)"
+    [ "$(git rev-parse refs/bisect/bad)" = "$fix" ] || fail "$(cat log)"
 }
 
 start_slurm() {
