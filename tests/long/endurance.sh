@@ -19,11 +19,12 @@ peak() {
     cut -d ' ' -f "$1" "$2" | sort -n | tail -n 1
 }
 
-# no_growth EARLY LATE: a tenth more memory is noise, and so are the descriptors of one job.
+# no_growth EARLY LATE: the host may gain the 2 MiB of SQLite's page cache. A tenth more for a guest
+# is noise, and so are the descriptors of one job.
 no_growth() {
     echo "KiB, KiB of a guest, descriptors: $(peak 1 "$1") $(peak 2 "$1") $(peak 3 "$1"), then $(peak 1 "$2") $(peak 2 "$2") $(peak 3 "$2")" |
         tee -a "$TOP/build/endurance.log"
-    (($(peak 1 "$2") * 10 <= $(peak 1 "$1") * 11 && $(peak 2 "$2") * 10 <= $(peak 2 "$1") * 11 && $(peak 3 "$2") <= $(peak 3 "$1") + 8)) || fail "it grows"
+    (($(peak 1 "$2") <= $(peak 1 "$1") + 2048 && $(peak 2 "$2") * 10 <= $(peak 2 "$1") * 11 && $(peak 3 "$2") <= $(peak 3 "$1") + 8)) || fail "it grows"
 }
 
 load_a_core() {
