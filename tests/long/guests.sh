@@ -32,3 +32,9 @@ test_endless_flood_of_the_console() {
     powercut 1 run endless.sh --timeout 5 --no-explain --jobs 1 --out out
     holds 'one | found == ["check"]'
 }
+
+test_guest_that_never_boots() {
+    printf '#!/bin/sh\nexec "%s" "$@" -S\n' "$TOP/build/lib/powercut/qemu/qemu-system-x86_64" >stopped-qemu
+    chmod +x stopped-qemu
+    POWERCUT_QEMU=$PWD/stopped-qemu refuses 3 'did not boot within 20 s' run thesis --timeout 1
+}

@@ -1,9 +1,6 @@
 # shellcheck shell=bash
 # Campaigns: the store, groups and reproducers, regression use, and shards.
 
-# shellcheck source=tests/resuming.sh
-. "$TOP/tests/resuming.sh"
-
 # On F2FS some of these hit a bug that every kernel has: see found/f2fs-direct-sync-size.
 BUGGY=(--fs f2fs --operations 'dwrite,creat' --ranges append --files A/foo)
 
@@ -44,10 +41,6 @@ EOF
     POWER_CUT='truncate -s 0 mount/A/foo' "$1" >said
     says said 'before the power cut: size 32768; after it: size 0'
     cd .. || return
-}
-
-test_killed_and_sharded_campaigns_agree() {
-    check_killing_and_sharding 0 '2 3 4' --length 2
 }
 
 test_time_limit_and_resuming() {

@@ -54,12 +54,9 @@ test_missing_tool() {
     POWERCUT_QEMU=/nonexistent refuses 3 'the patched QEMU is not at /nonexistent' run thesis
 }
 
-test_guest_that_never_boots() {
+test_kernel_without_the_driver() {
     cp "$TOP/build/lib/powercut/kernel/powercut-kernel" without-modules
     refuses 3 'the kernel needs CONFIG_BLK_DEV_NVME' run thesis --kernel without-modules
-    printf '#!/bin/sh\nexec "%s" "$@" -S\n' "$TOP/build/lib/powercut/qemu/qemu-system-x86_64" >stopped-qemu
-    chmod +x stopped-qemu
-    POWERCUT_QEMU=$PWD/stopped-qemu refuses 3 'did not boot within 20 s' run thesis --timeout 1
 }
 
 test_files_of_the_user_are_kept() {

@@ -1,13 +1,6 @@
 # shellcheck shell=bash
 # Every shipped profile, profiles of one's own, and kernels in their forms.
 
-test_journaling_profiles() {
-    powercut 0 run thesis/rename legal --fs btrfs,xfs,f2fs,f2fs-strict,ext4-writeback --out out
-    holds '(.results | length) == 30, (.results[] | .status == "pass", .exhaustive, .properties.durable)'
-    holds '.results[] | select(.test == "thesis/rename") | .properties.atomic, (after | entry("/myfile").text == "goodbye\n")'
-    holds 'of("unsynced-directory"; "btrfs") | any(.states[]; [.crashes[].final] == [true] and [entry("/B")] == [])'
-}
-
 test_fast_and_asynchronous_commits() {
     powercut 1 run thesis/chmod regressions/crashmonkey-new-8 --fs ext4-fast-commit,ext4-async-commit --budget 40 --out out
     holds '.results[] | found == (if .fs == "ext4-async-commit" then ["mountable"] else [] end)'

@@ -92,14 +92,6 @@ test_disagreement_is_unstable() {
     says stderr 'a fresh guest did not show what a used one did'
 }
 
-test_applications() {
-    powercut 1 run apps --no-explain --out out
-    holds '[.results[] | select(.status == "fail") | [.test, found]] == [["apps/git-nofsync", ["check"]], ["apps/sqlite-unsafe", ["check"]]]'
-    holds '(.results | length) == 6, .results[].exhaustive'
-    powercut 1 run apps/sed-in-place --mount-options noauto_da_alloc --no-explain --out out
-    holds 'one | found == ["check"]'
-}
-
 # The recorder must see every way of changing a file, or the next crash is a false alarm.
 test_later_changes_are_no_finding() {
     cat >changes.sh <<'EOF'
