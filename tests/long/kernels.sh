@@ -70,3 +70,17 @@ test_own_kernel_with_own_module() {
     holds '.results[:2][] | any(.findings[]; .property == "kernel_clean" and (.logs.kernel | contains("Call Trace")))'
     holds '(.results[:2][] | .states[0].broken == []), .results[2].status == "pass"'
 }
+
+test_kernel_forms() {
+    pack_default_kernel own.deb
+    cp "$TOP/build/lib/powercut/kernel/powercut-kernel" package/boot/vmlinux
+    POWERCUT_CACHE=$PWD/cache powercut 0 run thesis/chmod --out out \
+        --kernel own.deb --kernel "$(echo package/boot/vmlinuz-*)" --kernel package/boot/vmlinux
+    holds '[.results[] | [.status, .kernel]] | length == 3 and (unique | length) == 1'
+    says stdout 'No verdict differs'
+
+    sed -i '/^CONFIG_EXT4_FS=/d' package/boot/config-*
+    refuses 3 'lacks CONFIG_EXT4_FS; enable that' run thesis/chmod --kernel package/boot/vmlinux
+    rm package/boot/config-* package/lib/modules/*/kernel/fs/ext4/ext4.ko
+    refuses 3 "has no file system 'ext4'; it needs CONFIG_EXT4_FS" run thesis/chmod --kernel package/boot/vmlinux
+}

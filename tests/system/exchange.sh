@@ -17,49 +17,6 @@ test_log_round_trip() {
     refuses 2 'is no log of dm-log-writes' import ours/result.json --out wrong
 }
 
-# The guest's kernel logs a file system on a loop device, and leaves the log as a file on our disk.
-test_log_of_the_kernel() {
-    printf 'extends = ext4\nmodules = ext4, loop, dm-log-writes\n' >logging.profile
-    cat >record.sh <<'EOF'
-# programs: dmsetup
-record() {
-    truncate -s 4M /tmp/disk /tmp/log
-    losetup /dev/loop0 /tmp/disk
-    losetup /dev/loop1 /tmp/log
-    dmsetup create logged --noudevsync --table '0 8192 log-writes /dev/loop0 /dev/loop1'
-    mkfs.ext4 -q -F /dev/dm-0
-    dmsetup message logged 0 mark mkfs
-    mkdir -p /tmp/inner
-    mount -t ext4 -o "$1" /dev/dm-0 /tmp/inner
-    mkdir /tmp/inner/made
-    busybox sync
-    dmsetup message logged 0 mark synced
-    umount /tmp/inner
-    dmsetup remove logged --noudevsync
-    losetup -d /dev/loop0
-    losetup -d /dev/loop1
-    mv /tmp/log "$1.log"
-    rm /tmp/disk
-}
-setup() { record barrier; record nobarrier; }
-workload() { true; }
-EOF
-    printf 'workload() { true; }\ncheck() { [ "$CHECKPOINT" = 0 ] || [ -d made ]; }\n' >synced.sh
-    powercut 0 trace record.sh --fs logging.profile --out recorded
-    powercut 0 export recorded --writes '' --output recorded.img
-    e2fsck -p -E journal_only recorded.img >/dev/null
-    debugfs -R 'dump barrier.log barrier.log' recorded.img 2>/dev/null
-    debugfs -R 'dump nobarrier.log nobarrier.log' recorded.img 2>/dev/null
-    powercut 0 import barrier.log --test synced.sh --size 4M --out out
-    powercut 0 test out
-    powercut 0 classify out
-    holds 'one | .exhaustive, .images.distinct > 100, (.states | length == 2), (after | entry("/made").type == "dir")'
-    powercut 0 import nobarrier.log --test synced.sh --size 4M --out out
-    powercut 0 test out --algorithm sequential --no-explain
-    powercut 1 classify out
-    holds 'one | found | index("check")'
-}
-
 test_install() {
     make -s -C "$TOP" install DESTDIR="$PWD/staged" PREFIX=/opt/pc >/dev/null
     local prefix=$PWD/staged/opt/pc

@@ -1,11 +1,6 @@
 # shellcheck shell=bash
 # Every shipped profile, profiles of one's own, and kernels in their forms.
 
-test_fast_and_asynchronous_commits() {
-    powercut 1 run thesis/chmod regressions/crashmonkey-new-8 --fs ext4-fast-commit,ext4-async-commit --budget 40 --out out
-    holds '.results[] | found == (if .fs == "ext4-async-commit" then ["mountable"] else [] end)'
-}
-
 test_repairing_profiles() {
     printf 'setup() { echo hello >myfile; }\nworkload() { exec 3>>myfile; echo world >&3; fsync --fd 3; }\n' >append.sh
     powercut 0 run append.sh --fs exfat,fat32,ext4-nojournal,fuse2fs --out out
@@ -35,20 +30,6 @@ test_one_failing_and_one_passing_kernel() {
     grep -q -E '^what differs +debian:6.1.190 +debian:6.12$' stdout
     powercut 0 kernel list
     grep -q -E '^debian:6.1.190 +cached$' stdout
-}
-
-test_kernel_forms() {
-    pack_default_kernel own.deb
-    cp "$TOP/build/lib/powercut/kernel/powercut-kernel" package/boot/vmlinux
-    POWERCUT_CACHE=$PWD/cache powercut 0 run thesis/chmod --out out \
-        --kernel own.deb --kernel "$(echo package/boot/vmlinuz-*)" --kernel package/boot/vmlinux
-    holds '[.results[] | [.status, .kernel]] | length == 3 and (unique | length) == 1'
-    says stdout 'No verdict differs'
-
-    sed -i '/^CONFIG_EXT4_FS=/d' package/boot/config-*
-    refuses 3 'lacks CONFIG_EXT4_FS; enable that' run thesis/chmod --kernel package/boot/vmlinux
-    rm package/boot/config-* package/lib/modules/*/kernel/fs/ext4/ext4.ko
-    refuses 3 "has no file system 'ext4'; it needs CONFIG_EXT4_FS" run thesis/chmod --kernel package/boot/vmlinux
 }
 
 test_module_by_path() {

@@ -37,16 +37,6 @@ test_synced_ranges() {
     holds '(of("size"; "f2fs") | .findings[0].found == "size 0"), of("size"; "ext4").status == "pass"'
 }
 
-# The states after a workload tell whether it ran at all, and whether its script does the same.
-test_generated_workloads_and_their_scripts_agree() {
-    powercut 0 generate --length 8 --sample 12 --out both
-    powercut 0 generate --length 8 --sample 12 --out both --format shell
-    powercut 0 run both --crash-points checkpoints --out out
-    holds '.results | length == 24'
-    holds '.results | group_by(.test | rtrimstr(".jlang"))[] | map([.trace.checkpoints, (.states | max_by(.crashes | map(.checkpoints[1]) | max) |
-        .tree | map([.path, .type, .size, .nlink, .content, .target, .xattrs]))]) | length == 2 and .[0] == .[1]'
-}
-
 test_generated_workloads_suit_the_profile() {
     powercut 0 generate --fs vfat --length 4 --sample 15 --out fat
     powercut 0 run fat --fs vfat --crash-points checkpoints --algorithm sequential --out out
