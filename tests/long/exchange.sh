@@ -101,6 +101,7 @@ record() {
 setup() { record barrier; record nobarrier; }
 workload() { true; }
 EOF
+    # shellcheck disable=SC2016
     printf 'workload() { true; }\ncheck() { [ "$CHECKPOINT" = 0 ] || [ -d made ]; }\n' >synced.sh
     powercut 0 trace record.sh --fs logging.profile --out recorded
     powercut 0 export recorded --writes '' --output recorded.img
