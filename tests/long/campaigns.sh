@@ -1,17 +1,6 @@
 # shellcheck shell=bash
 # Campaigns on real bugs, under git bisect, and under Slurm.
 
-# shellcheck source=tests/resuming.sh
-. "$TOP/tests/resuming.sh"
-
-test_killed_and_sharded_with_findings() {
-    check_killing_and_sharding 1 '3 4 5 6' --fs f2fs --operations 'dwrite,rename,write' --ranges append --files 'A/foo,A/bar' --length 2 --seed 4
-}
-
-test_killed_and_sharded_campaigns_agree() {
-    check_killing_and_sharding 0 '2 3 4' --length 2
-}
-
 test_published_workloads() {
     [ -d "$TOP/../shared/ace-seq1" ] || skip "ACE's workloads are not in ../shared/ace-seq1"
     powercut 1 run "$TOP/../shared/ace-seq1" --fs ext4,xfs,btrfs,f2fs --crash-points checkpoints --out out

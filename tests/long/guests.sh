@@ -1,5 +1,5 @@
 # shellcheck shell=bash
-# The slower cases of tests/system/guests.sh.
+# Guests in trouble, where it takes long to show.
 
 test_memory_runs_out_after_a_crash() {
     printf 'workload() { touch a; sync; }\ncheck() { [ ! -e a ] || dd if=/dev/zero of=/dev/null bs=340M count=1 || true; }\n' >memory.sh

@@ -1,5 +1,5 @@
 # shellcheck shell=bash
-# Real kernel bugs on each of four kernels, and a kernel of one's own.
+# Real kernel bugs on each of four kernels, and kernels of one's own in each form.
 
 # verdicts "fail pass pass pass" ARGUMENT...: on 6.1.190, 6.1.195, 6.12.121 and 7.3.4.
 verdicts() {

@@ -1,5 +1,5 @@
 # shellcheck shell=bash
-# Campaigns: the store, groups and reproducers, regression use, and shards.
+# Campaigns: the store, groups and reproducers, and regression use.
 
 # On F2FS some of these hit a bug that every kernel has: see found/f2fs-direct-sync-size.
 BUGGY=(--fs f2fs --operations 'dwrite,creat' --ranges append --files A/foo)

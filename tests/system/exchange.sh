@@ -1,4 +1,4 @@
-# shellcheck shell=bash disable=SC2016
+# shellcheck shell=bash
 # What goes in and out: dm-log-writes, base images, and an installation.
 
 test_log_round_trip() {

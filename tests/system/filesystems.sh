@@ -1,5 +1,5 @@
 # shellcheck shell=bash
-# Every shipped profile, profiles of one's own, and kernels in their forms.
+# Shipped profiles, profiles of one's own, and the choice of kernel.
 
 test_repairing_profiles() {
     printf 'setup() { echo hello >myfile; }\nworkload() { exec 3>>myfile; echo world >&3; fsync --fd 3; }\n' >append.sh

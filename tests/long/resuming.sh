@@ -33,3 +33,11 @@ check_killing_and_sharding() {
     diff <(stored whole) <(stored merged) || fail "sharding changed the results"
     refuses 2 'holds shard 1/3' campaign "${recipe[@]}" --shard 2/3 --out shard1
 }
+
+test_killed_and_sharded_with_findings() {
+    check_killing_and_sharding 1 '3 4 5 6' --fs f2fs --operations 'dwrite,rename,write' --ranges append --files 'A/foo,A/bar' --length 2 --seed 4
+}
+
+test_killed_and_sharded_campaigns_agree() {
+    check_killing_and_sharding 0 '2 3 4' --length 2
+}
