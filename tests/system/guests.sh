@@ -88,7 +88,8 @@ workload() {
     why='Not Changeable' refused set-feature /dev/nvme0 -f 6 -v 0
 }
 EOF
-    powercut 0 trace commands.sh --jobs 1 --out out
+    # Otherwise ext4 reads its bitmaps at a random moment after mounting, among the commands.
+    powercut 0 trace commands.sh --mount-options no_prefetch_block_bitmaps --jobs 1 --out out
     powercut 0 show out --json
     holds '.traces[0].events | map(select(.event == "submit" and .issued_in_line) | [.operation, .fua, .length]) ==
         [["write", false, 512], ["read", true, 512], ["write-zeroes", true, 1024],
