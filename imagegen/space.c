@@ -195,10 +195,9 @@ static void find_epochs(Space *space)
     const Trace *trace = space->trace;
 
     if (space->options.checkpoints_only) {
-        for (unsigned i = 0; i < MAX(trace->checkpoints->len, 1); i++) {
-            uint32_t instant = trace->checkpoints->len
-                                   ? g_array_index(trace->checkpoints, uint32_t, i)
-                                   : trace->end;
+        for (unsigned i = 0; i < trace->promises->len + !trace->checkpoints->len; i++) {
+            uint32_t instant =
+                i < trace->promises->len ? g_array_index(trace->promises, uint32_t, i) : trace->end;
 
             g_array_append_vals(space->epochs, &(Span){instant, instant}, 1);
         }

@@ -30,7 +30,7 @@ typedef struct {
 typedef struct {
     const Model *model;
     uint64_t torn;         /* the size of the pieces, or 0 */
-    bool checkpoints_only; /* crash only at the test's checkpoints; at its end if it has none */
+    bool checkpoints_only; /* crash only at promises, and at the end if none is the test's own */
 } SpaceOptions;
 
 typedef struct {

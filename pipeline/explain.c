@@ -138,7 +138,7 @@ static json_t *describe_cause(const Opened *opened, const Profile *profile, cons
                               uint32_t instant)
 {
     const Trace *trace = opened->trace;
-    uint32_t passed = trace_checkpoints_by(trace, instant);
+    uint32_t passed = trace_promises_by(trace, instant);
     g_autofree char *all_but_lost = image_to_text(cause->all_but_lost);
     g_autofree char *only_kept = image_to_text(cause->only_kept);
     json_t *explanation = json_pack(
@@ -146,7 +146,7 @@ static json_t *describe_cause(const Opened *opened, const Profile *profile, cons
         describe_units(opened, profile, cause->kept), "all_but_lost", all_but_lost, "only_kept",
         only_kept, "minimal", cause->minimal, "after_line",
         passed ? json_integer(g_array_index(trace->events, TraceEvent,
-                                            g_array_index(trace->checkpoints, uint32_t, passed - 1))
+                                            g_array_index(trace->promises, uint32_t, passed - 1))
                                   .value)
                : NULL);
     g_autofree char *text =

@@ -111,13 +111,15 @@ json_t *writes_timeline(const Opened *opened, const Profile *profile)
             json_array_append_new(flushes, json_integer(command->complete));
         }
     }
-    for (unsigned i = 0; i < MIN(trace->checkpoints->len, MAX_DRAWN); i++) {
-        uint32_t instant = g_array_index(trace->checkpoints, uint32_t, i);
+    for (unsigned i = 0; i < MIN(trace->promises->len, MAX_DRAWN); i++) {
+        uint32_t instant = g_array_index(trace->promises, uint32_t, i);
+        const TraceEvent *mark = &g_array_index(trace->events, TraceEvent, instant);
 
         json_array_append_new(
             checkpoints,
-            json_pack("{sI sI}", "at", (json_int_t)instant, "line",
-                      (json_int_t)g_array_index(trace->events, TraceEvent, instant).value));
+            json_pack(
+                "{sI sI sI}", "at", (json_int_t)instant, "line", (json_int_t)mark->value, "number",
+                (json_int_t)(mark->mark == MARK_SYNC ? 0 : trace_checkpoints_by(trace, instant))));
     }
     json_t *writes = timeline_writes(opened, profile, &count);
     return json_pack("{sI sI sI so so so}", "start", (json_int_t)trace->start, "end",

@@ -1,6 +1,7 @@
 # btrfs with its defaults.
 type = btrfs
 size = 256M
+block_size = 4096
 modules = btrfs
 config = CONFIG_BTRFS_FS
 

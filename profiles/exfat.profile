@@ -1,5 +1,6 @@
 # exFAT. It has no journal, so it recovers by fsck, which exits with 1 when it has repaired something.
 type = exfat
+block_size = 512
 modules = exfat, nls_utf8
 config = CONFIG_EXFAT_FS
 

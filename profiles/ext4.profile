@@ -1,5 +1,6 @@
 # ext4 with its defaults: a journal, data=ordered.
 type = ext4
+block_size = 1024
 modules = ext4
 config = CONFIG_EXT4_FS
 files = /etc/mke2fs.conf

@@ -1,6 +1,7 @@
 # F2FS with its defaults, which include fsync_mode=posix.
 type = f2fs
 size = 128M
+block_size = 4096
 modules = f2fs
 config = CONFIG_F2FS_FS
 

@@ -1,5 +1,6 @@
 # ext4 served by fuse2fs: the example of a FUSE server. It writes no journal, so it recovers by fsck.
 type = fuse.ext4
+block_size = 1024
 modules = fuse
 config = CONFIG_FUSE_FS
 files = /etc/mke2fs.conf

@@ -1,5 +1,6 @@
 # FAT16. It has no journal, so it recovers by fsck, which exits with 1 when it has repaired something.
 type = vfat
+block_size = 512
 modules = vfat, nls_cp437, nls_ascii, nls_iso8859-1, nls_utf8
 config = CONFIG_VFAT_FS, CONFIG_NLS_CODEPAGE_437
 

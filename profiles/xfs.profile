@@ -1,6 +1,7 @@
 # XFS with its defaults, at the smallest size that mkfs.xfs makes.
 type = xfs
 size = 300M
+block_size = 4096
 modules = xfs
 config = CONFIG_XFS_FS
 

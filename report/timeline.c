@@ -146,9 +146,13 @@ static void draw_marks(const Canvas *canvas, const json_t *timeline)
         draw_mark(canvas, "flush", json_number_value(item), "flush", TOP - 8, &free_from[0]);
     }
     json_array_foreach(json_object_get(timeline, "checkpoints"), index, item) {
-        g_autofree char *label =
-            g_strdup_printf(json_int(item, "line") ? "checkpoint %zu, line %d" : "checkpoint %zu",
-                            index + 1, (int)json_int(item, "line"));
+        /* A program's own sync call has the number 0. A stored timeline may have no numbers. */
+        size_t number =
+            json_object_get(item, "number") ? (size_t)json_int(item, "number") : index + 1;
+        g_autofree char *name =
+            number ? g_strdup_printf("checkpoint %zu", number) : g_strdup("sync");
+        g_autofree char *label = g_strdup_printf(json_int(item, "line") ? "%s, line %d" : "%s",
+                                                 name, (int)json_int(item, "line"));
 
         draw_mark(canvas, "checkpoint", json_number(item, "at"), label, TOP - 22, &free_from[1]);
     }

@@ -33,8 +33,9 @@ static bool *find_hasty(const Trace *trace)
 
 static json_t *describe_mark(const Trace *trace, uint32_t instant, const TraceEvent *event)
 {
-    if (event->mark == MARK_STEP) {
-        return json_pack("{ss si}", "event", "call", "line", event->value);
+    if (event->mark == MARK_STEP || event->mark == MARK_SYNC) {
+        return json_pack("{ss si}", "event", event->mark == MARK_STEP ? "call" : "synced", "line",
+                         event->value);
     }
     if (event->mark == MARK_CHECKPOINT) {
         return json_pack("{ss so si}", "event", "checkpoint", "name",
@@ -91,6 +92,9 @@ static void write_event(Page *page, const json_t *event)
         page_line(page, STYLE_PLAIN, "a redirection changes the file system");
     } else if (is_call) {
         page_line(page, STYLE_PLAIN, "line %" PRId64 " changes the file system",
+                  json_int(event, "line"));
+    } else if (g_str_equal(json_text(event, "event"), "synced")) {
+        page_line(page, STYLE_HEAD, "a program's sync call has returned (line %" PRId64 ")",
                   json_int(event, "line"));
     } else if (json_object_get(event, "line")) {
         page_line(page, STYLE_HEAD, "checkpoint %s (line %" PRId64 ")", name,

@@ -61,7 +61,7 @@ static void add_mark(Capture *capture, char mark)
 {
     uint32_t line = 0;
 
-    if (mark == MARK_CHECKPOINT || mark == MARK_STEP || mark == MARK_LINE) {
+    if (mark == MARK_CHECKPOINT || mark == MARK_SYNC || mark == MARK_STEP || mark == MARK_LINE) {
         line = capture->marks < capture->lines->len
                    ? g_array_index(capture->lines, uint32_t, capture->marks)
                    : 0;

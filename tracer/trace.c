@@ -62,8 +62,11 @@ static const char *add_mark(Trace *trace, const TraceRecord *record)
         trace->start = instant;
     } else if (record->code == MARK_UNMOUNT && in_workload) {
         trace->end = instant;
-    } else if ((record->code == MARK_CHECKPOINT || record->code == MARK_STEP) && in_workload) {
-        g_array_append_val(record->code == MARK_STEP ? trace->steps : trace->checkpoints, instant);
+    } else if (record->code == MARK_STEP && in_workload) {
+        g_array_append_val(trace->steps, instant);
+    } else if ((record->code == MARK_CHECKPOINT || record->code == MARK_SYNC) && in_workload) {
+        g_array_append_val(trace->promises, instant);
+        g_array_append_vals(trace->checkpoints, &instant, record->code == MARK_CHECKPOINT);
     } else if (record->code != MARK_MOUNT || trace->start != NEVER) {
         return "is a mark out of place";
     }
@@ -144,6 +147,7 @@ Trace *trace_load(const char *path, GError **error)
         .events = g_array_new(FALSE, FALSE, sizeof(TraceEvent)),
         .commands = g_array_new(FALSE, FALSE, sizeof(Command)),
         .checkpoints = g_array_new(FALSE, FALSE, sizeof(uint32_t)),
+        .promises = g_array_new(FALSE, FALSE, sizeof(uint32_t)),
         .steps = g_array_new(FALSE, FALSE, sizeof(uint32_t)),
         .start = NEVER,
         .end = NEVER,
@@ -164,6 +168,7 @@ void trace_free(Trace *trace)
     g_array_unref(trace->events);
     g_array_unref(trace->commands);
     g_array_unref(trace->checkpoints);
+    g_array_unref(trace->promises);
     g_array_unref(trace->steps);
     g_free(trace);
 }
@@ -171,6 +176,11 @@ void trace_free(Trace *trace)
 uint32_t trace_checkpoints_by(const Trace *trace, uint32_t instant)
 {
     return count_up_to(trace->checkpoints, instant);
+}
+
+uint32_t trace_promises_by(const Trace *trace, uint32_t instant)
+{
+    return count_up_to(trace->promises, instant);
 }
 
 uint32_t trace_steps_by(const Trace *trace, uint32_t instant)

@@ -25,7 +25,7 @@ typedef enum { TRACE_SUBMIT = 1, TRACE_COMPLETE, TRACE_MARK } TraceKind;
 
 typedef struct {
     uint8_t kind;
-    char mark;      /* m, 0, u; c for a checkpoint of the test; s where a changing call begins */
+    char mark;      /* one of protocol.h's */
     uint32_t value; /* the index of the command, or the mark's line in the test case */
 } TraceEvent;
 
@@ -36,6 +36,7 @@ typedef struct {
     GArray *events;      /* TraceEvent */
     GArray *commands;    /* Command, in the order of submission */
     GArray *checkpoints; /* the instants of the marks c */
+    GArray *promises;    /* and of both c and y: one for each checkpoint of the history */
     GArray *steps;       /* and s */
     uint32_t start, end; /* and of 0 and u: crashes fall from the one to the other */
 } Trace;
@@ -60,8 +61,9 @@ static inline bool command_flushes(const Command *command)
     return command->opcode == NVME_FLUSH && command->status == 0 && command->complete != NEVER;
 }
 
-/* How many of the test's checkpoints have been passed, and changing calls begun, at @instant. */
+/* How many marks of each kind have been passed at @instant. The first is $CHECKPOINT. */
 uint32_t trace_checkpoints_by(const Trace *trace, uint32_t instant);
+uint32_t trace_promises_by(const Trace *trace, uint32_t instant);
 uint32_t trace_steps_by(const Trace *trace, uint32_t instant);
 
 /* Applies every write to the disk image @fd. */

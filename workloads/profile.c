@@ -44,6 +44,7 @@ static const Key keys[] = {
     {KEY(type, TEXT, "")},
     {KEY(size, SIZE, "100M")},
     {KEY(sector_size, SIZE, "512")},
+    {KEY(block_size, SIZE, "512")},
     {KEY(modules, PATHS, "")},
     {KEY(config, LIST, "")},
     {KEY(programs, PATHS, "")},

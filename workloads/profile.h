@@ -49,7 +49,7 @@ typedef enum {
 typedef struct {
     json_t *settings; /* every key's text: all that is needed to make this profile again */
     const char *name, *type, *mkfs_options, *mount_options, *recovery_options;
-    uint64_t size, sector_size;
+    uint64_t size, sector_size, block_size;
     GStrv modules, config, programs, files, salvage, plugin;
     GStrv mkfs, mount, repair, fsck;      /* commands; empty where there is none */
     GStrv repair_ok, fsck_ok;             /* exit statuses */

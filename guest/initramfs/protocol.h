@@ -39,6 +39,7 @@ enum {
     MARK_START = '0',
     MARK_UNMOUNT = 'u',
     MARK_CHECKPOINT = 'c',
+    MARK_SYNC = 'y', /* a program's own sync call has returned */
     MARK_STEP = 's',
     MARK_LINE = 'l', /* tells the line of the commands that follow, and is not kept */
 };
