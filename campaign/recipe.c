@@ -138,6 +138,11 @@ bool recipe_check_same(const json_t *recipe, const json_t *other, GError **error
                 "holds a campaign with other profiles or kernels, or they have changed since");
         }
     }
+    if ((json_object_get(recipe, "left_out") || json_object_get(other, "left_out")) &&
+        !same_member(recipe, other, "left_out")) {
+        return fail_input(error, "holds a campaign that another version of powercut began, which "
+                                 "draws other workloads for these profiles");
+    }
     return true;
 }
 
@@ -211,6 +216,8 @@ bool recipe_open(Work *work, Lab *lab, char *const *tests, const json_t *options
                fail_input(error,
                           "no workload is within these bounds; widen --files or --operations");
     }
+    /* A campaign goes on drawing as it began. */
+    json_object_set(work->recipe, "left_out", json_object_get(stored, "left_out"));
     if (recipe_check_same(work->recipe, stored, error) &&
         (as_stored ||
          (same_member(shard, stored, "shard") && same_member(shard, stored, "shards")) ||
@@ -242,9 +249,13 @@ char *recipe_command_options(const json_t *recipe, size_t target)
 
 double recipe_trials(const json_t *recipe)
 {
-    double shards = MAX(json_number(recipe, "shards"), 1);
+    double shards = MAX(json_number(recipe, "shards"), 1), trials = 0;
 
-    return floor((json_number(recipe, "workloads") + shards - json_number(recipe, "shard")) /
-                 shards) *
-           (double)json_array_size(json_object_get(recipe, "targets"));
+    for (size_t i = 0; i < json_array_size(json_object_get(recipe, "targets")); i++) {
+        const json_t *fewer = json_array_get(json_object_get(recipe, "left_out"), i);
+        double workloads = json_number(json_is_object(fewer) ? fewer : recipe, "workloads");
+
+        trials += floor((workloads + shards - json_number(recipe, "shard")) / shards);
+    }
+    return trials;
 }
