@@ -1,5 +1,5 @@
 /*
- * Workloads are taken in blocks. A block runs on one target after another, so guests boot seldom
+ * Workloads are taken in blocks. One target after another runs a block, so guests boot seldom
  * and all targets advance together. New groups are minimised after each: the first workload of a
  * group is known by then, and is the same however the campaign was interrupted or sharded.
  */
@@ -52,6 +52,10 @@ Hunt *hunt_open(char *const *tests, const json_t *options, GError **error)
         return NULL;
     }
     hunt->lab->bases = hunt->scratch;
+    if (!hunt->store || !hunt->store->recipe) {
+        source_fit(hunt->work.source, hunt->work.targets, hunt->work.recipe);
+    }
+    source_start(hunt->work.source, hunt->work.targets, hunt->work.recipe);
     source_prepare(hunt->work.source, hunt->lab);
     if (!hunt->store && (!trial_check(hunt->lab, hunt->work.targets, hunt->work.options, error) ||
                          !(hunt->store = store_open(folder, true, error)))) {
@@ -211,33 +215,42 @@ static void run_block(Block *block)
     note_error(hunt, error);
 }
 
-static GPtrArray *next_items(const Hunt *hunt, unsigned count)
+static GPtrArray *next_items(const Hunt *hunt, unsigned target, unsigned count)
 {
     GPtrArray *items = g_ptr_array_new_with_free_func((GDestroyNotify)item_free);
-    const json_t *recipe = hunt->work.recipe;
     Item *item;
 
-    while (items->len < count &&
-           (item = source_next(hunt->work.source, (unsigned)json_int(recipe, "shard"),
-                               (unsigned)json_int(recipe, "shards")))) {
+    while (items->len < count && (item = source_next(hunt->work.source, target))) {
         g_ptr_array_add(items, item);
     }
     return items;
 }
 
+/* Runs a block on each target. Returns whether all of them had come to their ends before. */
+static bool run_round(Hunt *hunt, unsigned size)
+{
+    unsigned ended = 0;
+
+    for (unsigned target = 0; target < hunt->work.targets->len && may_go_on(hunt); target++) {
+        g_autoptr(GPtrArray) items = next_items(hunt, target, size * hunt->lab->options.jobs);
+
+        if (items->len) {
+            run_block(&(Block){hunt, target, items, NULL});
+        } else {
+            ended++;
+        }
+    }
+    return ended == hunt->work.targets->len;
+}
+
 bool hunt_run(Hunt *hunt, GError **error)
 {
     for (unsigned size = FIRST_BLOCK; may_go_on(hunt); size = MIN(2 * size, LAST_BLOCK)) {
-        g_autoptr(GPtrArray) items = next_items(hunt, size * hunt->lab->options.jobs);
-
-        if (items->len == 0) {
+        if (run_round(hunt, size)) {
             return reproduce_write_files(hunt->store, error) &&
                    store_change(hunt->store,
                                 "INSERT OR IGNORE INTO finished_shards VALUES (:shard, :shards)",
                                 json_incref(hunt->work.recipe), error);
-        }
-        for (unsigned target = 0; target < hunt->work.targets->len && may_go_on(hunt); target++) {
-            run_block(&(Block){hunt, target, items, NULL});
         }
     }
     if (hunt->error) {

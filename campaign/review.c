@@ -223,6 +223,22 @@ static json_t *describe_progress(Store *store, GError **error)
                              (json_int_t)json_int(store->recipe, "shards"));
 }
 
+/* One entry for each profile, however many kernels it runs on. */
+static json_t *list_left_out(const json_t *recipe)
+{
+    g_autoptr(json_t) seen = json_object();
+    json_t *list = json_array(), *entry;
+    size_t index;
+
+    json_array_foreach(json_object_get(recipe, "left_out"), index, entry) {
+        if (json_is_object(entry) && !json_object_get(seen, json_text(entry, "fs"))) {
+            json_object_set(seen, json_text(entry, "fs"), entry);
+            json_array_append(list, entry);
+        }
+    }
+    return list;
+}
+
 json_t *review_campaign(Store *store, const Precedents *precedents, GError **error)
 {
     g_auto(Side) now = {NULL};
@@ -245,6 +261,7 @@ json_t *review_campaign(Store *store, const Precedents *precedents, GError **err
     if (!problems) {
         return NULL;
     }
+    json_object_set_new(review, "left_out", list_left_out(store->recipe));
     json_t *unused = judge_groups(&now, &before, precedents->known, &any_new);
     json_object_update_new(review, json_pack("{so sO sO sO sO sO so si}", "folder",
                                              json_valid_string(store->folder), "options",

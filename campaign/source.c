@@ -4,10 +4,19 @@
 #include "workloads/generator.h"
 #include "workloads/scripts.h"
 
-struct Source {
+#include <math.h>
+
+typedef struct {
     Generator *generator;
-    GPtrArray *tests; /* if there is none */
     uint64_t count;
+} Stream;
+
+struct Source {
+    json_t *options;
+    Generator *generator; /* of all that is within the bounds */
+    GPtrArray *tests;     /* if there is none */
+    Stream *streams;
+    unsigned stream_count, shard, shards;
 };
 
 void item_free(Item *item)
@@ -32,14 +41,84 @@ Source *source_new(char *const *tests, const json_t *options, GError **error)
     }
     source.tests = *tests ? discover_tests(tests, error) : NULL;
     source.generator = *tests ? NULL : generator_new(options, UINT_MAX, error);
-    return source.tests || source.generator ? g_memdup2(&source, sizeof source) : NULL;
+    if (!source.tests && !source.generator) {
+        return NULL;
+    }
+    source.options = json_deep_copy(options);
+    return g_memdup2(&source, sizeof source);
 }
 
 void source_free(Source *source)
 {
+    for (unsigned i = 0; i < source->stream_count; i++) {
+        g_clear_pointer(&source->streams[i].generator, generator_free);
+    }
+    g_free(source->streams);
+    json_decref(source->options);
     g_clear_pointer(&source->generator, generator_free);
     g_clear_pointer(&source->tests, g_ptr_array_unref);
     g_free(source);
+}
+
+static json_t *names_of(unsigned set, const char *const *names)
+{
+    json_t *list = json_array();
+
+    for (unsigned i = 0; names[i]; i++) {
+        if (set & BIT(i)) {
+            json_array_append_new(list, json_string(names[i]));
+        }
+    }
+    return list;
+}
+
+/* Returns null if @profile can run everything. */
+static json_t *describe_omission(const Source *source, const Profile *profile, json_t *recipe)
+{
+    g_autoptr(Generator) generator = generator_new(source->options, profile->features, NULL);
+    Omission omission = generator_omission(generator);
+    bool exact;
+
+    if (!omission.features) {
+        return json_null();
+    }
+    double count = floor(generator_count(generator, &exact));
+    json_object_set_new(recipe, "exact", json_boolean(exact && json_flag(recipe, "exact")));
+    return json_pack("{ss so so so so}", "fs", profile->name, "workloads", json_count(count),
+                     "features", names_of(omission.features, profile_features), "operations",
+                     names_of(omission.cores & ~omission.partly, core_names), "partly",
+                     names_of(omission.partly, core_names));
+}
+
+void source_fit(const Source *source, const GPtrArray *targets, json_t *recipe)
+{
+    g_autoptr(json_t) all = json_array();
+
+    for (unsigned i = 0; source->generator && i < targets->len; i++) {
+        json_t *omission =
+            describe_omission(source, ((Target *)targets->pdata[i])->profile, recipe);
+
+        if (!json_is_null(omission)) {
+            json_object_set(recipe, "left_out", all);
+        }
+        json_array_append_new(all, omission);
+    }
+}
+
+void source_start(Source *source, const GPtrArray *targets, const json_t *recipe)
+{
+    source->shard = (unsigned)json_int(recipe, "shard");
+    source->shards = (unsigned)MAX(json_int(recipe, "shards"), 1);
+    source->stream_count = targets->len;
+    source->streams = g_new0(Stream, targets->len);
+    for (unsigned i = 0; source->generator && i < targets->len; i++) {
+        /* A campaign of version 0.2 draws everything, and skips what a target cannot run. */
+        bool fitted = json_is_object(json_array_get(json_object_get(recipe, "left_out"), i));
+
+        source->streams[i].generator = generator_new(
+            source->options, fitted ? ((Target *)targets->pdata[i])->profile->features : UINT_MAX,
+            NULL);
+    }
 }
 
 static Item generated_item(const Workload *workload)
@@ -71,15 +150,16 @@ static Item file_item(const TestCase *test)
     return item;
 }
 
-Item *source_next(Source *source, unsigned shard, unsigned shards)
+Item *source_next(Source *source, unsigned target)
 {
+    Stream *stream = &source->streams[target];
     const Workload *workload = NULL;
 
-    while (source->tests ? source->count < source->tests->len
-                         : (workload = generator_next(source->generator)) != NULL) {
-        uint64_t ordinal = source->count++;
+    while (source->tests ? stream->count < source->tests->len
+                         : (workload = generator_next(stream->generator)) != NULL) {
+        uint64_t ordinal = stream->count++;
 
-        if (ordinal % shards == shard - 1) {
+        if (ordinal % source->shards == source->shard - 1) {
             Item item =
                 source->tests ? file_item(source->tests->pdata[ordinal]) : generated_item(workload);
 

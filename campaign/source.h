@@ -1,8 +1,8 @@
-/* The test cases of a campaign, one after another: generated, or from files. */
+/* The test cases of a campaign, in a stream for each target: generated, or from files. */
 #pragma once
 
 #include "common/json.h"
-#include "pipeline/lab.h"
+#include "pipeline/targets.h"
 #include "workloads/jlang.h"
 
 typedef struct Source Source;
@@ -21,10 +21,19 @@ Source *source_new(char *const *tests, const json_t *options, GError **error);
 void source_free(Source *source);
 G_DEFINE_AUTOPTR_CLEANUP_FUNC(Source, source_free)
 
-/* Returns the next of shard number @shard, from 1, of @shards; or NULL. */
-Item *source_next(Source *source, unsigned shard, unsigned shards);
+/*
+ * Adds "left_out" to a new @recipe, if one of @targets cannot run all that is within the bounds.
+ * Such a target draws only what it can run.
+ */
+void source_fit(const Source *source, const GPtrArray *targets, json_t *recipe);
 
-/* As generator_count(). */
+/* Starts the streams, as @recipe has them. */
+void source_start(Source *source, const GPtrArray *targets, const json_t *recipe);
+
+/* Returns the next for target number @target in the recipe's shard; or NULL. */
+Item *source_next(Source *source, unsigned target);
+
+/* As generator_count(), for a target that can run everything. */
 double source_count(const Source *source, bool *exact);
 
 /* Returns a hash of the files' names and texts, which is 0 for generated workloads. */

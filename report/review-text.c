@@ -107,6 +107,35 @@ static void write_targets(Page *page, const json_t *targets)
     }
 }
 
+static void append_names(GString *text, const char *prefix, const json_t *names)
+{
+    const json_t *name;
+    size_t index;
+
+    json_array_foreach(names, index, name) {
+        g_string_append_printf(text, "%s%s%s", text->len ? ", " : "", prefix,
+                               json_is_string(name) ? json_string_value(name) : "");
+    }
+}
+
+static void write_left_out(Page *page, const json_t *left_out)
+{
+    const json_t *entry;
+    size_t index;
+
+    json_array_foreach(left_out, index, entry) {
+        g_autoptr(GString) features = g_string_new(NULL);
+        g_autoptr(GString) cores = g_string_new(NULL);
+
+        append_names(features, "", json_object_get(entry, "features"));
+        append_names(cores, "", json_object_get(entry, "operations"));
+        append_names(cores, "some modes of ", json_object_get(entry, "partly"));
+        page_line(page, STYLE_NOTE, "Note: %s lacks %s. Left out there: %s.%s",
+                  json_text(entry, "fs"), features->str, cores->str,
+                  json_number(entry, "workloads") ? "" : " No workload remains.");
+    }
+}
+
 static void write_problems(Page *page, const json_t *review, bool verbose)
 {
     const json_t *item;
@@ -186,5 +215,6 @@ void review_write_summary(Page *page, const json_t *review, bool verbose)
         page_break(page);
     }
     write_targets(page, json_object_get(review, "targets"));
+    write_left_out(page, json_object_get(review, "left_out"));
     write_totals(page, review);
 }

@@ -65,6 +65,18 @@ static void add_choices(Choices *choices, Core core, unsigned path)
     }
 }
 
+static void find_needs(Choices *choices)
+{
+    g_autoptr(Workload) alone = workload_new(choices->bounds->paths);
+
+    for (unsigned i = 0; i < choices->all->len; i++) {
+        CoreChoice *choice = &g_array_index(choices->all, CoreChoice, i);
+
+        dependencies_build(alone, choices->bounds, &(Step){choice, POINT_NONE}, 1);
+        choice->needs = workload_needs(alone);
+    }
+}
+
 void choices_init(Choices *choices, const Bounds *bounds)
 {
     const Paths *paths = bounds->paths;
@@ -87,6 +99,7 @@ void choices_init(Choices *choices, const Bounds *bounds)
         }
         choices->starts[core + 1] = choices->all->len;
     }
+    find_needs(choices);
 }
 
 void choices_clear(Choices *choices)

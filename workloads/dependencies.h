@@ -8,6 +8,7 @@
 typedef struct {
     uint8_t core, path, other; /* the last is 0 if there is no second path */
     uint8_t range, falloc_flags;
+    unsigned needs; /* the features that it and its dependencies use */
 } CoreChoice;
 
 /* What follows it: nothing, sync, fdatasync of its file, or fsync of path number point -

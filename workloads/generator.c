@@ -23,6 +23,8 @@ struct Generator {
     Bounds bounds;
     Choices choices;
     unsigned features;
+    Omission omission;
+    bool any_usable;
     Cursor cursor;
     Workload *workload;
 };
@@ -39,7 +41,8 @@ static uint64_t draw(uint64_t seed, uint64_t counter)
 
 static Cursor cursor_at(const Generator *generator, unsigned length)
 {
-    Cursor cursor = {.length = length, .size = generator->bounds.lengths & BIT(length) ? 1 : 0};
+    Cursor cursor = {.length = length,
+                     .size = generator->any_usable && generator->bounds.lengths & BIT(length)};
 
     for (unsigned i = 0; i < MIN(length, BOUNDS_MAX_LISTED); i++) {
         cursor.size *= (uint64_t)generator->choices.all->len * generator->choices.point_count;
@@ -54,8 +57,15 @@ static Cursor cursor_at(const Generator *generator, unsigned length)
     return cursor;
 }
 
-static bool decode_steps(const Choices *choices, Cursor *cursor, Step *steps)
+static bool allow(const Generator *generator, const Step *step, bool is_last, uint64_t *used)
 {
+    return !(step->choice->needs & ~generator->features) &&
+           choices_allow(&generator->choices, step, is_last, used);
+}
+
+static bool decode_steps(const Generator *generator, Cursor *cursor, Step *steps)
+{
+    const Choices *choices = &generator->choices;
     uint64_t number = cursor->number, used = 0;
 
     cursor->number += cursor->stride;
@@ -66,7 +76,7 @@ static bool decode_steps(const Choices *choices, Cursor *cursor, Step *steps)
 
         steps[i] = (Step){&g_array_index(choices->all, CoreChoice, digit / choices->point_count),
                           digit % choices->point_count};
-        if (!choices_allow(choices, &steps[i], i + 1 == cursor->length, &used)) {
+        if (!allow(generator, &steps[i], i + 1 == cursor->length, &used)) {
             return false;
         }
         number /= radix;
@@ -89,7 +99,7 @@ static void draw_steps(const Generator *generator, const Cursor *cursor, Step *s
             steps[i] = (Step){&g_array_index(choices->all, CoreChoice,
                                              choices->starts[core] + (random >> 32) % count),
                               (uint16_t)(random >> 16) % choices->point_count};
-            if (choices_allow(choices, &steps[i], i + 1 == cursor->length, &now_used)) {
+            if (allow(generator, &steps[i], i + 1 == cursor->length, &now_used)) {
                 used = now_used;
                 i++;
             }
@@ -111,9 +121,8 @@ static bool advance(const Generator *generator, Cursor *cursor, uint64_t limit, 
         if (!listed) {
             draw_steps(generator, cursor, steps);
         }
-        if ((!listed || decode_steps(&generator->choices, cursor, steps)) &&
-            dependencies_build(workload, &generator->bounds, steps, cursor->length) &&
-            !(workload_needs(workload) & ~generator->features)) {
+        if ((!listed || decode_steps(generator, cursor, steps)) &&
+            dependencies_build(workload, &generator->bounds, steps, cursor->length)) {
             cursor->yielded++;
             return true;
         }
@@ -163,6 +172,26 @@ double generator_count(const Generator *generator, bool *exact)
     return count;
 }
 
+Omission generator_omission(const Generator *generator)
+{
+    return generator->omission;
+}
+
+static void sort_out_choices(Generator *generator)
+{
+    unsigned usable = 0;
+
+    for (unsigned i = 0; i < generator->choices.all->len; i++) {
+        const CoreChoice *choice = &g_array_index(generator->choices.all, CoreChoice, i);
+        unsigned missing = choice->needs & ~generator->features;
+
+        generator->omission.features |= missing;
+        *(missing ? &generator->omission.cores : &usable) |= (unsigned)BIT(choice->core);
+    }
+    generator->omission.partly = generator->omission.cores & usable;
+    generator->any_usable = usable;
+}
+
 Generator *generator_new(const json_t *options, unsigned features, GError **error)
 {
     g_auto(Bounds) bounds = {NULL};
@@ -175,6 +204,7 @@ Generator *generator_new(const json_t *options, unsigned features, GError **erro
     generator->features = features;
     generator->workload = workload_new(paths_ref(bounds.paths));
     choices_init(&generator->choices, &generator->bounds);
+    sort_out_choices(generator);
     return generator;
 }
 

@@ -9,13 +9,21 @@
 
 typedef struct Generator Generator;
 
-/* Takes its bounds from @options. Leaves out each workload that needs more than @features. */
+/* Takes its bounds from @options. It draws no operation that needs more than @features. */
 Generator *generator_new(const json_t *options, unsigned features, GError **error);
 void generator_free(Generator *generator);
 G_DEFINE_AUTOPTR_CLEANUP_FUNC(Generator, generator_free)
 
 /* Returns NULL after the last. The result is valid until the next call. */
 const Workload *generator_next(Generator *generator);
+
+/* What the bounds ask for and the features do not allow. Each has a bit for each. */
+typedef struct {
+    unsigned features;
+    unsigned cores, partly; /* the latter are those that remain with some of their parameters */
+} Omission;
+
+Omission generator_omission(const Generator *generator);
 
 /* Counts the whole stream. Where that would take long it is estimated, and @exact is cleared. */
 double generator_count(const Generator *generator, bool *exact);

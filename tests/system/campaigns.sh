@@ -53,6 +53,31 @@ test_time_limit_and_resuming() {
     says terminal 'Not complete'
 }
 
+# ids_run DIR TARGET
+ids_run() {
+    sqlite3 "$1/campaign.db" "SELECT workload FROM results WHERE target = $2 AND status != 'skip' ORDER BY ordinal"
+}
+
+test_each_profile_draws_what_it_can_run() {
+    local bounds=(--length '1,12' --sample 3) recipe
+    printf 'extends = ext4\nfeatures = xattrs\n' >poor.profile
+    recipe=("${bounds[@]}" --fs 'ext4,poor.profile' --algorithm sequential)
+    powercut 0 campaign "${recipe[@]}" --shard 1/2 --out first
+    says stdout 'Note: poor lacks hardlinks, symlinks, permissions, fallocate, '
+    says stdout 'Left out there: link, symlink, exchange, dwrite, mmapwrite, falloc, chmod.'
+    powercut 0 campaign "${recipe[@]}" --shard 2/2 --out second
+    powercut 0 merge first second --out out --json
+    holds '.campaign | .complete, .done == 12, .total == 12, [.targets[].pass] == [6, 6], [.left_out[].fs] == ["poor"]' stdout
+    [ "$(ids_run out 0)" = "$("$POWERCUT" generate "${bounds[@]}" | cut -f1)" ] || fail "ext4 ran other workloads"
+    [ "$(ids_run out 1)" = "$("$POWERCUT" generate "${bounds[@]}" --fs poor.profile | cut -f1)" ] || fail "poor ran other workloads"
+
+    # As version 0.2 leaves a campaign: it goes on with the workloads that it began with.
+    sqlite3 first/campaign.db "UPDATE campaign SET recipe_json = json_remove(recipe_json, '$.left_out'); DELETE FROM results WHERE target = 1"
+    powercut 0 campaign --out first --json
+    holds '.campaign | .done == 6, .total == 6, .targets[1].skip > 0, .left_out == []' stdout
+    refuses 2 'draws other workloads' merge first second --out mixed
+}
+
 test_errors_are_kept_and_tried_again() {
     printf 'workload() { false; }\n' >broken.sh
     powercut 3 campaign broken.sh thesis/touch --out out --json --junit junit.xml

@@ -126,6 +126,31 @@ static void test_features(void)
     g_assert_cmpuint(needs, ==, FEATURE_FALLOCATE);
 }
 
+/* However long they are, and however little remains. */
+static void test_drawing_what_can_run(void)
+{
+    g_autoptr(Generator) plain = generator_of("{'length':'3,32','sample':200}", 0);
+    g_autoptr(Generator) none = generator_of("{'length':'1,9','sample':5,'operations':'link'}", 0);
+    g_autoptr(Generator) some =
+        generator_of("{'operations':'falloc,link,mkdir'}", FEATURE_FALLOCATE);
+    g_autoptr(Generator) all = generator_of("{}", ~(unsigned)FEATURE_REFLINKS);
+    unsigned count = 0;
+    bool exact;
+
+    for (const Workload *workload; (workload = generator_next(plain)); count++) {
+        g_assert_cmpuint(workload_needs(workload), ==, 0);
+    }
+    g_assert_cmpuint(count, ==, 400);
+    g_assert_cmpfloat(generator_count(plain, &exact), ==, 400);
+    g_assert_null(generator_next(none));
+    g_assert_cmpfloat(generator_count(none, &exact), ==, 0);
+    g_assert_cmpuint(generator_omission(some).features, ==,
+                     FEATURE_HARDLINKS | FEATURE_PUNCH_HOLE | FEATURE_ZERO_RANGE);
+    g_assert_cmpuint(generator_omission(some).cores, ==, BIT(CORE_LINK) | BIT(CORE_FALLOC));
+    g_assert_cmpuint(generator_omission(some).partly, ==, BIT(CORE_FALLOC));
+    g_assert_cmpuint(generator_omission(all).features, ==, 0);
+}
+
 static void test_shrinking(void)
 {
     g_autoptr(Workload) workload = jlang_parse(
@@ -175,6 +200,7 @@ void add_workload_tests(void)
     g_test_add_func("/workloads/symmetry", test_symmetry);
     g_test_add_func("/workloads/example", test_the_papers_example);
     g_test_add_func("/workloads/features", test_features);
+    g_test_add_func("/workloads/drawing", test_drawing_what_can_run);
     g_test_add_func("/workloads/shrinking", test_shrinking);
     g_test_add_func("/workloads/known", test_known_findings);
 }
