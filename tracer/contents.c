@@ -113,6 +113,28 @@ static void read_record(Contents *contents, const Record *record, void *to, size
     }
 }
 
+void *contents_get(Contents *contents, Hash name, size_t *size)
+{
+    const Record *record = find(contents, &name);
+    void *bytes = record ? g_malloc0(record->size + 1) : NULL;
+
+    *size = record ? record->size : 0;
+    if (record) {
+        read_record(contents, record, bytes, record->size, 0);
+    }
+    return bytes;
+}
+
+void contents_read(Contents *contents, Hash name, uint64_t offset, void *to, size_t size)
+{
+    const Record *record = find(contents, &name);
+
+    memset(to, 0, size);
+    if (record && offset < record->size) {
+        read_record(contents, record, to, MIN(size, record->size - offset), offset);
+    }
+}
+
 /* Returns the first piece that ends after @offset. If there is none, its offset is UINT64_MAX. */
 static Piece piece_from(Contents *contents, const Record *list, uint64_t offset)
 {

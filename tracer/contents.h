@@ -23,6 +23,12 @@ G_DEFINE_AUTOPTR_CLEANUP_FUNC(Contents, contents_free)
 /* Stores a piece's bytes, or a list of pieces, and returns their name. */
 Hash contents_add(Contents *contents, const void *bytes, size_t size);
 
+/* Returns a copy of what was stored under @name, or NULL. */
+void *contents_get(Contents *contents, Hash name, size_t *size);
+
+/* Reads a part of that. Beyond its end come zeroes. */
+void contents_read(Contents *contents, Hash name, uint64_t offset, void *to, size_t size);
+
 /* Reports any failure to write or read since the start. */
 bool contents_check(const Contents *contents, GError **error);
 

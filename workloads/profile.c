@@ -71,6 +71,21 @@ static const Key keys[] = {
     {KEY(sync, FLAGS, "tree"), .words = persists},
 };
 
+Syntax profile_syntax(const char *name)
+{
+    static const Syntax syntaxes[PROPERTIES + 1] = {[PATHS] = SYNTAX_PATHS,
+                                                    [ARGUMENTS] = SYNTAX_ARGUMENTS,
+                                                    [COMMAND] = SYNTAX_COMMAND,
+                                                    [PATTERN] = SYNTAX_PATTERN};
+
+    for (const Key *key = keys; key < keys + G_N_ELEMENTS(keys); key++) {
+        if (g_str_equal(key->name, name)) {
+            return syntaxes[key->kind];
+        }
+    }
+    return SYNTAX_WORDS;
+}
+
 static bool parse_command(const char *text, GStrv *argv, GError **error)
 {
     g_autoptr(GError) problem = NULL;

@@ -59,6 +59,16 @@ typedef struct {
     unsigned fsync_file, fsync_dir, fdatasync, sync; /* Persists */
 } Profile;
 
+/* How a key's value is written, which decides what a quote or a '#' in it means. */
+typedef enum {
+    SYNTAX_WORDS,
+    SYNTAX_PATHS,
+    SYNTAX_ARGUMENTS,
+    SYNTAX_COMMAND,
+    SYNTAX_PATTERN
+} Syntax;
+Syntax profile_syntax(const char *name);
+
 /* Checks one key and puts it into @settings. Relative paths in it start from @folder. */
 bool profile_set(json_t *settings, const char *name, const char *value, const char *folder,
                  GError **error);
