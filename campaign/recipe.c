@@ -11,7 +11,8 @@
 
 static json_t *deciding_options(const json_t *options)
 {
-    g_autoptr(json_t) defaults = json_pack("{ss}", "crash-points", "checkpoints");
+    g_autoptr(json_t) defaults =
+        json_pack("{ss ss}", "crash-points", "checkpoints", "tearing", TEARING_DEFAULT);
     json_t *deciding = plan_new(defaults, options);
 
     json_copy_members(deciding, options, bounds_options);
@@ -104,8 +105,11 @@ static const char *differing_option(json_t *a, json_t *b)
     json_t *value;
 
     json_object_foreach(a, name, value) {
-        if (!json_equal(value, json_object_get(b, name)) && !g_str_equal(name, "base")) {
-            return name;
+        bool is_implied = g_str_equal(name, "torn") && json_int(a, name) == json_int(b, name);
+
+        if (!json_equal(value, json_object_get(b, name)) && !is_implied &&
+            !g_str_equal(name, "base")) {
+            return g_str_equal(name, "tearing") ? "torn" : name;
         }
     }
     return NULL;
@@ -191,6 +195,58 @@ static GStrv stored_tests(const json_t *stored)
     return g_strv_builder_end(names);
 }
 
+/* Whether @ours differs from a stored profile only as this version's profiles do from an older's.
+ */
+static bool is_newer_edition(const json_t *ours, json_t *stored)
+{
+    bool is_same = true;
+    const char *key;
+    json_t *value;
+
+    json_object_foreach(stored, key, value) {
+        is_same &= json_equal(value, json_object_get(ours, key));
+    }
+    return is_same || (same_member(ours, stored, "name") && !json_object_get(ours, "file") &&
+                       !json_object_get(stored, "file"));
+}
+
+/*
+ * A campaign from before writes were torn by default goes on as it began, also if it is given its
+ * first command again: with whole writes, and with the profiles that it stored.
+ */
+static void keep_old_tearing(json_t *options, const json_t *stored, bool as_stored)
+{
+    const json_t *old = json_object_get(stored, "options");
+
+    if (stored && !json_object_get(old, "tearing") &&
+        (as_stored || json_int(options, "torn") == json_int(old, "torn"))) {
+        json_object_del(options, "tearing");
+    }
+}
+
+static GPtrArray *given_targets(Lab *lab, const json_t *options, const json_t *stored,
+                                GError **error)
+{
+    g_autoptr(GPtrArray) given = pinned_targets(lab, options, stored, error);
+    g_autoptr(GPtrArray) targets = targets_new();
+
+    if (!given || !stored || json_object_get(json_object_get(stored, "options"), "tearing")) {
+        return g_steal_pointer(&given);
+    }
+    for (unsigned i = 0; i < given->len; i++) {
+        const Target *target = given->pdata[i];
+        json_t *old = json_object_get(json_array_get(json_object_get(stored, "targets"), i),
+                                      "profile"),
+               *ours = target->profile->settings;
+
+        if (!targets_add(targets, old && is_newer_edition(ours, old) ? old : ours, target->kernel,
+                         error)) {
+            return NULL;
+        }
+    }
+    return g_steal_pointer(&targets);
+}
+
 bool recipe_open(Work *work, Lab *lab, char *const *tests, const json_t *options, json_t *stored,
                  GError **error)
 {
@@ -200,9 +256,10 @@ bool recipe_open(Work *work, Lab *lab, char *const *tests, const json_t *options
         parse_shard(json_string_value(json_object_get(options, "shard")), error);
 
     work->options = deciding_options(as_stored ? json_object_get(stored, "options") : options);
+    keep_old_tearing(work->options, stored, as_stored);
     if (!shard || !(work->source = source_new(names, work->options, error)) ||
         !(work->targets = as_stored ? stored_targets(stored, error)
-                                    : pinned_targets(lab, options, stored, error)) ||
+                                    : given_targets(lab, options, stored, error)) ||
         !(work->recipe = describe(work, lab, names, error))) {
         return false;
     }
@@ -241,10 +298,17 @@ void work_clear(Work *work)
 char *recipe_command_options(const json_t *recipe, size_t target)
 {
     const json_t *wanted = json_array_get(json_object_get(recipe, "targets"), target);
+    g_autoptr(json_t) options = plan_new(json_object_get(recipe, "options"), NULL);
 
+    json_object_update_missing(options, json_object_get(recipe, "options"));
+    /* An older campaign of test files left tearing to their headers, which --torn would overrule.
+     */
+    if (!json_object_get(options, "tearing") && !json_int(options, "torn") &&
+        json_array_size(json_object_get(recipe, "tests"))) {
+        json_object_set_new(options, "tearing", json_string(TEARING_DEFAULT));
+    }
     return plan_command_options(json_object_get(wanted, "profile"),
-                                json_object_get(wanted, "kernel"),
-                                json_object_get(recipe, "options"));
+                                json_object_get(wanted, "kernel"), options);
 }
 
 double recipe_trials(const json_t *recipe)

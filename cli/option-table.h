@@ -13,6 +13,7 @@ typedef enum {
     ALGORITHM_NAME,
     NUMBER,
     BYTES,
+    PIECES, /* the same, or "none". It sets "tearing" too */
     DURATION,
 } Kind;
 

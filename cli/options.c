@@ -3,6 +3,7 @@
 #include "cli/option-table.h"
 #include "common/text.h"
 #include "imagegen/algorithm.h"
+#include "pipeline/job.h"
 
 #include <inttypes.h>
 #include <math.h>
@@ -15,14 +16,14 @@ typedef struct {
 static json_t *parse_number(const Option *option, const char *text, GError **error)
 {
     uint64_t number;
-    bool ok = option->kind == BYTES
-                  ? text_parse_size(text, &number) && number % 512 == 0
-                  : g_ascii_string_to_unsigned(text, 10, 0, UINT64_MAX, &number, NULL);
+    bool is_size = option->kind == BYTES || option->kind == PIECES;
+    bool ok = is_size ? text_parse_size(text, &number) && number % 512 == 0
+                      : g_ascii_string_to_unsigned(text, 10, 0, UINT64_MAX, &number, NULL);
 
     if (!ok || number < option->low || number > option->high) {
-        fail_input(error, "'%s' will not do; give %s from %" PRIu64 " to %" PRIu64, text,
-                   option->kind == BYTES ? "a multiple of 512" : "a whole number", option->low,
-                   option->high);
+        fail_input(error, "'%s' will not do; give %s from %" PRIu64 " to %" PRIu64 "%s", text,
+                   is_size ? "a multiple of 512" : "a whole number", option->low, option->high,
+                   option->kind == PIECES ? ", or none" : "");
         return NULL;
     }
     return json_integer((json_int_t)number);
@@ -78,6 +79,9 @@ static json_t *parse_value(const Option *option, const char *text, json_t *old, 
     case ALGORITHM_NAME:
         index = text_choose(text, "value", known, error);
         return index < 0 ? NULL : json_string(known[index]);
+    case PIECES:
+        return g_str_equal(text, TEARING_NONE) ? json_integer(0)
+                                               : parse_number(option, text, error);
     case DURATION:
         return parse_duration(option, text, error);
     default:
@@ -101,6 +105,9 @@ static gboolean take_option(const char *flag, const char *text, gpointer data, G
     }
     if (!value) {
         g_prefix_error(error, "%s: ", flag);
+    } else if (option->kind == PIECES) {
+        json_object_set_new(parse->given, "tearing",
+                            json_string(json_integer_value(value) ? TEARING_PIECES : TEARING_NONE));
     }
     return value && json_object_set_new(parse->given, option->name, value) == 0;
 }

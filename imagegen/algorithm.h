@@ -33,8 +33,11 @@ struct ImageSink {
     /* Returns the atoms on which the outcome of @image depends, in the order of their first use. */
     const GArray *(*uses)(ImageSink *sink, const Image *image);
 
-    /* How many images have needed an examination so far. */
+    /* How many images had needed an examination when drain() last returned. */
     uint64_t examined;
+
+    /* Whether an outcome may depend on $CHECKPOINT, and so on the end of an image's last span. */
+    bool by_checkpoint;
 };
 
 typedef struct {
@@ -42,6 +45,10 @@ typedef struct {
     ImageSink *sink;
     uint64_t budget, seed;
     unsigned permutations;
+
+    /* Optional. Gets a turn at the end of a budget that cannot cover every image anyway. */
+    void (*interlude)(void *data);
+    void *interlude_data;
 
     /* for the algorithm to set */
     Guarantee guarantee;

@@ -36,5 +36,11 @@ static inline const Cluster *epoch_cluster(const Epoch *epoch, unsigned index)
     return &g_array_index(epoch->clusters, Cluster, index);
 }
 
+/* The span of the next epoch, which there is if `may_survive`. */
+static inline Span epoch_following(const Epoch *epoch)
+{
+    return g_array_index(epoch->space->epochs, Span, epoch->next);
+}
+
 /* Returns the image with the choice @picks[i] for cluster i, and its span within the epoch. */
 Image *epoch_image(const Epoch *epoch, const uint32_t *picks);

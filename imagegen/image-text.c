@@ -135,3 +135,19 @@ Image *image_from_text(const Space *space, const char *text, GError **error)
     }
     return g_steal_pointer(&image);
 }
+
+bool image_text_find_torn(const char *text, bool *torn, uint32_t last_id)
+{
+    g_auto(GStrv) items = g_strsplit(text, ",", -1);
+    bool any = false;
+
+    for (char **item = items; *item; item++) {
+        char *end;
+        uint64_t id = g_ascii_strtoull(*item, &end, 10);
+
+        if (*end == '/' && id <= last_id) {
+            any = torn[id] = true;
+        }
+    }
+    return any;
+}

@@ -8,3 +8,7 @@ char *image_to_text(const Image *image);
 
 /* The result has no span. */
 Image *image_from_text(const Space *space, const char *text, GError **error);
+
+/* Sets @torn[id] for each write up to @last_id of which @text names pieces. False if it has none.
+ */
+bool image_text_find_torn(const char *text, bool *torn, uint32_t last_id);

@@ -13,7 +13,7 @@ Image *image_new(const Space *space)
     Image *image = g_new(Image, 1);
 
     *image = (Image){
-        .space = space,
+        .space = space_ref(space),
         .units = g_array_new(FALSE, FALSE, sizeof(uint32_t)),
         .content = g_memdup2(space->start, content_size(space) + sizeof(uint32_t)),
         .spans = g_array_new(FALSE, FALSE, sizeof(Span)),
@@ -37,6 +37,7 @@ void image_free(Image *image)
     g_array_unref(image->units);
     g_array_unref(image->spans);
     g_free(image->content);
+    space_free(image->space);
     g_free(image);
 }
 

@@ -43,8 +43,8 @@ static uint32_t flush_only_settled(const Command *write, bool durable)
 }
 
 static const Model models[] = {
-    {"nvme", NULL, nvme_find_durable, nvme_settled},
-    {"flush-only", "ignores FUA, so it includes images that no conforming drive leaves",
+    {"nvme", NULL, true, nvme_find_durable, nvme_settled},
+    {"flush-only", "ignores FUA, so it includes images that no conforming drive leaves", false,
      flush_only_find_durable, flush_only_settled},
 };
 

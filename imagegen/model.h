@@ -6,6 +6,7 @@
 typedef struct {
     const char *name;
     const char *caveat; /* said with every result, or NULL */
+    bool tears;         /* by default */
 
     /* Sets, for each command, the instant from which it is durable, or NEVER. */
     void (*find_durable)(const Trace *trace, uint32_t *durable);

@@ -10,6 +10,7 @@ typedef struct {
     Image *image;
     const GArray *uses; /* once it has been examined */
     unsigned next_use;  /* the region has been narrowed by the uses before this one */
+    bool replaced;      /* its image is not its earliest */
 } Region;
 
 typedef struct {
@@ -17,6 +18,7 @@ typedef struct {
     ImageSink *sink;
     uint32_t *offsets; /* where each cluster's flags begin; then their end */
     int32_t *owners;   /* each atom's cluster, or -1 */
+    bool count_rises;  /* an image that survives the epoch may be due a higher $CHECKPOINT */
 } Cover;
 
 double region_count(const Epoch *epoch, const bool *allowed)
@@ -48,24 +50,82 @@ static void region_free(gpointer data)
     g_free(region);
 }
 
-/* Takes @allowed. Its image is the one that can arise first, which durability is strictest with. */
-static Region *region_new(const Cover *cover, bool *allowed)
+static const Choice *choice_at(const Epoch *epoch, unsigned cluster, uint32_t index)
+{
+    return epoch_cluster(epoch, cluster)->choices->pdata[index];
+}
+
+static bool all_survive(const Epoch *epoch, const uint32_t *picks)
+{
+    bool all = epoch->may_survive;
+
+    for (unsigned i = 0; all && i < epoch->clusters->len; i++) {
+        all = choice_at(epoch, i, picks[i])->survives;
+    }
+    return all;
+}
+
+/* The image of @picks. Where it matters, its span goes on beyond the epoch as far as it does. */
+static Image *image_of(const Cover *cover, const uint32_t *picks)
 {
     const Epoch *epoch = cover->epoch;
-    g_autofree uint32_t *picks = g_new(uint32_t, epoch->clusters->len + 1);
+    Image *image = epoch_image(epoch, picks);
+
+    if (cover->count_rises && all_survive(epoch, picks)) {
+        image_set_span(image, epoch->span.last);
+        g_array_index(image->spans, Span, 0).last =
+            MAX(g_array_index(image->spans, Span, 1).last, epoch_following(epoch).last);
+        g_array_set_size(image->spans, 1);
+    }
+    return image;
+}
+
+/* Picks the image that can arise first, which durability is strictest with. */
+static uint32_t *pick_earliest(const Cover *cover, const bool *allowed)
+{
+    const Epoch *epoch = cover->epoch;
+    uint32_t *picks = g_new0(uint32_t, epoch->clusters->len + 1);
 
     for (unsigned i = 0; i < epoch->clusters->len; i++) {
-        const GPtrArray *choices = epoch_cluster(epoch, i)->choices;
         uint32_t best = NEVER;
 
-        for (uint32_t j = 0; j < choices->len; j++) {
-            if (allowed[cover->offsets[i] + j] && ((Choice *)choices->pdata[j])->first < best) {
-                best = ((Choice *)choices->pdata[j])->first;
+        for (uint32_t j = 0; j < epoch_cluster(epoch, i)->choices->len; j++) {
+            if (allowed[cover->offsets[i] + j] && choice_at(epoch, i, j)->first < best) {
+                best = choice_at(epoch, i, j)->first;
                 picks[i] = j;
             }
         }
     }
-    return g_memdup2(&(Region){allowed, epoch_image(epoch, picks), NULL, 0}, sizeof(Region));
+    return picks;
+}
+
+/* Changes one pick so that the image ends with the epoch. Returns false if all allowed survive. */
+static bool pick_ending(const Cover *cover, const bool *allowed, uint32_t *picks)
+{
+    const Epoch *epoch = cover->epoch;
+
+    for (unsigned i = 0; i < epoch->clusters->len; i++) {
+        for (uint32_t j = 0; j < epoch_cluster(epoch, i)->choices->len; j++) {
+            if (allowed[cover->offsets[i] + j] && !choice_at(epoch, i, j)->survives) {
+                picks[i] = j;
+                return true;
+            }
+        }
+    }
+    return false;
+}
+
+/*
+ * Takes @allowed. An image that survives is checked with a later $CHECKPOINT, so it cannot stand
+ * for those that do not. One of them is then the region's image, and the earliest comes besides.
+ */
+static Region *region_new(const Cover *cover, bool *allowed)
+{
+    g_autofree uint32_t *picks = pick_earliest(cover, allowed);
+    bool replaced = cover->count_rises && all_survive(cover->epoch, picks) &&
+                    pick_ending(cover, allowed, picks);
+
+    return g_memdup2(&(Region){allowed, image_of(cover, picks), NULL, 0, replaced}, sizeof(Region));
 }
 
 /* Narrows @region to the choices that agree with its image on @atom. Returns the rest, or NULL. */
@@ -103,6 +163,13 @@ static bool offer_copy(const Cover *cover, const Region *region, double weight)
     return cover->sink->offer(cover->sink, image);
 }
 
+static bool offer_earliest(const Cover *cover, const Region *region)
+{
+    g_autofree uint32_t *picks = pick_earliest(cover, region->allowed);
+
+    return cover->sink->offer(cover->sink, image_of(cover, picks));
+}
+
 /* Splits the next part off the last of the @known regions; or counts it, if no part is left. */
 static bool advance(const Cover *cover, GQueue *known, GQueue *offered)
 {
@@ -117,7 +184,8 @@ static bool advance(const Cover *cover, GQueue *known, GQueue *offered)
             return offer_copy(cover, g_queue_peek_tail(offered), 0);
         }
     }
-    bool ok = offer_copy(cover, region, region_count(cover->epoch, region->allowed));
+    bool ok = offer_copy(cover, region, region_count(cover->epoch, region->allowed)) &&
+              (!region->replaced || offer_earliest(cover, region));
     region_free(g_queue_pop_tail(known));
     return ok;
 }
@@ -146,6 +214,7 @@ static bool cover_regions(const Cover *cover)
 
 static bool cover_epoch(const Epoch *epoch, ImageSink *sink)
 {
+    const Trace *trace = epoch->space->trace;
     unsigned atoms = epoch->space->atoms->len;
     g_autofree uint32_t *offsets = g_new0(uint32_t, epoch->clusters->len + 1);
     g_autofree int32_t *owners = g_new(int32_t, atoms + 1);
@@ -159,7 +228,9 @@ static bool cover_epoch(const Epoch *epoch, ImageSink *sink)
             owners[cluster->atom + j] = (int32_t)i;
         }
     }
-    return cover_regions(&(Cover){epoch, sink, offsets, owners});
+    bool count_rises = sink->by_checkpoint && trace_checkpoints_by(trace, epoch->span.last) <
+                                                  trace_checkpoints_by(trace, trace->end);
+    return cover_regions(&(Cover){epoch, sink, offsets, owners, count_rises});
 }
 
 bool region_cover(const Space *space, ImageSink *sink)

@@ -152,6 +152,78 @@ bool sample_triples(const Generation *generation)
 }
 
 typedef struct {
+    const Space *space;
+    const GArray *possible;
+    const bool *chosen;
+    uint32_t from, to; /* of the possible units, these are absent; if none, every other piece is */
+    uint32_t parity;
+} Tear;
+
+static const Unit *torn_unit(const Tear *tear, uint32_t index)
+{
+    return space_unit(tear->space, g_array_index(tear->possible, uint32_t, index));
+}
+
+static bool is_chosen(const Tear *tear, uint32_t index)
+{
+    return tear
+        ->chosen[trace_command(tear->space->trace, torn_unit(tear, index)->command)->write_id];
+}
+
+static bool escapes(uint32_t index, const void *data)
+{
+    const Tear *tear = data;
+
+    return tear->from < tear->to
+               ? index < tear->from || index >= tear->to
+               : !is_chosen(tear, index) || torn_unit(tear, index)->piece % 2 == tear->parity;
+}
+
+static bool offer_tear(const Generation *generation, uint32_t instant, Tear tear)
+{
+    return generation->sink->offer(generation->sink,
+                                   image_at(generation->space, instant, escapes, &tear));
+}
+
+static bool offer_halves(const Generation *generation, uint32_t instant, Tear tear)
+{
+    bool ok = true;
+
+    for (uint32_t first = 0, end = 1; ok && first < tear.possible->len; first = end++) {
+        while (end < tear.possible->len && torn_unit(&tear, end)->piece) {
+            end++;
+        }
+        if (end - first > 1 && is_chosen(&tear, first)) {
+            Tear head = tear, tail = tear;
+
+            head.from = tail.to = (first + end) / 2;
+            head.to = end;
+            tail.from = first;
+            ok = offer_tear(generation, instant, head) && offer_tear(generation, instant, tail);
+        }
+    }
+    return ok;
+}
+
+bool sample_tears(const Generation *generation, const bool *chosen)
+{
+    const Space *space = generation->space;
+    bool ok = true;
+
+    for (uint32_t round = 0; round < 3; round++) {
+        for (unsigned i = 0; ok && i < space->epochs->len; i++) {
+            uint32_t instant = epoch_end(space, i);
+            g_autoptr(GArray) possible = space_possible(space, instant);
+            Tear tear = {space, possible, chosen, 0, 0, round};
+
+            ok = round < 2 ? offer_tear(generation, instant, tear)
+                           : offer_halves(generation, instant, tear);
+        }
+    }
+    return ok;
+}
+
+typedef struct {
     double time;
     uint32_t unit;
 } Landing;

@@ -13,6 +13,12 @@ bool sample_each_alone(const Generation *generation);
 bool sample_pairs(const Generation *generation);
 bool sample_triples(const Generation *generation);
 
+/*
+ * In each epoch, with all else present: the writes that are @chosen by their id, with every other
+ * piece; then each of them in turn with its first half, and with its second.
+ */
+bool sample_tears(const Generation *generation, const bool *chosen);
+
 /* Returns an image of a crash at @instant with @count of the @possible units, in a random legal
  * order. */
 Image *sample_image(const Space *space, uint32_t instant, const uint32_t *possible, uint32_t count,

@@ -21,17 +21,33 @@ typedef struct {
     GHashTable *more;
 } Builder;
 
+static bool is_cut(const SpaceOptions *options, const Command *write)
+{
+    return options->torn && write->write_id && (!options->cut || options->cut[write->write_id]);
+}
+
+/* How far into its first piece a write begins. */
+static uint64_t lead_in(const SpaceOptions *options, const Command *write)
+{
+    return (write->offset + options->torn - options->origin % options->torn) % options->torn;
+}
+
+uint64_t space_count_pieces(const SpaceOptions *options, const Command *write)
+{
+    return (lead_in(options, write) + write->length - 1) / options->torn + 1;
+}
+
 static Extent unit_extent(const Space *space, const Unit *unit)
 {
     const Command *write = trace_command(space->trace, unit->command);
-    uint64_t size = write->write_id ? space->options.torn : 0;
 
-    if (!size) {
+    if (!is_cut(&space->options, write)) {
         return (Extent){write->offset, write->length};
     }
-    uint64_t aligned = (write->offset / size + unit->piece) * size,
-             start = MAX(aligned, write->offset);
-    return (Extent){start, MIN(aligned + size, write->offset + write->length) - start};
+    uint64_t size = space->options.torn, lead = lead_in(&space->options, write),
+             start = unit->piece ? unit->piece * size - lead : 0;
+    return (Extent){write->offset + start,
+                    MIN((unit->piece + 1) * size - lead, write->length) - start};
 }
 
 static bool find_units(Builder *builder, GError **error)
@@ -39,7 +55,6 @@ static bool find_units(Builder *builder, GError **error)
     Space *space = builder->space;
     const Trace *trace = space->trace;
     g_autofree uint32_t *durable = g_new(uint32_t, trace->commands->len + 1);
-    uint64_t torn = space->options.torn;
 
     space->options.model->find_durable(trace, durable);
     for (uint32_t i = 0; i < trace->commands->len; i++) {
@@ -48,7 +63,7 @@ static bool find_units(Builder *builder, GError **error)
 
         if (write->write_id) {
             uint64_t pieces =
-                torn ? (write->offset + write->length - 1) / torn - write->offset / torn + 1 : 1;
+                is_cut(&space->options, write) ? space_count_pieces(&space->options, write) : 1;
 
             if (pieces > MAX_UNITS - space->units->len) {
                 return fail_input(error,
@@ -217,11 +232,13 @@ static void find_epochs(Space *space)
 
 Space *space_new(const Trace *trace, int base_fd, const SpaceOptions *options, GError **error)
 {
-    g_autoptr(Space) space = g_new(Space, 1);
+    static uint64_t last_id;
+    g_autoptr(Space) space = g_atomic_rc_box_new(Space);
     g_autoptr(GArray) setup = g_array_new(FALSE, FALSE, sizeof(Unit));
     Builder builder = {.space = space, .base_fd = base_fd, .setup = setup};
 
     *space = (Space){
+        .id = __atomic_add_fetch(&last_id, 1, __ATOMIC_RELAXED),
         .trace = trace,
         .options = *options,
         .units = g_array_new(FALSE, FALSE, sizeof(Unit)),
@@ -241,11 +258,15 @@ Space *space_new(const Trace *trace, int base_fd, const SpaceOptions *options, G
     }
     find_atoms(&builder);
     find_epochs(space);
-    return find_contents(&builder, error) ? g_steal_pointer(&space) : NULL;
+    bool ok = find_contents(&builder, error);
+    space->options.cut = NULL;
+    return ok ? g_steal_pointer(&space) : NULL;
 }
 
-void space_free(Space *space)
+static void space_clear(gpointer data)
 {
+    Space *space = data;
+
     g_array_unref(space->units);
     g_array_unref(space->atoms);
     g_array_unref(space->unit_contents);
@@ -253,7 +274,16 @@ void space_free(Space *space)
     g_array_unref(space->epochs);
     g_free(space->start);
     g_free(space->variable);
-    g_free(space);
+}
+
+const Space *space_ref(const Space *space)
+{
+    return g_atomic_rc_box_acquire((Space *)space);
+}
+
+void space_free(const Space *space)
+{
+    g_atomic_rc_box_release_full((Space *)space, space_clear);
 }
 
 uint32_t space_atom_from(const Space *space, uint64_t offset)

@@ -27,13 +27,23 @@ typedef struct {
     uint32_t first, last;
 } Span;
 
+/* The file system's blocks, and what is needed to make a space in which writes are torn at them. */
+typedef struct {
+    uint64_t size, origin;
+    int base_fd;
+} Blocks;
+
 typedef struct {
     const Model *model;
     uint64_t torn;         /* the size of the pieces, or 0 */
     bool checkpoints_only; /* crash only at promises, and at the end if none is the test's own */
+    uint64_t origin;       /* an offset at which a piece begins */
+    const bool *cut;       /* optional, by write id: only these are torn. Not kept */
+    Blocks later;          /* if they have a size, tearing.h tears writes after this space's turn */
 } SpaceOptions;
 
 typedef struct {
+    uint64_t id; /* no two have the same */
     const Trace *trace;
     SpaceOptions options;
     GArray *units;         /* of the workload's writes, in the order of submission */
@@ -47,8 +57,14 @@ typedef struct {
 
 /* @trace must outlive the space. */
 Space *space_new(const Trace *trace, int base_fd, const SpaceOptions *options, GError **error);
-void space_free(Space *space);
+
+/* A space lasts until its last reference is freed. Each of its images holds one. */
+const Space *space_ref(const Space *space);
+void space_free(const Space *space);
 G_DEFINE_AUTOPTR_CLEANUP_FUNC(Space, space_free)
+
+/* How many pieces tearing makes of @write, whether or not it is one of those to be cut. */
+uint64_t space_count_pieces(const SpaceOptions *options, const Command *write);
 
 static inline const Unit *space_unit(const Space *space, uint32_t index)
 {

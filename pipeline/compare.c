@@ -2,6 +2,7 @@
 
 #include "common/text.h"
 #include "pipeline/stages.h"
+#include "report/coverage.h"
 
 GStrv compare_algorithms(const json_t *options, GError **error)
 {
@@ -42,7 +43,7 @@ static bool measure(Lab *lab, const Job *job, json_t *plan, json_t *row, json_t 
                                           (json_int_t)json_array_size(states), "missed", 0,
                                           "until_last_state", last, "seconds",
                                           json_number(examined, "examine_seconds"), "guarantee",
-                                          json_text(examined, "guarantee")));
+                                          coverage_guarantee(examined)));
     return true;
 }
 

@@ -17,7 +17,7 @@ typedef struct {
     const Job *job;
     const Examiner *examiner;
     const json_t *examined;
-    GHashTable *seen; /* an image's hash and its checkpoints -> its observation */
+    GHashTable *seen; /* an image's hash, space and checkpoints -> its observation */
     const json_t *finding;
     bool loosely; /* any finding of the same consequence will do */
     unsigned spent;
@@ -30,6 +30,7 @@ static json_t *observe(Inquiry *inquiry, const Image *image)
     g_auto(Examination) examination = {NULL};
 
     key.low64 += image_checkpoints(image);
+    key.high64 += image->space->id;
     json_t *observation = g_hash_table_lookup(inquiry->seen, &key);
     if (observation || inquiry->error || inquiry->spent >= MAX_EXAMINATIONS ||
         !examine_anywhere(inquiry->examiner, image, false, &examination, &inquiry->error)) {
@@ -111,14 +112,25 @@ static Tried try_image(const Image *image, void *data)
                : TRIED_PASSES;
 }
 
-/* Under --torn, each write lists its "pieces". */
-static json_t *describe_units(const Opened *opened, const Profile *profile, const GArray *units)
+/* Whether the units of a write, from its unit @first on, are @count in all. */
+static bool is_whole(const Space *space, uint32_t first, size_t count)
+{
+    return space_unit(space, first)->piece == 0 &&
+           (first + count == space->units->len ||
+            space_unit(space, first + (uint32_t)count)->piece == 0) &&
+           space_unit(space, first + (uint32_t)count - 1)->piece == count - 1;
+}
+
+/* A torn write lists its "pieces". Under --torn BYTES each does, and may be "whole" all the same.
+ */
+static json_t *describe_units(const Opened *opened, const Profile *profile, const Space *space,
+                              const GArray *units)
 {
     g_autoptr(GArray) commands = g_array_new(FALSE, FALSE, sizeof(uint32_t));
     g_autoptr(json_t) pieces = json_array();
 
     for (unsigned i = 0; i < units->len; i++) {
-        const Unit *unit = space_unit(opened->space, g_array_index(units, uint32_t, i));
+        const Unit *unit = space_unit(space, g_array_index(units, uint32_t, i));
 
         if (!commands->len ||
             g_array_index(commands, uint32_t, commands->len - 1) != unit->command) {
@@ -128,8 +140,16 @@ static json_t *describe_units(const Opened *opened, const Profile *profile, cons
         json_array_append_new(json_array_get(pieces, commands->len - 1), json_integer(unit->piece));
     }
     json_t *writes = writes_describe(opened, profile, commands);
-    for (unsigned i = 0; i < commands->len && opened->space->options.torn; i++) {
-        json_object_set(json_array_get(writes, i), "pieces", json_array_get(pieces, i));
+    for (size_t i = 0, at = 0; i < commands->len; i++) {
+        size_t count = json_array_size(json_array_get(pieces, i));
+        bool whole = is_whole(space, g_array_index(units, uint32_t, at), count);
+
+        if (!whole || opened->space->options.torn) {
+            json_object_update_new(
+                json_array_get(writes, i),
+                json_pack("{sO sb}", "pieces", json_array_get(pieces, i), "whole", whole));
+        }
+        at += count;
     }
     return writes;
 }
@@ -137,14 +157,15 @@ static json_t *describe_units(const Opened *opened, const Profile *profile, cons
 static json_t *describe_cause(const Opened *opened, const Profile *profile, const Cause *cause,
                               uint32_t instant)
 {
+    const Space *space = cause->only_kept->space;
     const Trace *trace = opened->trace;
     uint32_t passed = trace_promises_by(trace, instant);
     g_autofree char *all_but_lost = image_to_text(cause->all_but_lost);
     g_autofree char *only_kept = image_to_text(cause->only_kept);
     json_t *explanation = json_pack(
-        "{so so ss ss sb so*}", "lost", describe_units(opened, profile, cause->lost), "kept",
-        describe_units(opened, profile, cause->kept), "all_but_lost", all_but_lost, "only_kept",
-        only_kept, "minimal", cause->minimal, "after_line",
+        "{so so ss ss sb so*}", "lost", describe_units(opened, profile, space, cause->lost), "kept",
+        describe_units(opened, profile, space, cause->kept), "all_but_lost", all_but_lost,
+        "only_kept", only_kept, "minimal", cause->minimal, "after_line",
         passed ? json_integer(g_array_index(trace->events, TraceEvent,
                                             g_array_index(trace->promises, uint32_t, passed - 1))
                                   .value)

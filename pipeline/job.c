@@ -27,15 +27,30 @@ static Job *job_from(json_t *description, GError **error)
     return job->profile ? g_steal_pointer(&job) : NULL;
 }
 
+static void choose_tearing(json_t *options, const TestCase *test, const Profile *profile)
+{
+    bool is_default = !json_object_get(options, "torn") ||
+                      g_str_equal(json_text(options, "tearing"), TEARING_DEFAULT);
+    bool is_open =
+        is_default || (!json_int(options, "torn") && !json_object_get(options, "tearing"));
+    const char *tearing = test->torn    ? TEARING_PIECES
+                          : test->whole ? TEARING_NONE
+                                        : TEARING_DEFAULT;
+    uint64_t size = MAX(test->torn ? test->torn : profile->block_size, profile->sector_size);
+
+    if (is_default || (is_open && test->torn)) {
+        json_object_update_new(
+            options,
+            json_pack("{sI ss}", "torn", (json_int_t)(test->whole ? 0 : size), "tearing", tearing));
+    }
+}
+
 /* What the command line says goes before what the test does. */
 static json_t *options_for(const TestCase *test, const Profile *profile, json_t *given)
 {
     json_t *options = json_copy(given);
 
-    if (test->torn && !json_int(given, "torn")) {
-        json_object_set_new(options, "torn",
-                            json_integer((json_int_t)MAX(test->torn, profile->sector_size)));
-    }
+    choose_tearing(options, test, profile);
     if (test->reorder) {
         json_object_set_new(options, "reorder", json_true());
     }

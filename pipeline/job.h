@@ -6,6 +6,14 @@
 #include "workloads/profile.h"
 #include "workloads/testcase.h"
 
+/*
+ * What "tearing" says of "torn", in options and plans. What an older version stored lacks it: there
+ * "torn" is the size of the pieces, or 0 for whole writes unless the test's header gives one.
+ */
+#define TEARING_DEFAULT "default" /* whole writes first, then blocks, if the model tears */
+#define TEARING_PIECES "pieces"   /* of that size from the start */
+#define TEARING_NONE "none"
+
 typedef enum { STAGE_TRACE, STAGE_IMAGES, STAGE_TEST, STAGE_CLASSIFY, STAGE_COUNT } Stage;
 
 typedef struct {

@@ -2,10 +2,24 @@
 
 #include "common/text.h"
 #include "imagegen/image-text.h"
+#include "imagegen/tearing.h"
+#include "pipeline/blocks.h"
 #include "tracer/tracer.h"
 
 const char *const plan_trace_options[] = {
     "mkfs-options", "mount-options", "recovery-options", "base", "reorder", "cpus", "fill", NULL};
+
+static bool is_by_default(const json_t *plan)
+{
+    return g_str_equal(json_text(plan, "tearing"), TEARING_DEFAULT);
+}
+
+static bool model_tears(const json_t *plan)
+{
+    const Model *model = model_find(json_text(plan, "model"), NULL);
+
+    return model && model->tears;
+}
 
 json_t *plan_new(const json_t *earlier, const json_t *given)
 {
@@ -15,6 +29,11 @@ json_t *plan_new(const json_t *earlier, const json_t *given)
 
     json_object_update_existing(plan, (json_t *)earlier);
     json_object_update_existing(plan, (json_t *)given);
+    json_copy_members(plan, json_object_get(given, "torn") ? given : earlier,
+                      (const char *[]){"tearing", NULL});
+    if (is_by_default(plan) && !model_tears(plan)) {
+        json_object_set_new(plan, "torn", json_integer(0));
+    }
     return plan;
 }
 
@@ -32,7 +51,7 @@ bool plan_open(Opened *opened, const Job *job, const json_t *plan, const char *b
     g_autoptr(json_t) traced = job_load_record(job, STAGE_TRACE, error);
     SpaceOptions options = {
         .model = traced ? model_find(json_text(plan, "model"), error) : NULL,
-        .torn = (uint64_t)json_int(plan, "torn"),
+        .torn = is_by_default(plan) ? 0 : (uint64_t)json_int(plan, "torn"),
         .checkpoints_only = g_str_equal(json_text(plan, "crash-points"), "checkpoints"),
     };
 
@@ -44,6 +63,9 @@ bool plan_open(Opened *opened, const Job *job, const json_t *plan, const char *b
     }
     if (opened->base->size != opened->trace->disk_size) {
         return fail_input(error, "%s: its base image has another size; trace the test again", path);
+    }
+    if (is_by_default(plan) && model_tears(plan)) {
+        options.later = blocks_find(opened->trace, opened->base, job->profile);
     }
     opened->space = space_new(opened->trace, opened->base->fd, &options, error);
     return opened->space != NULL;
@@ -58,7 +80,14 @@ void opened_clear(Opened *opened)
 
 Image *plan_crash_image(const Opened *opened, const json_t *crash, GError **error)
 {
-    Image *image = image_from_text(opened->space, json_text(crash, "writes"), error);
+    const char *text = json_text(crash, "writes");
+    uint32_t units = opened->space->units->len;
+    g_autofree bool *cut = g_new0(bool, units + 1);
+    g_autoptr(Space) space =
+        opened->space->options.later.size && image_text_find_torn(text, cut, units)
+            ? tearing_space(opened->space, cut, error)
+            : (Space *)space_ref(opened->space);
+    Image *image = space ? image_from_text(space, text, error) : NULL;
     uint32_t latest = (uint32_t)json_int(crash, "latest");
 
     if (image) {
@@ -92,6 +121,12 @@ char *plan_command_options(const json_t *profile, const json_t *kernel, const js
 
     json_object_update_new(all, plan_new(options, NULL));
     json_copy_members(all, options, plan_trace_options);
+    if (is_by_default(all)) {
+        json_object_del(all, "torn");
+    } else if (!json_int(all, "torn") && (model_tears(all) || json_object_get(all, "tearing"))) {
+        json_object_set_new(all, "torn", json_string(TEARING_NONE));
+    }
+    json_object_del(all, "tearing");
     json_object_foreach(all, name, value) {
         if (!json_equal(value, json_object_get(defaults, name))) {
             append_option(text, name, value);

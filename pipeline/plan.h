@@ -6,7 +6,10 @@
 #include "pipeline/job.h"
 #include "vm/base.h"
 
-/* Returns a plan: the defaults, overridden by what @earlier and then @given say of its keys. */
+/*
+ * Returns a plan: the defaults, overridden by what @earlier and then @given say of its keys. Its
+ * "tearing" comes from the same source as its "torn", and is one of job.h's words or absent.
+ */
 json_t *plan_new(const json_t *earlier, const json_t *given);
 
 /* Returns the plan that `images` last made for a job, or else the one of its options. */
@@ -28,7 +31,7 @@ bool plan_open(Opened *opened, const Job *job, const json_t *plan, const char *b
 void opened_clear(Opened *opened);
 G_DEFINE_AUTO_CLEANUP_CLEAR_FUNC(Opened, opened_clear)
 
-/* Makes the image of a crash, as observations and results give it. */
+/* Makes the image of a crash, as observations and results give it. A torn one has its own space. */
 Image *plan_crash_image(const Opened *opened, const json_t *crash, GError **error);
 
 /* Returns the options, quoted for a shell, with which `run` does what @options did on a target. */

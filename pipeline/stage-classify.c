@@ -5,6 +5,7 @@
 #include "common/paths.h"
 #include "common/text.h"
 #include "pipeline/explain.h"
+#include "report/coverage.h"
 
 json_t *job_classify(const Job *job, const json_t *examined, GError **error)
 {
@@ -78,10 +79,7 @@ static void add_coverage(json_t *result, json_t *const *records)
     json_object_update(json_object_get(result, "images"),
                        json_object_get(records[STAGE_IMAGES], "images"));
     json_object_update(json_object_get(result, "images"), json_object_get(examined, "images"));
-    json_object_set_new(result, "exhaustive",
-                        json_boolean(g_str_equal(json_text(examined, "guarantee"),
-                                                 guarantees[GUARANTEE_EXHAUSTIVE].name)));
-    copy_member(result, examined, "guarantee");
+    coverage_add(result, examined);
     json_object_set_new(result, "seconds",
                         json_pack("{sf sf sf sO?}", "total", total, "examine",
                                   json_number(examined, "examine_seconds"), "trace",
@@ -102,6 +100,7 @@ static json_t *command_of(const Job *job, const json_t *plan)
         g_str_has_prefix(job->test->path, shipped) ? job->test->name : job->test->path);
     g_autoptr(json_t) options = json_copy(job_options(job));
 
+    json_object_del(options, "tearing");
     json_object_update(options, (json_t *)plan);
     g_autofree char *rest = plan_command_options(
         job->profile->settings, json_object_get(job->description, "kernel"), options);
@@ -165,7 +164,10 @@ json_t *stage_classify(const Job *job, GError **error)
             return NULL;
         }
         json_array_append_new(all, records[stage]);
-        json_object_update(plan, json_object_get(records[stage], "plan"));
+        if (json_object_get(records[stage], "plan")) {
+            json_object_del(plan, "tearing");
+            json_object_update(plan, json_object_get(records[stage], "plan"));
+        }
         if (job_has_stopped(records[stage])) {
             return job_stopped_result(job, plan, records[stage]);
         }

@@ -1,6 +1,7 @@
 #include "pipeline/stages.h"
 
 #include "imagegen/census.h"
+#include "imagegen/tearing.h"
 
 typedef struct {
     ImageSink sink;
@@ -28,30 +29,43 @@ static bool is_within_budget(ImageSink *sink)
     return !((Counter *)sink)->spent;
 }
 
+/* With tearing by default, that includes torn images. Returns 0 if they are too many to count. */
+static double count_possible(const Space *whole, uint64_t limit, bool *listed)
+{
+    g_autoptr(Space) finest = (Space *)tearing_finest(whole);
+    g_autoptr(Census) census = finest && *listed ? census_take(finest, NULL, limit) : NULL;
+
+    *listed = census != NULL;
+    return census ? (double)census_count(census) : finest ? census_estimate(finest, NULL) : 0;
+}
+
 json_t *stage_images(const Lab *lab, const Job *job, json_t *plan, GError **error)
 {
     g_auto(Opened) opened = {NULL};
     g_autoptr(GHashTable) seen = hash_table_new(NULL);
-    Counter counter = {
-        {count_image, is_within_budget, NULL, 0}, seen, (uint64_t)json_int(plan, "budget"), false};
+    Counter counter = {.sink = {.offer = count_image, .drain = is_within_budget},
+                       .seen = seen,
+                       .budget = (uint64_t)json_int(plan, "budget")};
 
     if (!plan_open(&opened, job, plan, lab->bases, error)) {
         return NULL;
     }
-    Generation generation = {opened.space,
-                             &counter.sink,
-                             counter.budget,
-                             (uint64_t)json_int(plan, "seed"),
-                             (unsigned)json_int(plan, "permutations"),
-                             GUARANTEE_NONE,
-                             0};
+    if (opened.space->options.later.size) {
+        json_object_set_new(plan, "torn",
+                            json_integer((json_int_t)opened.space->options.later.size));
+    }
+    Generation generation = {.space = opened.space,
+                             .sink = &counter.sink,
+                             .budget = counter.budget,
+                             .seed = (uint64_t)json_int(plan, "seed"),
+                             .permutations = (unsigned)json_int(plan, "permutations")};
     bool needs_guest = opened.algorithm->uses != USES_NOTHING;
     if (!needs_guest && !opened.algorithm->generate(&generation, error)) {
         return NULL;
     }
-    double possible = generation.guarantee == GUARANTEE_EXHAUSTIVE
-                          ? (double)counter.sink.examined
-                          : census_estimate(opened.space, NULL);
-    return json_pack("{s{so* so*}}", "images", "possible", possible ? json_count(possible) : NULL,
-                     "distinct", needs_guest ? NULL : json_count((double)counter.sink.examined));
+    bool listed = generation.guarantee == GUARANTEE_EXHAUSTIVE;
+    double possible = count_possible(opened.space, counter.budget, &listed);
+    return json_pack(
+        "{s{so* so*}}", "images", "possible", possible ? json_count(possible) : NULL, "distinct",
+        needs_guest ? NULL : json_count(listed ? possible : (double)counter.sink.examined));
 }

@@ -1,7 +1,7 @@
 #include "report/details.h"
 
 #include "common/property.h"
-#include "imagegen/algorithm.h"
+#include "report/coverage.h"
 
 #define MAX_STATES 8
 #define MAX_CHANGES 8
@@ -26,13 +26,7 @@ void details_write_coverage(Page *page, const json_t *result)
     const json_t *images = json_object_get(result, "images");
     double distinct = json_number(images, "distinct");
     size_t states = json_array_size(json_object_get(result, "states"));
-    const char *covers = "";
 
-    for (Guarantee i = 0; i < GUARANTEE_COUNT; i++) {
-        covers = g_str_equal(guarantees[i].name, json_text(result, "guarantee"))
-                     ? guarantees[i].covers
-                     : covers;
-    }
     page_add(page, STYLE_PLAIN, "  %zu state%s from %s crash image%s", states,
              plural((double)states), count_text(distinct).text, plural(distinct));
     if (!json_flag(result, "exhaustive") && json_object_get(images, "possible")) {
@@ -41,11 +35,7 @@ void details_write_coverage(Page *page, const json_t *result)
     page_line(page, STYLE_PLAIN, ", %s examined in %.1f s",
               count_text(json_number(images, "examined")).text,
               json_number(json_object_get(result, "seconds"), "examine"));
-    page_line(page, json_flag(result, "exhaustive") ? STYLE_PLAIN : STYLE_NOTE,
-              "  covered (%s): %s%s", json_text(result, "guarantee"), covers,
-              g_str_equal(json_text(json_object_get(result, "plan"), "crash-points"), "all")
-                  ? ""
-                  : ", at checkpoints only");
+    coverage_write(page, result);
 }
 
 void details_write_properties(Page *page, const json_t *result)

@@ -23,7 +23,8 @@ static void append_writes(GString *text, const json_t *writes)
     const json_t *piece;
 
     for (size_t i = 0; i < named; i++) {
-        const json_t *write = json_array_get(writes, i), *pieces = json_object_get(write, "pieces");
+        const json_t *write = json_array_get(writes, i);
+        const json_t *pieces = json_flag(write, "whole") ? NULL : json_object_get(write, "pieces");
 
         g_string_append(text, i == 0 ? "" : i + 1 == count ? " and " : ", ");
         json_array_foreach(pieces, index, piece) {

@@ -1,7 +1,9 @@
 #include "tester/explorer.h"
 
-#include "tester/memo.h"
-#include "tester/tally.h"
+#include "imagegen/tearing.h"
+#include "tester/counts.h"
+#include "tester/file-data.h"
+#include "tester/lessons.h"
 
 /* How far the algorithm may run ahead of the guests: in images, and in their memory. */
 #define MAX_WINDOW 512
@@ -13,23 +15,41 @@ typedef struct {
     Class *class;
 } Ticket;
 
+typedef struct Pass Pass;
+
+/* The lock guards all that follows it, and the passes but for their sinks. */
 typedef struct {
-    ImageSink sink;
+    Stagehand hand;
     const Examiner *examiner;
     const Exploration *exploration;
     GMutex lock;
     GCond changed;
-    Memo *memo;
+    Pass *pass; /* the one that the tickets are of */
     Tally *tally;
-    GQueue waiting; /* tickets that may yet turn out to be known */
-    GQueue ready;   /* and those that need a guest */
-    unsigned running, window;
-    uint64_t offered;
-    bool spent; /* an image needed an examination that the budget did not allow */
+    Counts *counts;
+    Lessons *lessons; /* NULL if there is only one pass */
+    GQueue waiting;   /* tickets that may yet turn out to be known */
+    GQueue ready;     /* and those that need a guest */
+    unsigned running;
+    uint64_t offered, examined;
     int stop;
     GError *error;
     json_t *seconds;
+    Memo *whole_memo; /* of the first pass, once that is closed */
 } Explorer;
+
+/* The images of one space. Only the algorithm's thread touches the sink. */
+struct Pass {
+    ImageSink sink;
+    Explorer *explorer;
+    Pass *outer; /* the pass that goes on once this one is closed */
+    Examiner examiner;
+    Memo *memo;
+    Attempt *attempt;
+    unsigned window;
+    uint64_t limit; /* for the examinations of all passes */
+    bool spent;     /* an image needed an examination that the limit did not allow */
+};
 
 static void ticket_free(gpointer data)
 {
@@ -39,7 +59,13 @@ static void ticket_free(gpointer data)
 
 static bool is_open(const Explorer *explorer)
 {
-    return !explorer->spent && !explorer->error;
+    return !explorer->pass->spent && !explorer->error;
+}
+
+static void count_image(Explorer *explorer, const Ticket *ticket, Seen *seen)
+{
+    tally_count(explorer->tally, seen, ticket->image, ticket->sequence);
+    attempt_count(explorer->pass->attempt, seen, ticket->image, ticket->ordinal != 0);
 }
 
 /*
@@ -48,20 +74,21 @@ static bool is_open(const Explorer *explorer)
  */
 static bool place(Explorer *explorer, Ticket *ticket, unsigned ahead)
 {
-    bool affordable = explorer->sink.examined + ahead < explorer->exploration->budget;
+    Pass *pass = explorer->pass;
+    bool affordable = explorer->examined + ahead < pass->limit;
     MemoAnswer answer = ahead && !affordable
                             ? MEMO_PENDING
-                            : memo_find(explorer->memo, ticket->image, affordable, &ticket->class);
+                            : memo_find(pass->memo, ticket->image, affordable, &ticket->class);
 
     if (answer == MEMO_KNOWN) {
-        tally_count(explorer->tally, ticket->class->outcome, ticket->image, ticket->sequence);
+        count_image(explorer, ticket, ticket->class->outcome);
         ticket_free(ticket);
     } else if (answer == MEMO_NEW && affordable) {
-        ticket->ordinal = ++explorer->sink.examined;
+        ticket->ordinal = ++explorer->examined;
         g_queue_push_tail(&explorer->ready, ticket);
         g_cond_broadcast(&explorer->changed);
     } else {
-        explorer->spent |= answer == MEMO_NEW;
+        pass->spent |= answer == MEMO_NEW;
         return false;
     }
     return true;
@@ -71,7 +98,7 @@ static void place_waiting(Explorer *explorer)
 {
     unsigned ahead = 0;
 
-    for (GList *item = explorer->waiting.head, *next; item && !explorer->spent; item = next) {
+    for (GList *item = explorer->waiting.head, *next; item && !explorer->pass->spent; item = next) {
         next = item->next;
         if (place(explorer, item->data, ahead)) {
             g_queue_delete_link(&explorer->waiting, item);
@@ -83,7 +110,7 @@ static void place_waiting(Explorer *explorer)
 
 static bool offer(ImageSink *sink, Image *image)
 {
-    Explorer *explorer = (Explorer *)sink;
+    Explorer *explorer = ((Pass *)sink)->explorer;
     g_autoptr(GMutexLocker) locker = g_mutex_locker_new(&explorer->lock);
     Ticket *ticket =
         g_memdup2(&(Ticket){.image = image, .sequence = explorer->offered++}, sizeof(Ticket));
@@ -92,7 +119,7 @@ static bool offer(ImageSink *sink, Image *image)
         g_queue_push_tail(&explorer->waiting, ticket);
     }
     while (is_open(explorer) &&
-           explorer->waiting.length + explorer->ready.length >= explorer->window) {
+           explorer->waiting.length + explorer->ready.length >= explorer->pass->window) {
         g_cond_wait(&explorer->changed, &explorer->lock);
     }
     return is_open(explorer);
@@ -100,18 +127,19 @@ static bool offer(ImageSink *sink, Image *image)
 
 static bool drain(ImageSink *sink)
 {
-    Explorer *explorer = (Explorer *)sink;
+    Explorer *explorer = ((Pass *)sink)->explorer;
     g_autoptr(GMutexLocker) locker = g_mutex_locker_new(&explorer->lock);
 
-    while (!explorer->error && (explorer->ready.length || explorer->running)) {
+    while (explorer->running || (!explorer->error && explorer->ready.length)) {
         g_cond_wait(&explorer->changed, &explorer->lock);
     }
+    sink->examined = explorer->examined;
     return is_open(explorer);
 }
 
 static const GArray *uses(ImageSink *sink, const Image *image)
 {
-    Explorer *explorer = (Explorer *)sink;
+    Explorer *explorer = ((Pass *)sink)->explorer;
     Image *copy = image_copy(image);
     Class *class;
 
@@ -119,7 +147,7 @@ static const GArray *uses(ImageSink *sink, const Image *image)
     offer(sink, copy);
     g_autoptr(GMutexLocker) locker = g_mutex_locker_new(&explorer->lock);
     while (is_open(explorer)) {
-        if (memo_find(explorer->memo, image, false, &class) == MEMO_KNOWN) {
+        if (memo_find(explorer->pass->memo, image, false, &class) == MEMO_KNOWN) {
             return class->uses;
         }
         g_cond_wait(&explorer->changed, &explorer->lock);
@@ -127,14 +155,18 @@ static const GArray *uses(ImageSink *sink, const Image *image)
     return NULL;
 }
 
-static void learn(Explorer *explorer, const Ticket *ticket, const Examination *examination)
+static void learn(Explorer *explorer, const Ticket *ticket, const Examination *examination,
+                  GArray *footprint)
 {
     Seen *seen = tally_observe(explorer->tally, examination->observation, ticket->ordinal);
     const char *step;
     json_t *seconds;
 
-    memo_learn(explorer->memo, ticket->class, ticket->image, examination->uses, seen);
-    tally_count(explorer->tally, seen, ticket->image, ticket->sequence);
+    memo_learn(explorer->pass->memo, ticket->class, ticket->image, examination->uses, seen);
+    count_image(explorer, ticket, seen);
+    if (explorer->lessons) {
+        lessons_add(explorer->lessons, ticket->image, ticket->ordinal, footprint, seen);
+    }
     json_object_foreach(examination->seconds, step, seconds) {
         json_add_number(explorer->seconds, step, json_number_value(seconds));
     }
@@ -144,46 +176,55 @@ static void learn(Explorer *explorer, const Ticket *ticket, const Examination *e
     place_waiting(explorer);
 }
 
-static bool await_work(Explorer *explorer)
+/* @tenant gets the disk's tenant that suits the work. */
+static bool await_work(Explorer *explorer, uint64_t *tenant)
 {
     g_autoptr(GMutexLocker) locker = g_mutex_locker_new(&explorer->lock);
 
     while (!explorer->stop && !explorer->error && !explorer->ready.length) {
         g_cond_wait(&explorer->changed, &explorer->lock);
     }
-    return !explorer->stop && !explorer->error;
+    if (explorer->stop || explorer->error) {
+        return false;
+    }
+    *tenant = explorer->pass->examiner.loader.id;
+    return true;
 }
 
-static Ticket *take_ticket(Explorer *explorer)
+static Ticket *take_ticket(Explorer *explorer, Examiner *examiner)
 {
     g_autoptr(GMutexLocker) locker = g_mutex_locker_new(&explorer->lock);
-    Ticket *ticket = g_queue_pop_head(&explorer->ready);
+    Ticket *ticket = explorer->error ? NULL : g_queue_pop_head(&explorer->ready);
 
-    explorer->running += ticket != NULL;
+    if (ticket) {
+        explorer->running++;
+        *examiner = explorer->pass->examiner;
+    }
     return ticket;
 }
 
 /* The guest comes first: a ticket that waited for a boot would hold up those behind it. */
-static void work_once(Explorer *explorer)
+static void work_once(Explorer *explorer, uint64_t tenant)
 {
-    const Examiner *examiner = explorer->examiner;
+    Examiner examiner = *explorer->examiner;
     GError *error = NULL;
-    Guest *guest = pool_acquire(
-        examiner->pool, &(Wish){examiner->machine, false, examiner->loader.id, &explorer->stop},
-        &error);
-    Ticket *ticket = guest ? take_ticket(explorer) : NULL;
+    Guest *guest = pool_acquire(examiner.pool,
+                                &(Wish){examiner.machine, false, tenant, &explorer->stop}, &error);
+    Ticket *ticket = guest ? take_ticket(explorer, &examiner) : NULL;
+    g_autoptr(GArray) footprint = g_array_new(FALSE, FALSE, sizeof(Access));
     g_auto(Examination) examination = {NULL};
 
+    examiner.loader.footprint = footprint;
     if (ticket) {
-        examine(examiner, guest, ticket->image, &examination, &error);
+        examine(&examiner, guest, ticket->image, &examination, &error);
     } else if (guest) {
-        pool_release(examiner->pool, guest, true);
+        pool_release(examiner.pool, guest, true);
     }
     g_autoptr(GMutexLocker) locker = g_mutex_locker_new(&explorer->lock);
     if (error && !explorer->error) {
         explorer->error = g_steal_pointer(&error);
     } else if (ticket && !error) {
-        learn(explorer, ticket, &examination);
+        learn(explorer, ticket, &examination, footprint);
     }
     explorer->running -= ticket != NULL;
     g_clear_pointer(&ticket, ticket_free);
@@ -193,22 +234,94 @@ static void work_once(Explorer *explorer)
 
 static gpointer work(gpointer explorer)
 {
-    while (await_work(explorer)) {
-        work_once(explorer);
+    for (uint64_t tenant; await_work(explorer, &tenant);) {
+        work_once(explorer, tenant);
     }
     return NULL;
 }
 
-static bool run_algorithm(Explorer *explorer, Generation *generation, GError **error)
+/* No ticket is out when a pass opens: the one before it, if any, has been drained or refused. */
+static ImageSink *open_pass(Stagehand *hand, const Space *space)
 {
-    unsigned count = explorer->exploration->guests;
+    Explorer *explorer = (Explorer *)hand;
+    const Examiner *examiner = explorer->examiner;
+    size_t image_size = (space->atoms->len + space->units->len + 1) * sizeof(uint32_t);
+    /* Nothing tells what the test's own functions read, so they are taken to read $CHECKPOINT. */
+    bool by_checkpoint = testcase_runs_after_crash(examiner->test);
+    g_autoptr(GMutexLocker) locker = g_mutex_locker_new(&explorer->lock);
+    Pass *pass = g_new(Pass, 1);
+
+    *pass = (Pass){
+        .sink = {offer, drain, uses, explorer->examined, by_checkpoint},
+        .explorer = explorer,
+        .outer = explorer->pass,
+        .examiner = *examiner,
+        .memo = memo_new(explorer->exploration->prune, by_checkpoint),
+        .attempt = attempt_new(explorer->counts, explorer->pass == NULL),
+        .window =
+            (unsigned)MAX(MIN(WINDOW_BYTES / image_size, MAX_WINDOW), pool_size(examiner->pool)),
+    };
+    pass->examiner.loader = loader_new(space, examiner->loader.base, examiner->loader.tracking);
+    if (pass->outer) {
+        lessons_teach(explorer->lessons, pass->memo, space);
+    }
+    g_queue_clear_full(&explorer->waiting, ticket_free);
+    explorer->pass = pass;
+    return &pass->sink;
+}
+
+static void allow(ImageSink *sink, uint64_t total)
+{
+    Pass *pass = (Pass *)sink;
+    g_autoptr(GMutexLocker) locker = g_mutex_locker_new(&pass->explorer->lock);
+
+    g_queue_clear_full(&pass->explorer->waiting, ticket_free);
+    pass->limit = total;
+    pass->spent = false;
+}
+
+static void close_pass(ImageSink *sink, bool exhaustive)
+{
+    g_autofree Pass *pass = (Pass *)sink;
+    Explorer *explorer = pass->explorer;
+    g_autoptr(GMutexLocker) locker = g_mutex_locker_new(&explorer->lock);
+
+    g_queue_clear_full(&explorer->waiting, ticket_free);
+    g_queue_clear_full(&explorer->ready, ticket_free);
+    attempt_end(pass->attempt, exhaustive);
+    explorer->pass = pass->outer;
+    if (pass->outer) {
+        memo_free(pass->memo);
+    } else {
+        explorer->whole_memo = pass->memo;
+    }
+}
+
+static json_t *list_observations(Explorer *explorer)
+{
+    g_autoptr(GMutexLocker) locker = g_mutex_locker_new(&explorer->lock);
+
+    return tally_list(explorer->tally, false);
+}
+
+static bool keep_file_data(Stagehand *hand, bool *writes, GError **error)
+{
+    const Examiner *examiner = ((Explorer *)hand)->examiner;
+    g_autoptr(json_t) observations = list_observations((Explorer *)hand);
+
+    return file_data_keep(examiner->loader.space, observations, examiner->contents, writes, error);
+}
+
+static bool run_algorithm(Explorer *explorer, Generation *generation, Tears *tears, GError **error)
+{
+    const Exploration *exploration = explorer->exploration;
+    unsigned count = exploration->guests;
     g_autofree GThread **workers = g_new(GThread *, count);
 
     for (unsigned i = 0; i < count; i++) {
         workers[i] = g_thread_new("examine", work, explorer);
     }
-    bool ok = explorer->exploration->algorithm->generate(generation, error);
-    drain(&explorer->sink);
+    bool ok = tearing_run(&explorer->hand, exploration->algorithm, generation, tears, error);
     g_mutex_lock(&explorer->lock);
     g_atomic_int_set(&explorer->stop, 1);
     g_cond_broadcast(&explorer->changed);
@@ -232,7 +345,7 @@ static Seen *observe_reference(Explorer *explorer, Image *new_image, uint64_t or
     g_auto(Examination) examination = {NULL};
     Class *class;
 
-    if (memo_find(explorer->memo, image, false, &class) == MEMO_KNOWN) {
+    if (memo_find(explorer->whole_memo, image, false, &class) == MEMO_KNOWN) {
         return class->outcome;
     }
     if (!examine_anywhere(explorer->examiner, image, false, &examination, error)) {
@@ -243,7 +356,7 @@ static Seen *observe_reference(Explorer *explorer, Image *new_image, uint64_t or
 
 static json_t *summarise(Explorer *explorer, const Generation *generation, GError **error)
 {
-    uint64_t examined = explorer->sink.examined;
+    uint64_t examined = explorer->examined;
     bool wanted = explorer->exploration->references;
     Seen *before =
         wanted ? observe_reference(explorer, image_before(generation->space), examined + 1, error)
@@ -255,14 +368,8 @@ static json_t *summarise(Explorer *explorer, const Generation *generation, GErro
     if ((wanted && !after) || !contents_check(explorer->examiner->contents, error)) {
         return NULL;
     }
-    json_t *observations =
-        tally_list(explorer->tally, generation->guarantee == GUARANTEE_EXHAUSTIVE);
-    const json_t *observation;
-    double distinct = 0;
-    size_t index;
-    json_array_foreach(observations, index, observation) {
-        distinct += json_number(observation, "images");
-    }
+    json_t *observations = tally_list(explorer->tally, false);
+    double distinct = counts_write(explorer->counts, observations);
     return json_pack("{s{so sI so*} ss sO sI sI so}", "images", "distinct", json_count(distinct),
                      "examined", (json_int_t)examined, "nominal",
                      generation->nominal ? json_count(generation->nominal) : NULL, "guarantee",
@@ -271,38 +378,45 @@ static json_t *summarise(Explorer *explorer, const Generation *generation, GErro
                      (json_int_t)(after ? tally_index(after) : 0), "observations", observations);
 }
 
+static json_t *describe_tears(const Tears *tears, uint64_t size)
+{
+    return json_pack("{sI ss sI si si si ss sb}", "size", (json_int_t)size, "guarantee",
+                     guarantees[tears->guarantee].name, "examined", (json_int_t)tears->examined,
+                     "writes", tears->writes, "file_data", tears->file_data, "too_large",
+                     tears->too_large, "structure", guarantees[tears->structure].name,
+                     "data_sampled", tears->data_sampled);
+}
+
 json_t *explore(const Examiner *examiner, const Exploration *exploration, GError **error)
 {
     const Space *space = examiner->loader.space;
-    const TestCase *test = examiner->test;
-    size_t image_size = (space->atoms->len + space->units->len + 1) * sizeof(uint32_t);
+    uint64_t block = space->options.later.size;
     Explorer explorer = {
-        .sink = {offer, drain, uses, 0},
+        .hand = {open_pass, allow, close_pass, keep_file_data},
         .examiner = examiner,
         .exploration = exploration,
-        .memo = memo_new(exploration->prune,
-                         testcase_runs_after_crash(test) && strstr(test->script, "CHECKPOINT")),
         .tally = tally_new(),
-        .window =
-            (unsigned)MAX(MIN(WINDOW_BYTES / image_size, MAX_WINDOW), pool_size(examiner->pool)),
+        .counts = counts_new(),
+        .lessons = block ? lessons_new() : NULL,
         .seconds = json_object(),
     };
-    Generation generation = {space,
-                             &explorer.sink,
-                             exploration->budget,
-                             exploration->seed,
-                             exploration->permutations,
-                             GUARANTEE_NONE,
-                             0};
-    json_t *result = run_algorithm(&explorer, &generation, error)
+    Generation generation = {.space = space,
+                             .budget = exploration->budget,
+                             .seed = exploration->seed,
+                             .permutations = exploration->permutations};
+    Tears tears;
+    json_t *result = run_algorithm(&explorer, &generation, &tears, error)
                          ? summarise(&explorer, &generation, error)
                          : NULL;
 
-    g_queue_clear_full(&explorer.waiting, ticket_free);
-    g_queue_clear_full(&explorer.ready, ticket_free);
+    if (result && block) {
+        json_object_set_new(result, "torn", describe_tears(&tears, block));
+    }
     g_clear_error(&explorer.error);
-    memo_free(explorer.memo);
+    memo_free(explorer.whole_memo);
     tally_free(explorer.tally);
+    counts_free(explorer.counts);
+    g_clear_pointer(&explorer.lessons, lessons_free);
     json_decref(explorer.seconds);
     g_mutex_clear(&explorer.lock);
     g_cond_clear(&explorer.changed);

@@ -4,9 +4,7 @@
 
 Loader loader_new(const Space *space, Base *base, Tracking tracking)
 {
-    static uint64_t last_id;
-
-    return (Loader){space, base, tracking, __atomic_add_fetch(&last_id, 1, __ATOMIC_RELAXED)};
+    return (Loader){space, base, tracking, space->id, NULL};
 }
 
 static Extent atom_extent(const Space *space, uint32_t atom)
@@ -20,14 +18,14 @@ static bool overlaps(const Space *space, uint32_t atom, uint64_t offset, uint64_
 }
 
 /* The disk's note is the content number that each atom has on it. */
-static bool move_in(const Loader *loader, Disk *disk, GError **error)
+static bool move_in(const Loader *loader, const Space *space, Disk *disk, GError **error)
 {
-    const GArray *atoms = loader->space->atoms;
+    const GArray *atoms = space->atoms;
 
     if (!disk_reset(disk, loader->base, error)) {
         return false;
     }
-    disk->tenant = loader->id;
+    disk->tenant = space->id;
     disk->tenant_note = g_new0(uint32_t, atoms->len + 1);
     g_array_append_vals(disk->claimed, atoms->data, atoms->len);
     return true;
@@ -35,9 +33,9 @@ static bool move_in(const Loader *loader, Disk *disk, GError **error)
 
 bool loader_load(const Loader *loader, Disk *disk, const Image *image, GError **error)
 {
-    const Space *space = loader->space;
+    const Space *space = image->space;
 
-    if (disk->tenant != loader->id && !move_in(loader, disk, error)) {
+    if (disk->tenant != space->id && !move_in(loader, space, disk, error)) {
         return false;
     }
     uint32_t *loaded = disk->tenant_note;
@@ -66,31 +64,54 @@ bool loader_load(const Loader *loader, Disk *disk, const Image *image, GError **
     return true;
 }
 
+static void add_access(GArray *footprint, Access access)
+{
+    Access *last = footprint->len ? &g_array_index(footprint, Access, footprint->len - 1) : NULL;
+
+    if (last && last->is_use && access.is_use &&
+        last->extent.offset + last->extent.length == access.extent.offset) {
+        last->extent.length += access.extent.length;
+    } else {
+        g_array_append_val(footprint, access);
+    }
+}
+
 GArray *loader_uses(const Loader *loader, const Guest *guest)
 {
-    const Space *space = loader->space;
     const GArray *events = guest_events(guest);
-    GArray *uses = g_array_new(FALSE, FALSE, sizeof(uint32_t));
-    g_autofree bool *decided = g_new0(bool, space->atoms->len + 1); /* used, or overwritten first */
+    g_autoptr(GArray) footprint = loader->footprint ? g_array_ref(loader->footprint)
+                                                    : g_array_new(FALSE, FALSE, sizeof(Access));
 
     for (unsigned i = 0; i < events->len && loader->tracking != TRACK_NOTHING; i++) {
         const Event *event = &g_array_index(events, Event, i);
         bool by_reads = loader->tracking == TRACK_READS && event->type == EVENT_SUBMIT;
         bool is_use = by_reads ? event->code == NVME_READ : event->type == EVENT_USE;
 
-        if (!is_use && !(by_reads && nvme_changes_data(event->code))) {
-            continue;
+        if (is_use || (by_reads && nvme_changes_data(event->code))) {
+            add_access(footprint, (Access){{event->offset, event->length}, is_use});
         }
-        for (uint32_t atom = space_atom_from(space, event->offset);
-             overlaps(space, atom, event->offset, event->length); atom++) {
+    }
+    return footprint_uses(footprint, loader->space);
+}
+
+GArray *footprint_uses(const GArray *footprint, const Space *space)
+{
+    GArray *uses = g_array_new(FALSE, FALSE, sizeof(uint32_t));
+    g_autofree bool *decided = g_new0(bool, space->atoms->len + 1); /* used, or overwritten first */
+
+    for (unsigned i = 0; i < footprint->len; i++) {
+        const Access *access = &g_array_index(footprint, Access, i);
+        uint64_t offset = access->extent.offset, length = access->extent.length;
+
+        for (uint32_t atom = space_atom_from(space, offset); overlaps(space, atom, offset, length);
+             atom++) {
             Extent extent = atom_extent(space, atom);
 
-            if (is_use && !decided[atom] && space->variable[atom]) {
+            if (access->is_use && !decided[atom] && space->variable[atom]) {
                 g_array_append_val(uses, atom);
             }
-            decided[atom] |=
-                is_use || (event->offset <= extent.offset &&
-                           extent.offset + extent.length <= event->offset + event->length);
+            decided[atom] |= access->is_use || (offset <= extent.offset &&
+                                                extent.offset + extent.length <= offset + length);
         }
     }
     return uses;

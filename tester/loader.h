@@ -11,16 +11,30 @@ typedef enum {
     TRACK_USES,  /* of those, the ones whose bytes it looked at: QEMU reports them */
 } Tracking;
 
+/* A part of the disk that a guest used, or overwrote. */
+typedef struct {
+    Extent extent;
+    bool is_use;
+} Access;
+
 typedef struct {
     const Space *space;
     Base *base;
     Tracking tracking;
-    uint64_t id; /* as a disk's tenant */
+    uint64_t id;       /* as a disk's tenant */
+    GArray *footprint; /* optional: loader_uses() appends each Access to it */
 } Loader;
 
 Loader loader_new(const Space *space, Base *base, Tracking tracking);
 
+/* @image may be of any space of the loader's trace. */
 bool loader_load(const Loader *loader, Disk *disk, const Image *image, GError **error);
 
-/* Returns the variable atoms that the guest's last call depended on, in the order of first use. */
+/*
+ * Returns the variable atoms that the guest's last call depended on, in the order of first use. The
+ * image must have been of the loader's own space.
+ */
 GArray *loader_uses(const Loader *loader, const Guest *guest);
+
+/* The same from a call's footprint, for its space or one in which more writes are torn. */
+GArray *footprint_uses(const GArray *footprint, const Space *space);

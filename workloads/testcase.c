@@ -29,6 +29,8 @@ static const char *const keys[] = {
 
 static const char *const drives[] = {"reorder", NULL};
 
+static const char no_tearing[] = "none";
+
 static void append(char **text, const char *separator, const char *more)
 {
     g_autofree char *old = *text;
@@ -100,7 +102,9 @@ static bool apply_header(TestCase *test, const char *key, const char *value, GEr
     case KEY_CPUS:
         return parse_number(value, 1, MAX_CPUS, &test->cpus, error);
     case KEY_TORN:
-        return parse_number(value, 512, 1U << 30, &test->torn, error);
+        test->torn = 0;
+        test->whole = g_ascii_strcasecmp(value, no_tearing) == 0;
+        return test->whole || parse_number(value, 512, 1U << 30, &test->torn, error);
     case KEY_DRIVE:
         return (test->reorder = text_choose(value, "drive", drives, error) == 0);
     case KEY_OUTCOMES:
@@ -126,7 +130,9 @@ static bool is_meant_as_header(const char *key, const char *value, unsigned defi
         return text_nearest(value, drives);
     }
     if (nearest == keys[KEY_CPUS] || nearest == keys[KEY_TORN]) {
-        return g_strv_length(words) == 1 && g_ascii_isdigit(*value);
+        return g_strv_length(words) == 1 &&
+               (g_ascii_isdigit(*value) ||
+                (nearest == keys[KEY_TORN] && g_ascii_strcasecmp(value, no_tearing) == 0));
     }
     if (nearest == keys[KEY_OUTCOMES] || nearest == keys[KEY_GUARANTEE]) {
         return nearest == keys[KEY_OUTCOMES] ? defined & OUTCOME
@@ -315,6 +321,8 @@ void testcase_write_headers(GString *text, const TestCase *test)
     }
     if (test->torn) {
         g_string_append_printf(text, "# %s: %u\n", keys[KEY_TORN], test->torn);
+    } else if (test->whole) {
+        g_string_append_printf(text, "# %s: %s\n", keys[KEY_TORN], no_tearing);
     }
     for (size_t i = 0; i < G_N_ELEMENTS(options); i++) {
         if (*options[i]) {

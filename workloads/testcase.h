@@ -20,6 +20,7 @@ typedef struct {
     GStrv outcomes;      /* those that a litmus test allows; empty for another test */
     char *guarantee;     /* the row of the matrix that it bears on, or NULL */
     unsigned cpus, torn; /* or 0 */
+    bool whole;          /* no write is to be torn */
     bool reorder;
     bool has_setup, has_check, has_writecheck;
 } TestCase;

@@ -117,8 +117,9 @@ Specimen *specimen_random(unsigned seed, const Recipe *recipe)
     g_assert_true(trace_writer_finish(writer, NULL));
 
     specimen->trace = trace_load(path, NULL);
-    SpaceOptions options = {model_find(recipe->model, NULL),
-                            (uint64_t)recipe->torn_sectors * SECTOR, recipe->checkpoints_only};
+    SpaceOptions options = {.model = model_find(recipe->model, NULL),
+                            .torn = (uint64_t)recipe->torn_sectors * SECTOR,
+                            .checkpoints_only = recipe->checkpoints_only};
     specimen->space = space_new(specimen->trace, specimen->base, &options, NULL);
     g_assert_nonnull(specimen->space);
     return specimen;
@@ -178,7 +179,7 @@ static bool never_spent(ImageSink *sink G_GNUC_UNUSED)
 
 static Collector collector_new(void)
 {
-    return (Collector){{collect, never_spent, NULL, 0},
+    return (Collector){{collect, never_spent, NULL, 0, false},
                        g_ptr_array_new_with_free_func((GDestroyNotify)image_free)};
 }
 
@@ -186,9 +187,13 @@ GPtrArray *offered_by(const Space *space, const char *algorithm, uint64_t seed)
 {
     Collector collector = collector_new();
 
-    g_assert_true(
-        algorithm_find(algorithm, NULL)
-            ->generate(&(Generation){space, &collector.sink, 100000, seed, 3, 0, 0}, NULL));
+    g_assert_true(algorithm_find(algorithm, NULL)
+                      ->generate(&(Generation){.space = space,
+                                               .sink = &collector.sink,
+                                               .budget = 100000,
+                                               .seed = seed,
+                                               .permutations = 3},
+                                 NULL));
     return collector.images;
 }
 

@@ -75,7 +75,7 @@ static const GArray *uses(ImageSink *sink, const Image *image)
 
 static Fake fake_new(bool prune, unsigned reads, uint64_t budget)
 {
-    return (Fake){{offer, drain, uses, 0},
+    return (Fake){{offer, drain, uses, 0, false},
                   memo_new(prune, false),
                   reads,
                   budget,
@@ -94,7 +94,8 @@ G_DEFINE_AUTO_CLEANUP_CLEAR_FUNC(Fake, fake_clear)
 
 static Guarantee generate(const char *algorithm, const Space *space, Fake *fake, GError **error)
 {
-    Generation generation = {space, &fake->sink, fake->budget, 1, 5, GUARANTEE_NONE, 0};
+    Generation generation = {
+        .space = space, .sink = &fake->sink, .budget = fake->budget, .seed = 1, .permutations = 5};
 
     algorithm_find(algorithm, NULL)->generate(&generation, error);
     return generation.guarantee;
@@ -152,7 +153,7 @@ static Specimen *flat_specimen(uint64_t writes)
     specimen->base = file_anonymous(0, NULL);
     g_assert_cmpint(ftruncate(specimen->base, (off_t)writes * 512), ==, 0);
     specimen->space = space_new(specimen->trace, specimen->base,
-                                &(SpaceOptions){model_find("nvme", NULL), 0, false}, NULL);
+                                &(SpaceOptions){.model = model_find("nvme", NULL)}, NULL);
     return specimen;
 }
 

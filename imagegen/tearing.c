@@ -1,0 +1,304 @@
+#include "imagegen/tearing.h"
+
+#include "common/search.h"
+#include "imagegen/ladder.h"
+#include "imagegen/samples.h"
+
+/* Torn writes get as many examinations as whole ones took, and this part of the budget. */
+#define BUDGET_PART 128
+#define MIN_EXTRA 8
+
+/* Of those, file data gets at most this part of the budget. */
+#define DATA_PART 256
+
+/* Torn file data is covered in full only if it makes at most so many images of each. */
+#define MAX_DATA_FACTOR 8
+
+/* The most that one space has. */
+#define MAX_BLOCKS 131072
+
+typedef struct {
+    Stagehand *hand;
+    const Algorithm *algorithm;
+    const Generation *whole;
+    Tears *tears;
+    uint64_t examined, limit; /* in all passes */
+    double coarser;           /* how many images the pass before has, or 0 */
+    bool done;
+    GError *error;
+} Tearing;
+
+static SpaceOptions options_for(const Space *whole, const bool *cut)
+{
+    return (SpaceOptions){.model = whole->options.model,
+                          .torn = whole->options.later.size,
+                          .checkpoints_only = whole->options.checkpoints_only,
+                          .origin = whole->options.later.origin,
+                          .cut = cut};
+}
+
+Space *tearing_space(const Space *whole, const bool *cut, GError **error)
+{
+    SpaceOptions options = options_for(whole, cut);
+
+    return space_new(whole->trace, whole->options.later.base_fd, &options, error);
+}
+
+/* Where nothing is torn, the write with an id is the unit before that. */
+static uint64_t blocks_of(const Space *whole, uint32_t id)
+{
+    SpaceOptions options = options_for(whole, NULL);
+
+    return space_count_pieces(&options,
+                              trace_command(whole->trace, space_unit(whole, id - 1)->command));
+}
+
+/* Whether a crash can come while @unit is possible. */
+static bool is_exposed(const Space *space, const Unit *unit)
+{
+    uint32_t next = count_up_to(space->epochs, unit->submit);
+
+    return !space->options.checkpoints_only ||
+           (next < space->epochs->len &&
+            g_array_index(space->epochs, Span, next).first < unit->durable);
+}
+
+/* Returns, by id, the writes whose tearing can make another image. */
+static bool *find_tearable(const Space *whole)
+{
+    bool *tearable = g_new0(bool, whole->units->len + 1);
+    g_autofree uint32_t *open_until = g_new0(uint32_t, whole->atoms->len + 1);
+    g_autofree uint32_t *opener = g_new0(uint32_t, whole->atoms->len + 1);
+
+    for (uint32_t id = 1; id <= whole->units->len; id++) {
+        const Unit *unit = space_unit(whole, id - 1);
+        uint32_t settled = space_settled(whole, unit, true);
+
+        tearable[id] = is_exposed(whole, unit);
+        /* Even durable writes mix if they are in flight to one place together. */
+        for (uint32_t atom = unit->atom; atom < unit->atom + unit->atom_count; atom++) {
+            if (unit->submit < open_until[atom]) {
+                tearable[id] = tearable[opener[atom]] = true;
+            }
+            opener[atom] = settled > open_until[atom] ? id : opener[atom];
+            open_until[atom] = MAX(open_until[atom], settled);
+        }
+    }
+    for (uint32_t id = 1; id <= whole->units->len; id++) {
+        const Unit *unit = space_unit(whole, id - 1);
+
+        tearable[id] &= blocks_of(whole, id) > 1 &&
+                        memchr(whole->variable + unit->atom, true, unit->atom_count);
+    }
+    return tearable;
+}
+
+static uint32_t count_set(const Space *whole, const bool *writes)
+{
+    uint32_t count = 0;
+
+    for (uint32_t id = 1; id <= whole->units->len; id++) {
+        count += writes[id];
+    }
+    return count;
+}
+
+/* Clears those of @writes whose blocks do not fit into @room, and counts them. */
+static uint32_t make_fit(const Space *whole, bool *writes, uint64_t *room)
+{
+    uint32_t cleared = 0;
+
+    for (uint32_t id = 1; id <= whole->units->len; id++) {
+        uint64_t count = writes[id] ? blocks_of(whole, id) : 0;
+
+        if (count > *room) {
+            writes[id] = false;
+            cleared++;
+        } else {
+            *room -= count;
+        }
+    }
+    return cleared;
+}
+
+const Space *tearing_finest(const Space *whole)
+{
+    g_autofree bool *cut = whole->options.later.size ? find_tearable(whole) : NULL;
+    uint64_t room = MAX_BLOCKS;
+
+    if (!cut || !count_set(whole, cut)) {
+        return space_ref(whole);
+    }
+    return make_fit(whole, cut, &room) ? NULL : tearing_space(whole, cut, NULL);
+}
+
+static Generation begin_pass(const Tearing *tearing, const Space *space)
+{
+    return (Generation){.space = space,
+                        .sink = tearing->hand->open(tearing->hand, space),
+                        .seed = tearing->whole->seed,
+                        .permutations = tearing->whole->permutations};
+}
+
+static void allow(const Tearing *tearing, Generation *pass, uint64_t total)
+{
+    pass->sink->drain(pass->sink);
+    total = MAX(total, pass->sink->examined);
+    pass->budget = total - pass->sink->examined;
+    tearing->hand->allow(pass->sink, total);
+}
+
+static void end_pass(Tearing *tearing, const Generation *pass)
+{
+    pass->sink->drain(pass->sink);
+    tearing->examined = pass->sink->examined;
+    tearing->hand->close(pass->sink, pass->guarantee == GUARANTEE_EXHAUSTIVE);
+}
+
+/* An algorithm that refuses so many images gives way to the ladder. */
+static Guarantee tear_structure(Tearing *tearing, const Space *space, uint64_t limit)
+{
+    Generation pass = begin_pass(tearing, space);
+    g_autoptr(GError) problem = NULL;
+
+    allow(tearing, &pass, limit);
+    if (!tearing->algorithm->generate(&pass, &problem) && problem->domain == OVER_BUDGET) {
+        ladder_climb(&pass);
+    } else if (problem) {
+        tearing->error = g_steal_pointer(&problem);
+    }
+    end_pass(tearing, &pass);
+    return pass.guarantee;
+}
+
+/*
+ * Data that no recovery looks at while it can be torn is covered by the classes that are known.
+ * Other data doubles the states with each block, so it is sampled.
+ */
+static Guarantee tear_data(Tearing *tearing, const Space *space, const bool *data)
+{
+    uint64_t limit =
+        MIN(tearing->limit, tearing->examined + MAX(tearing->whole->budget / DATA_PART, MIN_EXTRA));
+    bool may_finish = tearing->algorithm->uses == USES_PRUNING &&
+                      tearing->tears->structure == GUARANTEE_EXHAUSTIVE;
+    Generation pass = begin_pass(tearing, space);
+
+    allow(tearing, &pass, limit);
+    tearing->tears->data_sampled = sample_tears(&pass, data) && pass.sink->drain(pass.sink);
+    if (may_finish && tearing->tears->data_sampled) {
+        g_autoptr(Census) census = census_take(space, NULL, MAX_LISTED);
+        bool is_little =
+            census && (double)census_count(census) <= MAX_DATA_FACTOR * tearing->coarser;
+
+        allow(tearing, &pass, is_little ? limit : 0);
+        ladder_finish(&pass, census);
+    }
+    end_pass(tearing, &pass);
+    return pass.guarantee;
+}
+
+/* An algorithm that examines every image does so for the torn ones too, if the budget lets it. */
+static bool tear_everything(Tearing *tearing)
+{
+    const Generation *whole = tearing->whole;
+    g_autoptr(Space) space =
+        tearing->algorithm->uses != USES_PRUNING && whole->guarantee == GUARANTEE_EXHAUSTIVE
+            ? (Space *)tearing_finest(whole->space)
+            : NULL;
+    g_autoptr(Census) census = space ? census_take(space, NULL, whole->budget) : NULL;
+
+    if (census) {
+        Generation pass = begin_pass(tearing, space);
+
+        allow(tearing, &pass, whole->budget);
+        ladder_finish(&pass, census);
+        end_pass(tearing, &pass);
+        tearing->tears->guarantee = tearing->tears->structure = pass.guarantee;
+    }
+    return census != NULL;
+}
+
+/* Tears the writes in @cut, and then those in @data as well, which it adds to the first. */
+static void tear_in_turn(Tearing *tearing, bool *cut, const bool *data)
+{
+    const Space *whole = tearing->whole->space;
+    Tears *tears = tearing->tears;
+    bool has_data = count_set(whole, data), has_structure = count_set(whole, cut);
+    g_autoptr(Space) coarse =
+        has_structure ? tearing_space(whole, cut, &tearing->error) : (Space *)space_ref(whole);
+
+    if (coarse && has_structure) {
+        /* File data is not left with nothing. */
+        uint64_t kept = has_data ? MIN((tearing->limit - tearing->examined) / 4, MIN_EXTRA) : 0;
+
+        tears->structure = tear_structure(tearing, coarse, tearing->limit - kept);
+    }
+    tears->guarantee = has_data ? GUARANTEE_NONE : tears->structure;
+    if (has_data && !tearing->error) {
+        for (uint32_t id = 1; id <= whole->units->len; id++) {
+            cut[id] |= data[id];
+        }
+        g_autoptr(Space) fine = tearing_space(whole, cut, &tearing->error);
+        tearing->coarser = census_estimate(coarse, NULL);
+        tears->guarantee = fine ? tear_data(tearing, fine, data) : GUARANTEE_NONE;
+    }
+}
+
+static void tear(void *context)
+{
+    Tearing *tearing = context;
+    const Generation *whole = tearing->whole;
+    g_autofree bool *cut = find_tearable(whole->space);
+    g_autofree bool *data = g_memdup2(cut, whole->space->units->len + 1);
+    uint64_t before = tearing->examined = whole->sink->examined, room = MAX_BLOCKS;
+    Tears *tears = tearing->tears;
+
+    tearing->done = true;
+    tearing->limit = MIN(whole->budget, 2 * before + MAX(whole->budget / BUDGET_PART, MIN_EXTRA));
+    tears->writes = count_set(whole->space, cut);
+    tears->structure = whole->guarantee;
+    tears->guarantee = tears->writes ? GUARANTEE_NONE : whole->guarantee;
+    if (!tears->writes || !tearing->hand->keep_file_data(tearing->hand, data, &tearing->error)) {
+        return;
+    }
+    tears->file_data = count_set(whole->space, data);
+    for (uint32_t id = 1; id <= whole->space->units->len; id++) {
+        cut[id] &= !data[id];
+    }
+    if (before == whole->budget && whole->guarantee != GUARANTEE_EXHAUSTIVE) {
+        tears->structure = GUARANTEE_NONE;
+    } else if (!tear_everything(tearing)) {
+        tears->too_large = make_fit(whole->space, cut, &room);
+        tears->too_large += make_fit(whole->space, data, &room);
+        tear_in_turn(tearing, cut, data);
+        tears->guarantee = tears->too_large ? GUARANTEE_NONE : tears->guarantee;
+    }
+    tears->examined = tearing->examined - before;
+}
+
+bool tearing_run(Stagehand *hand, const Algorithm *algorithm, Generation *whole, Tears *tears,
+                 GError **error)
+{
+    Tearing tearing = {hand, algorithm, whole, tears, .done = !whole->space->options.later.size};
+
+    *tears = (Tears){0};
+    whole->sink = hand->open(hand, whole->space);
+    whole->interlude = tearing.done ? NULL : tear;
+    whole->interlude_data = &tearing;
+    hand->allow(whole->sink, whole->budget);
+    bool ok = algorithm->generate(whole, error);
+    whole->sink->drain(whole->sink);
+    if (ok && !tearing.done) {
+        tear(&tearing);
+    }
+    hand->close(g_steal_pointer(&whole->sink), whole->guarantee == GUARANTEE_EXHAUSTIVE);
+    whole->interlude = NULL;
+    whole->interlude_data = NULL;
+    if (!tears->writes) {
+        tears->guarantee = tears->structure = whole->guarantee;
+    }
+    if (tearing.error) {
+        g_propagate_error(ok ? error : NULL, tearing.error);
+    }
+    return ok && !tearing.error;
+}

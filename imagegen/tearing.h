@@ -1,0 +1,44 @@
+/*
+ * Tearing by default: an algorithm covers whole writes with all the budget, and then torn ones with
+ * an allowance. Each pass has a space of its own, in which more writes are cut into blocks.
+ */
+#pragma once
+
+#include "imagegen/algorithm.h"
+
+/* What examines the passes. */
+typedef struct Stagehand Stagehand;
+struct Stagehand {
+    /* Returns the sink for a pass over @space, which knows the outcomes of the passes before. */
+    ImageSink *(*open)(Stagehand *hand, const Space *space);
+
+    /* Begins an attempt, even if the last one was refused. It ends when @total are examined. */
+    void (*allow)(ImageSink *sink, uint64_t total);
+
+    /* @exhaustive says that the last attempt covered every image. */
+    void (*close)(ImageSink *sink, bool exhaustive);
+
+    /* Leaves set, by write id, only those of @writes that hold nothing but the content of files. */
+    bool (*keep_file_data)(Stagehand *hand, bool *writes, GError **error);
+};
+
+/* What became of torn writes. */
+typedef struct {
+    uint64_t examined;
+    uint32_t writes;     /* how many a crash can tear */
+    uint32_t file_data;  /* of those, how many hold only file data */
+    uint32_t too_large;  /* and how many were left whole, since there are too many blocks */
+    Guarantee guarantee; /* over the blocks of all of them */
+    Guarantee structure; /* over the blocks of the others, while file data lands whole */
+    bool data_sampled;   /* sample_tears() has been through the file data */
+} Tears;
+
+/* Runs @algorithm on @whole, and then on torn writes if its space has blocks for later. */
+bool tearing_run(Stagehand *hand, const Algorithm *algorithm, Generation *whole, Tears *tears,
+                 GError **error);
+
+/* Returns the space of @whole with the writes in @cut, by their ids, torn into blocks. */
+Space *tearing_space(const Space *whole, const bool *cut, GError **error);
+
+/* Returns the space with all writes torn, which may be @whole; NULL if that is too large. */
+const Space *tearing_finest(const Space *whole);

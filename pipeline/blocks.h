@@ -1,0 +1,12 @@
+/* The blocks at which writes are torn by default. */
+#pragma once
+
+#include "imagegen/space.h"
+#include "vm/base.h"
+#include "workloads/profile.h"
+
+/*
+ * They have the profile's size, unless the drive's sectors or the blocks that the superblock states
+ * are larger: --mkfs-options, --base or a log may have another file system than the profile makes.
+ */
+Blocks blocks_find(const Trace *trace, const Base *base, const Profile *profile);
