@@ -92,6 +92,8 @@ const Option option_table[] = {
     {"timeout", OPTIONS_REPORT, NUMBER, "SECONDS", "For each run of a plug-in (20)", 1, 86400},
     {"from", OPTIONS_IMPORT, TEXT, "MARK", "Crash only after this mark (the first)", 0, 0},
     {"to", OPTIONS_IMPORT, TEXT, "MARK", "And only before this one (the end)", 0, 0},
+    {"fua-write", OPTIONS_IMPORT, CHOICE, "newer|older",
+     "Assume it is this, where the log has no order for it and a plain write", 0, 0},
     {"base", OPTIONS_IMPORT, TEXT, "IMAGE", "The disk as it was before the log (zeroes)", 0, 0},
     {"size", OPTIONS_IMPORT, BYTES, "BYTES", "The size of the disk (as far as the log writes)",
      4096, MAX_DISK_SIZE},

@@ -67,10 +67,41 @@ static void copy_member(json_t *to, const json_t *from, const char *key)
     json_object_set(to, key, json_object_get(from, key));
 }
 
+/* A trace from a log may have a caveat of its own, and be only a part of what happened. */
+static void add_caveat(json_t *result, const json_t *traced)
+{
+    const Model *model = model_find(json_text(result, "model"), NULL);
+    const char *of_trace = json_text(traced, "caveat");
+
+    if (model && model->caveat) {
+        json_object_set_new(result, "caveat",
+                            json_sprintf("the %s model %s%s%s", model->name, model->caveat,
+                                         *of_trace ? "; " : "", of_trace));
+    } else {
+        copy_member(result, traced, "caveat");
+    }
+    if (json_flag(traced, "partial") && json_flag(result, "exhaustive")) {
+        json_object_update_new(result, json_pack("{sb ss}", "exhaustive", false, "guarantee",
+                                                 guarantees[GUARANTEE_EXHAUSTIVE - 1].name));
+    }
+}
+
+/* An older version confirmed fewer suspects, and what it stored is classified all the same. */
+static void add_unjudged(json_t *result, const json_t *classified, bool unconfirmed)
+{
+    json_t *unjudged = json_array();
+
+    json_array_extend(unjudged, json_object_get(classified, "unjudged"));
+    if (unconfirmed) {
+        json_array_append_new(unjudged, json_string("further suspects that this stored run did not "
+                                                    "confirm; run 'powercut test' again"));
+    }
+    json_object_set_new(result, "unjudged", unjudged);
+}
+
 static void add_coverage(json_t *result, json_t *const *records)
 {
     const json_t *examined = records[STAGE_TEST];
-    const Model *model = model_find(json_text(result, "model"), NULL);
     double total = 0;
 
     for (Stage stage = STAGE_TRACE; stage < STAGE_CLASSIFY; stage++) {
@@ -86,10 +117,7 @@ static void add_coverage(json_t *result, json_t *const *records)
                                   json_number(records[STAGE_TRACE], "seconds"), "steps",
                                   json_object_get(examined, "steps")));
     copy_member(result, records[STAGE_TRACE], "trace");
-    if (model && model->caveat) {
-        json_object_set_new(result, "caveat",
-                            json_sprintf("the %s model %s", model->name, model->caveat));
-    }
+    add_caveat(result, records[STAGE_TRACE]);
 }
 
 /* Returns the command that runs this job alone, or NULL if its trace is from a log. */
@@ -121,7 +149,8 @@ json_t *job_result(const Job *job, json_t *const *records, GError **error)
                           json_object_get(records[STAGE_TEST], "confirmations"));
     bool found = json_array_size(json_object_get(sorted, "findings")),
          unstable = json_array_size(json_object_get(sorted, "unstable"));
-    if (json_array_size(json_object_get(sorted, "wanted"))) {
+    bool unconfirmed = json_array_size(json_object_get(sorted, "wanted"));
+    if (unconfirmed && (!found || json_flag(records[STAGE_TEST], "every_consequence"))) {
         fail_input(error, "%s: a finding has not been confirmed; run 'powercut test' again",
                    job->folder);
         return NULL;
@@ -132,6 +161,7 @@ json_t *job_result(const Job *job, json_t *const *records, GError **error)
                                            : "pass");
     add_coverage(result, records);
     json_object_set_new(result, "command", command_of(job, json_object_get(result, "plan")));
+    add_unjudged(result, classified, unconfirmed);
     copy_member(result, classified, "properties");
     copy_member(result, classified, "outcomes");
     copy_member(result, classified, "before");

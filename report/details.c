@@ -56,6 +56,21 @@ void details_write_properties(Page *page, const json_t *result)
     }
 }
 
+void details_write_unjudged(Page *page, const json_t *result, json_t *said)
+{
+    const json_t *item;
+    size_t index;
+
+    json_array_foreach(json_object_get(result, "unjudged"), index, item) {
+        const char *text = json_string_value(item);
+
+        if (text && !json_flag(said, text)) {
+            page_line(page, STYLE_NOTE, "Not judged: %s.", text);
+            json_object_set_new(said, text, json_true());
+        }
+    }
+}
+
 void details_write_outcomes(Page *page, const json_t *result)
 {
     static const char *const labels[] = {"outcomes seen", "allowed, not seen",

@@ -13,6 +13,9 @@ void details_write_coverage(Page *page, const json_t *result);
 void details_write_properties(Page *page, const json_t *result);
 void details_write_diff(Page *page, const json_t *state, size_t limit);
 
+/* What was not judged. The optional object @said keeps anything from being said twice. */
+void details_write_unjudged(Page *page, const json_t *result, json_t *said);
+
 bool details_has_finding(const json_t *result, const json_t *state);
 
 /* Those of a litmus test; nothing for another. */

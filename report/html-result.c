@@ -148,6 +148,7 @@ void html_append_result(GString *html, const json_t *result)
         details_write_coverage(&page, result);
         details_write_properties(&page, result);
         details_write_outcomes(&page, result);
+        details_write_unjudged(&page, result, NULL);
     }
     page_line(&page, STYLE_PLAIN, "%s", json_text(result, "caveat"));
     append_page(html, &page);

@@ -209,6 +209,17 @@ static void write_notes(Page *page, const json_t *results)
     }
 }
 
+static void write_unjudged(Page *page, const json_t *results)
+{
+    g_autoptr(json_t) said = json_object();
+    const json_t *result;
+    size_t index;
+
+    json_array_foreach(results, index, result) {
+        details_write_unjudged(page, result, said);
+    }
+}
+
 static void write_hasty_flushes(Page *page, const json_t *results)
 {
     const json_t *result, *first = NULL;
@@ -282,6 +293,7 @@ void summary_write(Page *page, const json_t *results, bool verbose)
     }
     write_legend(page, results);
     write_notes(page, results);
+    write_unjudged(page, results);
     write_hasty_flushes(page, results);
     summary_write_totals(page, results);
 }

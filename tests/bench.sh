@@ -96,6 +96,21 @@ seconds() {
     jq -n "$EPOCHREALTIME - $start" >"$name.json"
 }
 
+# Findings are confirmed but not explained: that takes the same time either way, and hides the rest.
+# shellcheck disable=SC2016
+bench_tearing() {
+    local profile
+    for profile in ${PROFILES:-$(basename -s .profile "${powercut%/build/*}"/profiles/*.profile)}; do
+        seconds whole thesis_on "$profile" --torn none
+        seconds torn thesis_on "$profile"
+        ratio "thesis suite on $profile, default over --torn none" "at most 3" '$torn / $whole'
+    done
+}
+
+thesis_on() {
+    "$powercut" run thesis --no-explain --fs "$@" || [ $? = 1 ]
+}
+
 # shellcheck disable=SC2016
 bench_campaigns() {
     local ace=${powercut%/build/*}/../shared/ace-seq1 length
@@ -114,11 +129,14 @@ bench_campaigns() {
     done
 }
 
-# vfat can run few of these. The others are generated, parsed, skipped and stored, which takes no guest.
+# Without "left_out" in its recipe a campaign draws for all features, and vfat can run few of those.
+# The others are generated, parsed, skipped and stored, which takes no guest.
 bench_memory() {
     local count
     for count in 10000 100000; do
-        peak_memory campaign --fs vfat --length 12 --sample "$count" --algorithm sequential --budget 2 --out "many-$count" >"memory$count.json"
+        "$powercut" campaign --fs vfat --length 12 --sample "$count" --algorithm sequential --budget 2 --time 1s --out "many-$count" >/dev/null || [ $? = 1 ]
+        sqlite3 "many-$count/campaign.db" "UPDATE campaign SET recipe_json = json_remove(recipe_json, '$.left_out'); DELETE FROM results; DELETE FROM findings"
+        peak_memory campaign --out "many-$count" >"memory$count.json"
     done
     ratio "peak memory of a campaign, 100,000 workloads over 10,000" "at most 1.25" "$(cat memory100000.json) / $(cat memory10000.json)"
     ratio "its MiB" '' "$(cat memory100000.json)"
@@ -128,6 +146,6 @@ bench_memory() {
     ratio "KiB of that page" '' "$(stat -c %s many-100000/report.html) / 1024"
 }
 
-for part in ${1:-examining pruning scale campaigns memory}; do
+for part in ${1:-examining pruning tearing scale campaigns memory}; do
     "bench_$part"
 done
