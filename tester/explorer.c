@@ -309,7 +309,8 @@ static bool keep_file_data(Stagehand *hand, bool *writes, GError **error)
     const Examiner *examiner = ((Explorer *)hand)->examiner;
     g_autoptr(json_t) observations = list_observations((Explorer *)hand);
 
-    return file_data_keep(examiner->loader.space, observations, examiner->contents, writes, error);
+    return file_data_keep(examiner->loader.space, examiner->profile, observations,
+                          examiner->contents, writes, error);
 }
 
 static bool run_algorithm(Explorer *explorer, Generation *generation, Tears *tears, GError **error)

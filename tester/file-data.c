@@ -1,11 +1,13 @@
 #include "tester/file-data.h"
 
 #include "guest/initramfs/protocol.h"
-#include "tester/observation.h"
+
+#include <fnmatch.h>
 
 #define SECTOR 512
 
 typedef struct {
+    const Profile *profile;
     Contents *contents;
     GHashTable *visited; /* the hashes of contents and of their pieces */
     GArray *sectors;     /* the hashes of those that are not zeroes */
@@ -45,12 +47,24 @@ static void add_piece(Files *files, const Piece *piece)
     }
 }
 
+/* What a repair has made a file of may be anything, such as a directory's block. */
+static bool is_salvage(const Profile *profile, const char *path)
+{
+    bool matches = false;
+
+    for (char **pattern = profile->salvage; *pattern; pattern++) {
+        matches |= fnmatch(*pattern, path, FNM_LEADING_DIR) == 0;
+    }
+    return matches;
+}
+
 static void add_file(Files *files, const json_t *entry)
 {
     Hash name;
     size_t size;
 
-    if (!hash_parse(json_text(entry, "content"), &name)) {
+    if (!hash_parse(json_text(entry, "content"), &name) ||
+        is_salvage(files->profile, json_text(entry, "path"))) {
         return;
     }
     g_autofree Piece *pieces = get_once(files, name, &size);
@@ -88,20 +102,16 @@ static bool judge_write(const Files *files, const Trace *trace, const Command *w
     return true;
 }
 
-bool file_data_keep(const Space *space, const json_t *observations, Contents *contents,
-                    bool *writes, GError **error)
+bool file_data_keep(const Space *space, const Profile *profile, const json_t *observations,
+                    Contents *contents, bool *writes, GError **error)
 {
     g_autoptr(GHashTable) visited = hash_table_new(NULL);
     g_autoptr(GArray) sectors = g_array_new(FALSE, FALSE, sizeof(uint64_t));
-    Files files = {contents, visited, sectors, false};
+    Files files = {profile, contents, visited, sectors, false};
     const json_t *observation, *entry;
     size_t index, nth;
 
     json_array_foreach(observations, index, observation) {
-        /* A repair may have made files of anything. */
-        if (observation_breach(observation, PROPERTY_CONSISTENT)) {
-            continue;
-        }
         json_array_foreach(json_object_get(observation, "tree"), nth, entry) {
             add_file(&files, entry);
         }
