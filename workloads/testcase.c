@@ -307,6 +307,29 @@ void testcase_free(TestCase *test)
     g_free(test);
 }
 
+char *testcase_guarded_script(const TestCase *test)
+{
+    const struct {
+        const char *name;
+        bool is_read;
+    } optional[] = {{"setup", test->has_setup},
+                    {"check", test->has_check},
+                    {"writecheck", test->has_writecheck}};
+    GString *text = g_string_append(g_string_new(test->script), "\n\n");
+
+    for (size_t i = 0; i < G_N_ELEMENTS(optional); i++) {
+        g_string_append_printf(text,
+                               "if %sPATH=/ command -v %s >/dev/null; then echo \"the function "
+                               "'%s' %s\" >&2; exit 1; fi\n",
+                               optional[i].is_read ? "! " : "", optional[i].name, optional[i].name,
+                               optional[i].is_read
+                                   ? "is not defined, though a line looks like its definition; "
+                                     "define it, or rename that one"
+                                   : "would never be called; begin a line with its definition");
+    }
+    return g_string_free(text, FALSE);
+}
+
 void testcase_write_headers(GString *text, const TestCase *test)
 {
     const char *const options[] = {test->mkfs_options, test->mount_options, test->recovery_options};
