@@ -38,3 +38,54 @@ test_guest_that_never_boots() {
     chmod +x stopped-qemu
     POWERCUT_QEMU=$PWD/stopped-qemu refuses 3 'did not boot within 20 s' run thesis --timeout 1
 }
+
+# QEMU gets no processor for two seconds, once the first write is held.
+test_a_stalled_host_changes_no_completion() {
+    cat >stalled.sh <<'EOF'
+now() { read -r up rest </proc/uptime; now=${up%.*}${up#*.}; }
+workload() {
+    now; before=$now at=96000
+    while [ $((now - before)) -lt 150 ]; do
+        at=$((at + 8)) before=$now
+        xfs_io -c "pwrite -q -S 0x51 ${at}k 4k" -c "sync_range -w ${at}k 4k" /dev/nvme0n1
+        now
+    done
+    xfs_io -c "pwrite -q 96000k 4k" -c "sync_range -w 96000k 4k" /dev/nvme0n1
+}
+EOF
+    printf '#!/bin/sh\necho $$ "$@" >"%s/qemu"\nexec "%s" "$@"\n' "$PWD" "$TOP/build/lib/powercut/qemu/qemu-system-x86_64" >noted-qemu
+    chmod +x noted-qemu
+    POWERCUT_QEMU=$PWD/noted-qemu "$POWERCUT" trace stalled.sh --reorder --jobs 1 --out out >/dev/null &
+    local tracer=$!
+    await 'the first write' has_written
+    kill -STOP "$pid" && sleep 2 && kill -CONT "$pid"
+    wait $tracer
+    powercut 0 show out --json
+    holds '.traces[0].events | map(select(.write).event) | rindex("submit") < index("complete")' stdout
+}
+
+has_written() {
+    local options
+    [ -s qemu ] && read -r pid options <qemu && [[ $options =~ direct-fd=([0-9]+) ]] &&
+        cmp -s -n 4 -i $((96008 * 1024)):0 "/proc/$pid/fd/${BASH_REMATCH[1]}" <(echo QQQQ)
+}
+
+test_a_guest_that_never_idles_gets_its_completions() {
+    cat >busy.sh <<'EOF'
+workload() {
+    while true; do true; done &
+    xfs_io -d -c 'pwrite -q 96000k 4k' /dev/nvme0n1
+    kill $!
+}
+EOF
+    cat >resets.sh <<'EOF'
+workload() {
+    xfs_io -f -s -c 'pwrite -q 0 32k' a & first=$!
+    xfs_io -f -s -c 'pwrite -q 0 32k' b & second=$!
+    for round in 1 2 3 4; do sleep 0.05; echo 1 >/sys/class/nvme/nvme0/reset_controller; done
+    wait $first && wait $second && sync
+}
+EOF
+    powercut 0 run busy.sh resets.sh --reorder --budget 100 --jobs 1 --out out
+    holds 'of("busy"; "ext4").trace.writes == 1, (of("resets"; "ext4") | after | entry("/b").size == 32768)'
+}

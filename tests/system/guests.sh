@@ -96,3 +96,32 @@ EOF
          ["deallocate", false, 1024], ["deallocate", false, 512]]' stdout
     holds '.traces[0].events | .[(map(.operation == "read" and .fua) | index(true)) + 1].operation == "flush"' stdout
 }
+
+test_held_commands_are_neither_hurried_nor_dropped() {
+    cat >steady.sh <<'EOF'
+now() { read -r up rest </proc/uptime; now=${up%.*}${up#*.}; }
+workload() {
+    now; end=$((now + 150)) at=96000
+    while [ $now -lt $end ]; do
+        at=$((at + 8))
+        xfs_io -c "pwrite -q ${at}k 4k" -c "sync_range -w ${at}k 4k" /dev/nvme0n1
+        now
+    done
+}
+EOF
+    cat >reset.sh <<'EOF'
+setup() { yes old | head -c 262144 >file; }
+workload() {
+    for at in $(seq 0 8 248); do set -- "$@" -c "pwrite -q -S 1 ${at}k 4k"; done
+    xfs_io "$@" -c 'sync_range -w 0 0' file
+    echo 1 >/sys/class/nvme/nvme0/reset_controller
+    xfs_io -c 'pwrite -q -S 2 -b 256k 0 256k' file
+    fsync file
+}
+EOF
+    powercut 0 trace steady.sh reset.sh --reorder --jobs 1 --out out
+    powercut 0 show out --json
+    holds '.traces[0].events | map(select(.write).event) | rindex("submit") < index("complete")' stdout
+    holds '.traces[1].events | [to_entries[] | select(.value.event == "submit").key] == ([.[].submitted | values] | sort)' stdout
+    holds '.traces[1].events | map(select(.write and .issued_in_line == 4)) | length == 32' stdout
+}
