@@ -17,6 +17,9 @@ static ExitStatus run(char **arguments, json_t *options, GError **error)
         Page page = output_page();
 
         summary_write_stage(&page, records);
+        if (json_object_get(record, "caveat")) {
+            page_line(&page, STYLE_NOTE, "Note: %s.", json_text(record, "caveat"));
+        }
         page_line(&page, STYLE_PLAIN,
                   "Go on with 'powercut test' and 'powercut classify', or with 'powercut compare', "
                   "on %s.",

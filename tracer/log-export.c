@@ -42,9 +42,7 @@ static void add_mark(Export *export, const char *text)
 static void add_write(Export *export, const Command *write)
 {
     add(export, (Extent){write->offset, write->length},
-        write->opcode == NVME_DEALLOCATE ? LOG_DISCARD
-        : write->fua                     ? LOG_FUA
-                                         : 0,
+        (write->opcode == NVME_DEALLOCATE ? LOG_DISCARD : 0) | (write->fua ? LOG_FUA : 0),
         write->opcode == NVME_WRITE ? export->trace->fd : -1, write->data);
 }
 
@@ -111,7 +109,7 @@ bool log_export(const Trace *trace, const Base *base, int fd, GError **error)
         }
     }
     add_completed_before(&export, NEVER);
-    add_mark(&export, "dm-log-writes-end");
+    add_mark(&export, LOG_END_MARK);
     return (export.ok && ftruncate(fd, (off_t) export.position) == 0 &&
             file_write_at(fd,
                           &(LogSuper){LOG_MAGIC, LOG_VERSION, export.count, trace->sector_size, 0},

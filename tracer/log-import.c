@@ -14,7 +14,10 @@
 
 static void entry_clear(gpointer data)
 {
-    g_free(((LogEntry *)data)->mark);
+    LogEntry *entry = data;
+
+    g_free(entry->mark);
+    g_clear_pointer(&entry->superseded, g_array_unref);
 }
 
 /* Returns what is wrong, or NULL. */
@@ -29,8 +32,12 @@ static const char *read_entry(Log *log, uint64_t size, uint64_t *position)
     }
     memcpy(&record, text, sizeof record);
     *position += log->sector_size;
-    LogEntry entry = {record.sector * log->sector_size, record.sector_count * log->sector_size,
-                      *position, (unsigned)record.flags, NULL};
+    LogEntry entry = {record.sector * log->sector_size,
+                      record.sector_count * log->sector_size,
+                      *position,
+                      (unsigned)record.flags,
+                      NULL,
+                      NULL};
     if (record.flags >= 2UL * LOG_METADATA ||
         (record.flags & LOG_MARK &&
          (record.sector_count || record.data_length > log->sector_size - sizeof record))) {
@@ -109,44 +116,76 @@ void log_free(Log *log)
     g_free(log);
 }
 
+static unsigned part_count(const LogEntry *entry)
+{
+    return 1 + (entry->superseded ? entry->superseded->len : 0);
+}
+
+/* Reads what an entry writes between two of its superseded extents. A discard has no @data. */
+static bool read_part(const Log *log, const LogEntry *entry, unsigned index, Extent *part,
+                      void **data)
+{
+    const Extent *gaps = entry->superseded ? (const Extent *)entry->superseded->data : NULL;
+    uint64_t start =
+                 gaps && index ? gaps[index - 1].offset + gaps[index - 1].length : entry->offset,
+             end = gaps && index < entry->superseded->len ? gaps[index].offset
+                                                          : entry->offset + entry->length;
+
+    *part = (Extent){start, end - start};
+    *data = entry->flags & LOG_DISCARD ? NULL : g_malloc(part->length);
+    return !*data ||
+           file_read_at(log->fd, *data, part->length, entry->data + start - entry->offset);
+}
+
 bool log_apply(const Log *log, unsigned first, int fd, GError **error)
 {
     for (unsigned i = 0; i < first; i++) {
         const LogEntry *entry = &g_array_index(log->entries, LogEntry, i);
-        g_autofree void *data = entry->flags & LOG_DISCARD ? NULL : g_malloc(entry->length);
 
-        if (entry->length && !(data ? file_read_at(log->fd, data, entry->length, entry->data) &&
-                                          file_write_at(fd, data, entry->length, entry->offset)
-                                    : file_zero(fd, entry->offset, entry->length))) {
-            return fail_errno(error, "cannot replay the log");
+        for (unsigned j = 0; j < part_count(entry); j++) {
+            g_autofree void *data = NULL;
+            Extent part;
+
+            if (!read_part(log, entry, j, &part, &data) ||
+                (part.length && !(data ? file_write_at(fd, data, part.length, part.offset)
+                                       : file_zero(fd, part.offset, part.length)))) {
+                return fail_errno(error, "cannot replay the log");
+            }
         }
     }
     return true;
 }
 
 /* A log tells no more than the order of completion, so each command completes before the next. */
+static void add_command(TraceWriter *writer, Command command, const void *data)
+{
+    command.queue = 1;
+    trace_writer_complete(writer, trace_writer_submit(writer, &command, data), 0);
+}
+
 static bool add_entry(TraceWriter *writer, const Log *log, const LogEntry *entry)
 {
-    Command write = {.offset = entry->offset,
-                     .length = entry->length,
-                     .queue = 1,
-                     .opcode = entry->flags & LOG_DISCARD ? NVME_DEALLOCATE : NVME_WRITE,
-                     .fua = entry->flags & LOG_FUA};
-    g_autofree void *data = write.opcode == NVME_WRITE ? g_malloc(write.length) : NULL;
-
-    if (data && !file_read_at(log->fd, data, write.length, entry->data)) {
-        return false;
-    }
     if (entry->mark) {
         trace_writer_mark(writer, MARK_CHECKPOINT, 0);
     }
     if (entry->flags & LOG_FLUSH) {
-        trace_writer_complete(
-            writer, trace_writer_submit(writer, &(Command){.queue = 1, .opcode = NVME_FLUSH}, NULL),
-            0);
+        add_command(writer, (Command){.opcode = NVME_FLUSH}, NULL);
     }
-    if (write.length) {
-        trace_writer_complete(writer, trace_writer_submit(writer, &write, data), 0);
+    for (unsigned i = 0; i < part_count(entry); i++) {
+        g_autofree void *data = NULL;
+        Extent part;
+
+        if (!read_part(log, entry, i, &part, &data)) {
+            return false;
+        }
+        if (part.length) {
+            add_command(writer,
+                        (Command){.offset = part.offset,
+                                  .length = part.length,
+                                  .opcode = data ? NVME_WRITE : NVME_DEALLOCATE,
+                                  .fua = entry->flags & LOG_FUA},
+                        data);
+        }
     }
     return true;
 }

@@ -1,16 +1,21 @@
 /* The log of the kernel's dm-log-writes target, in and out. docs/images.md has the rules. */
 #pragma once
 
+#include "common/file.h"
 #include "tracer/trace.h"
 #include "vm/base.h"
 
 enum { LOG_FLUSH = 1, LOG_FUA = 2, LOG_DISCARD = 4, LOG_MARK = 8, LOG_METADATA = 16 };
 
+/* The kernel's last entry, unless the log device is full by then. */
+#define LOG_END_MARK "dm-log-writes-end"
+
 typedef struct {
     uint64_t offset, length; /* on the disk, in bytes */
     uint64_t data;           /* where its bytes are in the log */
     unsigned flags;
-    char *mark; /* or NULL */
+    char *mark;         /* or NULL */
+    GArray *superseded; /* the Extents that it leaves alone, in the order of the disk; or NULL */
 } LogEntry;
 
 typedef struct {

@@ -1,6 +1,6 @@
 /* Logs of dm-log-writes. One that opens must give a trace that loads. */
 #include "tests/fuzz/fuzz.h"
-#include "tracer/log-writes.h"
+#include "tracer/log-order.h"
 
 int LLVMFuzzerTestOneInput(const uint8_t *bytes, size_t size)
 {
@@ -12,6 +12,12 @@ int LLVMFuzzerTestOneInput(const uint8_t *bytes, size_t size)
 
     assert_taken_or_refused(log, error);
     if (log) {
+        g_autoptr(GArray) doubts =
+            log_find_doubts(log, log->entries->len / 2, log->entries->len, NULL);
+
+        for (unsigned i = 0; i < doubts->len; i++) {
+            log_let_fua_win(log, &g_array_index(doubts, LogDoubt, i));
+        }
         g_assert_true(log_apply(log, log->entries->len, disk.fd, NULL));
         g_assert_true(
             log_write_trace(log, 0, log->entries->len, log->extent, converted.path, NULL));
