@@ -111,9 +111,66 @@ EOF
     powercut 0 import barrier.log --test synced.sh --size 4M --out out
     powercut 0 test out
     powercut 0 classify out
-    holds 'one | .exhaustive, .images.distinct > 100, (.states | length == 2), (after | entry("/made").type == "dir")'
+    holds 'one | .exhaustive, .images.distinct > 100, (.states | length == 2), (after | entry("/made").type == "dir"), (has("caveat") | not)'
     powercut 0 import nobarrier.log --test synced.sh --size 4M --out out
     powercut 0 test out --algorithm sequential --no-explain
     powercut 1 classify out
     holds 'one | found | index("check")'
+}
+
+# imported_letter ARGUMENT...: the first letter of /file, once all that was imported is on the disk.
+imported_letter() {
+    powercut 0 import "$@" --size 4M --jobs 1 --out out --json
+    mv stdout record
+    powercut 0 test out --algorithm sequential --jobs 1
+    powercut 0 classify out
+    jq -r '.results[0].states | (map(select(.role == "after")) + .)[0].tree[] | select(.path == "/file").text[:1]' out/result.json
+}
+
+# A file's block gets a plain write, and then one with FUA. The smaller log device fills up.
+test_logs_that_the_kernel_leaves_in_doubt() {
+    printf 'extends = ext4\nmodules = ext4, loop, dm-log-writes\n' >logging.profile
+    cat >record.sh <<'EOF'
+# programs: dmsetup
+record() {
+    truncate -s 4M /tmp/disk
+    truncate -s "$2" /tmp/log
+    losetup /dev/loop0 /tmp/disk
+    losetup /dev/loop1 /tmp/log
+    dmsetup create logged --noudevsync --table '0 8192 log-writes /dev/loop0 /dev/loop1'
+    mkfs.ext4 -q -F /dev/dm-0
+    mkdir -p /tmp/inner
+    mount -t ext4 /dev/dm-0 /tmp/inner
+    echo old >/tmp/inner/file
+    busybox sync
+    dmsetup message logged 0 mark made
+    block=$(xfs_io -c fiemap /tmp/inner/file | awk -F '[ .]+' 'NR == 2 { print $4 }')
+    xfs_io -d -c "pwrite -q -S 0x70 $((block * 512)) 1k" -c "pwrite -q -V 1 -D -S 0x66 $((block * 512)) 1k" /dev/dm-0
+    xfs_io -c fsync /dev/dm-0
+    dmsetup message logged 0 mark written
+    xfs_io -f -c 'pwrite -q 0 2m' /tmp/inner/large
+    umount /tmp/inner
+    dmsetup remove logged --noudevsync
+    losetup -d /dev/loop0
+    losetup -d /dev/loop1
+    mv /tmp/log "$1.log"
+    rm /tmp/disk
+}
+setup() { record whole 4M; record full 2M; }
+workload() { true; }
+EOF
+    powercut 0 trace record.sh --fs logging.profile --jobs 1 --out recorded
+    powercut 0 export recorded --writes '' --output recorded.img
+    e2fsck -p -E journal_only recorded.img >/dev/null
+    debugfs -R 'dump whole.log whole.log' recorded.img 2>/dev/null
+    debugfs -R 'dump full.log full.log' recorded.img 2>/dev/null
+
+    [ "$(imported_letter whole.log)" = f ] || fail "the older write came last"
+    holds 'one | .exhaustive == false, (.caveat | contains("so that plain write is not covered"), (contains("end mark") | not))'
+    [ "$(imported_letter whole.log --to written --fua-write older)" = p ] || fail "--fua-write older is ignored"
+    holds 'one | .trace.flushes > 0, (.caveat | contains("assumed to be the older"))'
+    [ "$(imported_letter full.log --to written --fua-write newer)" = f ] || fail "--fua-write newer is ignored"
+    holds '.results[0].partial == false' record
+    [ "$(imported_letter full.log --from written)" = f ] || fail "the disk before the first crash is wrong"
+    holds 'one | .exhaustive == false, (.caveat | contains("has no end mark"), contains("assumed to be the newer"))'
 }
