@@ -11,6 +11,15 @@ static bool fail_sql(sqlite3 *db, GError **error)
         return fail_input(error, "%s: is damaged, or no campaign: %s; choose another folder", path,
                           sqlite3_errmsg(db));
     }
+    if (code == SQLITE_BUSY) {
+        return fail_tool(
+            error, "%s: another program keeps it locked; try again once that has finished", path);
+    }
+    if (sqlite3_extended_errcode(db) == SQLITE_IOERR_LOCK ||
+        sqlite3_extended_errcode(db) == SQLITE_IOERR_RDLOCK) {
+        return fail_tool(
+            error, "%s: cannot be locked; keep it on a file system that has POSIX locks", path);
+    }
     return fail_tool(error,
                      "%s: %s; what is stored so far is safe, and the campaign can be resumed", path,
                      sqlite3_errmsg(db));

@@ -8,6 +8,9 @@
 
 #include <sqlite3.h>
 
+/* How long to wait for another's lock. */
+#define SQL_BUSY_MILLISECONDS 30000
+
 /* Returns the rows of one statement. @parameters may be NULL. */
 json_t *sql_rows(sqlite3 *db, const char *statement, const json_t *parameters, GError **error);
 

@@ -2,9 +2,10 @@
 
 #include "common/file.h"
 
+#include <fcntl.h>
+
 #define APPLICATION_ID 1885566324 /* "pcut" */
 #define STORE_VERSION 1
-#define BUSY_MILLISECONDS 30000
 
 /* clang-format off */
 static const char schema[] =
@@ -72,10 +73,78 @@ static bool fail_empty(const char *folder, GError **error)
                       folder, folder);
 }
 
+/* A reader too may write, since it may have to finish what a killed writer left. */
+static bool open_database(Store *store, const char *folder, bool writing, GError **error)
+{
+    g_autofree char *absolute = g_canonicalize_filename(folder, NULL); /* never taken for a URI */
+    g_autofree char *path = g_build_filename(absolute, STORE_FILE, NULL);
+
+    g_clear_pointer(&store->db, sqlite3_close);
+    if (sqlite3_open_v2(path, &store->db,
+                        SQLITE_OPEN_READWRITE | (writing ? SQLITE_OPEN_CREATE : 0),
+                        NULL) != SQLITE_OK) {
+        return fail_input(error, "%s: %s; check the folder's permissions", path,
+                          sqlite3_errmsg(store->db));
+    }
+    sqlite3_busy_timeout(store->db, SQL_BUSY_MILLISECONDS);
+    return true;
+}
+
+/* Whether a killed writer has left work to do, in a folder where this process may not do it. */
+static bool needs_copy(const Store *store)
+{
+    int status = sqlite3_exec(store->db, "PRAGMA schema_version", NULL, NULL, NULL);
+
+    return status == SQLITE_READONLY || status == SQLITE_CANTOPEN ||
+           sqlite3_extended_errcode(store->db) == SQLITE_IOERR_DELETE;
+}
+
+static bool copy_if_there(const char *from_folder, const char *to_folder, const char *name,
+                          GError **error)
+{
+    g_autofree char *from_path = g_build_filename(from_folder, name, NULL);
+    g_autofree char *to_path = g_build_filename(to_folder, name, NULL);
+    g_auto(Fd) from = open(from_path, O_RDONLY | O_CLOEXEC | O_NONBLOCK);
+
+    if (from < 0) {
+        return errno == ENOENT || fail_input(error, "%s: %s; check the folder's permissions",
+                                             from_path, g_strerror(errno));
+    }
+    g_auto(Fd) to = open(to_path, O_RDWR | O_CREAT | O_CLOEXEC, 0600);
+    return (to >= 0 && ftruncate(to, (off_t)file_size(from)) == 0 &&
+            file_copy(from, 0, to, 0, file_size(from))) ||
+           fail_errno(error, "cannot copy %s to %s", from_path, to_folder);
+}
+
+static bool open_copy(Store *store, GError **error)
+{
+    g_auto(Fd) lock = folder_lock(store->folder, false, error);
+
+    return lock >= 0 && (store->copy = temp_dir_new(g_get_tmp_dir(), error)) &&
+           copy_if_there(store->folder, store->copy, STORE_FILE, error) &&
+           copy_if_there(store->folder, store->copy, STORE_FILE "-journal", error) &&
+           copy_if_there(store->folder, store->copy, STORE_FILE "-wal", error) &&
+           open_database(store, store->copy, false, error);
+}
+
+/*
+ * A write-ahead log needs memory that all its users share, so it fails between two machines. A
+ * rollback journal needs only locks. It stays in place, so no client's cache can hide it.
+ */
+static bool start_writing(Store *store, GError **error)
+{
+    if (!sql_script(store->db, "PRAGMA synchronous = EXTRA; PRAGMA journal_mode = PERSIST",
+                    error)) {
+        return false;
+    }
+    store->batch = batch_new(store->db, &store->mutex);
+    return true;
+}
+
 Store *store_open(const char *folder, bool writing, GError **error)
 {
     g_autoptr(Store) store = g_new0(Store, 1);
-    g_autofree char *absolute = g_canonicalize_filename(folder, NULL); /* never taken for a URI */
+    g_autofree char *absolute = g_canonicalize_filename(folder, NULL);
     g_autofree char *path = g_build_filename(absolute, STORE_FILE, NULL);
 
     store->folder = g_strdup(folder);
@@ -85,19 +154,10 @@ Store *store_open(const char *folder, bool writing, GError **error)
             : !store_exists(folder) && !fail_empty(folder, error)) {
         return NULL;
     }
-    /* A reader may have to finish what a killed writer left. */
-    if (sqlite3_open_v2(path, &store->db,
-                        SQLITE_OPEN_READWRITE | (writing ? SQLITE_OPEN_CREATE : 0),
-                        NULL) != SQLITE_OK) {
-        fail_input(error, "%s: %s; check the folder's permissions", path,
-                   sqlite3_errmsg(store->db));
-        return NULL;
-    }
-    sqlite3_busy_timeout(store->db, BUSY_MILLISECONDS);
-    if (!read_recipe(store, path, error) ||
-        (writing ? !sql_script(store->db, "PRAGMA journal_mode = WAL; PRAGMA synchronous = NORMAL",
-                               error)
-                 : !store->recipe && !fail_empty(folder, error))) {
+    if (!open_database(store, folder, writing, error) ||
+        (!writing && needs_copy(store) && !open_copy(store, error)) ||
+        !read_recipe(store, path, error) ||
+        (writing ? !start_writing(store, error) : !store->recipe && !fail_empty(folder, error))) {
         return NULL;
     }
     return g_steal_pointer(&store);
@@ -107,12 +167,13 @@ void store_free(Store *store)
 {
     g_auto(Fd) lock = store->lock;
 
-    if (lock >= 0 &&
-        store->recipe) { /* one file again, which a read-only copy can be opened from */
+    if (store->batch) {
+        batch_free(store->batch);
         sqlite3_busy_timeout(store->db, 0);
-        sql_script(store->db, "PRAGMA journal_mode = DELETE", NULL);
+        sql_script(store->db, "PRAGMA main.journal_mode = DELETE", NULL); /* one file again */
     }
     sqlite3_close(store->db);
+    g_clear_pointer(&store->copy, temp_dir_free);
     json_decref(store->recipe);
     g_mutex_clear(&store->mutex);
     g_free(store->folder);
@@ -121,6 +182,7 @@ void store_free(Store *store)
 
 bool store_begin(Store *store, json_t *recipe, GError **error)
 {
+    g_autoptr(GMutexLocker) locker = g_mutex_locker_new(&store->mutex);
     g_autoptr(json_t) row = json_pack("{sO}", "recipe", recipe);
     bool ok = sql_script(store->db, schema, error) &&
               sql_run(store->db, "INSERT INTO campaign VALUES (:recipe)", row, error);
@@ -139,27 +201,30 @@ json_t *store_query(Store *store, const char *statement, json_t *parameters, GEr
 
 bool store_change(Store *store, const char *statement, json_t *parameters, GError **error)
 {
-    g_autoptr(json_t) rows = store_query(store, statement, parameters, error);
+    g_autoptr(GMutexLocker) locker = g_mutex_locker_new(&store->mutex);
+    g_autoptr(json_t) owned = parameters;
 
-    return rows != NULL;
+    return batch_run(store->batch, (const char *[]){statement, NULL}, owned, error);
 }
 
 bool store_add_result(Store *store, const json_t *row, GError **error)
 {
+    static const char result[] =
+        "INSERT OR REPLACE INTO results VALUES (:target, :workload, :ordinal, :name, :skeleton,"
+        " :status, :reason, :images, :examined, :exhaustive, :seconds, :script)";
+    static const char findings[] =
+        "INSERT OR IGNORE INTO findings"
+        " SELECT :target, :workload, key, value, NULL FROM json_each(:findings)";
     g_autoptr(GMutexLocker) locker = g_mutex_locker_new(&store->mutex);
-    bool ok =
-        sql_script(store->db, "BEGIN IMMEDIATE", error) &&
-        sql_run(
-            store->db,
-            "INSERT OR REPLACE INTO results VALUES (:target, :workload, :ordinal, :name, :skeleton,"
-            " :status, :reason, :images, :examined, :exhaustive, :seconds, :script)",
-            row, error) &&
-        sql_run(store->db,
-                "INSERT OR IGNORE INTO findings SELECT :target, :workload, key, value, NULL FROM "
-                "json_each(:findings)",
-                row, error);
 
-    return sql_end(store->db, ok, error);
+    return batch_run(store->batch, (const char *[]){result, findings, NULL}, row, error);
+}
+
+bool store_commit(Store *store, GError **error)
+{
+    g_autoptr(GMutexLocker) locker = g_mutex_locker_new(&store->mutex);
+
+    return batch_finish(store->batch, error);
 }
 
 bool store_absorb(Store *store, const Store *other, GError **error)
@@ -181,11 +246,12 @@ bool store_absorb(Store *store, const Store *other, GError **error)
         "INSERT OR IGNORE INTO main.reproducers SELECT * FROM other.reproducers;"
         "INSERT OR IGNORE INTO main.finished_shards SELECT * FROM other.finished_shards;"
         "DROP TABLE taken";
+    g_autoptr(GMutexLocker) locker = g_mutex_locker_new(&store->mutex);
+    g_autoptr(json_t) source =
+        json_pack("{so}", "path", json_string_nocheck(sqlite3_db_filename(other->db, "main")));
 
-    return store_change(store, "ATTACH :path AS other",
-                        json_pack("{so}", "path",
-                                  json_string_nocheck(sqlite3_db_filename(other->db, "main"))),
-                        error) &&
+    return batch_finish(store->batch, error) &&
+           sql_run(store->db, "ATTACH :path AS other", source, error) &&
            sql_end(store->db, sql_script(store->db, copy, error), error) &&
            sql_script(store->db, "DETACH other", error);
 }

@@ -2,7 +2,8 @@
  */
 #pragma once
 
-#include "campaign/sql.h"
+#include "campaign/batch.h"
+#include "common/process.h"
 
 #define STORE_FILE "campaign.db"
 
@@ -13,6 +14,8 @@ typedef struct {
     /* private */
     int lock;
     GMutex mutex;
+    Batch *batch;  /* of a writer */
+    TempDir *copy; /* of a reader that had to make one */
 } Store;
 
 bool store_exists(const char *folder);
@@ -25,12 +28,16 @@ G_DEFINE_AUTOPTR_CLEANUP_FUNC(Store, store_free)
 /* Makes an empty store that of a campaign. */
 bool store_begin(Store *store, json_t *recipe, GError **error);
 
-/* As sql_rows(), but takes @parameters. */
+/* As sql_rows(), but takes @parameters. A query sees each change at once; others, once committed.
+ */
 json_t *store_query(Store *store, const char *statement, json_t *parameters, GError **error);
 bool store_change(Store *store, const char *statement, json_t *parameters, GError **error);
 
 /* Stores a row of `results` with its "findings", as a whole or not at all. */
 bool store_add_result(Store *store, const json_t *row, GError **error);
 
-/* Adds what another store of the same recipe has and this one lacks, likewise. */
+/* Changes are committed within seconds. This commits them now: a power cut then loses none. */
+bool store_commit(Store *store, GError **error);
+
+/* Adds what another store of the same recipe has and this one lacks, and commits. */
 bool store_absorb(Store *store, const Store *other, GError **error);

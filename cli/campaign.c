@@ -55,6 +55,7 @@ static ExitStatus run(char **arguments, json_t *options, GError **error)
     Progress *progress = progress_start(describe, hunt, true);
     bool ok = hunt_run(hunt, error);
     progress_stop(progress);
+    ok = store_commit(hunt->store, ok ? error : NULL) && ok;
     return review_print(hunt->store, &precedents, options, ok ? error : NULL);
 }
 

@@ -37,6 +37,7 @@ int main(int argc, char **argv)
     add_input_tests();
     add_trace_tests();
     add_log_tests();
+    add_store_tests();
     add_model_tests();
     add_algorithm_tests();
     add_oracle_tests();

@@ -14,6 +14,7 @@ void add_file_tests(void);
 void add_input_tests(void);
 void add_trace_tests(void);
 void add_log_tests(void);
+void add_store_tests(void);
 void add_model_tests(void);
 void add_algorithm_tests(void);
 void add_oracle_tests(void);

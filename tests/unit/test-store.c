@@ -1,0 +1,92 @@
+/* A campaign's store, as another connection sees it. */
+#include "campaign/store.h"
+#include "tests/unit/unit.h"
+
+static Store *new_store(const char *name)
+{
+    g_autofree char *folder = scratch_path(name);
+    g_autoptr(json_t) recipe = json_object();
+    Store *store = store_open(folder, true, NULL);
+
+    g_assert_true(store_begin(store, recipe, NULL));
+    return store;
+}
+
+static bool add_result(Store *store, int ordinal, const char *status, GError **error)
+{
+    g_autoptr(json_t) row = json_pack("{si so si ss ss ss? s{ss}}", "target", 0, "workload",
+                                      json_sprintf("%d", ordinal), "ordinal", ordinal, "name", "n",
+                                      "skeleton", "s", "status", status, "findings", "check", "m");
+
+    return store_add_result(store, row, error);
+}
+
+static int64_t count_in(Store *store)
+{
+    g_autoptr(json_t) rows = store_query(
+        store, "SELECT count(*) AS n FROM results JOIN findings USING (target, workload)", NULL,
+        NULL);
+
+    g_assert_nonnull(rows);
+    return json_int(json_array_get(rows, 0), "n");
+}
+
+static void await_count(Store *store, int64_t count)
+{
+    for (int tries = 0; tries < 12000 && count_in(store) != count; tries++) {
+        g_usleep(10000);
+    }
+    g_assert_cmpint(count_in(store), ==, count);
+}
+
+static void test_commits_by_itself(void)
+{
+    g_autoptr(Store) store = new_store("alone");
+    g_autoptr(Store) reader = store_open(store->folder, false, NULL);
+    g_autofree char *shared = g_build_filename(store->folder, STORE_FILE "-shm", NULL);
+
+    for (int i = 1; i <= 100; i++) {
+        g_assert_true(add_result(store, i, "fail", NULL));
+        g_assert_cmpint(count_in(store), ==, i);
+    }
+    await_count(reader, 100);
+    g_assert_false(g_file_test(shared, G_FILE_TEST_EXISTS));
+}
+
+static void test_reader_holds_up_no_change(void)
+{
+    g_autoptr(Store) store = new_store("read");
+    g_autoptr(Store) reader = store_open(store->folder, false, NULL);
+
+    g_assert_true(sql_script(reader->db, "BEGIN; SELECT * FROM results", NULL));
+    for (int i = 1; i <= 20; i++) {
+        g_assert_true(add_result(store, i, "fail", NULL));
+        g_usleep(10000);
+    }
+    g_assert_cmpint(count_in(reader), ==, 0);
+    g_assert_true(sql_end(reader->db, true, NULL));
+    await_count(reader, 20);
+}
+
+/* Otherwise a shard could be marked as finished, and lack results. */
+static void test_nothing_follows_a_failure(void)
+{
+    g_autoptr(Store) store = new_store("failed");
+    GError *error = NULL;
+
+    g_assert_true(add_result(store, 1, "fail", NULL) && store_commit(store, NULL));
+    g_assert_false(add_result(store, 2, NULL, &error));
+    expect_error(&error, EXIT_TOOL, "NOT NULL");
+    g_assert_false(store_change(store, "INSERT INTO finished_shards VALUES (1, 1)", NULL, &error));
+    expect_error(&error, EXIT_TOOL, "NOT NULL");
+    g_assert_false(store_commit(store, &error));
+    expect_error(&error, EXIT_TOOL, "NOT NULL");
+    g_assert_cmpint(count_in(store), ==, 1);
+}
+
+void add_store_tests(void)
+{
+    g_test_add_func("/store/commits-by-itself", test_commits_by_itself);
+    g_test_add_func("/store/reader-holds-up-no-change", test_reader_holds_up_no_change);
+    g_test_add_func("/store/nothing-follows-a-failure", test_nothing_follows_a_failure);
+}
