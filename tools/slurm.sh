@@ -7,6 +7,7 @@
 # nodes must see FOLDER and powercut under the same paths. A shard that was lost is submitted again,
 # and resumes; so does this script. sbatch takes the partition, time limit and the like from its
 # SBATCH_* variables. POWERCUT names the program, and POWERCUT_CPUS the cores for each shard (1).
+# If Slurm refuses the array, the exit status is 3. SIGINT, SIGTERM and SIGHUP cancel the array.
 set -eu
 
 rounds=3
@@ -48,19 +49,72 @@ missing() {
     done | paste -s -d ,
 }
 
+# Returns once the array has left the queue, so that its shards can be resumed.
+cancel() {
+    local job cluster deadline=$((SECONDS + 60))
+    IFS=';' read -r job cluster <"$submitted" || return 0
+    scancel --quiet ${cluster:+"--clusters=$cluster"} "$job" || return
+    while squeue --noheader ${cluster:+"--clusters=$cluster"} --jobs "$job" --format %i 2>/dev/null | grep -q '^[0-9]' &&
+        [ "$SECONDS" -lt "$deadline" ]; do
+        sleep 0.5
+    done
+}
+
+# shellcheck disable=SC2317 # the traps call it
+interrupted() {
+    local deadline=$((SECONDS + 60))
+    set +e
+    trap '' INT TERM HUP PIPE
+    # A submission that is under way has no number yet.
+    while [ ! -s "$submitted" ] && [ -n "$(jobs -r -p)" ] && [ "$SECONDS" -lt "$deadline" ]; do
+        sleep 0.1
+    done
+    [ -z "$(jobs -r -p)" ] || kill $!
+    if ! cancel; then
+        echo "Job $(cat "$submitted") may still be running; end it with scancel" >&2
+    elif [ -s "$submitted" ]; then
+        echo "Cancelled job $(cat "$submitted"); the same command resumes" >&2
+    elif [ "$SECONDS" -ge "$deadline" ]; then
+        echo "Slurm has not answered the submission; look for a job called powercut with squeue" >&2
+    fi
+    trap - "$1"
+    kill -s "$1" $$
+}
+
+# sbatch fails for a failed task too, so only the job's number tells that it was taken. It runs in
+# the background, where a trap need not wait for it, and out of the reach of the terminal's signals.
+submit() {
+    : >"$submitted"
+    setsid sbatch --wait --parsable --job-name powercut --array "$1" --cpus-per-task "${POWERCUT_CPUS:-1}" \
+        --output "${folder//%/%%}/shards/%a.slurm" /dev/stdin "$(realpath "$powercut")" "$folder" "$shards" "${options[@]}" \
+        <<<"$(task)" >"$submitted" &
+    if wait $!; then
+        return
+    elif [ ! -s "$submitted" ]; then
+        echo "sbatch did not submit shards $1; put right what it says, and the same command resumes" >&2
+        exit 3
+    fi
+    cancel || true # in case sbatch has only lost sight of it
+}
+
+submitted=$folder/shards/job
 rm -f "$folder"/shards/*.ended "$folder"/shards/*.refused
+: >"$submitted"
+trap 'interrupted INT' INT
+trap 'interrupted TERM' TERM
+trap 'interrupted HUP' HUP
 for round in $(seq $rounds); do
     array=$(missing)
     [ -n "$array" ] || break
     echo "Round $round: submitting shards $array" >&2
-    task | sbatch --wait --quiet --job-name powercut --array "$array" --cpus-per-task "${POWERCUT_CPUS:-1}" \
-        --output "${folder//%/%%}/shards/%a.slurm" /dev/stdin "$(realpath "$powercut")" "$folder" "$shards" "${options[@]}" >&2 || true
+    submit "$array"
     for refused in "$folder"/shards/*.refused; do
         [ -e "$refused" ] || continue
         cat "${refused%.refused}.log" >&2
         exit 2
     done
 done
+trap - INT TERM HUP
 
 stores=()
 for shard in $(seq "$shards"); do
