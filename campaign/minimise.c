@@ -53,8 +53,9 @@ static void remember(Minimiser *minimiser, const Hash *key, gpointer bits)
     g_hash_table_insert(minimiser->seen, g_memdup2(key, sizeof *key), bits);
 }
 
+/* Sets @erred if the trial gave no answer, which is not remembered. */
 static bool shows(Minimiser *minimiser, const Bench *bench, const char *script,
-                  const char *consequence)
+                  const char *consequence, bool *erred)
 {
     const char *const *names = consequence_names();
     Hash key = XXH3_128bits_withSeed(script, strlen(script), (uintptr_t)bench->target);
@@ -63,8 +64,12 @@ static bool shows(Minimiser *minimiser, const Bench *bench, const char *script,
 
     if (!recall(minimiser, &key, &bits)) {
         g_autoptr(json_t) result =
-            trial_run(bench, "smaller", "smaller.jlang", script, TRIAL_PROBE);
+            trial_insist(bench, "smaller", "smaller.jlang", script, TRIAL_PROBE);
 
+        if (trial_has_erred(result)) {
+            *erred = true;
+            return false;
+        }
         for (unsigned i = 0; names[i]; i++) {
             bits = GSIZE_TO_POINTER(
                 GPOINTER_TO_SIZE(bits) |
@@ -105,15 +110,16 @@ Workload *minimise(Minimiser *minimiser, const Bench *bench, const TestCase *tes
 {
     Workload *best = NULL;
     const Workload *current = test->workload;
+    bool erred = false;
 
-    /* Round and round, until no variant will do. */
+    /* Round and round, until no variant will do; and once more for those that gave no answer. */
     for (unsigned number = 0, refused = 0, probes = 0;
-         refused < variant_count(current) && probes < MAX_PROBES;) {
+         refused < variant_count(current) * (erred ? 2 : 1) && probes < MAX_PROBES;) {
         g_autoptr(Workload) smaller = variant(current, number %= variant_count(current));
         g_autofree char *script = smaller ? minimise_script(test, smaller) : NULL;
 
         probes += script != NULL;
-        if (script && shows(minimiser, bench, script, consequence)) {
+        if (script && shows(minimiser, bench, script, consequence, &erred)) {
             g_clear_pointer(&best, workload_free);
             current = best = g_steal_pointer(&smaller);
             refused = 0;

@@ -79,7 +79,7 @@ static json_t *add_scripts(const Case *of, const Workload *workload, const json_
     script_write_test_case(text, workload, comment, headers->str);
     json_object_set_new(files, "sh", json_string(text->str));
     json_object_set_new(files, "xfstests", xfstests_script(of, workload, finding));
-    return trial_run(of->bench, json_text(row, "file"), path, text->str, TRIAL_FULL);
+    return trial_insist(of->bench, json_text(row, "file"), path, text->str, TRIAL_FULL);
 }
 
 /* Fills in @row. Returns false if @workload, or the shell test where that is NULL, shows nothing.
@@ -92,9 +92,9 @@ static bool build(const Case *of, const Workload *workload, json_t *row)
         workload ? simulation_steps(workload) : g_strdup(json_text(of->group, "skeleton"));
     g_autoptr(json_t) files = json_pack("{ss}", workload ? "jlang" : "sh", script);
     /* It is the shell test case that has to be confirmed. */
-    g_autoptr(json_t) result =
-        trial_run(of->bench, json_text(row, "file"), workload ? "minimised.jlang" : of->test->path,
-                  script, workload ? TRIAL_PROBE : TRIAL_FULL);
+    g_autoptr(json_t) result = trial_insist(of->bench, json_text(row, "file"),
+                                            workload ? "minimised.jlang" : of->test->path, script,
+                                            workload ? TRIAL_PROBE : TRIAL_FULL);
     json_t *finding = consequence_find(json_object_get(result, "findings"), of->consequence);
     g_autoptr(json_t) said =
         finding ? json_copy(finding)
@@ -113,7 +113,7 @@ static bool build(const Case *of, const Workload *workload, json_t *row)
     if (!finding && workload) {
         json_decref(result);
         result =
-            trial_run(of->bench, json_text(row, "file"), "minimised.jlang", script, TRIAL_FULL);
+            trial_insist(of->bench, json_text(row, "file"), "minimised.jlang", script, TRIAL_FULL);
         finding = consequence_find(json_object_get(result, "findings"), of->consequence);
     }
     json_object_update_new(row, json_pack("{ss ss sb sO sO}", "steps", steps, "message",
@@ -122,8 +122,10 @@ static bool build(const Case *of, const Workload *workload, json_t *row)
     return finding != NULL;
 }
 
-/* Returns 1 once the group has @workload as its reproducer, 0 if that shows nothing, and -1 on an
- * error. */
+/*
+ * Returns 1 once the group has @workload as its reproducer, 0 if that shows nothing or could not be
+ * run, and -1 on an error of the store.
+ */
 static int attach(const Case *of, const Workload *workload, bool in_any_case, GError **error)
 {
     g_autofree char *script =
@@ -142,7 +144,8 @@ static int attach(const Case *of, const Workload *workload, bool in_any_case, GE
                                           "consequence) = (:target, :reproducer, :consequence)",
                                           json_incref(row), error);
     if (known && json_array_size(known) == 0) {
-        if (!build(of, workload, row) && !in_any_case) {
+        if (!build(of, workload, row) &&
+            (!in_any_case || trial_has_erred(json_object_get(row, "result")))) {
             return 0;
         }
         if (!store_change(
@@ -180,7 +183,8 @@ bool reproduce_group(Store *store, Minimiser *minimiser, const Bench *bench, con
         g_string_assign(test->workload->skeleton, steps);
     }
     int attached = smallest ? attach(&of, smallest, false, error) : 0;
-    return (attached ? attached : attach(&of, test->workload, true, error)) > 0;
+    /* A group that is left without one is taken up again by the next block, or on resuming. */
+    return (attached ? attached : attach(&of, test->workload, true, error)) >= 0;
 }
 
 bool reproduce_write_files(Store *store, GError **error)

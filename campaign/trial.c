@@ -3,6 +3,8 @@
 #include "common/file.h"
 #include "pipeline/stages.h"
 
+#define MAX_ATTEMPTS 3
+
 static json_t *examine_job(Lab *lab, const Job *job, json_t *plan, json_t *traced, Depth depth,
                            GError **error)
 {
@@ -56,6 +58,24 @@ json_t *trial_run(const Bench *bench, const char *name, const char *path, const 
                          json_valid_string(error->message), "exit", error_exit_status(error));
     }
     json_object_del(result, "job");
+    return result;
+}
+
+bool trial_has_erred(const json_t *result)
+{
+    return g_str_equal(json_text(result, "status"), "error") &&
+           json_array_size(json_object_get(result, "unstable")) == 0;
+}
+
+json_t *trial_insist(const Bench *bench, const char *name, const char *path, const char *script,
+                     Depth depth)
+{
+    json_t *result = trial_run(bench, name, path, script, depth);
+
+    for (unsigned attempts = 1; attempts < MAX_ATTEMPTS && trial_has_erred(result); attempts++) {
+        json_decref(result);
+        result = trial_run(bench, name, path, script, depth);
+    }
     return result;
 }
 

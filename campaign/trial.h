@@ -20,5 +20,12 @@ typedef struct {
 json_t *trial_run(const Bench *bench, const char *name, const char *path, const char *script,
                   Depth depth);
 
+/* Whether a result says nothing about its test, since an error came first. */
+bool trial_has_erred(const json_t *result);
+
+/* As trial_run(), but tries a few times, since an error may pass. */
+json_t *trial_insist(const Bench *bench, const char *name, const char *path, const char *script,
+                     Depth depth);
+
 /* Fails unless each target can mount a file system and run a workload on it. */
 bool trial_check(Lab *lab, const GPtrArray *targets, json_t *options, GError **error);

@@ -1,6 +1,7 @@
 #include "pipeline/lab.h"
 
 #include "common/file.h"
+#include "common/setback.h"
 #include "vm/initramfs.h"
 
 #include <fcntl.h>
@@ -18,7 +19,9 @@ typedef struct {
     GMutex lock;
     void *value;
     GDestroyNotify destroy;
-    GError *error;
+    Setback setback;
+    int64_t started; /* the attempt to make it, or 0 if there is none */
+    GError *error;   /* for the thread that has the shelf */
 } Shelf;
 
 static void shelf_free(gpointer data)
@@ -28,7 +31,7 @@ static void shelf_free(gpointer data)
     if (shelf->value) {
         shelf->destroy(shelf->value);
     }
-    g_clear_error(&shelf->error);
+    setback_clear(&shelf->setback);
     g_mutex_clear(&shelf->lock);
     g_free(shelf);
 }
@@ -50,18 +53,26 @@ static Shelf *shelf_open(Lab *lab, char *key, GDestroyNotify destroy)
     return shelf;
 }
 
-static bool is_empty(const Shelf *shelf)
+static bool is_to_be_made(Shelf *shelf)
 {
-    return !shelf->value && !shelf->error;
+    int64_t now = g_get_monotonic_time();
+
+    shelf->started = shelf->value || setback_holds(&shelf->setback, now, &shelf->error) ? 0 : now;
+    return shelf->started;
 }
 
 static void *shelf_close(Shelf *shelf, GError **error)
 {
+    void *value = shelf->value;
+
+    if (shelf->error && shelf->started) {
+        setback_note(&shelf->setback, shelf->error, shelf->started, g_get_monotonic_time());
+    }
     if (shelf->error) {
-        g_propagate_error(error, g_error_copy(shelf->error));
+        g_propagate_error(error, g_steal_pointer(&shelf->error));
     }
     g_mutex_unlock(&shelf->lock);
-    return shelf->value;
+    return value;
 }
 
 Lab *lab_new(const json_t *options)
@@ -122,7 +133,7 @@ const Kernel *lab_kernel(Lab *lab, const char *spec, GError **error)
 {
     Shelf *shelf = shelf_open(lab, g_strconcat("kernel ", spec, NULL), (GDestroyNotify)kernel_free);
 
-    if (is_empty(shelf)) {
+    if (is_to_be_made(shelf)) {
         shelf->value = kernel_open(spec, &shelf->error);
     }
     return shelf_close(shelf, error);
@@ -196,7 +207,7 @@ const Machine *lab_machine(Lab *lab, const Job *job, uint64_t disk_size, unsigne
         return NULL;
     }
     Shelf *shelf = shelf_open(lab, machine_key(&machine, job->profile), machine_free);
-    if (is_empty(shelf)) {
+    if (is_to_be_made(shelf)) {
         g_autofree char **programs = (char **)g_hash_table_get_keys_as_array(lab->programs, NULL);
 
         machine.initramfs = initramfs_build(machine.kernel, job->profile, programs, &shelf->error);
@@ -256,7 +267,7 @@ Base *lab_base(Lab *lab, const Job *job, GError **error)
                                   : json_text(json_object_get(job->description, "kernel"), "spec"),
                   job->profile->name, job->profile->mkfs_options, NULL),
         (GDestroyNotify)base_unref);
-    if (is_empty(shelf)) {
+    if (is_to_be_made(shelf)) {
         shelf->value = make_base(lab, job, given, fill, &shelf->error);
     }
     return shelf_close(shelf, error);

@@ -36,7 +36,7 @@ void lab_expect(Lab *lab, const char *const *programs);
 /* The same, but fails for a program that is not installed. */
 bool lab_require(Lab *lab, const char *const *programs, GError **error);
 
-/* The results belong to the lab. What failed once fails again at once, with the same error. */
+/* The results belong to the lab. What has failed is tried again, as setback.h says. */
 const Kernel *lab_kernel(Lab *lab, const char *spec, GError **error);
 const Machine *lab_machine(Lab *lab, const Job *job, uint64_t disk_size, unsigned cpus,
                            GError **error);

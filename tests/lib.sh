@@ -91,6 +91,20 @@ as_user() {
     "${drop[@]}" env -u POWERCUT_CACHE -u XDG_CACHE_HOME HOME=/nonexistent "$@"
 }
 
+# unreliable_qemu: from now on QEMU fails to start once for each file in ./failures.
+unreliable_qemu() {
+    mkdir failures
+    cat >unreliable-qemu <<EOF
+#!/bin/sh
+for failure in "$PWD"/failures/*; do
+    ! rm "\$failure" 2>/dev/null || { echo 'out of memory for now' >&2 && exit 1; }
+done
+exec "$TOP/build/lib/powercut/qemu/qemu-system-x86_64" "\$@"
+EOF
+    chmod +x unreliable-qemu
+    export POWERCUT_QEMU=$PWD/unreliable-qemu
+}
+
 # pack_default_kernel FILE: as a Debian package, from the folder ./package.
 pack_default_kernel() {
     local shipped=$TOP/build/lib/powercut/kernel

@@ -1,5 +1,7 @@
 #include "vm/pool.h"
 
+#include "common/setback.h"
+
 #define BOOT_POLL_MILLISECONDS 10
 
 struct Pool {
@@ -8,9 +10,15 @@ struct Pool {
     unsigned size, busy;
     bool reuse;
     GQueue idle;          /* oldest first */
-    GHashTable *failures; /* Machine -> why it never booted: the next test need not wait for that */
+    GHashTable *failures; /* Machine -> Setback, for those that have never booted */
     GHashTable *booted;   /* the machines that have */
 };
+
+static void setback_free(gpointer setback)
+{
+    setback_clear(setback);
+    g_free(setback);
+}
 
 Pool *pool_new(unsigned size, bool reuse)
 {
@@ -18,7 +26,7 @@ Pool *pool_new(unsigned size, bool reuse)
 
     pool->size = size;
     pool->reuse = reuse;
-    pool->failures = g_hash_table_new_full(NULL, NULL, NULL, (GDestroyNotify)g_error_free);
+    pool->failures = g_hash_table_new_full(NULL, NULL, NULL, setback_free);
     pool->booted = g_hash_table_new(NULL, NULL);
     return pool;
 }
@@ -74,11 +82,8 @@ static bool take_place(Pool *pool, const Wish *wish, Guest **guest, GError **err
     while (pool->busy == pool->size && !is_stopped(wish)) {
         g_cond_wait(&pool->changed, &pool->lock);
     }
-    const GError *failure = g_hash_table_lookup(pool->failures, wish->machine);
-    if (failure) {
-        g_propagate_error(error, g_error_copy(failure));
-    }
-    if (failure || is_stopped(wish)) {
+    const Setback *setback = g_hash_table_lookup(pool->failures, wish->machine);
+    if ((setback && setback_holds(setback, g_get_monotonic_time(), error)) || is_stopped(wish)) {
         return false;
     }
     pool->busy++;
@@ -86,14 +91,19 @@ static bool take_place(Pool *pool, const Wish *wish, Guest **guest, GError **err
     return true;
 }
 
-static void note_boot(Pool *pool, const Machine *machine, const GError *failure)
+static void note_boot(Pool *pool, const Machine *machine, const GError *failure, int64_t start)
 {
     g_autoptr(GMutexLocker) locker = g_mutex_locker_new(&pool->lock);
 
     if (!failure) {
         g_hash_table_add(pool->booted, (gpointer)machine);
+        g_hash_table_remove(pool->failures, machine);
     } else if (!g_hash_table_contains(pool->booted, machine)) {
-        g_hash_table_insert(pool->failures, (gpointer)machine, g_error_copy(failure));
+        if (!g_hash_table_contains(pool->failures, machine)) {
+            g_hash_table_insert(pool->failures, (gpointer)machine, g_new0(Setback, 1));
+        }
+        setback_note(g_hash_table_lookup(pool->failures, machine), failure, start,
+                     g_get_monotonic_time());
     }
 }
 
@@ -105,6 +115,7 @@ Guest *pool_acquire(Pool *pool, const Wish *wish, GError **error)
     if (!take_place(pool, wish, &guest, error)) {
         return NULL;
     }
+    int64_t start = g_get_monotonic_time();
     if (!guest) {
         guest = guest_start(wish->machine, &failure);
     }
@@ -115,7 +126,7 @@ Guest *pool_acquire(Pool *pool, const Wish *wish, GError **error)
         }
         guest_await_boot(guest, BOOT_POLL_MILLISECONDS, &failure);
     }
-    note_boot(pool, wish->machine, failure);
+    note_boot(pool, wish->machine, failure, start);
     if (failure) {
         g_propagate_error(error, failure);
         pool_release(pool, guest, false);

@@ -49,7 +49,12 @@ static bool check_syntax(const TestCase *test, GError **error)
     if (pid < 0) {
         return false;
     }
-    if (process_finish(pid, false) == 0) {
+    int status = process_finish(pid, false);
+    if (WIFSIGNALED(status)) {
+        return fail_tool(error, "%s: the check of its syntax was ended by signal %d; try again",
+                         test->path, WTERMSIG(status));
+    }
+    if (status == 0) {
         return check_blanks(test, BLANKS_IN_CONTINUATION, "the backslash", error);
     }
     if (!check_blanks(test, BLANKS_AFTER_DOCUMENT, "the end of the here-document", error)) {

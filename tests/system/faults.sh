@@ -84,6 +84,14 @@ test_qemu_ended_while_tracing() {
     done
 }
 
+# The first job is the one that boots a guest and makes the base image for all.
+test_a_passing_error_hits_one_job() {
+    unreliable_qemu
+    touch failures/1
+    powercut 3 run thesis/chmod thesis/chown --jobs 1 --out out
+    holds '[.results[].status] == ["error", "pass"], (.results[0].reason | contains("out of memory for now"))'
+}
+
 # on_small_disk SIZE FUNCTION: runs it in a shell for which ./small is a disk of that size.
 on_small_disk() {
     mkdir -p small

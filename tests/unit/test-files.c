@@ -1,5 +1,6 @@
-/* Sparse files, and the store of contents. */
+/* Sparse files, the store of contents, and setbacks. */
 #include "common/file.h"
+#include "common/setback.h"
 #include "guest/initramfs/protocol.h"
 #include "tests/unit/unit.h"
 #include "tracer/contents.h"
@@ -84,8 +85,30 @@ static void test_contents(void)
     expect_error(&error, EXIT_TOOL, path);
 }
 
+static void test_setbacks(void)
+{
+    const int64_t second = G_USEC_PER_SEC;
+    g_autoptr(GError) failure = g_error_new_literal(POWERCUT_ERROR, EXIT_TOOL, "no room");
+    Setback cheap = {NULL}, costly = {NULL};
+    GError *error = NULL;
+
+    for (int64_t now = 0; now < second; now += 1000) {
+        g_assert_false(setback_holds(&cheap, now, NULL));
+        setback_note(&cheap, failure, now, now + 1000);
+    }
+    setback_note(&costly, failure, 0, 60 * second);
+    g_assert_false(setback_holds(&costly, 60 * second, NULL));
+    setback_note(&costly, failure, 60 * second, 120 * second);
+    g_assert_true(setback_holds(&costly, 121 * second, &error));
+    expect_error(&error, EXIT_TOOL, "no room");
+    g_assert_false(setback_holds(&costly, 720 * second, NULL));
+    setback_clear(&cheap);
+    setback_clear(&costly);
+}
+
 void add_file_tests(void)
 {
     g_test_add_func("/file/copy-hash-compare", test_copy_hash_compare);
     g_test_add_func("/file/contents", test_contents);
+    g_test_add_func("/file/setbacks", test_setbacks);
 }

@@ -1,0 +1,22 @@
+# shellcheck shell=bash
+# Faults that take long to show.
+
+test_a_passing_error_spoils_no_reproducer() {
+    local whole forget='UPDATE findings SET reproducer = NULL; DELETE FROM reproducers'
+    local reproducers='SELECT reproducer, steps, verified FROM reproducers'
+    printf '%s\n' '# define' A A/foo bar '# run' 'mkdir A 0777' 'open Afoo O_RDWR|O_CREAT 0777' 'dwrite Afoo 0 32768' \
+        'open bar O_RDWR|O_CREAT 0777' >padded.jlang
+    powercut 1 campaign padded.jlang --fs f2fs --jobs 1 --out out --json
+    holds '.campaign.groups[] | .steps == "mkdir creat dwrite", .verified' stdout
+    whole=$(sqlite3 out/campaign.db "$reproducers")
+    unreliable_qemu
+
+    sqlite3 out/campaign.db "$forget"
+    touch failures/{1..1000}
+    powercut 1 campaign --jobs 1 --out out
+    says stdout 'no reproducer yet'
+
+    rm -f failures/* && touch failures/{1..4}
+    powercut 1 campaign --jobs 1 --out out
+    [ "$(sqlite3 out/campaign.db "$reproducers")" = "$whole" ] || fail "it is another: $(cat stdout)"
+}
