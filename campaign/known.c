@@ -1,6 +1,7 @@
 #include "campaign/known.h"
 
 #include "classifier/consequence.h"
+#include "common/durable.h"
 #include "common/text.h"
 #include "workloads/bounds.h"
 #include "workloads/workload.h"
@@ -166,7 +167,8 @@ bool known_append(const char *path, const json_t *groups, GError **error)
     if (!old || (exists && g_str_equal(old, text->str))) {
         return old != NULL;
     }
-    return g_file_set_contents(exists ? real : path, text->str, -1, error) &&
+    return durable_save(exists ? real : path, text->str, text->len,
+                        exists ? (int)(info.st_mode & 0777) : 0666, error) &&
            (!exists || chmod(real, info.st_mode) == 0 ||
             fail_errno(error, "cannot write %s", path));
 }

@@ -4,6 +4,7 @@
 #include "cli/output.h"
 #include "cli/progress.h"
 #include "cli/stages.h"
+#include "common/durable.h"
 #include "pipeline/pipeline.h"
 #include "report/comparison.h"
 #include "report/plot.h"
@@ -16,8 +17,8 @@ static bool save(const Run *run, const json_t *options, const char *kind, char *
     g_autofree char *owned = text;
     g_autofree char *fallback = g_strdup_printf("%s/compare.%s", run->workspace->path, kind);
 
-    return g_file_set_contents(json_object_get(options, kind) ? json_text(options, kind) : fallback,
-                               owned, -1, error);
+    return durable_save(json_object_get(options, kind) ? json_text(options, kind) : fallback, owned,
+                        strlen(owned), 0666, error);
 }
 
 static void print_rows(json_t *rows, const json_t *options)

@@ -1,6 +1,6 @@
 #include "cli/command.h"
 #include "cli/output.h"
-#include "common/file.h"
+#include "common/batch.h"
 #include "pipeline/targets.h"
 #include "workloads/generator.h"
 #include "workloads/jlang.h"
@@ -58,8 +58,8 @@ static void print_count(const Generator *generator, const json_t *options)
 
 static bool stream(Generator *generator, const json_t *options, const char *format, GError **error)
 {
-    const char *folder = json_string_value(json_object_get(options, "out")),
-               *wanted = json_text(options, "id");
+    g_auto(Batch) files = {.folder = json_string_value(json_object_get(options, "out"))};
+    const char *wanted = json_text(options, "id");
     g_autoptr(GString) text = g_string_new(NULL);
     const Workload *workload;
 
@@ -70,23 +70,23 @@ static bool stream(Generator *generator, const json_t *options, const char *form
             continue;
         }
         format_workload(g_string_truncate(text, 0), workload, id.text, format);
-        g_autofree char *path =
-            folder ? g_strdup_printf("%s/%s.%s", folder, id.text, *format == 's' ? "sh" : format)
-                   : NULL;
-        if (path ? !folder_make(folder, error) || !file_create(path, text->str, 0666, error)
-                 : fputs(text->str, stdout) < 0 || *wanted) {
-            return !path;
+        g_autofree char *name =
+            files.folder ? g_strconcat(id.text, ".", *format == 's' ? "sh" : format, NULL) : NULL;
+        if (name && !batch_add(&files, name, text->str, error)) {
+            return false;
         }
-        if (*wanted) {
-            return true;
+        if ((!name && fputs(text->str, stdout) < 0) || *wanted) {
+            break;
         }
     }
-    return text->len ||
-           fail_input(error,
-                      *wanted
-                          ? "no workload within these bounds has that id; give the bounds that it "
-                            "came from"
-                          : "no workload is within these bounds; widen --files or --operations");
+    return text->len
+               ? batch_flush(&files, error)
+               : fail_input(
+                     error,
+                     *wanted
+                         ? "no workload within these bounds has that id; give the bounds that it "
+                           "came from"
+                         : "no workload is within these bounds; widen --files or --operations");
 }
 
 static ExitStatus run(char **arguments, json_t *options, GError **error)

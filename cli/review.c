@@ -2,6 +2,7 @@
 
 #include "campaign/known.h"
 #include "cli/output.h"
+#include "common/durable.h"
 #include "report/junit.h"
 #include "report/review-text.h"
 
@@ -10,7 +11,7 @@ static bool save_junit(Store *store, const json_t *review, const char *path, GEr
     g_autoptr(json_t) skeletons = review_skeletons(store, error);
     g_autofree char *xml = skeletons ? junit_of_campaign(review, skeletons) : NULL;
 
-    return xml && g_file_set_contents(path, xml, -1, error);
+    return xml && durable_save(path, xml, strlen(xml), 0666, error);
 }
 
 /* Adds what is new to the known findings, and reviews the campaign with those. */

@@ -1,5 +1,7 @@
 #include "common/file.h"
 
+#include "common/durable.h"
+
 #include <fcntl.h>
 #include <ftw.h>
 #include <sys/file.h>
@@ -204,7 +206,8 @@ bool file_finish(FILE *file, const char *path, GError **error)
 {
     bool ok = fflush(file) == 0 && !ferror(file);
 
-    return (fclose(file) == 0 && ok) || fail_errno(error, "cannot write %s", path);
+    return fclose(file) == 0 && ok ? durable_sync(path, error)
+                                   : fail_errno(error, "cannot write %s", path);
 }
 
 static int compare_names(gconstpointer a, gconstpointer b)
@@ -227,7 +230,7 @@ GStrv file_list(const char *path)
 
 bool folder_make(const char *path, GError **error)
 {
-    return g_mkdir_with_parents(path, 0777) == 0 ||
+    return durable_mkdir(path) ||
            fail_input(error, "%s: cannot make this folder: %s; choose another --out", path,
                       g_strerror(errno));
 }
@@ -251,9 +254,7 @@ int folder_lock(const char *path, bool writing, GError **error)
 bool file_create(const char *path, const char *text, int mode, GError **error)
 {
     return g_file_test(path, G_FILE_TEST_EXISTS | G_FILE_TEST_IS_SYMLINK) ||
-           g_file_set_contents_full(
-               path, text, -1, G_FILE_SET_CONTENTS_CONSISTENT | G_FILE_SET_CONTENTS_ONLY_EXISTING,
-               mode, error);
+           durable_save(path, text, strlen(text), mode, error);
 }
 
 static int remove_entry(const char *path, const struct stat *stat G_GNUC_UNUSED,

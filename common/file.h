@@ -47,7 +47,7 @@ bool file_hash(int fd, uint64_t offset, uint64_t size, Hash *hash);
 /* Finds the first byte at which two files of @size bytes differ; @size if there is none. */
 bool file_compare(int a, int b, uint64_t size, uint64_t *difference);
 
-/* Flushes and closes a stream that was written to @path. */
+/* Closes a stream that was written to @path, and syncs it as durable_sync() does. */
 bool file_finish(FILE *file, const char *path, GError **error);
 
 /* Returns the names in a folder, sorted; none if it cannot be read. */
@@ -57,7 +57,7 @@ GStrv file_list(const char *path);
 bool folder_make(const char *path, GError **error);
 int folder_lock(const char *path, bool writing, GError **error);
 
-/* Writes a file that is not there yet, as a whole or not at all. One that is there stays. */
+/* Writes a file that is not there yet, as durable_save() does. One that is there stays. */
 bool file_create(const char *path, const char *text, int mode, GError **error);
 
 /* Removes a file, or a folder and all in it, without following links. */

@@ -1,5 +1,6 @@
 #include "common/json.h"
 
+#include "common/durable.h"
 #include "common/file.h"
 #include "common/text.h"
 
@@ -67,14 +68,15 @@ void json_write(const json_t *object, FILE *file)
 bool json_save(const json_t *object, const char *path, GError **error)
 {
     g_autofree char *partial = g_strconcat(path, ".partial", NULL);
-    FILE *file = fopen(partial, "we");
 
+    unlink(partial); /* what is there may be a link to anywhere */
+    g_autoptr(FILE) file = fopen(partial, "wxe");
     if (!file) {
         return fail_errno(error, "cannot write %s", path);
     }
     json_write(object, file);
-    if (file_finish(file, path, error) &&
-        (rename(partial, path) == 0 || fail_errno(error, "cannot write %s", path))) {
+    if (((fflush(file) == 0 && !ferror(file)) || fail_errno(error, "cannot write %s", path)) &&
+        durable_rename(fileno(file), partial, path, error)) {
         return true;
     }
     unlink(partial);

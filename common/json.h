@@ -30,7 +30,7 @@ json_t *json_count(double count);
 
 void json_write(const json_t *object, FILE *file);
 
-/* Replaces @path as a whole, or not at all. */
+/* Replaces @path as durable_save() does. */
 bool json_save(const json_t *object, const char *path, GError **error);
 
 /* Loads an object whose "format" is @format. */

@@ -13,6 +13,7 @@
 
 #define TEMP_PREFIX "powercut-tmp-"
 #define TEMP_LOCK "in-use"
+#define SECONDS_TO_LOCK 600
 #define MAX_DESCRIPTORS 16384
 
 /* The signal thread takes this for good, so that no other thread reports what it has done. */
@@ -176,7 +177,7 @@ char *process_output(const char *const *argv, const char *directory, GError **er
     return NULL;
 }
 
-/* SIGKILL leaves a folder behind, but not its lock. */
+/* SIGKILL leaves a folder behind, but not its lock. A power cut may empty the lock file. */
 static void remove_abandoned(const char *parent)
 {
     g_auto(GStrv) names = file_list(parent);
@@ -190,7 +191,8 @@ static void remove_abandoned(const char *parent)
             S_ISDIR(stat.st_mode) && stat.st_uid == geteuid()) {
             g_auto(Fd) fd = open(lock_path, O_RDWR | O_CLOEXEC);
 
-            if (fd >= 0 && file_size(fd) && flock(fd, LOCK_EX | LOCK_NB) == 0) {
+            if (fd >= 0 && (file_size(fd) || time(NULL) - stat.st_mtime > SECONDS_TO_LOCK) &&
+                flock(fd, LOCK_EX | LOCK_NB) == 0) {
                 file_remove_tree(path);
             }
         }
@@ -217,6 +219,18 @@ TempDir *temp_dir_new(const char *parent, GError **error)
     }
     g_hash_table_insert(temp_dirs, path, GINT_TO_POINTER(fd));
     return g_steal_pointer(&path);
+}
+
+static gboolean is_above(gpointer folder, gpointer lock_fd G_GNUC_UNUSED, gpointer path)
+{
+    return g_str_has_prefix(path, folder);
+}
+
+bool temp_dir_holds(const char *path)
+{
+    g_autoptr(GMutexLocker) locker = g_mutex_locker_new(&lock);
+
+    return temp_dirs && g_hash_table_find(temp_dirs, is_above, (gpointer)path);
 }
 
 void temp_dir_free(TempDir *path)

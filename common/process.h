@@ -37,3 +37,6 @@ typedef char TempDir;
 TempDir *temp_dir_new(const char *parent, GError **error);
 void temp_dir_free(TempDir *path);
 G_DEFINE_AUTOPTR_CLEANUP_FUNC(TempDir, temp_dir_free)
+
+/* Whether @path was built from that of one of these folders. */
+bool temp_dir_holds(const char *path);

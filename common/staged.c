@@ -1,5 +1,6 @@
 #include "common/staged.h"
 
+#include "common/durable.h"
 #include "common/file.h"
 
 #include <fcntl.h>
@@ -30,8 +31,7 @@ bool staged_open(Staged *staged, const char *path, bool may_replace, GError **er
 
 bool staged_finish(Staged *staged, GError **error)
 {
-    return rename(staged->partial, staged->path) == 0 ||
-           fail_errno(error, "cannot write %s", staged->path);
+    return durable_rename(staged->fd, staged->partial, staged->path, error);
 }
 
 void staged_clear(Staged *staged)

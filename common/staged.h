@@ -1,4 +1,4 @@
-/* A file that appears at its path once it is whole, or not at all. */
+/* A file that appears at its path once it is whole and durable, or not at all. */
 #pragma once
 
 #include "common/process.h"

@@ -1,9 +1,8 @@
 #include "pipeline/pipeline.h"
 
+#include "common/durable.h"
 #include "common/parallel.h"
 #include "pipeline/stages.h"
-
-#include <unistd.h>
 
 typedef struct {
     Run *run;
@@ -24,6 +23,16 @@ static json_t *perform(Lab *lab, const Job *job, Stage stage, json_t *plan, GErr
     }
 }
 
+/* A record refers to the contents that its stage has stored, so those are synced first. */
+static bool save_record(const Job *job, Stage stage, json_t *record, GError **error)
+{
+    g_autofree char *contents = job_path(job, CONTENTS_FILE);
+
+    return (stage == STAGE_IMAGES || !g_file_test(contents, G_FILE_TEST_EXISTS) ||
+            durable_sync(contents, error)) &&
+           job_save_record(job, stage, record, error);
+}
+
 /* Returns the stage's record, which says so if it failed. */
 static json_t *run_stage(Lab *lab, const Job *job, Stage stage, json_t *plan)
 {
@@ -31,7 +40,6 @@ static json_t *run_stage(Lab *lab, const Job *job, Stage stage, json_t *plan)
     g_autoptr(GError) unsaved = NULL;
     int64_t start = g_get_monotonic_time();
 
-    job_forget(job, stage);
     g_autoptr(json_t) record = perform(lab, job, stage, plan, &error);
     if (!record && stage != STAGE_TRACE && error->code == EXIT_INPUT) {
         g_prefix_error(&error, "%s on %s: ", job->test->name, job->profile->name);
@@ -41,8 +49,8 @@ static json_t *run_stage(Lab *lab, const Job *job, Stage stage, json_t *plan)
     if (stage == STAGE_IMAGES) {
         json_object_set(record, "plan", plan);
     }
-    return job_save_record(job, stage, record, &unsaved) || error ? g_steal_pointer(&record)
-                                                                  : job_error_record(unsaved);
+    return save_record(job, stage, record, &unsaved) || error ? g_steal_pointer(&record)
+                                                              : job_error_record(unsaved);
 }
 
 /* `test` goes on with the plan of `images`, and makes one first if there is none or it is to
@@ -86,6 +94,10 @@ static json_t *run_job(const Pipeline *pipeline, const Job *job)
                                    : job_load_record(job, first - 1, &error);
 
     record = record ? record : job_error_record(error);
+    if (first != STAGE_TRACE && first != STAGE_CLASSIFY && !job_has_stopped(record)) {
+        job_forget(job, first);
+        durable_sync_names(job->folder, NULL); /* saving the record reports a failing disk */
+    }
     for (Stage stage = first; stage <= MIN(pipeline->last, STAGE_TEST) && !job_has_stopped(record);
          stage++) {
         json_decref(record);
@@ -113,11 +125,10 @@ static void run_nth(size_t index, void *data)
 json_t *pipeline_run(Run *run, Stage first, Stage last, const json_t *options)
 {
     g_autofree json_t **records = g_new0(json_t *, run->jobs->len);
-    g_autofree char *stale = workspace_result_path(run->workspace);
     json_t *list = json_array();
 
     if (first != STAGE_CLASSIFY) {
-        unlink(stale);
+        workspace_forget_result(run->workspace, NULL);
     }
     parallel_for(run->jobs->len, run->lab->options.jobs, run_nth,
                  &(Pipeline){run, first, last, options, records});

@@ -1,5 +1,6 @@
 #include "pipeline/workspace.h"
 
+#include "common/durable.h"
 #include "common/file.h"
 
 #include <sys/stat.h>
@@ -33,23 +34,34 @@ static Workspace *lock_folder(const char *path, bool writing, GError **error)
     return workspace->lock < 0 ? NULL : g_steal_pointer(&workspace);
 }
 
-static bool clear_earlier_run(const Workspace *workspace, GError **error)
+static bool check_is_free(const Workspace *workspace, GError **error)
 {
-    bool is_ours = workspace_exists(workspace->path);
-
     for (size_t i = 0; i < G_N_ELEMENTS(own_names); i++) {
         g_autofree char *path = inside(workspace, own_names[i]);
         struct stat info;
 
-        if (is_ours) {
-            file_remove_tree(path);
-        } else if (lstat(path, &info) == 0) {
+        if (lstat(path, &info) == 0) {
             return fail_input(
                 error, "%s: is not from powercut, which would overwrite it; choose another --out",
                 path);
         }
     }
     return true;
+}
+
+/* An earlier run's list of jobs is emptied first, so that a power cut leaves none half gone. */
+static bool start_empty(const Workspace *workspace, GError **error)
+{
+    if (!workspace_exists(workspace->path)) {
+        return check_is_free(workspace, error) && workspace_save(workspace, error);
+    }
+    bool unlisted = workspace_forget_result(workspace, NULL) && workspace_save(workspace, NULL);
+    for (size_t i = 0; i < G_N_ELEMENTS(own_names); i++) {
+        g_autofree char *path = inside(workspace, own_names[i]);
+
+        file_remove_tree(path);
+    }
+    return unlisted || workspace_save(workspace, error); /* a full disk has room now */
 }
 
 Workspace *workspace_create(const char *path, GError **error)
@@ -67,8 +79,8 @@ Workspace *workspace_create(const char *path, GError **error)
     workspace->temporary = g_steal_pointer(&temporary);
     workspace->jobs = json_array();
     g_autofree char *jobs = inside(workspace, "jobs");
-    if (!clear_earlier_run(workspace, error) || !workspace_save(workspace, error) ||
-        ((mkdir(jobs, 0777) != 0 || mkdir(workspace->bases, 0777) != 0) &&
+    if (!start_empty(workspace, error) ||
+        ((!durable_mkdir(jobs) || !durable_mkdir(workspace->bases)) &&
          !fail_errno(error, "cannot write in %s", workspace->path))) {
         return NULL;
     }
@@ -130,8 +142,10 @@ bool workspace_save(const Workspace *workspace, GError **error)
 {
     g_autofree char *path = inside(workspace, RUN_FILE);
     g_autoptr(json_t) run = json_pack("{si sO}", "format", RUN_FORMAT, "jobs", workspace->jobs);
+    g_autofree char *jobs = inside(workspace, "jobs");
 
-    return json_save(run, path, error);
+    return (!json_array_size(workspace->jobs) || durable_sync_names(jobs, error)) &&
+           json_save(run, path, error);
 }
 
 char *workspace_job_path(const Workspace *workspace, size_t index)
@@ -143,4 +157,11 @@ char *workspace_job_path(const Workspace *workspace, size_t index)
 char *workspace_result_path(const Workspace *workspace)
 {
     return inside(workspace, own_names[0]);
+}
+
+bool workspace_forget_result(const Workspace *workspace, GError **error)
+{
+    g_autofree char *path = workspace_result_path(workspace);
+
+    return unlink(path) != 0 || durable_sync_names(workspace->path, error);
 }

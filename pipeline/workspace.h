@@ -37,3 +37,6 @@ bool workspace_save(const Workspace *workspace, GError **error);
 
 char *workspace_job_path(const Workspace *workspace, size_t index);
 char *workspace_result_path(const Workspace *workspace);
+
+/* Removes the run's result for good, before what it is made of changes. */
+bool workspace_forget_result(const Workspace *workspace, GError **error);

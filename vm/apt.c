@@ -1,5 +1,6 @@
 #include "vm/apt.h"
 
+#include "common/durable.h"
 #include "common/file.h"
 #include "common/paths.h"
 
@@ -95,7 +96,9 @@ static bool update(const Apt *apt, AptSuites suites, GError **error)
     }
     g_autofree char *output =
         apt_run(apt, "apt-get", (const char *[]){"update", NULL}, NULL, error);
-    return output && g_file_set_contents(stamp, "", 0, error);
+    /* The stamp vouches for the lists. */
+    return output && durable_sync_all(apt->folder, error) &&
+           g_file_set_contents(stamp, "", 0, error);
 }
 
 Apt *apt_open(AptSuites suites, GError **error)

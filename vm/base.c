@@ -1,5 +1,6 @@
 #include "vm/base.h"
 
+#include "common/durable.h"
 #include "common/file.h"
 #include "common/process.h"
 #include "guest/initramfs/protocol.h"
@@ -66,12 +67,11 @@ Base *base_store(int fd, const char *folder, GError **error)
     }
     g_autofree char *partial = base_path(staging, id.text);
     g_auto(Fd) copy = open(partial, O_RDWR | O_CREAT | O_CLOEXEC, 0644);
-    if (copy < 0 || ftruncate(copy, (off_t)size) != 0 || !file_copy(fd, 0, copy, 0, size) ||
-        rename(partial, path) != 0) {
+    if (copy < 0 || ftruncate(copy, (off_t)size) != 0 || !file_copy(fd, 0, copy, 0, size)) {
         fail_errno(error, "cannot write %s", path);
         return NULL;
     }
-    return base_new(fd_steal(&copy), id.text);
+    return durable_rename(copy, partial, path, error) ? base_new(fd_steal(&copy), id.text) : NULL;
 }
 
 Base *base_open(const char *folder, const char *id, GError **error)

@@ -1,5 +1,6 @@
 #include "vm/kernel-cache.h"
 
+#include "common/durable.h"
 #include "common/file.h"
 #include "common/paths.h"
 #include "common/process.h"
@@ -87,13 +88,14 @@ char *kernel_cache_add(const char *name, const char *const *debs, GError **error
     g_autofree char *parent = kernel_cache_path(NULL);
     g_autofree char *path = kernel_cache_path(name);
 
-    g_mkdir_with_parents(parent, 0755);
+    durable_mkdir(parent);
     g_autoptr(TempDir) staging = temp_dir_new(parent, error);
     g_autofree char *folder = staging ? g_build_filename(staging, "kernel", NULL) : NULL;
     if (!staging ||
         !unpack_all(folder, debs,
                     g_str_equal(name, KERNEL_OF_APPLIANCE) ? is_useful_to_appliance : is_useful,
-                    error)) {
+                    error) ||
+        !durable_sync_all(parent, error)) {
         return NULL;
     }
     /* The folder appears whole or not at all. If another run was faster, its copy is as good. */
@@ -101,7 +103,7 @@ char *kernel_cache_add(const char *name, const char *const *debs, GError **error
         fail_errno(error, "cannot write %s", path);
         return NULL;
     }
-    return g_steal_pointer(&path);
+    return durable_sync_all(parent, error) ? g_steal_pointer(&path) : NULL;
 }
 
 char *kernel_cache_deb(const char *deb, GError **error)
