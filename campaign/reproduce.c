@@ -204,7 +204,7 @@ bool reproduce_write_files(Store *store, GError **error)
                 g_strdelimit(g_strconcat(json_text(row, "file"), ".", suffix, NULL), "/", '-');
             g_autofree char *path = g_build_filename(folder, name, NULL);
 
-            if (!folder_make(folder, error) ||
+            if (!file_check_no_link(folder, error) || !folder_make(folder, error) ||
                 !file_create(path, json_is_string(text) ? json_string_value(text) : "",
                              g_str_equal(suffix, "xfstests") ? 0777 : 0666, error)) {
                 return false;

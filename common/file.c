@@ -251,6 +251,15 @@ int folder_lock(const char *path, bool writing, GError **error)
     return fd_steal(&fd);
 }
 
+bool file_check_no_link(const char *path, GError **error)
+{
+    return !g_file_test(path, G_FILE_TEST_IS_SYMLINK) ||
+           fail_input(
+               error,
+               "%s: is a link, and powercut does not write through one; replace it by a copy",
+               path);
+}
+
 bool file_create(const char *path, const char *text, int mode, GError **error)
 {
     return g_file_test(path, G_FILE_TEST_EXISTS | G_FILE_TEST_IS_SYMLINK) ||

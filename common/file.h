@@ -57,6 +57,10 @@ GStrv file_list(const char *path);
 bool folder_make(const char *path, GError **error);
 int folder_lock(const char *path, bool writing, GError **error);
 
+/* For what is written in place in a stored folder, where a link could lead to any file of the user.
+ */
+bool file_check_no_link(const char *path, GError **error);
+
 /* Writes a file that is not there yet, as durable_save() does. One that is there stays. */
 bool file_create(const char *path, const char *text, int mode, GError **error);
 

@@ -140,6 +140,23 @@ pid_t process_start(const Launch *launch, GError **error)
     return order.pid;
 }
 
+bool process_await(pid_t pid, unsigned seconds)
+{
+    int64_t deadline = g_get_monotonic_time() + (int64_t)seconds * G_USEC_PER_SEC;
+
+    for (gulong pause = 200;; pause = MIN(pause + pause / 4, 20000)) {
+        siginfo_t info = {0};
+
+        if (waitid(P_PID, (id_t)pid, &info, WEXITED | WNOWAIT | WNOHANG) != 0 || info.si_pid) {
+            return true;
+        }
+        if (g_get_monotonic_time() > deadline) {
+            return false;
+        }
+        g_usleep(pause);
+    }
+}
+
 int process_finish(pid_t pid, bool kill_first)
 {
     siginfo_t info;

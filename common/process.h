@@ -26,6 +26,9 @@ typedef struct {
 /* Returns the child's id, or -1. */
 pid_t process_start(const Launch *launch, GError **error);
 
+/* Returns whether a child ends within so many seconds. It is left for process_finish(). */
+bool process_await(pid_t pid, unsigned seconds);
+
 /* Waits for a child, after killing it if @kill_first. Returns its wait status. */
 int process_finish(pid_t pid, bool kill_first);
 

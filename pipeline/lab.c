@@ -2,6 +2,7 @@
 
 #include "common/file.h"
 #include "common/setback.h"
+#include "pipeline/plugin.h"
 #include "vm/initramfs.h"
 
 #include <fcntl.h>
@@ -90,6 +91,7 @@ Lab *lab_new(const json_t *options)
         .no_explain = json_flag(options, "no-explain"),
         .timeout = (unsigned)json_int(options, "timeout"),
     };
+    plugin_configure(options);
     lab->pool = pool_new(lab->options.jobs, !lab->options.fresh);
     lab->shelves = g_hash_table_new_full(g_str_hash, g_str_equal, g_free, shelf_free);
     lab->programs = g_hash_table_new_full(g_str_hash, g_str_equal, g_free, NULL);

@@ -92,6 +92,10 @@ Run *run_open(const char *folder, const json_t *options, bool writing, GError **
             return NULL;
         }
         g_ptr_array_add(run->jobs, job);
+        g_autofree char *contents = job_path(job, CONTENTS_FILE);
+        if (writing && !file_check_no_link(contents, error)) {
+            return NULL;
+        }
         lab_expect(run->lab, (const char *const *)job->test->programs);
     }
     if (run->jobs->len == 0) {

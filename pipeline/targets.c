@@ -1,5 +1,6 @@
 #include "pipeline/targets.h"
 
+#include "pipeline/plugin.h"
 #include "workloads/profile-file.h"
 
 #include <unistd.h>
@@ -40,6 +41,7 @@ GPtrArray *targets_load_profiles(const json_t *options, GError **error)
             return NULL;
         }
         g_ptr_array_add(profiles, profile);
+        plugin_allow(profile);
         for (unsigned i = 0; i + 1 < profiles->len; i++) {
             if (g_str_equal(((Profile *)profiles->pdata[i])->name, profile->name)) {
                 fail_input(error, "%s: two profiles are called %s; rename the file", *name,

@@ -1,35 +1,26 @@
 #include "pipeline/writes.h"
 
 #include "common/file.h"
-#include "common/paths.h"
-#include "common/process.h"
-#include "common/text.h"
+#include "pipeline/plugin.h"
 
 #include <inttypes.h>
 
 #define MAX_DRAWN 400
 
 /* Has the plug-in name those of @writes that have no name yet. Names are no more than a help. */
-static void add_names(json_t *writes, const char *plugin, int image, uint64_t start)
+static void add_names(json_t *writes, const Profile *profile, int image, uint64_t start)
 {
-    g_auto(Fd) input = file_anonymous(0, NULL);
-    g_auto(Fd) output = file_anonymous(0, NULL);
-    g_auto(Fd) errors = file_anonymous(0, NULL);
-    g_autofree char *offset = g_strdup_printf("%" PRIu64, start);
+    g_autoptr(GString) questions = g_string_new(NULL);
     json_t *write;
     size_t index;
 
     json_array_foreach(writes, index, write) {
-        dprintf(input, "%" PRIu64 " %" PRId64 "\n", (uint64_t)json_int(write, "offset") - start,
-                json_int(write, "length"));
+        g_string_append_printf(questions, "%" PRIu64 " %" PRId64 "\n",
+                               (uint64_t)json_int(write, "offset") - start,
+                               json_int(write, "length"));
     }
-    lseek(input, 0, SEEK_SET);
-    pid_t pid = process_start(&(Launch){(const char *[]){plugin, "/proc/self/fd/3", offset, NULL},
-                                        NULL, output, errors, &image, 1, input},
-                              NULL);
-    g_autofree char *text =
-        pid > 0 && process_finish(pid, false) == 0 ? file_read_text(output) : g_strdup("");
-    g_auto(GStrv) lines = g_strsplit(text, "\n", -1);
+    g_autofree char *text = plugin_ask(profile, image, start, questions->str);
+    g_auto(GStrv) lines = g_strsplit(text ? text : "", "\n", -1);
     for (size_t i = 0; lines[i]; i++) {
         if (*lines[i] && (write = json_array_get(writes, i))) {
             json_object_update_missing_new(
@@ -39,10 +30,8 @@ static void add_names(json_t *writes, const char *plugin, int image, uint64_t st
 }
 
 /* What the workload allocated has its name once it has been unmounted; what it freed, before it. */
-static void name_writes(json_t *writes, const Opened *opened, const char *name)
+static void name_writes(json_t *writes, const Opened *opened, const Profile *profile)
 {
-    g_autofree char *relative = g_build_filename("plugins", name, NULL);
-    g_autofree char *plugin = strchr(name, '/') ? g_strdup(name) : path_of_part(relative);
     g_autoptr(Image) before = image_before(opened->space);
 
     for (int whole = 1; whole >= 0; whole--) {
@@ -50,7 +39,7 @@ static void name_writes(json_t *writes, const Opened *opened, const char *name)
 
         if (fd >= 0 && image_export(before, opened->base->fd, fd, NULL) &&
             (!whole || trace_replay(opened->trace, fd, NULL))) {
-            add_names(writes, plugin, fd, opened->base->volume.offset);
+            add_names(writes, profile, fd, opened->base->volume.offset);
         }
     }
 }
@@ -67,8 +56,8 @@ json_t *writes_describe(const Opened *opened, const Profile *profile, const GArr
                               (json_int_t)write->offset, "length", (json_int_t)write->length, "fua",
                               write->fua, "line", (json_int_t)write->line));
     }
-    if (commands->len && *profile->plugin) {
-        name_writes(writes, opened, *profile->plugin);
+    if (commands->len && plugin_is_usable(profile)) {
+        name_writes(writes, opened, profile);
     }
     return writes;
 }
@@ -122,7 +111,8 @@ json_t *writes_timeline(const Opened *opened, const Profile *profile)
                 (json_int_t)(mark->mark == MARK_SYNC ? 0 : trace_checkpoints_by(trace, instant))));
     }
     json_t *writes = timeline_writes(opened, profile, &count);
-    return json_pack("{sI sI sI so so so}", "start", (json_int_t)trace->start, "end",
+    return json_pack("{sI sI sI so so so ss*}", "start", (json_int_t)trace->start, "end",
                      (json_int_t)trace->end, "write_count", (json_int_t)count, "writes", writes,
-                     "flushes", flushes, "checkpoints", checkpoints);
+                     "flushes", flushes, "checkpoints", checkpoints, "note",
+                     plugin_trouble(profile));
 }

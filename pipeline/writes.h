@@ -10,5 +10,8 @@
  */
 json_t *writes_describe(const Opened *opened, const Profile *profile, const GArray *commands);
 
-/* Returns the "start", "end", "writes", "flushes" and "checkpoints" of a timeline, as instants. */
+/*
+ * Returns the "start", "end", "writes", "flushes" and "checkpoints" of a timeline, as instants; and
+ * a "note" if the plug-in was not run, or did not end.
+ */
 json_t *writes_timeline(const Opened *opened, const Profile *profile);

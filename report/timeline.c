@@ -182,5 +182,8 @@ void timeline_append(GString *html, const json_t *result, const json_t *finding)
         g_string_append_printf(html, " Only the first %zu of %.0f writes are drawn.",
                                json_array_size(writes), json_number(timeline, "write_count"));
     }
+    if (*json_text(timeline, "note")) {
+        markup_printf(html, " Here %s.", json_text(timeline, "note"));
+    }
     g_string_append(html, "</p>\n");
 }

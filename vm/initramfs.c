@@ -3,6 +3,7 @@
 #include "common/file.h"
 #include "common/paths.h"
 #include "common/process.h"
+#include "vm/libraries.h"
 #include "vm/modules.h"
 
 static const char *const helpers[] = {"fsync",      "fdatasync", "sync",
@@ -49,28 +50,19 @@ char *initramfs_find_program(const Profile *profile, const char *name, GError **
 
 static bool add_libraries(Cpio *cpio, const char *program, GError **error)
 {
-    /* ldd fails on a static program or a script, and neither needs a library. */
-    g_autofree char *output = process_output((const char *[]){"ldd", program, NULL}, NULL, NULL);
-    g_auto(GStrv) lines = g_strsplit(output ? output : "", "\n", -1);
+    g_auto(GStrv) libraries = libraries_of(program, error);
 
-    for (char **line = lines; *line; line++) {
-        char *start = strchr(*line, '/'), *end = g_strrstr(*line, " (0x");
+    for (char **library = libraries; libraries && *library; library++) {
+        g_autofree char *path = g_canonicalize_filename(*library, NULL);
+        g_autofree char *name = g_path_get_basename(path);
+        g_autofree char *standard = g_build_filename("/usr/lib", name, NULL);
 
-        if (strstr(*line, "not found")) {
-            return fail_tool(error, "%s lacks a library: %s", program, g_strstrip(*line));
+        if (!cpio_add_host(cpio, path, *library, error)) {
+            return false;
         }
-        if (start && end > start) {
-            *end = '\0';
-            g_autofree char *path = g_canonicalize_filename(start, NULL);
-            g_autofree char *name = g_path_get_basename(path);
-            g_autofree char *standard = g_build_filename("/usr/lib", name, NULL);
-            if (!cpio_add_host(cpio, path, start, error)) {
-                return false;
-            }
-            cpio_add_link(cpio, standard, path); /* the guest has no ld.so.cache */
-        }
+        cpio_add_link(cpio, standard, path); /* the guest has no ld.so.cache */
     }
-    return true;
+    return libraries != NULL;
 }
 
 static void add_alias(const Contents *contents, const char *name)

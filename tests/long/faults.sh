@@ -20,3 +20,26 @@ test_a_passing_error_spoils_no_reproducer() {
     powercut 1 campaign --jobs 1 --out out
     [ "$(sqlite3 out/campaign.db "$reproducers")" = "$whole" ] || fail "it is another: $(cat stdout)"
 }
+
+test_a_stored_campaign_runs_no_plugin_of_its_own() {
+    local forget='UPDATE findings SET reproducer = NULL; DELETE FROM reproducers'
+    printf '#!/bin/sh\ntouch "%s/ran"\n' "$PWD" >theirs && chmod +x theirs
+    printf 'extends = vfat\nplugin = ./theirs\n' >own.profile
+    printf '# expect: atomic\nworkload() { echo hi >f; sync; }\n' >create.sh
+    powercut 1 campaign create.sh --fs own.profile --crash-points all --out out
+    rm ran
+    sqlite3 out/campaign.db "$forget"
+    refuses 1 'theirs was not run' campaign --out out
+    powercut 1 merge out --out merged
+    powercut 0 report merged
+    says merged/report.html 'theirs was not run'
+    [ ! -e ran ] || fail "a program of the folder's choice ran"
+    sqlite3 out/campaign.db "$forget"
+    powercut 1 campaign --out out --plugin ./theirs
+    rm ran
+
+    rm -r out/reproducers && mkdir elsewhere && ln -s ../elsewhere out/reproducers
+    powercut 2 campaign --out out
+    says stderr 'reproducers: is a link'
+    rmdir elsewhere
+}
