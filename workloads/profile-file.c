@@ -3,6 +3,7 @@
 #include "common/file.h"
 #include "common/paths.h"
 #include "common/text.h"
+#include "workloads/profile-value.h"
 
 #define SUFFIX ".profile"
 #define MAX_EXTENDS 8
@@ -56,8 +57,8 @@ static bool read_parent(const char *name, const char *folder, json_t *settings, 
 }
 
 /* GKeyFile gets one line at a time, so that an error can name it. */
-static bool read_line(const char *line, const char *folder, json_t *settings, GHashTable *seen,
-                      int depth, GError **error)
+static bool read_line(const char *line, const char *place, const char *folder, json_t *settings,
+                      GHashTable *seen, int depth, GError **error)
 {
     g_autoptr(GKeyFile) file = g_key_file_new();
     g_autofree char *text = g_strconcat("[profile]\n", line, NULL);
@@ -69,10 +70,17 @@ static bool read_line(const char *line, const char *folder, json_t *settings, GH
     if (!found[0]) {
         return true;
     }
-    g_autofree char *value = g_strstrip(g_key_file_get_value(file, "profile", found[0], NULL));
+    g_autofree char *written = g_strstrip(g_key_file_get_value(file, "profile", found[0], NULL));
     char *name = g_strdelimit(g_ascii_strdown(found[0], -1), "-", '_');
     if (!g_hash_table_add(seen, name)) {
         return fail_input(error, "'%s' is set twice; remove one", name);
+    }
+    bool doubtful;
+    g_autofree char *value = profile_value(written, profile_syntax(name), folder, &doubtful);
+    if (doubtful) {
+        g_message("%s: the '#' and what follows are taken as part of the pattern; put the pattern "
+                  "in quotes, with any comment after them",
+                  place);
     }
     return g_str_equal(name, "extends") ? read_parent(value, folder, settings, depth, error)
                                         : profile_set(settings, name, value, folder, error);
@@ -87,8 +95,10 @@ static bool read_settings(const char *path, json_t *settings, int depth, GError 
     g_autofree char *folder = g_path_get_dirname(absolute);
 
     for (unsigned i = 0; lines[i]; i++) {
-        if (!read_line(lines[i], folder, settings, seen, depth, error)) {
-            g_prefix_error(error, "%s:%u: ", path, i + 1);
+        g_autofree char *place = g_strdup_printf("%s:%u", path, i + 1);
+
+        if (!read_line(lines[i], place, folder, settings, seen, depth, error)) {
+            g_prefix_error(error, "%s: ", place);
             return false;
         }
     }

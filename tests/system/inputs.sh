@@ -9,13 +9,15 @@ save_as() {
     bom) printf '\xef\xbb\xbf' && cat ;;
     utf16) sed 's/$/\r/' | iconv -t UTF-16 ;;
     unended) head -c -1 ;;
+    quoted) sed -E 's/^([a-z_]+ = )(.*)/\1"\2"/' ;;
+    remarked) sed -E '/ = /s/$/ # a remark/' ;;
     blanks) sed 's/$/ \t /' ;;
     case) sed -E 's/^(# )?([a-z_]+)( =|:| \|)/\1\U\2\3/; s/^(# run|# define|mkdir|sync)/\U&/' ;;
     esac
 }
 
 test_every_form_gives_the_same_result() {
-    local form profiles=() forms=(clean crlf bom utf16 unended blanks case)
+    local form profiles=() forms=(clean crlf bom utf16 unended quoted remarked blanks case)
     mkdir 'my tests, new' 'tmp, too'
     export TMPDIR="$PWD/tmp, too"
     for form in "${forms[@]}"; do
@@ -28,7 +30,7 @@ test_every_form_gives_the_same_result() {
     powercut 0 trace 'my tests, new'/clean.jlang "${profiles[@]}" --out 'out, traced'
     [ "$(jq -S -c '.profile | del(.name, .file)' 'out, traced'/jobs/*/job.json | uniq -c | awk '{ print $1 }')" = ${#forms[@]} ] || fail "the profiles differ"
     powercut 0 run 'my tests, new' --fs 'a utf16, too.profile' --algorithm sequential --budget 1 --out out
-    holds '.results | group_by(.test | endswith("jlang"))[] | length == 7, (map([.status, .trace, [.states[].id]]) | unique | length == 1)'
+    holds '.results | group_by(.test | endswith("jlang"))[] | length == 9, (map([.status, .trace, [.states[].id]]) | unique | length == 1)'
 
     powercut 1 campaign 'my tests, new/utf16.sh' --fs vfat --crash-points all --no-explain --out hunt
     for form in "${forms[@]}"; do

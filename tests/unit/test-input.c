@@ -2,6 +2,7 @@
 #include "common/text.h"
 #include "tests/unit/unit.h"
 #include "workloads/profile-file.h"
+#include "workloads/profile-value.h"
 #include "workloads/testcase.h"
 
 #define WORKLOAD "workload() { sync; }\n"
@@ -100,6 +101,74 @@ static void test_profiles(void)
     g_assert_cmpstrv(more->modules, ((const char *[]){"fuse", module, NULL}));
 }
 
+static void test_quotes_and_comments(void)
+{
+    static const char *const cases[][3] = {
+        {"size", "\"1G\"  # it's \"large\"", "1G"},
+        {"sync", "# nothing", ""},
+        {"sync", "''", ""},
+        {"features", "'xattrs', \"owners\" #two", "xattrs, owners"},
+        {"mount_options", "\"a,b=c\" # d", "a,b=c"},
+        {"mount_options", "a,context=\"b, 'c' #d\",e#f", NULL},
+        {"salvage", "/lost+found/#*, /it's # isn't", "/lost+found/#*, /it's"},
+        {"files", "\"./a b\", './c, ./d'", "./a%20b, ./c, ./d"},
+        {"mkfs", "\"mkfs.x -L \\\"a b\\\" {device}\" # c", "mkfs.x -L \"a b\" {device}"},
+        {"mkfs", "'/sbin/mkfs.x {device}'", "/sbin/mkfs.x {device}"},
+        {"mkfs", "\"/my tools/mkfs\"", NULL},
+        {"mkfs", "\"/my tools/mkfs\" \"{device}\"", NULL},
+        {"fsck", "sh -c 'a # b' \\# c#d", NULL},
+        {"fsck", "sh -c \"a \\\" # b\" # isn't", "sh -c \"a \\\" # b\""},
+        {"mkfs_options", "\"-b 4096 -L '#1'\" # c", "-b 4096 -L '#1'"},
+        {"mkfs_options", "'my label'", NULL},
+        {"mkfs_options", "'--label=my disk'", NULL},
+        {"fsck_complaint", "inode #\\d+|block # [0-9]+", NULL},
+        {"fsck_complaint", "^#|a  #1|[ # ]", NULL},
+        {"fsck_complaint", "(a|b  # c)", NULL},
+        {"fsck_complaint", "\"[^\"]*\" is 'bad'", NULL},
+        {"fsck_complaint", "\".*\"", NULL},
+        {"fsck_complaint", "\"inode #\\d+\" # any [thing]", "inode #\\d+"},
+        {"fsck_complaint", "inode #\\d+ # why (see there)?", "inode #\\d+"},
+        {"fsck_complaint", "bad inode  # why", "bad inode"},
+    };
+    g_autofree char *file = scratch_file("a b", "", 0);
+    g_autofree char *folder = g_path_get_dirname(file);
+    bool doubtful;
+
+    for (size_t i = 0; i < G_N_ELEMENTS(cases); i++) {
+        g_autofree char *value =
+            profile_value(cases[i][1], profile_syntax(cases[i][0]), folder, &doubtful);
+
+        g_assert_cmpstr(value, ==, cases[i][2] ? cases[i][2] : cases[i][1]);
+        g_assert_true(!doubtful || !cases[i][2]);
+    }
+    g_autofree char *kept = profile_value("inode # is bad", SYNTAX_PATTERN, folder, &doubtful);
+    g_assert_cmpstr(kept, ==, "inode # is bad");
+    g_assert_true(doubtful);
+}
+
+/* Each setting of each shipped profile, as it is, in quotes, and with a comment. */
+static void test_shipped_values(void)
+{
+    static const char *const forms[] = {"%s", "%s  # it's so", "\"%s\"", "\"%s\" #so"};
+    g_auto(GStrv) names = profile_list();
+
+    for (unsigned i = 0; names[i / G_N_ELEMENTS(forms)]; i++) {
+        g_autoptr(Profile) profile = profile_load(names[i / G_N_ELEMENTS(forms)], NULL);
+        const char *key, *form = forms[i % G_N_ELEMENTS(forms)];
+        json_t *value;
+        bool doubtful;
+
+        json_object_foreach(profile->settings, key, value) {
+            g_autofree char *written = g_strdup_printf(form, json_string_value(value));
+            g_autofree char *read = profile_value(written, profile_syntax(key), "/", &doubtful);
+
+            if (*form != '"' || !strchr(json_string_value(value), '"')) {
+                g_assert_cmpstr(read, ==, json_string_value(value));
+            }
+        }
+    }
+}
+
 static void test_bad_profiles(void)
 {
     static const char *const cases[][2] = {
@@ -146,6 +215,8 @@ void add_input_tests(void)
     g_test_add_func("/input/headers", test_headers);
     g_test_add_func("/input/bad-test-cases", test_bad_test_cases);
     g_test_add_func("/input/profiles", test_profiles);
+    g_test_add_func("/input/quotes-and-comments", test_quotes_and_comments);
+    g_test_add_func("/input/shipped-values", test_shipped_values);
     g_test_add_func("/input/bad-profiles", test_bad_profiles);
     g_test_add_func("/input/shipped-profiles", test_shipped_profiles);
 }
