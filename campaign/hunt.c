@@ -9,6 +9,7 @@
 #include "classifier/consequence.h"
 #include "common/parallel.h"
 #include "pipeline/stages.h"
+#include "workloads/discover.h"
 
 #define FIRST_BLOCK 16 /* for each guest */
 #define LAST_BLOCK 512
@@ -141,6 +142,7 @@ static void count_result(Hunt *hunt, const json_t *row, GError **error)
     if (!g_str_equal(status, "error")) {
         __atomic_store_n(&hunt->errors_in_a_row, 0, __ATOMIC_RELAXED);
     } else if (!json_flag(row, "retried") &&
+               !g_str_has_prefix(json_text(row, "script"), DISCOVER_STAND_IN) &&
                __atomic_add_fetch(&hunt->errors_in_a_row, 1, __ATOMIC_RELAXED) >=
                    MAX_ERRORS_IN_A_ROW) {
         fail_tool(error, "stopped after %d errors in a row; resume once this is put right: %s",

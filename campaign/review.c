@@ -3,6 +3,7 @@
 #include "campaign/known.h"
 #include "campaign/recipe.h"
 #include "campaign/reproduce.h"
+#include "workloads/discover.h"
 
 #define COUNT(status) "count(*) FILTER (WHERE status = '" status "') AS " status ", "
 #define COUNTS                                                                         \
@@ -239,6 +240,22 @@ static json_t *list_left_out(const json_t *recipe)
     return list;
 }
 
+/* A file that is no test case is bad input, as it is for a run. Returns -1 on an error. */
+static int exit_status(Store *store, bool any_new, GError **error)
+{
+    g_autoptr(json_t) rows = store_query(
+        store,
+        "SELECT count(*) AS problems, count(*) FILTER (WHERE instr(script, :start) = 1) AS bad"
+        " FROM results WHERE status IN ('error', 'unstable')",
+        json_pack("{ss}", "start", DISCOVER_STAND_IN), error);
+    int64_t bad = json_int(json_array_get(rows, 0), "bad");
+    int status = any_new                                               ? EXIT_FINDINGS
+                 : json_int(json_array_get(rows, 0), "problems") > bad ? EXIT_TOOL
+                                                                       : EXIT_PASS;
+
+    return !rows ? -1 : MAX(status, bad ? EXIT_INPUT : EXIT_PASS);
+}
+
 json_t *review_campaign(Store *store, const Precedents *precedents, GError **error)
 {
     g_auto(Side) now = {NULL};
@@ -263,13 +280,11 @@ json_t *review_campaign(Store *store, const Precedents *precedents, GError **err
     }
     json_object_set_new(review, "left_out", list_left_out(store->recipe));
     json_t *unused = judge_groups(&now, &before, precedents->known, &any_new);
-    json_object_update_new(review, json_pack("{so sO sO sO sO sO so si}", "folder",
-                                             json_valid_string(store->folder), "options",
-                                             json_object_get(store->recipe, "options"), "targets",
-                                             now.targets, "groups", now.groups, "gone", gone,
-                                             "problems", problems, "unused_known", unused, "exit",
-                                             any_new                     ? EXIT_FINDINGS
-                                             : json_array_size(problems) ? EXIT_TOOL
-                                                                         : EXIT_PASS));
-    return g_steal_pointer(&review);
+    int status = exit_status(store, any_new, error);
+    json_object_update_new(
+        review, json_pack("{so sO sO sO sO sO so si}", "folder", json_valid_string(store->folder),
+                          "options", json_object_get(store->recipe, "options"), "targets",
+                          now.targets, "groups", now.groups, "gone", gone, "problems", problems,
+                          "unused_known", unused, "exit", status));
+    return status < 0 ? NULL : g_steal_pointer(&review);
 }

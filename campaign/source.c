@@ -135,10 +135,16 @@ static Item generated_item(const Workload *workload)
                   g_string_free(script, FALSE)};
 }
 
+/* The error of a bad file has its path, which resuming may spell in another way. */
+static size_t hashed_length(const TestCase *test)
+{
+    return strlen(discover_check(test, NULL) ? test->script : DISCOVER_STAND_IN);
+}
+
 /* Two files may hold the same workload, and each gets a result. */
 static Item file_item(const TestCase *test)
 {
-    Hash hash = XXH3_128bits_withSeed(test->script, strlen(test->script),
+    Hash hash = XXH3_128bits_withSeed(test->script, hashed_length(test),
                                       XXH3_64bits(test->name, strlen(test->name)));
     Item item = {.name = g_strdup(test->name),
                  .path = g_strdup(test->path),
@@ -184,7 +190,7 @@ HashText source_digest(const Source *source)
         const TestCase *test = source->tests->pdata[i];
 
         hash = XXH3_128bits_withSeed(test->name, strlen(test->name), hash.low64);
-        hash = XXH3_128bits_withSeed(test->script, strlen(test->script), hash.low64);
+        hash = XXH3_128bits_withSeed(test->script, hashed_length(test), hash.low64);
     }
     return hash_text(hash);
 }

@@ -2,6 +2,7 @@
 
 #include "common/file.h"
 #include "pipeline/stages.h"
+#include "workloads/discover.h"
 
 #define MAX_ATTEMPTS 3
 
@@ -48,8 +49,9 @@ json_t *trial_run(const Bench *bench, const char *name, const char *path, const 
     g_autoptr(GError) error = NULL;
     g_autoptr(TestCase) test = testcase_parse(name, path, script, &error);
     g_autoptr(Job) job =
-        test ? job_new(test, bench->target->profile, bench->target->kernel, bench->options, &error)
-             : NULL;
+        test && discover_check(test, &error)
+            ? job_new(test, bench->target->profile, bench->target->kernel, bench->options, &error)
+            : NULL;
     json_t *result = job ? run_job(bench, job, depth, &error) : NULL;
 
     if (!result) {

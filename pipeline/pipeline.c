@@ -3,6 +3,7 @@
 #include "common/durable.h"
 #include "common/parallel.h"
 #include "pipeline/stages.h"
+#include "workloads/discover.h"
 
 typedef struct {
     Run *run;
@@ -15,7 +16,7 @@ static json_t *perform(Lab *lab, const Job *job, Stage stage, json_t *plan, GErr
 {
     switch (stage) {
     case STAGE_TRACE:
-        return stage_trace(lab, job, error);
+        return discover_check(job->test, error) ? stage_trace(lab, job, error) : NULL;
     case STAGE_IMAGES:
         return stage_images(lab, job, plan, error);
     default:

@@ -10,6 +10,7 @@
 
 #define SUFFIX ".sh"
 #define MAX_DEPTH 16
+#define STAND_IN_ERROR "\n## "
 
 /* Blanks at the end of a line mean nothing to a shell, but in two places. */
 #define BLANKS_IN_CONTINUATION "^(\\h*+)[^#\\n]*\\\\\\K\\h+\\n\\1\\h"
@@ -71,23 +72,96 @@ static char *without_suffix(const char *path)
     return g_strndup(path, strlen(path) - (text_has_suffix(path, SUFFIX) ? strlen(SUFFIX) : 0));
 }
 
-static bool add_file(GPtrArray *tests, const char *path, const char *name, GError **error)
+bool discover_check(const TestCase *test, GError **error)
+{
+    return !g_str_has_prefix(test->script, DISCOVER_STAND_IN STAND_IN_ERROR) ||
+           fail_input(error, "%s", test->script + strlen(DISCOVER_STAND_IN STAND_IN_ERROR));
+}
+
+static TestCase *read_test(const char *path, const char *name, GError **error)
 {
     g_autofree char *script = text_read_file(path, error);
+    g_autoptr(TestCase) test = script ? testcase_parse(name, path, script, error) : NULL;
+
+    return test && (test->workload || check_syntax(test, error)) ? g_steal_pointer(&test) : NULL;
+}
+
+/* @known is what is wrong with it, if that is known already. */
+static bool add_file(GPtrArray *tests, const char *path, const char *name, const GError *known,
+                     GError **error)
+{
     g_autofree char *bare = without_suffix(name);
     g_autofree char *shown = text_from_bytes(bare, strlen(bare));
-    g_autoptr(TestCase) test = script ? testcase_parse(shown, path, script, error) : NULL;
+    g_autoptr(GError) problem = known ? g_error_copy(known) : NULL;
+    TestCase *test = known ? NULL : read_test(path, shown, &problem);
 
-    if (!test || (!test->workload && !check_syntax(test, error))) {
+    if (!test && error_exit_status(problem) != EXIT_INPUT) {
+        g_propagate_error(error, g_steal_pointer(&problem));
         return false;
     }
-    g_ptr_array_add(tests, g_steal_pointer(&test));
+    if (!test) {
+        g_autofree char *message = text_printable(problem->message, false);
+        g_autofree char *script = g_strconcat(DISCOVER_STAND_IN STAND_IN_ERROR, message, NULL);
+
+        test = testcase_parse(shown, path, script, error);
+    }
+    if (test) {
+        g_ptr_array_add(tests, test);
+    }
+    return test != NULL;
+}
+
+typedef struct {
+    char *path, *name;
+    GError *error;
+} Found;
+
+static void found_free(gpointer data)
+{
+    Found *found = data;
+
+    g_free(found->path);
+    g_free(found->name);
+    g_clear_error(&found->error);
+    g_free(found);
+}
+
+static bool list_folder(GPtrArray *found, const char *path, const char *name, int depth,
+                        bool linked, GError **error);
+
+/* A folder that cannot be listed is one bad entry: the first link on the way to it, if there is
+ * one. */
+static bool list_entry(GPtrArray *found, const char *path, const char *name, int depth, bool linked,
+                       GError **error)
+{
+    g_autofree char *file = g_path_get_basename(path);
+    g_autoptr(GError) problem = NULL;
+    unsigned before = found->len;
+
+    if (g_file_test(path, G_FILE_TEST_IS_DIR)) {
+        if (list_folder(found, path, name, depth + 1,
+                        linked || g_file_test(path, G_FILE_TEST_IS_SYMLINK),
+                        linked ? error : &problem)) {
+            return true;
+        }
+        if (linked) {
+            return false;
+        }
+        g_ptr_array_set_size(found, (int)before);
+    } else if (!text_has_suffix(file, SUFFIX) && !jlang_is_file_name(file)) {
+        return true;
+    } else if (g_file_test(path, G_FILE_TEST_EXISTS) &&
+               !g_file_test(path, G_FILE_TEST_IS_REGULAR)) {
+        fail_input(&problem, "%s: is no regular file; remove it, or rename it", path);
+    }
+    Found entry = {g_strdup(path), g_strdup(name), g_steal_pointer(&problem)};
+    g_ptr_array_add(found, g_memdup2(&entry, sizeof entry));
     return true;
 }
 
-/* Adds the path and then the name of each test case below a folder. */
+/* Adds a Found for each test case below a folder. @linked says that a link has led to it. */
 static bool list_folder(GPtrArray *found, const char *path, const char *name, int depth,
-                        GError **error)
+                        bool linked, GError **error)
 {
     g_auto(GStrv) entries = file_list(path);
 
@@ -101,21 +175,12 @@ static bool list_folder(GPtrArray *found, const char *path, const char *name, in
         return fail_input(error, "%s: %s; make it readable, or name the other tests", path,
                           g_strerror(errno));
     }
-
     for (char **entry = entries; *entry; entry++) {
         g_autofree char *inner_path = g_build_filename(path, *entry, NULL);
         g_autofree char *inner_name = g_build_filename(name, *entry, NULL);
 
-        if (**entry == '.') {
-            continue;
-        }
-        if (g_file_test(inner_path, G_FILE_TEST_IS_DIR)) {
-            if (!list_folder(found, inner_path, inner_name, depth + 1, error)) {
-                return false;
-            }
-        } else if (text_has_suffix(*entry, SUFFIX) || jlang_is_file_name(*entry)) {
-            g_ptr_array_add(found, g_steal_pointer(&inner_path));
-            g_ptr_array_add(found, g_steal_pointer(&inner_name));
+        if (**entry != '.' && !list_entry(found, inner_path, inner_name, depth, linked, error)) {
+            return false;
         }
     }
     return true;
@@ -123,13 +188,15 @@ static bool list_folder(GPtrArray *found, const char *path, const char *name, in
 
 static bool add_folder(GPtrArray *tests, const char *path, const char *name, GError **error)
 {
-    g_autoptr(GPtrArray) found = g_ptr_array_new_with_free_func(g_free);
+    g_autoptr(GPtrArray) found = g_ptr_array_new_with_free_func(found_free);
 
-    if (!list_folder(found, path, name, 0, error)) {
+    if (!list_folder(found, path, name, 0, false, error)) {
         return false;
     }
-    for (unsigned i = 0; i < found->len; i += 2) {
-        if (!add_file(tests, found->pdata[i], found->pdata[i + 1], error)) {
+    for (unsigned i = 0; i < found->len; i++) {
+        const Found *entry = found->pdata[i];
+
+        if (!add_file(tests, entry->path, entry->name, entry->error, error)) {
             return false;
         }
     }
@@ -142,13 +209,13 @@ static bool add_folder(GPtrArray *tests, const char *path, const char *name, GEr
 static bool fail_unknown(const char *name, GError **error)
 {
     g_autofree char *shipped = path_of_data("testcases");
-    g_autoptr(GPtrArray) found = g_ptr_array_new_with_free_func(g_free);
+    g_autoptr(GPtrArray) found = g_ptr_array_new_with_free_func(found_free);
     g_auto(GStrv) suites = file_list(shipped);
     g_autoptr(GPtrArray) known = g_ptr_array_new_null_terminated(1, g_free, TRUE);
 
-    list_folder(found, shipped, "", 0, NULL);
-    for (unsigned i = 1; i < found->len; i += 2) {
-        g_ptr_array_add(known, without_suffix(found->pdata[i]));
+    list_folder(found, shipped, "", 0, false, NULL);
+    for (unsigned i = 0; i < found->len; i++) {
+        g_ptr_array_add(known, without_suffix(((Found *)found->pdata[i])->name));
     }
     const char *const *tests = (const char *const *)known->pdata;
     g_autofree char *suggestion =
@@ -168,13 +235,13 @@ static bool add_named(GPtrArray *tests, const char *given, GError **error)
         return add_folder(tests, given, name, error);
     }
     if (g_file_test(given, G_FILE_TEST_EXISTS)) {
-        return add_file(tests, given, name, error);
+        return add_file(tests, given, name, NULL, error);
     }
     if (*given && g_file_test(shipped, G_FILE_TEST_IS_DIR)) {
         return add_folder(tests, shipped, given, error);
     }
     const char *file = g_str_has_suffix(given, SUFFIX) ? shipped : shipped_file;
-    return g_file_test(file, G_FILE_TEST_EXISTS) ? add_file(tests, file, given, error)
+    return g_file_test(file, G_FILE_TEST_EXISTS) ? add_file(tests, file, given, NULL, error)
                                                  : fail_unknown(given, error);
 }
 
@@ -210,5 +277,6 @@ GPtrArray *discover_tests(char *const *names, GError **error)
         }
     }
     make_names_unique(tests);
-    return g_steal_pointer(&tests);
+    return tests->len != 1 || discover_check(tests->pdata[0], error) ? g_steal_pointer(&tests)
+                                                                     : NULL;
 }

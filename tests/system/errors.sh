@@ -31,6 +31,31 @@ test_malformed_test_case() {
     [ ! -e out ]
 }
 
+test_a_bad_file_stops_no_other() {
+    mkdir -p suite/inner
+    printf 'workload() { mkdir a; }\n' | tee suite/good.sh >suite/inner/good.sh
+    printf 'workload() {\n' >suite/syntax.sh
+    printf '# expect: atomik\nworkload() { :; }\n' >suite/header.sh
+    printf '# caf\xe9\n' >suite/$'caf\xe9.sh'
+    printf '# run\nfsnyc foo\n' | tee suite/j-lang{1..20} >/dev/null
+    mkfifo suite/pipe.sh
+    ln -s absent suite/dangling.sh
+    ln -s .. suite/inner/circle
+    powercut 2 run suite --fs vfat --jobs 1 --out out
+    holds '.results | group_by(.status) | map([.[0].status, .[0].exit, length]) == [["error", 2, 26], ["pass", 0, 2]]'
+    says stderr "suite/header.sh:1: unknown property 'atomik'"
+    says stderr 'suite/syntax.sh:2: syntax error'
+    cp out/result.json first.json
+    powercut 2 classify out
+    diff <(jq '.results[].reason' first.json) <(jq '.results[].reason' out/result.json)
+    powercut 0 report out
+
+    powercut 2 campaign suite --fs vfat --jobs 1 --out hunt
+    says stdout "suite/header.sh:1: unknown property 'atomik'"
+    powercut 2 campaign --out hunt --json
+    holds '.campaign | .complete, .done == 28, .targets[0].pass == 2, .targets[0].error == 26' stdout
+}
+
 test_failing_workload() {
     printf 'workload() {\n    mkdir a\n    rmdir b\n    sync\n}\n' >failing.sh
     refuses 2 "failing.sh:3: workload failed with status 1: rmdir: 'b': No such" run failing.sh thesis/chmod --out out
