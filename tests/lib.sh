@@ -25,19 +25,26 @@ powercut() {
 
 # holds FILTER [FILE]: the jq filter is true of the file, which is out/result.json by default.
 # `of(TEST; FS)` is one result, `one` is the only one, and `found` lists its findings' properties.
+# `entry(PATH)` is that of a state, `entry_if_any(PATH)` may give nothing, and `lacks(PATH)` says so.
+# A missing result, state or entry is an error, and so are `all` over nothing and an empty file.
 holds() {
     local file=${2:-out/result.json}
     local definitions='
         def of(name; fs): [.results[] | select((.test | endswith(name)) and .fs == fs)][0] // error("no " + name);
         def one: if (.results | length) == 1 then .results[0] else error("not one result") end;
         def found: [.findings[].property] | unique;
-        def entry(name): .tree[] | select(.path == name);
+        def entry_if_any(name): .tree[] | select(.path == name);
+        def entry(name): entry_if_any(name);
+        def lacks(name): [entry_if_any(name)] == [];
+        def all(items; test): [items | test] | if length == 0 then error("all over nothing") else all end;
+        def all(test): all(.[]; test);
         def after: [.states[] | select(.role == "after")][0] // error("no state after");'
-    jq -e "$definitions [$1] | length > 0 and all" "$file" >/dev/null ||
+    jq -e -n "$definitions [inputs | ($1)] | length > 0 and all" "$file" >/dev/null ||
         fail "not true of $file: $1 $(jq -c '.results[]? | [.test, .fs, .status, .reason, .images, [.findings[]?.message]]' "$file")"
 }
 
 says() {
+    [ -n "$2" ] || fail "no words to look for in $1"
     grep -q -F -e "$2" "$1" || fail "$1 does not say '$2': $(head -c 3000 "$1")"
 }
 
@@ -60,6 +67,7 @@ same_states() {
     local folder=$1 before
     shift
     before=$(states_in "$folder")
+    holds 'any(.results[].states[]; .id)' "$folder/result.json"
     powercut 0 test "$folder" "$@"
     "$POWERCUT" classify "$folder" >/dev/null || [ $? = 1 ]
     diff <(echo "$before") <(states_in "$folder") || fail "the states differ with $*"
