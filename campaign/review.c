@@ -204,6 +204,22 @@ static json_t *judge_groups(const Side *now, const Side *before, const json_t *k
     return unused;
 }
 
+/* Also those that have no result yet. */
+static json_t *list_kernels(const json_t *recipe)
+{
+    json_t *names = json_array(), *target;
+    size_t index;
+
+    json_array_foreach(json_object_get(recipe, "targets"), index, target) {
+        json_t *name = json_object_get(json_object_get(target, "kernel"), "name");
+
+        if (!json_equal(name, json_array_get(names, json_array_size(names) - 1))) {
+            json_array_append(names, name);
+        }
+    }
+    return names;
+}
+
 static json_t *describe_progress(Store *store, GError **error)
 {
     g_autoptr(json_t) rows = store_query(
@@ -278,6 +294,7 @@ json_t *review_campaign(Store *store, const Precedents *precedents, GError **err
     if (!problems) {
         return NULL;
     }
+    json_object_set_new(review, "kernel_names", list_kernels(store->recipe));
     json_object_set_new(review, "left_out", list_left_out(store->recipe));
     json_t *unused = judge_groups(&now, &before, precedents->known, &any_new);
     int status = exit_status(store, any_new, error);
