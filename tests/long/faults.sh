@@ -16,7 +16,8 @@ test_a_passing_error_spoils_no_reproducer() {
     powercut 1 campaign --jobs 1 --out out
     says stdout 'no reproducer yet'
 
-    rm -f failures/* && touch failures/{1..4}
+    rm -f failures/*
+    touch failures/{1..4}
     powercut 1 campaign --jobs 1 --out out
     [ "$(sqlite3 out/campaign.db "$reproducers")" = "$whole" ] || fail "it is another: $(cat stdout)"
 }
@@ -38,8 +39,10 @@ test_a_stored_campaign_runs_no_plugin_of_its_own() {
     powercut 1 campaign --out out --plugin ./theirs
     rm ran
 
-    rm -r out/reproducers && mkdir elsewhere && ln -s ../elsewhere out/reproducers
+    rm -r out/findings
+    mkdir elsewhere
+    ln -s ../elsewhere out/findings
     powercut 2 campaign --out out
-    says stderr 'reproducers: is a link'
+    says stderr 'findings: is a link'
     rmdir elsewhere
 }

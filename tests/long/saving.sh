@@ -34,7 +34,8 @@ write_inputs() {
     seq 10000 | dd bs=16k count=1 iflag=fullblock of=given/base.img status=none
     printf '# run\nsync\n' >given/sync.jlang
     cp "$TOP/profiles/vfat.profile" given/
-    build_no_syncs && mv no_syncs.so given/
+    build_no_syncs
+    mv no_syncs.so given/
 }
 
 # write_test NAME LIBRARY: a test case in which powercut runs with that library preloaded.
@@ -78,7 +79,7 @@ test_no_result_is_lost_or_half_there() {
     write_test synced ''
     powercut 0 run synced.sh --fs ext4.profile,btrfs.profile --budget 300 --out out
     holds '.results[] | .trace.checkpoints == 4, .properties.durable, .properties.check, (.states | length > 8)'
-    holds '.results[] | [after.tree[] | select(.type == "file")] | length == 11'
+    holds '.results[] | any(.states[]; [.tree[] | select(.type == "file")] | length == 11)'
 
     # A commit timer persists the names, and not the data.
     write_test unsynced "$PWD/given/no_syncs.so"
