@@ -11,6 +11,11 @@ HOST_FLAGS = $(BASE_FLAGS) $(patsubst -I%,-isystem %,$(shell pkg-config --cflags
 HOST_LIBS = $(shell pkg-config --libs $(LIBRARIES)) -lm
 SANITIZE := -O1 -g -fsanitize=address,undefined -fno-sanitize-recover=all
 
+# The GLib calls that order threads by futexes, which ThreadSanitizer cannot see: tests/threads/glib.c.
+ORDERING := g_mutex_lock g_mutex_unlock g_cond_wait g_cond_wait_until g_once_init_enter g_once_init_leave \
+	g_atomic_rc_box_release_full g_async_queue_push g_async_queue_pop g_thread_pool_new g_thread_pool_push
+THREADS := -O1 -g -fsanitize=thread
+
 BUILD := build
 PARTS := $(BUILD)/lib/powercut
 DATA := $(BUILD)/share/powercut
@@ -25,7 +30,8 @@ GUEST_SOURCES := $(wildcard guest/initramfs/*.c)
 PLUGIN_SOURCES := $(wildcard plugins/*.c)
 UNIT_SOURCES := $(wildcard tests/unit/*.c)
 FUZZ_SOURCES := $(wildcard tests/fuzz/*.c)
-HOST_SOURCES := $(CORE_SOURCES) $(CLI_SOURCES) $(PLUGIN_SOURCES) $(UNIT_SOURCES) $(FUZZ_SOURCES)
+THREAD_SOURCES := $(wildcard tests/threads/*.c)
+HOST_SOURCES := $(CORE_SOURCES) $(CLI_SOURCES) $(PLUGIN_SOURCES) $(UNIT_SOURCES) $(FUZZ_SOURCES) $(THREAD_SOURCES)
 C_FILES := $(HOST_SOURCES) $(GUEST_SOURCES) $(wildcard */*.h guest/*/*.h tests/*/*.h tests/*/*/*.c)
 SHELL_FILES := .ci/run $(wildcard scripts/*.sh tools/*.sh packaging/*.sh kernel-config/*.sh guest/*/*.sh tests/*.sh tests/*/*.sh)
 TEST_CASES := $(wildcard testcases/*/*.sh)
@@ -34,7 +40,7 @@ ifeq ($(MAKELEVEL),0)
 MAKEFLAGS += --jobs=$(shell nproc) --no-print-directory
 endif
 .DELETE_ON_ERROR:
-.PHONY: all program parts demo test test-long fuzz fuzzers install deb bench lint lint-c format clean
+.PHONY: all program parts demo test test-long fuzz fuzzers races race-detectors install deb bench lint lint-c format clean
 
 # Packages come first, in a make of their own, since pkg-config needs them.
 all:
@@ -55,7 +61,7 @@ demo: all
 
 test test-long: all
 	@scripts/install-packages.sh $@
-	@$(MAKE) $(if $(filter test,$@),$(UNIT),fuzzers)
+	@$(MAKE) $(if $(filter test,$@),$(UNIT),fuzzers race-detectors)
 	@tests/run.sh $@
 
 fuzz: all
@@ -64,6 +70,13 @@ fuzz: all
 	@tests/run.sh test-long '^fuzz/'
 
 fuzzers: $(FUZZ_SOURCES:tests/fuzz/%.c=$(BUILD)/fuzz/bin/%)
+
+races: all
+	@scripts/install-packages.sh test
+	@$(MAKE) race-detectors
+	@tests/run.sh test-long '^races/'
+
+race-detectors: $(BUILD)/threads/powercut $(BUILD)/threads/canary
 
 install: all
 	@packaging/install.sh $(BUILD) "$(DESTDIR)$(PREFIX)"
@@ -127,6 +140,15 @@ $(DATA)/%:
 $(UNIT): $(patsubst %.c,$(BUILD)/sanitized/%.o,$(CORE_SOURCES) $(UNIT_SOURCES))
 	@mkdir -p $(@D)
 	@$(CC) $(SANITIZE) $^ $(HOST_LIBS) -o $@
+
+$(BUILD)/threads/%.o: %.c
+	@mkdir -p $(@D)
+	@$(CC) $(HOST_FLAGS) $(THREADS) -MMD -MP -c $< -o $@
+
+$(BUILD)/threads/powercut: $(patsubst %.c,$(BUILD)/threads/%.o,$(CORE_SOURCES) $(CLI_SOURCES))
+$(BUILD)/threads/canary: $(BUILD)/threads/tests/threads/canary.o
+$(BUILD)/threads/powercut $(BUILD)/threads/canary: $(BUILD)/threads/tests/threads/glib.o
+	@$(CC) $(THREADS) $(ORDERING:%=-Wl,--wrap=%) $^ $(HOST_LIBS) -o $@
 
 $(BUILD)/fuzz/%.o: %.c
 	@mkdir -p $(@D)
