@@ -23,15 +23,47 @@ test_guarantee_is_stated() {
 }
 
 test_torn_writes() {
-    cat >overwrite.sh <<'EOF'
+    cat >overwrite.sh <<'END'
 setup() { xfs_io -f -c 'pwrite -q -S 0x61 0 1k' file; }
 workload() { xfs_io -c 'pwrite -q -S 0x62 0 1k' file; fdatasync file; }
-EOF
-    powercut 0 run overwrite.sh --out out
-    holds 'one | .properties.atomic, (.states | length) == 2'
-    powercut 0 test out --torn 512
+END
+    sed 's/1k/64k/' overwrite.sh >large.sh
+    { echo '# torn: none' && cat large.sh; } >whole.sh
+    { echo '# mkfs-options: -b 4096' && sed 's/1k/4k/' overwrite.sh; } >block.sh
+    powercut 0 run overwrite.sh large.sh whole.sh block.sh --out out --verbose
+    holds 'of("overwrite"; "ext4"), of("whole"; "ext4"), of("block"; "ext4") | .properties.atomic, .exhaustive, (.states | length) == 2'
+    holds '[.results[].plan.torn] == [1024, 1024, 0, 4096], [.results[].command | contains("--torn none")] == [false, false, true, false]'
+    holds 'of("large"; "ext4") | (.properties.atomic or .exhaustive | not), .guarantee == "triples", .images.examined == 6,
+        .images.distinct == 6, .coverage.whole.guarantee == "exhaustive", .coverage.torn.file_data == 1'
+    says stdout 'torn writes, at each 1024 bytes: of 1 write of file data, only either half'
+    says stdout 'torn writes: none, since each write lands whole'
+    powercut 0 export out --test large --writes 1/63 --output last.img
+    debugfs -c -R 'cat file' last.img | tr -s ab | grep -q -x ab
+
+    powercut 0 images out --model flush-only --json
+    holds '[.results[].plan.torn] == [0, 0, 0, 0]' stdout
+    powercut 0 test out --model nvme --torn 512 --budget 4
     powercut 0 classify out
-    holds 'one | .properties.atomic == false, (.states | length) == 4, any(.states[].crashes[]; .writes == "1/1")'
+    holds 'of("overwrite"; "ext4") | .properties.atomic == false, (.states | length) == 4, any(.states[].crashes[]; .writes == "1/1")'
+    holds 'of("whole"; "ext4") | .plan.torn == 512, (.command | contains("--torn 512")), .coverage.whole.guarantee == "none"'
+    powercut 0 test out --torn none
+    powercut 0 classify out
+    holds '.results[] | .plan.torn == 0, .properties.atomic, .exhaustive, (.command | contains("--torn none"))'
+}
+
+# Recovery looks at none of the data, so one examination would stand for the images before the
+# checkpoint and for those after it. No script has the variable's name.
+# shellcheck disable=SC2016
+test_nothing_is_guessed_of_a_check() {
+    local start='setup() { echo a >kept; }
+workload() { echo b >lost; writeback lost; fdatasync kept; }
+passed() { eval "echo \$CHECK$1"; }'
+    printf '%s\n' "$start" 'check() { [ "$(passed POINT)" = 0 ]; }' >by-check.sh
+    printf '%s\n' "$start" 'writecheck() { [ "$(passed POINT)" = 0 ]; }' >by-writecheck.sh
+    printf '%s\n' '# outcomes: 0' "$start" 'outcome() { passed POINT; }' >by-outcome.sh
+    printf '%s\n' "$start" 'check() { [ "$(passed POINT)" -le 1 ]; }' >fine.sh
+    powercut 1 run by-*.sh fine.sh --no-explain --out out
+    holds '[.results[] | found] == [["check"], ["check"], ["writeable"], []]'
 }
 
 test_reordering_drive() {

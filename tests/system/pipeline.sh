@@ -63,7 +63,8 @@ test_single_stages() {
 
 test_thesis_suite() {
     powercut 0 run thesis --fs vfat,ext4,ext4-dj --out out
-    holds '(.results | length) == 51, (.results[] | .status == "skip" or .exhaustive)'
+    holds '(.results | length) == 51, (.results[] | .status == "skip" or .exhaustive or (.fs == "vfat" and .coverage.torn.file_data > 0))'
+    holds '.results[].coverage // empty | .whole.guarantee == "exhaustive", .torn.structure == "exhaustive"'
     holds '.results[] | select(.fs != "vfat") | .properties | del(.atomic)[]'
     holds '[.results[] | select(.fs != "vfat" and (.properties.atomic | not)) | .test + " " + .fs] ==
         ["thesis/cm2 ext4", "thesis/update ext4", "thesis/cm2 ext4-dj"]'

@@ -34,3 +34,6 @@ uint64_t specimen_instants(const Specimen *specimen, const Image *image);
 /* Runs an algorithm that needs no guest, and returns all that it offered. */
 GPtrArray *offered_by(const Space *space, const char *algorithm, uint64_t seed);
 GPtrArray *offered_by_sampler(const Space *space, bool (*sample)(const Generation *generation));
+
+/* Those of test-tearing.c, which count among the algorithms' tests. */
+void add_tearing_tests(void);

@@ -1,6 +1,6 @@
 /* Pruning, guarantees and budgets, with a made-up recovery in place of a guest. */
 #include "common/file.h"
-#include "imagegen/census.h"
+#include "imagegen/ladder.h"
 #include "imagegen/region.h"
 #include "imagegen/samples.h"
 #include "tester/memo.h"
@@ -36,7 +36,8 @@ static uint32_t recover(const Image *image, unsigned reads, GArray *uses)
 static const Class *class_of(Fake *fake, const Image *image)
 {
     g_autoptr(GArray) uses = g_array_new(FALSE, FALSE, sizeof(uint32_t));
-    gpointer outcome = GUINT_TO_POINTER(recover(image, fake->reads, uses));
+    uint32_t count = fake->sink.by_checkpoint ? image_checkpoints(image) : 0;
+    gpointer outcome = GUINT_TO_POINTER(recover(image, fake->reads, uses) ^ count);
     bool affordable = fake->sink.examined < fake->budget;
     Class *class;
 
@@ -129,6 +130,57 @@ static void test_pruning_loses_nothing(void)
         all += full.sink.examined;
     }
     g_assert_cmpuint(pruned, <, all / 2);
+}
+
+static Fake fake_with_check(void)
+{
+    Fake fake = fake_new(true, 2, 10000);
+
+    memo_free(fake.memo);
+    fake.memo = memo_new(true, true);
+    fake.sink.by_checkpoint = true;
+    return fake;
+}
+
+/* Whether two writes to one place are in flight together. Spans may then end early. */
+static bool has_rivals(const Space *space)
+{
+    bool any = false;
+
+    for (uint32_t i = 0; i < space->units->len; i++) {
+        for (uint32_t j = 0; j < i; j++) {
+            const Unit *a = space_unit(space, j), *b = space_unit(space, i);
+
+            any |= a->atom < b->atom + b->atom_count && b->atom < a->atom + a->atom_count &&
+                   b->submit < space_settled(space, a, true);
+        }
+    }
+    return any;
+}
+
+/* A listed image is checked with the $CHECKPOINT of its latest crash, and with no other. */
+static void test_regions_check_as_lists_do(void)
+{
+    unsigned mattered = 0;
+
+    for (unsigned seed = 0; seed < 600; seed++) {
+        Recipe recipe = {"nvme", (int)(seed % 3), seed % 5 == 0, true};
+        g_autoptr(Specimen) specimen = specimen_random(seed, &recipe);
+        g_auto(Fake) listed = fake_with_check();
+        g_auto(Fake) regions = fake_with_check();
+        g_auto(Fake) plain = fake_new(true, 2, 10000);
+
+        generate("auto", specimen->space, &listed, NULL);
+        generate("auto", specimen->space, &plain, NULL);
+        g_assert_true(region_cover(specimen->space, &regions.sink));
+        g_autoptr(GList) outcomes = g_hash_table_get_keys(listed.outcomes);
+        for (const GList *item = outcomes; item; item = item->next) {
+            g_assert_true(g_hash_table_contains(regions.outcomes, item->data));
+        }
+        g_assert_true(regions.sink.examined == listed.sink.examined || has_rivals(specimen->space));
+        mattered += listed.sink.examined > plain.sink.examined;
+    }
+    g_assert_cmpuint(mattered, >, 20);
 }
 
 /* One transaction of writes to different sectors. */
@@ -224,6 +276,33 @@ static void test_guarantee_follows_budget(void)
     }
 }
 
+static void note_examined(void *fake)
+{
+    ((Fake *)fake)->weight = (double)((Fake *)fake)->sink.examined;
+}
+
+/* Returns how many images had been examined at the interlude, or 0 if there was none. */
+static double examined_at_interlude(uint64_t writes, uint64_t budget)
+{
+    g_autoptr(Specimen) specimen = flat_specimen(writes);
+    g_auto(Fake) fake = fake_new(true, 400, budget);
+    Generation generation = {.space = specimen->space,
+                             .sink = &fake.sink,
+                             .budget = budget,
+                             .interlude = note_examined,
+                             .interlude_data = &fake};
+
+    ladder_climb(&generation);
+    g_assert_cmpint(generation.guarantee, ==, GUARANTEE_TRIPLES);
+    return fake.weight;
+}
+
+static void test_interlude_only_where_hopeless(void)
+{
+    g_assert_cmpfloat_with_epsilon(examined_at_interlude(30, 800), 742, 9);
+    g_assert_cmpfloat(examined_at_interlude(8, 256), ==, 0);
+}
+
 static void test_huge_space_is_covered(void)
 {
     g_autoptr(Specimen) specimen = flat_specimen(200);
@@ -287,6 +366,8 @@ static void test_random_is_seeded(void)
 void add_algorithm_tests(void)
 {
     g_test_add_func("/algorithm/pruning-loses-nothing", test_pruning_loses_nothing);
+    g_test_add_func("/algorithm/regions-check-as-lists-do", test_regions_check_as_lists_do);
+    g_test_add_func("/algorithm/interlude-only-where-hopeless", test_interlude_only_where_hopeless);
     g_test_add_func("/algorithm/covering-arrays", test_covering_arrays);
     g_test_add_func("/algorithm/each-write", test_each_write);
     g_test_add_func("/algorithm/guarantee-follows-budget", test_guarantee_follows_budget);
@@ -295,4 +376,5 @@ void add_algorithm_tests(void)
     g_test_add_func("/algorithm/full-refuses-at-once", test_full_refuses_at_once);
     g_test_add_func("/algorithm/heuristic-varies-what-is-read", test_heuristic_varies_what_is_read);
     g_test_add_func("/algorithm/random-is-seeded", test_random_is_seeded);
+    add_tearing_tests();
 }
