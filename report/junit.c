@@ -23,7 +23,7 @@ static json_t *groups_by_case(const json_t *review)
     return cases;
 }
 
-static Verdict append_case(GString *xml, const json_t *row, const json_t *groups)
+static Verdict append_case(GString *xml, const char *class, const json_t *row, const json_t *groups)
 {
     static const char *const elements[] = {"system-out", "failure", "error", "skipped"};
     g_autoptr(GString) said = g_string_new(NULL);
@@ -46,7 +46,7 @@ static Verdict append_case(GString *xml, const json_t *row, const json_t *groups
             message = json_text(group, "message");
         }
     }
-    markup_append(g_string_append(xml, "    <testcase classname=\""), json_text(row, "fs"), false);
+    markup_append(g_string_append(xml, "    <testcase classname=\""), class, false);
     markup_append(g_string_append(xml, "\" name=\""), json_text(row, "skeleton"), false);
     g_string_append_printf(xml, "\" time=\"%.3f\">", json_number(row, "seconds"));
     if (verdict != PASSED) {
@@ -66,22 +66,25 @@ char *junit_of_campaign(const json_t *review, const json_t *skeletons)
     GString *xml = g_string_new(
         "<?xml version=\"1.0\" encoding=\"UTF-8\"?>\n<testsuites name=\"powercut\">\n");
     g_autoptr(json_t) groups = groups_by_case(review);
+    bool several_kernels = json_array_size(json_object_get(review, "kernel_names")) > 1;
     const json_t *target, *row;
     size_t i, j;
 
     json_array_foreach(json_object_get(review, "targets"), i, target) {
         g_autoptr(GString) cases = g_string_new(NULL);
+        g_autofree char *suite =
+            g_strdup_printf("%s on %s", json_text(target, "fs"), json_text(target, "kernel_name"));
+        const char *class = several_kernels ? suite : json_text(target, "fs");
         unsigned counts[VERDICT_COUNT] = {0};
 
         json_array_foreach(skeletons, j, row) {
             if (json_int(row, "target") == json_int(target, "target")) {
                 g_autofree char *key = case_key(row);
 
-                counts[append_case(cases, row, json_object_get(groups, key))]++;
+                counts[append_case(cases, class, row, json_object_get(groups, key))]++;
             }
         }
-        markup_append(g_string_append(xml, "  <testsuite name=\""), json_text(target, "fs"), false);
-        markup_append(g_string_append(xml, " on "), json_text(target, "kernel_name"), false);
+        markup_append(g_string_append(xml, "  <testsuite name=\""), suite, false);
         g_string_append_printf(xml,
                                "\" tests=\"%u\" failures=\"%u\" errors=\"%u\" skipped=\"%u\" "
                                "time=\"%.3f\">\n%s  </testsuite>\n",

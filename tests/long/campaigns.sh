@@ -97,6 +97,49 @@ test_slurm_reruns_a_lost_shard() {
     diff <(sqlite3 whole/campaign.db "$rows") <(sqlite3 'the cluster/campaign.db' "$rows")
 }
 
+test_slurm_says_what_it_refused() {
+    local status=0
+    start_slurm
+    POWERCUT=$POWERCUT SBATCH_PARTITION=none "$TOP/tools/slurm.sh" 2 cluster 2>log || status=$?
+    [ $status = 3 ] || fail "it exits with $status: $(cat log)"
+    says log 'Invalid partition'
+    says log 'sbatch did not submit shards 1,2'
+    [ "$(grep -c Round log)" = 1 ] || fail "$(cat log)"
+}
+
+is_queued() {
+    [ -n "$(squeue -h -t "$1")" ]
+}
+
+# Of the three shards one is still pending. Ctrl-C and a hang-up go to the whole process group.
+test_slurm_array_ends_with_its_script() {
+    local signal script status
+    start_slurm
+    for signal in INT TERM HUP; do
+        POWERCUT=$POWERCUT setsid env --default-signal "$TOP/tools/slurm.sh" 3 cluster --length 2 2>log &
+        script=$! status=0
+        await 'a running shard' is_queued running
+        kill -s $signal -- "$([ $signal = TERM ] || echo -)$script"
+        wait $script || status=$?
+        [ "$(kill -l $status)" = $signal ] || fail "it exits with $status after SIG$signal: $(cat log)"
+        says log 'Cancelled job'
+        ! is_queued pending,running,completing || fail "SIG$signal leaves $(squeue)"
+    done
+}
+
+# Two builds may have one release, so the name that --kernel gave tells them apart.
+test_junit_tells_kernels_apart() {
+    local classes='//testcase/@classname'
+    pack_default_kernel a.deb && cp a.deb b.deb
+    powercut 0 campaign thesis/touch --kernel a.deb,b.deb --jobs 1 --junit two.xml --out two
+    [ "$(xmllint --xpath "$classes" two.xml | xargs)" = 'classname=ext4 on a.deb classname=ext4 on b.deb' ] || fail "$(cat two.xml)"
+    sqlite3 two/campaign.db 'DELETE FROM results WHERE target = 1'
+    powercut 0 findings two --junit half.xml
+    [ "$(xmllint --xpath "string($classes)" half.xml)" = 'ext4 on a.deb' ] || fail "$(cat half.xml)"
+    powercut 0 campaign thesis/touch --kernel a.deb --jobs 1 --junit one.xml --out one
+    [ "$(xmllint --xpath "string($classes)" one.xml)" = ext4 ] || fail "$(cat one.xml)"
+}
+
 test_nightly_job() {
     export POWERCUT
     local status=0 bounds=(--fs f2fs --operations dwrite --ranges append --files A/foo --sample 1)
