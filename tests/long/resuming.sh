@@ -109,9 +109,9 @@ test_the_store_outlasts_a_power_cut() {
 }
 workload() {
     powercut merge first --out new/whole >/dev/null
-    checkpoint
+    checkpoint --nothing
     powercut merge second --out old >/dev/null
-    checkpoint
+    checkpoint --nothing
 }
 ask() { sqlite3 "$1/campaign.db" 'PRAGMA integrity_check' "$2" | xargs; }
 check() {
