@@ -94,7 +94,9 @@ test_slurm_reruns_a_lost_shard() {
     says log 'Round 2: submitting shards 2'
     holds '.campaign | .complete, .done == 450' merged.json
     powercut 0 campaign "${recipe[@]}" --out whole
-    diff <(sqlite3 whole/campaign.db "$rows") <(sqlite3 'the cluster/campaign.db' "$rows")
+    sqlite3 whole/campaign.db "$rows" >listed
+    [ "$(wc -l <listed)" = 450 ] || fail "the whole has $(wc -l <listed) results"
+    sqlite3 'the cluster/campaign.db' "$rows" | diff listed -
 }
 
 test_slurm_says_what_it_refused() {

@@ -51,7 +51,9 @@ test_installed_from_the_package() {
     git clone -q "file://$TOP" clone
     make -s -C clone deb >/dev/null
     mv clone/build/*.deb powercut.deb && rm -rf clone
-    ! dpkg-deb --contents powercut.deb | grep -v -E ' \./(usr/((bin|lib|share)/)?)?$' | grep -q -v -E 'powercut|share/(doc|man|bash-completion)/' ||
+    dpkg-deb --contents powercut.deb >contents
+    says contents ./usr/bin/powercut
+    ! grep -q -v -E ' \./(usr/((bin|lib|share)/)?)?$|powercut|share/(doc|man|bash-completion)/' contents ||
         fail "the package has files that are not plainly its own"
     trap 'dpkg --purge powercut >/dev/null' EXIT
     dpkg --install powercut.deb >/dev/null

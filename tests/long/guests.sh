@@ -19,7 +19,7 @@ test_discard_option_on_large_sectors() {
     holds '.traces[] | any(.events[]; .operation == "deallocate" and .write)' stdout
     # With no barrier, the file's blocks can be gone while the commit that frees them is not there.
     powercut 1 run reuse.sh --fs ext4-4kn.profile --mount-options discard,barrier=0 --budget 60 --no-explain --out out
-    holds '[one.states[] | entry("/old").content] | unique | length > 1'
+    holds '[one.states[] | entry_if_any("/old").content] | unique | length > 1'
 }
 
 test_endless_writing_is_stopped() {

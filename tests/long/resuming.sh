@@ -6,6 +6,10 @@ stored() {
         SELECT target, workload, consequence, message FROM findings'
 }
 
+same_stored() {
+    stored "$1" >"$1.rows" && stored "$2" >"$2.rows" && [ -s "$1.rows" ] && diff "$1.rows" "$2.rows"
+}
+
 # check_killing_and_sharding STATUS PAUSES OPTION...: the pauses grow, so that it gets further each time.
 check_killing_and_sharding() {
     local status=$1 pauses=$2 recipe=("${@:3}" --sample 30) pause shard kills=0
@@ -19,7 +23,7 @@ check_killing_and_sharding() {
     done
     [ "$kills" -gt 0 ] || fail "it ended before it was killed"
     powercut "$status" campaign "${recipe[@]}" --out killed
-    diff <(stored whole) <(stored killed) || fail "resuming changed the results"
+    same_stored whole killed || fail "resuming changed the results"
     diff <(cd whole && find . -type f | sort) <(cd killed && find . -type f | sort) || fail "resuming changed the files"
     [ -z "$(ls "$TMPDIR")" ] || fail "a temporary folder is left"
 
@@ -30,7 +34,7 @@ check_killing_and_sharding() {
     holds '.campaign | .complete == false, .done == 20, .total == 30' partial.json
     powercut "$status" merge shard2 shard1 --out merged --json
     holds '.campaign.complete' stdout
-    diff <(stored whole) <(stored merged) || fail "sharding changed the results"
+    same_stored whole merged || fail "sharding changed the results"
     refuses 2 'holds shard 1/3' campaign "${recipe[@]}" --shard 2/3 --out shard1
 }
 
