@@ -1,5 +1,6 @@
 #include "classifier/breach.h"
 
+#include "classifier/data.h"
 #include "common/search.h"
 
 #include <inttypes.h>
@@ -12,14 +13,16 @@ typedef struct {
     const Checkpoint *promise;
 } Check;
 
-typedef struct {
-    int64_t promised, low, high;
-} Range;
+#define MAX_NAMED_SUBJECTS 8
 
 static json_t *describe_promise(const Checkpoint *promise)
 {
-    const char *command = json_text(promise->event, "checkpoint");
-    g_autoptr(GString) text = g_string_new(command);
+    if (!promise) {
+        return json_string("it was never synced");
+    }
+    const char *command = json_text(promise->event, "checkpoint"),
+               *call = json_text(promise->event, "call"), *with = json_text(promise->event, "with");
+    g_autoptr(GString) text = g_string_new(*call ? call : command);
     const json_t *subject;
     size_t index;
 
@@ -29,23 +32,36 @@ static json_t *describe_promise(const Checkpoint *promise)
     json_array_foreach(json_object_get(promise->event, "subjects"), index, subject) {
         const char *path = json_text(subject, "path");
 
-        if (*path) {
+        if (*path && (!*call || index < MAX_NAMED_SUBJECTS)) {
             g_string_append_printf(text, " %s", path[1] ? path + 1 : ".");
         }
     }
-    return json_sprintf("%s %s, line %d", text->str,
+    return json_sprintf("%s%s%s %s%s%s, line %d", text->str, *with ? " with " : "", with,
                         g_str_equal(command, "checkpoint") ? "claimed it" : "returned",
+                        *call ? " in " : "", json_text(promise->event, "program"),
                         (int)json_int(promise->event, "line"));
 }
 
-void breach_add(json_t *breaches, const char *path, char *expected, char *found,
+void breach_add(json_t *breaches, const char *kind, const char *path, char *expected, char *found,
                 const Checkpoint *promise)
 {
-    json_array_append_new(breaches,
-                          json_pack("{ss ss ss so}", "path", path, "expected", expected, "found",
-                                    found, "promise", describe_promise(promise)));
+    json_t *breach =
+        json_pack("{ss+ ss ss ss so}", "consequence", "durable/", kind, "path", path, "expected",
+                  expected, "found", found, "promise", describe_promise(promise));
+
+    if (promise) {
+        json_copy_members(breach, promise->event,
+                          (const char *[]){"program", "call", "line", NULL});
+    }
+    json_array_append_new(breaches, breach);
     g_free(expected);
     g_free(found);
+}
+
+uint32_t breach_settled(const Judgement *judgement, const Checkpoint *promise)
+{
+    return history_ceiling(judgement->history,
+                           history_checkpoint_index(judgement->history, promise), 0);
 }
 
 bool breach_ever_was(const Judgement *judgement, const GArray *changes, uint32_t from,
@@ -66,61 +82,67 @@ bool breach_ever_was(const Judgement *judgement, const GArray *changes, uint32_t
     return false;
 }
 
-static char *describe_value(const char *label, const json_t *value)
+static char *describe_value(const Field *field, const json_t *value)
 {
-    g_autofree char *dumped =
-        json_is_string(value) ? NULL : json_dumps(value, JSON_ENCODE_ANY | JSON_SORT_KEYS);
+    g_autofree char *text =
+        history_value_text(field->attribute && history_values_equal(value, NULL) ? NULL : value);
 
-    return g_strdup_printf("%s %s", label,
-                           json_is_string(value) ? json_string_value(value)
-                           : dumped              ? dumped
-                                                 : "none");
+    return g_strdup_printf("%s %s", field->name, text);
 }
 
-static void add(const Check *check, char *expected, char *found)
+/* An attribute that was never set is left out of the history. */
+static void check_value(const Check *check, const Field *field)
 {
-    breach_add(check->breaches, json_text(check->entry, "path"), expected, found, check->promise);
-}
+    const GArray *changes = g_hash_table_lookup(check->node->fields, field->name);
+    const json_t *found = json_object_get(check->entry, field->name);
+    const Checkpoint *promise = check->promise;
 
-static void check_value(const Check *check, const char *field)
-{
-    const GArray *changes = g_hash_table_lookup(check->node->fields, field);
-    const json_t *found = json_object_get(check->entry, field);
-
-    if (changes && !breach_ever_was(check->judgement, changes, check->promise->begin, found)) {
-        add(check, describe_value(field, history_value_at(changes, check->promise->position)),
-            describe_value(field, found));
+    if ((changes || (field->attribute && check->judgement->history->exact)) &&
+        !breach_ever_was(check->judgement, changes, promise ? promise->begin : check->node->born,
+                         found)) {
+        breach_add(check->breaches, field->name, json_text(check->entry, "path"),
+                   describe_value(
+                       field, history_value_at(changes, promise ? promise->position : UINT32_MAX)),
+                   describe_value(field, found), promise);
     }
 }
 
 /* Any of the later changes may have reached the disk, and any part of one. */
-static Range range_of(const Check *check, const char *field, bool changes_add_up)
+Bounds breach_bounds(const Judgement *judgement, const Node *node, const char *field,
+                     const Checkpoint *promise, bool changes_add_up)
 {
-    const GArray *changes = g_hash_table_lookup(check->node->fields, field);
-    int64_t previous = json_integer_value(history_value_at(changes, check->promise->begin));
-    Range range = {json_integer_value(history_value_at(changes, check->promise->position)),
-                   previous, previous};
+    const GArray *changes = g_hash_table_lookup(node->fields, field);
+    uint32_t begin = promise ? promise->begin : 0;
+    int64_t previous = json_integer_value(history_value_at(changes, begin));
+    Bounds bounds = {promise ? json_integer_value(history_value_at(changes, promise->position)) : 0,
+                     previous, previous};
 
-    for (uint32_t i = count_up_to(changes, check->promise->begin),
-                  end = count_up_to(changes, check->judgement->ceiling);
+    for (uint32_t i = count_up_to(changes, begin), end = count_up_to(changes, judgement->ceiling);
          i < end; i++) {
         int64_t value = json_integer_value(g_array_index(changes, Change, i).value);
 
-        range.low = changes_add_up ? range.low - MAX(previous - value, 0) : MIN(range.low, value);
-        range.high =
-            changes_add_up ? range.high + MAX(value - previous, 0) : MAX(range.high, value);
+        bounds.low =
+            changes_add_up ? bounds.low - MAX(previous - value, 0) : MIN(bounds.low, value);
+        bounds.high =
+            changes_add_up ? bounds.high + MAX(value - previous, 0) : MAX(bounds.high, value);
         previous = value;
     }
-    return range;
+    return bounds;
 }
 
-static void check_range(const Check *check, const char *field, Range range)
+static Bounds count_of(const Check *check, const char *field)
+{
+    return breach_bounds(check->judgement, check->node, field, check->promise, true);
+}
+
+static void check_count(const Check *check, const char *field, Bounds bounds)
 {
     int64_t found = json_int(check->entry, field);
 
-    if (found < range.low || found > range.high) {
-        add(check, g_strdup_printf("%s %" PRId64, field, range.promised),
-            g_strdup_printf("%s %" PRId64, field, found));
+    if (found < bounds.low || found > bounds.high) {
+        breach_add(check->breaches, field, json_text(check->entry, "path"),
+                   g_strdup_printf("%s %" PRId64, field, bounds.promised),
+                   g_strdup_printf("%s %" PRId64, field, found), check->promise);
     }
 }
 
@@ -141,61 +163,6 @@ static GArray *dirty_between(const Node *node, uint32_t from, uint32_t to)
     }
     g_array_sort(ranges, compare_starts);
     return ranges;
-}
-
-/* Compares the bytes from @start to @size that the workload has not touched since the promise. */
-static void check_content(const Check *check, uint64_t start, uint64_t size)
-{
-    const char *names[] = {
-        json_string_value(history_field_at(check->node, "content", check->promise->position)),
-        json_text(check->entry, "content")};
-    g_autoptr(GArray) touched =
-        dirty_between(check->node, check->promise->begin, check->judgement->ceiling);
-    uint8_t bytes[2];
-
-    g_array_append_vals(touched, &(Dirty){.start = size, .end = size}, 1);
-    for (unsigned i = 0; i < touched->len && start < size && names[0] && *names[1]; i++) {
-        const Dirty *dirty = &g_array_index(touched, Dirty, i);
-        uint64_t end = MAX(start, MIN(dirty->start, size));
-        uint64_t at = contents_compare(check->judgement->contents, names, start, end, bytes);
-
-        if (at < end) {
-            add(check, g_strdup_printf("content 0x%02x at byte %" PRIu64, bytes[0], at),
-                g_strdup_printf("content 0x%02x at byte %" PRIu64, bytes[1], at));
-            return;
-        }
-        start = MAX(end, dirty->end);
-    }
-}
-
-static void check_data(const Check *check)
-{
-    Range size = range_of(check, "size", false);
-
-    check_range(check, "size", size);
-    check_content(check, 0, (uint64_t)MIN(size.low, json_int(check->entry, "size")));
-}
-
-/* A range that was synced alone says of the size only that it reaches that far. */
-static void check_synced_ranges(Check *check)
-{
-    const Judgement *judgement = check->judgement;
-    const GArray *ranges = promise_ranges(judgement->promises, check->node);
-    const Checkpoint *whole =
-        promise_of_facet(judgement->promises, check->node, FACET_DATA, judgement->passed);
-    size_t before = json_array_size(check->breaches);
-
-    for (uint32_t i = count_up_to(ranges, judgement->passed);
-         i-- && json_array_size(check->breaches) == before;) {
-        const RangePromise *range = &g_array_index(ranges, RangePromise, i);
-
-        check->promise = history_checkpoint(judgement->history, range->checkpoint);
-        int64_t end = MIN(range_of(check, "size", false).low, (int64_t)range->end);
-        if ((!whole || whole < check->promise) && end > (int64_t)range->start) {
-            check_range(check, "size", (Range){end, end, INT64_MAX});
-            check_content(check, range->start, (uint64_t)MIN(end, json_int(check->entry, "size")));
-        }
-    }
 }
 
 /* How many 512-byte blocks fallocate has asked for since the file last lost any. */
@@ -220,72 +187,113 @@ static int64_t requested_blocks(const Check *check)
     return (int64_t)(bytes / 512);
 }
 
+static bool has_later_data(const Check *check)
+{
+    return count_up_to(check->node->dirty, check->judgement->ceiling) >
+           count_up_to(check->node->dirty, check->promise->begin);
+}
+
 static void check_blocks(const Check *check)
 {
-    const GArray *dirty = check->node->dirty;
-    Range blocks = range_of(check, "blocks", true);
-
-    if (count_up_to(dirty, check->judgement->ceiling) > count_up_to(dirty, check->promise->begin)) {
+    if (has_later_data(check)) {
         return;
     }
-    if (check->judgement->profile->quirks & QUIRK_SPECULATIVE_BLOCKS) {
+    Bounds blocks = count_of(check, "blocks");
+    if (check->judgement->quirks & QUIRK_SPECULATIVE_BLOCKS) {
         blocks.low = MIN(blocks.low, requested_blocks(check));
         blocks.high = INT64_MAX;
     }
-    check_range(check, "blocks", blocks);
+    check_count(check, "blocks", blocks);
+}
+
+static bool is_date(const json_t *time)
+{
+    return json_is_string(time) && g_str_has_suffix(json_string_value(time), "Z");
+}
+
+/*
+ * A store through a mapping changes a file's time unseen, and so does a read. But for a file's
+ * modification time, only a date that a call has set is held to.
+ */
+static void check_times(const Check *check, bool is_file)
+{
+    const json_t *atime = json_object_get(check->entry, "atime");
+
+    if (is_file ? !has_later_data(check)
+                : check->judgement->history->exact &&
+                      is_date(history_field_at(check->node, "mtime", check->promise->begin))) {
+        check_value(check, &(Field){.name = "mtime"});
+    }
+    if (is_date(history_field_at(check->node, "atime", check->promise->begin)) && atime &&
+        g_strcmp0(json_string_value(atime), "workload") != 0) {
+        check_value(check, &(Field){.name = "atime"});
+    }
+}
+
+static void check_metadata(const Check *check)
+{
+    for (const Field *field = history_fields; field->name; field++) {
+        if (field->kind == FIELD_METADATA ||
+            (field->kind == FIELD_HINT && !json_object_get(check->entry, field->name))) {
+            check_value(check, field);
+        }
+    }
 }
 
 static void check_facet(const Check *check, Facet facet, const char *type)
 {
-    static const char *const metadata[] = {"mode", "uid", "gid", "xattrs"};
     bool is_file = g_str_equal(type, "file");
 
-    if (facet == FACET_DATA && is_file) {
-        check_data(check);
-    } else if (facet == FACET_BLOCKS && is_file) {
+    if (facet == FACET_BLOCKS && is_file) {
         check_blocks(check);
     } else if (facet == FACET_METADATA) {
-        for (size_t i = 0; i < G_N_ELEMENTS(metadata); i++) {
-            check_value(check, metadata[i]);
-        }
-    } else if (facet == FACET_MTIME && is_file) {
-        /* A store through a mapping changes it unseen. */
-        if (count_up_to(check->node->dirty, check->judgement->ceiling) ==
-            count_up_to(check->node->dirty, check->promise->begin)) {
-            check_value(check, "mtime");
-        }
+        check_metadata(check);
+    } else if (facet == FACET_TIMES) {
+        check_times(check, is_file);
     } else if (facet == FACET_LINKS && !g_str_equal(type, "dir")) {
-        check_range(check, "nlink", range_of(check, "links", true));
+        check_count(check, "nlink", count_of(check, "links"));
     } else if (facet == FACET_ENTRIES && g_str_equal(type, "dir") &&
                !*check->judgement->profile->salvage) {
-        check_range(check, "nlink", range_of(check, "nlink", true)); /* salvage may add to it */
+        check_count(check, "nlink", count_of(check, "nlink")); /* salvage may add to it */
     }
+}
+
+/* Returns false if @entry is another kind of thing than the inode. */
+static bool check_fixed(Check *check)
+{
+    const Judgement *judgement = check->judgement;
+    size_t before = json_array_size(check->breaches);
+
+    check->promise = promise_of_existence(judgement->promises, check->node, judgement->passed);
+    for (Facet facet = 0; facet < FACET_COUNT && !check->promise; facet++) {
+        check->promise =
+            promise_of_facet(judgement->promises, check->node, facet, judgement->passed);
+    }
+    for (const Field *field = history_fields;
+         field->kind == FIELD_FIXED && json_array_size(check->breaches) == before; field++) {
+        if (check->promise || (g_str_equal(field->name, "type") && judgement->unsynced &&
+                               !(judgement->profile->quirks & QUIRK_UNORDERED))) {
+            check_value(check, field);
+        }
+    }
+    return json_array_size(check->breaches) == before;
 }
 
 void breach_check_inode(const Judgement *judgement, const Node *node, const json_t *entry,
                         json_t *breaches)
 {
-    static const char *const fixed[] = {"type", "target", "device"};
-    Check check = {judgement, node, entry, breaches,
-                   promise_of_existence(judgement->promises, node, judgement->passed)};
-    size_t before = json_array_size(breaches);
+    Check check = {judgement, node, entry, breaches, NULL};
 
-    for (Facet facet = 0; facet < FACET_COUNT && !check.promise; facet++) {
-        check.promise = promise_of_facet(judgement->promises, node, facet, judgement->passed);
+    if (!check_fixed(&check)) {
+        return;
     }
-    for (size_t i = 0; i < G_N_ELEMENTS(fixed) && check.promise; i++) {
-        check_value(&check, fixed[i]);
-        if (json_array_size(breaches) > before) {
-            return;
-        }
+    if (g_str_equal(json_text(entry, "type"), "file")) {
+        data_check(judgement, node, entry, breaches);
     }
     for (Facet facet = 0; facet < FACET_COUNT; facet++) {
         if ((check.promise =
                  promise_of_facet(judgement->promises, node, facet, judgement->passed))) {
             check_facet(&check, facet, json_text(entry, "type"));
         }
-    }
-    if (json_array_size(breaches) == before && g_str_equal(json_text(entry, "type"), "file")) {
-        check_synced_ranges(&check);
     }
 }

@@ -1,8 +1,10 @@
 #include "classifier/classify.h"
 
+#include "classifier/consequence.h"
 #include "classifier/diff.h"
 #include "classifier/outcomes.h"
 #include "classifier/prefix.h"
+#include "classifier/unjudged.h"
 #include "tester/observation.h"
 
 #define STATE_ID_LENGTH 12
@@ -12,12 +14,13 @@ typedef struct {
     const Evidence *evidence;
     PropertySet promised;
     Oracle *oracle;
-    Oracle *claims; /* decides what is a finding, if durability as a whole is not promised */
+    Oracle *held, *claims;  /* unless NULL, these decide in its place what is a finding */
     json_t *before, *after; /* state ids; the second may be NULL */
     const json_t *before_tree;
     json_t *holds;  /* by property */
     json_t *states; /* by id */
     json_t *suspects;
+    json_t *further; /* those that a state has besides its first, which go last */
 } Classifier;
 
 /* `check` depends on when the power was cut, and a state does not. */
@@ -33,16 +36,23 @@ static void mark_broken(const Classifier *classifier, json_t *state, Property pr
     json_object_set_new(json_object_get(state, "broken"), properties[property].name, json_true());
 }
 
-static void add_suspect(const Classifier *classifier, const json_t *state, Property property,
-                        json_t *crash, const json_t *breach)
+static json_t *suspect_new(const json_t *state, Property property, json_t *crash,
+                           const json_t *breach)
 {
     json_t *suspect =
-        json_pack("{ss ss ss ss}", "property", properties[property].name, "state",
-                  json_text(state, "id"), "path", "/", "expected", properties[property].asks);
+        json_pack("{ss ss ss ss ss}", "property", properties[property].name, "consequence",
+                  properties[property].name, "state", json_text(state, "id"), "path", "/",
+                  "expected", properties[property].asks);
 
     json_object_update(suspect, (json_t *)breach);
     json_object_set(suspect, "crash", crash);
-    json_array_append_new(classifier->suspects, suspect);
+    return suspect;
+}
+
+static void add_suspect(const Classifier *classifier, const json_t *state, Property property,
+                        json_t *crash, const json_t *breach)
+{
+    json_array_append_new(classifier->suspects, suspect_new(state, property, crash, breach));
 }
 
 static json_t *state_of(const Classifier *classifier, json_t *observation)
@@ -70,37 +80,49 @@ static json_t *state_of(const Classifier *classifier, json_t *observation)
     return state;
 }
 
-/* Returns the first crash at which @oracle finds breaches, which go to @breaches. */
-static json_t *first_breach(const Oracle *oracle, const json_t *observation, json_t **breaches)
+/*
+ * Appends the first few breaches that @oracle finds to @first, and to @further one for each other
+ * consequence. Without those lists it stops at the first. Returns whether there is any.
+ */
+static bool find_breaches(const Oracle *oracle, const json_t *state, const json_t *observation,
+                          json_t *first, json_t *further)
 {
-    json_t *crash;
-    size_t index;
+    g_autoptr(json_t) known = json_array();
+    json_t *crash, *breach;
+    size_t index, rank;
 
     json_array_foreach(json_object_get(observation, "crashes"), index, crash) {
-        json_decref(*breaches);
-        *breaches = oracle_judge(oracle, json_object_get(observation, "tree"), crash);
-        if (json_array_size(*breaches)) {
-            return crash;
+        g_autoptr(json_t) breaches =
+            oracle_judge(oracle, json_object_get(observation, "tree"), crash);
+        size_t room = json_array_size(known) ? 0 : MAX_BREACHES_PER_STATE;
+
+        if (json_array_size(breaches) && !first) {
+            return true;
+        }
+        json_array_foreach(breaches, rank, breach) {
+            if (rank < room || !consequence_find(known, consequence_of(breach))) {
+                json_array_append(known, breach);
+                json_array_append_new(rank < room ? first : further,
+                                      suspect_new(state, PROPERTY_DURABLE, crash, breach));
+            }
         }
     }
-    return NULL;
+    return json_array_size(known);
 }
 
 static void judge_durability(const Classifier *classifier, json_t *state, const json_t *observation,
                              bool quiet)
 {
-    g_autoptr(json_t) breaches = NULL;
-    json_t *crash = first_breach(classifier->oracle, observation, &breaches);
+    json_t *first = quiet ? NULL : classifier->suspects;
+    const Oracle *others[] = {classifier->claims, classifier->held};
 
-    if (crash) {
-        mark_broken(classifier, state, PROPERTY_DURABLE);
+    if (!find_breaches(classifier->oracle, state, observation, classifier->claims ? NULL : first,
+                       classifier->further)) {
+        return;
     }
-    if (crash && classifier->claims) {
-        crash = first_breach(classifier->claims, observation, &breaches);
-    }
-    for (size_t i = 0;
-         crash && !quiet && i < MIN(json_array_size(breaches), MAX_BREACHES_PER_STATE); i++) {
-        add_suspect(classifier, state, PROPERTY_DURABLE, crash, json_array_get(breaches, i));
+    mark_broken(classifier, state, PROPERTY_DURABLE);
+    for (size_t i = 0; i < G_N_ELEMENTS(others) && others[i] && first; i++) {
+        find_breaches(others[i], state, observation, first, classifier->further);
     }
 }
 
@@ -235,6 +257,13 @@ bool classify_can_judge(const Evidence *evidence, Property property)
     }
 }
 
+static Oracle *oracle_if(bool needed, const Evidence *evidence, Terms terms)
+{
+    return needed && evidence->history
+               ? oracle_new(evidence->history, evidence->profile, evidence->contents, terms)
+               : NULL;
+}
+
 json_t *classify(const Evidence *evidence, const json_t *examined)
 {
     const json_t *observations = json_object_get(examined, "observations");
@@ -242,13 +271,14 @@ json_t *classify(const Evidence *evidence, const json_t *examined)
     const json_t *last = json_array_get(observations, (size_t)json_int(examined, "after"));
     PropertySet promised =
         evidence->profile->promises | evidence->test->expects | PROPERTY_BIT(PROPERTY_CHECK);
-    g_autoptr(Oracle) oracle = evidence->history ? oracle_new(evidence->history, evidence->profile,
-                                                              evidence->contents, false)
-                                                 : NULL;
-    g_autoptr(Oracle) claims =
-        !oracle || promised & PROPERTY_BIT(PROPERTY_DURABLE)
-            ? NULL
-            : oracle_new(evidence->history, evidence->profile, evidence->contents, true);
+    const Profile *profile = evidence->profile;
+    bool durable = promised & PROPERTY_BIT(PROPERTY_DURABLE);
+    bool limited = profile->quirks & LIMITING_QUIRKS &&
+                   !(evidence->test->expects & PROPERTY_BIT(PROPERTY_DURABLE));
+    g_autoptr(Oracle) oracle = oracle_if(true, evidence, TERMS_ALL);
+    g_autoptr(Oracle) held = oracle_if(durable && limited, evidence, TERMS_PROFILE);
+    g_autoptr(Oracle) claims = oracle_if(!durable || limited, evidence, TERMS_CLAIMS);
+    g_autoptr(json_t) further = json_array();
     g_autoptr(json_t) before_id = classify_state_id(before);
     g_autoptr(json_t) last_id = classify_state_id(last);
     g_autoptr(json_t) states = json_object();
@@ -258,13 +288,15 @@ json_t *classify(const Evidence *evidence, const json_t *examined)
     Classifier classifier = {evidence,
                              promised,
                              oracle,
+                             held,
                              claims,
                              before_id,
                              complete ? last_id : NULL,
                              json_object_get(before, "tree"),
                              json_object(),
                              states,
-                             json_array()};
+                             json_array(),
+                             further};
     json_t *observation;
     size_t index;
 
@@ -279,7 +311,14 @@ json_t *classify(const Evidence *evidence, const json_t *examined)
         }
     }
     judge_final_states(&classifier, last_id);
-    return json_pack("{so* so so sO so}", "outcomes", outcomes_list(evidence->test, observations),
-                     "properties", classifier.holds, "states", list_states(&classifier), "before",
-                     before_id, "suspects", classifier.suspects);
+    json_array_extend(classifier.suspects, further);
+    json_t *unjudged =
+        oracle
+            ? unjudged_list(evidence->history, profile,
+                            promises_quirks(profile, limited ? TERMS_PROFILE : TERMS_ALL), durable)
+            : NULL;
+    return json_pack("{so* so* so so sO so}", "unjudged", unjudged, "outcomes",
+                     outcomes_list(evidence->test, observations), "properties", classifier.holds,
+                     "states", list_states(&classifier), "before", before_id, "suspects",
+                     classifier.suspects);
 }

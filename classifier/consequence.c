@@ -2,13 +2,13 @@
 
 #include "common/property.h"
 
-/* By the first word of what was found. */
-static const char *const of_durable[][2] = {
-    {"absent", "durable/missing"}, {"present", "durable/extra"},   {"lost", "durable/lost"},
-    {"size", "durable/size"},      {"content", "durable/content"}, {"blocks", "durable/blocks"},
-    {"nlink", "durable/nlink"},    {"mode", "durable/mode"},       {"uid", "durable/uid"},
-    {"gid", "durable/gid"},        {"xattrs", "durable/xattrs"},   {"mtime", "durable/mtime"},
-    {"type", "durable/type"},      {"target", "durable/target"},   {"device", "durable/device"},
+static const char *const of_durable[] = {
+    "durable/missing",    "durable/extra",   "durable/lost",    "durable/size",
+    "durable/content",    "durable/blocks",  "durable/nlink",   "durable/mode",
+    "durable/uid",        "durable/gid",     "durable/xattrs",  "durable/mtime",
+    "durable/type",       "durable/target",  "durable/device",  "durable/atime",
+    "durable/flags",      "durable/project", "durable/extsize", "durable/cowextsize",
+    "durable/nocompress",
 };
 
 const char *const *consequence_names(void)
@@ -18,7 +18,7 @@ const char *const *consequence_names(void)
 
     if (g_once_init_enter(&filled)) {
         for (size_t i = 0; i + 1 < G_N_ELEMENTS(names); i++) {
-            names[i] = i < PROPERTY_COUNT ? properties[i].name : of_durable[i - PROPERTY_COUNT][1];
+            names[i] = i < PROPERTY_COUNT ? properties[i].name : of_durable[i - PROPERTY_COUNT];
         }
         g_once_init_leave(&filled, 1);
     }
@@ -27,19 +27,15 @@ const char *const *consequence_names(void)
 
 const char *consequence_of(const json_t *finding)
 {
-    const char *found = json_text(finding, "found");
-    Property property = 0;
+    const char *given =
+        json_text(finding, json_object_get(finding, "consequence") ? "consequence" : "property");
 
-    while (property + 1 < PROPERTY_COUNT &&
-           !g_str_equal(properties[property].name, json_text(finding, "property"))) {
-        property++;
-    }
-    for (size_t i = 0; i < G_N_ELEMENTS(of_durable) && property == PROPERTY_DURABLE; i++) {
-        if (g_str_has_prefix(found, of_durable[i][0])) {
-            return of_durable[i][1];
+    for (const char *const *name = consequence_names(); *name; name++) {
+        if (g_str_equal(*name, given)) {
+            return *name;
         }
     }
-    return properties[property].name;
+    return properties[PROPERTY_DURABLE].name;
 }
 
 json_t *consequence_find(const json_t *findings, const char *consequence)
@@ -53,4 +49,16 @@ json_t *consequence_find(const json_t *findings, const char *consequence)
         }
     }
     return NULL;
+}
+
+void consequence_add_new(json_t *findings, const json_t *more)
+{
+    json_t *finding;
+    size_t index;
+
+    json_array_foreach(more, index, finding) {
+        if (!consequence_find(findings, consequence_of(finding))) {
+            json_array_append(findings, finding);
+        }
+    }
 }

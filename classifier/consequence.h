@@ -11,3 +11,6 @@ const char *consequence_of(const json_t *finding);
 
 /* Returns the first of @findings that has @consequence, or NULL. */
 json_t *consequence_find(const json_t *findings, const char *consequence);
+
+/* Appends to @findings the first of @more for each consequence that they lack. */
+void consequence_add_new(json_t *findings, const json_t *more);

@@ -7,9 +7,9 @@
  * A confirmation is the "writes" and the "latest" instant of a crash, and what a freshly booted
  * guest made of it: its "state", "broken" and "logs".
  *
- * Returns the "findings", the "unstable" suspects, and the crashes that are "wanted" next. Suspects
- * that say the same are one finding, and each property gets findings from a few states at most:
- * every state lists what it breaks in any case.
+ * Returns the "findings", the "unstable" suspects, the crashes that are "wanted" next, and how many
+ * different complaints are "left" out. Suspects that say the same are one finding. Each property
+ * gets findings from a few states, and from one more for each other kind of damage.
  */
 json_t *findings_sort_out(const json_t *suspects, const json_t *confirmations);
 

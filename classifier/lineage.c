@@ -2,19 +2,12 @@
 
 #include "common/search.h"
 
-/* The positions from which, and before which, a name stood for the inode. */
-typedef struct {
-    uint32_t start, end;
-    const Name *name;
-    bool held;
-} Tenure;
-
 static int compare_starts(gconstpointer a, gconstpointer b)
 {
     return ((const Tenure *)a)->start < ((const Tenure *)b)->start ? -1 : 1;
 }
 
-static GArray *list_tenures(const Node *node)
+GArray *lineage_tenures(const Node *node)
 {
     GArray *tenures = g_array_new(FALSE, FALSE, sizeof(Tenure));
 
@@ -36,11 +29,8 @@ static GArray *list_tenures(const Node *node)
 
 static bool is_promised(const Judgement *judgement, const Tenure *tenure)
 {
-    uint32_t last = judgement->passed;
-
-    while (last && history_checkpoint(judgement->history, last)->position >= tenure->end) {
-        last--;
-    }
+    uint32_t before = count_up_to(judgement->history->checkpoints, tenure->end - 1);
+    uint32_t last = MIN(judgement->passed, MAX(before, 1) - 1);
     const Checkpoint *promise = promise_of_name(judgement->promises, tenure->name, last);
     return promise && promise->begin >= tenure->start &&
            promise_of_existence(judgement->promises, tenure->name->directory, judgement->passed);
@@ -49,7 +39,7 @@ static bool is_promised(const Judgement *judgement, const Tenure *tenure)
 bool lineage_survives(const Judgement *judgement, const Node *node)
 {
     const GArray *pauses = judgement->history->pauses;
-    g_autoptr(GArray) list = list_tenures(node);
+    g_autoptr(GArray) list = lineage_tenures(node);
     Tenure *tenures = (Tenure *)list->data;
 
     for (unsigned i = 0; i < list->len; i++) {

@@ -35,7 +35,7 @@ static void narrow_by_field(GArray *positions, const Node *node, const char *fie
     const GArray *changes = g_hash_table_lookup(node->fields, field);
 
     for (unsigned i = 0; changes && i < changes->len; i++) {
-        if (!json_equal(g_array_index(changes, Change, i).value, value)) {
+        if (!history_values_equal(g_array_index(changes, Change, i).value, value)) {
             intervals_remove(positions, lifetime(changes, i).start, lifetime(changes, i).end);
         }
     }
@@ -68,14 +68,20 @@ static void narrow_by_name(Search *search, GArray *positions, const Name *name, 
 static void narrow_by_inode(Search *search, GArray *positions, const Node *node,
                             const json_t *entry)
 {
-    static const char *const fields[] = {"type",   "mode",   "uid",   "gid",
-                                         "xattrs", "target", "device"};
     const char *path = json_text(entry, "path");
     const GPtrArray *children = g_hash_table_lookup(search->tree->children, path);
     g_autoptr(GList) names = history_names_in(node);
 
-    for (size_t i = 0; i < G_N_ELEMENTS(fields); i++) {
-        narrow_by_field(positions, node, fields[i], json_object_get(entry, fields[i]));
+    for (const Field *field = history_fields; field->name; field++) {
+        const json_t *value = json_object_get(entry, field->name);
+        const GArray *changes = g_hash_table_lookup(node->fields, field->name);
+
+        if (field->kind == FIELD_FIXED || field->kind == FIELD_METADATA) {
+            narrow_by_field(positions, node, field->name, value);
+        }
+        if (field->kind == FIELD_METADATA && field->attribute && value && search->history->exact) {
+            intervals_remove(positions, 0, changes ? lifetime(changes, 0).start : UINT64_MAX);
+        }
     }
     if (!g_str_equal(json_text(entry, "type"), "dir")) {
         narrow_by_field(positions, node, "links", json_object_get(entry, "nlink"));

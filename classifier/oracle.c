@@ -4,11 +4,19 @@
  */
 #include "classifier/oracle.h"
 
+#include "classifier/consequence.h"
+#include "classifier/flux.h"
 #include "classifier/lineage.h"
 #include "classifier/tree.h"
 #include "common/search.h"
 
 #include <fnmatch.h>
+
+/* After the first breach, so many of a span's promises are looked at, evenly up to its last. */
+#define FURTHER_PROMISES 32
+
+/* In a tree with more breaches than this, no file is looked for under other names. */
+#define MAX_TOLD 64
 
 struct Oracle {
     Judgement rules; /* all but the crash */
@@ -77,7 +85,9 @@ static void match_entry(const Matching *matching, const Node *directory, const j
         const Node *node = nodes->pdata[i];
         json_t *found = json_array();
 
-        match_inode(matching, node, entry, found);
+        if (!flux_moves(&matching->judgement, node)) {
+            match_inode(matching, node, entry, found);
+        }
         matching->matched[node->id] |= json_array_size(found) == 0;
         if (!fewest || json_array_size(found) < json_array_size(fewest)) {
             json_decref(fewest);
@@ -89,8 +99,9 @@ static void match_entry(const Matching *matching, const Node *directory, const j
     if (best) {
         matching->matched[best->id] = true;
         json_array_extend(breaches, fewest);
-    } else if (promise && !is_salvage(matching, path)) {
-        breach_add(breaches, path, g_strdup("absent"), g_strdup("present"), promise);
+    } else if (promise && !is_salvage(matching, path) &&
+               (name || !flux_may_garble(&matching->judgement, directory, promise))) {
+        breach_add(breaches, "extra", path, g_strdup("absent"), g_strdup("present"), promise);
     }
 }
 
@@ -98,7 +109,7 @@ static void match_entry(const Matching *matching, const Node *directory, const j
 static bool is_half_replaced(const Judgement *judgement, const Name *name,
                              const Checkpoint *promise)
 {
-    uint32_t end = judgement->profile->quirks & QUIRK_SPLIT_REPLACE
+    uint32_t end = judgement->quirks & QUIRK_SPLIT_REPLACE
                        ? count_up_to(name->changes, judgement->ceiling)
                        : 0;
 
@@ -126,8 +137,10 @@ static void find_missing(const Matching *matching, const Node *directory, const 
 
         if (promise && !g_hash_table_contains(matching->tree->entries, inner) &&
             !breach_ever_was(judgement, name->changes, promise->begin, NULL) &&
-            !is_half_replaced(judgement, name, promise)) {
-            breach_add(breaches, inner, g_strdup("present"), g_strdup("absent"), promise);
+            !is_half_replaced(judgement, name, promise) &&
+            !flux_may_lose(judgement, name, promise)) {
+            breach_add(breaches, "missing", inner, g_strdup("present"), g_strdup("absent"),
+                       promise);
         }
     }
 }
@@ -139,7 +152,9 @@ static void match_inode(const Matching *matching, const Node *node, const json_t
     const GPtrArray *children = g_hash_table_lookup(matching->tree->children, path);
     g_autoptr(json_t) own = json_array();
 
-    breach_check_inode(&matching->judgement, node, entry, own);
+    if (!flux_unwritten(&matching->judgement, node)) {
+        breach_check_inode(&matching->judgement, node, entry, own);
+    }
     if (!g_str_equal(json_text(entry, "type"), "dir")) {
         json_array_extend(breaches, own);
         return;
@@ -152,6 +167,24 @@ static void match_inode(const Matching *matching, const Node *node, const json_t
     json_array_extend(breaches, own);
 }
 
+/* Whether a breach is about the path that @node had at @position, or about a directory of it. */
+static bool is_told(const Judgement *judgement, const json_t *breaches, const Node *node,
+                    uint32_t position)
+{
+    g_autofree char *path = history_path_at(judgement->history, node, position);
+    const json_t *breach;
+    size_t index;
+
+    json_array_foreach(breaches, index, breach) {
+        const char *told = json_text(breach, "path");
+
+        if (path && g_str_has_prefix(path, told) && strchr("/", path[strlen(told)])) {
+            return true;
+        }
+    }
+    return false;
+}
+
 /* While it is renamed, a file may have either name, but not neither. */
 static void find_lost(const Matching *matching, json_t *breaches)
 {
@@ -162,10 +195,13 @@ static void find_lost(const Matching *matching, json_t *breaches)
         const Checkpoint *promise =
             promise_of_existence(judgement->promises, node, judgement->passed);
 
-        if (promise && !matching->matched[id] && lineage_survives(judgement, node)) {
+        if (promise && !matching->matched[id] && !flux_unwritten(judgement, node) &&
+            lineage_survives(judgement, node) &&
+            !is_told(judgement, breaches, node, promise->position) &&
+            !is_told(judgement, breaches, node, judgement->ceiling)) {
             g_autofree char *path = history_path_at(judgement->history, node, promise->position);
 
-            breach_add(breaches, path ? path : "/",
+            breach_add(breaches, "lost", path ? path : "/",
                        g_strdup("present under its old name or its new one"), g_strdup("lost"),
                        promise);
             return;
@@ -185,7 +221,7 @@ static void judge(const Matching *matching, json_t *breaches)
     } else {
         find_missing(matching, root, "/", breaches);
     }
-    if (json_array_size(breaches) == 0) {
+    if (!(matching->judgement.quirks & QUIRK_UNORDERED) && json_array_size(breaches) <= MAX_TOLD) {
         find_lost(matching, breaches);
     }
 }
@@ -199,36 +235,48 @@ static json_t *judge_span(const Oracle *oracle, const json_t *tree, uint32_t fir
     g_auto(Tree) index = {NULL};
     g_autofree bool *matched = g_new(bool, history->nodes->len + 1);
     Matching matching = {oracle->rules, &index, matched};
-
     json_t *breaches = json_array();
 
     tree_index(&index, tree);
-    for (uint32_t passed = first;
-         passed <= MIN(last, history->checkpoints->len - 1) && !json_array_size(breaches);
-         passed++) {
+    last = MIN(last, history->checkpoints->len - 1);
+    for (uint32_t passed = first, stride = 1; passed <= last;
+         passed = passed < last ? MIN(passed + stride, last) : last + 1) {
+        g_autoptr(json_t) found = json_array();
+
         matching.judgement.passed = passed;
         matching.judgement.ceiling = history_ceiling(history, passed, steps);
-        judge(&matching, breaches);
+        judge(&matching, found);
+        if (json_array_size(breaches)) {
+            consequence_add_new(breaches, found);
+        } else if (json_array_size(found)) {
+            json_array_extend(breaches, found);
+            stride += (last - passed) / FURTHER_PROMISES;
+        }
     }
     return breaches;
 }
 
+/* How many were passed at the first instant of a crash, or the last. A stored one may lack the key.
+ */
+static uint32_t promises_passed(const json_t *crash, size_t end)
+{
+    const json_t *passed = json_object_get(crash, "promises");
+
+    return (uint32_t)json_integer_value(
+        json_array_get(passed ? passed : json_object_get(crash, "checkpoints"), end));
+}
+
 json_t *oracle_judge(const Oracle *oracle, const json_t *tree, const json_t *crash)
 {
-    const json_t *passed = json_object_get(crash, "checkpoints");
-
-    return judge_span(oracle, tree, (uint32_t)json_integer_value(json_array_get(passed, 0)),
-                      (uint32_t)json_integer_value(json_array_get(passed, 1)),
+    return judge_span(oracle, tree, promises_passed(crash, 0), promises_passed(crash, 1),
                       (uint32_t)json_int(crash, "steps"));
 }
 
 Judgement oracle_judgement(const Oracle *oracle, const json_t *crash)
 {
     Judgement judgement = oracle->rules;
-    json_int_t passed =
-        json_integer_value(json_array_get(json_object_get(crash, "checkpoints"), 1));
 
-    judgement.passed = MIN((uint32_t)passed, judgement.history->checkpoints->len - 1);
+    judgement.passed = MIN(promises_passed(crash, 1), judgement.history->checkpoints->len - 1);
     judgement.ceiling =
         history_ceiling(judgement.history, judgement.passed, (uint32_t)json_int(crash, "steps"));
     return judgement;
@@ -242,17 +290,23 @@ bool oracle_is_final(const Oracle *oracle, const json_t *tree)
     return json_array_size(breaches) == 0;
 }
 
-Oracle *oracle_new(const History *history, const Profile *profile, Contents *contents,
-                   bool claims_only)
+Oracle *oracle_new(const History *history, const Profile *profile, Contents *contents, Terms terms)
 {
-    Promises *promises = promises_new(history, profile, claims_only);
+    Promises *promises = promises_new(history, profile, terms);
+    Judgement rules = {.history = history,
+                       .profile = profile,
+                       .quirks = promises_quirks(profile, terms),
+                       .unsynced = history->exact && terms != TERMS_CLAIMS,
+                       .promises = promises,
+                       .contents = contents,
+                       .bytes = bytes_new(history, contents)};
 
-    return g_memdup2(&(Oracle){{history, profile, promises, contents, 0, 0}, promises},
-                     sizeof(Oracle));
+    return g_memdup2(&(Oracle){rules, promises}, sizeof(Oracle));
 }
 
 void oracle_free(Oracle *oracle)
 {
     promises_free(oracle->promises);
+    bytes_free(oracle->rules.bytes);
     g_free(oracle);
 }

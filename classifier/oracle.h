@@ -5,12 +5,13 @@
 
 typedef struct Oracle Oracle;
 
-Oracle *oracle_new(const History *history, const Profile *profile, Contents *contents,
-                   bool claims_only);
+Oracle *oracle_new(const History *history, const Profile *profile, Contents *contents, Terms terms);
 void oracle_free(Oracle *oracle);
 G_DEFINE_AUTOPTR_CLEANUP_FUNC(Oracle, oracle_free)
 
-/* Returns the breaches in @tree at the first checkpoint of the @crash's span at which it has any.
+/*
+ * Returns the breaches in @tree at the first promise of the @crash's span at which it has any.
+ * Then come those of later promises that have another consequence.
  */
 json_t *oracle_judge(const Oracle *oracle, const json_t *tree, const json_t *crash);
 

@@ -1,6 +1,7 @@
 #include "classifier/promises.h"
 
 #include "common/search.h"
+#include "guest/initramfs/protocol.h"
 
 #define NOT_YET UINT32_MAX
 
@@ -9,6 +10,8 @@ typedef struct {
     GArray *facets[FACET_COUNT];
     GArray *ranges;    /* RangePromise */
     uint32_t anchored; /* from this checkpoint on it must exist */
+    uint32_t written;  /* and from this one it has been synced, itself or as part of a path */
+    uint32_t anchored_entries; /* its entries are anchored as far as this position */
 } NodePromises;
 
 struct Promises {
@@ -16,12 +19,15 @@ struct Promises {
     GArray *tree[FACET_COUNT]; /* of every inode that has a name at the time */
     NodePromises *nodes;       /* by id */
     GHashTable *names;         /* Name -> list */
+    uint32_t anchored_entries; /* as for a node, but of all directories */
 };
 
 /* One subject of one checkpoint. */
 typedef struct {
     Promises *promises;
-    uint32_t index, position;
+    uint32_t index, begin, position;
+    const Profile *profile;
+    unsigned quirks;
 } Making;
 
 static void add_to(GArray **list, uint32_t index)
@@ -74,6 +80,12 @@ const Checkpoint *promise_of_existence(const Promises *promises, const Node *nod
     return index <= passed ? history_checkpoint(promises->history, index) : NULL;
 }
 
+bool promise_of_inode(const Promises *promises, const Node *node, uint32_t passed)
+{
+    return promises->nodes[node->id].written <= passed ||
+           promise_of_facet(promises, node, FACET_METADATA, passed);
+}
+
 const GArray *promise_ranges(const Promises *promises, const Node *node)
 {
     return promises->nodes[node->id].ranges;
@@ -107,6 +119,23 @@ static void anchor_entries(const Making *making, const Node *directory)
     }
 }
 
+/* Anchors the names that have changed since the position @done, and moves that on. */
+static void anchor_news(const Making *making, const GArray *namings, uint32_t *done)
+{
+    for (uint32_t i = count_up_to(namings, *done), end = count_up_to(namings, making->begin);
+         i < end; i++) {
+        anchor(making, g_array_index(namings, Naming, i).name);
+    }
+    *done = making->begin;
+}
+
+static void note_written(const Making *making, const Node *node)
+{
+    uint32_t *written = &making->promises->nodes[node->id].written;
+
+    *written = MIN(*written, making->index);
+}
+
 static void promise_name(const Making *making, const Name *name)
 {
     GArray *list = g_hash_table_lookup(making->promises->names, name);
@@ -118,18 +147,16 @@ static void promise_name(const Making *making, const Name *name)
     anchor(making, name);
 }
 
-static void promise_tree(const Making *making, bool with_mtime)
+static void promise_tree(const Making *making, bool with_times)
 {
-    const GPtrArray *nodes = making->promises->history->nodes;
+    Promises *promises = making->promises;
 
     for (Facet facet = 0; facet < FACET_COUNT; facet++) {
-        if (facet != FACET_MTIME || with_mtime) {
-            add_to(&making->promises->tree[facet], making->index);
+        if (facet != FACET_TIMES || with_times) {
+            add_to(&promises->tree[facet], making->index);
         }
     }
-    for (unsigned i = 0; i < nodes->len; i++) {
-        anchor_entries(making, nodes->pdata[i]);
-    }
+    anchor_news(making, promises->history->namings, &promises->anchored_entries);
 }
 
 static void promise_facets(const Making *making, const Node *node, unsigned persists)
@@ -137,7 +164,7 @@ static void promise_facets(const Making *making, const Node *node, unsigned pers
     static const unsigned words[FACET_COUNT] = {
         [FACET_DATA] = PERSISTS_DATA,         [FACET_BLOCKS] = PERSISTS_BLOCKS,
         [FACET_METADATA] = PERSISTS_METADATA, [FACET_LINKS] = PERSISTS_LINKS,
-        [FACET_ENTRIES] = PERSISTS_ENTRIES,
+        [FACET_ENTRIES] = PERSISTS_ENTRIES,   [FACET_TIMES] = PERSISTS_TIMES,
     };
 
     for (Facet facet = 0; facet < FACET_COUNT; facet++) {
@@ -146,7 +173,7 @@ static void promise_facets(const Making *making, const Node *node, unsigned pers
         }
     }
     if (persists & PERSISTS_ENTRIES) {
-        anchor_entries(making, node);
+        anchor_news(making, node->namings, &making->promises->nodes[node->id].anchored_entries);
     }
 }
 
@@ -191,6 +218,15 @@ static uint32_t last_change(const Making *making, const Name *name)
         .position;
 }
 
+/* A sync says nothing of a name that another process gave while it ran. */
+static void promise_synced_name(const Making *making, const Name *name)
+{
+    if (last_change(making, name) <= making->begin) {
+        note_written(making, history_named_at(making->promises->history, name, making->position));
+        promise_name(making, name);
+    }
+}
+
 /* Whether @name is the one that its inode was created with, and no other has been given to it. */
 static bool is_birth_name(const Making *making, const Name *name)
 {
@@ -215,7 +251,7 @@ static void promise_path(const Making *making, const Node *node, const GPtrArray
         if ((created && persists & (PERSISTS_CREATION | PERSISTS_NAME)) ||
             (older &&
              (persists & PERSISTS_ANCESTORS || (depth == 1 && persists & PERSISTS_PARENT)))) {
-            promise_name(making, name);
+            promise_synced_name(making, name);
         }
     }
 }
@@ -231,18 +267,19 @@ static void promise_synced(const Making *making, const Node *node, const char *p
         promise_facets(making, node, persists & PERSISTS_DELETION ? PERSISTS_LINKS : 0);
         return;
     }
+    note_written(making, node);
     promise_facets(making, node, persists);
     if (at_path == node) {
         promise_path(making, node, names, persists);
     }
     for (unsigned i = 0; i < node->names->len && persists & PERSISTS_LINKS; i++) {
         if (history_named_at(history, node->names->pdata[i], making->position) == node) {
-            promise_name(making, node->names->pdata[i]);
+            promise_synced_name(making, node->names->pdata[i]);
         }
     }
 }
 
-/* It is fdatasync, but for some of the bytes only. */
+/* It is a sync of the file, but for some of the bytes only. */
 static void promise_range(const Making *making, const Node *node, const json_t *subject,
                           unsigned persists)
 {
@@ -258,36 +295,61 @@ static void promise_range(const Making *making, const Node *node, const json_t *
                    persists & ~(unsigned)(PERSISTS_DATA | PERSISTS_BLOCKS));
 }
 
-static void promise_subject(const Making *making, const Profile *profile, const char *command,
-                            const json_t *subject)
+/* The one name that a call in a synchronous directory has changed. */
+static void promise_entry(const Making *making, const Node *directory, const char *path)
+{
+    const char *slash = strrchr(path, '/');
+    const Name *name = slash ? g_hash_table_lookup(directory->entries, slash + 1) : NULL;
+
+    if (name && making->profile->fsync_dir & PERSISTS_ENTRIES) {
+        promise_name(making, name);
+    }
+}
+
+static void promise_inode(const Making *making, const Node *node, const char *command,
+                          const json_t *subject)
+{
+    const Profile *profile = making->profile;
+    const char *path = json_text(subject, "path");
+    bool is_fsync = g_str_equal(command, "fsync");
+    unsigned persists = is_fsync ? profile->fsync_file : profile->fdatasync;
+
+    if (g_str_has_prefix(command, SYNCED_NAMES)) {
+        if (g_str_equal(command, SYNCED_NAMES) || !(making->quirks & QUIRK_INHERITED_SYNC)) {
+            promise_entry(making, node, path);
+        }
+    } else if (json_int(subject, "to")) {
+        promise_range(making, node, subject,
+                      persists & (g_str_equal(command, SYNCED_BYTES) ? PERSISTS_DATA : ~0U));
+    } else if (g_strcmp0(json_string_value(history_field_at(node, "type", making->position)),
+                         "dir") == 0) {
+        promise_synced(making, node, path, profile->fsync_dir & (is_fsync ? ~0U : persists));
+    } else {
+        promise_synced(making, node, path, persists);
+    }
+}
+
+static void promise_subject(const Making *making, const char *command, const json_t *subject)
 {
     const Node *node = history_node(making->promises->history, json_int(subject, "node"));
     const char *path = json_text(subject, "path");
     bool is_claim = g_str_equal(command, "checkpoint");
 
     if (!*path) {
-        if (!g_str_equal(command, "sync") || profile->sync & PERSISTS_TREE) {
+        if (!g_str_equal(command, "sync") ||
+            (making->profile->sync & PERSISTS_TREE && !(making->quirks & QUIRK_UNFLUSHED_SYNC))) {
             /* A claim, and the state after the workload, may rest on fdatasync, which skips times.
              */
             promise_tree(making, !is_claim && !g_str_equal(command, "end"));
         }
     } else if (is_claim) {
         promise_claim(making, path);
-    } else if (node && json_int(subject, "to")) {
-        promise_range(making, node, subject, profile->fdatasync);
-    } else if (node &&
-               g_strcmp0(json_string_value(history_field_at(node, "type", making->position)),
-                         "dir") == 0) {
-        promise_synced(making, node, path,
-                       profile->fsync_dir &
-                           (g_str_equal(command, "fsync") ? ~0U : profile->fdatasync));
-    } else if (node) {
-        promise_synced(making, node, path,
-                       g_str_equal(command, "fsync") ? profile->fsync_file : profile->fdatasync);
+    } else if (node && node->born <= making->begin) {
+        promise_inode(making, node, command, subject);
     }
 }
 
-Promises *promises_new(const History *history, const Profile *profile, bool claims_only)
+Promises *promises_new(const History *history, const Profile *profile, Terms terms)
 {
     Promises *promises = g_new0(Promises, 1);
 
@@ -295,18 +357,20 @@ Promises *promises_new(const History *history, const Profile *profile, bool clai
     promises->names = g_hash_table_new_full(NULL, NULL, NULL, (GDestroyNotify)g_array_unref);
     promises->nodes = g_new0(NodePromises, history->nodes->len + 1);
     for (unsigned id = 2; id <= history->nodes->len; id++) {
-        promises->nodes[id].anchored = NOT_YET;
+        promises->nodes[id].anchored = promises->nodes[id].written = NOT_YET;
     }
     for (uint32_t i = 0; i < history->checkpoints->len; i++) {
         const Checkpoint *checkpoint = history_checkpoint(history, i);
         const char *command = json_text(checkpoint->event, "checkpoint");
+        Making making = {promises,          i,
+                         checkpoint->begin, checkpoint->position,
+                         profile,           promises_quirks(profile, terms)};
         const json_t *subject;
         size_t index;
 
         json_array_foreach(json_object_get(checkpoint->event, "subjects"), index, subject) {
-            if (!claims_only || g_str_equal(command, "checkpoint")) {
-                promise_subject(&(Making){promises, i, checkpoint->position}, profile, command,
-                                subject);
+            if (terms != TERMS_CLAIMS || g_str_equal(command, "checkpoint")) {
+                promise_subject(&making, command, subject);
             }
         }
     }

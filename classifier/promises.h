@@ -8,8 +8,8 @@
 typedef enum {
     FACET_DATA, /* size and content */
     FACET_BLOCKS,
-    FACET_METADATA, /* mode, owner, extended attributes */
-    FACET_MTIME,
+    FACET_METADATA, /* mode, owner, flags, extended attributes */
+    FACET_TIMES,
     FACET_LINKS,   /* its link count, and that the names it has lost are gone */
     FACET_ENTRIES, /* all the names in a directory */
     FACET_COUNT
@@ -17,8 +17,22 @@ typedef enum {
 
 typedef struct Promises Promises;
 
-/* If @claims_only, only the test's own `checkpoint` promises anything. */
-Promises *promises_new(const History *history, const Profile *profile, bool claims_only);
+/* Which promises count. */
+typedef enum {
+    TERMS_ALL,     /* all that the property `durable` asks */
+    TERMS_PROFILE, /* those that the profile makes: its quirks may hold it to less */
+    TERMS_CLAIMS,  /* only the test's own `checkpoint` */
+} Terms;
+
+/* The quirks that make a difference between the first two. */
+#define LIMITING_QUIRKS (QUIRK_UNORDERED | QUIRK_SEPARATE_INODES | QUIRK_UNFLUSHED_SYNC)
+
+static inline unsigned promises_quirks(const Profile *profile, Terms terms)
+{
+    return profile->quirks & (terms == TERMS_PROFILE ? ~0U : ~(unsigned)LIMITING_QUIRKS);
+}
+
+Promises *promises_new(const History *history, const Profile *profile, Terms terms);
 void promises_free(Promises *promises);
 G_DEFINE_AUTOPTR_CLEANUP_FUNC(Promises, promises_free)
 
@@ -29,6 +43,9 @@ const Checkpoint *promise_of_name(const Promises *promises, const Name *name, ui
 
 /* Returns the first checkpoint after which a whole path to @node was promised, or NULL. */
 const Checkpoint *promise_of_existence(const Promises *promises, const Node *node, uint32_t passed);
+
+/* Whether a call has synced the inode itself, and not only a directory that names it. */
+bool promise_of_inode(const Promises *promises, const Node *node, uint32_t passed);
 
 /* Bytes of a file that msync, or a write with O_SYNC, made durable. */
 typedef struct {

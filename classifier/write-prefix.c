@@ -18,14 +18,14 @@ typedef struct {
     bool sized;   /* and a truncation has made all earlier sizes irrelevant */
 } Undoing;
 
-/* Returns the first unexplained byte from @start on that differs from @other, or the size. */
-static uint64_t first_difference(const Undoing *file, uint64_t start, const char *other)
+/* Returns the first unexplained byte from @start on that is not zero, or the size. */
+static uint64_t first_nonzero(const Undoing *file, uint64_t start)
 {
     uint8_t bytes[2];
 
     for (unsigned i = intervals_from(file->unexplained, start); i < file->unexplained->len; i++) {
         Interval part = interval_at(file->unexplained, i);
-        uint64_t at = contents_compare(file->contents, (const char *[]){file->content, other},
+        uint64_t at = contents_compare(file->contents, (const char *[]){file->content, NULL},
                                        MAX(part.start, start), part.end, bytes);
 
         if (at < part.end) {
@@ -33,6 +33,24 @@ static uint64_t first_difference(const Undoing *file, uint64_t start, const char
         }
     }
     return file->size;
+}
+
+/* Returns an unexplained byte that is not as it was at @sync, or the size. */
+static uint64_t find_unsynced(const Undoing *file, const Judgement *judgement, const Node *node,
+                              const Checkpoint *sync)
+{
+    g_autofree Floor *floors = g_new(Floor, file->unexplained->len);
+    Misfit misfit;
+
+    for (unsigned i = 0; i < file->unexplained->len; i++) {
+        Interval part = interval_at(file->unexplained, i);
+
+        floors[i] = (Floor){part.start, part.end, sync, sync->position, false};
+    }
+    return bytes_fit(judgement->bytes, node, file->content, floors, file->unexplained->len,
+                     sync->position, &misfit)
+               ? file->size
+               : misfit.at;
 }
 
 static void undo_write(Undoing *file, const Dirty *write)
@@ -54,7 +72,7 @@ static void undo_write(Undoing *file, const Dirty *write)
 static void undo_truncation(Undoing *file, uint64_t size)
 {
     if ((file->sized || size == file->size || (file->reached && size < file->size)) &&
-        first_difference(file, size, NULL) == file->size) {
+        first_nonzero(file, size) == file->size) {
         intervals_remove(file->unexplained, size, UINT64_MAX);
         file->sized = true;
     }
@@ -80,10 +98,7 @@ static char *explain(const Judgement *judgement, const Node *node, const json_t 
         judgement->contents, json_text(entry, "content"), size, unexplained, false, false};
     uint64_t synced_size =
         sync ? (uint64_t)json_integer_value(history_field_at(node, "size", sync->begin)) : 0;
-    uint32_t overlapping =
-        sync ? history_ceiling(judgement->history,
-                               (uint32_t)(sync - history_checkpoint(judgement->history, 0)), 0)
-             : 0;
+    uint32_t overlapping = sync ? breach_settled(judgement, sync) : 0;
 
     for (uint32_t i = count_up_to(node->dirty, judgement->ceiling),
                   first = count_up_to(node->dirty, sync ? sync->begin : 0);
@@ -99,9 +114,7 @@ static char *explain(const Judgement *judgement, const Node *node, const json_t 
             undo_truncation(&file, dirty->start);
         }
     }
-    uint64_t at = first_difference(
-        &file, 0,
-        sync ? json_string_value(history_field_at(node, "content", sync->position)) : NULL);
+    uint64_t at = sync ? find_unsynced(&file, judgement, node, sync) : first_nonzero(&file, 0);
     if (at < size) {
         return g_strdup_printf(
             "no prefixes of its writes since its last sync leave byte %" PRIu64 " as it is", at);

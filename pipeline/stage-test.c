@@ -135,6 +135,7 @@ json_t *stage_test(Lab *lab, const Job *job, json_t *plan, unsigned flags, GErro
         return NULL;
     }
     json_object_set_new(examined, "examine_seconds", json_real(seconds_since(start)));
+    json_object_set_new(examined, "every_consequence", json_true());
     json_object_set_new(examined, "confirmations", json_array());
     if (flags & TEST_TIMELINE) {
         json_object_set_new(examined, "timeline", writes_timeline(&opened, job->profile));

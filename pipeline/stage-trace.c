@@ -33,8 +33,9 @@ static json_t *describe_trace(const Trace *trace)
             instants,
             json_integer(trace_command(trace, g_array_index(hasty, uint32_t, i))->submit));
     }
-    return json_pack("{sI sI si so}", "writes", writes, "flushes", flushes, "checkpoints",
-                     trace->checkpoints->len, "hasty_flushes", instants);
+    return json_pack("{sI sI si si so}", "writes", writes, "flushes", flushes, "checkpoints",
+                     trace->checkpoints->len, "syncs",
+                     trace->promises->len - trace->checkpoints->len, "hasty_flushes", instants);
 }
 
 json_t *stage_trace(Lab *lab, const Job *job, GError **error)

@@ -11,6 +11,7 @@ mount_options = commit=3600
 
 fsck = btrfs check --readonly {device}
 fsck_reason = ^(?!Opening|Checking|UUID|\[\d).+
+kernel_complaint = ^BTRFS:? (error|critical|alert|emergency)
 
 features = hardlinks, symlinks, permissions, owners, xattrs, fallocate, punch_hole, zero_range, direct_io, special_files, exchange, reflinks
 
@@ -22,6 +23,6 @@ promises = mountable, consistent, writeable, kernel_clean, durable
 
 # fsync logs the inode with all its names and their new directories (fs/btrfs/tree-log.c; Mohan et
 # al., OSDI 2018, section 5.1), and that an unlinked one is gone (xfstests generic/764).
-fsync_file = data, blocks, metadata, name, links, deletion
-fsync_dir = entries, metadata, name
+fsync_file = data, blocks, metadata, times, name, links, deletion
+fsync_dir = entries, metadata, times, name
 fdatasync = data, blocks, creation

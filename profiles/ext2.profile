@@ -11,6 +11,6 @@ mount_options =
 features = hardlinks, symlinks, permissions, owners, xattrs, direct_io, special_files
 
 # No more than POSIX.
-fsync_file = data, metadata
-fsync_dir = entries, metadata
+fsync_file = data, metadata, times
+fsync_dir = entries, metadata, times
 fdatasync = data

@@ -8,9 +8,11 @@ repair = e2fsck -fy {device}
 repair_ok = 0, 1, 2, 3
 salvage = /lost+found/*
 
-# Nothing orders its writes, so a crash during a later operation can damage what was synced.
-promises = mountable, consistent, writeable, kernel_clean
+# Nothing orders its writes, and e2fsck drops an entry whose inode was not written. sync sends its
+# flush before it writes the metadata (ext4_sync_fs(), ksys_sync()): see found/nojournal-sync-flush.
+quirks = unordered, stale_data, separate_inodes, unflushed_sync
+promises = mountable, consistent, writeable, kernel_clean, durable
 
 # fsync of a new file syncs its new directories too (ext4_sync_parent() in fs/ext4/fsync.c).
-fsync_file = data, blocks, metadata, creation
-fsync_dir = entries, metadata, creation
+fsync_file = data, blocks, metadata, times, creation
+fsync_dir = entries, metadata, times, creation

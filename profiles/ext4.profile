@@ -15,12 +15,15 @@ plugin = ext
 fsck = e2fsck -fn {device}
 fsck_reason = ^(?!e2fsck |Pass ).+?(?= +\w+\? no$|$)
 
+# e2fsck -fn exits with 0 on a file system that only has its error flag set, which mounting tells.
+kernel_complaint = ^EXT[24]-fs.*( error \(device|: error: |fs with errors|error recorded from previous mount)
+
 features = hardlinks, symlinks, permissions, owners, xattrs, fallocate, punch_hole, zero_range, direct_io, special_files, exchange
 promises = mountable, consistent, writeable, kernel_clean, durable
 
 # fsync commits the transaction that last changed the inode, and so all that came before it
 # (fs/ext4/fsync.c; Mohan et al., OSDI 2018, section 5.1). fdatasync does so only for a change
 # that the data needs, which creating the file is and renaming it is not.
-fsync_file = data, blocks, metadata, name, ancestors, links, deletion
-fsync_dir = entries, metadata, name, ancestors
+fsync_file = data, blocks, metadata, times, name, ancestors, links, deletion
+fsync_dir = entries, metadata, times, name, ancestors
 fdatasync = data, blocks, creation

@@ -3,5 +3,5 @@
 extends = f2fs
 mount_options = background_gc=off,fsync_mode=strict
 
-fsync_file = data, blocks, metadata, name, parent
-fsync_dir = entries, metadata, name
+fsync_file = data, blocks, metadata, times, name, parent
+fsync_dir = entries, metadata, times, name

@@ -12,6 +12,7 @@ mount_options = background_gc=off
 # It exits with 0 after much that it finds.
 fsck = fsck.f2fs -f --dry-run {device}
 fsck_complaint = ^.*(\[ASSERT\]|\[Fail\]|\[FIX\]).*
+kernel_complaint = ^F2FS-fs .*([Cc]orrupt|[Ii]nconsistent|run fsck)
 
 features = hardlinks, symlinks, permissions, owners, xattrs, fallocate, punch_hole, zero_range, direct_io, special_files, exchange
 promises = mountable, consistent, writeable, kernel_clean, durable
@@ -19,6 +20,6 @@ promises = mountable, consistent, writeable, kernel_clean, durable
 # Recovery gives a new file that was synced its name (fs/f2fs/recovery.c), and fsync of a directory
 # writes a checkpoint (fs/f2fs/file.c). This mode promises no more than that beyond POSIX
 # (Documentation/filesystems/f2fs.rst, fsync_mode).
-fsync_file = data, blocks, metadata, creation
-fsync_dir = entries, metadata, creation
+fsync_file = data, blocks, metadata, times, creation
+fsync_dir = entries, metadata, times, creation
 fdatasync = data, blocks, creation

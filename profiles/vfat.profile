@@ -9,10 +9,17 @@ repair = fsck.fat -a {device}
 repair_ok = 0, 1
 fsck = fsck.fat -n {device}
 fsck_reason = ^(?!fsck\.fat |Cannot initialize conversion|Using internal).+
-salvage = /FSCK*.REC
+kernel_complaint = ^FAT-fs .*: error, 
+
+# It makes files of lost clusters in the root, and renames a bad or double name where it is.
+salvage = /FSCK*.REC, */FSCK[0-9][0-9][0-9][0-9].[0-9][0-9][0-9]
 plugin = fat
 
 features = direct_io
 
-# Its sync sends no flush, so nothing is durable on a drive with a write cache.
-promises = mountable, kernel_clean
+# fsync writes the data, the directory entry and the table, and flushes (fat_file_fsync() in
+# fs/fat/file.c). sync sends no flush. Nothing orders the writes of a call, so a size can reach the
+# disk before its clusters' data (fs/fat/inode.c).
+quirks = unordered, stale_data, unflushed_sync
+promises = mountable, kernel_clean, durable
+fsync_file = data, metadata, times

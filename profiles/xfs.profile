@@ -9,13 +9,16 @@ mkfs = mkfs.xfs -q -f {options} {device}
 
 fsck = xfs_repair -n -P {device}
 fsck_reason = ^(?!Phase|\s+- |No modify).+
+kernel_complaint = ^XFS .*([Cc]orrupt|CRC error|Internal error|Unmount and run xfs_repair)
 
 features = hardlinks, symlinks, permissions, owners, xattrs, fallocate, punch_hole, zero_range, direct_io, special_files, exchange, reflinks
-quirks = speculative_blocks
+
+# A directory only hands its sync attribute down to new files (ioctl_xfs_fsgetxattr(2)).
+quirks = speculative_blocks, inherited_sync
 promises = mountable, consistent, writeable, kernel_clean, durable
 
 # fsync forces the log up to the inode's last change, and so all that came before it
 # (fs/xfs/xfs_file.c). fdatasync leaves out a change of time stamps alone, as a rename is.
-fsync_file = data, blocks, metadata, name, ancestors, links, deletion
-fsync_dir = entries, metadata, name, ancestors
+fsync_file = data, blocks, metadata, times, name, ancestors, links, deletion
+fsync_dir = entries, metadata, times, name, ancestors
 fdatasync = data, blocks, creation

@@ -7,6 +7,7 @@
  */
 typedef struct {
     uint32_t first_checkpoint, last_checkpoint;
+    uint32_t first_promise, last_promise;
     uint32_t final;
 } Moment;
 
@@ -81,7 +82,8 @@ static void add_crash(Seen *seen, const Image *image, Span span, uint64_t sequen
 {
     const Trace *trace = image->space->trace;
     Moment moment = {trace_checkpoints_by(trace, span.first),
-                     trace_checkpoints_by(trace, span.last), span.last == trace->end};
+                     trace_checkpoints_by(trace, span.last), trace_promises_by(trace, span.first),
+                     trace_promises_by(trace, span.last), span.last == trace->end};
     uint32_t steps = trace_steps_by(trace, span.first);
     Hash key = XXH3_128bits(&moment, sizeof moment);
     Crash *crash = g_hash_table_lookup(seen->crashes, &key);
@@ -135,11 +137,12 @@ static json_t *list_crashes(const Seen *seen)
         const Crash *crash = item->data;
 
         json_array_append_new(
-            list, json_pack("{ss sI s[II] si s[ii] sb}", "writes", crash->writes, "latest",
+            list, json_pack("{ss sI s[II] si s[ii] s[ii] sb}", "writes", crash->writes, "latest",
                             (json_int_t)crash->latest, "instants", (json_int_t)crash->span.first,
                             (json_int_t)crash->span.last, "steps", crash->steps, "checkpoints",
-                            crash->moment.first_checkpoint, crash->moment.last_checkpoint, "final",
-                            crash->moment.final));
+                            crash->moment.first_checkpoint, crash->moment.last_checkpoint,
+                            "promises", crash->moment.first_promise, crash->moment.last_promise,
+                            "final", crash->moment.final));
     }
     return list;
 }

@@ -178,6 +178,7 @@ json_t *verdict_of(const Request *request, const Profile *profile, const TestCas
     g_autoptr(json_t) broken = json_object();
     g_autoptr(json_t) logs = json_object();
     g_autofree char *trouble = actions_kernel_trouble(request);
+    g_autofree char *complaint = actions_kernel_complaint(request, profile);
     bool unmounted = true;
     const json_t *problem;
     size_t index;
@@ -195,8 +196,8 @@ json_t *verdict_of(const Request *request, const Profile *profile, const TestCas
         add_log(logs, action->name, action->output);
         unmounted &= action->type != ACTION_UNMOUNT || action->status == 0;
     }
-    if (trouble) {
-        set_broken(broken, PROPERTY_KERNEL_CLEAN, "/", trouble);
+    if (trouble || complaint) {
+        set_broken(broken, PROPERTY_KERNEL_CLEAN, "/", trouble ? trouble : complaint);
     }
     add_log(logs, "kernel", request->kernel_log);
     *healthy = unmounted && !trouble;

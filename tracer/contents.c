@@ -24,6 +24,15 @@ struct Contents {
     int failure;
 };
 
+/* A power cut may have kept a record's head and lost its bytes. */
+static bool is_whole(const Contents *contents, const Record *record)
+{
+    g_autofree void *bytes = g_try_malloc(record->size + 1);
+
+    return bytes && file_read_at(contents->fd, bytes, record->size, record->position) &&
+           XXH128_isEqual(XXH3_128bits(bytes, record->size), record->hash);
+}
+
 Contents *contents_open(const char *path, bool writeable, GError **error)
 {
     g_autoptr(Contents) contents = g_new0(Contents, 1);
@@ -50,7 +59,7 @@ Contents *contents_open(const char *path, bool writeable, GError **error)
     /* A record that an interruption cut short is overwritten by the next. */
     while (file_read_at(contents->fd, &record, sizeof record, contents->end) &&
            record.position == contents->end + sizeof record &&
-           record.size <= size - record.position) {
+           record.size <= size - record.position && (!writeable || is_whole(contents, &record))) {
         g_hash_table_add(contents->records, g_memdup2(&record, sizeof record));
         contents->end = record.position + record.size;
     }
@@ -133,6 +142,35 @@ void contents_read(Contents *contents, Hash name, uint64_t offset, void *to, siz
     if (record && offset < record->size) {
         read_record(contents, record, to, MIN(size, record->size - offset), offset);
     }
+}
+
+GArray *contents_pieces(Contents *contents, const char *name)
+{
+    Hash hash;
+    const Record *list = find(contents, name && hash_parse(name, &hash) ? &hash : NULL);
+    GArray *pieces = g_array_new(FALSE, TRUE, sizeof(Piece));
+
+    if (list && list->size >= sizeof(Piece)) {
+        g_array_set_size(pieces, (unsigned)(list->size / sizeof(Piece)));
+        read_record(contents, list, pieces->data, pieces->len * sizeof(Piece), 0);
+    }
+    return pieces;
+}
+
+const Piece *pieces_from(const GArray *pieces, uint64_t offset)
+{
+    unsigned low = 0, high = pieces->len;
+
+    while (low < high) {
+        unsigned middle = low + (high - low) / 2;
+
+        if (g_array_index(pieces, Piece, middle).offset < offset) {
+            low = middle + 1;
+        } else {
+            high = middle;
+        }
+    }
+    return low < pieces->len ? &g_array_index(pieces, Piece, low) : NULL;
 }
 
 /* Returns the first piece that ends after @offset. If there is none, its offset is UINT64_MAX. */

@@ -29,6 +29,12 @@ void *contents_get(Contents *contents, Hash name, size_t *size);
 /* Reads a part of that. Beyond its end come zeroes. */
 void contents_read(Contents *contents, Hash name, uint64_t offset, void *to, size_t size);
 
+/* Returns the pieces of the content @name. */
+GArray *contents_pieces(Contents *contents, const char *name);
+
+/* Returns the first of @pieces from @offset on, or NULL. */
+const Piece *pieces_from(const GArray *pieces, uint64_t offset);
+
 /* Reports any failure to write or read since the start. */
 bool contents_check(const Contents *contents, GError **error);
 

@@ -3,6 +3,7 @@
 #include "common/text.h"
 #include "vm/actions.h"
 
+#include <linux/fs.h>
 #include <sys/stat.h>
 #include <sys/sysmacros.h>
 
@@ -90,6 +91,66 @@ static json_t *number(uint64_t value)
     return json_integer((json_int_t)MIN(value, INT64_MAX));
 }
 
+/* As lsattr and xfs_io know them. What tells only how an inode happens to be stored is left out. */
+static json_t *flag_names(const WireAttributes *attributes)
+{
+    static const struct {
+        const char *name;
+        uint32_t flag, xflag;
+    } flags[] = {
+        {"secure_deletion", FS_SECRM_FL, 0},
+        {"undeletable", FS_UNRM_FL, 0},
+        {"compress", FS_COMPR_FL, 0},
+        {"sync", FS_SYNC_FL, FS_XFLAG_SYNC},
+        {"immutable", FS_IMMUTABLE_FL, FS_XFLAG_IMMUTABLE},
+        {"append", FS_APPEND_FL, FS_XFLAG_APPEND},
+        {"nodump", FS_NODUMP_FL, FS_XFLAG_NODUMP},
+        {"noatime", FS_NOATIME_FL, FS_XFLAG_NOATIME},
+        {"encrypted", FS_ENCRYPT_FL, 0},
+        {"journal_data", FS_JOURNAL_DATA_FL, 0},
+        {"notail", FS_NOTAIL_FL, 0},
+        {"dirsync", FS_DIRSYNC_FL, 0},
+        {"topdir", FS_TOPDIR_FL, 0},
+        {"verity", FS_VERITY_FL, 0},
+        {"nocow", FS_NOCOW_FL, 0},
+        {"dax", FS_DAX_FL, FS_XFLAG_DAX},
+        {"projinherit", FS_PROJINHERIT_FL, FS_XFLAG_PROJINHERIT},
+        {"casefold", FS_CASEFOLD_FL, 0},
+        {"realtime", 0, FS_XFLAG_REALTIME},
+        {"rtinherit", 0, FS_XFLAG_RTINHERIT},
+        {"nosymlinks", 0, FS_XFLAG_NOSYMLINKS},
+        {"extsize", 0, FS_XFLAG_EXTSIZE},
+        {"extszinherit", 0, FS_XFLAG_EXTSZINHERIT},
+        {"nodefrag", 0, FS_XFLAG_NODEFRAG},
+        {"filestream", 0, FS_XFLAG_FILESTREAM},
+        {"cowextsize", 0, FS_XFLAG_COWEXTSIZE},
+    };
+    g_autoptr(GString) names = g_string_new(NULL);
+
+    for (size_t i = 0; i < G_N_ELEMENTS(flags); i++) {
+        if (attributes->flags & flags[i].flag || attributes->xflags & flags[i].xflag) {
+            g_string_append_printf(names, "%s%s", names->len ? "," : "", flags[i].name);
+        }
+    }
+    return names->len ? json_string(names->str) : NULL;
+}
+
+static json_t *unless_zero(uint32_t value)
+{
+    return value ? json_integer(value) : NULL;
+}
+
+/* Only those that are set, so that they change no other state's id. */
+static void add_attributes(json_t *entry, const WireAttributes *attributes)
+{
+    json_object_update_new(entry,
+                           json_pack("{so* so* so* so* so*}", "flags", flag_names(attributes),
+                                     "project", unless_zero(attributes->project), "extsize",
+                                     unless_zero(attributes->extsize), "cowextsize",
+                                     unless_zero(attributes->cowextsize), "nocompress",
+                                     unless_zero(!!(attributes->flags & FS_NOCOMP_FL))));
+}
+
 static void finish_entry(DumpReader *reader)
 {
     g_autoptr(json_t) entry = g_steal_pointer(&reader->entry);
@@ -129,6 +190,7 @@ static bool begin_entry(DumpReader *reader, const uint8_t *bytes, size_t size)
         json_object_set_new(reader->entry, "device",
                             json_sprintf("%u:%u", major(inode->rdev), minor(inode->rdev)));
     }
+    add_attributes(reader->entry, &inode->attributes);
     reader->has_content = false;
     g_array_set_size(reader->pieces, 0);
     memset(reader->start, 0, sizeof reader->start);

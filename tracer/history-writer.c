@@ -2,6 +2,7 @@
 
 #include "common/file.h"
 #include "common/text.h"
+#include "tracer/audit.h"
 #include "tracer/dump.h"
 #include "tracer/history.h"
 
@@ -23,6 +24,8 @@ struct HistoryWriter {
     GHashTable *processes; /* pid -> Process */
     GHashTable *relinked;  /* the nodes whose names changed since their links were counted */
     GHashTable *walked;    /* during a walk: the directories and the names that it has met */
+    json_t *live;          /* during the last walk: its entries, which are kept back */
+    GArray *live_inodes;   /* and their WireInode */
     const Node *last;
     GArray *lines;
     uint32_t steps;
@@ -94,26 +97,47 @@ static void place_walked(HistoryWriter *writer, Node *node, const char *path, ui
     }
 }
 
-static void on_entry(void *data, json_t *entry, const WireInode *inode)
+/* Returns NULL if the inode is a new one, whatever its number. */
+static Node *find_node(const HistoryWriter *writer, const json_t *entry, const WireInode *inode)
 {
-    static const char *const kept[] = {"type",   "size",  "nlink",  "mode",   "uid",    "gid",
-                                       "blocks", "mtime", "xattrs", "device", "target", "content"};
-    HistoryWriter *writer = data;
     Node *node = node_of(writer, inode->inode);
-    g_autoptr(json_t) news = json_object();
+    const char *slash = strrchr(json_text(entry, "path"), '/');
+    const Node *directory = slash ? node_of(writer, inode->parent) : NULL;
+    const json_t *links = node ? history_field_at(node, "links", UINT32_MAX) : NULL;
 
-    if (node &&
-        ((inode->created && !json_integer_value(history_field_at(node, "links", UINT32_MAX))) ||
-         !json_equal(json_object_get(entry, "type"), history_field_at(node, "type", UINT32_MAX)))) {
-        node = NULL; /* its number has been reused */
+    if (!node && directory) { /* some file systems number an inode anew after evicting it */
+        node = history_named_at(writer->history, g_hash_table_lookup(directory->entries, slash + 1),
+                                UINT32_MAX);
+    } else if ((inode->created || (slash && links && inode->attributes.known)) &&
+               !json_integer_value(links)) {
+        return NULL;
     }
-    for (size_t i = 0; i < G_N_ELEMENTS(kept); i++) {
-        json_t *value = json_object_get(entry, kept[i]);
+    return node && json_equal(json_object_get(entry, "type"),
+                              history_field_at(node, "type", UINT32_MAX))
+               ? node
+               : NULL;
+}
 
-        if (value && !(node && json_equal(value, history_field_at(node, kept[i], UINT32_MAX)))) {
-            json_object_set(news, kept[i], value);
+static json_t *news_of(const Node *node, const json_t *entry, const WireInode *inode)
+{
+    json_t *news = json_object();
+
+    for (const Field *field = history_fields; field->name; field++) {
+        json_t *value = json_object_get(entry, field->name),
+               *old = node ? history_field_at(node, field->name, UINT32_MAX) : NULL;
+
+        if (field->attribute ? inode->attributes.known && !history_values_equal(value, old)
+                             : value && !json_equal(value, old)) {
+            json_object_set_new(news, field->name, value ? json_incref(value) : json_integer(0));
         }
     }
+    return news;
+}
+
+static void add_entry(HistoryWriter *writer, const json_t *entry, const WireInode *inode)
+{
+    Node *node = find_node(writer, entry, inode);
+    g_autoptr(json_t) news = news_of(node, entry, inode);
     uint32_t id = node ? node->id : writer->history->nodes->len + 1;
     if (json_object_size(news)) {
         emit(writer, json_pack("{si sO}", "node", id, "set", news));
@@ -122,6 +146,18 @@ static void on_entry(void *data, json_t *entry, const WireInode *inode)
     g_hash_table_insert(writer->nodes, g_memdup2(&inode->inode, sizeof inode->inode), node);
     if (json_object_get(entry, "path")) {
         place_walked(writer, node, json_text(entry, "path"), inode->parent);
+    }
+}
+
+static void on_entry(void *data, json_t *entry, const WireInode *inode)
+{
+    HistoryWriter *writer = data;
+
+    if (writer->live) {
+        json_array_append(writer->live, entry);
+        g_array_append_vals(writer->live_inodes, inode, 1);
+    } else {
+        add_entry(writer, entry, inode);
     }
 }
 
@@ -169,7 +205,23 @@ static void process_free(gpointer data)
     g_free(data);
 }
 
-static void on_step(HistoryWriter *writer, ReplyType type, const WireStep *step, const char *name)
+/* A program's own call has more texts than a helper command's. */
+static void add_checkpoint(HistoryWriter *writer, const Process *process, uint32_t line,
+                           char **texts)
+{
+    static const char *const keys[] = {"checkpoint", "call", "with", "program"};
+    json_t *event = json_object();
+
+    for (size_t i = 0; i < G_N_ELEMENTS(keys) && texts[i]; i++) {
+        json_object_set_new(event, keys[i], json_string(texts[i]));
+    }
+    json_object_update_new(event, json_pack("{si si sI so}", "begin", process->begin, "steps",
+                                            writer->steps, "line", (json_int_t)line, "subjects",
+                                            json_copy(process->subjects)));
+    emit(writer, event);
+}
+
+static void on_step(HistoryWriter *writer, ReplyType type, const WireStep *step, char **texts)
 {
     Process *process = process_of(writer, step->pid);
 
@@ -192,11 +244,9 @@ static void on_step(HistoryWriter *writer, ReplyType type, const WireStep *step,
         process->begin = writer->history->position;
         json_array_clear(process->subjects);
     } else {
-        emit(writer, json_pack("{ss si si sI so}", "checkpoint", name, "begin", process->begin,
-                               "steps", writer->steps, "line", (json_int_t)step->line, "subjects",
-                               json_copy(process->subjects)));
+        add_checkpoint(writer, process, step->line, texts);
     }
-    if (type == REPLY_STEP || type == REPLY_CHECKPOINT || type == REPLY_LINE) {
+    if (type != REPLY_STEP_END && type != REPLY_PERSIST) {
         g_array_append_val(writer->lines, step->line);
     }
 }
@@ -206,24 +256,32 @@ static json_int_t offset_value(uint64_t offset)
     return (json_int_t)MIN(offset, INT64_MAX);
 }
 
-static void on_dirty(HistoryWriter *writer, const WireDirty *dirty, const uint8_t *bytes,
-                     size_t size)
+static void on_range(HistoryWriter *writer, ReplyType type, const WireDirty *dirty,
+                     const uint8_t *bytes, size_t size)
 {
     const Node *node = node_of(writer, dirty->inode);
     const char *cause = dirty->cause == DIRTY_BY_WRITE        ? "write"
                         : dirty->cause == DIRTY_BY_TRUNCATION ? "truncation"
                                                               : "other";
-    HashText data = {""};
+    const char *leaves = dirty->leaves == LEAVES_ZEROES ? "zeroes"
+                         : dirty->leaves == LEAVES_SEEN ? "seen"
+                                                        : NULL;
 
-    if (dirty->cause == DIRTY_BY_WRITE && size == dirty->end - dirty->start) {
-        data = hash_text(contents_add(writer->contents, bytes, size));
+    if (!node) {
+        return;
     }
-    if (node) {
-        emit(writer,
-             json_pack("{si sI sI sI ss ss*}", "node", node->id, "from", offset_value(dirty->start),
-                       "to", offset_value(dirty->end), "reserved", offset_value(dirty->reserved),
-                       "by", cause, "data", *data.text ? data.text : NULL));
+    json_t *event = json_pack("{si sI sI}", "node", node->id, "from", offset_value(dirty->start),
+                              "to", offset_value(dirty->end));
+    json_object_update_new(event, type == REPLY_SEEN ? json_pack("{sb}", "seen", true)
+                                                     : json_pack("{sI ss ss*}", "reserved",
+                                                                 offset_value(dirty->reserved),
+                                                                 "by", cause, "leaves", leaves));
+    if (size == dirty->end - dirty->start && (size || dirty->leaves == LEAVES_BYTES)) {
+        json_object_set_new(
+            event, "data",
+            json_string(hash_text(contents_add(writer->contents, bytes, size)).text));
     }
+    emit(writer, event);
 }
 
 static void on_subject(HistoryWriter *writer, const WireSubject *wire, const char *path)
@@ -251,11 +309,13 @@ static size_t head_size(ReplyType type)
     case REPLY_WALK:
     case REPLY_WALKED:
     case REPLY_TARGET:
+    case REPLY_AUDIT:
         return 0;
     case REPLY_STEP:
     case REPLY_STEP_END:
     case REPLY_PERSIST:
     case REPLY_CHECKPOINT:
+    case REPLY_SYNCED:
     case REPLY_LINE:
         return sizeof(WireStep);
     case REPLY_NAME:
@@ -263,6 +323,7 @@ static size_t head_size(ReplyType type)
     case REPLY_SUBJECT:
         return sizeof(WireSubject);
     case REPLY_DIRTY:
+    case REPLY_SEEN:
         return sizeof(WireDirty);
     default:
         return SIZE_MAX;
@@ -271,19 +332,30 @@ static size_t head_size(ReplyType type)
 
 static void on_record(HistoryWriter *writer, ReplyType type, const Head *head, const char *text)
 {
-    if (type == REPLY_WALKED) {
+    if (type == REPLY_AUDIT && !writer->live) {
+        writer->live = json_array();
+    } else if (type == REPLY_WALKED && !writer->live) {
         end_walk(writer);
     } else if (type == REPLY_TARGET && writer->last) {
         set_field(writer, writer->last, "target", json_string(text));
     } else if (type == REPLY_NAME && node_of(writer, head->name.directory)) {
         set_name(writer, node_of(writer, head->name.directory), text,
                  node_of(writer, head->name.inode));
-
     } else if (type == REPLY_SUBJECT) {
         on_subject(writer, &head->subject, text);
-    } else if (head_size(type) == sizeof(WireStep)) {
-        on_step(writer, type, &head->step, text);
     }
+}
+
+static GStrv split_texts(const uint8_t *bytes, size_t size)
+{
+    g_autoptr(GStrvBuilder) texts = g_strv_builder_new();
+
+    for (size_t at = 0, length; at <= size && at < PATH_MAX; at += length + 1) {
+        length = strnlen((const char *)bytes + at, size - at);
+        g_autofree char *text = text_from_bytes(bytes + at, length);
+        g_strv_builder_add(texts, text);
+    }
+    return g_strv_builder_end(texts);
 }
 
 bool history_writer_take(void *data, ReplyType type, const uint8_t *bytes, size_t size)
@@ -293,12 +365,16 @@ bool history_writer_take(void *data, ReplyType type, const uint8_t *bytes, size_
     size_t fixed = head_size(type);
     Head head = {0};
 
-    if (verdict != DUMP_NOT_MINE || size < fixed) {
+    if (verdict != DUMP_NOT_MINE || fixed > sizeof head || size < fixed) {
         return verdict == DUMP_TAKEN;
     }
     memcpy(&head, bytes, fixed);
-    if (type == REPLY_DIRTY) {
-        on_dirty(writer, &head.dirty, bytes + fixed, size - fixed);
+    if (fixed == sizeof(WireDirty)) {
+        on_range(writer, type, &head.dirty, bytes + fixed, size - fixed);
+    } else if (fixed == sizeof(WireStep)) {
+        g_auto(GStrv) texts = split_texts(bytes + fixed, size - fixed);
+
+        on_step(writer, type, &head.step, texts);
     } else {
         g_autofree char *text = text_from_bytes(bytes + fixed, size - fixed);
 
@@ -326,15 +402,50 @@ HistoryWriter *history_writer_new(const char *path, Contents *contents, GError *
         .processes = g_hash_table_new_full(NULL, NULL, NULL, process_free),
         .relinked = g_hash_table_new(NULL, NULL),
         .walked = g_hash_table_new(NULL, NULL),
+        .live_inodes = g_array_new(FALSE, FALSE, sizeof(WireInode)),
         .lines = g_array_new(FALSE, FALSE, sizeof(uint32_t)),
     };
-    fprintf(file, "{\"format\":%d}\n", HISTORY_FORMAT);
+    fprintf(file, "{\"format\":%d,\"exact\":true}\n", HISTORY_FORMAT);
     return writer;
 }
 
 const GArray *history_writer_lines(const HistoryWriter *writer)
 {
     return writer->lines;
+}
+
+void history_writer_remark(HistoryWriter *writer, const char *text)
+{
+    emit(writer, json_pack("{ss}", "remark", text));
+}
+
+/* Holds the history to the live tree, and then takes in what the kernel changed by itself. */
+static bool take_live_tree(HistoryWriter *writer, GError **error)
+{
+    const json_t *problem = json_array_get(dump_reader_problems(writer->dump), 0);
+    g_autofree char *difference =
+        problem ? NULL : audit_history(writer->history, writer->contents, writer->live);
+
+    if (difference) {
+        return fail_tool(error,
+                         "after the workload %s, by no call that powercut followed, so no image "
+                         "can be judged; make that change with a system call of the workload, or "
+                         "report this as a bug in powercut",
+                         difference);
+    }
+    if (problem) {
+        g_autofree char *remark = g_strdup_printf(
+            "whether every change was recorded, since the live tree could not be read (%s: %s)",
+            json_text(problem, "path"), json_text(problem, "found"));
+
+        history_writer_remark(writer, remark);
+    }
+    for (unsigned i = 0; i < writer->live_inodes->len; i++) {
+        add_entry(writer, json_array_get(writer->live, i),
+                  &g_array_index(writer->live_inodes, WireInode, i));
+    }
+    end_walk(writer);
+    return true;
 }
 
 bool history_writer_finish(HistoryWriter *writer, GError **error)
@@ -356,6 +467,9 @@ bool history_writer_finish(HistoryWriter *writer, GError **error)
     if (!writer->history->nodes->len || !writer->history->checkpoints->len) {
         return fail_tool(error, "the guest could not look at the file system before any power cut");
     }
+    if (writer->live && !take_live_tree(writer, error)) {
+        return false;
+    }
     add_own_checkpoint(writer, "end");
     return file_finish(g_steal_pointer(&writer->file), writer->path, error);
 }
@@ -370,6 +484,8 @@ void history_writer_free(HistoryWriter *writer)
     g_hash_table_unref(writer->processes);
     g_hash_table_unref(writer->relinked);
     g_hash_table_unref(writer->walked);
+    json_decref(writer->live);
+    g_array_unref(writer->live_inodes);
     g_array_unref(writer->lines);
     g_free(writer);
 }

@@ -13,8 +13,11 @@ G_DEFINE_AUTOPTR_CLEANUP_FUNC(HistoryWriter, history_writer_free)
 /* A RecordHandler. */
 bool history_writer_take(void *writer, ReplyType type, const uint8_t *bytes, size_t size);
 
-/* The test case's line for each mark c, s and l, in their order. */
+/* The test case's line for each mark c, y, s and l, in their order. */
 const GArray *history_writer_lines(const HistoryWriter *writer);
 
-/* Fails if the live tree was beyond a limit, which would be a finding in every image. */
+/* Notes something that the results must say was not judged. */
+void history_writer_remark(HistoryWriter *writer, const char *text);
+
+/* Fails if the live tree was beyond a limit, or is not the one that the history ends in. */
 bool history_writer_finish(HistoryWriter *writer, GError **error);

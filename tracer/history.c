@@ -2,8 +2,22 @@
 
 #include "common/file.h"
 #include "common/search.h"
+#include "guest/initramfs/protocol.h"
 
 #define MAX_PATH_DEPTH 4096
+
+const Field history_fields[] = {
+    {"type", FIELD_FIXED, false},         {"target", FIELD_FIXED, false},
+    {"device", FIELD_FIXED, false},       {"mode", FIELD_METADATA, false},
+    {"uid", FIELD_METADATA, false},       {"gid", FIELD_METADATA, false},
+    {"xattrs", FIELD_METADATA, false},    {"flags", FIELD_METADATA, true},
+    {"project", FIELD_METADATA, true},    {"extsize", FIELD_METADATA, true},
+    {"cowextsize", FIELD_METADATA, true}, {"nocompress", FIELD_HINT, true},
+    {"size", FIELD_OTHER, false},         {"nlink", FIELD_OTHER, false},
+    {"blocks", FIELD_OTHER, false},       {"atime", FIELD_OTHER, false},
+    {"mtime", FIELD_OTHER, false},        {"content", FIELD_OTHER, false},
+    {NULL, FIELD_OTHER, false},
+};
 
 static void change_clear(gpointer data)
 {
@@ -35,6 +49,8 @@ static void node_free(gpointer data)
     g_hash_table_unref(node->entries);
     g_ptr_array_unref(node->names);
     g_array_unref(node->dirty);
+    g_array_unref(node->seen);
+    g_array_unref(node->namings);
     g_free(node);
 }
 
@@ -53,6 +69,9 @@ History *history_new(void)
     history->step_ends = g_array_new(FALSE, TRUE, sizeof(uint32_t));
     g_array_set_size(history->step_ends, 1);
     history->pauses = g_array_new(FALSE, FALSE, sizeof(uint32_t));
+    history->namings = g_array_new(FALSE, FALSE, sizeof(Naming));
+    history->remarks = json_array();
+    history->exact = true;
     return history;
 }
 
@@ -62,6 +81,8 @@ void history_free(History *history)
     g_array_unref(history->checkpoints);
     g_array_unref(history->step_ends);
     g_array_unref(history->pauses);
+    g_array_unref(history->namings);
+    json_decref(history->remarks);
     g_free(history);
 }
 
@@ -82,6 +103,8 @@ static Node *add_node(History *history)
         .entries = g_hash_table_new_full(g_str_hash, g_str_equal, NULL, name_free),
         .names = g_ptr_array_new(),
         .dirty = g_array_new(FALSE, FALSE, sizeof(Dirty)),
+        .seen = g_array_new(FALSE, FALSE, sizeof(Dirty)),
+        .namings = g_array_new(FALSE, FALSE, sizeof(Naming)),
     };
     g_ptr_array_add(history->nodes, node);
     return node;
@@ -123,6 +146,8 @@ static bool set_name(const History *history, Node *directory, const char *text, 
         g_hash_table_insert(directory->entries, name->text, name);
     }
     add_change(history, name->changes, id);
+    g_array_append_vals(directory->namings, &(Naming){history->position, name}, 1);
+    g_array_append_vals(history->namings, &(Naming){history->position, name}, 1);
     if (node && !g_ptr_array_find(node->names, name, NULL)) {
         g_ptr_array_add(node->names, name);
     }
@@ -144,19 +169,26 @@ static bool end_step(History *history, int64_t step)
     return true;
 }
 
-static void add_dirty(History *history, Node *node, const json_t *event)
+static bool add_dirty(History *history, Node *node, const json_t *event)
 {
-    const char *by = json_text(event, "by");
+    const char *by = json_text(event, "by"), *leaves = json_text(event, "leaves");
+    bool is_seen = json_flag(event, "seen");
     Dirty dirty = {.position = history->position,
                    .start = (uint64_t)json_int(event, "from"),
                    .end = (uint64_t)json_int(event, "to"),
                    .reserved = (uint64_t)json_int(event, "reserved")};
+    bool has_data = hash_parse(json_text(event, "data"), &dirty.data);
 
-    dirty.by = hash_parse(json_text(event, "data"), &dirty.data) ? BY_WRITE
-               : g_str_equal(by, "truncation")                   ? BY_TRUNCATION
-                                                                 : BY_OTHER;
-    history->lacks_data |= dirty.by == BY_OTHER && !g_str_equal(by, "other");
-    g_array_append_val(node->dirty, dirty);
+    dirty.by = has_data ? BY_WRITE : g_str_equal(by, "truncation") ? BY_TRUNCATION : BY_OTHER;
+    dirty.leaves = has_data ? LEAVES_BYTES
+                   : is_seen || dirty.by == BY_TRUNCATION || g_str_equal(leaves, "zeroes")
+                       ? LEAVES_ZEROES
+                   : g_str_equal(leaves, "seen") ? LEAVES_SEEN
+                                                 : LEAVES_UNKNOWN;
+    history->lacks_data |= !is_seen && dirty.by == BY_OTHER && !g_str_equal(by, "other");
+    g_array_append_val(is_seen ? node->seen : node->dirty, dirty);
+    return (dirty.start | dirty.end) <= INT64_MAX &&
+           (!has_data || dirty.end - dirty.start <= WIRE_MAX_WRITE);
 }
 
 bool history_apply(History *history, json_t *event)
@@ -173,13 +205,15 @@ bool history_apply(History *history, json_t *event)
                         json_text(event, "name"), json_object_get(event, "node"));
     }
     if (json_object_get(event, "from") && node) {
-        add_dirty(history, node, event);
-        return true;
+        return add_dirty(history, node, event);
+    }
+    if (json_is_string(json_object_get(event, "remark"))) {
+        return json_array_append(history->remarks, json_object_get(event, "remark")) == 0;
     }
     g_array_append_val(history->pauses, history->position);
     if (json_object_get(event, "checkpoint") && begin >= 0 && begin < history->position) {
         g_array_append_vals(history->checkpoints,
-                            &(Checkpoint){(uint32_t)begin, history->position, json_incref(event)},
+                            &(Checkpoint){history->position, (uint32_t)begin, json_incref(event)},
                             1);
         return true;
     }
@@ -204,6 +238,7 @@ History *history_load(const char *path, GError **error)
 
         ok = ++number == 1 ? json_int(event, "format") == HISTORY_FORMAT
                            : history_apply(history, event);
+        history->exact = number == 1 ? json_flag(event, "exact") : history->exact;
     }
     unsigned count = history->checkpoints->len;
     if (!ok || !history->nodes->len || count < 2 ||
@@ -233,6 +268,23 @@ Node *history_named_at(const History *history, const Name *name, uint32_t positi
     return name ? history_node(history,
                                json_integer_value(history_value_at(name->changes, position)))
                 : NULL;
+}
+
+static bool is_none(const json_t *value)
+{
+    return !value || (json_is_integer(value) && json_integer_value(value) == 0);
+}
+
+bool history_values_equal(const json_t *a, const json_t *b)
+{
+    return json_equal(a, b) || (is_none(a) && is_none(b));
+}
+
+char *history_value_text(const json_t *value)
+{
+    return !value                  ? g_strdup("none")
+           : json_is_string(value) ? g_strdup(json_string_value(value))
+                                   : json_dumps(value, JSON_ENCODE_ANY | JSON_SORT_KEYS);
 }
 
 /* A call that was under way at a checkpoint may have shown in what was read there. */

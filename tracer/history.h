@@ -20,8 +20,24 @@ typedef struct {
     uint64_t start, end; /* content may have changed here */
     uint64_t reserved;   /* from start to here, blocks were allocated on request */
     enum { BY_OTHER, BY_WRITE, BY_TRUNCATION } by;
-    Hash data; /* the record in the contents that has a write's bytes */
+    unsigned leaves; /* as in protocol.h */
+    Hash data;       /* the record in the contents that has the bytes */
 } Dirty;
+
+/* A key of an entry that the history follows. */
+typedef struct {
+    const char *name;
+    enum {
+        FIELD_FIXED,    /* for as long as the inode lives */
+        FIELD_METADATA, /* changes only by a call */
+        FIELD_HINT,     /* the same, but the kernel may also set it */
+        FIELD_OTHER,
+    } kind;
+    bool attribute; /* it is left out unless it is set, and 0 stands for that */
+} Field;
+
+/* The fixed ones come first, and the last has no name. */
+extern const Field history_fields[];
 
 /* An inode. Its id is never reused. */
 typedef struct {
@@ -31,6 +47,8 @@ typedef struct {
     GHashTable *entries; /* text -> Name: all that this directory ever held */
     GPtrArray *names;    /* Name: all that it ever had */
     GArray *dirty;
+    GArray *seen;    /* Dirty: no changes, but what the file was seen to hold */
+    GArray *namings; /* Naming, of this directory's entries */
 } Node;
 
 typedef struct {
@@ -40,8 +58,13 @@ typedef struct {
 } Name;
 
 typedef struct {
-    uint32_t begin, position; /* before its system call, and after */
-    json_t *event;            /* its "checkpoint" (the command), "line" and "subjects" */
+    uint32_t position;
+    Name *name; /* which changed there */
+} Naming;
+
+typedef struct {
+    uint32_t position, begin; /* after its system call, and before */
+    json_t *event; /* its "checkpoint" (what it promises), "line", "subjects" and so on */
 } Checkpoint;
 
 typedef struct {
@@ -50,6 +73,9 @@ typedef struct {
     GArray *checkpoints; /* first the end of set-up, last the end of the workload */
     GArray *step_ends;   /* by how many calls have begun: the position by which those have ended */
     GArray *pauses;      /* the positions at which no call is half reported */
+    GArray *namings;     /* Naming, of all names */
+    json_t *remarks;     /* texts: what the recorder could not follow */
+    bool exact;          /* it tells what each change left, and the inodes' attributes */
     bool lacks_data;     /* the bytes of some write are unknown */
 } History;
 
@@ -69,6 +95,10 @@ json_t *history_value_at(const GArray *changes, uint32_t position);
 json_t *history_field_at(const Node *node, const char *field, uint32_t position);
 Node *history_named_at(const History *history, const Name *name, uint32_t position);
 
+/* NULL, which reads "none", equals 0. */
+bool history_values_equal(const json_t *a, const json_t *b);
+char *history_value_text(const json_t *value);
+
 /* Returns the position up to which a crash after @passed checkpoints and @steps calls may know. */
 uint32_t history_ceiling(const History *history, uint32_t passed, uint32_t steps);
 
@@ -77,6 +107,12 @@ GList *history_names_in(const Node *directory);
 
 /* Returns a path that @node had at @position, or NULL. */
 char *history_path_at(const History *history, const Node *node, uint32_t position);
+
+static inline uint32_t history_checkpoint_index(const History *history,
+                                                const Checkpoint *checkpoint)
+{
+    return (uint32_t)(checkpoint - (const Checkpoint *)history->checkpoints->data);
+}
 
 static inline const Checkpoint *history_checkpoint(const History *history, uint32_t index)
 {

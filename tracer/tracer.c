@@ -188,7 +188,9 @@ static void add_function(Request *request, const TestCase *test, ActionType type
         request_add(request, name, type, ACTION_VITAL | ACTION_IN_MOUNT,
                     (const char *[]){"", list, NULL});
     } else {
-        actions_put_script(request, test->script);
+        g_autofree char *script = testcase_guarded_script(test);
+
+        actions_put_script(request, script);
         actions_function(request, name, type, ACTION_VITAL, 0);
     }
 }
@@ -233,6 +235,13 @@ static bool record(const Tracer *tracer, Guest *guest, const TestCase *test, Bas
     if (!history || !disk_reset(guest_disk(guest), base, error) ||
         !perform(tracer, guest, request, test, error) || !contents_check(contents, error)) {
         return false;
+    }
+    g_autofree char *complaint = actions_kernel_complaint(request, tracer->profile);
+    if (complaint) {
+        g_autofree char *remark =
+            g_strdup_printf("what the kernel logged before any power cut: %s", complaint);
+
+        history_writer_remark(history, remark);
     }
     if (!history_writer_finish(history, error) ||
         !capture_trace(guest, history_writer_lines(history), trace_path, error)) {

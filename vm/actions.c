@@ -135,3 +135,19 @@ char *actions_kernel_trouble(const Request *request)
                ? g_strdup("the kernel is tainted by a warning or an oops")
                : NULL;
 }
+
+char *actions_kernel_complaint(const Request *request, const Profile *profile)
+{
+    const char *log = request->kernel_log;
+    g_autoptr(GMatchInfo) match = NULL;
+    int start = 0;
+
+    if (!profile->kernel_complaint || !g_regex_match(profile->kernel_complaint, log, 0, &match)) {
+        return NULL;
+    }
+    g_match_info_fetch_pos(match, 0, &start, NULL);
+    while (start && log[start - 1] != '\n') {
+        start--;
+    }
+    return g_strndup(log + start, strcspn(log + start, "\n"));
+}

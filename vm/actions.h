@@ -39,3 +39,6 @@ Action *actions_function(Request *request, const char *function, ActionType type
 
 /* Returns the line that shows a kernel warning, oops or hang during @request, or NULL. */
 char *actions_kernel_trouble(const Request *request);
+
+/* Returns the first line of the kernel's log that the profile takes for a complaint, or NULL. */
+char *actions_kernel_complaint(const Request *request, const Profile *profile);

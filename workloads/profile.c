@@ -8,12 +8,13 @@ const char *const profile_features[] = {
 };
 
 static const char *const persists[] = {
-    "data",   "blocks",    "metadata", "entries",  "creation", "name",
-    "parent", "ancestors", "links",    "deletion", "tree",     NULL,
+    "data",      "blocks", "metadata", "entries", "creation", "name", "parent",
+    "ancestors", "links",  "deletion", "tree",    "times",    NULL,
 };
 
-static const char *const quirks[] = {"no_inode_numbers", "speculative_blocks", "ignores_noatime",
-                                     "split_replace", NULL};
+static const char *const quirks[] = {
+    "no_inode_numbers", "speculative_blocks", "ignores_noatime", "split_replace",  "stale_data",
+    "unordered",        "separate_inodes",    "unflushed_sync",  "inherited_sync", NULL};
 
 typedef enum {
     TEXT,
@@ -60,6 +61,7 @@ static const Key keys[] = {
     {KEY(fsck_ok, STATUSES, "0")},
     {KEY(fsck_complaint, PATTERN, "")},
     {KEY(fsck_reason, PATTERN, "")},
+    {KEY(kernel_complaint, PATTERN, "")},
     {KEY(salvage, LIST, "")},
     {KEY(plugin, PATHS, "")},
     {KEY(features, FLAGS, ""), .words = profile_features},
@@ -252,6 +254,7 @@ void profile_free(Profile *profile)
     }
     g_clear_pointer(&profile->fsck_complaint, g_regex_unref);
     g_clear_pointer(&profile->fsck_reason, g_regex_unref);
+    g_clear_pointer(&profile->kernel_complaint, g_regex_unref);
     json_decref(profile->settings);
     g_free(profile);
 }

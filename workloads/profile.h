@@ -37,6 +37,7 @@ typedef enum {
     PERSISTS_LINKS = 1 << 8,
     PERSISTS_DELETION = 1 << 9,
     PERSISTS_TREE = 1 << 10,
+    PERSISTS_TIMES = 1 << 11,
 } Persists;
 
 typedef enum {
@@ -44,6 +45,11 @@ typedef enum {
     QUIRK_SPECULATIVE_BLOCKS = 1 << 1,
     QUIRK_IGNORES_NOATIME = 1 << 2,
     QUIRK_SPLIT_REPLACE = 1 << 3,
+    QUIRK_STALE_DATA = 1 << 4,
+    QUIRK_UNORDERED = 1 << 5,
+    QUIRK_SEPARATE_INODES = 1 << 6,
+    QUIRK_UNFLUSHED_SYNC = 1 << 7,
+    QUIRK_INHERITED_SYNC = 1 << 8,
 } Quirk;
 
 typedef struct {
@@ -51,9 +57,9 @@ typedef struct {
     const char *name, *type, *mkfs_options, *mount_options, *recovery_options;
     uint64_t size, sector_size, block_size;
     GStrv modules, config, programs, files, salvage, plugin;
-    GStrv mkfs, mount, repair, fsck;      /* commands; empty where there is none */
-    GStrv repair_ok, fsck_ok;             /* exit statuses */
-    GRegex *fsck_complaint, *fsck_reason; /* or NULL */
+    GStrv mkfs, mount, repair, fsck; /* commands; empty where there is none */
+    GStrv repair_ok, fsck_ok;        /* exit statuses */
+    GRegex *fsck_complaint, *fsck_reason, *kernel_complaint; /* or NULL */
     unsigned features, quirks;
     PropertySet promises;
     unsigned fsync_file, fsync_dir, fdatasync, sync; /* Persists */

@@ -1,109 +1,35 @@
 #include "guest/initramfs/changes.h"
 
+#include "guest/initramfs/attributes.h"
 #include "guest/initramfs/channel.h"
+#include "guest/initramfs/files.h"
 #include "guest/initramfs/fs-dump.h"
+#include "guest/initramfs/ioctls.h"
 #include "guest/initramfs/live.h"
+#include "guest/initramfs/mappings.h"
+#include "guest/initramfs/names.h"
+#include "guest/initramfs/resolve.h"
+#include "guest/initramfs/writes.h"
 
+#include <errno.h>
 #include <fcntl.h>
-#include <linux/fiemap.h>
-#include <linux/fs.h>
-#include <stdio.h>
 #include <string.h>
-#include <sys/ioctl.h>
-#include <sys/mman.h>
 #include <sys/syscall.h>
 #include <unistd.h>
 
-/* Holds on to the directory of @path, since the call may change what the path means. */
-static bool hold_name(char *path, TraceeName *held)
+/* A call that fails in another way, or is killed, may have done a part of its work. */
+static bool was_refused(int64_t result)
 {
-    size_t size = strlen(path);
-    struct stat stat;
+    static const int refusals[] = {EACCES, EAGAIN, EBADF,     EEXIST, EINVAL,  EISDIR,
+                                   ELOOP,  ENOENT, ENOTDIR,   ENOTTY, EPERM,   EOPNOTSUPP,
+                                   EROFS,  EXDEV,  ENOTEMPTY, ESPIPE, ETXTBSY, ENAMETOOLONG};
 
-    while (size > 1 && path[size - 1] == '/') {
-        path[--size] = '\0';
-    }
-    char *slash = strrchr(path, '/');
-    if (!slash || strlen(slash + 1) > NAME_MAX) {
-        return false;
-    }
-    snprintf(held->name, sizeof held->name, "%s", slash + 1);
-    *slash = '\0';
-    if (live_stat(path, true, &stat)) {
-        held->directory = open(path, O_PATH | O_DIRECTORY | O_CLOEXEC);
-    }
-    return held->directory >= 0;
-}
-
-static void release_name(TraceeName *held)
-{
-    if (held->directory >= 0) {
-        close(held->directory);
-        held->directory = -1;
-    }
-}
-
-static bool ioctl_only_reads(uint32_t request)
-{
-    return _IOC_TYPE(request) == 'T' || _IOC_DIR(request) == _IOC_READ ||
-           request == FS_IOC_FIEMAP || request == FIGETBSZ;
-}
-
-static bool mapping_can_write(const Tracee *tracee, const char *fd_path)
-{
-    struct stat link;
-
-    /* The link's mode tells how the file was opened. */
-    return !(tracee->args[3] & MAP_ANONYMOUS) && lstat(fd_path, &link) == 0 &&
-           (link.st_mode & S_IWUSR);
-}
-
-Claim change_claim(const Tracee *tracee, const Call *call)
-{
-    char path[TRACEE_PATH_SIZE];
-    struct stat file;
-    bool on_data =
-        call->kind == CALL_WRITE || call->kind == CALL_FALLOCATE || call->kind == CALL_MMAP;
-    bool exists = call->kind != CALL_UNKNOWN && tracee_file_path(tracee, call->file, path) &&
-                  stat(path, &file) == 0;
-
-    /* What may wait for another process must not keep that one waiting. */
-    if (call->kind == CALL_COPY || call->number == SYS_sendfile ||
-        (call->kind == CALL_IOCTL && ioctl_only_reads((uint32_t)tracee->args[call->extra])) ||
-        (exists && call->kind != CALL_NAME && call->kind != CALL_ATTRIBUTES &&
-         !S_ISREG(file.st_mode) && !S_ISDIR(file.st_mode))) {
-        return (Claim){0};
-    }
-    return (Claim){exists ? inode_key(&file) : 0, !on_data};
-}
-
-bool change_begin(Tracee *tracee)
-{
-    const Call *call = tracee->call;
-    char path[TRACEE_PATH_SIZE];
-    struct stat stat;
-
-    tracee->names[0].directory = tracee->names[1].directory = -1;
-    if (call->kind == CALL_OPEN || call->kind == CALL_UNKNOWN) {
-        return true;
-    }
-    if (!tracee_file_path(tracee, call->file, path)) {
-        return false;
-    }
-    if (call->kind == CALL_CREATE || call->kind == CALL_NAME) {
-        bool first = hold_name(path, &tracee->names[0]);
-
-        if (first && call->other.path && tracee_file_path(tracee, call->other, path)) {
-            hold_name(path, &tracee->names[1]);
+    for (size_t i = 0; i < sizeof refusals / sizeof *refusals; i++) {
+        if (result == -refusals[i]) {
+            return true;
         }
-        return first;
     }
-    if ((call->kind == CALL_IOCTL && ioctl_only_reads((uint32_t)tracee->args[call->extra])) ||
-        (call->kind == CALL_MMAP && !mapping_can_write(tracee, path))) {
-        return false;
-    }
-    return (call->file.path != NONE && live_stat(path, false, &stat)) ||
-           live_stat(path, true, &stat);
+    return false;
 }
 
 static uint64_t open_flags(const Tracee *tracee)
@@ -119,169 +45,215 @@ static uint64_t open_flags(const Tracee *tracee)
     return flags;
 }
 
-static void report_open(Tracee *tracee, int fd)
+static bool is_temporary(uint64_t flags)
 {
-    char path[TRACEE_PATH_SIZE], real[PATH_MAX] = "";
+    return (flags & O_TMPFILE) == O_TMPFILE;
+}
+
+static bool hold_file(Tracee *tracee, struct stat *stat)
+{
+    const Call *call = tracee->call;
+    bool follow = !call->nofollow || (call->nofollow != ALWAYS &&
+                                      !(tracee->args[call->nofollow] & AT_SYMLINK_NOFOLLOW));
+
+    tracee->file = resolve_file(tracee, call->file, follow);
+    if (tracee->file < 0 || !live_stat(own_fd_path(tracee->file).text, true, stat)) {
+        return false;
+    }
+    files_meet(stat);
+    return true;
+}
+
+static bool prepare_open(Tracee *tracee)
+{
     uint64_t flags = open_flags(tracee);
     struct stat stat;
 
-    tracee_fd_path(tracee, fd, path);
-    if (!live_stat(path, true, &stat) || !S_ISREG(stat.st_mode)) {
-        return;
+    if (!(flags & (O_CREAT | O_TRUNC)) && !is_temporary(flags)) {
+        return false;
     }
-    if (stat.st_nlink && (flags & O_CREAT) && readlink(path, real, sizeof real - 1) > 0 &&
-        hold_name(real, &tracee->names[0])) {
-        live_report_name(tracee->names[0].directory, tracee->names[0].name, true);
-    } else {
-        dump_inode(path, &stat, (flags & O_TMPFILE) == O_TMPFILE);
+    tracee->claim.metadata = true;
+    if (hold_file(tracee, &stat)) {
+        tracee->claim.inode = inode_key(&stat);
+        return S_ISREG(stat.st_mode) || is_temporary(flags);
     }
-    if (flags & O_TRUNC) {
-        live_report_dirty(
-            (WireDirty){.inode = inode_key(&stat), .end = LIVE_END, .cause = DIRTY_BY_TRUNCATION});
+    /* A link that leads nowhere may have the file made anywhere. */
+    return tracee->file < 0 && (name_hold(tracee, tracee->call->file, &tracee->names[0]) ||
+                                S_ISLNK(tracee->names[0].before.st_mode));
+}
+
+static bool prepare_names(Tracee *tracee)
+{
+    const Call *call = tracee->call;
+
+    if (!name_hold(tracee, call->file, &tracee->names[0])) {
+        return false;
+    }
+    if (call->other.path) {
+        name_hold(tracee, call->other, &tracee->names[1]);
+    }
+    tracee->claim = (Claim){inode_key(&tracee->names[0].before), true};
+    return true;
+}
+
+static bool prepare_file(Tracee *tracee)
+{
+    const Call *call = tracee->call;
+    bool writes = call->kind == CALL_WRITE || call->kind == CALL_COPY;
+    struct stat stat;
+
+    if ((call->kind == CALL_IOCTL && ioctl_changes_nothing(tracee)) || !hold_file(tracee, &stat) ||
+        (call->kind != CALL_ATTRIBUTES && !S_ISREG(stat.st_mode) && !S_ISDIR(stat.st_mode))) {
+        return false;
+    }
+    if (writes) {
+        tracee->descriptor = tracee_descriptor(tracee, (int)tracee->args[call->file.fd]);
+        tracee->size_before = stat.st_size;
+    }
+    /* What may wait for another process must not keep that one waiting. */
+    if (call->kind != CALL_COPY && call->number != SYS_sendfile) {
+        tracee->claim = (Claim){inode_key(&stat), !writes && call->kind != CALL_FALLOCATE};
+    }
+    return true;
+}
+
+bool change_prepare(Tracee *tracee)
+{
+    switch (tracee->call->kind) {
+    case CALL_OPEN:
+        return prepare_open(tracee);
+    case CALL_CREATE:
+    case CALL_NAME:
+        return prepare_names(tracee);
+    case CALL_MMAP:
+    case CALL_REMAP:
+        return mappings_prepare(tracee);
+    case CALL_UNKNOWN:
+        tracee->claim.metadata = true;
+        return true;
+    default:
+        return prepare_file(tracee);
     }
 }
 
-static void report_names(const Tracee *tracee)
+/* Holds the name that the file at @path has, wherever links have led. */
+static void hold_real_name(const char *path, TraceeName *held)
+{
+    char real[PATH_MAX] = "";
+    char *slash = readlink(path, real, sizeof real - 1) > 0 ? strrchr(real, '/') : NULL;
+
+    if (held->directory >= 0) {
+        close(held->directory);
+    }
+    *held = (TraceeName){.directory = -1};
+    if (slash && strlen(slash + 1) <= NAME_MAX) {
+        *slash = '\0';
+        held->directory = open(real, O_PATH | O_CLOEXEC);
+        memcpy(held->given, slash + 1, strlen(slash + 1) + 1);
+    }
+}
+
+/* One that fails may have made or emptied its file all the same, as for O_DIRECT. */
+static void report_open(Tracee *tracee, int64_t result)
+{
+    TraceeName *name = &tracee->names[0];
+    uint64_t flags = result == RESULT_KILLED ? 0 : open_flags(tracee);
+    ProcPath path = result < 0 ? own_fd_path(tracee->file) : tracee_fd_path(tracee, (int)result);
+    bool through_link = tracee->file < 0 && S_ISLNK(name->before.st_mode);
+    struct stat stat;
+
+    if (through_link && result >= 0) {
+        hold_real_name(path.text, name);
+    } else if (through_link && result != -ENOENT) {
+        files_report_tree();
+    }
+    name_report(name, true);
+    if (!live_stat(path.text, true, &stat) || !S_ISREG(stat.st_mode)) {
+        return;
+    }
+    if (is_temporary(flags)) {
+        files_report_new(path.text, &stat);
+    } else if (tracee->file >= 0) {
+        dump_inode(path.text, &stat, false, NULL);
+    }
+    if ((flags & O_TRUNC && result >= 0) ||
+        (result < 0 && !stat.st_size && (result == -EINVAL || !was_refused(result)))) {
+        files_report_change(
+            path.text, &stat,
+            (WireDirty){.end = LIVE_END, .cause = DIRTY_BY_TRUNCATION, .leaves = LEAVES_ZEROES},
+            NULL);
+    }
+}
+
+static void report_names(Tracee *tracee, int64_t result)
 {
     const Call *call = tracee->call;
     char target[PATH_MAX];
 
-    /* A rename's new name first, so that the inode is never without one. */
-    for (int i = 1; i >= 0; i--) {
-        if (tracee->names[i].directory >= 0) {
-            live_report_name(tracee->names[i].directory, tracee->names[i].name,
-                             call->kind == CALL_CREATE);
+    for (const TraceeName *name = tracee->names; name < tracee->names + 2; name++) {
+        if (name->directory >= 0 && (S_ISDIR(name->before.st_mode) || name->before.st_nlink == 1)) {
+            files_unlinked(&name->before);
         }
     }
+    /* A rename's new name first, so that the inode is never without one. */
+    name_report(&tracee->names[1], false);
+    name_report(&tracee->names[0], call->kind == CALL_CREATE);
     /* Reading the link would update its access time. */
-    if (call->extra != NONE && tracee_read_string(tracee, tracee->args[call->extra], target)) {
+    if (call->extra != NONE && result == RESULT_KILLED) {
+        files_report_tree();
+    } else if (call->extra != NONE && result >= 0 &&
+               tracee_read_string(tracee, tracee->args[call->extra], target)) {
         reply(REPLY_TARGET, NULL, 0, target, strlen(target));
     }
 }
 
-static WireDirty written_range(const Tracee *tracee, uint64_t size, const struct stat *file)
-{
-    const Call *call = tracee->call;
-    uint64_t offset = call->extra == NONE ? 0 : tracee->args[call->extra];
-    bool appends = call->number == SYS_pwritev2 && tracee->args[5] & RWF_APPEND;
-    int64_t end = tracee_position(tracee, (int)tracee->args[call->file.fd], &appends);
-
-    if (call->kind == CALL_COPY && offset) {
-        tracee_read(tracee, offset, &end, sizeof end);
-    } else if (call->kind == CALL_WRITE && call->extra != NONE && (int64_t)offset >= 0) {
-        end = appends ? file->st_size : (int64_t)(offset + size);
-    }
-    if (end < (int64_t)size) {
-        return (WireDirty){.end = LIVE_END};
-    }
-    return (WireDirty){
-        .start = (uint64_t)end - size, .end = (uint64_t)end, .cause = DIRTY_BY_WRITE};
-}
-
-/* From the process's memory where they came from there: reading a file can make the kernel write.
- */
-static const void *written_bytes(const Tracee *tracee, const char *path, WireDirty range)
-{
-    size_t size = range.end - range.start;
-    void *bytes = live_write_buffer(size);
-    int number = tracee->call->number;
-
-    if (!bytes || number == SYS_write || number == SYS_pwrite64) {
-        return bytes && tracee_read(tracee, tracee->args[1], bytes, size) ? bytes : NULL;
-    }
-    if (tracee->call->kind == CALL_WRITE && number != SYS_sendfile) {
-        return tracee_gather(tracee, tracee->args[1], tracee->args[2], bytes, size) ? bytes : NULL;
-    }
-    int fd = open(path, O_RDONLY | O_NOATIME | O_CLOEXEC);
-    bool ok = fd >= 0 && pread(fd, bytes, size, (off_t)range.start) == (ssize_t)size;
-    if (fd >= 0) {
-        close(fd);
-    }
-    return ok ? bytes : NULL;
-}
-
-static WireDirty fallocated_range(uint64_t mode, uint64_t offset, uint64_t size)
-{
-    if (mode & (FALLOC_FL_COLLAPSE_RANGE | FALLOC_FL_INSERT_RANGE)) {
-        return (WireDirty){.start = offset, .end = LIVE_END};
-    }
-    bool keeps_content = !(mode & ~(uint64_t)(FALLOC_FL_KEEP_SIZE | FALLOC_FL_UNSHARE_RANGE));
-    return (WireDirty){
-        .start = offset,
-        .end = keeps_content ? offset : offset + size,
-        .reserved = mode & FALLOC_FL_PUNCH_HOLE ? 0 : offset + size,
-    };
-}
-
-static WireDirty changed_range(const Tracee *tracee, uint64_t result, const struct stat *file)
-{
-    const uint64_t *args = tracee->args;
-
-    switch (tracee->call->kind) {
-    case CALL_WRITE:
-    case CALL_COPY:
-        return written_range(tracee, result, file);
-    case CALL_TRUNCATE:
-        return (WireDirty){
-            .start = args[tracee->call->extra], .end = LIVE_END, .cause = DIRTY_BY_TRUNCATION};
-    case CALL_FALLOCATE:
-        return fallocated_range(args[1], args[2], args[3]);
-    case CALL_MMAP:
-        return (WireDirty){.start = args[5], .end = args[5] + args[1]};
-    default:
-        return (WireDirty){.end = LIVE_END};
-    }
-}
-
-static void report_file(const Tracee *tracee, int64_t result)
-{
-    const Call *call = tracee->call;
-    char path[TRACEE_PATH_SIZE];
-    struct stat stat;
-
-    if (!tracee_file_path(tracee, call->file, path)) {
-        return;
-    }
-    if (call->file.path != NONE && live_stat(path, false, &stat) && S_ISLNK(stat.st_mode)) {
-        dump_inode(path, &stat, false);
-    }
-    if (!live_stat(path, true, &stat)) {
-        return;
-    }
-    dump_inode(path, &stat, false);
-    if (call->kind == CALL_IOCTL && S_ISDIR(stat.st_mode)) {
-        live_report_tree(false);
-    } else if (call->kind != CALL_ATTRIBUTES) {
-        WireDirty range = changed_range(tracee, result < 0 ? 0 : (uint64_t)result, &stat);
-        range.inode = inode_key(&stat);
-        range.reserved = result < 0 ? 0 : range.reserved;
-        if (call->kind == CALL_MMAP) {
-            live_add_mapping(tracee->pid, range);
-        } else if (range.cause == DIRTY_BY_WRITE && S_ISREG(stat.st_mode)) {
-            live_report_write(range, written_bytes(tracee, path, range));
-        } else {
-            range.cause *= S_ISREG(stat.st_mode);
-            live_report_dirty(range);
-        }
-    }
-}
-
-void change_end(Tracee *tracee, int64_t result)
+static WireDirty report_file(const Tracee *tracee, int64_t result)
 {
     CallKind kind = tracee->call->kind;
+    ProcPath path = own_fd_path(tracee->file);
+    struct stat stat;
 
-    /* Of the calls that fail, only fallocate may have done part of its work. */
-    if (result >= 0 || kind == CALL_FALLOCATE) {
-        if (kind == CALL_OPEN) {
-            report_open(tracee, (int)result);
-        } else if (kind == CALL_CREATE || kind == CALL_NAME) {
-            report_names(tracee);
-        } else if (kind == CALL_UNKNOWN) {
-            live_report_tree(false);
-        } else {
-            report_file(tracee, result);
-        }
+    if (!live_stat(path.text, true, &stat)) {
+        return (WireDirty){0};
     }
-    release_name(&tracee->names[0]);
-    release_name(&tracee->names[1]);
+    if (strcmp(tracee->call->name, "file_setattr") == 0) {
+        files_report_attributes(path.text, &stat, attributes_at(path.text, stat.st_mode, true));
+    } else if (kind == CALL_IOCTL) {
+        ioctl_report_attributes(tracee, &stat);
+    } else {
+        dump_inode(path.text, &stat, false, NULL); /* even a refused write may set the time */
+    }
+    if (kind == CALL_ATTRIBUTES || was_refused(result)) {
+        return (WireDirty){0};
+    }
+    if (kind == CALL_IOCTL) {
+        ioctl_report_content(tracee, &stat);
+        return (WireDirty){0};
+    }
+    return writes_report(tracee, &stat, result);
+}
+
+WireDirty change_report(Tracee *tracee, int64_t result)
+{
+    switch (tracee->call->kind) {
+    case CALL_OPEN:
+        report_open(tracee, result);
+        break;
+    case CALL_CREATE:
+    case CALL_NAME:
+        if (!was_refused(result)) {
+            report_names(tracee, result);
+        }
+        break;
+    case CALL_MMAP:
+    case CALL_REMAP:
+        mappings_report_call(tracee, result);
+        break;
+    case CALL_UNKNOWN:
+        files_report_tree();
+        break;
+    default:
+        return report_file(tracee, result);
+    }
+    return (WireDirty){0};
 }

@@ -11,7 +11,7 @@ set --
 
 # The recorder reads each line's number from this descriptor: see protocol.h.
 if [ "$powercut_function" = setup ] || [ "$powercut_function" = workload ]; then
-    BASH_XTRACEFD=63
+    BASH_XTRACEFD=1023
     # shellcheck disable=SC2016
     PS4='~$((LINENO + 1000000))'
     set -x

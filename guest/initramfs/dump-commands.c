@@ -20,6 +20,13 @@ static void print_bytes(const char *bytes, size_t size)
     putchar('\n');
 }
 
+static void print_attributes(const WireAttributes *attributes)
+{
+    if (attributes->flags & ATTRIBUTE_FLAGS || attributes->project) {
+        printf("flags %#x project %u ", attributes->flags & ATTRIBUTE_FLAGS, attributes->project);
+    }
+}
+
 static void print_record(ReplyType type, const void *head, const void *tail, size_t tail_size)
 {
     const WireInode *inode = head;
@@ -30,6 +37,7 @@ static void print_record(ReplyType type, const void *head, const void *tail, siz
                " atime %" PRId64 " mtime %" PRId64 " ctime %" PRId64 " ",
                inode->mode, inode->uid, inode->gid, inode->nlink, inode->size, inode->blocks,
                inode->atime.seconds, inode->mtime.seconds, inode->ctime.seconds);
+        print_attributes(&inode->attributes);
         break;
     case REPLY_XATTR:
         printf("  xattr %s=", (const char *)head);

@@ -1,5 +1,6 @@
 #include "guest/initramfs/fs-dump.h"
 
+#include "guest/initramfs/attributes.h"
 #include "guest/initramfs/channel.h"
 #include "guest/initramfs/dir-dump.h"
 #include "guest/initramfs/walk.h"
@@ -79,18 +80,15 @@ static WireInode to_wire(const struct stat *stat)
     };
 }
 
-void dump_inode(const char *path, const struct stat *stat, bool created)
+void dump_inode(const char *path, const struct stat *stat, bool created,
+                const WireAttributes *attributes)
 {
     WireInode inode = to_wire(stat);
 
     inode.created = created;
+    inode.attributes = attributes ? *attributes : inode.attributes;
     reply(REPLY_INODE, &inode, sizeof inode, NULL, 0);
-    dump_xattrs(path, path, !S_ISLNK(stat->st_mode));
-}
-
-static bool is_zero(const char *bytes, size_t size)
-{
-    return bytes[0] == 0 && memcmp(bytes, bytes + 1, size - 1) == 0;
+    dump_xattrs(path, path, true);
 }
 
 /* Returns what went wrong, or NULL. */
@@ -147,17 +145,19 @@ static void send_content(const char *path, const char *shown, const struct stat 
     }
 }
 
-void dump_content(const char *path, const struct stat *stat)
-{
-    send_content(path, path, stat);
-}
-
 static void before_entries(const WalkEntry *entry, void *data)
 {
     const DumpOptions *options = data;
     WireInode inode = to_wire(&entry->stat);
+    bool all = !options->wants_all || options->wants_all(inode.inode);
 
     inode.parent = inode_key(entry->parent);
+    if (all) {
+        inode.attributes = attributes_at(entry->full_path, inode.mode, false);
+    }
+    if (all && options->on_flags) {
+        options->on_flags(inode.inode, inode.attributes.flags);
+    }
     reply(REPLY_INODE, &inode, sizeof inode, entry->path, strlen(entry->path));
     dump_xattrs(entry->full_path, entry->path, false);
     if (S_ISLNK(inode.mode)) {
@@ -169,8 +169,7 @@ static void before_entries(const WalkEntry *entry, void *data)
         } else {
             reply(REPLY_TARGET, NULL, 0, target, (size_t)size);
         }
-    } else if (S_ISREG(inode.mode) &&
-               (!options->wants_content || options->wants_content(inode.inode))) {
+    } else if (S_ISREG(inode.mode) && all) {
         send_content(entry->full_path, entry->path, &entry->stat);
     }
 }

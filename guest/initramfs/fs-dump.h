@@ -4,11 +4,14 @@
 #include "guest/initramfs/protocol.h"
 
 #include <stdbool.h>
+#include <string.h>
 #include <sys/stat.h>
 
 typedef struct {
-    bool (*wants_content)(uint64_t inode); /* optional; the default is all */
-    bool check_entries;                    /* run dir-dump on each directory */
+    /* Optional. Whether to open an inode, for its attributes and content; by default always. */
+    bool (*wants_all)(uint64_t inode);
+    void (*on_flags)(uint64_t inode, uint32_t flags); /* optional */
+    bool check_entries;                               /* run dir-dump on each directory */
 } DumpOptions;
 
 /* Reports the tree below @root, which should be mounted noatime. */
@@ -17,11 +20,17 @@ void fs_dump(const char *root, const DumpOptions *options);
 /* A number that tells this inode from all others in the mount, across subvolumes too. */
 uint64_t inode_key(const struct stat *stat);
 
-/* Reports one inode and its extended attributes. @path is followed if it is a symbolic link. */
-void dump_inode(const char *path, const struct stat *stat, bool created);
+/*
+ * Reports one inode and its extended attributes. @path is a link of /proc that leads to it.
+ * @attributes may be NULL.
+ */
+void dump_inode(const char *path, const struct stat *stat, bool created,
+                const WireAttributes *attributes);
 
-/* Reports the content of the inode that was reported last. */
-void dump_content(const char *path, const struct stat *stat);
+static inline bool is_zero(const char *bytes, size_t size)
+{
+    return bytes[0] == 0 && memcmp(bytes, bytes + 1, size - 1) == 0;
+}
 
 /* Reports something that is wrong with @path; errno, unless 0, says why. */
 void dump_problem(const char *path, const char *what);

@@ -18,5 +18,9 @@ enum {
     HELPER_FD,                 /* this descriptor was synced: from start to end, unless that is 0 */
     HELPER_PATH,               /* this path, from the mount's root, is claimed */
     HELPER_TREE,               /* the whole tree is synced or claimed */
+    HELPER_FILE_SYSTEM,        /* the file system of this descriptor was synced */
     HELPER_CHECKPOINT,         /* done; the argument is the command's name */
+    HELPER_SILENCE,            /* this process's sync calls promise nothing */
 };
+
+void helper_tell(unsigned long call, uintptr_t argument);

@@ -1,9 +1,11 @@
 #include "guest/initramfs/operations.h"
 
+#include "guest/initramfs/calls.h"
 #include "guest/initramfs/channel.h"
+#include "guest/initramfs/files.h"
 #include "guest/initramfs/helpers.h"
-#include "guest/initramfs/live.h"
 #include "guest/initramfs/steps.h"
+#include "guest/initramfs/syncs.h"
 
 #include <errno.h>
 #include <fcntl.h>
@@ -32,11 +34,13 @@ static long call(long number, const uint64_t args[6])
 {
     if (recording) {
         memcpy(self.args, args, sizeof self.args);
-        step_enter(&self, number);
+        if (calls_prepare(&self, syscall_find(number))) {
+            calls_enter(&self);
+        }
     }
     long result = syscall(number, args[0], args[1], args[2], args[3], args[4], args[5]);
     int error = errno;
-    step_leave(&self, result);
+    calls_leave(&self, result < 0 ? -error : result);
     errno = error;
     return result;
 }
@@ -45,7 +49,7 @@ static void tell(uint64_t what, uint64_t argument, uint64_t start, uint64_t end)
 {
     if (recording) {
         memcpy(self.args, (const uint64_t[6]){0, what, argument, start, end}, sizeof self.args);
-        step_helper(&self);
+        syncs_helper(&self);
     }
 }
 
@@ -85,8 +89,9 @@ static bool write_direct(const Operation *op)
 {
     release(&descriptors[op->slot]);
     int fd = open(op->path, O_RDWR | O_DIRECT | O_SYNC | O_CLOEXEC);
-    bool ok = fd >= 0 && write_bytes(op, fd);
 
+    self.is_helper = true; /* one checkpoint follows, and it counts */
+    bool ok = fd >= 0 && write_bytes(op, fd);
     if (ok) {
         tell(HELPER_BEGIN, 0, 0, 0);
         tell_synced(SYNCED_RANGE, fd, op->offset, op->offset + op->length);
@@ -99,21 +104,28 @@ static bool write_mapped(const Operation *op, int fd)
 {
     uint64_t skip = op->offset % PAGE, size = skip + op->length;
     uint64_t synced = op->length < OP_MSYNC_LENGTH ? op->length : OP_MSYNC_LENGTH;
-    long map = CALL(fallocate, fd, 0, op->offset, op->length) != 0
-                   ? -1
-                   : CALL(mmap, 0, size, PROT_READ | PROT_WRITE, MAP_SHARED, fd, op->offset - skip);
+    char *map =
+        CALL(fallocate, fd, 0, op->offset, op->length) != 0
+            ? MAP_FAILED
+            : mmap(NULL, size, PROT_READ | PROT_WRITE, MAP_SHARED, fd, (off_t)(op->offset - skip));
 
-    if (map == -1) {
+    if (map == MAP_FAILED) {
         return false;
     }
-    memset((char *)map + skip, (int)op->mode, op->length);
-    live_drop_mappings(self.pid);
+    if (recording) {
+        step_begin(&self, "mmap");
+    }
+    memset(map + skip, (int)op->mode, op->length);
+    if (recording) {
+        files_report_store(fd, op->offset, map + skip, op->length);
+        step_end(&self);
+    }
     tell(HELPER_BEGIN, 0, 0, 0);
-    bool ok = msync((char *)map, skip + synced, MS_SYNC) == 0;
+    bool ok = msync(map, skip + synced, MS_SYNC) == 0;
     if (ok) {
         tell_synced(SYNCED_RANGE, fd, op->offset, op->offset + synced);
     }
-    munmap((char *)map, size);
+    munmap(map, size);
     return ok;
 }
 
@@ -248,11 +260,12 @@ void operations_run(char *list, bool record, Outcome *outcome)
 {
     static Operation op;
 
-    self = (Tracee){.pid = getpid()};
+    self = (Tracee){.pid = getpid(), .group = getpid()};
     recording = record;
     memset(descriptors, -1, sizeof descriptors);
     for (char *line; list && *(line = strsep(&list, "\n")) && !outcome->status;) {
         parse(line, &op);
+        self.is_helper = false;
         if (record) {
             step_at_line(&self, self.line);
         }

@@ -5,6 +5,7 @@
 #include <err.h>
 #include <errno.h>
 #include <fcntl.h>
+#include <getopt.h>
 #include <limits.h>
 #include <stdbool.h>
 #include <stdio.h>
@@ -13,7 +14,7 @@
 #include <sys/syscall.h>
 #include <unistd.h>
 
-static void tell(unsigned long call, uintptr_t argument)
+void helper_tell(unsigned long call, uintptr_t argument)
 {
     syscall(SYS_ioctl, -1, call, argument, 0UL, 0UL);
 }
@@ -43,11 +44,52 @@ static void sync_files(const char *command, char **args)
         if (fd < 0 || call(fd) != 0) {
             err(1, "%s", *args);
         }
-        tell(HELPER_FD, (uintptr_t)fd);
+        helper_tell(HELPER_FD, (uintptr_t)fd);
         if (!given) {
             close(fd);
         }
     }
+}
+
+static void sync_file_systems(char **paths)
+{
+    for (; *paths; paths++) {
+        int fd = open(*paths, O_RDONLY | O_NONBLOCK);
+
+        if (fd < 0 || syncfs(fd) != 0) {
+            err(1, "%s", *paths);
+        }
+        helper_tell(HELPER_FILE_SYSTEM, (uintptr_t)fd);
+        close(fd);
+    }
+}
+
+/* Returns the name of the checkpoint. */
+static const char *sync_as_coreutils(int argc, char **argv)
+{
+    static const struct option options[] = {
+        {"data", 0, NULL, 'd'}, {"file-system", 0, NULL, 'f'}, {"fd", 0, NULL, 'n'}, {0}};
+    int mode = 0, option;
+
+    /* --fd belongs to the list of files. */
+    while ((option = getopt_long(argc, argv, "+df", options, NULL)) != -1 && option != 'n') {
+        if (option == '?' || (mode && mode != option)) {
+            errx(2, "usage: sync [-d|-f] [PATH...]");
+        }
+        mode = option;
+    }
+    char **paths = argv + optind - (option == 'n');
+    if (mode == 'd' || (*paths && !mode)) {
+        sync_files(mode ? "fdatasync" : "fsync", paths);
+        return mode ? "fdatasync" : "fsync";
+    }
+    if (*paths) {
+        sync_file_systems(paths);
+    } else {
+        sync();
+        helper_tell(HELPER_TREE, 0);
+    }
+    return "sync";
 }
 
 /* Resolves all of @path but its last name, as far as it exists. */
@@ -89,7 +131,7 @@ static void claim_paths(char **args)
         if (strncmp(path, GUEST_MOUNT, root) != 0 || (path[root] && path[root] != '/')) {
             errx(1, "%s is outside the file system under test: give a relative path", *args);
         }
-        tell(HELPER_PATH, (uintptr_t)(path[root] ? path + root : "/"));
+        helper_tell(HELPER_PATH, (uintptr_t)(path[root] ? path + root : "/"));
     }
 }
 
@@ -125,7 +167,7 @@ int persist_main(int argc, char **argv)
 {
     const char *command = program_invocation_short_name;
 
-    tell(HELPER_BEGIN, 0);
+    helper_tell(HELPER_BEGIN, 0);
     if (strcmp(command, "checkpoint") == 0 && argc > 1 && strcmp(argv[1], "--synced") == 0) {
         command = SYNCED_RANGE;
         claim_synced_range(argv + 2);
@@ -134,20 +176,14 @@ int persist_main(int argc, char **argv)
         /* It only counts, for $CHECKPOINT. */
     } else if (strcmp(command, "checkpoint") == 0) {
         if (argc == 1) {
-            tell(HELPER_TREE, 0);
+            helper_tell(HELPER_TREE, 0);
         }
         claim_paths(argv + 1);
     } else if (strcmp(command, "sync") != 0) {
         sync_files(command, argv + 1);
-    } else if (argc == 1 || strcmp(argv[1], "-f") == 0) {
-        sync();
-        tell(HELPER_TREE, 0);
-    } else { /* as coreutils' sync */
-        bool data_only = strcmp(argv[1], "-d") == 0;
-
-        command = data_only ? "fdatasync" : "fsync";
-        sync_files(command, argv + 1 + data_only);
+    } else {
+        command = sync_as_coreutils(argc, argv);
     }
-    tell(HELPER_CHECKPOINT, (uintptr_t)command);
+    helper_tell(HELPER_CHECKPOINT, (uintptr_t)command);
     return 0;
 }

@@ -27,7 +27,7 @@
 #define GUEST_SCRIPT "/test.sh"
 
 /* The shell reports each line that it runs on this descriptor: a tilde, then base + line. */
-#define LINE_FD 63
+#define LINE_FD 1023
 #define LINE_BASE 1000000
 #define LINE_REPORT_SIZE 8
 
@@ -128,6 +128,11 @@ typedef enum {
 /* What a checkpoint is called that follows msync or a write with O_SYNC. */
 #define SYNCED_RANGE "the synced write to"
 
+/* What a program's own call promises, if not the same as "fsync", "fdatasync" or "sync". */
+#define SYNCED_BYTES "bytes" /* those that it wrote, and nothing else of the file */
+#define SYNCED_NAMES "names" /* those that it changed: the file system is mounted so */
+#define SYNCED_NAMES_BY_ATTRIBUTE "names by attribute" /* their directory asks for it */
+
 /* The record types of a reply. */
 typedef enum {
     REPLY_BEGIN,      /* WireEnd, of which only the index counts */
@@ -145,10 +150,14 @@ typedef enum {
     REPLY_STEP_END,   /* WireStep */
     REPLY_NAME,       /* WireName, name */
     REPLY_DIRTY,      /* WireDirty, the bytes of a write */
-    REPLY_PERSIST,    /* WireStep: a helper command is about to make its system call */
+    REPLY_PERSIST,    /* WireStep: a sync call or a claim is about to be made */
     REPLY_SUBJECT,    /* WireSubject, path (empty: the whole tree) */
     REPLY_CHECKPOINT, /* WireStep, the command's name */
     REPLY_LINE,       /* WireStep: a line begins, which is also that of the steps that had none */
+    REPLY_SYNCED, /* WireStep, then what it promises, the call, its flag and the program, with NULs
+                     between */
+    REPLY_SEEN,   /* WireDirty, what the file now holds there; with no bytes, zeroes */
+    REPLY_AUDIT,  /* the workload has ended, and the next walk should bring no news */
 } ReplyType;
 
 /* Begins the text of a problem that a sound file system can have too. */
@@ -169,12 +178,22 @@ typedef struct {
 } WireTime;
 
 typedef struct {
+    uint32_t known;         /* they were looked at, which takes opening the file */
+    uint32_t flags, xflags; /* of FS_IOC_GETFLAGS and of FS_IOC_FSGETXATTR */
+    uint32_t project, extsize, cowextsize;
+} WireAttributes;
+
+/* The flags that a user sets. The others tell how the file system happens to store an inode. */
+#define ATTRIBUTE_FLAGS 0x6293ccffU
+
+typedef struct {
     uint64_t inode;
     uint64_t parent; /* during a walk */
     uint64_t size, blocks, nlink, rdev;
     WireTime atime, mtime, ctime;
     uint32_t mode, uid, gid;
     uint32_t created; /* the call may have made this inode, so its number may be a reused one */
+    WireAttributes attributes;
 } WireInode;
 
 typedef struct {
@@ -198,18 +217,30 @@ typedef struct {
     uint64_t inode;
     uint64_t start, end; /* bytes whose content may have changed */
     uint64_t reserved;   /* bytes up to here were allocated on request */
-    uint64_t cause;
+    uint32_t cause, leaves;
 } WireDirty;
 
 enum { DIRTY_OTHERWISE, DIRTY_BY_WRITE, DIRTY_BY_TRUNCATION };
 
-/* Of one write, and of all of a workload's, no more bytes than these are reported. */
+/* What a change has left in its range. */
+enum {
+    LEAVES_UNKNOWN, /* anything, until it is seen */
+    LEAVES_BYTES,   /* those in the record */
+    LEAVES_ZEROES,
+    LEAVES_SEEN, /* what the next records REPLY_SEEN show */
+};
+
+/* A longer write is reported as seen. Beyond the total, writes are read back once they are synced.
+ */
 #define WIRE_MAX_WRITE (2U << 20)
-#define WIRE_MAX_WRITTEN (16U << 20)
+#define WIRE_MAX_WRITTEN (256U << 20)
+
+/* So much is read, in all, to learn what mappings, ioctls and failed calls have left. */
+#define WIRE_MAX_LOOKED (256U << 20)
 
 /* Fills free space. No text has these bytes, and each sector begins with the first. */
 #define STALE_MARKER "\xf5\xfd\xc1\xfe\xf7\xc0\xfb\xf9"
 #define STALE_MARKER_SIZE 8U
 
-static_assert(sizeof(WireRecord) == 8 && sizeof(WireEnd) == 16 && sizeof(WireInode) == 112,
+static_assert(sizeof(WireRecord) == 8 && sizeof(WireEnd) == 16 && sizeof(WireInode) == 136,
               "records have no padding");

@@ -1,10 +1,13 @@
 #include "guest/initramfs/recorder.h"
 
-#include "guest/initramfs/changes.h"
+#include "guest/initramfs/calls.h"
 #include "guest/initramfs/channel.h"
+#include "guest/initramfs/files.h"
 #include "guest/initramfs/live.h"
+#include "guest/initramfs/mappings.h"
 #include "guest/initramfs/operations.h"
 #include "guest/initramfs/steps.h"
+#include "guest/initramfs/syncs.h"
 
 #include <signal.h>
 #include <stdio.h>
@@ -16,43 +19,35 @@
 #include <sys/wait.h>
 #include <unistd.h>
 
-#define MAX_TRACEES 1024
 #define OPTIONS                                                                               \
     (PTRACE_O_TRACESECCOMP | PTRACE_O_TRACEFORK | PTRACE_O_TRACEVFORK | PTRACE_O_TRACECLONE | \
      PTRACE_O_TRACEEXEC | PTRACE_O_TRACESYSGOOD)
 
-static Tracee tracees[MAX_TRACEES];
-static size_t tracee_count;
 static uint32_t last_line;
 static uint64_t turns;
 static bool recording;
 
-static Tracee *find_tracee(pid_t pid)
-{
-    for (size_t i = 0; i < tracee_count; i++) {
-        if (tracees[i].pid == pid) {
-            return &tracees[i];
-        }
-    }
-    if (tracee_count == MAX_TRACEES) {
-        die("the workload has more than %d processes at once", MAX_TRACEES);
-    }
-    tracees[tracee_count] = (Tracee){.pid = pid, .line = last_line};
-    return &tracees[tracee_count++];
-}
-
 static void forget_tracee(Tracee *tracee)
 {
-    step_leave(tracee, -1);
-    live_drop_mappings(tracee->pid);
-    *tracee = tracees[--tracee_count];
+    calls_leave(tracee, RESULT_KILLED);
+    tracee_forget(tracee);
+}
+
+/* A program may have put a file of its own in the descriptor's place. */
+static bool reports_a_line(const Tracee *tracee)
+{
+    struct stat stat;
+
+    return tracee->args[0] == LINE_FD &&
+           !live_stat(tracee_fd_path(tracee, LINE_FD).text, true, &stat);
 }
 
 static void on_line_report(Tracee *tracee)
 {
     char text[LINE_REPORT_SIZE + 1] = "";
 
-    if (tracee_read(tracee, tracee->args[1], text, LINE_REPORT_SIZE) && text[0] == '~') {
+    if (tracee->args[2] == LINE_REPORT_SIZE &&
+        tracee_read(tracee, tracee->args[1], text, LINE_REPORT_SIZE) && text[0] == '~') {
         last_line = (uint32_t)(strtol(text + 1, NULL, 10) - LINE_BASE);
         tracee->is_shell = true;
         if (recording) {
@@ -66,10 +61,10 @@ static void on_call(Tracee *tracee, const struct user_regs_struct *regs)
     const uint64_t args[] = {regs->rdi, regs->rsi, regs->rdx, regs->r10, regs->r8, regs->r9};
 
     memcpy(tracee->args, args, sizeof args);
-    if (regs->orig_rax == SYS_write && args[0] == LINE_FD) {
+    if (regs->orig_rax == SYS_write && (!recording || reports_a_line(tracee))) {
         on_line_report(tracee);
     } else if (regs->orig_rax == SYS_ioctl && (int)args[0] == -1) {
-        step_helper(tracee);
+        syncs_helper(tracee);
     } else {
         tracee->waiting = syscall_find((long)regs->orig_rax);
         tracee->turn = ++turns;
@@ -79,8 +74,9 @@ static void on_call(Tracee *tracee, const struct user_regs_struct *regs)
 static bool must_wait(const Tracee *tracee)
 {
     for (const Tracee *other = tracees; other < tracees + tracee_count; other++) {
-        if (other->call && ((tracee->claim.metadata && other->claim.metadata) ||
-                            (tracee->claim.inode && tracee->claim.inode == other->claim.inode))) {
+        if (other != tracee && other->call &&
+            ((tracee->claim.metadata && other->claim.metadata) ||
+             (tracee->claim.inode && tracee->claim.inode == other->claim.inode))) {
             return true;
         }
     }
@@ -105,18 +101,22 @@ static void admit_waiting(void)
             return;
         }
         turn = next->turn;
-        next->claim = change_claim(next, next->waiting);
-        if (!must_wait(next)) {
-            step_enter(next, next->waiting->number);
-            next->waiting = NULL;
-            ptrace(next->call ? PTRACE_SYSCALL : PTRACE_CONT, next->pid, 0, 0);
+        bool matters = calls_prepare(next, next->waiting);
+        if (matters && must_wait(next)) {
+            calls_abandon(next);
+            continue;
         }
+        if (matters) {
+            calls_enter(next);
+        }
+        next->waiting = NULL;
+        ptrace(next->call ? PTRACE_SYSCALL : PTRACE_CONT, next->pid, 0, 0);
     }
 }
 
 static void on_stop(pid_t pid, int status)
 {
-    Tracee *tracee = find_tracee(pid);
+    Tracee *tracee = tracee_find(pid, last_line);
     int event = status >> 16, signal = 0;
     struct user_regs_struct regs;
 
@@ -134,10 +134,10 @@ static void on_stop(pid_t pid, int status)
         if (event) {
             on_call(tracee, &regs);
         } else {
-            step_leave(tracee, (int64_t)regs.rax);
+            calls_leave(tracee, (int64_t)regs.rax);
         }
     } else if (event == PTRACE_EVENT_EXEC) {
-        tracee->is_shell = false;
+        tracee->is_shell = tracee->is_helper = false;
     } else if (!event) {
         signal = WSTOPSIG(status);
     }
@@ -189,13 +189,15 @@ void recorder_run_setup(Child *child, Outcome *outcome)
 void recorder_run_workload(Child *child, Outcome *outcome)
 {
     if (live_begin()) {
-        live_report_tree(true);
+        files_report_tree();
         mark(MARK_START);
         run(child, true, outcome);
         mark(MARK_UNMOUNT);
-        live_report_tree(true);
+        files_audit();
     } else {
         outcome_fail(outcome, "cannot look at the mount");
     }
+    files_forget_all();
+    mappings_forget();
     live_end();
 }

@@ -1,15 +1,16 @@
-/* Reports the calls of a workload's process, whose arguments are in @tracee, and marks the trace.
- */
+/* Reports where in the test a process is, and marks the trace there. A step is a changing call. */
 #pragma once
 
+#include "guest/initramfs/protocol.h"
 #include "guest/initramfs/tracee.h"
 
 /* The process begins a line of the test. */
 void step_at_line(Tracee *tracee, uint32_t line);
 
-/* Before and after a system call. In between, tracee->call is set if the call matters. */
-void step_enter(Tracee *tracee, long number);
-void step_leave(Tracee *tracee, int64_t result);
+void step_begin(const Tracee *tracee, const char *name);
+void step_end(const Tracee *tracee);
 
-/* For what a helper command tells: see helpers.h. */
-void step_helper(const Tracee *tracee);
+uint64_t steps_ended(void);
+
+/* Sends a record that begins with a WireStep. */
+void step_report(ReplyType type, const Tracee *tracee, const char *text, size_t size);

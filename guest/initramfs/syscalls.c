@@ -9,6 +9,7 @@
 #include <linux/seccomp.h>
 #include <stddef.h>
 #include <sys/mman.h>
+#include <sys/mount.h>
 #include <sys/prctl.h>
 #include <sys/syscall.h>
 
@@ -24,6 +25,9 @@
 #ifndef SYS_setxattrat
 #define SYS_setxattrat 463
 #define SYS_removexattrat 466
+#endif
+#ifndef SYS_file_setattr
+#define SYS_file_setattr 469
 #endif
 
 static const Call calls[] = {
@@ -45,23 +49,24 @@ static const Call calls[] = {
     {CALL(chmod, CALL_ATTRIBUTES, NONE, 0, NONE)},
     {CALL(fchmod, CALL_ATTRIBUTES, 0, NONE, NONE)},
     {CALL(fchmodat, CALL_ATTRIBUTES, 0, 1, NONE)},
-    {CALL(fchmodat2, CALL_ATTRIBUTES, 0, 1, NONE)},
+    {CALL(fchmodat2, CALL_ATTRIBUTES, 0, 1, NONE), .nofollow = 3},
     {CALL(chown, CALL_ATTRIBUTES, NONE, 0, NONE)},
-    {CALL(lchown, CALL_ATTRIBUTES, NONE, 0, NONE)},
+    {CALL(lchown, CALL_ATTRIBUTES, NONE, 0, NONE), .nofollow = ALWAYS},
     {CALL(fchown, CALL_ATTRIBUTES, 0, NONE, NONE)},
-    {CALL(fchownat, CALL_ATTRIBUTES, 0, 1, NONE)},
+    {CALL(fchownat, CALL_ATTRIBUTES, 0, 1, NONE), .nofollow = 4},
     {CALL(utime, CALL_ATTRIBUTES, NONE, 0, NONE)},
     {CALL(utimes, CALL_ATTRIBUTES, NONE, 0, NONE)},
     {CALL(futimesat, CALL_ATTRIBUTES, 0, 1, NONE)},
-    {CALL(utimensat, CALL_ATTRIBUTES, 0, 1, NONE)},
+    {CALL(utimensat, CALL_ATTRIBUTES, 0, 1, NONE), .nofollow = 3},
     {CALL(setxattr, CALL_ATTRIBUTES, NONE, 0, NONE)},
-    {CALL(lsetxattr, CALL_ATTRIBUTES, NONE, 0, NONE)},
+    {CALL(lsetxattr, CALL_ATTRIBUTES, NONE, 0, NONE), .nofollow = ALWAYS},
     {CALL(fsetxattr, CALL_ATTRIBUTES, 0, NONE, NONE)},
-    {CALL(setxattrat, CALL_ATTRIBUTES, 0, 1, NONE)},
+    {CALL(setxattrat, CALL_ATTRIBUTES, 0, 1, NONE), .nofollow = 2},
     {CALL(removexattr, CALL_ATTRIBUTES, NONE, 0, NONE)},
-    {CALL(lremovexattr, CALL_ATTRIBUTES, NONE, 0, NONE)},
+    {CALL(lremovexattr, CALL_ATTRIBUTES, NONE, 0, NONE), .nofollow = ALWAYS},
     {CALL(fremovexattr, CALL_ATTRIBUTES, 0, NONE, NONE)},
-    {CALL(removexattrat, CALL_ATTRIBUTES, 0, 1, NONE)},
+    {CALL(removexattrat, CALL_ATTRIBUTES, 0, 1, NONE), .nofollow = 2},
+    {CALL(file_setattr, CALL_ATTRIBUTES, 0, 1, NONE), .nofollow = 4},
     {CALL(mkdir, CALL_CREATE, NONE, 0, NONE)},
     {CALL(mkdirat, CALL_CREATE, 0, 1, NONE)},
     {CALL(mknod, CALL_CREATE, NONE, 0, NONE)},
@@ -77,8 +82,19 @@ static const Call calls[] = {
     {CALL(renameat, CALL_NAME, 0, 1, NONE), .other = {2, 3}},
     {CALL(renameat2, CALL_NAME, 0, 1, NONE), .other = {2, 3}},
     {CALL(mmap, CALL_MMAP, 4, NONE, 5), .flags = 3, .flag_mask = MAP_SHARED},
+    {CALL(mprotect, CALL_REMAP, NONE, NONE, 1), .flags = 2, .flag_mask = PROT_WRITE},
+    {CALL(pkey_mprotect, CALL_REMAP, NONE, NONE, 1), .flags = 2, .flag_mask = PROT_WRITE},
+    {CALL(mremap, CALL_REMAP, NONE, NONE, 2)},
+    {CALL(remap_file_pages, CALL_REMAP, NONE, NONE, 1)},
     {CALL(ioctl, CALL_IOCTL, 0, NONE, 1)},
     {CALL(bind, CALL_UNKNOWN, NONE, NONE, NONE)},
+    {CALL(fsync, CALL_SYNC_FILE, 0, NONE, NONE)},
+    {CALL(fdatasync, CALL_SYNC_FILE, 0, NONE, NONE)},
+    {CALL(sync, CALL_SYNC_ALL, NONE, NONE, NONE)},
+    {CALL(syncfs, CALL_SYNC_ALL, 0, NONE, NONE)},
+    {CALL(msync, CALL_MSYNC, NONE, NONE, NONE), .flags = 2, .flag_mask = MS_SYNC},
+    {CALL(mount, CALL_REMOUNT, NONE, NONE, NONE), .flags = 3, .flag_mask = MS_REMOUNT},
+    {CALL(fsconfig, CALL_REMOUNT, NONE, NONE, NONE)},
 };
 
 #define CALL_COUNT (sizeof calls / sizeof *calls)
@@ -138,6 +154,16 @@ static void add_changes(Filter *filter)
     }
 }
 
+static void add_line_reports(Filter *filter)
+{
+    skip_unless(filter, SYS_write, 5);
+    load_argument(filter, 0);
+    skip_unless(filter, LINE_FD, 3);
+    load_argument(filter, 2);
+    skip_unless(filter, LINE_REPORT_SIZE, 1);
+    finish(filter, SECCOMP_RET_TRACE);
+}
+
 bool syscall_filter_install(bool changes)
 {
     Filter filter = {.size = 0};
@@ -146,16 +172,10 @@ bool syscall_filter_install(bool changes)
     emit(&filter, BPF_JMP | BPF_JEQ | BPF_K, AUDIT_ARCH_X86_64, 1, 0);
     finish(&filter, SECCOMP_RET_KILL_PROCESS);
     emit(&filter, BPF_LD | BPF_W | BPF_ABS, offsetof(struct seccomp_data, nr), 0, 0);
-    skip_unless(&filter, SYS_write, 7);
-    load_argument(&filter, 0);
-    skip_unless(&filter, LINE_FD, 4);
-    load_argument(&filter, 2);
-    skip_unless(&filter, LINE_REPORT_SIZE, 1);
-    finish(&filter, SECCOMP_RET_TRACE);
-    finish(&filter, SECCOMP_RET_ALLOW);
-    emit(&filter, BPF_LD | BPF_W | BPF_ABS, offsetof(struct seccomp_data, nr), 0, 0);
     if (changes) {
         add_changes(&filter);
+    } else {
+        add_line_reports(&filter);
     }
     finish(&filter, SECCOMP_RET_ALLOW);
     return prctl(PR_SET_SECCOMP, SECCOMP_MODE_FILTER,

@@ -1,4 +1,4 @@
-/* The system calls that change a file system, and where their arguments are. */
+/* The system calls that change or sync a file system, and where their arguments are. */
 #pragma once
 
 #include <stdbool.h>
@@ -14,11 +14,19 @@ typedef enum {
     CALL_CREATE,     /* makes an inode and its name; extra: a link's target */
     CALL_NAME,       /* adds, removes or moves names */
     CALL_MMAP,
+    CALL_REMAP, /* may make more of a mapping writeable; extra: the new length */
     CALL_IOCTL,
     CALL_UNKNOWN, /* may change anything but content */
+
+    /* These change nothing. */
+    CALL_SYNC_FILE,
+    CALL_SYNC_ALL,
+    CALL_MSYNC,
+    CALL_REMOUNT,
 } CallKind;
 
 #define NONE (-1)
+#define ALWAYS (-2)
 
 /* A file, as the indexes of a descriptor and of a path; either may be NONE. */
 typedef struct {
@@ -34,6 +42,7 @@ typedef struct {
     CallFile other; /* of a rename; its path is 0 if there is none */
     int flags;      /* if flag_mask is set, the call matters only with one of those bits here */
     uint32_t flag_mask;
+    int nofollow; /* ALWAYS, or where AT_SYMLINK_NOFOLLOW may be; 0 if it follows a link */
 } Call;
 
 const Call *syscall_find(long number);

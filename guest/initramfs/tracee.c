@@ -1,13 +1,90 @@
 #include "guest/initramfs/tracee.h"
 
+#include "guest/initramfs/channel.h"
+
 #include <fcntl.h>
+#include <stdarg.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
+#include <sys/syscall.h>
 #include <sys/uio.h>
 #include <unistd.h>
 
 #define PAGE 4096
+#define MAX_TRACEES 1024
+#define MAX_COMM 15
+
+Tracee tracees[MAX_TRACEES];
+size_t tracee_count;
+
+ProcPath proc_path(pid_t pid, const char *format, ...)
+{
+    ProcPath path;
+    size_t size = (size_t)snprintf(path.text, sizeof path.text, "/proc/%d/", pid);
+    va_list args;
+
+    va_start(args, format);
+    vsnprintf(path.text + size, sizeof path.text - size, format, args);
+    va_end(args);
+    return path;
+}
+
+/* The text lasts until the next call. */
+static char *read_proc(ProcPath path)
+{
+    static char text[PAGE];
+    int fd = open(path.text, O_RDONLY | O_CLOEXEC);
+    ssize_t size = fd < 0 ? 0 : read(fd, text, sizeof text - 1);
+
+    if (fd >= 0) {
+        close(fd);
+    }
+    text[size > 0 ? size : 0] = '\0';
+    return text;
+}
+
+static int64_t number_after(const char *text, const char *label, int base)
+{
+    const char *found = strstr(text, label);
+
+    return found ? strtoll(found + strlen(label), NULL, base) : -1;
+}
+
+static Tracee *look_up(int64_t pid)
+{
+    for (size_t i = 0; i < tracee_count; i++) {
+        if (tracees[i].pid == pid) {
+            return &tracees[i];
+        }
+    }
+    return NULL;
+}
+
+Tracee *tracee_find(pid_t pid, uint32_t line)
+{
+    Tracee *known = look_up(pid);
+
+    if (known) {
+        return known;
+    }
+    if (tracee_count == MAX_TRACEES) {
+        die("the workload has more than %d processes at once", MAX_TRACEES);
+    }
+    const char *status = read_proc(proc_path(pid, "status"));
+    int64_t group = number_after(status, "\nTgid:", 10);
+    const Tracee *parent = look_up(group == pid ? number_after(status, "\nPPid:", 10) : group);
+    tracees[tracee_count] = (Tracee){.pid = pid,
+                                     .group = group > 0 ? (pid_t)group : pid,
+                                     .line = parent && parent->line ? parent->line : line};
+    return &tracees[tracee_count++];
+}
+
+void tracee_forget(Tracee *tracee)
+{
+    free(tracee->watch);
+    *tracee = tracees[--tracee_count];
+}
 
 bool tracee_read(const Tracee *tracee, uint64_t address, void *buffer, size_t size)
 {
@@ -17,13 +94,22 @@ bool tracee_read(const Tracee *tracee, uint64_t address, void *buffer, size_t si
     return process_vm_readv(tracee->pid, &local, 1, &remote, 1, 0) == (ssize_t)size;
 }
 
-bool tracee_gather(const Tracee *tracee, uint64_t iovecs, size_t count, void *buffer, size_t size)
+bool tracee_gather(const Tracee *tracee, uint64_t iovecs, size_t count, size_t skip, void *buffer,
+                   size_t size)
 {
     static struct iovec remote[IOV_MAX];
     struct iovec local = {buffer, size};
 
-    return count <= IOV_MAX && tracee_read(tracee, iovecs, remote, count * sizeof *remote) &&
-           process_vm_readv(tracee->pid, &local, 1, remote, count, 0) == (ssize_t)size;
+    if (count > IOV_MAX || !tracee_read(tracee, iovecs, remote, count * sizeof *remote)) {
+        return false;
+    }
+    for (size_t i = 0; i < count && skip; i++) {
+        size_t part = skip < remote[i].iov_len ? skip : remote[i].iov_len;
+
+        remote[i] = (struct iovec){(char *)remote[i].iov_base + part, remote[i].iov_len - part};
+        skip -= part;
+    }
+    return process_vm_readv(tracee->pid, &local, 1, remote, count, 0) == (ssize_t)size;
 }
 
 bool tracee_read_string(const Tracee *tracee, uint64_t address, char buffer[PATH_MAX])
@@ -42,48 +128,55 @@ bool tracee_read_string(const Tracee *tracee, uint64_t address, char buffer[PATH
     return false;
 }
 
-void tracee_fd_path(const Tracee *tracee, int fd, char path[TRACEE_PATH_SIZE])
+ProcPath tracee_fd_path(const Tracee *tracee, int fd)
 {
-    if (fd == AT_FDCWD) {
-        snprintf(path, TRACEE_PATH_SIZE, "/proc/%d/cwd", tracee->pid);
-    } else {
-        snprintf(path, TRACEE_PATH_SIZE, "/proc/%d/fd/%d", tracee->pid, fd);
+    return fd == AT_FDCWD ? proc_path(tracee->pid, "cwd") : proc_path(tracee->pid, "fd/%d", fd);
+}
+
+ProcPath own_fd_path(int fd)
+{
+    return proc_path(1, "fd/%d", fd);
+}
+
+Descriptor tracee_descriptor(const Tracee *tracee, int fd)
+{
+    const char *info = read_proc(proc_path(tracee->pid, "fdinfo/%d", fd));
+
+    return (Descriptor){number_after(info, "pos:", 10),
+                        *info ? (int)number_after(info, "flags:", 8) : 0};
+}
+
+int tracee_borrow(const Tracee *tracee, int fd)
+{
+    int process = (int)syscall(SYS_pidfd_open, tracee->group, 0);
+    int copy = process < 0 ? -1 : (int)syscall(SYS_pidfd_getfd, process, fd, 0);
+
+    if (process >= 0) {
+        close(process);
+    }
+    return copy;
+}
+
+void tracee_program(const Tracee *tracee, char name[NAME_MAX + 1])
+{
+    const char *comm = read_proc(proc_path(tracee->group, "comm"));
+
+    snprintf(name, NAME_MAX + 1, "%.*s", (int)strcspn(comm, "\n"), comm);
+    if (strlen(name) == MAX_COMM) { /* the kernel has cut it short */
+        const char *whole = basename(read_proc(proc_path(tracee->pid, "cmdline")));
+
+        if (strncmp(whole, name, MAX_COMM) == 0) {
+            snprintf(name, NAME_MAX + 1, "%.*s", NAME_MAX, whole);
+        }
     }
 }
 
-bool tracee_file_path(const Tracee *tracee, CallFile file, char path[TRACEE_PATH_SIZE])
+int64_t tracee_activity(const Tracee *tracee)
 {
-    static const char self[] = "/proc/self/";
-    char given[PATH_MAX] = "";
+    const char *status = read_proc(proc_path(tracee->pid, "status"));
 
-    if (file.path != NONE && tracee->args[file.path] &&
-        !tracee_read_string(tracee, tracee->args[file.path], given)) {
-        return false;
-    }
-    if (strncmp(given, self, strlen(self)) == 0) {
-        snprintf(path, TRACEE_PATH_SIZE, "/proc/%d/%s", tracee->pid, given + strlen(self));
-    } else if (given[0] == '/') {
-        snprintf(path, TRACEE_PATH_SIZE, "%s", given);
-    } else {
-        tracee_fd_path(tracee, file.fd == NONE ? AT_FDCWD : (int)tracee->args[file.fd], path);
-        size_t size = strlen(path);
-        snprintf(path + size, TRACEE_PATH_SIZE - size, "%s%s", given[0] ? "/" : "", given);
-    }
-    return true;
-}
-
-int64_t tracee_position(const Tracee *tracee, int fd, bool *appends)
-{
-    char path[64], text[64] = "";
-
-    snprintf(path, sizeof path, "/proc/%d/fdinfo/%d", tracee->pid, fd);
-    int info = open(path, O_RDONLY | O_CLOEXEC);
-    if (info < 0) {
-        return -1;
-    }
-    ssize_t size = read(info, text, sizeof text - 1);
-    close(info);
-    const char *flags = strstr(text, "flags:");
-    *appends |= flags && strtol(flags + strlen("flags:"), NULL, 8) & O_APPEND;
-    return size > 4 ? strtoll(text + strlen("pos:"), NULL, 10) : -1;
+    return !*status || strstr(status, "\nState:\tR")
+               ? -1
+               : number_after(status, "\nvoluntary_ctxt_switches:", 10) +
+                     number_after(status, "\nnonvoluntary_ctxt_switches:", 10);
 }

@@ -1,6 +1,7 @@
 /* writeback: does at a chosen point what the kernel's timers would do at some point. */
 #include "guest/initramfs/helpers.h"
 #include "guest/initramfs/live.h"
+#include "guest/initramfs/protocol.h"
 #include "guest/initramfs/walk.h"
 
 #include <err.h>
@@ -73,6 +74,7 @@ int writeback_main(int argc, char **argv)
             errx(2, USAGE);
         }
     }
+    helper_tell(HELPER_SILENCE, 0);
     if (next == argc && wish.metadata) {
         write_back(GUEST_MOUNT, &wish);
     } else if (next == argc) { /* listing a directory there changes no access time */

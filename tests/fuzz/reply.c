@@ -47,7 +47,10 @@ static GByteArray *expand(Input *input)
                                     [REPLY_PERSIST] = 1,
                                     [REPLY_SUBJECT] = sizeof(WireSubject) / 8,
                                     [REPLY_CHECKPOINT] = 1,
-                                    [REPLY_LINE] = 1};
+                                    [REPLY_LINE] = 1,
+                                    [REPLY_SYNCED] = 1,
+                                    [REPLY_SEEN] = sizeof(WireDirty) / 8,
+                                    [REPLY_AUDIT] = 0};
     GByteArray *reply = g_byte_array_sized_new(1);
 
     for (uint8_t type; (type = next(input)) != END_OF_REPLY;) {

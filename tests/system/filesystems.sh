@@ -4,7 +4,7 @@
 test_repairing_profiles() {
     printf 'setup() { echo hello >myfile; }\nworkload() { exec 3>>myfile; echo world >&3; fsync --fd 3; }\n' >append.sh
     powercut 0 run append.sh --fs exfat,fat32,ext4-nojournal,fuse2fs --out out
-    holds '.results[] | .exhaustive, .properties.consistent, any(.states[] | entry("/myfile"); .text == "hello\nworld\n")'
+    holds '.results[] | .exhaustive, .properties.consistent, any(.states[] | entry_if_any("/myfile"); .text == "hello\nworld\n")'
 }
 
 # An fsck that cannot fail would make `consistent` a silent miss.

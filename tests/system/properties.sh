@@ -110,5 +110,5 @@ workload() {
 EOF
     powercut 0 run changes.sh legal --out out
     holds '.results[].properties.durable'
-    holds 'of("changes"; "ext4") | any(.states[]; [entry("/h").mode, entry("/dir/new").nlink, entry("/c").size] == ["0600", 1, 7168])'
+    holds 'of("changes"; "ext4") | any(.states[]; [entry("/h").mode, entry_if_any("/dir/new").nlink, entry("/c").size] == ["0600", 1, 7168])'
 }

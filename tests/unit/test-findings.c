@@ -52,8 +52,37 @@ static void test_same_breach_confirms(void)
     json_decref(expect_sorting(suspects, confirmations, 1, 0, 0));
 }
 
+/* Each of many states says something else, and the last has another kind of damage. */
+static void expect_last_wanted(const char *property, const char *consequence, const char *found,
+                               size_t wanted)
+{
+    g_autoptr(json_t) suspects = json_array();
+    g_autoptr(json_t) confirmations = json_array();
+
+    for (int i = 0; i < 40; i++) {
+        g_autofree char *state = g_strdup_printf("%d", i), *size = g_strdup_printf("size %d", i);
+        json_t *item = suspect(property, state, i < 39 ? size : found);
+
+        if (g_str_equal(property, "durable")) {
+            json_object_set_new(item, "consequence",
+                                json_string(i < 39 ? "durable/size" : consequence));
+        }
+        json_array_append_new(suspects, item);
+    }
+    json_decref(expect_sorting(suspects, confirmations, 0, 0, wanted));
+}
+
+static void test_every_consequence(void)
+{
+    expect_last_wanted("durable", "durable/size", "any words", 4);
+    expect_last_wanted("durable", "durable/missing", "size 39", 5);
+    expect_last_wanted("consistent", NULL, "size 39", 4);
+    expect_last_wanted("consistent", NULL, "unattached inode 12", 5);
+}
+
 void add_finding_tests(void)
 {
     g_test_add_func("/findings/confirmation", test_confirmation);
+    g_test_add_func("/findings/every-consequence", test_every_consequence);
     g_test_add_func("/findings/same-breach-confirms", test_same_breach_confirms);
 }

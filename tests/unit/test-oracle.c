@@ -1,4 +1,5 @@
 /* The rules of docs/durability.md: for each, a tree that breaks it and one that does not. */
+#include "classifier/consequence.h"
 #include "classifier/oracle.h"
 #include "tests/unit/unit.h"
 
@@ -9,6 +10,10 @@
 #define SET(node, fields) "{'node':" #node ",'set':{" fields "}},"
 #define NAME(in, text, node) "{'in':" #in ",'name':'" text "','node':" #node "},"
 #define DIRTY(node, from, to) "{'node':" #node ",'from':" #from ",'to':" #to "},"
+#define WRITE(node, from, to, text) \
+    "{'node':" #node ",'from':" #from ",'to':" #to ",'by':'write','data':'" text "'},"
+#define SEEN(from, to, text) \
+    "{'node':3,'from':" #from ",'to':" #to ",'seen':true,'data':'" text "'},"
 #define CREATE(node, in, text)                          \
     SET(node, FILE_FIELDS ",'size':4,'content':'new!'") \
     NAME(in, text, node)                                \
@@ -29,6 +34,13 @@
 #define APPEND SET(3, "'size':6") DIRTY(3, 4, 6) STEP SET(3, "'content':'text++'")
 #define LINK NAME(2, "b", 3) SET(3, "'links':2") STEP
 #define UNLINK NAME(1, "a", 0) SET(3, "'links':0") STEP
+#define OVERWRITE WRITE(3, 1, 3, "XY") STEP
+#define MAP DIRTY(3, 0, 4) STEP
+#define UNSYNCED                    \
+    SET(4, FILE_FIELDS ",'size':0") \
+    NAME(2, "f", 4) SET(4, "'links':1,'size':4") WRITE(4, 0, 4, "text") STEP
+#define TOUCH(node, time) SET(node, "'" time "':'2001Z'") STEP
+#define MOVED RENAME POINT("fsync", 1, "/") POINT("fsync", 2, "/d")
 #define NEW_IN_RENAMED \
     NAME(1, "e", 2) NAME(1, "d", 0) CREATE(4, 2, "f") STEP POINT("fsync", 4, "/e/f")
 
@@ -44,6 +56,8 @@ typedef struct {
 #define D "{'path':'/d','type':'dir'},"
 #define A(fields) "{'path':'/a'," fields "},"
 #define OLD A("'size':4")
+#define EMPTY(path) "{'path':'" path "','size':0},"
+#define TEXT(path, text) "{'path':'" path "','content':'" text "'},"
 #define AT(path) "{'path':'" path "'},"
 
 static const Case cases[] = {
@@ -120,9 +134,9 @@ static const Case cases[] = {
     {"creation", "fsync_file=creation",
      MKDIR(4, 1, "n") CREATE(5, 4, "f") STEP POINT("fsync", 5, "/n/f"), D OLD, "/n: absent", false},
     {"entries", "", CREATE(4, 2, "f") STEP POINT("fsync", 2, "/d"), D OLD, "/d/f: absent", false},
-    {"entries-without-data", "", CREATE(4, 2, "f") STEP POINT("fsync", 2, "/d"), D OLD AT("/d/f"),
-     NULL, false},
-    {"old-parent-name", "fsync_file=creation", NEW_IN_RENAMED, D OLD AT("/d/f"), NULL, false},
+    {"entries-without-data", "", CREATE(4, 2, "f") STEP POINT("fsync", 2, "/d"),
+     D OLD EMPTY("/d/f"), NULL, false},
+    {"old-parent-name", "fsync_file=creation", NEW_IN_RENAMED, D OLD EMPTY("/d/f"), NULL, false},
     {"parent", "fsync_file=creation,parent", NEW_IN_RENAMED, D OLD AT("/d/f"), "/e: absent", false},
     {"ancestors", "fsync_file=ancestors", NEW_IN_RENAMED, D OLD, "/e: absent", false},
     {"claim", "", APPEND POINT("checkpoint", 0, "/a"), D OLD, "/a: size 4", false},
@@ -130,6 +144,65 @@ static const Case cases[] = {
     {"claim-absence", "", UNLINK POINT("checkpoint", 0, "/a"), D OLD, "/a: present", false},
     {"sync", "", UNLINK POINT("sync", 0, ""), D OLD, "/a: present", false},
     {"sync-without-promise", "sync=", UNLINK POINT("sync", 0, ""), D OLD, NULL, false},
+    {"flag-appears", "", "", D A("'flags':'nodump'"), "/a: flags nodump", false},
+    {"flag-unsynced", "", SET(3, "'flags':'nodump'") STEP, D OLD, NULL, false},
+    {"flag-synced", "", SET(3, "'flags':'nodump'") POINT("fsync", 3, "/a"), D OLD, "/a: flags none",
+     false},
+    {"project-cleared", "", SET(3, "'project':7") SET(3, "'project':0") POINT("fsync", 3, "/a"),
+     D A("'project':7"), "/a: project 7", false},
+    {"hint-appears", "", "", D A("'nocompress':1"), NULL, false},
+    {"hint-synced", "", SET(3, "'nocompress':1") POINT("fsync", 3, "/a"), D OLD,
+     "/a: nocompress none", false},
+    {"mtime-posix", "", TOUCH(3, "mtime") POINT("fsync", 3, "/a"), D OLD, NULL, false},
+    {"mtime-synced", "fsync_file=times", TOUCH(3, "mtime") POINT("fsync", 3, "/a"), D OLD,
+     "/a: mtime setup", false},
+    {"directory-date", "", TOUCH(2, "mtime") POINT("sync", 0, ""),
+     "{'path':'/d','type':'dir','mtime':'setup'}," OLD, "/d: mtime setup", false},
+    {"atime-synced", "", TOUCH(3, "atime") POINT("sync", 0, ""), D A("'atime':'setup'"),
+     "/a: atime setup", false},
+    {"atime-read-since", "", TOUCH(3, "atime") POINT("sync", 0, ""), D A("'atime':'workload'"),
+     NULL, false},
+    {"overwrite-mixed", "", OVERWRITE, D TEXT("/a", "teYt"), NULL, false},
+    {"overwrite-garbage", "", OVERWRITE, D TEXT("/a", "tX?t"), "/a: content 0x3f at byte 2", false},
+    {"overwrite-too-early", "", OVERWRITE, D TEXT("/a", "tXYt"), "/a: content 0x58 at byte 1",
+     true},
+    {"overwrite-is-not-stale", "quirks=stale_data", OVERWRITE, D TEXT("/a", "tX?t"),
+     "/a: content 0x3f at byte 2", false},
+    {"append-garbage", "", SET(3, "'size':6") WRITE(3, 4, 6, "++") STEP,
+     D A("'size':6,'content':'text?+'"), "/a: content 0x3f at byte 4", false},
+    {"append-stale", "quirks=stale_data", SET(3, "'size':6") WRITE(3, 4, 6, "++") STEP,
+     D A("'size':6,'content':'text?+'"), NULL, false},
+    {"unlinked-garbage", "", UNLINK, D TEXT("/a", "????"), "/a: content 0x3f at byte 0", false},
+    {"unlinked-stale", "quirks=stale_data", UNLINK, D TEXT("/a", "????"), NULL, false},
+    {"unsynced-zeroes", "", UNSYNCED, D OLD TEXT("/d/f", "te"), NULL, false},
+    {"unsynced-garbage", "", UNSYNCED, D OLD TEXT("/d/f", "te?t"), "/d/f: content 0x3f at byte 2",
+     false},
+    {"unsynced-stale", "quirks=stale_data", UNSYNCED, D OLD TEXT("/d/f", "te?t"), NULL, false},
+    {"unsynced-long", "", UNSYNCED, D OLD "{'path':'/d/f','size':5},", "/d/f: size 5", false},
+    {"unsynced-type", "", UNSYNCED, D OLD "{'path':'/d/f','type':'fifo'},", "/d/f: type fifo",
+     false},
+    {"mapped", "", MAP, D TEXT("/a", "????"), NULL, false},
+    {"mapped-and-synced", "", MAP SEEN(0, 4, "TEXT") POINT("fsync", 3, "/a"), D OLD,
+     "/a: content 0x74 at byte 0", false},
+    {"unordered-rename", "quirks=unordered", RENAME POINT("fsync", 2, "/d"), D, NULL, false},
+    {"unordered-rename-synced", "quirks=unordered", MOVED, D, "/d/b: absent", false},
+    {"unordered-rename-empties", "quirks=unordered", MOVED, D EMPTY("/d/b"), "/d/b: size 0", false},
+    {"unordered-bystander", "quirks=unordered", UNSYNCED, D, "/a: absent", false},
+    {"unordered-link", "quirks=unordered", LINK NAME(2, "b", 0) SET(3, "'links':1") STEP, D,
+     "/a: absent", false},
+    {"unordered-half-a-name", "quirks=unordered", UNSYNCED, D OLD AT("/d/F"), NULL, false},
+    {"unordered-extra", "quirks=unordered", UNSYNCED, D OLD AT("/F"), "/F: present", false},
+    {"unordered-removal", "quirks=unordered", UNLINK POINT("fsync", 1, "/"), D OLD, "/a: present",
+     false},
+    {"unwritten-inode", "quirks=separate_inodes", UNSYNCED POINT("fsync", 2, "/d"), D OLD, NULL,
+     false},
+    {"written-inode", "quirks=separate_inodes",
+     UNSYNCED POINT("fsync", 4, "/d/f") POINT("fsync", 2, "/d"), D OLD, "/d/f: absent", false},
+    {"unflushed-sync", "quirks=unflushed_sync", UNLINK POINT("sync", 0, ""), D OLD, NULL, false},
+    {"dirsync", "", UNLINK POINT("names by attribute", 1, "/a"), D OLD, "/a: present", false},
+    {"dirsync-of-another-name", "", UNLINK POINT("names", 1, "/d"), D OLD, NULL, false},
+    {"dirsync-inherited", "quirks=inherited_sync", UNLINK POINT("names by attribute", 1, "/a"),
+     D OLD, NULL, false},
 };
 
 static json_t *parse_list(const char *first, const char *rest)
@@ -165,6 +238,12 @@ static History *history_of(const Case *test, Contents *contents)
     json_array_foreach(events, index, event) {
         json_object_set_new(event, "begin", json_integer(history->position));
         store_content(contents, json_object_get(event, "set"));
+        const char *data = json_text(event, "data");
+        if (*data) {
+            json_object_set_new(
+                event, "data",
+                json_string(hash_text(contents_add(contents, data, strlen(data))).text));
+        }
         g_assert_true(history_apply(history, event));
     }
     return history;
@@ -196,7 +275,7 @@ static void test_case(gconstpointer data)
 
     g_assert_true(!*setting || profile_set(settings, setting[0], setting[1], "/", NULL));
     g_autoptr(Profile) profile = profile_from_settings(settings, NULL);
-    g_autoptr(Oracle) oracle = oracle_new(history, profile, contents, false);
+    g_autoptr(Oracle) oracle = oracle_new(history, profile, contents, TERMS_PROFILE);
     g_autoptr(json_t) tree = tree_of(test, contents);
     int passed = (int)history->checkpoints->len - 1;
     g_autoptr(json_t) crash =
@@ -207,6 +286,7 @@ static void test_case(gconstpointer data)
         first ? g_strjoin(": ", json_text(first, "path"), json_text(first, "found"), NULL) : NULL;
 
     g_assert_cmpstr(found, ==, test->breach);
+    g_assert_true(!first || g_str_equal(consequence_of(first), json_text(first, "consequence")));
 }
 
 void add_oracle_tests(void)

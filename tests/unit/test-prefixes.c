@@ -129,9 +129,11 @@ static void test_write_prefix(void)
         }
         rerun(results, synced, changes, OPERATIONS);
         g_autoptr(History) history = history_of(contents, synced, changes);
-        g_autoptr(Promises) promises = promises_new(history, &(Profile){NULL}, false);
-        compare_all(&(Judgement){history, NULL, promises, contents, 0, history->position}, results,
-                    text, counts);
+        g_autoptr(Oracle) oracle = oracle_new(history, &(Profile){NULL}, contents, TERMS_ALL);
+        Judgement judgement = oracle_judgement(oracle, NULL);
+
+        judgement.ceiling = history->position;
+        compare_all(&judgement, results, text, counts);
     }
     g_assert_cmpuint(MIN(counts[0], counts[1]), >, 1000);
 }

@@ -1,0 +1,149 @@
+#include "classifier/data.h"
+
+#include "classifier/intervals.h"
+#include "common/search.h"
+
+#include <inttypes.h>
+
+typedef struct {
+    const Judgement *judgement;
+    const Node *node;
+    const json_t *entry;
+    const Checkpoint *whole; /* the last promise of all its data, or NULL */
+    const GArray *ranges;    /* RangePromise: those from @first to @end are later than that */
+    uint32_t first, end;
+} File;
+
+static void add_size_breach(const File *file, int64_t expected, const Checkpoint *promise,
+                            json_t *breaches)
+{
+    breach_add(breaches, "size", json_text(file->entry, "path"),
+               g_strdup_printf("size %s%" PRId64, promise ? "" : "at most ", expected),
+               g_strdup_printf("size %" PRId64, json_int(file->entry, "size")), promise);
+}
+
+static const Checkpoint *range_promise(const File *file, uint32_t index)
+{
+    return history_checkpoint(file->judgement->history,
+                              g_array_index(file->ranges, RangePromise, index).checkpoint);
+}
+
+/* A range that was synced alone says of the size only that it reaches that far. */
+static void check_reach(const File *file, json_t *breaches)
+{
+    const GArray *sizes = g_hash_table_lookup(file->node->fields, "size");
+    uint32_t next = count_up_to(sizes, file->judgement->ceiling);
+    int64_t least = INT64_MAX; /* since the promise */
+
+    for (uint32_t i = file->end; i-- > file->first;) {
+        const RangePromise *range = &g_array_index(file->ranges, RangePromise, i);
+
+        for (uint32_t first = count_up_to(sizes, range_promise(file, i)->begin);
+             next && next >= first;) {
+            next--;
+            least = MIN(least, json_integer_value(g_array_index(sizes, Change, next).value));
+        }
+        int64_t reach = MIN(least, (int64_t)range->end);
+        if (reach > (int64_t)range->start && json_int(file->entry, "size") < reach) {
+            add_size_breach(file, reach, range_promise(file, i), breaches);
+            return;
+        }
+    }
+}
+
+static void check_size(const File *file, json_t *breaches)
+{
+    const Judgement *judgement = file->judgement;
+    Bounds size = breach_bounds(judgement, file->node, "size", file->whole, false);
+    int64_t found = json_int(file->entry, "size");
+
+    if (file->whole && (found < size.low || found > size.high)) {
+        add_size_breach(file, size.promised, file->whole, breaches);
+    } else if (!file->whole && judgement->unsynced && found > size.high &&
+               !(judgement->quirks & QUIRK_STALE_DATA)) {
+        add_size_breach(file, size.high, NULL, breaches);
+    } else {
+        check_reach(file, breaches);
+    }
+}
+
+/* Gives @promise the bytes from @start to @end that are still @open. */
+static void add_floors(const File *file, GArray *floors, GArray *open, uint64_t start, uint64_t end,
+                       const Checkpoint *promise)
+{
+    const Judgement *judgement = file->judgement;
+    const GArray *dirty = file->node->dirty;
+    Floor floor = {.promise = promise,
+                   .settled = promise ? breach_settled(judgement, promise) : 0,
+                   .loose = judgement->quirks & QUIRK_STALE_DATA &&
+                            (!promise || count_up_to(dirty, judgement->ceiling) >
+                                             count_up_to(dirty, promise->begin))};
+
+    for (unsigned i = intervals_from(open, start);
+         i < open->len && interval_at(open, i).start < end; i++) {
+        floor.start = MAX(interval_at(open, i).start, start);
+        floor.end = MIN(interval_at(open, i).end, end);
+        g_array_append_val(floors, floor);
+    }
+    intervals_remove(open, start, end);
+}
+
+static int compare_floors(gconstpointer a, gconstpointer b)
+{
+    return ((const Floor *)a)->start < ((const Floor *)b)->start ? -1 : 1;
+}
+
+static void check_content(const File *file, json_t *breaches)
+{
+    const Judgement *judgement = file->judgement;
+    g_autoptr(GArray) open = intervals_new(0, (uint64_t)json_int(file->entry, "size"));
+    g_autoptr(GArray) floors = g_array_new(FALSE, FALSE, sizeof(Floor));
+    Misfit misfit;
+
+    for (uint32_t i = file->end; i-- > file->first && open->len;) {
+        const RangePromise *range = &g_array_index(file->ranges, RangePromise, i);
+
+        add_floors(file, floors, open, range->start, range->end, range_promise(file, i));
+    }
+    if (file->whole || judgement->unsynced) {
+        add_floors(file, floors, open, 0, UINT64_MAX, file->whole);
+    }
+    g_array_sort(floors, compare_floors);
+    if (!bytes_fit(judgement->bytes, file->node, json_text(file->entry, "content"),
+                   (const Floor *)floors->data, floors->len, judgement->ceiling, &misfit)) {
+        breach_add(breaches, "content", json_text(file->entry, "path"),
+                   misfit.floor->promise ? g_strdup_printf("content 0x%02x at byte %" PRIu64,
+                                                           misfit.expected, misfit.at)
+                                         : g_strdup("what was written there, or zeroes"),
+                   g_strdup_printf("content 0x%02x at byte %" PRIu64, misfit.found, misfit.at),
+                   misfit.floor->promise);
+    }
+}
+
+/* Its blocks may be another file's before its removal is on the disk. */
+static bool has_given_up_its_blocks(const Judgement *judgement, const Node *node)
+{
+    const json_t *links = history_field_at(node, "links", judgement->ceiling);
+
+    return judgement->quirks & QUIRK_STALE_DATA && links && !json_integer_value(links);
+}
+
+void data_check(const Judgement *judgement, const Node *node, const json_t *entry, json_t *breaches)
+{
+    const Checkpoint *whole =
+        promise_of_facet(judgement->promises, node, FACET_DATA, judgement->passed);
+    const GArray *ranges = promise_ranges(judgement->promises, node);
+    File file = {judgement,
+                 node,
+                 entry,
+                 whole,
+                 ranges,
+                 whole ? count_up_to(ranges, history_checkpoint_index(judgement->history, whole))
+                       : 0,
+                 count_up_to(ranges, judgement->passed)};
+
+    check_size(&file, breaches);
+    if (json_object_get(entry, "content") && !has_given_up_its_blocks(judgement, node)) {
+        check_content(&file, breaches);
+    }
+}

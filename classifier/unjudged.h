@@ -1,0 +1,12 @@
+/* What a verdict does not cover. */
+#pragma once
+
+#include "tracer/history.h"
+#include "workloads/profile.h"
+
+/*
+ * Returns texts that complete "Not judged: ". @quirks are those under which findings are made, and
+ * @promised says whether durability is asked for at all.
+ */
+json_t *unjudged_list(const History *history, const Profile *profile, unsigned quirks,
+                      bool promised);

@@ -1,0 +1,355 @@
+#include "guest/initramfs/files.h"
+
+#include "guest/initramfs/attributes.h"
+#include "guest/initramfs/channel.h"
+#include "guest/initramfs/fs-dump.h"
+#include "guest/initramfs/live.h"
+#include "guest/initramfs/ranges.h"
+#include "guest/initramfs/tracee.h"
+#include "guest/initramfs/walk.h"
+
+#include <errno.h>
+#include <fcntl.h>
+#include <search.h>
+#include <stdlib.h>
+#include <sys/param.h>
+#include <unistd.h>
+
+/* From this length on, looking skips holes. */
+#define SEEK_FROM (1 << 20)
+
+typedef struct File {
+    uint64_t inode;
+    uint32_t flags;
+    bool reported;     /* the host has had all of it */
+    bool gone;         /* it has lost its last name, so its number may be given out again */
+    Ranges written;    /* bytes of writes that the host does not know */
+    Ranges mapped;     /* and other such bytes, which are read within WIRE_MAX_LOOKED */
+    bool listed;       /* among the changed */
+    char *path;        /* where it was last met, or NULL */
+    struct File *next; /* in that list */
+} File;
+
+static void *files;
+static File *changed; /* since the last files_settle_all() */
+static uint64_t written, looked;
+
+static int compare_files(const void *a, const void *b)
+{
+    uint64_t left = ((const File *)a)->inode, right = ((const File *)b)->inode;
+
+    return (left > right) - (left < right);
+}
+
+static File *file_of(uint64_t inode)
+{
+    File **found = tfind(&(File){.inode = inode}, &files, compare_files);
+    File *file = found ? *found : calloc(1, sizeof *file);
+
+    if (!file || (!found && (file->inode = inode, !tsearch(file, &files, compare_files)))) {
+        die("out of memory");
+    }
+    return file;
+}
+
+static void file_free(void *data)
+{
+    File *file = data;
+
+    ranges_clear(&file->written);
+    ranges_clear(&file->mapped);
+    free(file->path);
+    free(file);
+}
+
+void files_forget_all(void)
+{
+    tdestroy(files, file_free);
+    files = changed = NULL;
+    written = looked = 0;
+}
+
+static void enlist(File *file)
+{
+    if (!file->listed) {
+        file->listed = true;
+        file->next = changed;
+        changed = file;
+    }
+}
+
+static void note_path(File *file, const char *link)
+{
+    char path[PATH_MAX];
+    ssize_t size = readlink(link, path, sizeof path);
+
+    enlist(file);
+    free(file->path);
+    file->path = size > 0 ? strndup(path, (size_t)size) : NULL;
+}
+
+uint32_t files_flags(const struct stat *stat)
+{
+    return file_of(inode_key(stat))->flags;
+}
+
+void files_report_attributes(const char *path, const struct stat *stat, WireAttributes attributes)
+{
+    file_of(inode_key(stat))->flags = attributes.flags;
+    dump_inode(path, stat, false, &attributes);
+}
+
+void files_report_new(const char *path, const struct stat *stat)
+{
+    File *file = file_of(inode_key(stat));
+    WireAttributes attributes = attributes_at(path, stat->st_mode, true);
+
+    ranges_clear(&file->written);
+    ranges_clear(&file->mapped);
+    file->flags = attributes.flags;
+    file->reported = true;
+    file->gone = false;
+    dump_inode(path, stat, true, &attributes);
+    if (file->listed) { /* as the inode that had its number */
+        note_path(file, path);
+    }
+}
+
+void files_report_named(const char *path, const struct stat *stat)
+{
+    File *file = file_of(inode_key(stat));
+
+    file->gone = false;
+    dump_inode(path, stat, false, NULL);
+    if (S_ISREG(stat->st_mode)) {
+        note_path(file, path);
+    }
+}
+
+void files_unlinked(const struct stat *stat)
+{
+    file_of(inode_key(stat))->gone = true;
+}
+
+void files_report_unknown(WireDirty range)
+{
+    File *file = file_of(range.inode);
+
+    enlist(file);
+    ranges_add(range.cause == DIRTY_BY_WRITE ? &file->written : &file->mapped,
+               (Range){range.start, range.end});
+    reply(REPLY_DIRTY, &range, sizeof range, NULL, 0);
+}
+
+void files_report_change(const char *path, const struct stat *stat, WireDirty range,
+                         const void *bytes)
+{
+    File *file = file_of(range.inode = inode_key(stat));
+
+    file->gone = !stat->st_nlink;
+    if (!file->listed) {
+        note_path(file, path);
+    }
+    if (range.leaves == LEAVES_UNKNOWN) {
+        files_report_unknown(range);
+    } else {
+        reply(REPLY_DIRTY, &range, sizeof range, bytes,
+              range.leaves == LEAVES_BYTES ? range.end - range.start : 0);
+    }
+}
+
+bool files_afford_write(uint64_t size)
+{
+    return (written += size) <= WIRE_MAX_WRITTEN;
+}
+
+/* With no @bytes, they are zeroes. */
+static void report_seen(uint64_t inode, Range range, const char *bytes)
+{
+    if (range.start < range.end) {
+        reply(REPLY_SEEN, &(WireDirty){.inode = inode, .start = range.start, .end = range.end},
+              sizeof(WireDirty), bytes, bytes ? range.end - range.start : 0);
+    }
+}
+
+void files_report_seen(const struct stat *stat, uint64_t start, const char *bytes, size_t size)
+{
+    for (size_t at = 0; at < size; at += WIRE_MAX_WRITE) {
+        report_seen(inode_key(stat), (Range){start + at, start + MIN(size, at + WIRE_MAX_WRITE)},
+                    bytes + at);
+    }
+}
+
+void files_report_store(int fd, uint64_t start, const char *bytes, size_t size)
+{
+    WireDirty range = {.start = start, .end = start + size};
+    struct stat stat;
+
+    if (fstat(fd, &stat) == 0) {
+        range.leaves = files_afford_write(size) ? LEAVES_SEEN : LEAVES_UNKNOWN;
+        dump_inode(own_fd_path(fd).text, &stat, false, NULL);
+        files_report_change(own_fd_path(fd).text, &stat, range, NULL);
+        files_report_seen(&stat, start, bytes, range.leaves == LEAVES_SEEN ? size : 0);
+    }
+}
+
+/* Returns how far it got. */
+static uint64_t read_range(int fd, uint64_t inode, Range range, bool rationed)
+{
+    static char chunk[WIRE_CHUNK];
+    uint64_t at = range.start, zeroes = at;
+
+    while (at < range.end && (!rationed || looked < WIRE_MAX_LOOKED)) {
+        off_t data = range.end - at > SEEK_FROM ? lseek(fd, (off_t)at, SEEK_DATA) : (off_t)at;
+
+        at = data >= 0 ? MIN(MAX(at, (uint64_t)data), range.end) : errno == ENXIO ? range.end : at;
+        ssize_t size =
+            pread(fd, chunk, MIN(range.end - at, WIRE_CHUNK - at % WIRE_CHUNK), (off_t)at);
+        if (size <= 0) {
+            break;
+        }
+        if (!is_zero(chunk, (size_t)size)) {
+            report_seen(inode, (Range){zeroes, at}, NULL);
+            report_seen(inode, (Range){at, zeroes = at + (uint64_t)size}, chunk);
+        }
+        at += (uint64_t)size;
+        looked += rationed ? (uint64_t)size : 0;
+    }
+    report_seen(inode, (Range){zeroes, at}, NULL);
+    return at;
+}
+
+/* What it cannot read stays unknown. */
+static void look(const char *path, const struct stat *stat, Range range, bool rationed)
+{
+    uint64_t end = MAX(range.start, MIN(range.end, (uint64_t)stat->st_size)), at = range.start;
+    int fd = at < end ? open(path, O_RDONLY | O_NOATIME | O_NONBLOCK | O_CLOEXEC) : -1;
+
+    if (fd >= 0) {
+        at = read_range(fd, inode_key(stat), (Range){at, end}, rationed);
+        close(fd);
+    }
+    report_seen(inode_key(stat), (Range){end, range.end}, NULL);
+    if (at < end) {
+        files_report_change(path, stat, (WireDirty){.start = at, .end = end}, NULL);
+    }
+}
+
+void files_report_and_look(const char *path, const struct stat *stat, WireDirty range)
+{
+    files_report_change(path, stat, range, NULL);
+    look(path, stat, (Range){range.start, range.end}, range.cause != DIRTY_BY_WRITE);
+}
+
+static void look_at_unknown(const char *path, const struct stat *stat, Ranges *unknown,
+                            Range within, bool rationed)
+{
+    Ranges taken = ranges_take(unknown, within);
+
+    for (size_t i = 0; i < taken.count; i++) {
+        look(path, stat, taken.items[i], rationed);
+    }
+    ranges_clear(&taken);
+}
+
+void files_settle(const char *path, const struct stat *stat, uint64_t start, uint64_t end)
+{
+    File *file = file_of(inode_key(stat));
+
+    files_meet(stat);
+    dump_inode(path, stat, false, NULL);
+    if (S_ISREG(stat->st_mode)) {
+        look_at_unknown(path, stat, &file->written, (Range){start, end}, false);
+        look_at_unknown(path, stat, &file->mapped, (Range){start, end}, true);
+    }
+}
+
+/* Returns false if @file is no longer at @path. */
+static bool settle_at(const File *file, const char *path)
+{
+    int fd = open(path, O_PATH | O_NOFOLLOW | O_CLOEXEC);
+    struct stat stat;
+    bool found = fd >= 0 && fstat(fd, &stat) == 0 && inode_key(&stat) == file->inode;
+
+    if (found) {
+        files_settle(own_fd_path(fd).text, &stat, 0, LIVE_END);
+    }
+    if (fd >= 0) {
+        close(fd);
+    }
+    return found;
+}
+
+static void settle_if_changed(const WalkEntry *entry, void *unused)
+{
+    const File *file = file_of(inode_key(&entry->stat));
+
+    (void)unused;
+    if (file->listed) {
+        settle_at(file, entry->full_path);
+    }
+}
+
+void files_settle_all(void)
+{
+    bool moved = false;
+
+    for (const File *file = changed; file && !moved; file = file->next) {
+        moved = !file->gone && !(file->path && settle_at(file, file->path));
+    }
+    if (moved) {
+        walk(LIVE_MOUNT, &(Walker){.before = settle_if_changed, .problem = dump_walk_problem});
+    }
+    for (File **link = &changed, *file; (file = *link);) {
+        if (!file->gone && file->mapped.count) {
+            link = &file->next;
+            continue;
+        }
+        *link = file->next;
+        file->listed = false;
+    }
+}
+
+static bool is_news(uint64_t inode)
+{
+    File *file = file_of(inode);
+    bool news = !file->reported || file->gone;
+
+    file->reported = true;
+    file->gone = false;
+    return news;
+}
+
+static void keep_flags(uint64_t inode, uint32_t flags)
+{
+    file_of(inode)->flags = flags;
+}
+
+void files_report_tree(void)
+{
+    fs_dump(LIVE_MOUNT, &(DumpOptions){.wants_all = is_news, .on_flags = keep_flags});
+}
+
+void files_meet(const struct stat *stat)
+{
+    if (!file_of(inode_key(stat))->reported) {
+        files_report_tree();
+        file_of(inode_key(stat))->reported = true; /* even if it has no name */
+    }
+}
+
+void files_audit(void)
+{
+    /* A store through a mapping may have come after the last write to the same bytes. */
+    for (const File *file = changed; file; file = file->next) {
+        for (size_t i = 0; i < file->mapped.count; i++) {
+            Range range = file->mapped.items[i];
+
+            reply(REPLY_DIRTY,
+                  &(WireDirty){.inode = file->inode, .start = range.start, .end = range.end},
+                  sizeof(WireDirty), NULL, 0);
+        }
+    }
+    reply(REPLY_AUDIT, NULL, 0, NULL, 0);
+    fs_dump(LIVE_MOUNT, &(DumpOptions){0});
+}

@@ -1,0 +1,107 @@
+#include "tracer/audit.h"
+
+#include "tracer/bytes.h"
+
+#include <inttypes.h>
+
+typedef struct {
+    const History *history;
+    Bytes *bytes;
+    GHashTable *nodes; /* by the paths of the live tree */
+} Audit;
+
+/* The kernel changes the others by itself, or they follow from the names. */
+static bool is_recorded(const Field *field, const Node *node, bool is_file)
+{
+    if (g_str_equal(field->name, "mtime")) {
+        return !node->dirty->len && is_file;
+    }
+    return field->kind == FIELD_FIXED || field->kind == FIELD_METADATA ||
+           (is_file && g_str_equal(field->name, "size"));
+}
+
+static char *compare_fields(const Node *node, const json_t *entry)
+{
+    for (const Field *field = history_fields; field->name; field++) {
+        const json_t *recorded = history_field_at(node, field->name, UINT32_MAX),
+                     *live = json_object_get(entry, field->name);
+
+        if (is_recorded(field, node, json_object_get(entry, "content")) &&
+            !history_values_equal(recorded, live)) {
+            g_autofree char *was = history_value_text(recorded), *is = history_value_text(live);
+
+            return g_strdup_printf("has %s %s, and not %s", field->name, is, was);
+        }
+    }
+    return NULL;
+}
+
+static char *compare_content(const Audit *audit, const Node *node, const json_t *entry)
+{
+    uint32_t end = audit->history->position;
+    Floor now = {0, (uint64_t)json_int(entry, "size"), &(Checkpoint){end, end, NULL}, end, false};
+    Misfit misfit;
+
+    return !json_object_get(entry, "content") ||
+                   bytes_fit(audit->bytes, node, json_text(entry, "content"), &now, 1, end, &misfit)
+               ? NULL
+               : g_strdup_printf("has 0x%02x at byte %" PRIu64 ", and not 0x%02x", misfit.found,
+                                 misfit.at, misfit.expected);
+}
+
+static const Node *node_at(const Audit *audit, const char *path)
+{
+    const char *slash = strrchr(path, '/');
+
+    if (!slash || !slash[1]) {
+        return history_node(audit->history, 1);
+    }
+    g_autofree char *parent = g_strndup(path, MAX(slash - path, 1));
+    const Node *directory = g_hash_table_lookup(audit->nodes, parent);
+    return directory
+               ? history_named_at(audit->history,
+                                  g_hash_table_lookup(directory->entries, slash + 1), UINT32_MAX)
+               : NULL;
+}
+
+static char *find_vanished(const Audit *audit, const char *path)
+{
+    g_autoptr(GList) names = history_names_in(g_hash_table_lookup(audit->nodes, path));
+
+    for (const GList *item = names; item; item = item->next) {
+        const Name *name = item->data;
+        g_autofree char *inner =
+            g_strconcat(g_str_equal(path, "/") ? "" : path, "/", name->text, NULL);
+
+        if (history_named_at(audit->history, name, UINT32_MAX) &&
+            !g_hash_table_contains(audit->nodes, inner)) {
+            return g_strdup_printf("%s is gone", inner);
+        }
+    }
+    return NULL;
+}
+
+char *audit_history(const History *history, Contents *contents, const json_t *tree)
+{
+    g_autoptr(Bytes) bytes = bytes_new(history, contents);
+    g_autoptr(GHashTable) nodes = g_hash_table_new(g_str_hash, g_str_equal);
+    Audit audit = {history, bytes, nodes};
+    char *difference = NULL;
+    const json_t *entry;
+    size_t index;
+
+    json_array_foreach(tree, index, entry) {
+        const char *path = json_text(entry, "path");
+        const Node *node = node_at(&audit, path);
+        g_autofree char *how = node ? compare_fields(node, entry) : g_strdup("has appeared");
+
+        if (how || (how = compare_content(&audit, node, entry))) {
+            return g_strdup_printf("%s %s", path, how);
+        }
+        g_hash_table_insert(nodes, (gpointer)path, (gpointer)node);
+    }
+    for (size_t i = 0; i < json_array_size(tree) && !difference; i++) {
+        difference = find_vanished(&audit, json_text(json_array_get(tree, i), "path"));
+    }
+    return difference;
+}

@@ -1,0 +1,11 @@
+/*
+ * The net under the recorder. A change that it missed would make a sound file system look broken,
+ * so the history must end in the very tree that the workload left.
+ */
+#pragma once
+
+#include "tracer/contents.h"
+#include "tracer/history.h"
+
+/* Returns where and how the live @tree differs from the end of @history, or NULL. */
+char *audit_history(const History *history, Contents *contents, const json_t *tree);
