@@ -9,13 +9,13 @@ repair = fsck.exfat -y {device}
 repair_ok = 0, 1
 fsck = fsck.exfat -n {device}
 fsck_reason = ^ERROR.+
-kernel_complaint = ^exFAT-fs .*: error, 
 salvage = /LOST+FOUND
 
 features = direct_io
 
 # fsync writes the data, the directory entry and all other metadata, and flushes (exfat_file_fsync()
-# in fs/exfat/file.c). sync sends no flush. Nothing orders the writes of a call.
+# in fs/exfat/file.c). sync flushes only as a side effect of clearing the volume's dirty flag
+# (exfat_sync_fs()). Nothing orders the writes of a call.
 quirks = unordered, stale_data, unflushed_sync
 promises = mountable, kernel_clean, durable
 fsync_file = data, metadata, times

@@ -9,7 +9,6 @@ repair = fsck.fat -a {device}
 repair_ok = 0, 1
 fsck = fsck.fat -n {device}
 fsck_reason = ^(?!fsck\.fat |Cannot initialize conversion|Using internal).+
-kernel_complaint = ^FAT-fs .*: error, 
 
 # It makes files of lost clusters in the root, and renames a bad or double name where it is.
 salvage = /FSCK*.REC, */FSCK[0-9][0-9][0-9][0-9].[0-9][0-9][0-9]
