@@ -2,6 +2,9 @@
 
 #include "common/search.h"
 
+/* An image takes time in proportion to the trace, so sample_tears() stops after so many units. */
+#define MAX_TORN_UNITS 32000000
+
 static bool offer(const Generation *generation, uint32_t instant, Presence *present,
                   uint32_t parameter)
 {
@@ -157,6 +160,7 @@ typedef struct {
     const bool *chosen;
     uint32_t from, to; /* of the possible units, these are absent; if none, every other piece is */
     uint32_t parity;
+    int64_t *units_left;
 } Tear;
 
 static const Unit *torn_unit(const Tear *tear, uint32_t index)
@@ -181,7 +185,9 @@ static bool escapes(uint32_t index, const void *data)
 
 static bool offer_tear(const Generation *generation, uint32_t instant, Tear tear)
 {
-    return generation->sink->offer(generation->sink,
+    *tear.units_left -= generation->space->units->len;
+    return *tear.units_left >= 0 &&
+           generation->sink->offer(generation->sink,
                                    image_at(generation->space, instant, escapes, &tear));
 }
 
@@ -208,13 +214,14 @@ static bool offer_halves(const Generation *generation, uint32_t instant, Tear te
 bool sample_tears(const Generation *generation, const bool *chosen)
 {
     const Space *space = generation->space;
+    int64_t units_left = MAX_TORN_UNITS;
     bool ok = true;
 
     for (uint32_t round = 0; round < 3; round++) {
         for (unsigned i = 0; ok && i < space->epochs->len; i++) {
             uint32_t instant = epoch_end(space, i);
             g_autoptr(GArray) possible = space_possible(space, instant);
-            Tear tear = {space, possible, chosen, 0, 0, round};
+            Tear tear = {space, possible, chosen, 0, 0, round, &units_left};
 
             ok = round < 2 ? offer_tear(generation, instant, tear)
                            : offer_halves(generation, instant, tear);

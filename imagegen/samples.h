@@ -15,7 +15,8 @@ bool sample_triples(const Generation *generation);
 
 /*
  * In each epoch, with all else present: the writes that are @chosen by their id, with every other
- * piece; then each of them in turn with its first half, and with its second.
+ * piece; then each of them in turn with its first half, and with its second. On a very long trace
+ * it gives up.
  */
 bool sample_tears(const Generation *generation, const bool *chosen);
 

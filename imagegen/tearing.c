@@ -171,6 +171,18 @@ static Guarantee tear_structure(Tearing *tearing, const Space *space, uint64_t l
     return pass.guarantee;
 }
 
+/* Tries to cover every image. It may examine up to @limit only if tearing has added few. */
+static void finish(const Tearing *tearing, Generation *pass, uint64_t limit)
+{
+    g_autoptr(Census) census = census_take(pass->space, NULL, MAX_LISTED);
+    bool is_little = census && (double)census_count(census) <= MAX_DATA_FACTOR * tearing->coarser;
+
+    if (is_little || !limit) {
+        allow(tearing, pass, limit);
+        ladder_finish(pass, census);
+    }
+}
+
 /*
  * Data that no recovery looks at while it can be torn is covered by the classes that are known.
  * Other data doubles the states with each block, so it is sampled.
@@ -183,15 +195,16 @@ static Guarantee tear_data(Tearing *tearing, const Space *space, const bool *dat
                       tearing->tears->structure == GUARANTEE_EXHAUSTIVE;
     Generation pass = begin_pass(tearing, space);
 
-    allow(tearing, &pass, limit);
-    tearing->tears->data_sampled = sample_tears(&pass, data) && pass.sink->drain(pass.sink);
-    if (may_finish && tearing->tears->data_sampled) {
-        g_autoptr(Census) census = census_take(space, NULL, MAX_LISTED);
-        bool is_little =
-            census && (double)census_count(census) <= MAX_DATA_FACTOR * tearing->coarser;
-
-        allow(tearing, &pass, is_little ? limit : 0);
-        ladder_finish(&pass, census);
+    if (may_finish) {
+        finish(tearing, &pass, 0);
+    }
+    tearing->tears->data_sampled = pass.guarantee == GUARANTEE_EXHAUSTIVE;
+    if (!tearing->tears->data_sampled) {
+        allow(tearing, &pass, limit);
+        tearing->tears->data_sampled = sample_tears(&pass, data) && pass.sink->drain(pass.sink);
+        if (may_finish && tearing->tears->data_sampled) {
+            finish(tearing, &pass, limit);
+        }
     }
     end_pass(tearing, &pass);
     return pass.guarantee;

@@ -30,7 +30,7 @@ typedef struct {
     uint32_t too_large;  /* and how many were left whole, since there are too many blocks */
     Guarantee guarantee; /* over the blocks of all of them */
     Guarantee structure; /* over the blocks of the others, while file data lands whole */
-    bool data_sampled;   /* sample_tears() has been through the file data */
+    bool data_sampled;   /* all images of sample_tears() are covered */
 } Tears;
 
 /* Runs @algorithm on @whole, and then on torn writes if its space has blocks for later. */

@@ -59,6 +59,15 @@ void attempt_count(Attempt *attempt, Seen *seen, const Image *image, bool examin
     share->examined += examined;
 }
 
+void attempt_restart(Attempt *attempt)
+{
+    g_autoptr(GList) shares = g_hash_table_get_values(attempt->by_seen);
+
+    for (const GList *item = shares; item; item = item->next) {
+        ((Share *)item->data)->weight = 0;
+    }
+}
+
 void attempt_end(Attempt *attempt, bool exhaustive)
 {
     GHashTableIter iterator;

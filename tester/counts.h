@@ -18,6 +18,9 @@ Attempt *attempt_new(Counts *counts, bool first);
 /* Notes that @image leads to @seen, and whether it needed an examination of its own. */
 void attempt_count(Attempt *attempt, Seen *seen, const Image *image, bool examined);
 
+/* Forgets the weights so far, since the images are about to be offered anew. */
+void attempt_restart(Attempt *attempt);
+
 /* Frees it. If it was @exhaustive, the weights of its images count. */
 void attempt_end(Attempt *attempt, bool exhaustive);
 

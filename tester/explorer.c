@@ -276,6 +276,7 @@ static void allow(ImageSink *sink, uint64_t total)
     g_autoptr(GMutexLocker) locker = g_mutex_locker_new(&pass->explorer->lock);
 
     g_queue_clear_full(&pass->explorer->waiting, ticket_free);
+    attempt_restart(pass->attempt);
     pass->limit = total;
     pass->spent = false;
 }

@@ -37,7 +37,7 @@ test_a_long_write_stays_cheap() {
 test_an_older_run_keeps_whole_writes() {
     printf '%s\n' "setup() { xfs_io -f -c 'pwrite -q -S 1 0 2k' file; }" "workload() { xfs_io -c 'pwrite -q -S 2 0 2k' file; fdatasync file; }" >two.sh
     powercut 0 run two.sh --out out
-    holds 'one | .exhaustive, (.states | length) == 4'
+    holds 'one | .exhaustive, [.states[].images] == [1, 1, 1, 1]'
     local job=(out/jobs/*/job.json)
     jq 'del(.options.torn, .options.tearing)' "${job[0]}" >older && mv older "${job[0]}"
     rm "${job[0]%/*}/images.json"
