@@ -9,7 +9,7 @@ repair_ok = 0, 1, 2, 3
 salvage = /lost+found/*
 
 # Nothing orders its writes, and e2fsck drops an entry whose inode was not written. sync sends its
-# flush before it writes the metadata (ext4_sync_fs(), ksys_sync()): see found/nojournal-sync-flush.
+# flush before it writes the metadata (ext4_sync_fs(), ksys_sync()): see found/sync-leaves-metadata.
 quirks = unordered, stale_data, separate_inodes, unflushed_sync
 promises = mountable, consistent, writeable, kernel_clean, durable
 

@@ -15,8 +15,11 @@
 #include <sys/param.h>
 #include <unistd.h>
 
-/* From this length on, looking skips holes. */
-#define SEEK_FROM (1 << 20)
+/* How a file is read. */
+enum {
+    RATIONED = 1, /* within WIRE_MAX_LOOKED */
+    SEEKING = 2,  /* past holes; SEEK_DATA has been seen to miss data that is not yet synced */
+};
 
 typedef struct File {
     uint64_t inode;
@@ -194,13 +197,13 @@ void files_report_store(int fd, uint64_t start, const char *bytes, size_t size)
 }
 
 /* Returns how far it got. */
-static uint64_t read_range(int fd, uint64_t inode, Range range, bool rationed)
+static uint64_t read_range(int fd, uint64_t inode, Range range, unsigned how)
 {
     static char chunk[WIRE_CHUNK];
     uint64_t at = range.start, zeroes = at;
 
-    while (at < range.end && (!rationed || looked < WIRE_MAX_LOOKED)) {
-        off_t data = range.end - at > SEEK_FROM ? lseek(fd, (off_t)at, SEEK_DATA) : (off_t)at;
+    while (at < range.end && (!(how & RATIONED) || looked < WIRE_MAX_LOOKED)) {
+        off_t data = how & SEEKING ? lseek(fd, (off_t)at, SEEK_DATA) : (off_t)at;
 
         at = data >= 0 ? MIN(MAX(at, (uint64_t)data), range.end) : errno == ENXIO ? range.end : at;
         ssize_t size =
@@ -213,20 +216,20 @@ static uint64_t read_range(int fd, uint64_t inode, Range range, bool rationed)
             report_seen(inode, (Range){at, zeroes = at + (uint64_t)size}, chunk);
         }
         at += (uint64_t)size;
-        looked += rationed ? (uint64_t)size : 0;
+        looked += how & RATIONED ? (uint64_t)size : 0;
     }
     report_seen(inode, (Range){zeroes, at}, NULL);
     return at;
 }
 
 /* What it cannot read stays unknown. */
-static void look(const char *path, const struct stat *stat, Range range, bool rationed)
+static void look(const char *path, const struct stat *stat, Range range, unsigned how)
 {
     uint64_t end = MAX(range.start, MIN(range.end, (uint64_t)stat->st_size)), at = range.start;
     int fd = at < end ? open(path, O_RDONLY | O_NOATIME | O_NONBLOCK | O_CLOEXEC) : -1;
 
     if (fd >= 0) {
-        at = read_range(fd, inode_key(stat), (Range){at, end}, rationed);
+        at = read_range(fd, inode_key(stat), (Range){at, end}, how);
         close(fd);
     }
     report_seen(inode_key(stat), (Range){end, range.end}, NULL);
@@ -238,16 +241,16 @@ static void look(const char *path, const struct stat *stat, Range range, bool ra
 void files_report_and_look(const char *path, const struct stat *stat, WireDirty range)
 {
     files_report_change(path, stat, range, NULL);
-    look(path, stat, (Range){range.start, range.end}, range.cause != DIRTY_BY_WRITE);
+    look(path, stat, (Range){range.start, range.end}, RATIONED);
 }
 
 static void look_at_unknown(const char *path, const struct stat *stat, Ranges *unknown,
-                            Range within, bool rationed)
+                            Range within, unsigned how)
 {
     Ranges taken = ranges_take(unknown, within);
 
     for (size_t i = 0; i < taken.count; i++) {
-        look(path, stat, taken.items[i], rationed);
+        look(path, stat, taken.items[i], how);
     }
     ranges_clear(&taken);
 }
@@ -259,8 +262,9 @@ void files_settle(const char *path, const struct stat *stat, uint64_t start, uin
     files_meet(stat);
     dump_inode(path, stat, false, NULL);
     if (S_ISREG(stat->st_mode)) {
-        look_at_unknown(path, stat, &file->written, (Range){start, end}, false);
-        look_at_unknown(path, stat, &file->mapped, (Range){start, end}, true);
+        look_at_unknown(path, stat, &file->written, (Range){start, end}, 0);
+        look_at_unknown(path, stat, &file->mapped, (Range){start, end},
+                        RATIONED | (stat->st_size > SEEK_FROM ? SEEKING : 0));
     }
 }
 

@@ -13,9 +13,6 @@
 #include <sys/xattr.h>
 #include <unistd.h>
 
-/* Below this size every byte is read, so that a wrong answer to SEEK_DATA can hide nothing. */
-#define SEEK_FROM (16 << 20)
-
 /* Where SEEK_DATA knows no holes, a sparse file is read only so far beyond its blocks. */
 #define MAX_HOLES_READ (512 << 20)
 

@@ -7,6 +7,9 @@
 #include <string.h>
 #include <sys/stat.h>
 
+/* Below this size every byte is read, so that a wrong answer to SEEK_DATA can hide nothing. */
+#define SEEK_FROM (16 << 20)
+
 typedef struct {
     /* Optional. Whether to open an inode, for its attributes and content; by default always. */
     bool (*wants_all)(uint64_t inode);
