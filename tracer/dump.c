@@ -20,6 +20,8 @@ struct DumpReader {
     void *data;
     json_t *entry, *problems;
     WireInode inode;
+    uint64_t root; /* the first inode that was reported */
+    bool root_folds;
     bool has_content;
     GArray *pieces;
     char start[MAX_TEXT];
@@ -140,6 +142,19 @@ static json_t *unless_zero(uint32_t value)
     return value ? json_integer(value) : NULL;
 }
 
+/* A file system that ignores letter case throughout may show that as a flag of every inode. */
+static const WireAttributes *own_attributes(DumpReader *reader)
+{
+    WireAttributes *attributes = &reader->inode.attributes;
+
+    reader->root = reader->root ? reader->root : reader->inode.inode;
+    if (reader->inode.inode == reader->root && attributes->known) {
+        reader->root_folds = attributes->flags & FS_CASEFOLD_FL;
+    }
+    attributes->flags &= reader->root_folds ? ~(uint32_t)FS_CASEFOLD_FL : ~0U;
+    return attributes;
+}
+
 /* Only those that are set, so that they change no other state's id. */
 static void add_attributes(json_t *entry, const WireAttributes *attributes)
 {
@@ -190,7 +205,7 @@ static bool begin_entry(DumpReader *reader, const uint8_t *bytes, size_t size)
         json_object_set_new(reader->entry, "device",
                             json_sprintf("%u:%u", major(inode->rdev), minor(inode->rdev)));
     }
-    add_attributes(reader->entry, &inode->attributes);
+    add_attributes(reader->entry, own_attributes(reader));
     reader->has_content = false;
     g_array_set_size(reader->pieces, 0);
     memset(reader->start, 0, sizeof reader->start);
