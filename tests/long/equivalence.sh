@@ -2,14 +2,14 @@
 # Pruning and warm guests change no state, on the whole thesis suite.
 
 test_auto_finds_the_states_of_full() {
-    powercut 0 run thesis --fs vfat,ext4,ext4-dj --algorithm full --out out
+    powercut 0 run thesis --fs vfat,ext4,ext4-dj --algorithm full --torn none --out out
     same_states out --algorithm auto
     holds '[.results[] | select(.fs == "ext4").images] | (map(.examined) | add) * 4 < (map(.distinct) | add)'
 }
 
 # Some of btrfs' traces have 10^16 images, which only auto can cover.
 test_auto_finds_the_states_of_full_elsewhere() {
-    powercut 0 run thesis --fs btrfs,xfs,f2fs --out out
+    powercut 0 run thesis --fs btrfs,xfs,f2fs --torn none --out out
     holds '.results[] | .status == "pass", .exhaustive'
     states_in out >auto
     powercut 2 test out --algorithm full --budget 600
@@ -17,6 +17,13 @@ test_auto_finds_the_states_of_full_elsewhere() {
     states_in out | grep -v ',\[\],{}\]$' >full
     [ "$(wc -l <full)" -ge 40 ]
     if grep -v -x -F -f auto full; then fail "auto has other states than these"; fi
+}
+
+# Whole writes first and torn ones after them find what tearing everything at once does.
+test_passes_find_the_states_of_one() {
+    powercut 0 run thesis --fs btrfs,xfs,f2fs --out out
+    holds '.results[] | .exhaustive, .plan.torn == 4096'
+    same_states out --torn 4096
 }
 
 test_auto_finds_the_corrupt_states_of_full() {

@@ -57,3 +57,10 @@ test_an_older_campaign_keeps_whole_writes() {
     powercut 0 campaign --out older
     refuses 2 'another --torn' merge older newer --out both
 }
+
+test_a_function_that_the_text_hides() {
+    printf '%s\n' 'workload() { sync; }' 'true && check() { false; }' >hidden.sh
+    refuses 2 "the function 'check' would never be called" run hidden.sh
+    printf '%s\n' 'workload() { cat >program <<END' 'function check() {}' END '}' >quoted.sh
+    refuses 2 "the function 'check' is not defined" run quoted.sh
+}

@@ -2,9 +2,9 @@
 # The algorithms, pruning and isolation, on real traces.
 
 test_auto_finds_the_states_of_full() {
-    powercut 0 run thesis/symlink thesis/update thesis/move --fs ext4,vfat --algorithm full --out out
+    powercut 0 run thesis/symlink thesis/update thesis/move --fs ext4,vfat --algorithm full --jobs 2 --out out
     holds 'of("symlink"; "ext4").images | .examined == .distinct'
-    same_states out --algorithm auto
+    same_states out --algorithm auto --jobs 2
     holds 'of("symlink"; "ext4") | .exhaustive, .images.examined * 4 < .images.distinct'
     same_states out --prune reads
 }

@@ -24,8 +24,8 @@ test_ignoring_fua_corrupts_mkdir() {
     powercut 1 run thesis/mkdir --model flush-only --no-explain --out out
     says stdout 'the flush-only model ignores FUA'
     holds 'one | .images.distinct == 767, found == ["consistent", "durable", "writeable"]'
-    holds 'one | any(.states[]; [entry("/").nlink] == [4] and [entry("/mydir")] == [])'
-    holds 'one | any(.states[]; [entry("/").nlink] == [3] and [entry("/mydir")] != [])'
+    holds 'one | any(.states[]; [entry("/").nlink] == [4] and lacks("/mydir"))'
+    holds 'one | any(.states[]; [entry("/").nlink] == [3] and (lacks("/mydir") | not))'
     holds 'one | any(.findings[]; .path == "/mydir" and (.found | startswith("cannot list")))'
 
     powercut 0 export out --state "$(jq -r '.results[0].findings[0].state' out/result.json)" --output bad.img
@@ -52,7 +52,7 @@ test_single_stages() {
     refuses 2 "run 'powercut images' first" classify out
     powercut 0 images out --algorithm full --json
     holds '.results[0].images.distinct == 8, .results[1].skip == "vfat has no permissions"' stdout
-    powercut 0 test out
+    powercut 0 test out --jobs 2
     powercut 0 classify out
     holds 'of("rename"; "vfat") | .algorithm == "full", .status == "pass", .properties.atomic == false'
     holds 'of("rename"; "vfat") | any(.states[].tree[]; .path == "/FSCK0000.REC")'
@@ -62,7 +62,7 @@ test_single_stages() {
 }
 
 test_thesis_suite() {
-    powercut 0 run thesis --fs vfat,ext4,ext4-dj --out out
+    powercut 0 run thesis --fs vfat,ext4,ext4-dj --jobs 2 --out out
     holds '(.results | length) == 51, (.results[] | .status == "skip" or .exhaustive or (.fs == "vfat" and .coverage.torn.file_data > 0))'
     holds '.results[].coverage // empty | .whole.guarantee == "exhaustive", .torn.structure == "exhaustive"'
     holds '.results[] | select(.fs != "vfat") | .properties | del(.atomic)[]'
@@ -70,8 +70,8 @@ test_thesis_suite() {
         ["thesis/cm2 ext4", "thesis/update ext4", "thesis/cm2 ext4-dj"]'
     holds 'of("timestamps"; "ext4") | after | entry("/myfile") | .atime == "2020-01-02T03:04:06Z", .mtime == .atime'
     holds 'of("mkdir"; "vfat").properties | .writeable == false, .consistent == false, .mountable'
-    holds 'of("append"; "vfat") | any(.states[] | entry("/myfile"); .size == 12 and (.text | contains("world") | not))'
-    holds 'of("cm2"; "ext4") | [.states[] | entry("/foo").blocks] | sort == [16, 32]'
+    holds 'of("append"; "vfat") | any(.states[] | entry_if_any("/myfile"); .size == 12 and (.text | contains("world") | not))'
+    holds 'of("cm2"; "ext4") | [.states[] | entry_if_any("/foo").blocks] | sort == [16, 32]'
 }
 
 test_dump_records_everything() {
