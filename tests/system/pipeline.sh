@@ -23,7 +23,7 @@ test_mkdir_has_two_states() {
 test_ignoring_fua_corrupts_mkdir() {
     powercut 1 run thesis/mkdir --model flush-only --no-explain --out out
     says stdout 'the flush-only model ignores FUA'
-    holds 'one | .images.distinct == 767, found == ["consistent", "durable", "writeable"]'
+    holds 'one | .images.distinct == 767, found == ["consistent", "durable", "kernel_clean", "writeable"]'
     holds 'one | any(.states[]; [entry("/").nlink] == [4] and lacks("/mydir"))'
     holds 'one | any(.states[]; [entry("/").nlink] == [3] and (lacks("/mydir") | not))'
     holds 'one | any(.findings[]; .path == "/mydir" and (.found | startswith("cannot list")))'
