@@ -52,10 +52,17 @@ void breach_add(json_t *breaches, const char *kind, const char *path, char *expe
     if (promise) {
         json_copy_members(breach, promise->event,
                           (const char *[]){"program", "call", "line", NULL});
+    } else {
+        json_object_set_new(breach, "unsynced", json_true());
     }
     json_array_append_new(breaches, breach);
     g_free(expected);
     g_free(found);
+}
+
+bool breach_is_unsynced(const json_t *breach)
+{
+    return json_flag(breach, "unsynced");
 }
 
 uint32_t breach_settled(const Judgement *judgement, const Checkpoint *promise)

@@ -24,6 +24,9 @@ typedef struct {
 void breach_add(json_t *breaches, const char *kind, const char *path, char *expected, char *found,
                 const Checkpoint *promise);
 
+/* Whether @breach, which may be NULL, is of something that had no promise. */
+bool breach_is_unsynced(const json_t *breach);
+
 /* Adds a breach for each promised field of @node that the recovered @entry does not honour. */
 void breach_check_inode(const Judgement *judgement, const Node *node, const json_t *entry,
                         json_t *breaches);

@@ -8,7 +8,7 @@ static const char *const of_durable[] = {
     "durable/uid",        "durable/gid",     "durable/xattrs",  "durable/mtime",
     "durable/type",       "durable/target",  "durable/device",  "durable/atime",
     "durable/flags",      "durable/project", "durable/extsize", "durable/cowextsize",
-    "durable/nocompress",
+    "durable/nocompress", "durable/former",
 };
 
 const char *const *consequence_names(void)

@@ -18,6 +18,9 @@
 /* In a tree with more breaches than this, no file is looked for under other names. */
 #define MAX_TOLD 64
 
+/* A file that is in another's place is looked for among so many of its name's last. */
+#define MAX_FORMER_FILES 8
+
 struct Oracle {
     Judgement rules; /* all but the crash */
     Promises *promises;
@@ -69,6 +72,28 @@ static GPtrArray *candidates(const Matching *matching, const Name *name, const C
     return nodes;
 }
 
+/* Whether @entry is a file that @name stood for before those that it may stand for, its @nodes. */
+static bool is_former_file(const Matching *matching, const Name *name, GPtrArray *nodes,
+                           const json_t *entry)
+{
+    uint32_t end = count_up_to(name->changes, matching->judgement.ceiling);
+
+    for (uint32_t i = end; i-- && end - i <= MAX_FORMER_FILES;) {
+        Node *node =
+            history_node(matching->judgement.history,
+                         json_integer_value(g_array_index(name->changes, Change, i).value));
+        g_autoptr(json_t) found = json_array();
+
+        if (node && !g_ptr_array_find(nodes, node, NULL)) {
+            breach_check_inode(&matching->judgement, node, entry, found);
+            if (json_array_size(found) == 0) {
+                return true;
+            }
+        }
+    }
+    return false;
+}
+
 static void match_entry(const Matching *matching, const Node *directory, const json_t *entry,
                         json_t *breaches)
 {
@@ -96,7 +121,13 @@ static void match_entry(const Matching *matching, const Node *directory, const j
         }
         json_decref(found);
     }
-    if (best) {
+    /* That a file has bytes which it never had says less than that it is the wrong file. */
+    if (best && promise && breach_is_unsynced(json_array_get(fewest, 0)) &&
+        is_former_file(matching, name, nodes, entry)) {
+        matching->matched[best->id] = true;
+        breach_add(breaches, "former", path, g_strdup("its successor"),
+                   g_strdup("the file that had this name before"), promise);
+    } else if (best) {
         matching->matched[best->id] = true;
         json_array_extend(breaches, fewest);
     } else if (promise && !is_salvage(matching, path) &&

@@ -42,10 +42,21 @@ test_legal_outcomes() {
 test_known_kernel_bugs() {
     verdicts "fail fail fail fail" found/btrfs-rename-both-names regressions/crashmonkey-new-1 --fs btrfs
     verdicts "fail fail fail fail" found/f2fs-{punch-grows,strict-overwrite,direct-sync-size} --fs f2fs
-    verdicts "fail fail fail fail" found/xfs-sync-no-flush --fs xfs
+    verdicts "fail fail fail fail" found/xfs-{sync-no-flush,exchange-fsync} --fs xfs
     verdicts "fail fail fail fail" found/f2fs-hasty-flush --fs f2fs --reorder
     verdicts "fail fail fail fail" found/ext4-fast-commit-mkdir
-    verdicts "fail fail fail pass" found/ext4-async-commit-mount
+    verdicts "fail fail fail fail" found/ext4-async-commit-mount
+}
+
+test_bugs_of_syncing_without_a_journal() {
+    verdicts "fail fail fail fail" found/vfat-{rename-empties,new-directory-fsync} --fs vfat --no-explain
+    verdicts "fail fail fail fail" found/sync-leaves-metadata --fs vfat,ext4-nojournal --no-explain
+    verdicts "fail fail pass pass" regressions/ext4-nojournal-fsync --fs ext4-nojournal --no-explain
+}
+
+test_bugs_of_overwrites_and_directories() {
+    verdicts "fail fail fail fail" found/f2fs-overwrite-unordered --fs f2fs --no-explain
+    verdicts "fail fail fail fail" found/btrfs-dirsync-ignored --fs btrfs --no-explain
 }
 
 # The build is kept in the cache, so only the first time is slow.

@@ -30,3 +30,28 @@ test_generated_workloads_and_their_scripts_agree() {
     holds '.results | group_by(.test | rtrimstr(".jlang"))[] | map([.trace.checkpoints, (.states | max_by(.crashes | map(.checkpoints[1]) | max) |
         .tree | map([.path, .type, .size, .nlink, .content, .target, .xattrs]))]) | length == 2 and .[0] == .[1]'
 }
+
+test_each_journaling_profile_knows_its_complaints() {
+    complaint() { printf '# types: %s\nworkload() { :; }\ncheck() { echo "%s" >/dev/kmsg; }\n' "$1" "$2" >"$1.sh"; }
+    complaint xfs 'XFS (nvme0n1): Corruption detected. Unmount and run xfs_repair'
+    complaint btrfs 'BTRFS error (device nvme0n1): parent transid verify failed'
+    complaint f2fs 'F2FS-fs (nvme0n1): inconsistent node block, nid:4'
+    powercut 1 run xfs.sh btrfs.sh f2fs.sh --fs xfs,btrfs,f2fs --no-explain --out out
+    holds '[.results[] | select(.test == .fs) | found] == [["kernel_clean"], ["kernel_clean"], ["kernel_clean"]]'
+}
+
+# An ioctl that powercut does not know changes two files, and leaves no byte unjudged.
+test_swapped_and_cloned_extents() {
+    cat >swap.sh <<'EOF'
+setup() { for n in 1 2 3; do xfs_io -f -c "pwrite -q -S $n 0 32k" "f$n"; done; }
+workload() { xfs_io -c 'swapext f2' f1; xfs_io -c 'reflink f1 0 8k 8k' -c fsync f3; sync; }
+EOF
+    powercut 0 run swap.sh --fs xfs --out out
+    holds 'one | (.unjudged | length) == 1, (after | entry("/f1").content) == (.states[0] | entry("/f2").content)'
+}
+
+test_a_campaign_on_vfat_finds_its_bugs() {
+    powercut 1 campaign --fs vfat --length 1 --no-explain --out hunt
+    says stdout 'vfat | mkdir creat fsync | durable/missing'
+    says stdout 'rename fsync | durable/'
+}

@@ -18,6 +18,7 @@ write_syncing_cases() {
     write_case msync "xfs_io -c 'mmap 0 4k' -c 'mwrite 0 3' -c 'msync -s 0 4k' f"
     write_case O_SYNC "xfs_io -s -c 'pwrite -q 0 3' f"
     write_case O_DSYNC "calls write_dsync"
+    write_case RWF_SYNC "calls write_rwf_sync"
     write_case RWF_DSYNC "xfs_io -c 'pwrite -q -V 1 -D 0 3' f"
     write_case thread "calls sync_in_thread"
     write_case mapped "calls sync_while_mapped"
@@ -35,6 +36,7 @@ test_own_sync_calls_are_promises() {
         ["O_DSYNC", "write f with O_DSYNC returned in calls, line 4"],
         ["O_SYNC", "pwrite64 f with O_SYNC returned in xfs_io, line 4"],
         ["RWF_DSYNC", "pwritev2 f with RWF_DSYNC returned in xfs_io, line 4"],
+        ["RWF_SYNC", "pwritev2 f with RWF_SYNC returned in calls, line 4"],
         ["attribute", "write f with the sync attribute returned in dd, line 4"],
         ["directory", "mkdir d/new with the sync attribute returned in mkdir, line 4"],
         ["fdatasync", "fdatasync f returned in xfs_io, line 4"],
@@ -48,8 +50,9 @@ test_own_sync_calls_are_promises() {
         ["thread", "fsync f returned in calls, line 4"]]'
     holds '.results[] | .trace.checkpoints == 0, .trace.syncs == 1'
     holds 'of("/msync"; "ext4").findings[0] | [.consequence, .program, .call, .line] == ["durable/content", "xfs_io", "msync", 4]'
-    powercut 0 run cases --out out
+    powercut 0 run cases --crash-points checkpoints --out out
     holds '.results[].properties.durable'
+    holds 'of("mapped"; "ext4").unjudged | any(contains("mapped for writing")) | not'
 }
 
 test_other_calls_promise_nothing() {

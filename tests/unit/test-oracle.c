@@ -121,6 +121,8 @@ static const Case cases[] = {
     {"rename-links", "fsync_file=links", RENAME POINT("fsync", 3, "/d/b"), D OLD AT("/d/b"),
      "/a: present", false},
     {"replace-unsynced", "", REPLACE, D A("'size':0"), NULL, false},
+    {"replace-undone", "", REPLACE POINT("fsync", 1, "/"), D OLD,
+     "/a: the file that had this name before", false},
     {"replace-vanishes", "", REPLACE, D, "/a: absent", false},
     {"replace-split", "quirks=split_replace", REPLACE, D, NULL, false},
     {"link-posix", "", LINK POINT("fsync", 3, "/a"), D OLD, NULL, false},

@@ -70,6 +70,11 @@ static void write_dsync(void)
     must(write(fd, "new", 3));
 }
 
+static void write_rwf_sync(void)
+{
+    must(pwritev2(fd, &(struct iovec){(char[]){"new"}, 3}, 1, 0, RWF_SYNC));
+}
+
 static void fail_to_sync(void)
 {
     must(write(fd, "new", 3));
@@ -200,6 +205,7 @@ int main(int argc, char **argv)
         CASE(outlive_the_thread), CASE(outlive_the_parent), CASE(unprotect),
         CASE(race_the_sync),      CASE(sync_while_mapped),  CASE(use_descriptors),
         CASE(fail_to_write),      CASE(die_writing),        CASE(append_and_sync),
+        CASE(write_rwf_sync),
     };
 
     must(fd = open("f", O_RDWR));
