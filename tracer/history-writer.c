@@ -103,13 +103,13 @@ static Node *find_node(const HistoryWriter *writer, const json_t *entry, const W
     Node *node = node_of(writer, inode->inode);
     const char *slash = strrchr(json_text(entry, "path"), '/');
     const Node *directory = slash ? node_of(writer, inode->parent) : NULL;
-    const json_t *links = node ? history_field_at(node, "links", UINT32_MAX) : NULL;
 
-    if (!node && directory) { /* some file systems number an inode anew after evicting it */
+    /* A walk opens only what the guest does not know by its number, which may be a new one. */
+    if (directory && slash[1] && inode->attributes.known) {
         node = history_named_at(writer->history, g_hash_table_lookup(directory->entries, slash + 1),
                                 UINT32_MAX);
-    } else if ((inode->created || (slash && links && inode->attributes.known)) &&
-               !json_integer_value(links)) {
+    } else if (node && inode->created &&
+               !json_integer_value(history_field_at(node, "links", UINT32_MAX))) {
         return NULL;
     }
     return node && json_equal(json_object_get(entry, "type"),

@@ -117,7 +117,9 @@ bool request_take_reply(Request *request, const uint8_t *reply, uint32_t end, ui
         }
         g_autofree uint8_t *bytes = g_malloc(record.size + 1);
         memcpy(bytes, reply + *taken + sizeof record, record.size);
-        request->received += sizeof record + (record.type == REPLY_DATA ? 0 : record.size);
+        request->received += sizeof record + (record.type == REPLY_DATA   ? 0
+                                              : record.type == REPLY_SEEN ? sizeof(WireDirty)
+                                                                          : record.size);
         if (request->received > REQUEST_MAX_RECEIVED ||
             !take_record(request, record.type, bytes, record.size)) {
             return false;

@@ -26,6 +26,7 @@ typedef struct File {
     uint32_t flags;
     bool reported;     /* the host has had all of it */
     bool gone;         /* it has lost its last name, so its number may be given out again */
+    unsigned walk;     /* the last walk that met it, or that came before its name did */
     Ranges written;    /* bytes of writes that the host does not know */
     Ranges mapped;     /* and other such bytes, which are read within WIRE_MAX_LOOKED */
     bool listed;       /* among the changed */
@@ -36,6 +37,7 @@ typedef struct File {
 static void *files;
 static File *changed; /* since the last files_settle_all() */
 static uint64_t written, looked;
+static unsigned walks;
 
 static int compare_files(const void *a, const void *b)
 {
@@ -112,6 +114,7 @@ void files_report_new(const char *path, const struct stat *stat)
     file->flags = attributes.flags;
     file->reported = true;
     file->gone = false;
+    file->walk = walks;
     dump_inode(path, stat, true, &attributes);
     if (file->listed) { /* as the inode that had its number */
         note_path(file, path);
@@ -123,6 +126,7 @@ void files_report_named(const char *path, const struct stat *stat)
     File *file = file_of(inode_key(stat));
 
     file->gone = false;
+    file->walk = walks;
     dump_inode(path, stat, false, NULL);
     if (S_ISREG(stat->st_mode)) {
         note_path(file, path);
@@ -317,8 +321,9 @@ void files_settle_all(void)
 static bool is_news(uint64_t inode)
 {
     File *file = file_of(inode);
-    bool news = !file->reported || file->gone;
+    bool news = !file->reported || file->gone || file->walk + 1 < walks;
 
+    file->walk = walks;
     file->reported = true;
     file->gone = false;
     return news;
@@ -331,6 +336,7 @@ static void keep_flags(uint64_t inode, uint32_t flags)
 
 void files_report_tree(void)
 {
+    walks++;
     fs_dump(LIVE_MOUNT, &(DumpOptions){.wants_all = is_news, .on_flags = keep_flags});
 }
 

@@ -20,6 +20,10 @@ test_btrfs_unlinked_fsync() {
     verdicts "fail fail fail pass" regressions/btrfs-unlinked-fsync --fs btrfs
 }
 
+test_xfs_exchange_fsync() {
+    verdicts "fail fail fail pass" regressions/xfs-exchange-fsync --fs xfs --no-explain
+}
+
 test_ext4_fast_commit_ro() {
     verdicts "fail pass pass pass" regressions/ext4-fast-commit-ro
 }
@@ -42,7 +46,7 @@ test_legal_outcomes() {
 test_known_kernel_bugs() {
     verdicts "fail fail fail fail" found/btrfs-rename-both-names regressions/crashmonkey-new-1 --fs btrfs
     verdicts "fail fail fail fail" found/f2fs-{punch-grows,strict-overwrite,direct-sync-size} --fs f2fs
-    verdicts "fail fail fail fail" found/xfs-{sync-no-flush,exchange-fsync} --fs xfs
+    verdicts "fail fail fail fail" found/xfs-sync-no-flush --fs xfs
     verdicts "fail fail fail fail" found/f2fs-hasty-flush --fs f2fs --reorder
     verdicts "fail fail fail fail" found/ext4-fast-commit-mkdir
     verdicts "fail fail fail fail" found/ext4-async-commit-mount

@@ -55,3 +55,18 @@ test_a_campaign_on_vfat_finds_its_bugs() {
     says stdout 'vfat | mkdir creat fsync | durable/missing'
     says stdout 'rename fsync | durable/'
 }
+
+# The second snapshot gets the device number of the first, and so its files get the same keys.
+test_a_snapshot_in_the_place_of_another() {
+    cat >again.sh <<'EOF'
+# programs: btrfs
+setup() { btrfs subvolume create v; echo one >v/f; }
+workload() {
+    btrfs subvolume snapshot v s; btrfs subvolume delete -c s
+    echo two >v/f; btrfs filesystem sync .; btrfs subvolume sync -s 1 .
+    btrfs subvolume snapshot v s; echo three >>s/f; fsync s/f
+}
+EOF
+    powercut 0 run again.sh --fs btrfs --crash-points checkpoints --budget 20 --out out
+    holds 'one.states[] | entry("/s/f").text == "two\nthree\n"'
+}
