@@ -10,6 +10,7 @@
 #include <sys/stat.h>
 
 #define MAX_DEFAULT_JOBS 16
+#define MAX_JOBS 256
 #define EXAMINE_SECONDS 60
 #define TRACE_SECONDS 600
 #define BOOT_SECONDS 120
@@ -76,6 +77,21 @@ static void *shelf_close(Shelf *shelf, GError **error)
     return value;
 }
 
+static unsigned default_jobs(void)
+{
+    const char *text = g_getenv("POWERCUT_JOBS");
+    uint64_t jobs;
+
+    if (text && g_ascii_string_to_unsigned(text, 10, 1, MAX_JOBS, &jobs, NULL)) {
+        return (unsigned)jobs;
+    }
+    if (text && *text) {
+        g_message("POWERCUT_JOBS: '%s' is ignored; give a whole number from 1 to %d", text,
+                  MAX_JOBS);
+    }
+    return MIN(g_get_num_processors(), MAX_DEFAULT_JOBS);
+}
+
 Lab *lab_new(const json_t *options)
 {
     Lab *lab = g_new0(Lab, 1);
@@ -83,7 +99,7 @@ Lab *lab_new(const json_t *options)
     int64_t jobs = json_int(options, "jobs");
 
     lab->options = (LabOptions){
-        .jobs = jobs ? (unsigned)jobs : MIN(g_get_num_processors(), MAX_DEFAULT_JOBS),
+        .jobs = jobs ? (unsigned)jobs : default_jobs(),
         .fresh = g_str_equal(json_text(options, "isolation"), "fresh"),
         .accel = g_str_equal(accel, "tcg")   ? ACCEL_TCG
                  : g_str_equal(accel, "kvm") ? ACCEL_KVM

@@ -1,59 +1,148 @@
 #!/bin/bash
 # run.sh test|test-long [PATTERN]: runs the tests whose names match, and counts them.
+#
 # A system test is a function test_* in tests/system/ or tests/long/. Each runs in a folder of its own.
+# Those of `test` run side by side, as many as there are cores or as TEST_JOBS says, the longest of the
+# last run first. Each then has one core, and so one guest at a time unless it gives --jobs.
+# One with a line "# alone: REASON" right above it has the whole machine.
+# TEST_SECONDS is the time limit of each.
 set -u
 
 top=$(cd "$(dirname "$0")/.." && pwd)
 suite=${1:-test}
 pattern=${2:-}
 passed=0 failed=0 skipped=0
+times=$top/build/$suite.seconds
+declare -A running=() started=() seconds=() files=()
 scratch=$(mktemp -d)
-trap 'rm -rf "$scratch"' EXIT
 chmod 755 "$scratch"
 
-run_unit_tests() {
-    local name log=$scratch/unit.log
-    for name in $("$top/build/bin/unit-tests" -l | grep '^/' | grep -e "$pattern"); do
-        if "$top/build/bin/unit-tests" -p "$name" >"$log" 2>&1; then
-            passed=$((passed + 1))
-        else
-            failed=$((failed + 1))
-            echo "FAIL  $name" && sed 's/^/      /' "$log"
-        fi
+clean_up() {
+    [ ${#running[@]} = 0 ] || kill "${!running[@]}" 2>/dev/null
+    wait
+    rm -rf "$scratch"
+}
+trap clean_up EXIT
+
+die() {
+    echo "$*" >&2
+    exit 2
+}
+
+folder_of() {
+    echo "$scratch/${1//\//-}"
+}
+
+# The name of a unit test begins with a slash.
+start() {
+    local name=$1 folder command
+    folder=$(folder_of "$name")
+    mkdir -p "$folder/tmp"
+    if [[ $name = /* ]]; then
+        command=("$top/build/bin/unit-tests" -p "$name")
+    else
+        # shellcheck disable=SC2016
+        command=(bash -eu -o pipefail -c '. "$TOP/tests/lib.sh"; . "$0"; "$1"' "${files[$name]}" "test_${name#*/}")
+    fi
+    env --chdir="$folder" TOP="$top" TMPDIR="$folder/tmp" timeout --verbose --kill-after=20 "$limit" "${command[@]}" \
+        >"$folder.log" 2>&1 </dev/null &
+    running[$!]=$name
+    started[$name]=$SECONDS
+}
+
+# Sets $ended. `wait -n` would miss a test that has ended before it is called.
+first_to_end() {
+    local pid
+    while true; do
+        for pid in "${!running[@]}"; do
+            kill -0 "$pid" 2>/dev/null || { ended=$pid && return; }
+        done
+        sleep 0.05
     done
+}
+
+finish_one() {
+    local ended status name folder
+    first_to_end
+    wait "$ended"
+    status=$?
+    name=${running[$ended]}
+    folder=$(folder_of "$name")
+    unset "running[$ended]"
+    seconds[$name]=$((SECONDS - ${started[$name]}))
+    case $status in
+    0) passed=$((passed + 1)) && { [[ $name = /* ]] || echo "ok    $name (${seconds[$name]} s)"; } ;;
+    77) skipped=$((skipped + 1)) && echo "skip  $name: $(tail -n 1 "$folder.log")" ;;
+    *)
+        failed=$((failed + 1))
+        echo "FAIL  $name (${seconds[$name]} s)"
+        tail -n 60 "$folder.log" | cut -c1-300 | awk '{ print "      " $0 }'
+        ;;
+    esac
+    rm -rf "$folder" "$folder.log"
+}
+
+# run_all AT_ONCE NAME...
+run_all() {
+    local at_once=$1 name
+    shift
+    while read -r _ name; do
+        [ ${#running[@]} -lt "$at_once" ] || finish_one
+        start "$name"
+    done < <(for name; do echo "${seconds[$name]:-$limit} $name"; done | sort -s -k 1,1nr)
+    while [ ${#running[@]} -gt 0 ]; do
+        finish_one
+    done
+}
+
+run_unit_tests() {
+    local names
+    [ -x "$top/build/bin/unit-tests" ] || die "Run 'make test', which builds the tests"
+    names=$("$top/build/bin/unit-tests" -l | grep '^/') || die "build/bin/unit-tests lists no test"
+    mapfile -t names < <(grep -e "$pattern" <<<"$names")
+    run_all "$jobs" "${names[@]}"
     echo "unit tests: $passed ok"
 }
 
-run_system_test() {
-    local file=$1 function=$2 name folder start=$SECONDS
-    name=$(basename "$file" .sh)/${function#test_}
-    grep -q -e "$pattern" <<<"$name" || return 0
-    folder=$scratch/${name/\//-}
-    mkdir -p "$folder/tmp"
-    # shellcheck disable=SC2016
-    (cd "$folder" && TOP=$top TMPDIR=$folder/tmp bash -eu -o pipefail -c '. "$TOP/tests/lib.sh"; . "$0"; "$1"' "$file" "$function") \
-        >"$scratch/log" 2>&1 </dev/null
-    case $? in
-    0) passed=$((passed + 1)) && echo "ok    $name ($((SECONDS - start)) s)" ;;
-    77) skipped=$((skipped + 1)) && echo "skip  $name: $(tail -n 1 "$scratch/log")" ;;
-    *) failed=$((failed + 1)) && echo "FAIL  $name" && tail -n 60 "$scratch/log" | cut -c1-300 | sed 's/^/      /' ;;
-    esac
-    rm -rf "$folder"
+run_system_tests() {
+    local file name company guests='' together=() alone=()
+    for file; do
+        while read -r company name; do
+            name=$(basename "$file" .sh)/${name#test_}
+            [ -z "${files[$name]:-}" ] || die "$name is defined twice, so one would never run"
+            files[$name]=$file
+            if grep -q -e "$pattern" <<<"$name"; then
+                if [ "$company" = alone ]; then alone+=("$name"); else together+=("$name"); fi
+            fi
+        done < <(awk -F '[( ]' '/^test_/ { print (alone ? "alone" : "together"), $1 }
+            { alone = /^# alone: / || (alone && /^#/) }' "$file")
+    done
+    [ "$jobs" = 1 ] || guests=1
+    POWERCUT_JOBS=${POWERCUT_JOBS:-$guests} run_all "$jobs" "${together[@]}"
+    run_all 1 "${alone[@]}"
 }
 
-if [ "$suite" = test ]; then
-    [ -x "$top/build/bin/unit-tests" ] || { echo "Run 'make test', which builds the tests" >&2 && exit 2; }
-    run_unit_tests
-    files=("$top"/tests/system/*.sh)
-else
-    files=("$top"/tests/long/*.sh)
+# The guests of a test take up to 2 GiB.
+default_jobs() {
+    awk -v cores="$(nproc)" '/^MemAvailable/ { n = int($2 / 2097152); print (n < 1 ? 1 : n < cores ? n : cores) }' /proc/meminfo
+}
+
+if [ -e "$times" ]; then
+    while read -r taken name; do seconds[$name]=$taken; done <"$times"
 fi
-for file in "${files[@]}"; do
-    mapfile -t functions < <(grep -o '^test_[a-z0-9_]*' "$file")
-    for function in "${functions[@]}"; do
-        run_system_test "$file" "$function"
-    done
-done
+if [ "$suite" = test ]; then
+    jobs=${TEST_JOBS:-$(default_jobs)} limit=${TEST_SECONDS:-600}
+else
+    jobs=${TEST_JOBS:-1} limit=${TEST_SECONDS:-14400}
+fi
+[[ "$jobs $limit" =~ ^[1-9][0-9]*\ [1-9][0-9]*$ ]] || die "TEST_JOBS and TEST_SECONDS take numbers from 1"
+if [ "$suite" = test ]; then
+    run_unit_tests
+    run_system_tests "$top"/tests/system/*.sh
+else
+    run_system_tests "$top"/tests/long/*.sh
+fi
+for name in "${!seconds[@]}"; do echo "${seconds[$name]} $name"; done | sort -nr >"$times"
 
 [ "$skipped" = 0 ] || echo "$skipped skipped, for the reasons above"
 echo "$passed passed, $failed failed"

@@ -5,7 +5,7 @@
 BUGGY=(--fs f2fs --operations 'dwrite,creat' --ranges append --files A/foo)
 
 test_findings_are_grouped_minimised_and_known() {
-    powercut 1 campaign "${BUGGY[@]}" --out out --json --junit junit.xml
+    powercut 1 campaign "${BUGGY[@]}" --jobs 2 --out out --json --junit junit.xml
     holds '.campaign | .complete, .done == .total, .targets[0].fail > 1, .targets[0].pass > 1, (.groups | length == 1),
         (.groups[0] | .skeleton == "dwrite", .consequence == "durable/size", .steps == "mkdir creat dwrite", .verified, .status == "new")' stdout
     [ "$(xmllint --xpath 'concat(count(//testcase), //testcase[failure]/@name)' junit.xml)" = 2dwrite ] || fail "$(cat junit.xml)"
@@ -43,9 +43,10 @@ EOF
     cd .. || return
 }
 
+# alone: a guest has to boot and run a workload within 5 s.
 test_time_limit_and_resuming() {
     powercut 0 campaign --length 2 --time 5s --out out --json
-    holds '.campaign | .complete == false, .total > 1000000, .done < 1000' stdout
+    holds '.campaign | .complete == false, .total > 1000000, (.done | type == "number" and . < 1000)' stdout
     refuses 2 'out: holds a campaign with another --length; give --out alone to resume it' campaign --length 1 --out out
     refuses 2 'other profiles or kernels' campaign --length 2 --fs xfs --out out
     script -qec "'$POWERCUT' campaign --out out --time 5s" terminal >/dev/null
