@@ -34,7 +34,7 @@ holds() {
         def one: if (.results | length) == 1 then .results[0] else error("not one result") end;
         def found: [.findings[].property] | unique;
         def entry_if_any(name): .tree[] | select(.path == name);
-        def entry(name): entry_if_any(name);
+        def entry(name): [entry_if_any(name)][0] // error("no entry " + name);
         def lacks(name): [entry_if_any(name)] == [];
         def all(items; test): [items | test] | if length == 0 then error("all over nothing") else all end;
         def all(test): all(.[]; test);

@@ -4,6 +4,8 @@
 test_bad_usage() {
     refuses 2 "unknown command 'rnu'" rnu
     refuses 2 'give a test' run
+    POWERCUT_JOBS=many powercut 2 run thesis --fs none
+    says stderr "POWERCUT_JOBS: 'many' is ignored"
     refuses 2 'unknown option --modle; did you mean --model?' run thesis --modle nvme
     refuses 2 "--algorithm: unknown value 'ful'; did you mean 'full'?" run thesis --algorithm ful
     refuses 2 "--budget: '0' will not do" run thesis --budget 0
@@ -88,7 +90,9 @@ test_files_of_the_user_are_kept() {
     mkdir out && echo mine >out/result.json
     refuses 2 'is not from powercut' run thesis/chmod --out out
     says out/result.json mine
-    flock out "$POWERCUT" run thesis/chmod --out out 2>stderr || [ $? = 2 ]
+    local status=0
+    flock out "$POWERCUT" run thesis/chmod --out out 2>stderr || status=$?
+    [ $status = 2 ] || fail "a locked folder gives status $status"
     says stderr 'another powercut is using this folder'
 }
 

@@ -114,19 +114,23 @@ fill_during_runs() {
     done
 }
 
+# It is resumed on a disk that has room for nothing more.
 fill_during_campaign() {
-    powercut 3 campaign --sample 30 --jobs 1 --out small/out
+    powercut 0 campaign --sample 8 --jobs 1 --out small/out
+    sqlite3 small/out/campaign.db 'DELETE FROM results WHERE ordinal >= 4; DELETE FROM finished_shards'
+    mount -o remount,size="$(du -s -k small | cut -f 1)k" small
+    powercut 3 campaign --jobs 1 --out small/out
     says stderr 'disk is full; what is stored so far is safe'
     mount -o remount,size=16m small
     powercut 0 findings small/out --json
-    holds '.campaign | .complete == false, .done > 0, .done < 30' stdout
+    holds '.campaign | .complete == false, .done == 4' stdout
     powercut 0 campaign --jobs 1 --out small/out --json
-    holds '.campaign | .complete, .targets[0].pass == 30' stdout
+    holds '.campaign | .complete, .targets[0].pass == 8' stdout
 }
 
 test_full_output_disk() {
     on_small_disk 16m fill_during_runs
-    on_small_disk 160k fill_during_campaign
+    on_small_disk 16m fill_during_campaign
     local status=0
     "$POWERCUT" generate >/dev/full 2>stderr || status=$?
     [ $status = 3 ] || fail "a lost output gives status $status"

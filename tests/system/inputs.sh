@@ -39,7 +39,9 @@ test_every_form_gives_the_same_result() {
     done
     : >shared.txt && chmod 660 shared.txt && ln -s shared.txt link.txt
     powercut 0 findings hunt --known link.txt --accept
-    [ -L link.txt ] && [ "$(stat -c %a shared.txt)" = 660 ] && [ -s shared.txt ]
+    [ -L link.txt ] || fail "the link was replaced"
+    [ "$(stat -c %a shared.txt)" = 660 ] || fail "the file has another mode"
+    says shared.txt 'test utf16'
 }
 
 test_misspellings_are_errors() {

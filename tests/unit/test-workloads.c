@@ -74,14 +74,16 @@ static void test_round_trip(void)
 {
     g_autoptr(Generator) generator =
         generator_of("{'length':'1,6','sample':300,'preset':'nested','operations':''}", UINT_MAX);
+    unsigned count = 0;
 
-    for (const Workload *workload; (workload = generator_next(generator));) {
+    for (const Workload *workload; (workload = generator_next(generator)); count++) {
         g_autoptr(GString) text = g_string_new(NULL);
 
         jlang_write(text, workload);
         g_autoptr(Workload) parsed = jlang_parse("t", text->str, NULL);
         g_assert_cmpstr(jlang_id(parsed).text, ==, jlang_id(workload).text);
     }
+    g_assert_cmpuint(count, ==, 600);
 }
 
 /* Stored campaigns are keyed by ids, so this must hold in every release. */
