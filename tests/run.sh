@@ -75,7 +75,7 @@ finish_one() {
     77) skipped=$((skipped + 1)) && echo "skip  $name: $(tail -n 1 "$folder.log")" ;;
     *)
         failed=$((failed + 1))
-        echo "FAIL  $name (${seconds[$name]} s)"
+        echo "FAIL  $name (status $status, ${seconds[$name]} s)"
         tail -n 60 "$folder.log" | cut -c1-300 | awk '{ print "      " $0 }'
         ;;
     esac

@@ -31,7 +31,8 @@ write_inputs() {
     cp given/kernel package/boot/vmlinuz
     printf 'Package: own\nVersion: 1\nArchitecture: amd64\nMaintainer: tests\nDescription: a kernel\n' >package/DEBIAN/control
     dpkg-deb -Znone --build package given/kernel.deb >/dev/null
-    seq 10000 | dd bs=16k count=1 iflag=fullblock of=given/base.img status=none
+    seq 10000 >given/base.img
+    truncate -s 16k given/base.img
     printf '# run\nsync\n' >given/sync.jlang
     cp "$TOP/profiles/vfat.profile" given/
     build_no_syncs
@@ -79,7 +80,7 @@ test_no_result_is_lost_or_half_there() {
     write_test synced ''
     powercut 0 run synced.sh --fs ext4.profile,btrfs.profile --budget 300 --out out
     holds '.results[] | .trace.checkpoints == 4, .properties.durable, .properties.check, (.states | length > 8)'
-    holds '.results[] | any(.states[]; [.tree[] | select(.type == "file")] | length == 11)'
+    holds '.results[] | any(.states[]; [.tree[] | select(.type == "file" and (.path | contains("-tmp-") | not))] | length == 11)'
 
     # A commit timer persists the names, and not the data.
     write_test unsynced "$PWD/given/no_syncs.so"
