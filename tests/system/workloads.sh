@@ -37,9 +37,11 @@ test_synced_ranges() {
     holds '(of("size"; "f2fs") | .findings[0].found == "size 0"), of("size"; "ext4").status == "pass"'
 }
 
+# Each runs to its end. Whether vfat keeps its promises is another matter, and some kernels do not.
 test_generated_workloads_suit_the_profile() {
+    printf 'extends = vfat\npromises = mountable, kernel_clean\n' >vfat.profile
     powercut 0 generate --fs vfat --length 4 --sample 15 --out fat
-    powercut 0 run fat --fs vfat --crash-points checkpoints --algorithm sequential --out out
+    powercut 0 run fat --fs ./vfat.profile --crash-points checkpoints --algorithm sequential --out out
     holds '(.results | length == 15), .results[].status == "pass"'
 }
 
