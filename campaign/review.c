@@ -3,6 +3,7 @@
 #include "campaign/known.h"
 #include "campaign/recipe.h"
 #include "campaign/reproduce.h"
+#include "classifier/unjudged.h"
 #include "workloads/discover.h"
 
 #define COUNT(status) "count(*) FILTER (WHERE status = '" status "') AS " status ", "
@@ -256,6 +257,25 @@ static json_t *list_left_out(const json_t *recipe)
     return list;
 }
 
+/* What its profiles leave out; the same text may come more than once. */
+static json_t *list_unjudged(const json_t *recipe)
+{
+    json_t *list = json_array(), *target;
+    size_t index;
+
+    json_array_foreach(json_object_get(recipe, "targets"), index, target) {
+        g_autoptr(Profile) profile =
+            profile_from_settings(json_object_get(target, "profile"), NULL);
+        g_autoptr(json_t) texts =
+            profile ? unjudged_list(NULL, profile, profile->quirks,
+                                    profile->promises & PROPERTY_BIT(PROPERTY_DURABLE))
+                    : NULL;
+
+        json_array_extend(list, texts);
+    }
+    return list;
+}
+
 /* A file that is no test case is bad input, as it is for a run. Returns -1 on an error. */
 static int exit_status(Store *store, bool any_new, GError **error)
 {
@@ -296,6 +316,7 @@ json_t *review_campaign(Store *store, const Precedents *precedents, GError **err
     }
     json_object_set_new(review, "kernel_names", list_kernels(store->recipe));
     json_object_set_new(review, "left_out", list_left_out(store->recipe));
+    json_object_set_new(review, "unjudged", list_unjudged(store->recipe));
     json_t *unused = judge_groups(&now, &before, precedents->known, &any_new);
     int status = exit_status(store, any_new, error);
     json_object_update_new(

@@ -39,7 +39,7 @@ static void add(json_t *list, bool applies, const Profile *profile, const char *
 json_t *unjudged_list(const History *history, const Profile *profile, unsigned quirks,
                       bool promised)
 {
-    json_t *list = json_copy(history->remarks);
+    json_t *list = history ? json_copy(history->remarks) : json_array();
 
     add(list, !promised, profile, "what was synced, since the profile does not promise 'durable'");
     if (!promised) {
@@ -49,14 +49,15 @@ json_t *unjudged_list(const History *history, const Profile *profile, unsigned q
         "change and birth times, times that a read or a new entry set, and the size of "
         "directories");
     add(list,
-        (quirks & QUIRK_UNFLUSHED_SYNC || !(profile->sync & PERSISTS_TREE)) && has_sync(history),
+        (quirks & QUIRK_UNFLUSHED_SYNC || !(profile->sync & PERSISTS_TREE)) &&
+            (!history || has_sync(history)),
         profile, "what only sync, syncfs, a freeze or a remount would have made durable");
     add(list, quirks & QUIRK_UNORDERED, profile, "a file whose move or removal is not yet synced");
     add(list, quirks & QUIRK_STALE_DATA, profile,
         "bytes in blocks that were allocated or freed after their sync");
-    add(list, !history->exact, NULL,
+    add(list, history && !history->exact, NULL,
         "bytes that changed after their sync, and a program's own syncs: trace the test again");
-    add(list, history->exact && has_unknown_bytes(history), NULL,
+    add(list, history && history->exact && has_unknown_bytes(history), NULL,
         "bytes that are mapped for writing, or beyond the first 256 MiB of writes, until a sync "
         "lets them be read");
     return list;

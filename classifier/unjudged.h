@@ -6,7 +6,8 @@
 
 /*
  * Returns texts that complete "Not judged: ". @quirks are those under which findings are made, and
- * @promised says whether durability is asked for at all.
+ * @promised says whether durability is asked for at all. With no @history, they are those that
+ * any workload on the profile may get.
  */
 json_t *unjudged_list(const History *history, const Profile *profile, unsigned quirks,
                       bool promised);

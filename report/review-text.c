@@ -216,5 +216,7 @@ void review_write_summary(Page *page, const json_t *review, bool verbose)
     }
     write_targets(page, json_object_get(review, "targets"));
     write_left_out(page, json_object_get(review, "left_out"));
+    g_autoptr(json_t) said = json_object();
+    details_write_unjudged(page, review, said);
     write_totals(page, review);
 }
