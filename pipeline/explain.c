@@ -24,6 +24,16 @@ typedef struct {
     GError *error;
 } Inquiry;
 
+/* A warning or an oops does, but not a line in which the file system merely complains. */
+static bool ends_guest(const Profile *profile, const json_t *observation)
+{
+    const json_t *breach = observation_breach(observation, PROPERTY_KERNEL_CLEAN);
+
+    return breach &&
+           !(profile->kernel_complaint &&
+             g_regex_match(profile->kernel_complaint, json_text(breach, "found"), 0, NULL));
+}
+
 static json_t *observe(Inquiry *inquiry, const Image *image)
 {
     Hash key = image_hash(image);
@@ -37,9 +47,8 @@ static json_t *observe(Inquiry *inquiry, const Image *image)
         return observation;
     }
     inquiry->spent += examination.timed_out ? MAX_EXAMINATIONS / 2
-                      : observation_breach(examination.observation, PROPERTY_KERNEL_CLEAN)
-                          ? COST_OF_A_BOOT
-                          : 1;
+                      : ends_guest(inquiry->job->profile, examination.observation) ? COST_OF_A_BOOT
+                                                                                   : 1;
     g_hash_table_insert(inquiry->seen, g_memdup2(&key, sizeof key),
                         json_incref(examination.observation));
     return examination.observation;
