@@ -4,7 +4,7 @@
 #include "common/text.h"
 #include "tracer/audit.h"
 #include "tracer/dump.h"
-#include "tracer/history.h"
+#include "tracer/inodes.h"
 
 /* What one process of the workload is in the middle of. */
 typedef struct {
@@ -20,133 +20,23 @@ struct HistoryWriter {
     History *history;
     Contents *contents;
     DumpReader *dump;
-    GHashTable *nodes;     /* the guest's inode number -> the Node that has it now */
+    Inodes *inodes;
     GHashTable *processes; /* pid -> Process */
-    GHashTable *relinked;  /* the nodes whose names changed since their links were counted */
-    GHashTable *walked;    /* during a walk: the directories and the names that it has met */
     json_t *live;          /* during the last walk: its entries, which are kept back */
     GArray *live_inodes;   /* and their WireInode */
-    const Node *last;
     GArray *lines;
     uint32_t steps;
     bool failed;
 };
 
-static void emit(HistoryWriter *writer, json_t *new_event)
+static void emit(void *data, json_t *new_event)
 {
+    HistoryWriter *writer = data;
     g_autoptr(json_t) event = new_event;
 
     writer->failed |= !history_apply(writer->history, event);
     json_dumpf(event, writer->file, JSON_COMPACT);
     fputc('\n', writer->file);
-}
-
-static Node *node_of(const HistoryWriter *writer, uint64_t inode)
-{
-    return g_hash_table_lookup(writer->nodes, &inode);
-}
-
-static void set_field(HistoryWriter *writer, const Node *node, const char *key, json_t *new_value)
-{
-    g_autoptr(json_t) value = new_value;
-
-    if (!json_equal(value, history_field_at(node, key, UINT32_MAX))) {
-        emit(writer, json_pack("{si s{sO}}", "node", node->id, "set", key, value));
-    }
-}
-
-static void set_name(HistoryWriter *writer, const Node *directory, const char *text, Node *node)
-{
-    Node *old = history_named_at(writer->history, g_hash_table_lookup(directory->entries, text),
-                                 UINT32_MAX);
-
-    if (old != node) {
-        emit(writer, json_pack("{si ss si}", "in", directory->id, "name", text, "node",
-                               node ? node->id : 0));
-        g_hash_table_add(writer->relinked, old ? old : node);
-        g_hash_table_add(writer->relinked, node ? node : old);
-    }
-}
-
-/* Once a call has ended, so that a rename is never seen half done. */
-static void count_links(HistoryWriter *writer)
-{
-    g_autoptr(GList) nodes = g_hash_table_get_keys(writer->relinked);
-
-    for (const GList *item = nodes; item; item = item->next) {
-        const Node *node = item->data;
-        json_int_t links = 0;
-
-        for (unsigned i = 0; i < node->names->len; i++) {
-            links += history_named_at(writer->history, node->names->pdata[i], UINT32_MAX) == node;
-        }
-        set_field(writer, node, "links", json_integer(links));
-    }
-    g_hash_table_remove_all(writer->relinked);
-}
-
-static void place_walked(HistoryWriter *writer, Node *node, const char *path, uint64_t parent)
-{
-    const Node *directory = node_of(writer, parent);
-    const char *slash = strrchr(path, '/');
-
-    g_hash_table_add(writer->walked, node);
-    if (directory && slash && slash[1]) {
-        set_name(writer, directory, slash + 1, node);
-        g_hash_table_add(writer->walked, g_hash_table_lookup(directory->entries, slash + 1));
-    }
-}
-
-/* Returns NULL if the inode is a new one, whatever its number. */
-static Node *find_node(const HistoryWriter *writer, const json_t *entry, const WireInode *inode)
-{
-    Node *node = node_of(writer, inode->inode);
-    const char *slash = strrchr(json_text(entry, "path"), '/');
-    const Node *directory = slash ? node_of(writer, inode->parent) : NULL;
-
-    /* A walk opens only what the guest does not know by its number, which may be a new one. */
-    if (directory && slash[1] && inode->attributes.known) {
-        node = history_named_at(writer->history, g_hash_table_lookup(directory->entries, slash + 1),
-                                UINT32_MAX);
-    } else if (node && inode->created &&
-               !json_integer_value(history_field_at(node, "links", UINT32_MAX))) {
-        return NULL;
-    }
-    return node && json_equal(json_object_get(entry, "type"),
-                              history_field_at(node, "type", UINT32_MAX))
-               ? node
-               : NULL;
-}
-
-static json_t *news_of(const Node *node, const json_t *entry, const WireInode *inode)
-{
-    json_t *news = json_object();
-
-    for (const Field *field = history_fields; field->name; field++) {
-        json_t *value = json_object_get(entry, field->name),
-               *old = node ? history_field_at(node, field->name, UINT32_MAX) : NULL;
-
-        if (field->attribute ? inode->attributes.known && !history_values_equal(value, old)
-                             : value && !json_equal(value, old)) {
-            json_object_set_new(news, field->name, value ? json_incref(value) : json_integer(0));
-        }
-    }
-    return news;
-}
-
-static void add_entry(HistoryWriter *writer, const json_t *entry, const WireInode *inode)
-{
-    Node *node = find_node(writer, entry, inode);
-    g_autoptr(json_t) news = news_of(node, entry, inode);
-    uint32_t id = node ? node->id : writer->history->nodes->len + 1;
-    if (json_object_size(news)) {
-        emit(writer, json_pack("{si sO}", "node", id, "set", news));
-    }
-    writer->last = node = history_node(writer->history, id);
-    g_hash_table_insert(writer->nodes, g_memdup2(&inode->inode, sizeof inode->inode), node);
-    if (json_object_get(entry, "path")) {
-        place_walked(writer, node, json_text(entry, "path"), inode->parent);
-    }
 }
 
 static void on_entry(void *data, json_t *entry, const WireInode *inode)
@@ -157,7 +47,7 @@ static void on_entry(void *data, json_t *entry, const WireInode *inode)
         json_array_append(writer->live, entry);
         g_array_append_vals(writer->live_inodes, inode, 1);
     } else {
-        add_entry(writer, entry, inode);
+        inodes_add_entry(writer->inodes, entry, inode);
     }
 }
 
@@ -165,27 +55,6 @@ static void add_own_checkpoint(HistoryWriter *writer, const char *name)
 {
     emit(writer, json_pack("{ss si s[{ss}]}", "checkpoint", name, "begin",
                            writer->history->position, "subjects", "path", ""));
-}
-
-static void end_walk(HistoryWriter *writer)
-{
-    for (unsigned i = 0; i < writer->history->nodes->len; i++) {
-        const Node *directory = writer->history->nodes->pdata[i];
-        g_autoptr(GList) names = g_hash_table_contains(writer->walked, directory)
-                                     ? g_hash_table_get_values(directory->entries)
-                                     : NULL;
-
-        for (const GList *name = names; name; name = name->next) {
-            if (!g_hash_table_contains(writer->walked, name->data)) {
-                set_name(writer, directory, ((Name *)name->data)->text, NULL);
-            }
-        }
-    }
-    count_links(writer);
-    g_hash_table_remove_all(writer->walked);
-    if (writer->history->checkpoints->len == 0) {
-        add_own_checkpoint(writer, "setup");
-    }
 }
 
 static Process *process_of(HistoryWriter *writer, uint64_t pid)
@@ -238,7 +107,7 @@ static void on_step(HistoryWriter *writer, ReplyType type, const WireStep *step,
         }
         process->first_unlined = 0;
     } else if (type == REPLY_STEP_END) {
-        count_links(writer);
+        inodes_count_links(writer->inodes);
         emit(writer, json_pack("{si}", "step", process->step));
     } else if (type == REPLY_PERSIST) {
         process->begin = writer->history->position;
@@ -259,7 +128,7 @@ static json_int_t offset_value(uint64_t offset)
 static void on_range(HistoryWriter *writer, ReplyType type, const WireDirty *dirty,
                      const uint8_t *bytes, size_t size)
 {
-    const Node *node = node_of(writer, dirty->inode);
+    const Node *node = inodes_node(writer->inodes, dirty->inode);
     const char *cause = dirty->cause == DIRTY_BY_WRITE        ? "write"
                         : dirty->cause == DIRTY_BY_TRUNCATION ? "truncation"
                                                               : "other";
@@ -286,7 +155,7 @@ static void on_range(HistoryWriter *writer, ReplyType type, const WireDirty *dir
 
 static void on_subject(HistoryWriter *writer, const WireSubject *wire, const char *path)
 {
-    const Node *node = node_of(writer, wire->inode);
+    const Node *node = inodes_node(writer->inodes, wire->inode);
     json_t *subject = json_pack("{ss si}", "path", path, "node", node ? node->id : 0);
 
     if (wire->end) {
@@ -335,12 +204,15 @@ static void on_record(HistoryWriter *writer, ReplyType type, const Head *head, c
     if (type == REPLY_AUDIT && !writer->live) {
         writer->live = json_array();
     } else if (type == REPLY_WALKED && !writer->live) {
-        end_walk(writer);
-    } else if (type == REPLY_TARGET && writer->last) {
-        set_field(writer, writer->last, "target", json_string(text));
-    } else if (type == REPLY_NAME && node_of(writer, head->name.directory)) {
-        set_name(writer, node_of(writer, head->name.directory), text,
-                 node_of(writer, head->name.inode));
+        inodes_end_walk(writer->inodes);
+        if (writer->history->checkpoints->len == 0) {
+            add_own_checkpoint(writer, "setup");
+        }
+    } else if (type == REPLY_TARGET) {
+        inodes_set_target(writer->inodes, text);
+    } else if (type == REPLY_NAME && inodes_node(writer->inodes, head->name.directory)) {
+        inodes_set_name(writer->inodes, inodes_node(writer->inodes, head->name.directory), text,
+                        inodes_node(writer->inodes, head->name.inode));
     } else if (type == REPLY_SUBJECT) {
         on_subject(writer, &head->subject, text);
     }
@@ -398,13 +270,11 @@ HistoryWriter *history_writer_new(const char *path, Contents *contents, GError *
         .history = history_new(),
         .contents = contents,
         .dump = dump_reader_new(contents, on_entry, writer),
-        .nodes = g_hash_table_new_full(g_int64_hash, g_int64_equal, g_free, NULL),
         .processes = g_hash_table_new_full(NULL, NULL, NULL, process_free),
-        .relinked = g_hash_table_new(NULL, NULL),
-        .walked = g_hash_table_new(NULL, NULL),
         .live_inodes = g_array_new(FALSE, FALSE, sizeof(WireInode)),
         .lines = g_array_new(FALSE, FALSE, sizeof(uint32_t)),
     };
+    writer->inodes = inodes_new(writer->history, emit, writer);
     fprintf(file, "{\"format\":%d,\"exact\":true}\n", HISTORY_FORMAT);
     return writer;
 }
@@ -441,10 +311,10 @@ static bool take_live_tree(HistoryWriter *writer, GError **error)
         history_writer_remark(writer, remark);
     }
     for (unsigned i = 0; i < writer->live_inodes->len; i++) {
-        add_entry(writer, json_array_get(writer->live, i),
-                  &g_array_index(writer->live_inodes, WireInode, i));
+        inodes_add_entry(writer->inodes, json_array_get(writer->live, i),
+                         &g_array_index(writer->live_inodes, WireInode, i));
     }
-    end_walk(writer);
+    inodes_end_walk(writer->inodes);
     return true;
 }
 
@@ -480,10 +350,8 @@ void history_writer_free(HistoryWriter *writer)
     g_free(writer->path);
     history_free(writer->history);
     dump_reader_free(writer->dump);
-    g_hash_table_unref(writer->nodes);
+    inodes_free(writer->inodes);
     g_hash_table_unref(writer->processes);
-    g_hash_table_unref(writer->relinked);
-    g_hash_table_unref(writer->walked);
     json_decref(writer->live);
     g_array_unref(writer->live_inodes);
     g_array_unref(writer->lines);

@@ -50,6 +50,11 @@ static bool is_temporary(uint64_t flags)
     return (flags & O_TMPFILE) == O_TMPFILE;
 }
 
+static bool changes_inode_alone(const Call *call)
+{
+    return call->kind == CALL_ATTRIBUTES || call->kind == CALL_FLAGS;
+}
+
 static bool hold_file(Tracee *tracee, struct stat *stat)
 {
     const Call *call = tracee->call;
@@ -103,7 +108,7 @@ static bool prepare_file(Tracee *tracee)
     struct stat stat;
 
     if ((call->kind == CALL_IOCTL && ioctl_changes_nothing(tracee)) || !hold_file(tracee, &stat) ||
-        (call->kind != CALL_ATTRIBUTES && !S_ISREG(stat.st_mode) && !S_ISDIR(stat.st_mode))) {
+        (!changes_inode_alone(call) && !S_ISREG(stat.st_mode) && !S_ISDIR(stat.st_mode))) {
         return false;
     }
     if (writes) {
@@ -216,14 +221,14 @@ static WireDirty report_file(const Tracee *tracee, int64_t result)
     if (!live_stat(path.text, true, &stat)) {
         return (WireDirty){0};
     }
-    if (strcmp(tracee->call->name, "file_setattr") == 0) {
+    if (kind == CALL_FLAGS) {
         files_report_attributes(path.text, &stat, attributes_at(path.text, stat.st_mode, true));
     } else if (kind == CALL_IOCTL) {
         ioctl_report_attributes(tracee, &stat);
     } else {
         dump_inode(path.text, &stat, false, NULL); /* even a refused write may set the time */
     }
-    if (kind == CALL_ATTRIBUTES || was_refused(result)) {
+    if (changes_inode_alone(tracee->call) || was_refused(result)) {
         return (WireDirty){0};
     }
     if (kind == CALL_IOCTL) {

@@ -4,22 +4,14 @@
 #include "guest/initramfs/channel.h"
 #include "guest/initramfs/fs-dump.h"
 #include "guest/initramfs/live.h"
-#include "guest/initramfs/ranges.h"
+#include "guest/initramfs/seen.h"
 #include "guest/initramfs/tracee.h"
 #include "guest/initramfs/walk.h"
 
-#include <errno.h>
 #include <fcntl.h>
 #include <search.h>
 #include <stdlib.h>
-#include <sys/param.h>
 #include <unistd.h>
-
-/* How a file is read. */
-enum {
-    RATIONED = 1, /* within WIRE_MAX_LOOKED */
-    SEEKING = 2,  /* past holes; SEEK_DATA has been seen to miss data that is not yet synced */
-};
 
 typedef struct File {
     uint64_t inode;
@@ -36,7 +28,7 @@ typedef struct File {
 
 static void *files;
 static File *changed; /* since the last files_settle_all() */
-static uint64_t written, looked;
+static uint64_t written;
 static unsigned walks;
 
 static int compare_files(const void *a, const void *b)
@@ -51,7 +43,10 @@ static File *file_of(uint64_t inode)
     File **found = tfind(&(File){.inode = inode}, &files, compare_files);
     File *file = found ? *found : calloc(1, sizeof *file);
 
-    if (!file || (!found && (file->inode = inode, !tsearch(file, &files, compare_files)))) {
+    if (file) {
+        file->inode = inode;
+    }
+    if (!file || (!found && !tsearch(file, &files, compare_files))) {
         die("out of memory");
     }
     return file;
@@ -71,7 +66,8 @@ void files_forget_all(void)
 {
     tdestroy(files, file_free);
     files = changed = NULL;
-    written = looked = 0;
+    written = 0;
+    seen_forget();
 }
 
 static void enlist(File *file)
@@ -170,23 +166,6 @@ bool files_afford_write(uint64_t size)
     return (written += size) <= WIRE_MAX_WRITTEN;
 }
 
-/* With no @bytes, they are zeroes. */
-static void report_seen(uint64_t inode, Range range, const char *bytes)
-{
-    if (range.start < range.end) {
-        reply(REPLY_SEEN, &(WireDirty){.inode = inode, .start = range.start, .end = range.end},
-              sizeof(WireDirty), bytes, bytes ? range.end - range.start : 0);
-    }
-}
-
-void files_report_seen(const struct stat *stat, uint64_t start, const char *bytes, size_t size)
-{
-    for (size_t at = 0; at < size; at += WIRE_MAX_WRITE) {
-        report_seen(inode_key(stat), (Range){start + at, start + MIN(size, at + WIRE_MAX_WRITE)},
-                    bytes + at);
-    }
-}
-
 void files_report_store(int fd, uint64_t start, const char *bytes, size_t size)
 {
     WireDirty range = {.start = start, .end = start + size};
@@ -196,56 +175,24 @@ void files_report_store(int fd, uint64_t start, const char *bytes, size_t size)
         range.leaves = files_afford_write(size) ? LEAVES_SEEN : LEAVES_UNKNOWN;
         dump_inode(own_fd_path(fd).text, &stat, false, NULL);
         files_report_change(own_fd_path(fd).text, &stat, range, NULL);
-        files_report_seen(&stat, start, bytes, range.leaves == LEAVES_SEEN ? size : 0);
+        seen_report(&stat, start, bytes, range.leaves == LEAVES_SEEN ? size : 0);
     }
-}
-
-/* Returns how far it got. */
-static uint64_t read_range(int fd, uint64_t inode, Range range, unsigned how)
-{
-    static char chunk[WIRE_CHUNK];
-    uint64_t at = range.start, zeroes = at;
-
-    while (at < range.end && (!(how & RATIONED) || looked < WIRE_MAX_LOOKED)) {
-        off_t data = how & SEEKING ? lseek(fd, (off_t)at, SEEK_DATA) : (off_t)at;
-
-        at = data >= 0 ? MIN(MAX(at, (uint64_t)data), range.end) : errno == ENXIO ? range.end : at;
-        ssize_t size =
-            pread(fd, chunk, MIN(range.end - at, WIRE_CHUNK - at % WIRE_CHUNK), (off_t)at);
-        if (size <= 0) {
-            break;
-        }
-        if (!is_zero(chunk, (size_t)size)) {
-            report_seen(inode, (Range){zeroes, at}, NULL);
-            report_seen(inode, (Range){at, zeroes = at + (uint64_t)size}, chunk);
-        }
-        at += (uint64_t)size;
-        looked += how & RATIONED ? (uint64_t)size : 0;
-    }
-    report_seen(inode, (Range){zeroes, at}, NULL);
-    return at;
 }
 
 /* What it cannot read stays unknown. */
 static void look(const char *path, const struct stat *stat, Range range, unsigned how)
 {
-    uint64_t end = MAX(range.start, MIN(range.end, (uint64_t)stat->st_size)), at = range.start;
-    int fd = at < end ? open(path, O_RDONLY | O_NOATIME | O_NONBLOCK | O_CLOEXEC) : -1;
+    Range rest = seen_read(path, stat, range, how);
 
-    if (fd >= 0) {
-        at = read_range(fd, inode_key(stat), (Range){at, end}, how);
-        close(fd);
-    }
-    report_seen(inode_key(stat), (Range){end, range.end}, NULL);
-    if (at < end) {
-        files_report_change(path, stat, (WireDirty){.start = at, .end = end}, NULL);
+    if (rest.start < rest.end) {
+        files_report_change(path, stat, (WireDirty){.start = rest.start, .end = rest.end}, NULL);
     }
 }
 
 void files_report_and_look(const char *path, const struct stat *stat, WireDirty range)
 {
     files_report_change(path, stat, range, NULL);
-    look(path, stat, (Range){range.start, range.end}, RATIONED);
+    look(path, stat, (Range){range.start, range.end}, SEEN_RATIONED);
 }
 
 static void look_at_unknown(const char *path, const struct stat *stat, Ranges *unknown,
@@ -268,7 +215,7 @@ void files_settle(const char *path, const struct stat *stat, uint64_t start, uin
     if (S_ISREG(stat->st_mode)) {
         look_at_unknown(path, stat, &file->written, (Range){start, end}, 0);
         look_at_unknown(path, stat, &file->mapped, (Range){start, end},
-                        RATIONED | (stat->st_size > SEEK_FROM ? SEEKING : 0));
+                        SEEN_RATIONED | (stat->st_size > SEEK_FROM ? SEEN_SEEKING : 0));
     }
 }
 

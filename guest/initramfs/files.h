@@ -37,9 +37,6 @@ void files_report_unknown(WireDirty range);
 /* As files_report_change(), and then what the file holds in that range. */
 void files_report_and_look(const char *path, const struct stat *stat, WireDirty range);
 
-/* Reports that the file holds these bytes. */
-void files_report_seen(const struct stat *stat, uint64_t start, const char *bytes, size_t size);
-
 /* Reports bytes that we have stored through a mapping of our own @fd. */
 void files_report_store(int fd, uint64_t start, const char *bytes, size_t size);
 

@@ -66,7 +66,7 @@ static const Call calls[] = {
     {CALL(lremovexattr, CALL_ATTRIBUTES, NONE, 0, NONE), .nofollow = ALWAYS},
     {CALL(fremovexattr, CALL_ATTRIBUTES, 0, NONE, NONE)},
     {CALL(removexattrat, CALL_ATTRIBUTES, 0, 1, NONE), .nofollow = 2},
-    {CALL(file_setattr, CALL_ATTRIBUTES, 0, 1, NONE), .nofollow = 4},
+    {CALL(file_setattr, CALL_FLAGS, 0, 1, NONE), .nofollow = 4},
     {CALL(mkdir, CALL_CREATE, NONE, 0, NONE)},
     {CALL(mkdirat, CALL_CREATE, 0, 1, NONE)},
     {CALL(mknod, CALL_CREATE, NONE, 0, NONE)},

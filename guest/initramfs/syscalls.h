@@ -11,6 +11,7 @@ typedef enum {
     CALL_TRUNCATE,   /* extra: the new size */
     CALL_FALLOCATE,  /* extra: the mode, then offset and length */
     CALL_ATTRIBUTES, /* changes the inode alone */
+    CALL_FLAGS,      /* the same, but its flags, which takes opening it to see */
     CALL_CREATE,     /* makes an inode and its name; extra: a link's target */
     CALL_NAME,       /* adds, removes or moves names */
     CALL_MMAP,

@@ -2,6 +2,7 @@
 
 #include "guest/initramfs/files.h"
 #include "guest/initramfs/live.h"
+#include "guest/initramfs/seen.h"
 
 #include <fcntl.h>
 #include <linux/fs.h>
@@ -87,7 +88,7 @@ static void report_bytes(const Tracee *tracee, const struct stat *stat, WireDirt
             files_report_change(path.text, stat, range, NULL);
             return;
         }
-        files_report_seen(stat, range.start + done, buffer, part);
+        seen_report(stat, range.start + done, buffer, part);
         done += part;
     }
 }
