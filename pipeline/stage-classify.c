@@ -87,7 +87,7 @@ static void add_caveat(json_t *result, const json_t *traced)
 }
 
 /* An older version confirmed fewer suspects, and what it stored is classified all the same. */
-static void add_unjudged(json_t *result, const json_t *classified, bool unconfirmed)
+static void add_unjudged(json_t *result, const json_t *classified, bool unconfirmed, int64_t left)
 {
     json_t *unjudged = json_array();
 
@@ -95,6 +95,12 @@ static void add_unjudged(json_t *result, const json_t *classified, bool unconfir
     if (unconfirmed) {
         json_array_append_new(unjudged, json_string("further suspects that this stored run did not "
                                                     "confirm; run 'powercut test' again"));
+    }
+    if (left) {
+        json_array_append_new(unjudged,
+                              json_sprintf("%d more different complaints, which no fresh guest "
+                                           "confirmed; --verbose shows their states",
+                                           (int)left));
     }
     json_object_set_new(result, "unjudged", unjudged);
 }
@@ -161,7 +167,7 @@ json_t *job_result(const Job *job, json_t *const *records, GError **error)
                                            : "pass");
     add_coverage(result, records);
     json_object_set_new(result, "command", command_of(job, json_object_get(result, "plan")));
-    add_unjudged(result, classified, unconfirmed);
+    add_unjudged(result, classified, unconfirmed, json_int(sorted, "left"));
     copy_member(result, classified, "properties");
     copy_member(result, classified, "outcomes");
     copy_member(result, classified, "before");

@@ -83,7 +83,7 @@ test_compare() {
     powercut 0 compare '=a,<b>.sh' thesis/mkdir --budget 20 --out out --json
     holds '.comparison | length == 10' stdout
     holds '.comparison[:5] | map({(.algorithm): .}) | add | .full.distinct == 10, .full.nominal == 22, .sequential.nominal == 5,
-        .random.nominal == 25, .auto.examined < 10, .auto.missed == 0, .auto.states == 3, .auto.until_last_state <= .auto.examined' stdout
+        .random.nominal == 25, (.auto.examined | . > 0 and . < 10), .auto.missed == 0, .auto.states == 3, .auto.until_last_state <= .auto.examined' stdout
     holds '.comparison[5:][] | select(.algorithm == "full") | .note | contains("640 distinct")' stdout
     says out/compare.csv "\"'=a,<b>\",ext4,"
     xmllint --noout out/compare.svg

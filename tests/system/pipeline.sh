@@ -6,7 +6,7 @@ test_mkdir_has_two_states() {
     cmp stdout out/result.json
     holds '.format == 1'
     holds 'one | .status == "pass", .findings == [], .exhaustive, (.states | length) == 2, .properties[]'
-    holds 'one | .images.distinct == 640, .images.examined < 16, [.states[].images] == [512, 128]'
+    holds 'one | .images.distinct == 640, (.images.examined | . > 0 and . < 16), [.states[].images] == [512, 128]'
     holds 'one | after | entry("/mydir") | .type == "dir", .size == 1024, .nlink == 2, .mode == "0755"'
     holds 'one | [after.diff[] | [.path, .change]] == [["/", "changed"], ["/mydir", "added"]]'
     holds 'one | .trace | .writes == 17, .flushes == 1, .hasty_flushes == []'

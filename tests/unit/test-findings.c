@@ -80,9 +80,22 @@ static void test_every_consequence(void)
     expect_last_wanted("consistent", NULL, "unattached inode 12", 5);
 }
 
+static void test_complaints_are_counted(void)
+{
+    g_autoptr(json_t) suspects = json_array();
+    g_autoptr(json_t) confirmations = json_array();
+
+    for (char word[] = "a"; *word < 'a' + 20; ++*word) {
+        json_array_append_new(suspects, suspect("check", word, word));
+    }
+    g_autoptr(json_t) sorted = expect_sorting(suspects, confirmations, 0, 0, 16);
+    g_assert_cmpint(json_int(sorted, "left"), ==, 4);
+}
+
 void add_finding_tests(void)
 {
     g_test_add_func("/findings/confirmation", test_confirmation);
     g_test_add_func("/findings/every-consequence", test_every_consequence);
+    g_test_add_func("/findings/complaints-are-counted", test_complaints_are_counted);
     g_test_add_func("/findings/same-breach-confirms", test_same_breach_confirms);
 }
