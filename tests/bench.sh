@@ -96,6 +96,16 @@ seconds() {
     jq -n "$EPOCHREALTIME - $start" >"$name.json"
 }
 
+# shellcheck disable=SC2016
+bench_syncs() {
+    local count
+    for count in 2000 8000; do
+        printf 'workload() { seq 0 %d | sed "s/.*/pwrite -q &k 1k\\nfdatasync/" | xfs_io -f log; }\n' $((count - 1)) >syncs.sh
+        seconds "syncs$count" "$powercut" run syncs.sh --budget 20 --torn none
+    done
+    ratio "time for 8,000 appends and syncs over 2,000" "at most 5" '$syncs8000 / $syncs2000'
+}
+
 # Findings are confirmed but not explained: that takes the same time either way, and hides the rest.
 # shellcheck disable=SC2016
 bench_tearing() {
@@ -146,6 +156,6 @@ bench_memory() {
     ratio "KiB of that page" '' "$(stat -c %s many-100000/report.html) / 1024"
 }
 
-for part in ${1:-examining pruning tearing scale campaigns memory}; do
+for part in ${1:-examining pruning tearing scale syncs campaigns memory}; do
     "bench_$part"
 done
