@@ -79,7 +79,7 @@ bool breach_ever_was(const Judgement *judgement, const GArray *changes, uint32_t
     if (first == 0 && !value) {
         return true;
     }
-    for (uint32_t i = first ? first - 1 : 0; i < end; i++) {
+    for (uint32_t i = first ? first - 1 : 0; changes && i < end; i++) {
         const json_t *was = g_array_index(changes, Change, i).value;
 
         if (value ? json_equal(was, value) : json_is_integer(was) && json_integer_value(was) == 0) {

@@ -317,7 +317,8 @@ json_t *classify(const Evidence *evidence, const json_t *examined)
             ? unjudged_list(evidence->history, profile,
                             promises_quirks(profile, limited ? TERMS_PROFILE : TERMS_ALL), durable)
             : NULL;
-    return json_pack("{so* so* so so sO so}", "unjudged", unjudged, "outcomes",
+    return json_pack("{ss* so* so* so so sO so}", "complaint",
+                     oracle ? evidence->history->complaint : NULL, "unjudged", unjudged, "outcomes",
                      outcomes_list(evidence->test, observations), "properties", classifier.holds,
                      "states", list_states(&classifier), "before", before_id, "suspects",
                      classifier.suspects);

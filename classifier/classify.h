@@ -17,9 +17,9 @@ typedef struct {
 bool classify_can_judge(const Evidence *evidence, Property property);
 
 /*
- * Returns "properties", "states", "before", "suspects", "unjudged" and, for a litmus test,
- * "outcomes". A suspect has "property", "consequence", "state", "path", "expected", "found" and the
- * "crash" that shows it. Those of one property come best first.
+ * Returns "properties", "states", "before", "suspects", "unjudged", the history's "complaint" and,
+ * for a litmus test, "outcomes". A suspect has "property", "consequence", "state", "path",
+ * "expected", "found" and the "crash" that shows it. Those of one property come best first.
  */
 json_t *classify(const Evidence *evidence, const json_t *examined);
 

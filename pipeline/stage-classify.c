@@ -143,6 +143,20 @@ static json_t *command_of(const Job *job, const json_t *plan)
                : json_sprintf("powercut run %s%s %s", *test == '-' ? "./" : "", test, rest);
 }
 
+/* Returns why a job that has no finding does not pass either, or NULL. */
+static json_t *reason_to_doubt(const Job *job, const json_t *classified, const json_t *sorted)
+{
+    if (json_array_size(json_object_get(sorted, "unstable"))) {
+        return json_sprintf("%s on %s is unstable: a fresh guest did not show what a used one did",
+                            job->test->name, job->profile->name);
+    }
+    return json_object_get(classified, "complaint")
+               ? json_sprintf("%s on %s: the kernel complained before any power cut: %s",
+                              job->test->name, job->profile->name,
+                              json_text(classified, "complaint"))
+               : NULL;
+}
+
 json_t *job_result(const Job *job, json_t *const *records, GError **error)
 {
     g_autoptr(json_t) classified = job_classify(job, records[STAGE_TEST], error);
@@ -153,8 +167,8 @@ json_t *job_result(const Job *job, json_t *const *records, GError **error)
     g_autoptr(json_t) sorted =
         findings_sort_out(json_object_get(classified, "suspects"),
                           json_object_get(records[STAGE_TEST], "confirmations"));
-    bool found = json_array_size(json_object_get(sorted, "findings")),
-         unstable = json_array_size(json_object_get(sorted, "unstable"));
+    bool found = json_array_size(json_object_get(sorted, "findings"));
+    g_autoptr(json_t) doubt = found ? NULL : reason_to_doubt(job, classified, sorted);
     bool unconfirmed = json_array_size(json_object_get(sorted, "wanted"));
     if (unconfirmed && (!found || json_flag(records[STAGE_TEST], "every_consequence"))) {
         fail_input(error, "%s: a finding has not been confirmed; run 'powercut test' again",
@@ -162,9 +176,9 @@ json_t *job_result(const Job *job, json_t *const *records, GError **error)
         return NULL;
     }
     json_t *result = result_new(job, json_object_get(records[STAGE_IMAGES], "plan"),
-                                found      ? "fail"
-                                : unstable ? "error"
-                                           : "pass");
+                                found   ? "fail"
+                                : doubt ? "error"
+                                        : "pass");
     add_coverage(result, records);
     json_object_set_new(result, "command", command_of(job, json_object_get(result, "plan")));
     add_unjudged(result, classified, unconfirmed, json_int(sorted, "left"));
@@ -177,14 +191,11 @@ json_t *job_result(const Job *job, json_t *const *records, GError **error)
     copy_member(result, sorted, "findings");
     copy_member(result, sorted, "unstable");
     json_object_set_new(result, "exit",
-                        json_integer(found      ? EXIT_FINDINGS
-                                     : unstable ? EXIT_TOOL
-                                                : EXIT_PASS));
-    if (unstable && !found) {
-        json_object_set_new(
-            result, "reason",
-            json_sprintf("%s on %s is unstable: a fresh guest did not show what a used one did",
-                         job->test->name, job->profile->name));
+                        json_integer(found   ? EXIT_FINDINGS
+                                     : doubt ? EXIT_TOOL
+                                             : EXIT_PASS));
+    if (doubt) {
+        json_object_set(result, "reason", doubt);
     }
     return result;
 }

@@ -78,11 +78,10 @@ static bool apply(const Question *question, const Deed *deed, size_t at)
     if (!after && bytes->marks[at] == MARK_SEEN) {
         return refuse(question, at, bytes->expected[at]);
     }
-    if (deed->kind == DEED_UNKNOWN || (deed->kind == DEED_NOTHING && !after) ||
-        (after && !deed->seen && !bytes->history->exact)) {
-        bytes->settled[at] = true;
-    } else if (deed->kind != DEED_NOTHING &&
-               (value == bytes->found[at] || (floor->loose && !value))) {
+    bool unknown = deed->kind == DEED_UNKNOWN || (deed->kind == DEED_NOTHING && !after) ||
+                   (after && !deed->seen && !bytes->history->exact);
+    if (unknown ||
+        (deed->kind != DEED_NOTHING && (value == bytes->found[at] || (floor->loose && !value)))) {
         bytes->settled[at] = true;
     } else if (!after) {
         return refuse(question, at, value);

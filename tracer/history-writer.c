@@ -284,9 +284,9 @@ const GArray *history_writer_lines(const HistoryWriter *writer)
     return writer->lines;
 }
 
-void history_writer_remark(HistoryWriter *writer, const char *text)
+void history_writer_complaint(HistoryWriter *writer, const char *line)
 {
-    emit(writer, json_pack("{ss}", "remark", text));
+    emit(writer, json_pack("{ss}", "complaint", line));
 }
 
 /* Holds the history to the live tree, and then takes in what the kernel changed by itself. */
@@ -308,7 +308,7 @@ static bool take_live_tree(HistoryWriter *writer, GError **error)
             "whether every change was recorded, since the live tree could not be read (%s: %s)",
             json_text(problem, "path"), json_text(problem, "found"));
 
-        history_writer_remark(writer, remark);
+        emit(writer, json_pack("{ss}", "remark", remark));
     }
     for (unsigned i = 0; i < writer->live_inodes->len; i++) {
         inodes_add_entry(writer->inodes, json_array_get(writer->live, i),

@@ -16,8 +16,8 @@ bool history_writer_take(void *writer, ReplyType type, const uint8_t *bytes, siz
 /* The test case's line for each mark c, y, s and l, in their order. */
 const GArray *history_writer_lines(const HistoryWriter *writer);
 
-/* Notes something that the results must say was not judged. */
-void history_writer_remark(HistoryWriter *writer, const char *text);
+/* Notes a line that the kernel logged while the workload ran. */
+void history_writer_complaint(HistoryWriter *writer, const char *line);
 
 /* Fails if the live tree was beyond a limit, or is not the one that the history ends in. */
 bool history_writer_finish(HistoryWriter *writer, GError **error);

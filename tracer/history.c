@@ -83,6 +83,7 @@ void history_free(History *history)
     g_array_unref(history->pauses);
     g_array_unref(history->namings);
     json_decref(history->remarks);
+    g_free(history->complaint);
     g_free(history);
 }
 
@@ -206,6 +207,10 @@ bool history_apply(History *history, json_t *event)
     }
     if (json_object_get(event, "from") && node) {
         return add_dirty(history, node, event);
+    }
+    if (json_object_get(event, "complaint") && !history->complaint) {
+        history->complaint = g_strdup(json_text(event, "complaint"));
+        return true;
     }
     if (json_is_string(json_object_get(event, "remark"))) {
         return json_array_append(history->remarks, json_object_get(event, "remark")) == 0;

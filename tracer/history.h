@@ -75,6 +75,7 @@ typedef struct {
     GArray *pauses;      /* the positions at which no call is half reported */
     GArray *namings;     /* Naming, of all names */
     json_t *remarks;     /* texts: what the recorder could not follow */
+    char *complaint;     /* of the kernel while the workload ran, or NULL */
     bool exact;          /* it tells what each change left, and the inodes' attributes */
     bool lacks_data;     /* the bytes of some write are unknown */
 } History;

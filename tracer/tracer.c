@@ -238,10 +238,7 @@ static bool record(const Tracer *tracer, Guest *guest, const TestCase *test, Bas
     }
     g_autofree char *complaint = actions_kernel_complaint(request, tracer->profile);
     if (complaint) {
-        g_autofree char *remark =
-            g_strdup_printf("what the kernel logged before any power cut: %s", complaint);
-
-        history_writer_remark(history, remark);
+        history_writer_complaint(history, complaint);
     }
     if (!history_writer_finish(history, error) ||
         !capture_trace(guest, history_writer_lines(history), trace_path, error)) {

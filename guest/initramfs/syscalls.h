@@ -35,8 +35,8 @@ typedef struct {
 } CallFile;
 
 typedef struct {
-    int number;
     const char *name;
+    int number;
     CallKind kind;
     CallFile file;
     int extra;

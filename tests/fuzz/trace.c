@@ -25,10 +25,15 @@ static void make_images(const Trace *trace, const char *model, uint64_t torn)
                                  : NULL;
 
     for (int i = 0; space && i < 2; i++) {
-        ImageSink sink = {take, goes_on, NULL, 0};
+        ImageSink sink = {.offer = take, .drain = goes_on};
 
         algorithm_find(i ? "full" : "random", NULL)
-            ->generate(&(Generation){space, &sink, MAX_IMAGES, 1, 2, GUARANTEE_NONE, 0}, NULL);
+            ->generate(&(Generation){.space = space,
+                                     .sink = &sink,
+                                     .budget = MAX_IMAGES,
+                                     .seed = 1,
+                                     .permutations = 2},
+                       NULL);
     }
 }
 

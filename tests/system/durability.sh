@@ -49,5 +49,7 @@ test_complaints_of_the_kernel() {
     powercut 1 run flagged.sh --fs ext4,deaf.profile --crash-points checkpoints --no-explain --out out
     holds 'of("flagged"; "ext4") | found == ["kernel_clean"], (.findings[0].found | contains("mounting fs with errors"))'
     holds 'of("flagged"; "deaf").status == "pass"'
-    says stdout 'Not judged: what the kernel logged before any power cut: EXT4-fs error (device nvme0n1)'
+    printf 'workload() { echo "EXT4-fs error (device nvme0n1): no image shows this" >/dev/kmsg; }\n' >early.sh
+    powercut 3 run early.sh
+    says stderr 'the kernel complained before any power cut: EXT4-fs error (device nvme0n1): no image'
 }
