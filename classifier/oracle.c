@@ -86,7 +86,8 @@ static bool is_former_file(const Matching *matching, const Name *name, GPtrArray
 
         if (node && !g_ptr_array_find(nodes, node, NULL)) {
             breach_check_inode(&matching->judgement, node, entry, found);
-            if (json_array_size(found) == 0) {
+            /* Its link count may have been promised to be 0. */
+            if (json_array_size(found) == !!consequence_find(found, "durable/nlink")) {
                 return true;
             }
         }
