@@ -60,7 +60,7 @@ test_bugs_of_syncing_without_a_journal() {
 
 test_bugs_of_overwrites_and_directories() {
     verdicts "fail fail fail fail" found/f2fs-overwrite-unordered --fs f2fs --no-explain
-    verdicts "fail fail fail fail" found/btrfs-dirsync-ignored --fs btrfs --no-explain
+    verdicts "fail fail fail fail" found/btrfs-{dirsync-ignored,exchange-loses-file} --fs btrfs --no-explain
 }
 
 # The build is kept in the cache, so only the first time is slow.
