@@ -290,6 +290,7 @@ void breach_check_inode(const Judgement *judgement, const Node *node, const json
                         json_t *breaches)
 {
     Check check = {judgement, node, entry, breaches, NULL};
+    size_t before = json_array_size(breaches);
 
     if (!check_fixed(&check)) {
         return;
@@ -298,8 +299,9 @@ void breach_check_inode(const Judgement *judgement, const Node *node, const json
         data_check(judgement, node, entry, breaches);
     }
     for (Facet facet = 0; facet < FACET_COUNT; facet++) {
-        if ((check.promise =
-                 promise_of_facet(judgement->promises, node, facet, judgement->passed))) {
+        check.promise = promise_of_facet(judgement->promises, node, facet, judgement->passed);
+        /* An inode that has lost a change has lost its time too, which is no news. */
+        if (check.promise && (facet != FACET_TIMES || json_array_size(breaches) == before)) {
             check_facet(&check, facet, json_text(entry, "type"));
         }
     }

@@ -51,7 +51,8 @@ static void check_reach(const File *file, json_t *breaches)
     }
 }
 
-static void check_size(const File *file, json_t *breaches)
+/* Returns how many of its bytes are worth judging: those beyond a wrong size say nothing more. */
+static uint64_t check_size(const File *file, json_t *breaches)
 {
     const Judgement *judgement = file->judgement;
     Bounds size = breach_bounds(judgement, file->node, "size", file->whole, false);
@@ -64,7 +65,9 @@ static void check_size(const File *file, json_t *breaches)
         add_size_breach(file, size.high, NULL, breaches);
     } else {
         check_reach(file, breaches);
+        return (uint64_t)found;
     }
+    return (uint64_t)MIN(found, size.high);
 }
 
 /* Gives @promise the bytes from @start to @end that are still @open. */
@@ -93,10 +96,10 @@ static int compare_floors(gconstpointer a, gconstpointer b)
     return ((const Floor *)a)->start < ((const Floor *)b)->start ? -1 : 1;
 }
 
-static void check_content(const File *file, json_t *breaches)
+static void check_content(const File *file, uint64_t size, json_t *breaches)
 {
     const Judgement *judgement = file->judgement;
-    g_autoptr(GArray) open = intervals_new(0, (uint64_t)json_int(file->entry, "size"));
+    g_autoptr(GArray) open = intervals_new(0, size);
     g_autoptr(GArray) floors = g_array_new(FALSE, FALSE, sizeof(Floor));
     Misfit misfit;
 
@@ -142,8 +145,8 @@ void data_check(const Judgement *judgement, const Node *node, const json_t *entr
                        : 0,
                  count_up_to(ranges, judgement->passed)};
 
-    check_size(&file, breaches);
+    uint64_t size = check_size(&file, breaches);
     if (json_object_get(entry, "content") && !has_given_up_its_blocks(judgement, node)) {
-        check_content(&file, breaches);
+        check_content(&file, size, breaches);
     }
 }

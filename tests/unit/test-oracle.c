@@ -126,6 +126,10 @@ static const Case cases[] = {
     {"deleted-comes-back", "fsync_file=deletion",
      UNLINK POINT("fsync", 3, "/a (deleted)") CREATE(4, 1, "a") STEP, D OLD,
      "/a: the file that had this name before", false},
+    {"only-the-size", "",
+     SET(3, "'size':0,'mtime':'workload'") "{'node':3,'from':0,'to':9,'by':'truncation'}," POINT(
+         "sync", 0, ""),
+     D OLD, "/a: size 4", false},
     {"replace-vanishes", "", REPLACE, D, "/a: absent", false},
     {"replace-split", "quirks=split_replace", REPLACE, D, NULL, false},
     {"link-posix", "", LINK POINT("fsync", 3, "/a"), D OLD, NULL, false},
@@ -291,6 +295,7 @@ static void test_case(gconstpointer data)
         first ? g_strjoin(": ", json_text(first, "path"), json_text(first, "found"), NULL) : NULL;
 
     g_assert_cmpstr(found, ==, test->breach);
+    g_assert_true(!g_str_has_prefix(test->name, "only-") || json_array_size(breaches) == 1);
     g_assert_true(!first || g_str_equal(consequence_of(first), json_text(first, "consequence")));
 }
 
