@@ -48,19 +48,32 @@ char *initramfs_find_program(const Profile *profile, const char *name, GError **
     return NULL;
 }
 
+static bool add_library(Cpio *cpio, const char *library, GError **error)
+{
+    g_autofree char *path = g_canonicalize_filename(library, NULL);
+    g_autofree char *name = g_path_get_basename(path);
+    g_autofree char *standard = g_build_filename("/usr/lib", name, NULL);
+    g_autofree char *folder = g_path_get_dirname(library);
+    g_autofree char *unwinder = g_build_filename(folder, "libgcc_s.so.1", NULL);
+
+    if (!cpio_add_host(cpio, path, library, error)) {
+        return false;
+    }
+    cpio_add_link(cpio, standard, path); /* the guest has no ld.so.cache */
+
+    /* glibc loads that to cancel a thread, as a FUSE server does at its end, or else aborts. */
+    return !g_str_equal(name, "libc.so.6") || !g_file_test(unwinder, G_FILE_TEST_EXISTS) ||
+           add_library(cpio, unwinder, error);
+}
+
 static bool add_libraries(Cpio *cpio, const char *program, GError **error)
 {
     g_auto(GStrv) libraries = libraries_of(program, error);
 
     for (char **library = libraries; libraries && *library; library++) {
-        g_autofree char *path = g_canonicalize_filename(*library, NULL);
-        g_autofree char *name = g_path_get_basename(path);
-        g_autofree char *standard = g_build_filename("/usr/lib", name, NULL);
-
-        if (!cpio_add_host(cpio, path, *library, error)) {
+        if (!add_library(cpio, *library, error)) {
             return false;
         }
-        cpio_add_link(cpio, standard, path); /* the guest has no ld.so.cache */
     }
     return libraries != NULL;
 }

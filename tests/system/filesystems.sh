@@ -7,6 +7,12 @@ test_repairing_profiles() {
     holds '.results[] | .exhaustive, .properties.consistent, any(.states[] | entry_if_any("/myfile"); .text == "hello\nworld\n")'
 }
 
+# It cancels its threads before it writes its cache, which takes a library that it does not name.
+test_a_fuse_server_can_end() {
+    printf 'setup() { echo a >f; mkdir d; }\nworkload() { [ -e /usr/lib/libgcc_s.so.1 ]; mv f d/; }\n' >kept.sh
+    powercut 0 trace kept.sh --fs fuse2fs --out out
+}
+
 # An fsck that cannot fail would make `consistent` a silent miss.
 test_each_fsck_can_complain() {
     printf 'workload() { :; }\n' >nothing.sh
