@@ -8,7 +8,7 @@ repair = e2fsck -fy {device}
 repair_ok = 0, 1, 2, 3
 salvage = /lost+found/*
 
-# Nothing orders its writes, and e2fsck drops an entry whose inode was not written. sync sends its
+# Nothing orders its writes, and e2fsck drops an entry whose inode was not written. sync may send its
 # flush before it writes the metadata (ext4_sync_fs(), ksys_sync()): see found/sync-leaves-metadata.
 quirks = unordered, stale_data, separate_inodes, unflushed_sync
 promises = mountable, consistent, writeable, kernel_clean, durable

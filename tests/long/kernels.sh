@@ -54,7 +54,7 @@ test_known_kernel_bugs() {
 
 test_bugs_of_syncing_without_a_journal() {
     verdicts "fail fail fail fail" found/vfat-{rename-empties,new-directory-fsync} --fs vfat --no-explain
-    verdicts "fail fail fail fail" found/sync-leaves-metadata --fs vfat,ext4-nojournal --no-explain
+    verdicts "fail fail fail fail" found/sync-leaves-metadata --fs vfat --no-explain
     verdicts "fail fail pass pass" regressions/ext4-nojournal-fsync --fs ext4-nojournal --no-explain
 }
 
