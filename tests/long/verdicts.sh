@@ -53,8 +53,9 @@ EOF
 test_a_campaign_on_vfat_finds_its_bugs() {
     powercut 1 campaign --fs vfat --length 1 --no-explain --out hunt
     says stdout 'vfat | mkdir creat fsync | durable/missing'
-    says stdout 'rename fsync | durable/'
     says stdout 'Not judged: on vfat, what only sync'
+    powercut 1 campaign --fs vfat --length 2 --operations write,rename --files foo,bar --ranges append --no-explain --out renames
+    says stdout 'rename fsync | durable/'
 }
 
 # The second snapshot gets the device number of the first, and so its files get the same keys.
