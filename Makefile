@@ -1,6 +1,6 @@
 # `make` builds build/bin/powercut with its QEMU and its default kernel. README.md lists the targets.
 
-MODULES := common workloads vm tracer imagegen tester classifier report pipeline campaign
+MODULES := common model formats workloads kernels vm tracer imagegen tester classifier explainer pipeline campaign report
 LIBRARIES := glib-2.0 jansson libxxhash libarchive libkmod sqlite3 blkid
 
 CFLAGS ?= -O2 -g

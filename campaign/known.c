@@ -3,8 +3,8 @@
 #include "classifier/consequence.h"
 #include "common/durable.h"
 #include "common/text.h"
+#include "model/workload.h"
 #include "workloads/bounds.h"
-#include "workloads/workload.h"
 
 #include <fnmatch.h>
 #include <sys/stat.h>

@@ -1,7 +1,8 @@
 #include "campaign/minimise.h"
 
 #include "classifier/consequence.h"
-#include "workloads/jlang.h"
+#include "formats/jlang.h"
+#include "formats/testcase-file.h"
 #include "workloads/simulation.h"
 
 #define MAX_REMEMBERED 20000

@@ -4,6 +4,7 @@
 #include "classifier/consequence.h"
 #include "classifier/findings.h"
 #include "common/file.h"
+#include "formats/testcase-file.h"
 #include "workloads/scripts.h"
 #include "workloads/simulation.h"
 

@@ -2,8 +2,8 @@
 #pragma once
 
 #include "common/json.h"
+#include "formats/jlang.h"
 #include "pipeline/targets.h"
-#include "workloads/jlang.h"
 
 typedef struct Source Source;
 

@@ -1,6 +1,7 @@
 #include "campaign/trial.h"
 
 #include "common/file.h"
+#include "formats/testcase-file.h"
 #include "pipeline/stages.h"
 #include "workloads/discover.h"
 

@@ -5,7 +5,7 @@
 #pragma once
 
 #include "classifier/promises.h"
-#include "tracer/bytes.h"
+#include "model/bytes.h"
 
 /* One judgement: of a crash after @passed checkpoints, whose writes know the workload up to
  * @ceiling. */

@@ -3,7 +3,7 @@
 #pragma once
 
 #include "classifier/oracle.h"
-#include "workloads/testcase.h"
+#include "model/testcase.h"
 
 typedef struct {
     const History *history; /* NULL if the trace is from a log */

@@ -1,6 +1,6 @@
 #include "classifier/consequence.h"
 
-#include "common/property.h"
+#include "model/property.h"
 
 static const char *const of_durable[] = {
     "durable/missing",    "durable/extra",   "durable/lost",    "durable/size",

@@ -2,7 +2,7 @@
 #pragma once
 
 #include "common/json.h"
-#include "tracer/contents.h"
+#include "model/contents.h"
 
 /*
  * Returns an object for each path that differs, with "path" and "change": "added", "removed", or

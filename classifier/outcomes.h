@@ -2,7 +2,7 @@
 #pragma once
 
 #include "common/json.h"
-#include "workloads/testcase.h"
+#include "model/testcase.h"
 
 /* Lists each that is allowed or was seen, with "outcome", "allowed", "seen" and "images"; or NULL.
  */

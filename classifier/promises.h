@@ -1,8 +1,8 @@
 /* What each checkpoint of a workload made durable, by the rules of a profile. */
 #pragma once
 
-#include "tracer/history.h"
-#include "workloads/profile.h"
+#include "model/history.h"
+#include "model/profile.h"
 
 /* The parts of an inode that can be promised apart from each other. */
 typedef enum {

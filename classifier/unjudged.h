@@ -1,8 +1,8 @@
 /* What a verdict does not cover. */
 #pragma once
 
-#include "tracer/history.h"
-#include "workloads/profile.h"
+#include "model/history.h"
+#include "model/profile.h"
 
 /*
  * Returns texts that complete "Not judged: ". @quirks are those under which findings are made, and

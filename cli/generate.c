@@ -1,9 +1,9 @@
 #include "cli/command.h"
 #include "cli/output.h"
 #include "common/batch.h"
+#include "formats/jlang.h"
 #include "pipeline/targets.h"
 #include "workloads/generator.h"
-#include "workloads/jlang.h"
 #include "workloads/scripts.h"
 
 #include <math.h>

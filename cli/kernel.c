@@ -1,8 +1,8 @@
 #include "cli/command.h"
 #include "cli/output.h"
 #include "common/text.h"
-#include "vm/debian.h"
-#include "vm/kernel-build.h"
+#include "kernels/debian.h"
+#include "kernels/kernel-build.h"
 
 static bool fetch(char **names, const json_t *options, GError **error)
 {

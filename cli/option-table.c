@@ -1,8 +1,8 @@
 #include "cli/option-table.h"
 
-#include "workloads/profile.h"
+#include "model/profile.h"
 
-#include "workloads/testcase.h"
+#include "model/testcase.h"
 
 const Option option_table[] = {
     {"fs", OPTIONS_TARGET, LIST, "PROFILE,...", "Shipped profiles or files (ext4)", 0, 0},

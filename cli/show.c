@@ -1,6 +1,7 @@
 #include "cli/command.h"
 #include "cli/output.h"
 #include "cli/stages.h"
+#include "formats/trace-file.h"
 #include "report/trace-text.h"
 
 /* Adds to @traces, or to @page if that is NULL. */

@@ -6,19 +6,6 @@
 
 #define MAX_ALGORITHMS 32
 
-const GuaranteeInfo guarantees[GUARANTEE_COUNT] = {
-    [GUARANTEE_NONE] = {"none", "a sample, with no guarantee"},
-    [GUARANTEE_PREFIXES] = {"prefixes", "every prefix of the writes"},
-    [GUARANTEE_EACH_DROPPED] = {"each-dropped", "every prefix, and every single write dropped"},
-    [GUARANTEE_EACH_ALONE] = {"each-alone",
-                              "every prefix, and every single write dropped or alone"},
-    [GUARANTEE_PAIRS] = {"pairs", "every prefix, every single write dropped or alone, and every "
-                                  "combination of any 2 writes"},
-    [GUARANTEE_TRIPLES] = {"triples", "every prefix, every single write dropped or alone, and "
-                                      "every combination of any 3 writes"},
-    [GUARANTEE_EXHAUSTIVE] = {"exhaustive", "every image"},
-};
-
 static const Algorithm *algorithms[MAX_ALGORITHMS];
 static const char *names[MAX_ALGORITHMS + 1];
 
@@ -47,11 +34,11 @@ const char *const *algorithm_names(void)
     return names;
 }
 
-bool generation_reach(Generation *generation, Guarantee guarantee)
+bool generation_reach(Generation *generation, Coverage coverage)
 {
     bool held = generation->sink->drain(generation->sink);
 
-    generation->guarantee = held ? guarantee : generation->guarantee;
+    generation->coverage = held ? coverage : generation->coverage;
     return held;
 }
 

@@ -2,24 +2,7 @@
 #pragma once
 
 #include "imagegen/image.h"
-
-/* What is certain to have been covered. Each includes those before it. */
-typedef enum {
-    GUARANTEE_NONE,
-    GUARANTEE_PREFIXES,
-    GUARANTEE_EACH_DROPPED,
-    GUARANTEE_EACH_ALONE,
-    GUARANTEE_PAIRS,
-    GUARANTEE_TRIPLES,
-    GUARANTEE_EXHAUSTIVE,
-    GUARANTEE_COUNT
-} Guarantee;
-
-typedef struct {
-    const char *name, *covers;
-} GuaranteeInfo;
-
-extern const GuaranteeInfo guarantees[GUARANTEE_COUNT];
+#include "model/coverage.h"
 
 /* Each function returns false, or NULL, once the budget is spent or the run has failed. */
 typedef struct ImageSink ImageSink;
@@ -51,7 +34,7 @@ typedef struct {
     void *interlude_data;
 
     /* for the algorithm to set */
-    Guarantee guarantee;
+    Coverage coverage;
     double nominal; /* the thesis' count for it, duplicates included; 0 if it has none */
 } Generation;
 
@@ -86,8 +69,8 @@ const Algorithm *algorithm_find(const char *name, GError **error);
 /* The names of all, sorted, and ending in NULL. */
 const char *const *algorithm_names(void);
 
-/* Waits for the images so far and, if the budget held, notes that they give @guarantee. */
-bool generation_reach(Generation *generation, Guarantee guarantee);
+/* Waits for the images so far and, if the budget held, notes that they give @coverage. */
+bool generation_reach(Generation *generation, Coverage coverage);
 
 GRand *generation_random(const Generation *generation);
 

@@ -1,5 +1,5 @@
 /*
- * auto: exhaustive wherever that fits the budget after pruning, and beyond it a stated guarantee.
+ * auto: exhaustive wherever that fits the budget after pruning, and beyond it a stated coverage.
  * The samples come first, except on a long trace. That wastes nothing: each one that needs an
  * examination belongs to a class of images that exhaustive coverage would have to examine too.
  */

@@ -10,7 +10,7 @@ static bool generate(Generation *generation, GError **error)
     }
     generation->nominal = nominal_orders(generation->space, NULL);
     if (census_offer(census, generation->sink)) {
-        generation_reach(generation, GUARANTEE_EXHAUSTIVE);
+        generation_reach(generation, COVERAGE_EXHAUSTIVE);
     }
     return true;
 }

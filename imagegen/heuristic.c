@@ -32,7 +32,7 @@ static bool generate(Generation *generation, GError **error)
         return census_fail_budget(generation, pinned, error);
     }
     if (census_offer(census, generation->sink)) {
-        generation_reach(generation, any_pinned ? GUARANTEE_NONE : GUARANTEE_EXHAUSTIVE);
+        generation_reach(generation, any_pinned ? COVERAGE_NONE : COVERAGE_EXHAUSTIVE);
     }
     return true;
 }

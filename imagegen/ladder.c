@@ -112,9 +112,9 @@ static void sample_randomly(const Generation *generation)
 void ladder_climb(Generation *generation)
 {
     static bool (*const samplers[])(const Generation *) = {
-        [GUARANTEE_PREFIXES] = sample_prefixes,     [GUARANTEE_EACH_DROPPED] = sample_each_dropped,
-        [GUARANTEE_EACH_ALONE] = sample_each_alone, [GUARANTEE_PAIRS] = sample_pairs,
-        [GUARANTEE_TRIPLES] = sample_triples,
+        [COVERAGE_PREFIXES] = sample_prefixes,     [COVERAGE_EACH_DROPPED] = sample_each_dropped,
+        [COVERAGE_EACH_ALONE] = sample_each_alone, [COVERAGE_PAIRS] = sample_pairs,
+        [COVERAGE_TRIPLES] = sample_triples,
     };
     uint64_t samples = MAX(SAMPLES_PER_EXAMINATION * generation->budget,
                            SAMPLED_UNITS / (generation->space->units->len + 1));
@@ -123,13 +123,13 @@ void ladder_climb(Generation *generation)
     bool ok = true;
 
     rationed.sink = &ration.sink;
-    for (Guarantee next = GUARANTEE_PREFIXES; ok && next <= GUARANTEE_TRIPLES; next++) {
+    for (Coverage next = COVERAGE_PREFIXES; ok && next <= COVERAGE_TRIPLES; next++) {
         ok = samplers[next](&rationed) && generation_reach(&rationed, next);
     }
     if (ok) {
         sample_randomly(&rationed);
     }
-    generation->guarantee = rationed.guarantee;
+    generation->coverage = rationed.coverage;
 }
 
 /* Most of a long trace is often data that nothing points to yet, and a few regions cover it all. */
@@ -147,6 +147,6 @@ void ladder_finish(Generation *generation, Census *census)
 
     if (sink->drain(sink) &&
         (census ? census_offer(census, sink) : region_cover(generation->space, sink))) {
-        generation_reach(generation, GUARANTEE_EXHAUSTIVE);
+        generation_reach(generation, COVERAGE_EXHAUSTIVE);
     }
 }

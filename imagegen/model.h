@@ -1,7 +1,7 @@
 /* A device model: what a drive may do with the writes of a trace. docs/model.md defines each. */
 #pragma once
 
-#include "tracer/trace.h"
+#include "model/trace.h"
 
 typedef struct {
     const char *name;

@@ -1,4 +1,4 @@
-/* Families of images, each of which gives a guarantee. Each returns false once the sink refuses. */
+/* Families of images, each of which gives a coverage. Each returns false once the sink refuses. */
 #pragma once
 
 #include "imagegen/algorithm.h"

@@ -5,7 +5,7 @@ static bool generate(Generation *generation, GError **error G_GNUC_UNUSED)
 {
     generation->nominal = nominal_writes(generation->space);
     if (sample_prefixes(generation)) {
-        generation_reach(generation, GUARANTEE_PREFIXES);
+        generation_reach(generation, COVERAGE_PREFIXES);
     }
     return true;
 }

@@ -152,11 +152,11 @@ static void end_pass(Tearing *tearing, const Generation *pass)
 {
     pass->sink->drain(pass->sink);
     tearing->examined = pass->sink->examined;
-    tearing->hand->close(pass->sink, pass->guarantee == GUARANTEE_EXHAUSTIVE);
+    tearing->hand->close(pass->sink, pass->coverage == COVERAGE_EXHAUSTIVE);
 }
 
 /* An algorithm that refuses so many images gives way to the ladder. */
-static Guarantee tear_structure(Tearing *tearing, const Space *space, uint64_t limit)
+static Coverage tear_structure(Tearing *tearing, const Space *space, uint64_t limit)
 {
     Generation pass = begin_pass(tearing, space);
     g_autoptr(GError) problem = NULL;
@@ -168,7 +168,7 @@ static Guarantee tear_structure(Tearing *tearing, const Space *space, uint64_t l
         tearing->error = g_steal_pointer(&problem);
     }
     end_pass(tearing, &pass);
-    return pass.guarantee;
+    return pass.coverage;
 }
 
 /* Tries to cover every image. It may examine up to @limit only if tearing has added few. */
@@ -187,18 +187,18 @@ static void finish(const Tearing *tearing, Generation *pass, uint64_t limit)
  * Data that no recovery looks at while it can be torn is covered by the classes that are known.
  * Other data doubles the states with each block, so it is sampled.
  */
-static Guarantee tear_data(Tearing *tearing, const Space *space, const bool *data)
+static Coverage tear_data(Tearing *tearing, const Space *space, const bool *data)
 {
     uint64_t limit =
         MIN(tearing->limit, tearing->examined + MAX(tearing->whole->budget / DATA_PART, MIN_EXTRA));
     bool may_finish = tearing->algorithm->uses == USES_PRUNING &&
-                      tearing->tears->structure == GUARANTEE_EXHAUSTIVE;
+                      tearing->tears->structure == COVERAGE_EXHAUSTIVE;
     Generation pass = begin_pass(tearing, space);
 
     if (may_finish) {
         finish(tearing, &pass, 0);
     }
-    tearing->tears->data_sampled = pass.guarantee == GUARANTEE_EXHAUSTIVE;
+    tearing->tears->data_sampled = pass.coverage == COVERAGE_EXHAUSTIVE;
     if (!tearing->tears->data_sampled) {
         allow(tearing, &pass, limit);
         tearing->tears->data_sampled = sample_tears(&pass, data) && pass.sink->drain(pass.sink);
@@ -207,7 +207,7 @@ static Guarantee tear_data(Tearing *tearing, const Space *space, const bool *dat
         }
     }
     end_pass(tearing, &pass);
-    return pass.guarantee;
+    return pass.coverage;
 }
 
 /* An algorithm that examines every image does so for the torn ones too, if the budget lets it. */
@@ -215,7 +215,7 @@ static bool tear_everything(Tearing *tearing)
 {
     const Generation *whole = tearing->whole;
     g_autoptr(Space) space =
-        tearing->algorithm->uses != USES_PRUNING && whole->guarantee == GUARANTEE_EXHAUSTIVE
+        tearing->algorithm->uses != USES_PRUNING && whole->coverage == COVERAGE_EXHAUSTIVE
             ? (Space *)tearing_finest(whole->space)
             : NULL;
     g_autoptr(Census) census = space ? census_take(space, NULL, whole->budget) : NULL;
@@ -226,7 +226,7 @@ static bool tear_everything(Tearing *tearing)
         allow(tearing, &pass, whole->budget);
         ladder_finish(&pass, census);
         end_pass(tearing, &pass);
-        tearing->tears->guarantee = tearing->tears->structure = pass.guarantee;
+        tearing->tears->coverage = tearing->tears->structure = pass.coverage;
     }
     return census != NULL;
 }
@@ -246,14 +246,14 @@ static void tear_in_turn(Tearing *tearing, bool *cut, const bool *data)
 
         tears->structure = tear_structure(tearing, coarse, tearing->limit - kept);
     }
-    tears->guarantee = has_data ? GUARANTEE_NONE : tears->structure;
+    tears->coverage = has_data ? COVERAGE_NONE : tears->structure;
     if (has_data && !tearing->error) {
         for (uint32_t id = 1; id <= whole->units->len; id++) {
             cut[id] |= data[id];
         }
         g_autoptr(Space) fine = tearing_space(whole, cut, &tearing->error);
         tearing->coarser = census_estimate(coarse, NULL);
-        tears->guarantee = fine ? tear_data(tearing, fine, data) : GUARANTEE_NONE;
+        tears->coverage = fine ? tear_data(tearing, fine, data) : COVERAGE_NONE;
     }
 }
 
@@ -269,8 +269,8 @@ static void tear(void *context)
     tearing->done = true;
     tearing->limit = MIN(whole->budget, 2 * before + MAX(whole->budget / BUDGET_PART, MIN_EXTRA));
     tears->writes = count_set(whole->space, cut);
-    tears->structure = whole->guarantee;
-    tears->guarantee = tears->writes ? GUARANTEE_NONE : whole->guarantee;
+    tears->structure = whole->coverage;
+    tears->coverage = tears->writes ? COVERAGE_NONE : whole->coverage;
     if (!tears->writes || !tearing->hand->keep_file_data(tearing->hand, data, &tearing->error)) {
         return;
     }
@@ -278,13 +278,13 @@ static void tear(void *context)
     for (uint32_t id = 1; id <= whole->space->units->len; id++) {
         cut[id] &= !data[id];
     }
-    if (before == whole->budget && whole->guarantee != GUARANTEE_EXHAUSTIVE) {
-        tears->structure = GUARANTEE_NONE;
+    if (before == whole->budget && whole->coverage != COVERAGE_EXHAUSTIVE) {
+        tears->structure = COVERAGE_NONE;
     } else if (!tear_everything(tearing)) {
         tears->too_large = make_fit(whole->space, cut, &room);
         tears->too_large += make_fit(whole->space, data, &room);
         tear_in_turn(tearing, cut, data);
-        tears->guarantee = tears->too_large ? GUARANTEE_NONE : tears->guarantee;
+        tears->coverage = tears->too_large ? COVERAGE_NONE : tears->coverage;
     }
     tears->examined = tearing->examined - before;
 }
@@ -304,11 +304,11 @@ bool tearing_run(Stagehand *hand, const Algorithm *algorithm, Generation *whole,
     if (ok && !tearing.done) {
         tear(&tearing);
     }
-    hand->close(g_steal_pointer(&whole->sink), whole->guarantee == GUARANTEE_EXHAUSTIVE);
+    hand->close(g_steal_pointer(&whole->sink), whole->coverage == COVERAGE_EXHAUSTIVE);
     whole->interlude = NULL;
     whole->interlude_data = NULL;
     if (!tears->writes) {
-        tears->guarantee = tears->structure = whole->guarantee;
+        tears->coverage = tears->structure = whole->coverage;
     }
     if (tearing.error) {
         g_propagate_error(ok ? error : NULL, tearing.error);

@@ -22,17 +22,6 @@ struct Stagehand {
     bool (*keep_file_data)(Stagehand *hand, bool *writes, GError **error);
 };
 
-/* What became of torn writes. */
-typedef struct {
-    uint64_t examined;
-    uint32_t writes;     /* how many a crash can tear */
-    uint32_t file_data;  /* of those, how many hold only file data */
-    uint32_t too_large;  /* and how many were left whole, since there are too many blocks */
-    Guarantee guarantee; /* over the blocks of all of them */
-    Guarantee structure; /* over the blocks of the others, while file data lands whole */
-    bool data_sampled;   /* all images of sample_tears() are covered */
-} Tears;
-
 /* Runs @algorithm on @whole, and then on torn writes if its space has blocks for later. */
 bool tearing_run(Stagehand *hand, const Algorithm *algorithm, Generation *whole, Tears *tears,
                  GError **error);

@@ -2,8 +2,8 @@
 #pragma once
 
 #include "imagegen/space.h"
-#include "vm/base.h"
-#include "workloads/profile.h"
+#include "model/base.h"
+#include "model/profile.h"
 
 /*
  * They have the profile's size, unless the drive's sectors or the blocks that the superblock states

@@ -1,8 +1,8 @@
 #include "pipeline/doctor.h"
 
+#include "formats/profile-file.h"
 #include "pipeline/pipeline.h"
 #include "vm/initramfs.h"
-#include "workloads/profile-file.h"
 
 /* Takes @detail, which is used if there is no @error. Returns whether the check passed. */
 static bool add_check(json_t *checks, const char *name, bool needed, char *detail,

@@ -1,7 +1,7 @@
 #include "pipeline/export.h"
 
 #include "common/staged.h"
-#include "tracer/log-writes.h"
+#include "formats/log-writes.h"
 
 typedef struct {
     const Job *job;

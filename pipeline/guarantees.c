@@ -25,11 +25,11 @@ static Verdict verdict_of_job(const Job *job, const json_t *result)
     return g_str_equal(status, "skip") ? SKIPPED : g_str_equal(status, "error") ? UNKNOWN : YES;
 }
 
-static Guarantee coverage_of(const json_t *object, const char *key)
+static Coverage coverage_of(const json_t *object, const char *key)
 {
-    Guarantee coverage = GUARANTEE_EXHAUSTIVE;
+    Coverage coverage = COVERAGE_EXHAUSTIVE;
 
-    while (coverage && !g_str_equal(guarantees[coverage].name, json_text(object, key))) {
+    while (coverage && !g_str_equal(coverage_names[coverage], json_text(object, key))) {
         coverage--;
     }
     return coverage;
@@ -45,7 +45,7 @@ static void add_result(json_t *cell, Verdict verdict, const json_t *result)
     if (verdict > so_far || !json_object_get(cell, "verdict")) {
         json_object_update_new(cell, json_pack("{ss s[] si ss}", "verdict", verdicts[verdict],
                                                "tests", "images", 0, "covered",
-                                               guarantees[GUARANTEE_EXHAUSTIVE].name));
+                                               coverage_names[COVERAGE_EXHAUSTIVE]));
     }
     if (verdict >= so_far) {
         json_array_append_new(json_object_get(cell, "tests"),
@@ -53,11 +53,9 @@ static void add_result(json_t *cell, Verdict verdict, const json_t *result)
         json_object_set_new(cell, "images",
                             json_count(json_number(cell, "images") +
                                        json_number(json_object_get(result, "images"), "distinct")));
-        json_object_set_new(
-            cell, "covered",
-            json_string(
-                guarantees[MIN(coverage_of(cell, "covered"), coverage_of(result, "guarantee"))]
-                    .name));
+        json_object_set_new(cell, "covered",
+                            json_string(coverage_names[MIN(coverage_of(cell, "covered"),
+                                                           coverage_of(result, "guarantee"))]));
     }
 }
 

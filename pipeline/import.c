@@ -2,8 +2,9 @@
 
 #include "common/file.h"
 #include "common/text.h"
+#include "formats/log-order.h"
+#include "formats/testcase-file.h"
 #include "pipeline/stages.h"
-#include "tracer/log-order.h"
 #include "workloads/discover.h"
 
 #include <fcntl.h>

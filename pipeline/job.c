@@ -1,4 +1,5 @@
 #include "pipeline/job.h"
+#include "formats/testcase-file.h"
 
 #include <unistd.h>
 

@@ -3,8 +3,8 @@
 #pragma once
 
 #include "common/json.h"
-#include "workloads/profile.h"
-#include "workloads/testcase.h"
+#include "model/profile.h"
+#include "model/testcase.h"
 
 /*
  * What "tearing" says of "torn", in options and plans. What an older version stored lacks it: there

@@ -9,9 +9,10 @@
 #include "common/paths.h"
 #include "common/process.h"
 #include "common/staged.h"
+#include "formats/testcase-file.h"
+#include "kernels/unpack.h"
 #include "pipeline/targets.h"
 #include "vm/appliance.h"
-#include "vm/unpack.h"
 
 #include <fcntl.h>
 #include <inttypes.h>

@@ -1,6 +1,7 @@
 #include "pipeline/plan.h"
 
 #include "common/text.h"
+#include "formats/trace-file.h"
 #include "imagegen/image-text.h"
 #include "imagegen/tearing.h"
 #include "pipeline/blocks.h"

@@ -3,8 +3,8 @@
 #pragma once
 
 #include "imagegen/algorithm.h"
+#include "model/base.h"
 #include "pipeline/job.h"
-#include "vm/base.h"
 
 /*
  * Returns a plan: the defaults, overridden by what @earlier and then @given say of its keys. Its

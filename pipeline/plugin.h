@@ -5,7 +5,7 @@
  */
 #pragma once
 
-#include "workloads/profile.h"
+#include "model/profile.h"
 
 /* Takes "plugin" and "timeout" from the command line's @options. */
 void plugin_configure(const json_t *options);

@@ -82,7 +82,7 @@ static void add_caveat(json_t *result, const json_t *traced)
     }
     if (json_flag(traced, "partial") && json_flag(result, "exhaustive")) {
         json_object_update_new(result, json_pack("{sb ss}", "exhaustive", false, "guarantee",
-                                                 guarantees[GUARANTEE_EXHAUSTIVE - 1].name));
+                                                 coverage_names[COVERAGE_EXHAUSTIVE - 1]));
     }
 }
 

@@ -63,7 +63,7 @@ json_t *stage_images(const Lab *lab, const Job *job, json_t *plan, GError **erro
     if (!needs_guest && !opened.algorithm->generate(&generation, error)) {
         return NULL;
     }
-    bool listed = generation.guarantee == GUARANTEE_EXHAUSTIVE;
+    bool listed = generation.coverage == COVERAGE_EXHAUSTIVE;
     double possible = count_possible(opened.space, counter.budget, &listed);
     return json_pack(
         "{s{so* so*}}", "images", "possible", possible ? json_count(possible) : NULL, "distinct",

@@ -1,4 +1,5 @@
 #include "common/text.h"
+#include "formats/trace-file.h"
 #include "pipeline/stages.h"
 
 static char *reason_to_skip(const Job *job)

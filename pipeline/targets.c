@@ -1,7 +1,7 @@
 #include "pipeline/targets.h"
 
+#include "formats/profile-file.h"
 #include "pipeline/plugin.h"
-#include "workloads/profile-file.h"
 
 #include <unistd.h>
 

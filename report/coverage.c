@@ -7,15 +7,15 @@
 
 static bool is_exhaustive(const json_t *object, const char *key)
 {
-    return g_str_equal(json_text(object, key), guarantees[GUARANTEE_EXHAUSTIVE].name);
+    return g_str_equal(json_text(object, key), coverage_names[COVERAGE_EXHAUSTIVE]);
 }
 
 /* What the guarantee @name covers, where a @unit lands as a whole. */
 static void append_guarantee(GString *text, const char *name, const char *unit)
 {
-    for (Guarantee i = 0; i < GUARANTEE_COUNT; i++) {
-        if (g_str_equal(guarantees[i].name, name)) {
-            g_autoptr(GString) words = g_string_new(guarantees[i].covers);
+    for (Coverage i = 0; i < COVERAGE_COUNT; i++) {
+        if (g_str_equal(coverage_names[i], name)) {
+            g_autoptr(GString) words = g_string_new(coverage_texts[i]);
 
             g_string_replace(words, "write", unit, 0);
             g_string_append(text, words->str);
@@ -62,7 +62,7 @@ static json_t *describe_blocks(json_t *torn)
     } else if (is_exhaustive(torn, "guarantee")) {
         append_guarantee(text, json_text(torn, "guarantee"), "block");
     } else if (!json_int(torn, "examined") && !json_flag(torn, "data_sampled") &&
-               g_str_equal(json_text(torn, "structure"), guarantees[GUARANTEE_NONE].name)) {
+               g_str_equal(json_text(torn, "structure"), coverage_names[COVERAGE_NONE])) {
         g_string_append(text, "none, since whole writes took the budget");
     } else {
         append_parts(text, torn);
@@ -81,13 +81,13 @@ static json_t *describe(const json_t *examined, const json_t *plan)
     json_t *whole =
         in_pieces
             ? describe_pass(is_exhaustive(examined, "guarantee") ? guarantee
-                                                                 : guarantees[GUARANTEE_NONE].name,
+                                                                 : coverage_names[COVERAGE_NONE],
                             0, "write")
             : describe_pass(guarantee, count - json_int(torn, "examined"), "write");
     json_t *pieces =
         torn        ? describe_blocks(torn)
         : in_pieces ? describe_pass(guarantee, count, "piece")
-                    : json_pack("{ss si ss}", "guarantee", guarantees[GUARANTEE_NONE].name,
+                    : json_pack("{ss si ss}", "guarantee", coverage_names[COVERAGE_NONE],
                                 "examined", 0, "text", "none, since each write lands whole here");
 
     json_object_update_missing_new(pieces,
@@ -100,7 +100,7 @@ const char *coverage_guarantee(const json_t *examined)
     const json_t *torn = json_object_get(examined, "torn");
 
     return torn && is_exhaustive(examined, "guarantee") && !is_exhaustive(torn, "guarantee")
-               ? guarantees[GUARANTEE_EXHAUSTIVE - 1].name
+               ? coverage_names[COVERAGE_EXHAUSTIVE - 1]
                : json_text(examined, "guarantee");
 }
 

@@ -1,6 +1,6 @@
 #include "report/details.h"
 
-#include "common/property.h"
+#include "model/property.h"
 #include "report/coverage.h"
 
 #define MAX_STATES 8

@@ -1,6 +1,6 @@
 #include "report/html.h"
 
-#include "common/property.h"
+#include "model/property.h"
 #include "report/details.h"
 #include "report/html-result.h"
 #include "report/html-style.h"

@@ -1,6 +1,6 @@
 #include "report/summary.h"
 
-#include "common/property.h"
+#include "model/property.h"
 #include "report/details.h"
 
 /* Up to this many results are all shown in detail; of more, those with findings. */

@@ -2,8 +2,8 @@
 #pragma once
 
 #include "common/json.h"
+#include "model/trace.h"
 #include "report/table.h"
-#include "tracer/trace.h"
 
 /* Returns an object for each event. */
 json_t *trace_to_json(const Trace *trace);

@@ -2,11 +2,11 @@
 #pragma once
 
 #include "common/json.h"
+#include "model/contents.h"
+#include "model/profile.h"
+#include "model/testcase.h"
 #include "tester/loader.h"
-#include "tracer/contents.h"
 #include "vm/pool.h"
-#include "workloads/profile.h"
-#include "workloads/testcase.h"
 
 typedef struct {
     Pool *pool;

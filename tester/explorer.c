@@ -375,7 +375,7 @@ static json_t *summarise(Explorer *explorer, const Generation *generation, GErro
     return json_pack("{s{so sI so*} ss sO sI sI so}", "images", "distinct", json_count(distinct),
                      "examined", (json_int_t)examined, "nominal",
                      generation->nominal ? json_count(generation->nominal) : NULL, "guarantee",
-                     guarantees[generation->guarantee].name, "steps", explorer->seconds, "before",
+                     coverage_names[generation->coverage], "steps", explorer->seconds, "before",
                      (json_int_t)(before ? tally_index(before) : 0), "after",
                      (json_int_t)(after ? tally_index(after) : 0), "observations", observations);
 }
@@ -383,9 +383,9 @@ static json_t *summarise(Explorer *explorer, const Generation *generation, GErro
 static json_t *describe_tears(const Tears *tears, uint64_t size)
 {
     return json_pack("{sI ss sI si si si ss sb}", "size", (json_int_t)size, "guarantee",
-                     guarantees[tears->guarantee].name, "examined", (json_int_t)tears->examined,
+                     coverage_names[tears->coverage], "examined", (json_int_t)tears->examined,
                      "writes", tears->writes, "file_data", tears->file_data, "too_large",
-                     tears->too_large, "structure", guarantees[tears->structure].name,
+                     tears->too_large, "structure", coverage_names[tears->structure],
                      "data_sampled", tears->data_sampled);
 }
 

@@ -6,8 +6,8 @@
 
 #include "common/json.h"
 #include "imagegen/space.h"
-#include "tracer/contents.h"
-#include "workloads/profile.h"
+#include "model/contents.h"
+#include "model/profile.h"
 
 /* Leaves set, by id, only those of @writes that are file data, by the trees of @observations. */
 bool file_data_keep(const Space *space, const Profile *profile, const json_t *observations,

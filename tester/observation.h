@@ -9,7 +9,7 @@
 
 #include "common/hash.h"
 #include "common/json.h"
-#include "common/property.h"
+#include "model/property.h"
 
 /* Hashes the tree and which properties are broken, leaving out those in @ignored. */
 Hash observation_hash(const json_t *observation, PropertySet ignored);

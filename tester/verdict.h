@@ -1,10 +1,10 @@
 /* From how each step of an examination went to an observation. */
 #pragma once
 
+#include "model/profile.h"
+#include "model/testcase.h"
 #include "tester/observation.h"
 #include "vm/request.h"
-#include "workloads/profile.h"
-#include "workloads/testcase.h"
 
 #define STEP_REPAIR "repair"
 #define STEP_MOUNT "mount"

@@ -1,6 +1,6 @@
 #include "tracer/audit.h"
 
-#include "tracer/bytes.h"
+#include "model/bytes.h"
 
 #include <inttypes.h>
 

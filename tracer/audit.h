@@ -4,8 +4,8 @@
  */
 #pragma once
 
-#include "tracer/contents.h"
-#include "tracer/history.h"
+#include "model/contents.h"
+#include "model/history.h"
 
 /* Returns where and how the live @tree differs from the end of @history, or NULL. */
 char *audit_history(const History *history, Contents *contents, const json_t *tree);

@@ -1,7 +1,7 @@
 #include "tracer/capture.h"
 
 #include "common/file.h"
-#include "tracer/trace-writer.h"
+#include "formats/trace-file.h"
 
 typedef struct {
     TraceWriter *writer;
@@ -75,7 +75,7 @@ static void add_mark(Capture *capture, char mark)
     }
 }
 
-bool capture_trace(const Guest *guest, const GArray *lines, const char *path, GError **error)
+Trace *capture_trace(const Guest *guest, const GArray *lines, const char *path, GError **error)
 {
     const Machine *machine = guest_machine(guest);
     const GArray *events = guest_events(guest);
@@ -86,14 +86,15 @@ bool capture_trace(const Guest *guest, const GArray *lines, const char *path, GE
     Capture capture = {writer, in_flight, lines, 0, 0};
 
     if (!writer) {
-        return false;
+        return NULL;
     }
     for (unsigned i = 0; i < events->len; i++) {
         const Event *event = &g_array_index(events, Event, i);
 
         if (event->type == EVENT_SUBMIT &&
             !add_submission(&capture, event, guest_event_file(guest))) {
-            return fail_errno(error, "cannot read QEMU's events");
+            fail_errno(error, "cannot read QEMU's events");
+            return NULL;
         }
         if (event->type == EVENT_COMPLETE) {
             add_completion(&capture, event);
@@ -102,8 +103,9 @@ bool capture_trace(const Guest *guest, const GArray *lines, const char *path, GE
         }
     }
     if (capture.marks != lines->len) {
-        return fail_input(
-            error, "the test wrote to the second serial port, which is for powercut's checkpoints");
+        fail_input(error,
+                   "the test wrote to the second serial port, which is for powercut's checkpoints");
+        return NULL;
     }
     return trace_writer_finish(writer, error);
 }

@@ -3,7 +3,7 @@
 
 #include "common/json.h"
 #include "guest/initramfs/protocol.h"
-#include "tracer/contents.h"
+#include "model/contents.h"
 
 typedef struct DumpReader DumpReader;
 

@@ -2,7 +2,7 @@
 #pragma once
 
 #include "guest/initramfs/protocol.h"
-#include "tracer/contents.h"
+#include "model/contents.h"
 
 typedef struct HistoryWriter HistoryWriter;
 

@@ -2,7 +2,7 @@
 #pragma once
 
 #include "guest/initramfs/protocol.h"
-#include "tracer/history.h"
+#include "model/history.h"
 
 typedef struct Inodes Inodes;
 

@@ -2,6 +2,7 @@
 
 #include "common/file.h"
 #include "common/text.h"
+#include "formats/testcase-file.h"
 #include "tracer/capture.h"
 #include "tracer/history-writer.h"
 #include "vm/actions.h"
@@ -240,13 +241,15 @@ static bool record(const Tracer *tracer, Guest *guest, const TestCase *test, Bas
     if (complaint) {
         history_writer_complaint(history, complaint);
     }
-    if (!history_writer_finish(history, error) ||
-        !capture_trace(guest, history_writer_lines(history), trace_path, error)) {
+    g_autoptr(Trace) trace =
+        history_writer_finish(history, error)
+            ? capture_trace(guest, history_writer_lines(history), trace_path, error)
+            : NULL;
+    if (!trace) {
         g_prefix_error(error, "%s: ", test->path);
         return false;
     }
-    g_autoptr(Trace) trace = trace_load(trace_path, error);
-    return trace && capture_verify(trace, base, guest_disk(guest)->fd, error);
+    return capture_verify(trace, base, guest_disk(guest)->fd, error);
 }
 
 bool tracer_run(const Tracer *tracer, const TestCase *test, Base *base, const char *folder,

@@ -1,9 +1,9 @@
 /* Runs a workload once, and yields its trace and its history. */
 #pragma once
 
+#include "model/profile.h"
+#include "model/testcase.h"
 #include "vm/pool.h"
-#include "workloads/profile.h"
-#include "workloads/testcase.h"
 
 #define TRACE_FILE "trace"
 #define HISTORY_FILE "history.jsonl"

@@ -1,9 +1,9 @@
 /* The actions that a profile and a test case stand for. */
 #pragma once
 
-#include "vm/base.h"
+#include "model/base.h"
+#include "model/profile.h"
 #include "vm/request.h"
-#include "workloads/profile.h"
 
 /*
  * The guest's clock is set to a fixed day for each phase, so that a time stamp tells when it was

@@ -3,7 +3,7 @@
 #include "common/file.h"
 #include "common/paths.h"
 #include "common/process.h"
-#include "vm/debian.h"
+#include "kernels/debian.h"
 
 #define HOST_MODULES "/lib/modules"
 

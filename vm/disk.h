@@ -1,7 +1,7 @@
 /* A guest's disk. Going back to the base costs as much as has changed, whatever the disk's size. */
 #pragma once
 
-#include "vm/base.h"
+#include "model/base.h"
 
 typedef struct {
     int fd;

@@ -1,8 +1,8 @@
 /* What a guest holds: the agent, busybox, the profile's tools and modules, the tests' programs. */
 #pragma once
 
-#include "vm/kernel.h"
-#include "workloads/profile.h"
+#include "kernels/kernel.h"
+#include "model/profile.h"
 
 #define GUEST_DRIVER "/test" /* the shell begins its messages with this name */
 #define GUEST_PROGRAMS "/usr/local/bin"

@@ -1,7 +1,7 @@
 /* What a guest is made of, and the QEMU command that starts one. */
 #pragma once
 
-#include "vm/kernel.h"
+#include "kernels/kernel.h"
 
 typedef enum { ACCEL_AUTO, ACCEL_TCG, ACCEL_KVM } Accel;
 

@@ -2,7 +2,7 @@
 
 #include "common/text.h"
 #include "guest/initramfs/protocol.h"
-#include "vm/unpack.h"
+#include "kernels/unpack.h"
 
 #include <libkmod.h>
 

@@ -1,8 +1,8 @@
 /* The kernel modules that a guest loads. */
 #pragma once
 
+#include "kernels/kernel.h"
 #include "vm/cpio.h"
-#include "vm/kernel.h"
 
 /*
  * Adds the NVMe driver and @names, with all that they depend on, and the list that init loads. A

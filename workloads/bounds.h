@@ -2,7 +2,7 @@
 #pragma once
 
 #include "common/json.h"
-#include "workloads/paths.h"
+#include "model/paths.h"
 
 #define BOUNDS_MAX_LENGTH 32
 #define BOUNDS_MAX_LISTED 3 /* longer workloads can only be sampled */

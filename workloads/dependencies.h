@@ -1,8 +1,8 @@
 /* The last phase of generating: gives each chosen step what it needs to succeed. */
 #pragma once
 
+#include "model/workload.h"
 #include "workloads/bounds.h"
-#include "workloads/workload.h"
 
 /* A core operation with its parameters. */
 typedef struct {

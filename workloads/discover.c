@@ -4,7 +4,8 @@
 #include "common/paths.h"
 #include "common/process.h"
 #include "common/text.h"
-#include "workloads/jlang.h"
+#include "formats/jlang.h"
+#include "formats/testcase-file.h"
 
 #include <sys/wait.h>
 

@@ -1,7 +1,7 @@
 /* From the names on a command line to test cases. */
 #pragma once
 
-#include "workloads/testcase.h"
+#include "model/testcase.h"
 
 /*
  * Each name is a file, a folder, or a shipped test or suite. Returns an array of TestCase. A bad

@@ -4,8 +4,8 @@
  */
 #pragma once
 
+#include "model/workload.h"
 #include "workloads/bounds.h"
-#include "workloads/workload.h"
 
 typedef struct Generator Generator;
 

@@ -1,7 +1,7 @@
 #include "workloads/scripts.h"
 
 #include "common/text.h"
-#include "workloads/profile.h"
+#include "model/profile.h"
 #include "workloads/simulation.h"
 
 #include <fcntl.h>

@@ -2,7 +2,7 @@
 #pragma once
 
 #include "common/json.h"
-#include "workloads/workload.h"
+#include "model/workload.h"
 
 /* The programs that such a test case may need. */
 extern const char *const script_programs[];

@@ -2,7 +2,7 @@
  */
 #pragma once
 
-#include "workloads/workload.h"
+#include "model/workload.h"
 
 #define SIMULATION_MAX_INODES 256
 

@@ -1,7 +1,8 @@
 /* Test cases in any encoding. The headers that one is written with must mean the same again. */
 #include "common/text.h"
+#include "formats/testcase-file.h"
+#include "model/testcase.h"
 #include "tests/fuzz/fuzz.h"
-#include "workloads/testcase.h"
 
 int LLVMFuzzerTestOneInput(const uint8_t *bytes, size_t size)
 {

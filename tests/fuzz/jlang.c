@@ -1,5 +1,5 @@
 /* J-lang, and all that is made of a workload. One that is written must read back as the same. */
-#include "workloads/jlang.h"
+#include "formats/jlang.h"
 
 #include "tests/fuzz/fuzz.h"
 #include "workloads/scripts.h"

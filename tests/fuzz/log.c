@@ -1,6 +1,7 @@
 /* Logs of dm-log-writes. One that opens must give a trace that loads. */
+#include "formats/log-order.h"
+#include "formats/trace-file.h"
 #include "tests/fuzz/fuzz.h"
-#include "tracer/log-order.h"
 
 int LLVMFuzzerTestOneInput(const uint8_t *bytes, size_t size)
 {
@@ -19,9 +20,8 @@ int LLVMFuzzerTestOneInput(const uint8_t *bytes, size_t size)
             log_let_fua_win(log, &g_array_index(doubts, LogDoubt, i));
         }
         g_assert_true(log_apply(log, log->entries->len, disk.fd, NULL));
-        g_assert_true(
-            log_write_trace(log, 0, log->entries->len, log->extent, converted.path, NULL));
-        g_autoptr(Trace) trace = trace_load(converted.path, &error);
+        g_autoptr(Trace) trace =
+            log_write_trace(log, 0, log->entries->len, log->extent, converted.path, &error);
         g_assert_no_error(error);
         g_assert_nonnull(trace);
     }

@@ -3,6 +3,7 @@
  * input is tried as it is, and also as a shorthand in which most records make some sense.
  */
 #include "classifier/classify.h"
+#include "formats/testcase-file.h"
 #include "tests/fuzz/fuzz.h"
 #include "tracer/dump.h"
 #include "tracer/history-writer.h"

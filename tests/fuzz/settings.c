@@ -1,7 +1,7 @@
 /* Profiles, and files of known findings. */
 #include "campaign/known.h"
+#include "formats/profile-file.h"
 #include "tests/fuzz/fuzz.h"
-#include "workloads/profile-file.h"
 
 int LLVMFuzzerTestOneInput(const uint8_t *bytes, size_t size)
 {

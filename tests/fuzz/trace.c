@@ -1,4 +1,5 @@
 /* Trace files, and all that is made of one that loads. */
+#include "formats/trace-file.h"
 #include "imagegen/algorithm.h"
 #include "report/trace-text.h"
 #include "tests/fuzz/fuzz.h"

@@ -1,7 +1,7 @@
 # shellcheck shell=bash
 # The rules of docs/architecture.md, held against the source and its objects.
 
-ORDER=(guest common workloads vm tracer imagegen tester classifier report pipeline campaign cli)
+ORDER=(guest common model formats workloads kernels vm tracer imagegen tester classifier report pipeline campaign cli)
 
 # Prints "FILE HEADER" for each include below a folder.
 includes() {
@@ -19,8 +19,8 @@ test_includes_follow_the_arrow() {
     [ "$(includes "$TOP" | wc -l)" -gt 100 ] || fail "no includes were found"
     [ -z "$(backward_includes "$TOP")" ] || fail "$(backward_includes "$TOP")"
     includes "$TOP" | tsort >/dev/null
-    mkdir vm && echo '#include "tracer/trace.h"' >vm/wrong.c
-    [ "$(backward_includes .)" = 'vm/wrong.c tracer/trace.h' ] || fail "a backward include went unseen"
+    mkdir vm && echo '#include "model/trace.h"' >vm/wrong.c
+    [ "$(backward_includes .)" = 'vm/wrong.c model/trace.h' ] || fail "a backward include went unseen"
 }
 
 # Prints what the objects of a folder call that starts, asks, opens, prints or tells the time.

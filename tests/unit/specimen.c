@@ -1,8 +1,8 @@
 #include "tests/unit/specimen.h"
 
 #include "common/file.h"
+#include "formats/trace-file.h"
 #include "tests/unit/unit.h"
-#include "tracer/trace-writer.h"
 
 #define SECTOR 512
 #define MAX_PARTS 6
@@ -114,9 +114,7 @@ Specimen *specimen_random(unsigned seed, const Recipe *recipe)
     trace_writer_complete(
         writer, submit(writer, &(DriveCommand){.count = 2, .data = "zz", .fua = true}), 0);
     trace_writer_complete(writer, submit(writer, &(DriveCommand){.is_flush = true}), 0);
-    g_assert_true(trace_writer_finish(writer, NULL));
-
-    specimen->trace = trace_load(path, NULL);
+    specimen->trace = trace_writer_finish(writer, NULL);
     SpaceOptions options = {.model = model_find(recipe->model, NULL),
                             .torn = (uint64_t)recipe->torn_sectors * SECTOR,
                             .checkpoints_only = recipe->checkpoints_only};

@@ -1,12 +1,12 @@
 /* Pruning, guarantees and budgets, with a made-up recovery in place of a guest. */
 #include "common/file.h"
+#include "formats/trace-file.h"
 #include "imagegen/ladder.h"
 #include "imagegen/region.h"
 #include "imagegen/samples.h"
 #include "tester/memo.h"
 #include "tests/unit/specimen.h"
 #include "tests/unit/unit.h"
-#include "tracer/trace-writer.h"
 
 typedef struct {
     ImageSink sink;
@@ -93,13 +93,13 @@ static void fake_clear(Fake *fake)
 }
 G_DEFINE_AUTO_CLEANUP_CLEAR_FUNC(Fake, fake_clear)
 
-static Guarantee generate(const char *algorithm, const Space *space, Fake *fake, GError **error)
+static Coverage generate(const char *algorithm, const Space *space, Fake *fake, GError **error)
 {
     Generation generation = {
         .space = space, .sink = &fake->sink, .budget = fake->budget, .seed = 1, .permutations = 5};
 
     algorithm_find(algorithm, NULL)->generate(&generation, error);
-    return generation.guarantee;
+    return generation.coverage;
 }
 
 static void test_pruning_loses_nothing(void)
@@ -114,8 +114,8 @@ static void test_pruning_loses_nothing(void)
         g_auto(Fake) listed = fake_new(true, 2, 10000);
         g_auto(Fake) regions = fake_new(true, 2, 10000);
 
-        g_assert_cmpint(generate("full", specimen->space, &full, NULL), ==, GUARANTEE_EXHAUSTIVE);
-        g_assert_cmpint(generate("auto", specimen->space, &listed, NULL), ==, GUARANTEE_EXHAUSTIVE);
+        g_assert_cmpint(generate("full", specimen->space, &full, NULL), ==, COVERAGE_EXHAUSTIVE);
+        g_assert_cmpint(generate("auto", specimen->space, &listed, NULL), ==, COVERAGE_EXHAUSTIVE);
         g_assert_true(region_cover(specimen->space, &regions.sink));
         g_assert_cmpuint(listed.sink.examined, ==, g_hash_table_size(full.outcomes));
         g_assert_cmpuint(regions.sink.examined, ==, g_hash_table_size(full.outcomes));
@@ -200,8 +200,7 @@ static Specimen *flat_specimen(uint64_t writes)
             0);
     }
     trace_writer_mark(writer, 'u', 0);
-    g_assert_true(trace_writer_finish(writer, NULL));
-    specimen->trace = trace_load(path, NULL);
+    specimen->trace = trace_writer_finish(writer, NULL);
     specimen->base = file_anonymous(0, NULL);
     g_assert_cmpint(ftruncate(specimen->base, (off_t)writes * 512), ==, 0);
     specimen->space = space_new(specimen->trace, specimen->base,
@@ -263,12 +262,12 @@ static void test_each_write(void)
 static void test_guarantee_follows_budget(void)
 {
     static const uint64_t budgets[] = {
-        [GUARANTEE_NONE] = 30,       [GUARANTEE_PREFIXES] = 31, [GUARANTEE_EACH_DROPPED] = 60,
-        [GUARANTEE_EACH_ALONE] = 89, [GUARANTEE_PAIRS] = 100,   [GUARANTEE_TRIPLES] = 400,
+        [COVERAGE_NONE] = 30,       [COVERAGE_PREFIXES] = 31, [COVERAGE_EACH_DROPPED] = 60,
+        [COVERAGE_EACH_ALONE] = 89, [COVERAGE_PAIRS] = 100,   [COVERAGE_TRIPLES] = 400,
     };
     g_autoptr(Specimen) specimen = flat_specimen(30);
 
-    for (Guarantee expected = GUARANTEE_NONE; expected <= GUARANTEE_TRIPLES; expected++) {
+    for (Coverage expected = COVERAGE_NONE; expected <= COVERAGE_TRIPLES; expected++) {
         g_auto(Fake) fake = fake_new(true, 400, budgets[expected]);
 
         g_assert_cmpint(generate("auto", specimen->space, &fake, NULL), ==, expected);
@@ -293,7 +292,7 @@ static double examined_at_interlude(uint64_t writes, uint64_t budget)
                              .interlude_data = &fake};
 
     ladder_climb(&generation);
-    g_assert_cmpint(generation.guarantee, ==, GUARANTEE_TRIPLES);
+    g_assert_cmpint(generation.coverage, ==, COVERAGE_TRIPLES);
     return fake.weight;
 }
 
@@ -308,7 +307,7 @@ static void test_huge_space_is_covered(void)
     g_autoptr(Specimen) specimen = flat_specimen(200);
     g_auto(Fake) fake = fake_new(true, 6, 100);
 
-    g_assert_cmpint(generate("auto", specimen->space, &fake, NULL), ==, GUARANTEE_EXHAUSTIVE);
+    g_assert_cmpint(generate("auto", specimen->space, &fake, NULL), ==, COVERAGE_EXHAUSTIVE);
     g_assert_cmpfloat(fake.weight, ==, 0x1p200);
 }
 
@@ -318,7 +317,7 @@ static void test_long_trace_is_covered_first(void)
     g_autoptr(Specimen) specimen = flat_specimen(5000);
     g_auto(Fake) fake = fake_new(true, 3, 100);
 
-    g_assert_cmpint(generate("auto", specimen->space, &fake, NULL), ==, GUARANTEE_EXHAUSTIVE);
+    g_assert_cmpint(generate("auto", specimen->space, &fake, NULL), ==, COVERAGE_EXHAUSTIVE);
     g_assert_cmpuint(fake.offers, <, 100);
 }
 
@@ -332,7 +331,7 @@ static void test_full_refuses_at_once(void)
     generate("full", specimen->space, &tight, &error);
     expect_error(&error, EXIT_INPUT, "1024 distinct images exceed the budget of 1023");
     g_assert_cmpuint(tight.sink.examined, ==, 0);
-    g_assert_cmpint(generate("full", specimen->space, &enough, NULL), ==, GUARANTEE_EXHAUSTIVE);
+    g_assert_cmpint(generate("full", specimen->space, &enough, NULL), ==, COVERAGE_EXHAUSTIVE);
     g_assert_cmpfloat(nominal_orders(specimen->space, NULL), ==, 3628800.0 * 10);
 }
 
@@ -341,7 +340,7 @@ static void test_heuristic_varies_what_is_read(void)
     g_autoptr(Specimen) specimen = flat_specimen(10);
     g_auto(Fake) fake = fake_new(false, 1, 1024);
 
-    g_assert_cmpint(generate("heuristic", specimen->space, &fake, NULL), ==, GUARANTEE_NONE);
+    g_assert_cmpint(generate("heuristic", specimen->space, &fake, NULL), ==, COVERAGE_NONE);
     g_assert_cmpuint(fake.sink.examined, ==, 2);
 }
 
@@ -370,7 +369,7 @@ void add_algorithm_tests(void)
     g_test_add_func("/algorithm/interlude-only-where-hopeless", test_interlude_only_where_hopeless);
     g_test_add_func("/algorithm/covering-arrays", test_covering_arrays);
     g_test_add_func("/algorithm/each-write", test_each_write);
-    g_test_add_func("/algorithm/guarantee-follows-budget", test_guarantee_follows_budget);
+    g_test_add_func("/algorithm/coverage-follows-budget", test_guarantee_follows_budget);
     g_test_add_func("/algorithm/huge-space-is-covered", test_huge_space_is_covered);
     g_test_add_func("/algorithm/long-trace-is-covered-first", test_long_trace_is_covered_first);
     g_test_add_func("/algorithm/full-refuses-at-once", test_full_refuses_at_once);

@@ -2,8 +2,8 @@
 #include "common/file.h"
 #include "common/setback.h"
 #include "guest/initramfs/protocol.h"
+#include "model/contents.h"
 #include "tests/unit/unit.h"
-#include "tracer/contents.h"
 
 #define SIZE 300000
 

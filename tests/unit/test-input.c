@@ -1,9 +1,10 @@
 /* Test cases and profiles, as people save them and get them wrong. */
 #include "common/text.h"
+#include "formats/profile-file.h"
+#include "formats/profile-value.h"
+#include "formats/testcase-file.h"
+#include "model/testcase.h"
 #include "tests/unit/unit.h"
-#include "workloads/profile-file.h"
-#include "workloads/profile-value.h"
-#include "workloads/testcase.h"
 
 #define WORKLOAD "workload() { sync; }\n"
 #define MINIMAL "type = x\nmkfs = mkfs.x {device}\n"

@@ -1,8 +1,9 @@
 /* dm-log-writes: no image that comes through a log is one that the drive could not have left. */
+#include "formats/log-format.h"
+#include "formats/log-order.h"
+#include "formats/trace-file.h"
 #include "tests/unit/specimen.h"
 #include "tests/unit/unit.h"
-#include "tracer/log-format.h"
-#include "tracer/log-order.h"
 
 #define SECTOR 512U
 #define DISK_SIZE ((uint64_t)DRIVE_SECTORS * SECTOR)
@@ -104,9 +105,8 @@ static DriveTrace drive_of_import(const Log *log, unsigned first, unsigned end)
     g_auto(Fd) disk = file_anonymous(0, NULL);
     DriveTrace drive = {0};
 
-    g_assert_true(ftruncate(disk, DISK_SIZE) == 0 && log_apply(log, first, disk, NULL) &&
-                  log_write_trace(log, first, end, DISK_SIZE, path, NULL));
-    g_autoptr(Trace) trace = trace_load(path, NULL);
+    g_assert_true(ftruncate(disk, DISK_SIZE) == 0 && log_apply(log, first, disk, NULL));
+    g_autoptr(Trace) trace = log_write_trace(log, first, end, DISK_SIZE, path, NULL);
     for (unsigned i = 0; i < DRIVE_SECTORS; i++) {
         drive.base[i] = letter_at(disk, (uint64_t)i * SECTOR);
     }

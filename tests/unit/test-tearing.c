@@ -133,8 +133,8 @@ G_DEFINE_AUTO_CLEANUP_CLEAR_FUNC(Fake, fake_clear)
 
 typedef enum { ALL_TORN, NONE_TORN, TORN_LATER } Manner;
 
-static Guarantee cover(Fake *fake, Manner manner, const char *algorithm, uint64_t budget,
-                       Tears *tears)
+static Coverage cover(Fake *fake, Manner manner, const char *algorithm, uint64_t budget,
+                      Tears *tears)
 {
     const Specimen *specimen = fake->specimen;
     SpaceOptions options = specimen->space->options;
@@ -144,7 +144,7 @@ static Guarantee cover(Fake *fake, Manner manner, const char *algorithm, uint64_
     g_autoptr(Space) space = space_new(specimen->trace, specimen->base, &options, NULL);
     Generation whole = {.space = space, .budget = budget, .seed = 1, .permutations = 2};
     g_assert_true(tearing_run(&fake->hand, algorithm_find(algorithm, NULL), &whole, tears, NULL));
-    return whole.guarantee;
+    return whole.coverage;
 }
 
 static bool includes(GHashTable *set, GHashTable *subset)
@@ -175,7 +175,7 @@ static void test_claims_are_true(void)
         Tears tears;
 
         cover(&all, ALL_TORN, "full", 1000, &tears);
-        Guarantee alone = cover(&none, NONE_TORN, algorithms[seed % 7], 1000, &tears);
+        Coverage alone = cover(&none, NONE_TORN, algorithms[seed % 7], 1000, &tears);
         g_assert_cmpint(cover(&later, TORN_LATER, algorithms[seed % 7], 1000, &tears), ==, alone);
         g_assert_cmpuint(later.examined - tears.examined, ==, none.examined);
         g_assert_true(includes(later.outcomes, none.outcomes) && includes(all.disks, later.disks));
@@ -183,7 +183,7 @@ static void test_claims_are_true(void)
         g_assert_true(later.has_data || recipe.checkpoints_only ||
                       tears.examined ==
                           g_hash_table_size(later.outcomes) - g_hash_table_size(none.outcomes));
-        if (tears.guarantee == GUARANTEE_EXHAUSTIVE) {
+        if (tears.coverage == COVERAGE_EXHAUSTIVE) {
             g_assert_true(includes(later.outcomes, all.outcomes));
             gained += !includes(none.outcomes, all.outcomes);
         }
@@ -205,11 +205,11 @@ static void test_whole_writes_keep_the_budget(void)
 
         cover(&none, NONE_TORN, "auto", 1000, &tears);
         g_assert_cmpint(cover(&tight, TORN_LATER, "auto", none.examined, &tears), ==,
-                        GUARANTEE_EXHAUSTIVE);
+                        COVERAGE_EXHAUSTIVE);
         g_assert_cmpuint(tight.examined, ==, none.examined);
         cover(&roomy, TORN_LATER, "auto", 1000, &tears);
         g_assert_cmpuint(tears.examined, <=, none.examined + 8);
-        cut_short += tears.guarantee != GUARANTEE_EXHAUSTIVE;
+        cut_short += tears.coverage != COVERAGE_EXHAUSTIVE;
     }
     g_assert_cmpuint(cut_short, >, 0);
 }

@@ -1,10 +1,10 @@
 /* Trace files, and the check of base plus trace against the disk. */
 #include "common/file.h"
+#include "formats/trace-file.h"
 #include "imagegen/image-text.h"
 #include "tests/unit/specimen.h"
 #include "tests/unit/unit.h"
 #include "tracer/capture.h"
-#include "tracer/trace-format.h"
 
 static const Recipe plain = {"nvme", 0, false, false};
 

@@ -1,9 +1,9 @@
 /* J-lang, the simulation, the generator, and the file of known findings. */
 #include "campaign/known.h"
+#include "formats/jlang.h"
+#include "model/profile.h"
 #include "tests/unit/unit.h"
 #include "workloads/generator.h"
-#include "workloads/jlang.h"
-#include "workloads/profile.h"
 #include "workloads/simulation.h"
 
 #define DEFINE "# define\nA/foo\nB/foo\nfoo\nbar\n# run\n"

@@ -1,0 +1,24 @@
+/* J-lang, the text in which ACE writes workloads. docs/generating.md describes it. */
+#pragma once
+
+#include "model/workload.h"
+
+/* Whether a file in a folder of tests is called like a J-lang file. */
+bool jlang_is_file_name(const char *name);
+bool jlang_is_text(const char *text);
+
+/* @path is for messages. */
+Workload *jlang_parse(const char *path, const char *text, GError **error);
+
+/* Appends a whole file. */
+void jlang_write(GString *text, const Workload *workload);
+
+/* Appends the operations alone, with @separator between them. */
+void jlang_write_operations(GString *text, const Workload *workload, const char *separator);
+
+typedef struct {
+    char text[17];
+} WorkloadId;
+
+/* A hash of the skeleton and the operations: the same whatever bounds the workload came from. */
+WorkloadId jlang_id(const Workload *workload);

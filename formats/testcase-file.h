@@ -1,0 +1,17 @@
+/* The text of a test case. */
+#pragma once
+
+#include "model/testcase.h"
+
+TestCase *testcase_parse(const char *name, const char *path, const char *script, GError **error);
+void testcase_free(TestCase *test);
+G_DEFINE_AUTOPTR_CLEANUP_FUNC(TestCase, testcase_free)
+
+/*
+ * Returns the script with a last part that fails unless the shell has the very functions that
+ * were read from the text: it can define them in ways that no reading sees.
+ */
+char *testcase_guarded_script(const TestCase *test);
+
+/* Appends the header lines that change how it is run or judged. */
+void testcase_write_headers(GString *text, const TestCase *test);

@@ -1,0 +1,50 @@
+/* The file of a trace, which is little-endian and is written event by event. */
+#pragma once
+
+#include "model/trace.h"
+
+#define TRACE_MAGIC "PCTRACE\n"
+#define TRACE_VERSION 1
+
+typedef struct {
+    char magic[8];
+    uint32_t version;
+    uint32_t sector_size;
+    uint64_t disk_size;
+    uint64_t event_count;
+} TraceHeader;
+
+/* The submission of a write is followed by its data. */
+typedef struct {
+    uint8_t kind;
+    uint8_t code; /* the opcode, or the mark */
+    uint8_t fua;
+    uint8_t hasty;
+    uint16_t queue;
+    uint16_t status;
+    uint64_t value; /* the index of the command that completes, or else its line in the test */
+    uint64_t offset, length;
+} TraceRecord;
+
+G_STATIC_ASSERT(sizeof(TraceHeader) == 32 && sizeof(TraceRecord) == 32);
+G_STATIC_ASSERT(G_BYTE_ORDER == G_LITTLE_ENDIAN);
+
+Trace *trace_load(const char *path, GError **error);
+
+typedef struct TraceWriter TraceWriter;
+
+/* With no @path, the file has no name and lasts as long as the trace. */
+TraceWriter *trace_writer_new(const char *path, uint64_t disk_size, uint32_t sector_size,
+                              GError **error);
+
+/* Takes the opcode, range, queue, line and flags of @command. Returns its index. */
+uint32_t trace_writer_submit(TraceWriter *writer, const Command *command, const void *data);
+
+void trace_writer_complete(TraceWriter *writer, uint32_t index, uint16_t status);
+void trace_writer_mark(TraceWriter *writer, char mark, uint32_t line);
+
+/* Returns the trace, or any failure to write since the start. The file is not synced. */
+Trace *trace_writer_finish(TraceWriter *writer, GError **error);
+
+void trace_writer_free(TraceWriter *writer);
+G_DEFINE_AUTOPTR_CLEANUP_FUNC(TraceWriter, trace_writer_free)

@@ -1,0 +1,130 @@
+#include "kernels/kernel-image.h"
+
+#include "kernels/unpack.h"
+
+#include <elf.h>
+
+/* From the x86 boot protocol, and Xen's elfnote.h. */
+enum {
+    SETUP_SECTS = 0x1f1,
+    HEADER_MAGIC = 0x202,
+    KERNEL_VERSION = 0x20e,
+    PAYLOAD_OFFSET = 0x248,
+    PAYLOAD_LENGTH = 0x24c,
+    XEN_ELFNOTE_PHYS32_ENTRY = 18,
+};
+
+/* Copies @size bytes from @offset, if they are there. */
+static bool take(GBytes *file, uint64_t offset, void *to, size_t size)
+{
+    const void *from = g_bytes_get_region(file, 1, offset, size);
+
+    return from && memcpy(to, from, size);
+}
+
+static bool has_pvh_note(GBytes *elf, const Elf64_Phdr *segment)
+{
+    struct {
+        Elf64_Nhdr header;
+        char name[4];
+    } note;
+
+    for (uint64_t at = 0;
+         at < segment->p_filesz && take(elf, segment->p_offset + at, &note, sizeof note);) {
+        if (note.header.n_type == XEN_ELFNOTE_PHYS32_ENTRY && memcmp(note.name, "Xen", 4) == 0) {
+            return true;
+        }
+        at += sizeof note.header + ((note.header.n_namesz + 3ULL) & ~3ULL) +
+              ((note.header.n_descsz + 3ULL) & ~3ULL);
+    }
+    return false;
+}
+
+static bool is_elf(GBytes *file, Elf64_Ehdr *header)
+{
+    return take(file, 0, header, sizeof *header) && memcmp(header->e_ident, ELFMAG, SELFMAG) == 0;
+}
+
+static bool boots_directly(GBytes *file)
+{
+    Elf64_Ehdr header;
+    Elf64_Phdr segment;
+
+    for (unsigned i = 0; is_elf(file, &header) && i < header.e_phnum; i++) {
+        if (take(file, header.e_phoff + i * sizeof segment, &segment, sizeof segment) &&
+            segment.p_type == PT_NOTE && has_pvh_note(file, &segment)) {
+            return true;
+        }
+    }
+    return false;
+}
+
+static char *word_at(GBytes *file, uint64_t offset)
+{
+    char text[65] = "";
+
+    take(file, offset, text, sizeof text - 1);
+    text[strcspn(text, " ")] = '\0';
+    return g_utf8_make_valid(text, -1);
+}
+
+static char *elf_release(GBytes *elf)
+{
+    static const char banner[] = "Linux version ";
+    size_t size;
+    const char *bytes = g_bytes_get_data(elf, &size), *at = bytes;
+
+    while ((at = memmem(at, size - (size_t)(at - bytes), banner, strlen(banner)))) {
+        at += strlen(banner);
+        if (at < bytes + size && g_ascii_isdigit(*at)) {
+            return word_at(elf, (uint64_t)(at - bytes));
+        }
+    }
+    return NULL;
+}
+
+static GBytes *unpack_bzimage(GBytes *file, char **release)
+{
+    uint8_t sectors = 0;
+    uint16_t version = 0;
+    uint32_t offset = 0, length = 0;
+
+    take(file, SETUP_SECTS, &sectors, sizeof sectors);
+    take(file, KERNEL_VERSION, &version, sizeof version);
+    take(file, PAYLOAD_OFFSET, &offset, sizeof offset);
+    take(file, PAYLOAD_LENGTH, &length, sizeof length);
+    *release = word_at(file, 0x200U + version);
+
+    const uint8_t *payload =
+        length > 4 ? g_bytes_get_region(file, 1, (sectors + 1ULL) * 512 + offset, length) : NULL;
+    /* The unpacked size follows the stream, except with gzip, where it is part of it. */
+    g_autoptr(GBytes) elf =
+        payload ? unpack_bytes(payload, payload[0] == 0x1f ? length : length - 4, NULL) : NULL;
+    return g_bytes_ref(elf && boots_directly(elf) ? elf : file);
+}
+
+GBytes *kernel_image_read(const char *path, char **release, GError **error)
+{
+    g_autoptr(GError) problem = NULL;
+    g_autoptr(GMappedFile) mapped = g_mapped_file_new(path, FALSE, &problem);
+    g_autoptr(GBytes) file = mapped ? g_mapped_file_get_bytes(mapped) : NULL;
+    Elf64_Ehdr header;
+    char magic[4];
+
+    if (!file) {
+        fail_input(error, "%s", problem->message);
+    } else if (take(file, HEADER_MAGIC, magic, sizeof magic) && memcmp(magic, "HdrS", 4) == 0) {
+        return unpack_bzimage(file, release);
+    } else if (!is_elf(file, &header) || !(*release = elf_release(file))) {
+        fail_input(error,
+                   "%s: is no x86-64 kernel; give a bzImage, a vmlinux, a build tree or a .deb",
+                   path);
+    } else if (!boots_directly(file)) {
+        fail_input(error,
+                   "%s: a vmlinux boots only with CONFIG_PVH; enable that, or give the bzImage",
+                   path);
+    } else {
+        return g_steal_pointer(&file);
+    }
+    return NULL;
+}

@@ -1,0 +1,260 @@
+#include "model/profile.h"
+
+#include "common/text.h"
+
+const char *const profile_features[] = {
+    "hardlinks",  "symlinks",  "permissions",   "owners",   "xattrs",   "fallocate", "punch_hole",
+    "zero_range", "direct_io", "special_files", "exchange", "reflinks", NULL,
+};
+
+static const char *const persists[] = {
+    "data",      "blocks", "metadata", "entries", "creation", "name", "parent",
+    "ancestors", "links",  "deletion", "tree",    "times",    NULL,
+};
+
+static const char *const quirks[] = {
+    "no_inode_numbers", "speculative_blocks", "ignores_noatime", "split_replace",  "stale_data",
+    "unordered",        "separate_inodes",    "unflushed_sync",  "inherited_sync", NULL};
+
+typedef enum {
+    TEXT,
+    ARGUMENTS,
+    SIZE,
+    LIST,
+    PATHS,
+    STATUSES,
+    COMMAND,
+    PATTERN,
+    FLAGS,
+    PROPERTIES
+} KeyKind;
+
+typedef struct {
+    const char *name;
+    KeyKind kind;
+    size_t offset;
+    const char *fallback;
+    const char *const *words;
+} Key;
+
+#define KEY(field, how, text) \
+    .name = #field, .kind = (how), .offset = offsetof(Profile, field), .fallback = (text)
+
+static const Key keys[] = {
+    {KEY(name, TEXT, "")},
+    {KEY(type, TEXT, "")},
+    {KEY(size, SIZE, "100M")},
+    {KEY(sector_size, SIZE, "512")},
+    {KEY(block_size, SIZE, "512")},
+    {KEY(modules, PATHS, "")},
+    {KEY(config, LIST, "")},
+    {KEY(programs, PATHS, "")},
+    {KEY(files, PATHS, "")},
+    {KEY(mkfs, COMMAND, "")},
+    {KEY(mkfs_options, ARGUMENTS, "")},
+    {KEY(mount, COMMAND, "")},
+    {KEY(mount_options, TEXT, "")},
+    {KEY(recovery_options, TEXT, "")},
+    {KEY(repair, COMMAND, "")},
+    {KEY(repair_ok, STATUSES, "0")},
+    {KEY(fsck, COMMAND, "")},
+    {KEY(fsck_ok, STATUSES, "0")},
+    {KEY(fsck_complaint, PATTERN, "")},
+    {KEY(fsck_reason, PATTERN, "")},
+    {KEY(kernel_complaint, PATTERN, "")},
+    {KEY(salvage, LIST, "")},
+    {KEY(plugin, PATHS, "")},
+    {KEY(features, FLAGS, ""), .words = profile_features},
+    {KEY(quirks, FLAGS, ""), .words = quirks},
+    {KEY(promises, PROPERTIES, "mountable, kernel_clean")},
+    {KEY(fsync_file, FLAGS, "data, metadata"), .words = persists},
+    {KEY(fsync_dir, FLAGS, "entries, metadata"), .words = persists},
+    {KEY(fdatasync, FLAGS, "data"), .words = persists},
+    {KEY(sync, FLAGS, "tree"), .words = persists},
+};
+
+Syntax profile_syntax(const char *name)
+{
+    static const Syntax syntaxes[PROPERTIES + 1] = {[PATHS] = SYNTAX_PATHS,
+                                                    [ARGUMENTS] = SYNTAX_ARGUMENTS,
+                                                    [COMMAND] = SYNTAX_COMMAND,
+                                                    [PATTERN] = SYNTAX_PATTERN};
+
+    for (const Key *key = keys; key < keys + G_N_ELEMENTS(keys); key++) {
+        if (g_str_equal(key->name, name)) {
+            return syntaxes[key->kind];
+        }
+    }
+    return SYNTAX_WORDS;
+}
+
+static bool parse_command(const char *text, GStrv *argv, GError **error)
+{
+    g_autoptr(GError) problem = NULL;
+
+    if (!*text) {
+        *argv = g_new0(char *, 1);
+        return true;
+    }
+    return g_shell_parse_argv(text, NULL, argv, &problem) ||
+           fail_input(error, "%s", problem->message);
+}
+
+static bool parse_statuses(const char *text, GStrv *list, GError **error)
+{
+    *list = text_split_list(text);
+    for (char **item = *list; *item; item++) {
+        if (!g_ascii_string_to_unsigned(*item, 10, 0, 255, NULL, NULL)) {
+            return fail_input(error, "'%s' is no exit status; write numbers such as: 0, 1", *item);
+        }
+    }
+    return true;
+}
+
+/* A blank or a comma in a path is written as in a URI: %20, %2C. */
+static GStrv split_paths(const char *text)
+{
+    GStrv items = text_split_list(text);
+
+    for (char **item = items; *item; item++) {
+        char *plain = g_uri_unescape_string(*item, NULL);
+
+        if (plain) {
+            g_free(*item);
+            *item = plain;
+        }
+    }
+    return items;
+}
+
+static bool parse_value(Profile *profile, const Key *key, const char *text, GError **error)
+{
+    void *field = (char *)profile + key->offset;
+    g_autoptr(GError) problem = NULL;
+    g_auto(GStrv) arguments = NULL;
+
+    switch (key->kind) {
+    case TEXT:
+    case ARGUMENTS:
+        *(const char **)field = text;
+        return key->kind == TEXT || parse_command(text, &arguments, error);
+    case SIZE:
+        return (text_parse_size(text, field) && *(uint64_t *)field &&
+                *(uint64_t *)field % 512 == 0 && *(uint64_t *)field <= MAX_DISK_SIZE) ||
+               fail_input(
+                   error,
+                   "'%s' is no size; write a multiple of 512 such as 4096 or 100M, up to 16T",
+                   text);
+    case LIST:
+        *(GStrv *)field = text_split_list(text);
+        return true;
+    case PATHS:
+        *(GStrv *)field = split_paths(text);
+        return true;
+    case STATUSES:
+        return parse_statuses(text, field, error);
+    case COMMAND:
+        return parse_command(text, field, error);
+    case PATTERN:
+        return !*text || (*(GRegex **)field = g_regex_new(text, G_REGEX_MULTILINE, 0, &problem)) ||
+               fail_input(error, "%s", problem->message);
+    case FLAGS:
+        return text_parse_flags(text, "word", key->words, field, error);
+    default:
+        return property_parse_list(text, field, error);
+    }
+}
+
+Profile *profile_from_settings(json_t *settings, GError **error)
+{
+    g_autoptr(Profile) profile = g_new0(Profile, 1);
+
+    profile->settings = json_incref(settings);
+    for (const Key *key = keys; key < keys + G_N_ELEMENTS(keys); key++) {
+        const char *text = json_string_value(json_object_get(settings, key->name));
+
+        if (!parse_value(profile, key, text ? text : key->fallback, error)) {
+            g_prefix_error(error, "%s: ", key->name);
+            return NULL;
+        }
+    }
+    if (!*profile->type || !*profile->mkfs) {
+        fail_input(error, "a profile needs both 'type' and 'mkfs', or 'extends'");
+        return NULL;
+    }
+    if ((profile->sector_size != 512 && profile->sector_size != 4096) || profile->size % 4096) {
+        fail_input(error, "sector_size must be 512 or 4096, and size a multiple of 4096");
+        return NULL;
+    }
+    return g_steal_pointer(&profile);
+}
+
+/* Paths in a list are relative to the profile's file. */
+static char *anchor_paths(const char *list, const char *folder)
+{
+    g_auto(GStrv) items = split_paths(list);
+
+    for (char **item = items; *item; item++) {
+        g_autofree char *old = *item;
+        bool is_path = strchr(old, '/') || strstr(old, ".ko");
+        g_autofree char *path = is_path ? g_canonicalize_filename(old, folder) : g_strdup(old);
+
+        *item = g_uri_escape_string(path, "/+", TRUE);
+    }
+    return g_strjoinv(", ", items);
+}
+
+bool profile_set(json_t *settings, const char *name, const char *value, const char *folder,
+                 GError **error)
+{
+    const char *names[G_N_ELEMENTS(keys) + 1] = {"extends"};
+    g_autoptr(Profile) scratch = g_new0(Profile, 1);
+
+    for (size_t i = 1; i < G_N_ELEMENTS(keys); i++) { /* the first, "name", is not for files */
+        names[i] = keys[i].name;
+    }
+    int index = text_choose(name, "key", names, error);
+    if (index < 0 || !parse_value(scratch, &keys[index], value, error)) {
+        return false;
+    }
+    g_autofree char *anchored = keys[index].kind == PATHS ? anchor_paths(value, folder) : NULL;
+    return json_object_set_new(settings, keys[index].name,
+                               json_valid_string(anchored ? anchored : value)) == 0;
+}
+
+static void extend(json_t *settings, const char *key, const char *separator, const char *more)
+{
+    const char *old = json_text(settings, key);
+
+    if (more && *more) {
+        g_autofree char *text = g_strconcat(old, *old ? separator : "", more, NULL);
+
+        json_object_set_new(settings, key, json_valid_string(text));
+    }
+}
+
+Profile *profile_with_options(const Profile *profile, const char *mkfs, const char *mount,
+                              const char *recovery, GError **error)
+{
+    g_autoptr(json_t) settings = json_deep_copy(profile->settings);
+
+    extend(settings, "mkfs_options", " ", mkfs);
+    extend(settings, "mount_options", ",", mount);
+    extend(settings, "recovery_options", ",", recovery);
+    return profile_from_settings(settings, error);
+}
+
+void profile_free(Profile *profile)
+{
+    for (const Key *key = keys; key < keys + G_N_ELEMENTS(keys); key++) {
+        if (key->kind == LIST || key->kind == PATHS || key->kind == STATUSES ||
+            key->kind == COMMAND) {
+            g_strfreev(*(GStrv *)((char *)profile + key->offset));
+        }
+    }
+    g_clear_pointer(&profile->fsck_complaint, g_regex_unref);
+    g_clear_pointer(&profile->fsck_reason, g_regex_unref);
+    g_clear_pointer(&profile->kernel_complaint, g_regex_unref);
+    json_decref(profile->settings);
+    g_free(profile);
+}

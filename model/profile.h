@@ -1,0 +1,89 @@
+/* A profile: how a file system is made, mounted and checked, and what it promises. */
+#pragma once
+
+#include "common/json.h"
+#include "model/property.h"
+
+#define MAX_DISK_SIZE (16ULL << 40)
+
+/* What a test case may need. */
+extern const char *const profile_features[];
+
+typedef enum {
+    FEATURE_HARDLINKS = 1 << 0,
+    FEATURE_SYMLINKS = 1 << 1,
+    FEATURE_PERMISSIONS = 1 << 2,
+    FEATURE_OWNERS = 1 << 3,
+    FEATURE_XATTRS = 1 << 4,
+    FEATURE_FALLOCATE = 1 << 5,
+    FEATURE_PUNCH_HOLE = 1 << 6,
+    FEATURE_ZERO_RANGE = 1 << 7,
+    FEATURE_DIRECT_IO = 1 << 8,
+    FEATURE_SPECIAL_FILES = 1 << 9,
+    FEATURE_EXCHANGE = 1 << 10,
+    FEATURE_REFLINKS = 1 << 11,
+} Feature;
+
+/* What a call makes durable. docs/profiles.md defines each. */
+typedef enum {
+    PERSISTS_DATA = 1 << 0,
+    PERSISTS_BLOCKS = 1 << 1,
+    PERSISTS_METADATA = 1 << 2,
+    PERSISTS_ENTRIES = 1 << 3,
+    PERSISTS_CREATION = 1 << 4,
+    PERSISTS_NAME = 1 << 5,
+    PERSISTS_PARENT = 1 << 6,
+    PERSISTS_ANCESTORS = 1 << 7,
+    PERSISTS_LINKS = 1 << 8,
+    PERSISTS_DELETION = 1 << 9,
+    PERSISTS_TREE = 1 << 10,
+    PERSISTS_TIMES = 1 << 11,
+} Persists;
+
+typedef enum {
+    QUIRK_NO_INODE_NUMBERS = 1 << 0,
+    QUIRK_SPECULATIVE_BLOCKS = 1 << 1,
+    QUIRK_IGNORES_NOATIME = 1 << 2,
+    QUIRK_SPLIT_REPLACE = 1 << 3,
+    QUIRK_STALE_DATA = 1 << 4,
+    QUIRK_UNORDERED = 1 << 5,
+    QUIRK_SEPARATE_INODES = 1 << 6,
+    QUIRK_UNFLUSHED_SYNC = 1 << 7,
+    QUIRK_INHERITED_SYNC = 1 << 8,
+} Quirk;
+
+typedef struct {
+    json_t *settings; /* every key's text: all that is needed to make this profile again */
+    const char *name, *type, *mkfs_options, *mount_options, *recovery_options;
+    uint64_t size, sector_size, block_size;
+    GStrv modules, config, programs, files, salvage, plugin;
+    GStrv mkfs, mount, repair, fsck; /* commands; empty where there is none */
+    GStrv repair_ok, fsck_ok;        /* exit statuses */
+    GRegex *fsck_complaint, *fsck_reason, *kernel_complaint; /* or NULL */
+    unsigned features, quirks;
+    PropertySet promises;
+    unsigned fsync_file, fsync_dir, fdatasync, sync; /* Persists */
+} Profile;
+
+/* How a key's value is written, which decides what a quote or a '#' in it means. */
+typedef enum {
+    SYNTAX_WORDS,
+    SYNTAX_PATHS,
+    SYNTAX_ARGUMENTS,
+    SYNTAX_COMMAND,
+    SYNTAX_PATTERN
+} Syntax;
+Syntax profile_syntax(const char *name);
+
+/* Checks one key and puts it into @settings. Relative paths in it start from @folder. */
+bool profile_set(json_t *settings, const char *name, const char *value, const char *folder,
+                 GError **error);
+
+Profile *profile_from_settings(json_t *settings, GError **error);
+
+/* Returns a copy with more options for mkfs, for every mount, and for the recovery's mount. */
+Profile *profile_with_options(const Profile *profile, const char *mkfs, const char *mount,
+                              const char *recovery, GError **error);
+
+void profile_free(Profile *profile);
+G_DEFINE_AUTOPTR_CLEANUP_FUNC(Profile, profile_free)

@@ -1,0 +1,65 @@
+#include "model/trace.h"
+
+#include "common/file.h"
+#include "common/search.h"
+
+void trace_free(Trace *trace)
+{
+    g_auto(Fd) fd = trace->fd;
+
+    g_array_unref(trace->events);
+    g_array_unref(trace->commands);
+    g_array_unref(trace->checkpoints);
+    g_array_unref(trace->promises);
+    g_array_unref(trace->steps);
+    g_free(trace);
+}
+
+uint32_t trace_checkpoints_by(const Trace *trace, uint32_t instant)
+{
+    return count_up_to(trace->checkpoints, instant);
+}
+
+uint32_t trace_promises_by(const Trace *trace, uint32_t instant)
+{
+    return count_up_to(trace->promises, instant);
+}
+
+uint32_t trace_steps_by(const Trace *trace, uint32_t instant)
+{
+    return count_up_to(trace->steps, instant);
+}
+
+bool trace_replay(const Trace *trace, int fd, GError **error)
+{
+    for (unsigned i = 0; i < trace->commands->len; i++) {
+        const Command *command = trace_command(trace, i);
+
+        if (command_writes(command) &&
+            !(command->opcode == NVME_WRITE
+                  ? file_copy(trace->fd, command->data, fd, command->offset, command->length)
+                  : file_zero(fd, command->offset, command->length))) {
+            return fail_errno(error, "cannot replay the trace");
+        }
+    }
+    return true;
+}
+
+GArray *trace_hasty_flushes(const Trace *trace)
+{
+    GArray *flushes = g_array_new(FALSE, FALSE, sizeof(uint32_t));
+    uint32_t in_flight_until = 0;
+
+    for (uint32_t i = 0; i < trace->commands->len; i++) {
+        const Command *command = trace_command(trace, i);
+
+        if (command->write_id) {
+            in_flight_until = MAX(in_flight_until, command->complete);
+        } else if (command_flushes(command) && command->submit > trace->start &&
+                   command->submit < trace->end &&
+                   (command->hasty || command->submit < in_flight_until)) {
+            g_array_append_val(flushes, i);
+        }
+    }
+    return flushes;
+}

@@ -1,0 +1,85 @@
+/*
+ * A trace: NVMe commands and marks, in the order in which they happened. docs/formats.md describes
+ * the file. An instant is the index of an event, and stands for the time just after it.
+ */
+#pragma once
+
+#include "common/error.h"
+
+#define NEVER UINT32_MAX
+
+/* Opcodes of the NVM command set. */
+enum {
+    NVME_FLUSH = 0x00,
+    NVME_WRITE = 0x01,
+    NVME_READ = 0x02,
+    NVME_WRITE_ZEROES = 0x08,
+    NVME_DEALLOCATE = 0x09, /* Dataset Management */
+};
+
+static inline bool nvme_changes_data(unsigned opcode)
+{
+    return opcode == NVME_WRITE || opcode == NVME_WRITE_ZEROES || opcode == NVME_DEALLOCATE;
+}
+
+typedef struct {
+    uint64_t offset, length;
+    uint64_t data;             /* where a write's bytes are in the trace file */
+    uint32_t submit, complete; /* instants; the second may be NEVER */
+    uint32_t write_id;         /* counts the writes between checkpoints 0 and u from 1; else 0 */
+    uint32_t line;             /* of the test, during which it was submitted; or 0 */
+    uint16_t queue, status;
+    uint8_t opcode;
+    bool fua;
+    bool hasty; /* a flush that came before the guest had seen an earlier write complete */
+} Command;
+
+typedef enum { TRACE_SUBMIT = 1, TRACE_COMPLETE, TRACE_MARK } TraceKind;
+
+typedef struct {
+    uint8_t kind;
+    char mark;      /* one of protocol.h's */
+    uint32_t value; /* the index of the command, or the mark's line in the test case */
+} TraceEvent;
+
+typedef struct {
+    int fd;
+    uint64_t disk_size;
+    uint32_t sector_size;
+    GArray *events;      /* TraceEvent */
+    GArray *commands;    /* Command, in the order of submission */
+    GArray *checkpoints; /* the instants of the marks c */
+    GArray *promises;    /* and of both c and y: one for each checkpoint of the history */
+    GArray *steps;       /* and s */
+    uint32_t start, end; /* and of 0 and u: crashes fall from the one to the other */
+} Trace;
+
+void trace_free(Trace *trace);
+G_DEFINE_AUTOPTR_CLEANUP_FUNC(Trace, trace_free)
+
+static inline const Command *trace_command(const Trace *trace, uint32_t index)
+{
+    return &g_array_index(trace->commands, Command, index);
+}
+
+/* Write zeroes and deallocate count as writes. A failed command changes nothing. */
+static inline bool command_writes(const Command *command)
+{
+    return nvme_changes_data(command->opcode) && command->status == 0;
+}
+
+static inline bool command_flushes(const Command *command)
+{
+    return command->opcode == NVME_FLUSH && command->status == 0 && command->complete != NEVER;
+}
+
+/* How many marks of each kind have been passed at @instant. The first is $CHECKPOINT. */
+uint32_t trace_checkpoints_by(const Trace *trace, uint32_t instant);
+uint32_t trace_promises_by(const Trace *trace, uint32_t instant);
+uint32_t trace_steps_by(const Trace *trace, uint32_t instant);
+
+/* Applies every write to the disk image @fd. */
+bool trace_replay(const Trace *trace, int fd, GError **error);
+
+/* Returns the indexes of the workload's flushes that did not wait for an earlier write. */
+GArray *trace_hasty_flushes(const Trace *trace);

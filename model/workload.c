@@ -1,0 +1,119 @@
+#include "model/workload.h"
+
+#include "model/profile.h"
+
+#include <fcntl.h>
+#include <inttypes.h>
+#include <sys/stat.h>
+
+const OperationInfo operations[OP_COUNT] = {
+    [OP_OPEN] = {"open", "PFM", false},
+    [OP_OPENDIR] = {"opendir", "PM", false},
+    [OP_CLOSE] = {"close", "P", false},
+    [OP_MKDIR] = {"mkdir", "PM", false},
+    [OP_RMDIR] = {"rmdir", "P", false},
+    [OP_MKNOD] = {"mknod", "PMS", false},
+    [OP_UNLINK] = {"unlink", "P", false},
+    [OP_REMOVE] = {"remove", "P", false},
+    [OP_LINK] = {"link", "PO", false},
+    [OP_SYMLINK] = {"symlink", "PO", false},
+    [OP_RENAME] = {"rename", "PO", false},
+    [OP_EXCHANGE] = {"exchange", "PO", false},
+    [OP_TRUNCATE] = {"truncate", "PL", false},
+    [OP_WRITE] = {"write", "PSL", false},
+    [OP_DWRITE] = {"dwrite", "PSL", true},
+    [OP_MMAPWRITE] = {"mmapwrite", "PSL", true},
+    [OP_FALLOC] = {"falloc", "PASL", false},
+    [OP_SETXATTR] = {"fsetxattr", "P", false},
+    [OP_REMOVEXATTR] = {"removexattr", "P", false},
+    [OP_CHMOD] = {"chmod", "PM", false},
+    [OP_FSYNC] = {"fsync", "P", true},
+    [OP_FDATASYNC] = {"fdatasync", "P", true},
+    [OP_SYNC] = {"sync", "", true},
+    [OP_CHECKPOINT] = {"checkpoint", "L", false},
+};
+
+Workload *workload_new(Paths *paths)
+{
+    Workload workload = {paths_ref(paths), g_array_new(FALSE, FALSE, sizeof(Operation)), 0,
+                         g_string_new(NULL)};
+
+    return g_memdup2(&workload, sizeof workload);
+}
+
+void workload_clear(Workload *workload)
+{
+    g_array_set_size(workload->operations, 0);
+    g_string_truncate(workload->skeleton, 0);
+    workload->setup_count = 0;
+}
+
+void workload_free(Workload *workload)
+{
+    paths_unref(workload->paths);
+    g_array_unref(workload->operations);
+    g_string_free(workload->skeleton, TRUE);
+    g_free(workload);
+}
+
+static unsigned operation_needs(const Operation *op)
+{
+    static const unsigned needs[OP_COUNT] = {
+        [OP_LINK] = FEATURE_HARDLINKS,      [OP_SYMLINK] = FEATURE_SYMLINKS,
+        [OP_EXCHANGE] = FEATURE_EXCHANGE,   [OP_DWRITE] = FEATURE_DIRECT_IO,
+        [OP_MMAPWRITE] = FEATURE_FALLOCATE, [OP_FALLOC] = FEATURE_FALLOCATE,
+        [OP_SETXATTR] = FEATURE_XATTRS,     [OP_REMOVEXATTR] = FEATURE_XATTRS,
+        [OP_CHMOD] = FEATURE_PERMISSIONS,
+    };
+    uint32_t mode = op->kind == OP_FALLOC ? op->flags : 0;
+
+    return needs[op->kind] | (mode & FALLOC_FL_PUNCH_HOLE ? FEATURE_PUNCH_HOLE : 0) |
+           (mode & FALLOC_FL_ZERO_RANGE ? FEATURE_ZERO_RANGE : 0) |
+           (op->kind == OP_OPEN && op->flags & O_DIRECT ? FEATURE_DIRECT_IO : 0) |
+           (op->kind == OP_MKNOD && op->mode & S_IFMT && !S_ISREG(op->mode) ? FEATURE_SPECIAL_FILES
+                                                                            : 0);
+}
+
+unsigned workload_needs(const Workload *workload)
+{
+    unsigned needs = 0;
+
+    for (unsigned i = 0; i < workload->operations->len; i++) {
+        needs |= operation_needs(workload_at(workload, i));
+    }
+    return needs;
+}
+
+static bool writes(const Operation *op)
+{
+    return op->kind == OP_WRITE || op->kind == OP_DWRITE || op->kind == OP_MMAPWRITE;
+}
+
+unsigned workload_fill_byte(const Workload *workload, unsigned index)
+{
+    unsigned earlier = 0;
+
+    for (unsigned i = 0; i < index; i++) {
+        earlier += writes(workload_at(workload, i));
+    }
+    return 'a' + earlier % 26;
+}
+
+char *workload_for_agent(const Workload *workload, bool setup)
+{
+    const Paths *paths = workload->paths;
+    GString *text = g_string_new(NULL);
+
+    for (unsigned i = setup ? 0 : workload->setup_count;
+         i < (setup ? workload->setup_count : workload->operations->len); i++) {
+        const Operation *op = workload_at(workload, i);
+        g_autofree char *link =
+            op->kind == OP_SYMLINK ? paths_link_text(paths, op->path, op->other) : NULL;
+
+        g_string_append_printf(
+            text, "%u %u %u %u %u %" PRIu64 " %" PRIu64 " %s %s\n", op->line, op->kind, op->path,
+            op->flags, writes(op) ? workload_fill_byte(workload, i) : op->mode, op->offset,
+            op->length, link ? link : paths->at[op->path].text, paths->at[op->other].text);
+    }
+    return g_string_free(text, FALSE);
+}

@@ -1,0 +1,48 @@
+/* A workload as a list of operations: what J-lang files hold, and what the generator makes. */
+#pragma once
+
+#include "model/paths.h"
+
+typedef struct {
+    OpKind kind;
+    uint8_t path, other;
+    uint32_t line;
+    uint32_t flags, mode;
+    uint64_t offset, length;
+} Operation;
+
+typedef struct {
+    const char *name; /* in J-lang */
+    /* A letter for each argument: Path, Other path, Open flags (F), fAllocate's, Mode, Start,
+     * Length. */
+    const char *arguments;
+    bool persists; /* a checkpoint follows it */
+} OperationInfo;
+
+extern const OperationInfo operations[OP_COUNT];
+
+typedef struct {
+    Paths *paths;
+    GArray *operations;
+    unsigned setup_count; /* so many come before the trace begins */
+    GString *skeleton;    /* the operations that it was generated for: "link rename" */
+} Workload;
+
+Workload *workload_new(Paths *paths);
+void workload_clear(Workload *workload);
+void workload_free(Workload *workload);
+G_DEFINE_AUTOPTR_CLEANUP_FUNC(Workload, workload_free)
+
+static inline const Operation *workload_at(const Workload *workload, unsigned index)
+{
+    return &g_array_index(workload->operations, Operation, index);
+}
+
+/* Returns a bit for each of profile_features that it needs. */
+unsigned workload_needs(const Workload *workload);
+
+/* Returns the byte with which operation @index fills what it writes: another for each write. */
+unsigned workload_fill_byte(const Workload *workload, unsigned index);
+
+/* Returns the set-up or the rest as the agent takes it. */
+char *workload_for_agent(const Workload *workload, bool setup);
