@@ -7,13 +7,13 @@
 
 static bool generate(Generation *generation, GError **error G_GNUC_UNUSED)
 {
-    g_autoptr(Census) census = census_take(generation->space, NULL, MAX_LISTED);
+    g_autoptr(ImageList) list = image_list_new(generation->space, NULL, MAX_LISTED);
 
-    if (!(census && census_count(census) <= generation->budget) &&
+    if (!(list && image_list_count(list) <= generation->budget) &&
         !ladder_is_needless(generation)) {
         ladder_climb(generation);
     }
-    ladder_finish(generation, census);
+    ladder_finish(generation, list);
     return true;
 }
 

@@ -2,7 +2,7 @@
  * heuristic: the thesis' algorithm. It varies only the writes that are read when the image after
  * the last write is examined, and takes the others to land as soon as they are submitted.
  */
-#include "imagegen/census.h"
+#include "imagegen/image-list.h"
 
 static bool generate(Generation *generation, GError **error)
 {
@@ -27,11 +27,11 @@ static bool generate(Generation *generation, GError **error)
         any_pinned |= pinned[i];
     }
     generation->nominal = nominal_orders(space, varied);
-    g_autoptr(Census) census = census_take(space, pinned, generation->budget);
-    if (!census) {
-        return census_fail_budget(generation, pinned, error);
+    g_autoptr(ImageList) list = image_list_new(space, pinned, generation->budget);
+    if (!list) {
+        return image_list_fail_budget(generation, pinned, error);
     }
-    if (census_offer(census, generation->sink)) {
+    if (image_list_offer(list, generation->sink)) {
         generation_reach(generation, any_pinned ? COVERAGE_NONE : COVERAGE_EXHAUSTIVE);
     }
     return true;

@@ -141,12 +141,12 @@ bool ladder_is_needless(const Generation *generation)
            region_cover(generation->space, &ration.sink);
 }
 
-void ladder_finish(Generation *generation, Census *census)
+void ladder_finish(Generation *generation, ImageList *list)
 {
     ImageSink *sink = generation->sink;
 
     if (sink->drain(sink) &&
-        (census ? census_offer(census, sink) : region_cover(generation->space, sink))) {
+        (list ? image_list_offer(list, sink) : region_cover(generation->space, sink))) {
         generation_reach(generation, COVERAGE_EXHAUSTIVE);
     }
 }

@@ -1,7 +1,7 @@
-/* The ladder of guarantees, and the attempt at every image that follows it. */
+/* The ladder of coverage, and the attempt at every image that follows it. */
 #pragma once
 
-#include "imagegen/census.h"
+#include "imagegen/image-list.h"
 
 /* Up to here images are listed, which counts them exactly, and beyond it covered by regions. */
 #define MAX_LISTED 20000
@@ -12,5 +12,5 @@ bool ladder_is_needless(const Generation *generation);
 /* Climbs as far as the budget goes, and then goes on with random images. */
 void ladder_climb(Generation *generation);
 
-/* Tries to cover every image: by @census or, if that is NULL, by regions. */
-void ladder_finish(Generation *generation, Census *census);
+/* Tries to cover every image: by @list or, if that is NULL, by regions. */
+void ladder_finish(Generation *generation, ImageList *list);

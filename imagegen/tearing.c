@@ -18,7 +18,7 @@
 #define MAX_BLOCKS 131072
 
 typedef struct {
-    Stagehand *hand;
+    PassRunner *runner;
     const Algorithm *algorithm;
     const Generation *whole;
     Tears *tears;
@@ -135,7 +135,7 @@ const Space *tearing_finest(const Space *whole)
 static Generation begin_pass(const Tearing *tearing, const Space *space)
 {
     return (Generation){.space = space,
-                        .sink = tearing->hand->open(tearing->hand, space),
+                        .sink = tearing->runner->open(tearing->runner, space),
                         .seed = tearing->whole->seed,
                         .permutations = tearing->whole->permutations};
 }
@@ -145,14 +145,14 @@ static void allow(const Tearing *tearing, Generation *pass, uint64_t total)
     pass->sink->drain(pass->sink);
     total = MAX(total, pass->sink->examined);
     pass->budget = total - pass->sink->examined;
-    tearing->hand->allow(pass->sink, total);
+    tearing->runner->allow(pass->sink, total);
 }
 
 static void end_pass(Tearing *tearing, const Generation *pass)
 {
     pass->sink->drain(pass->sink);
     tearing->examined = pass->sink->examined;
-    tearing->hand->close(pass->sink, pass->coverage == COVERAGE_EXHAUSTIVE);
+    tearing->runner->close(pass->sink, pass->coverage == COVERAGE_EXHAUSTIVE);
 }
 
 /* An algorithm that refuses so many images gives way to the ladder. */
@@ -174,12 +174,12 @@ static Coverage tear_structure(Tearing *tearing, const Space *space, uint64_t li
 /* Tries to cover every image. It may examine up to @limit only if tearing has added few. */
 static void finish(const Tearing *tearing, Generation *pass, uint64_t limit)
 {
-    g_autoptr(Census) census = census_take(pass->space, NULL, MAX_LISTED);
-    bool is_little = census && (double)census_count(census) <= MAX_DATA_FACTOR * tearing->coarser;
+    g_autoptr(ImageList) list = image_list_new(pass->space, NULL, MAX_LISTED);
+    bool is_little = list && (double)image_list_count(list) <= MAX_DATA_FACTOR * tearing->coarser;
 
     if (is_little || !limit) {
         allow(tearing, pass, limit);
-        ladder_finish(pass, census);
+        ladder_finish(pass, list);
     }
 }
 
@@ -218,17 +218,17 @@ static bool tear_everything(Tearing *tearing)
         tearing->algorithm->uses != USES_PRUNING && whole->coverage == COVERAGE_EXHAUSTIVE
             ? (Space *)tearing_finest(whole->space)
             : NULL;
-    g_autoptr(Census) census = space ? census_take(space, NULL, whole->budget) : NULL;
+    g_autoptr(ImageList) list = space ? image_list_new(space, NULL, whole->budget) : NULL;
 
-    if (census) {
+    if (list) {
         Generation pass = begin_pass(tearing, space);
 
         allow(tearing, &pass, whole->budget);
-        ladder_finish(&pass, census);
+        ladder_finish(&pass, list);
         end_pass(tearing, &pass);
         tearing->tears->coverage = tearing->tears->structure = pass.coverage;
     }
-    return census != NULL;
+    return list != NULL;
 }
 
 /* Tears the writes in @cut, and then those in @data as well, which it adds to the first. */
@@ -252,7 +252,7 @@ static void tear_in_turn(Tearing *tearing, bool *cut, const bool *data)
             cut[id] |= data[id];
         }
         g_autoptr(Space) fine = tearing_space(whole, cut, &tearing->error);
-        tearing->coarser = census_estimate(coarse, NULL);
+        tearing->coarser = image_list_estimate(coarse, NULL);
         tears->coverage = fine ? tear_data(tearing, fine, data) : COVERAGE_NONE;
     }
 }
@@ -271,7 +271,8 @@ static void tear(void *context)
     tears->writes = count_set(whole->space, cut);
     tears->structure = whole->coverage;
     tears->coverage = tears->writes ? COVERAGE_NONE : whole->coverage;
-    if (!tears->writes || !tearing->hand->keep_file_data(tearing->hand, data, &tearing->error)) {
+    if (!tears->writes ||
+        !tearing->runner->keep_file_data(tearing->runner, data, &tearing->error)) {
         return;
     }
     tears->file_data = count_set(whole->space, data);
@@ -289,22 +290,22 @@ static void tear(void *context)
     tears->examined = tearing->examined - before;
 }
 
-bool tearing_run(Stagehand *hand, const Algorithm *algorithm, Generation *whole, Tears *tears,
+bool tearing_run(PassRunner *runner, const Algorithm *algorithm, Generation *whole, Tears *tears,
                  GError **error)
 {
-    Tearing tearing = {hand, algorithm, whole, tears, .done = !whole->space->options.later.size};
+    Tearing tearing = {runner, algorithm, whole, tears, .done = !whole->space->options.later.size};
 
     *tears = (Tears){0};
-    whole->sink = hand->open(hand, whole->space);
+    whole->sink = runner->open(runner, whole->space);
     whole->interlude = tearing.done ? NULL : tear;
     whole->interlude_data = &tearing;
-    hand->allow(whole->sink, whole->budget);
+    runner->allow(whole->sink, whole->budget);
     bool ok = algorithm->generate(whole, error);
     whole->sink->drain(whole->sink);
     if (ok && !tearing.done) {
         tear(&tearing);
     }
-    hand->close(g_steal_pointer(&whole->sink), whole->coverage == COVERAGE_EXHAUSTIVE);
+    runner->close(g_steal_pointer(&whole->sink), whole->coverage == COVERAGE_EXHAUSTIVE);
     whole->interlude = NULL;
     whole->interlude_data = NULL;
     if (!tears->writes) {

@@ -7,10 +7,10 @@
 #include "imagegen/algorithm.h"
 
 /* What examines the passes. */
-typedef struct Stagehand Stagehand;
-struct Stagehand {
+typedef struct PassRunner PassRunner;
+struct PassRunner {
     /* Returns the sink for a pass over @space, which knows the outcomes of the passes before. */
-    ImageSink *(*open)(Stagehand *hand, const Space *space);
+    ImageSink *(*open)(PassRunner *runner, const Space *space);
 
     /* Begins an attempt, even if the last one was refused. It ends when @total are examined. */
     void (*allow)(ImageSink *sink, uint64_t total);
@@ -19,11 +19,11 @@ struct Stagehand {
     void (*close)(ImageSink *sink, bool exhaustive);
 
     /* Leaves set, by write id, only those of @writes that hold nothing but the content of files. */
-    bool (*keep_file_data)(Stagehand *hand, bool *writes, GError **error);
+    bool (*keep_file_data)(PassRunner *runner, bool *writes, GError **error);
 };
 
 /* Runs @algorithm on @whole, and then on torn writes if its space has blocks for later. */
-bool tearing_run(Stagehand *hand, const Algorithm *algorithm, Generation *whole, Tears *tears,
+bool tearing_run(PassRunner *runner, const Algorithm *algorithm, Generation *whole, Tears *tears,
                  GError **error);
 
 /* Returns the space of @whole with the writes in @cut, by their ids, torn into blocks. */

@@ -1,6 +1,6 @@
 #include "pipeline/stages.h"
 
-#include "imagegen/census.h"
+#include "imagegen/image-list.h"
 #include "imagegen/tearing.h"
 
 typedef struct {
@@ -33,10 +33,10 @@ static bool is_within_budget(ImageSink *sink)
 static double count_possible(const Space *whole, uint64_t limit, bool *listed)
 {
     g_autoptr(Space) finest = (Space *)tearing_finest(whole);
-    g_autoptr(Census) census = finest && *listed ? census_take(finest, NULL, limit) : NULL;
+    g_autoptr(ImageList) list = finest && *listed ? image_list_new(finest, NULL, limit) : NULL;
 
-    *listed = census != NULL;
-    return census ? (double)census_count(census) : finest ? census_estimate(finest, NULL) : 0;
+    *listed = list != NULL;
+    return list ? (double)image_list_count(list) : finest ? image_list_estimate(finest, NULL) : 0;
 }
 
 json_t *stage_images(const Lab *lab, const Job *job, json_t *plan, GError **error)

@@ -19,7 +19,7 @@ typedef struct Pass Pass;
 
 /* The lock guards all that follows it, and the passes but for their sinks. */
 typedef struct {
-    Stagehand hand;
+    PassRunner runner;
     const Examiner *examiner;
     const Exploration *exploration;
     GMutex lock;
@@ -241,9 +241,9 @@ static gpointer work(gpointer explorer)
 }
 
 /* No ticket is out when a pass opens: the one before it, if any, has been drained or refused. */
-static ImageSink *open_pass(Stagehand *hand, const Space *space)
+static ImageSink *open_pass(PassRunner *runner, const Space *space)
 {
-    Explorer *explorer = (Explorer *)hand;
+    Explorer *explorer = (Explorer *)runner;
     const Examiner *examiner = explorer->examiner;
     size_t image_size = (space->atoms->len + space->units->len + 1) * sizeof(uint32_t);
     /* Nothing tells what the test's own functions read, so they are taken to read $CHECKPOINT. */
@@ -305,10 +305,10 @@ static json_t *list_observations(Explorer *explorer)
     return tally_list(explorer->tally, false);
 }
 
-static bool keep_file_data(Stagehand *hand, bool *writes, GError **error)
+static bool keep_file_data(PassRunner *runner, bool *writes, GError **error)
 {
-    const Examiner *examiner = ((Explorer *)hand)->examiner;
-    g_autoptr(json_t) observations = list_observations((Explorer *)hand);
+    const Examiner *examiner = ((Explorer *)runner)->examiner;
+    g_autoptr(json_t) observations = list_observations((Explorer *)runner);
 
     return file_data_keep(examiner->loader.space, examiner->profile, observations,
                           examiner->contents, writes, error);
@@ -323,7 +323,7 @@ static bool run_algorithm(Explorer *explorer, Generation *generation, Tears *tea
     for (unsigned i = 0; i < count; i++) {
         workers[i] = g_thread_new("examine", work, explorer);
     }
-    bool ok = tearing_run(&explorer->hand, exploration->algorithm, generation, tears, error);
+    bool ok = tearing_run(&explorer->runner, exploration->algorithm, generation, tears, error);
     g_mutex_lock(&explorer->lock);
     g_atomic_int_set(&explorer->stop, 1);
     g_cond_broadcast(&explorer->changed);
@@ -394,7 +394,7 @@ json_t *explore(const Examiner *examiner, const Exploration *exploration, GError
     const Space *space = examiner->loader.space;
     uint64_t block = space->options.later.size;
     Explorer explorer = {
-        .hand = {open_pass, allow, close_pass, keep_file_data},
+        .runner = {open_pass, allow, close_pass, keep_file_data},
         .examiner = examiner,
         .exploration = exploration,
         .tally = tally_new(),

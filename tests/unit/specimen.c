@@ -12,11 +12,11 @@ static void fill(char *bytes, char letter)
     memset(bytes, letter == DRIVE_ZERO ? 0 : letter, SECTOR);
 }
 
-static DriveCommand random_command(GRand *random, const Recipe *recipe, int number)
+static DriveCommand random_command(GRand *random, const SpecimenKind *kind, int number)
 {
     DriveCommand command = {.is_flush = g_rand_int_range(random, 0, 4) == 0,
                             .failed = g_rand_int_range(random, 0, 15) == 0};
-    bool zeroes = !recipe->unique_data && g_rand_int_range(random, 0, 6) == 0;
+    bool zeroes = !kind->unique_data && g_rand_int_range(random, 0, 6) == 0;
 
     if (!command.is_flush) {
         command.sector = g_rand_int_range(random, 0, DRIVE_SECTORS);
@@ -24,9 +24,9 @@ static DriveCommand random_command(GRand *random, const Recipe *recipe, int numb
         command.fua = g_rand_int_range(random, 0, 4) == 0;
     }
     for (int i = 0; i < DRIVE_SECTORS; i++) {
-        command.data[i] = (char)(zeroes                ? DRIVE_ZERO
-                                 : recipe->unique_data ? 'A' + number
-                                                       : "abc"[g_rand_int_range(random, 0, 3)]);
+        command.data[i] = (char)(zeroes              ? DRIVE_ZERO
+                                 : kind->unique_data ? 'A' + number
+                                                     : "abc"[g_rand_int_range(random, 0, 3)]);
     }
     return command;
 }
@@ -57,20 +57,20 @@ static int count_parts(const DriveCommand *command, int torn)
 
 /* Each instant is one event: a submission, a completion or a checkpoint. */
 static void write_workload(TraceWriter *writer, DriveTrace *drive, GRand *random,
-                           const Recipe *recipe)
+                           const SpecimenKind *kind)
 {
     int parts = 0, length = g_rand_int_range(random, 4, 26);
 
     while (drive->instants < length) {
         int pick = g_rand_int_range(random, 0, 10),
             which = g_rand_int_range(random, MAX(drive->count - 3, 0), MAX(drive->count, 1));
-        DriveCommand next = random_command(random, recipe, drive->count),
+        DriveCommand next = random_command(random, kind, drive->count),
                      *old = &drive->commands[which];
 
         drive->instants++;
         if (pick < 4 && drive->count < DRIVE_MAX_COMMANDS &&
-            parts + count_parts(&next, recipe->torn_sectors) <= MAX_PARTS) {
-            parts += count_parts(&next, recipe->torn_sectors);
+            parts + count_parts(&next, kind->torn_sectors) <= MAX_PARTS) {
+            parts += count_parts(&next, kind->torn_sectors);
             next.submitted = drive->instants;
             drive->commands[drive->count++] = next;
             submit(writer, &next);
@@ -87,7 +87,7 @@ static void write_workload(TraceWriter *writer, DriveTrace *drive, GRand *random
     }
 }
 
-Specimen *specimen_random(unsigned seed, const Recipe *recipe)
+Specimen *specimen_random(unsigned seed, const SpecimenKind *kind)
 {
     g_autoptr(GRand) random = g_rand_new_with_seed(seed);
     g_autofree char *path = scratch_path("specimen");
@@ -108,16 +108,16 @@ Specimen *specimen_random(unsigned seed, const Recipe *recipe)
     trace_writer_complete(writer, submit(writer, &setup), 0);
     specimen->drive.base[2] = 'b';
     trace_writer_mark(writer, '0', 0);
-    write_workload(writer, &specimen->drive, random, recipe);
+    write_workload(writer, &specimen->drive, random, kind);
     trace_writer_mark(writer, 'u', 0);
     specimen->drive.instants++;
     trace_writer_complete(
         writer, submit(writer, &(DriveCommand){.count = 2, .data = "zz", .fua = true}), 0);
     trace_writer_complete(writer, submit(writer, &(DriveCommand){.is_flush = true}), 0);
     specimen->trace = trace_writer_finish(writer, NULL);
-    SpaceOptions options = {.model = model_find(recipe->model, NULL),
-                            .torn = (uint64_t)recipe->torn_sectors * SECTOR,
-                            .checkpoints_only = recipe->checkpoints_only};
+    SpaceOptions options = {.model = model_find(kind->model, NULL),
+                            .torn = (uint64_t)kind->torn_sectors * SECTOR,
+                            .checkpoints_only = kind->checkpoints_only};
     specimen->space = space_new(specimen->trace, specimen->base, &options, NULL);
     g_assert_nonnull(specimen->space);
     return specimen;

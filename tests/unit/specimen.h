@@ -17,10 +17,10 @@ typedef struct {
     int torn_sectors;
     bool checkpoints_only;
     bool unique_data; /* no write repeats what a sector has held */
-} Recipe;
+} SpecimenKind;
 
 /* Has overlaps, FUA, write zeroes, failures, and flushes that overtake writes. */
-Specimen *specimen_random(unsigned seed, const Recipe *recipe);
+Specimen *specimen_random(unsigned seed, const SpecimenKind *kind);
 
 void specimen_free(Specimen *specimen);
 G_DEFINE_AUTOPTR_CLEANUP_FUNC(Specimen, specimen_free)

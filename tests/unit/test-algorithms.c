@@ -1,4 +1,4 @@
-/* Pruning, guarantees and budgets, with a made-up recovery in place of a guest. */
+/* Pruning, coverage and budgets, with a made-up recovery in place of a guest. */
 #include "common/file.h"
 #include "formats/trace-file.h"
 #include "imagegen/ladder.h"
@@ -107,9 +107,9 @@ static void test_pruning_loses_nothing(void)
     uint64_t pruned = 0, all = 0;
 
     for (unsigned seed = 0; seed < 600; seed++) {
-        Recipe recipe = {seed % 2 ? "nvme" : "flush-only", (int)(seed % 3), seed % 5 == 0,
-                         seed % 4 < 2};
-        g_autoptr(Specimen) specimen = specimen_random(seed, &recipe);
+        SpecimenKind kind = {seed % 2 ? "nvme" : "flush-only", (int)(seed % 3), seed % 5 == 0,
+                             seed % 4 < 2};
+        g_autoptr(Specimen) specimen = specimen_random(seed, &kind);
         g_auto(Fake) full = fake_new(false, 2, 10000);
         g_auto(Fake) listed = fake_new(true, 2, 10000);
         g_auto(Fake) regions = fake_new(true, 2, 10000);
@@ -121,11 +121,10 @@ static void test_pruning_loses_nothing(void)
         g_assert_cmpuint(regions.sink.examined, ==, g_hash_table_size(full.outcomes));
         g_assert_cmpuint(g_hash_table_size(regions.outcomes), ==, g_hash_table_size(full.outcomes));
         g_assert_cmpfloat(listed.weight, ==, full.weight);
-        g_assert_cmpfloat(regions.weight, ==, census_estimate(specimen->space, NULL));
+        g_assert_cmpfloat(regions.weight, ==, image_list_estimate(specimen->space, NULL));
         /* Regions count an image twice if a write that leaves no mark comes between. */
-        g_assert_true(recipe.unique_data && !recipe.checkpoints_only
-                          ? regions.weight == full.weight
-                          : regions.weight >= full.weight);
+        g_assert_true(kind.unique_data && !kind.checkpoints_only ? regions.weight == full.weight
+                                                                 : regions.weight >= full.weight);
         pruned += listed.sink.examined;
         all += full.sink.examined;
     }
@@ -164,8 +163,8 @@ static void test_regions_check_as_lists_do(void)
     unsigned mattered = 0;
 
     for (unsigned seed = 0; seed < 600; seed++) {
-        Recipe recipe = {"nvme", (int)(seed % 3), seed % 5 == 0, true};
-        g_autoptr(Specimen) specimen = specimen_random(seed, &recipe);
+        SpecimenKind kind = {"nvme", (int)(seed % 3), seed % 5 == 0, true};
+        g_autoptr(Specimen) specimen = specimen_random(seed, &kind);
         g_auto(Fake) listed = fake_with_check();
         g_auto(Fake) regions = fake_with_check();
         g_auto(Fake) plain = fake_new(true, 2, 10000);
@@ -259,7 +258,7 @@ static void test_each_write(void)
     }
 }
 
-static void test_guarantee_follows_budget(void)
+static void test_coverage_follows_budget(void)
 {
     static const uint64_t budgets[] = {
         [COVERAGE_NONE] = 30,       [COVERAGE_PREFIXES] = 31, [COVERAGE_EACH_DROPPED] = 60,
@@ -369,7 +368,7 @@ void add_algorithm_tests(void)
     g_test_add_func("/algorithm/interlude-only-where-hopeless", test_interlude_only_where_hopeless);
     g_test_add_func("/algorithm/covering-arrays", test_covering_arrays);
     g_test_add_func("/algorithm/each-write", test_each_write);
-    g_test_add_func("/algorithm/coverage-follows-budget", test_guarantee_follows_budget);
+    g_test_add_func("/algorithm/coverage-follows-budget", test_coverage_follows_budget);
     g_test_add_func("/algorithm/huge-space-is-covered", test_huge_space_is_covered);
     g_test_add_func("/algorithm/long-trace-is-covered-first", test_long_trace_is_covered_first);
     g_test_add_func("/algorithm/full-refuses-at-once", test_full_refuses_at_once);

@@ -211,7 +211,7 @@ static unsigned index_of(const Log *log, const char *mark)
 static void test_export_keeps_the_order(void)
 {
     for (unsigned seed = 0; seed < SEEDS; seed++) {
-        g_autoptr(Specimen) specimen = specimen_random(seed, &(Recipe){.model = "nvme"});
+        g_autoptr(Specimen) specimen = specimen_random(seed, &(SpecimenKind){.model = "nvme"});
         g_autofree char *path = scratch_file("exported", "", 0);
         g_autoptr(FILE) file = fopen(path, "r+e");
 

@@ -6,10 +6,10 @@
 
 #define TRACES 400
 
-static GHashTable *crash_drive(const Specimen *specimen, const Recipe *recipe)
+static GHashTable *crash_drive(const Specimen *specimen, const SpecimenKind *kind)
 {
-    return drive_crash(&specimen->drive, g_str_equal(recipe->model, "flush-only"),
-                       recipe->torn_sectors);
+    return drive_crash(&specimen->drive, g_str_equal(kind->model, "flush-only"),
+                       kind->torn_sectors);
 }
 
 static uint64_t instants_of(GHashTable *disks, const char *disk)
@@ -30,16 +30,16 @@ static void check_text(const Image *image)
 
 static void test_full_is_exact(gconstpointer data)
 {
-    const Recipe *recipe = data;
+    const SpecimenKind *kind = data;
     unsigned total = 0;
 
     for (unsigned seed = 0; seed < TRACES; seed++) {
-        g_autoptr(Specimen) specimen = specimen_random(seed, recipe);
-        g_autoptr(GHashTable) disks = crash_drive(specimen, recipe);
+        g_autoptr(Specimen) specimen = specimen_random(seed, kind);
+        g_autoptr(GHashTable) disks = crash_drive(specimen, kind);
         g_autoptr(GPtrArray) images = offered_by(specimen->space, "full", 0);
         uint64_t marks = specimen->drive.checkpoints ? specimen->drive.checkpoints
                                                      : 1ULL << specimen->drive.instants;
-        uint64_t crashes = recipe->checkpoints_only ? marks : UINT64_MAX;
+        uint64_t crashes = kind->checkpoints_only ? marks : UINT64_MAX;
 
         for (unsigned i = 0; i < images->len; i++) {
             g_autofree char *disk = specimen_disk(specimen, images->pdata[i]);
@@ -85,12 +85,12 @@ static void test_samples_are_legal(gconstpointer data)
 /* Where no content repeats, a sampled image must be held to its very latest instant. */
 static void test_sampled_spans_are_whole(gconstpointer data)
 {
-    Recipe recipe = *(const Recipe *)data;
+    SpecimenKind kind = *(const SpecimenKind *)data;
 
-    recipe.unique_data = true;
+    kind.unique_data = true;
     for (unsigned seed = 0; seed < TRACES / 4; seed++) {
-        g_autoptr(Specimen) specimen = specimen_random(seed, &recipe);
-        g_autoptr(GHashTable) disks = crash_drive(specimen, &recipe);
+        g_autoptr(Specimen) specimen = specimen_random(seed, &kind);
+        g_autoptr(GHashTable) disks = crash_drive(specimen, &kind);
         g_autoptr(GPtrArray) images = offered_by(specimen->space, "sequential", 0);
 
         for (unsigned i = 0; i < images->len; i++) {
@@ -111,7 +111,7 @@ static void test_traces_are_varied(void)
     unsigned differing = 0, overtaking = 0;
 
     for (unsigned seed = 0; seed < TRACES; seed++) {
-        g_autoptr(Specimen) specimen = specimen_random(seed, &(Recipe){.model = "nvme"});
+        g_autoptr(Specimen) specimen = specimen_random(seed, &(SpecimenKind){.model = "nvme"});
         g_autoptr(GHashTable) strict = drive_crash(&specimen->drive, false, 0);
         g_autoptr(GHashTable) lax = drive_crash(&specimen->drive, true, 0);
         g_autoptr(GArray) flushes = trace_hasty_flushes(specimen->trace);
@@ -126,24 +126,23 @@ static void test_traces_are_varied(void)
 
 void add_model_tests(void)
 {
-    static const Recipe recipes[] = {
+    static const SpecimenKind kinds[] = {
         {"nvme", 0, false, false},       {"nvme", 1, false, false},
         {"nvme", 2, false, false},       {"nvme", 0, true, false},
         {"flush-only", 0, false, false}, {"flush-only", 2, false, false},
         {"flush-only", 0, true, false},
     };
 
-    for (const Recipe *recipe = recipes; recipe < recipes + G_N_ELEMENTS(recipes); recipe++) {
+    for (const SpecimenKind *kind = kinds; kind < kinds + G_N_ELEMENTS(kinds); kind++) {
         g_autofree char *name =
-            g_strdup_printf("/model/%s-torn-%d%s/", recipe->model, recipe->torn_sectors,
-                            recipe->checkpoints_only ? "-at-checkpoints" : "");
+            g_strdup_printf("/model/%s-torn-%d%s/", kind->model, kind->torn_sectors,
+                            kind->checkpoints_only ? "-at-checkpoints" : "");
         g_autofree char *exact = g_strconcat(name, "full-is-exact", NULL);
         g_autofree char *legal = g_strconcat(name, "samples-are-legal", NULL);
 
-        g_test_add_data_func(exact, recipe, test_full_is_exact);
-        g_test_add_data_func(legal, recipe, test_samples_are_legal);
+        g_test_add_data_func(exact, kind, test_full_is_exact);
+        g_test_add_data_func(legal, kind, test_samples_are_legal);
     }
-    g_test_add_data_func("/model/sampled-spans-are-whole", &recipes[0],
-                         test_sampled_spans_are_whole);
+    g_test_add_data_func("/model/sampled-spans-are-whole", &kinds[0], test_sampled_spans_are_whole);
     g_test_add_func("/model/traces-are-varied", test_traces_are_varied);
 }

@@ -7,7 +7,7 @@
 #define SECTOR 512
 
 typedef struct {
-    Stagehand hand;
+    PassRunner runner;
     const Specimen *specimen;
     unsigned reads; /* how many sectors a recovery looks at */
     bool has_data;  /* every other write is taken for file data */
@@ -81,9 +81,9 @@ static const GArray *uses(ImageSink *sink, const Image *image)
     return class ? class->uses : NULL;
 }
 
-static ImageSink *open_pass(Stagehand *hand, const Space *space)
+static ImageSink *open_pass(PassRunner *runner, const Space *space)
 {
-    Pass pass = {{offer, drain, uses, 0, false}, (Fake *)hand, memo_new(true, false), 0, false};
+    Pass pass = {{offer, drain, uses, 0, false}, (Fake *)runner, memo_new(true, false), 0, false};
 
     lessons_teach(pass.fake->lessons, pass.memo, space);
     return g_memdup2(&pass, sizeof pass);
@@ -101,9 +101,9 @@ static void close_pass(ImageSink *sink, bool exhaustive G_GNUC_UNUSED)
     g_free(sink);
 }
 
-static bool keep_file_data(Stagehand *hand, bool *writes, GError **error G_GNUC_UNUSED)
+static bool keep_file_data(PassRunner *runner, bool *writes, GError **error G_GNUC_UNUSED)
 {
-    const Fake *fake = (Fake *)hand;
+    const Fake *fake = (Fake *)runner;
 
     for (uint32_t id = 1; id <= nominal_writes(fake->specimen->space); id++) {
         writes[id] &= fake->has_data && id % 2;
@@ -143,7 +143,7 @@ static Coverage cover(Fake *fake, Manner manner, const char *algorithm, uint64_t
     options.torn = manner == ALL_TORN ? options.torn : 0;
     g_autoptr(Space) space = space_new(specimen->trace, specimen->base, &options, NULL);
     Generation whole = {.space = space, .budget = budget, .seed = 1, .permutations = 2};
-    g_assert_true(tearing_run(&fake->hand, algorithm_find(algorithm, NULL), &whole, tears, NULL));
+    g_assert_true(tearing_run(&fake->runner, algorithm_find(algorithm, NULL), &whole, tears, NULL));
     return whole.coverage;
 }
 
@@ -166,8 +166,9 @@ static void test_claims_are_true(void)
 
     for (unsigned seed = 0; seed < 700; seed++) {
         /* heuristic examines the image after the last write, crash point or not. */
-        Recipe recipe = {"nvme", 1 + (seed % 4 == 0), seed % 3 == 0 && seed % 7 != 6, seed % 5 < 2};
-        g_autoptr(Specimen) specimen = specimen_random(seed, &recipe);
+        SpecimenKind kind = {"nvme", 1 + (seed % 4 == 0), seed % 3 == 0 && seed % 7 != 6,
+                             seed % 5 < 2};
+        g_autoptr(Specimen) specimen = specimen_random(seed, &kind);
         unsigned reads = seed % 11 < 4 ? 2 : 30;
         g_auto(Fake) all = fake_new(specimen, reads, false);
         g_auto(Fake) none = fake_new(specimen, reads, false);
@@ -180,7 +181,7 @@ static void test_claims_are_true(void)
         g_assert_cmpuint(later.examined - tears.examined, ==, none.examined);
         g_assert_true(includes(later.outcomes, none.outcomes) && includes(all.disks, later.disks));
         /* No class is examined again in a later pass. */
-        g_assert_true(later.has_data || recipe.checkpoints_only ||
+        g_assert_true(later.has_data || kind.checkpoints_only ||
                       tears.examined ==
                           g_hash_table_size(later.outcomes) - g_hash_table_size(none.outcomes));
         if (tears.coverage == COVERAGE_EXHAUSTIVE) {
@@ -197,7 +198,8 @@ static void test_whole_writes_keep_the_budget(void)
     unsigned cut_short = 0;
 
     for (unsigned seed = 0; seed < 200; seed++) {
-        g_autoptr(Specimen) specimen = specimen_random(seed, &(Recipe){"nvme", 1, false, true});
+        g_autoptr(Specimen) specimen =
+            specimen_random(seed, &(SpecimenKind){"nvme", 1, false, true});
         g_auto(Fake) none = fake_new(specimen, 30, false);
         g_auto(Fake) tight = fake_new(specimen, 30, false);
         g_auto(Fake) roomy = fake_new(specimen, 30, false);

@@ -6,7 +6,7 @@
 #include "tests/unit/unit.h"
 #include "tracer/capture.h"
 
-static const Recipe plain = {"nvme", 0, false, false};
+static const SpecimenKind plain = {"nvme", 0, false, false};
 
 static void test_disk_check(void)
 {

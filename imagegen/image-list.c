@@ -1,11 +1,11 @@
-#include "imagegen/census.h"
+#include "imagegen/image-list.h"
 
 #include "imagegen/epoch.h"
 #include "imagegen/region.h"
 
 #define MAX_ESTIMATED_CLUSTERS 200000
 
-struct Census {
+struct ImageList {
     const Space *space;
     const bool *pinned;
     GHashTable *spans; /* an image's hash -> its spans */
@@ -25,9 +25,9 @@ static bool next_picks(const Epoch *epoch, uint32_t *picks)
 }
 
 /* Gives @visit each image of each epoch, unless an epoch has over @limit. */
-static bool visit_all(const Census *census, double limit, ImageVisitor *visit, void *data)
+static bool visit_all(const ImageList *list, double limit, ImageVisitor *visit, void *data)
 {
-    g_autoptr(Epoch) epoch = epoch_walk(census->space, census->pinned, false);
+    g_autoptr(Epoch) epoch = epoch_walk(list->space, list->pinned, false);
 
     while (epoch_next(epoch)) {
         g_autofree uint32_t *picks = g_new0(uint32_t, epoch->clusters->len + 1);
@@ -45,7 +45,7 @@ static bool visit_all(const Census *census, double limit, ImageVisitor *visit, v
 }
 
 typedef struct {
-    Census *census;
+    ImageList *list;
     uint64_t limit;
     ImageSink *sink;
 } Visit;
@@ -55,39 +55,39 @@ static bool note_span(Image *new_image, void *data)
     g_autoptr(Image) image = new_image;
     const Visit *visit = data;
     Hash hash = image_hash(image);
-    GArray *spans = g_hash_table_lookup(visit->census->spans, &hash);
+    GArray *spans = g_hash_table_lookup(visit->list->spans, &hash);
     Span span = g_array_index(image->spans, Span, 0);
 
     if (!spans) {
-        g_hash_table_insert(visit->census->spans, g_memdup2(&hash, sizeof hash),
+        g_hash_table_insert(visit->list->spans, g_memdup2(&hash, sizeof hash),
                             g_array_ref(image->spans));
     } else if (g_array_index(spans, Span, spans->len - 1).last + 1 == span.first) {
         g_array_index(spans, Span, spans->len - 1).last = span.last;
     } else {
         g_array_append_val(spans, span);
     }
-    return census_count(visit->census) <= visit->limit;
+    return image_list_count(visit->list) <= visit->limit;
 }
 
-Census *census_take(const Space *space, const bool *pinned, uint64_t limit)
+ImageList *image_list_new(const Space *space, const bool *pinned, uint64_t limit)
 {
-    g_autoptr(Census) census = g_new(Census, 1);
+    g_autoptr(ImageList) list = g_new(ImageList, 1);
 
-    *census = (Census){space, pinned, hash_table_new((GDestroyNotify)g_array_unref)};
-    return visit_all(census, (double)limit, note_span, &(Visit){census, limit, NULL})
-               ? g_steal_pointer(&census)
+    *list = (ImageList){space, pinned, hash_table_new((GDestroyNotify)g_array_unref)};
+    return visit_all(list, (double)limit, note_span, &(Visit){list, limit, NULL})
+               ? g_steal_pointer(&list)
                : NULL;
 }
 
-void census_free(Census *census)
+void image_list_free(ImageList *list)
 {
-    g_hash_table_unref(census->spans);
-    g_free(census);
+    g_hash_table_unref(list->spans);
+    g_free(list);
 }
 
-uint64_t census_count(const Census *census)
+uint64_t image_list_count(const ImageList *list)
 {
-    return g_hash_table_size(census->spans);
+    return g_hash_table_size(list->spans);
 }
 
 static bool offer_once(Image *new_image, void *data)
@@ -95,23 +95,23 @@ static bool offer_once(Image *new_image, void *data)
     g_autoptr(Image) image = new_image;
     const Visit *visit = data;
     Hash hash = image_hash(image);
-    const GArray *spans = g_hash_table_lookup(visit->census->spans, &hash);
+    const GArray *spans = g_hash_table_lookup(visit->list->spans, &hash);
 
     if (!spans) {
         return true;
     }
     g_array_append_vals(g_array_set_size(image->spans, 0), spans->data, spans->len);
-    g_hash_table_remove(visit->census->spans, &hash);
+    g_hash_table_remove(visit->list->spans, &hash);
     image->weight = 1;
     return visit->sink->offer(visit->sink, g_steal_pointer(&image));
 }
 
-bool census_offer(Census *census, ImageSink *sink)
+bool image_list_offer(ImageList *list, ImageSink *sink)
 {
-    return visit_all(census, G_MAXDOUBLE, offer_once, &(Visit){census, 0, sink});
+    return visit_all(list, G_MAXDOUBLE, offer_once, &(Visit){list, 0, sink});
 }
 
-double census_estimate(const Space *space, const bool *pinned)
+double image_list_estimate(const Space *space, const bool *pinned)
 {
     g_autoptr(Epoch) epoch = epoch_walk(space, pinned, true);
     size_t clusters = 0;
@@ -126,9 +126,9 @@ double census_estimate(const Space *space, const bool *pinned)
     return epoch->too_large ? 0 : sum;
 }
 
-bool census_fail_budget(const Generation *generation, const bool *pinned, GError **error)
+bool image_list_fail_budget(const Generation *generation, const bool *pinned, GError **error)
 {
-    double count = census_estimate(generation->space, pinned);
+    double count = image_list_estimate(generation->space, pinned);
     g_autofree char *how_many = count > 0 && count < 1e300
                                     ? g_strdup_printf(count < 1e15 ? "%.0f" : "%.1e", count)
                                     : g_strdup("too many");

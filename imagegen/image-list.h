@@ -3,26 +3,26 @@
 
 #include "imagegen/algorithm.h"
 
-typedef struct Census Census;
+typedef struct ImageList ImageList;
 
 /*
  * Returns NULL if there are more than @limit, at once if one epoch has that many. @pinned is as for
  * epoch_walk(), and must outlive the result.
  */
-Census *census_take(const Space *space, const bool *pinned, uint64_t limit);
-void census_free(Census *census);
-G_DEFINE_AUTOPTR_CLEANUP_FUNC(Census, census_free)
+ImageList *image_list_new(const Space *space, const bool *pinned, uint64_t limit);
+void image_list_free(ImageList *list);
+G_DEFINE_AUTOPTR_CLEANUP_FUNC(ImageList, image_list_free)
 
-uint64_t census_count(const Census *census);
+uint64_t image_list_count(const ImageList *list);
 
 /* Offers each image once, with weight 1. Can be called once. */
-bool census_offer(Census *census, ImageSink *sink);
+bool image_list_offer(ImageList *list, ImageSink *sink);
 
 /*
  * Counts the images without listing them; one that returns after an epoch without it counts twice.
  * Returns 0 if even that would take long.
  */
-double census_estimate(const Space *space, const bool *pinned);
+double image_list_estimate(const Space *space, const bool *pinned);
 
 /* Fails with a message that says how far over the budget the images are. */
-bool census_fail_budget(const Generation *generation, const bool *pinned, GError **error);
+bool image_list_fail_budget(const Generation *generation, const bool *pinned, GError **error);
