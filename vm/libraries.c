@@ -1,7 +1,6 @@
 /* The order of the search is that of ld.so(8). */
 #include "vm/libraries.h"
 
-#include "common/json.h"
 #include "common/paths.h"
 #include "common/process.h"
 
@@ -18,8 +17,8 @@ typedef struct {
 
 typedef struct {
     const char *program;
-    char *cache;  /* as `ldconfig -p` prints it */
-    json_t *seen; /* a member for each name */
+    char *cache;      /* as `ldconfig -p` prints it */
+    GHashTable *seen; /* a set of names */
     GStrvBuilder *paths;
 } Search;
 
@@ -163,8 +162,8 @@ static char *find_library(Search *search, const char *name, const char *rpath, c
 
 static bool is_new(Search *search, const char *name)
 {
-    return !json_object_get(search->seen, name) && json_object_size(search->seen) < MAX_LIBRARIES &&
-           json_object_set_new_nocheck(search->seen, name, json_true()) == 0;
+    return g_hash_table_size(search->seen) < MAX_LIBRARIES &&
+           g_hash_table_add(search->seen, g_strdup(name));
 }
 
 /* Adds what @path needs, and queues each of those with the DT_RPATH that it inherits. */
@@ -216,7 +215,7 @@ GStrv libraries_of(const char *program, GError **error)
 {
     g_autoptr(GStrvBuilder) paths = g_strv_builder_new();
     g_autoptr(GPtrArray) queue = g_ptr_array_new_with_free_func(g_free);
-    g_autoptr(json_t) seen = json_object();
+    g_autoptr(GHashTable) seen = g_hash_table_new_full(g_str_hash, g_str_equal, g_free, NULL);
     g_autofree char *loader = loader_of(program);
     g_autofree char *real = realpath(program, NULL);
     Search search = {program, NULL, seen, paths};
