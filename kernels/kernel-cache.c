@@ -64,7 +64,7 @@ static bool unpack_all(const char *folder, const char *const *debs,
     g_autofree char *lib = g_build_filename(folder, "lib", NULL);
     g_autofree char *usr_lib = g_build_filename(folder, "usr/lib", NULL);
     g_autofree char *ready = g_build_filename(folder, KERNEL_READY, NULL);
-    g_autofree char *release = NULL;
+    g_autofree char *banner = NULL;
 
     if (g_mkdir_with_parents(usr_lib, 0755) != 0 || symlink("usr/lib", lib) != 0) {
         return fail_errno(error, "cannot write in %s", folder);
@@ -78,7 +78,7 @@ static bool unpack_all(const char *folder, const char *const *debs,
     if (!path) {
         return fail_input(error, "%s: holds no kernel; give the package that has vmlinuz", debs[0]);
     }
-    g_autoptr(GBytes) image = kernel_image_read(path, &release, error);
+    g_autoptr(GBytes) image = kernel_image_read(path, &banner, error);
     return image && g_file_set_contents(ready, g_bytes_get_data(image, NULL),
                                         (gssize)g_bytes_get_size(image), error);
 }

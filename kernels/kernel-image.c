@@ -59,16 +59,16 @@ static bool boots_directly(GBytes *file)
     return false;
 }
 
-static char *word_at(GBytes *file, uint64_t offset)
+static char *line_at(GBytes *file, uint64_t offset)
 {
-    char text[65] = "";
+    char text[512] = "";
 
-    take(file, offset, text, sizeof text - 1);
-    text[strcspn(text, " ")] = '\0';
+    take(file, offset, text, MIN(sizeof text - 1, g_bytes_get_size(file) - offset));
+    text[strcspn(text, "\n")] = '\0';
     return g_utf8_make_valid(text, -1);
 }
 
-static char *elf_release(GBytes *elf)
+static char *elf_banner(GBytes *elf)
 {
     static const char banner[] = "Linux version ";
     size_t size;
@@ -77,13 +77,13 @@ static char *elf_release(GBytes *elf)
     while ((at = memmem(at, size - (size_t)(at - bytes), banner, strlen(banner)))) {
         at += strlen(banner);
         if (at < bytes + size && g_ascii_isdigit(*at)) {
-            return word_at(elf, (uint64_t)(at - bytes));
+            return line_at(elf, (uint64_t)(at - bytes));
         }
     }
     return NULL;
 }
 
-static GBytes *unpack_bzimage(GBytes *file, char **release)
+static GBytes *unpack_bzimage(GBytes *file, char **banner)
 {
     uint8_t sectors = 0;
     uint16_t version = 0;
@@ -93,17 +93,20 @@ static GBytes *unpack_bzimage(GBytes *file, char **release)
     take(file, KERNEL_VERSION, &version, sizeof version);
     take(file, PAYLOAD_OFFSET, &offset, sizeof offset);
     take(file, PAYLOAD_LENGTH, &length, sizeof length);
-    *release = word_at(file, 0x200U + version);
 
     const uint8_t *payload =
         length > 4 ? g_bytes_get_region(file, 1, (sectors + 1ULL) * 512 + offset, length) : NULL;
     /* The unpacked size follows the stream, except with gzip, where it is part of it. */
     g_autoptr(GBytes) elf =
         payload ? unpack_bytes(payload, payload[0] == 0x1f ? length : length - 4, NULL) : NULL;
+    /* The header's version string lacks the end of the banner, where Ubuntu names its upstream. */
+    if (!elf || !(*banner = elf_banner(elf))) {
+        *banner = line_at(file, 0x200U + version);
+    }
     return g_bytes_ref(elf && boots_directly(elf) ? elf : file);
 }
 
-GBytes *kernel_image_read(const char *path, char **release, GError **error)
+GBytes *kernel_image_read(const char *path, char **banner, GError **error)
 {
     g_autoptr(GError) problem = NULL;
     g_autoptr(GMappedFile) mapped = g_mapped_file_new(path, FALSE, &problem);
@@ -114,8 +117,8 @@ GBytes *kernel_image_read(const char *path, char **release, GError **error)
     if (!file) {
         fail_input(error, "%s", problem->message);
     } else if (take(file, HEADER_MAGIC, magic, sizeof magic) && memcmp(magic, "HdrS", 4) == 0) {
-        return unpack_bzimage(file, release);
-    } else if (!is_elf(file, &header) || !(*release = elf_release(file))) {
+        return unpack_bzimage(file, banner);
+    } else if (!is_elf(file, &header) || !(*banner = elf_banner(file))) {
         fail_input(error,
                    "%s: is no x86-64 kernel; give a bzImage, a vmlinux, a build tree or a .deb",
                    path);
@@ -127,4 +130,24 @@ GBytes *kernel_image_read(const char *path, char **release, GError **error)
         return g_steal_pointer(&file);
     }
     return NULL;
+}
+
+char *kernel_banner_version(const char *banner)
+{
+    /* Before the # of the build's number, a distribution's name is that of the compiler. */
+    static const char *const patterns[] = {
+        "#.* Debian \\K\\d[\\d.]*(~rc\\d+)?",
+        "#.*\\(Ubuntu \\S+ \\K\\d[^ )]*",
+        "^\\d+(\\.\\d+){1,2}(-rc\\d+)?",
+        "^\\S*",
+    };
+
+    for (const char *const *pattern = patterns;; pattern++) {
+        g_autoptr(GRegex) regex = g_regex_new(*pattern, 0, 0, NULL);
+        g_autoptr(GMatchInfo) match = NULL;
+
+        if (g_regex_match(regex, banner, 0, &match)) {
+            return g_strdelimit(g_match_info_fetch(match, 0), "~", '-');
+        }
+    }
 }

@@ -4,7 +4,11 @@
 #include "common/error.h"
 
 /*
- * Returns what QEMU should load for the kernel at @path, and its release. That is the unpacked
- * ELF file wherever it can be entered directly (PVH): decompressing takes seconds in emulation.
+ * Returns what QEMU should load for the kernel at @path. That is the unpacked ELF file wherever it
+ * can be entered directly (PVH): decompressing takes seconds in emulation. @banner is what follows
+ * "Linux version ", so its first word is the release.
  */
-GBytes *kernel_image_read(const char *path, char **release, GError **error);
+GBytes *kernel_image_read(const char *path, char **banner, GError **error);
+
+/* Returns the upstream version that a banner, in UTF-8, names; failing that, its release. */
+char *kernel_banner_version(const char *banner);

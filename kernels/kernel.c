@@ -98,11 +98,14 @@ static void find_tree_parts(Kernel *kernel, const char *tree)
 
 static bool open_image(Kernel *kernel, const char *path, GError **error)
 {
-    g_autoptr(GBytes) image = kernel_image_read(path, &kernel->release, error);
+    g_autofree char *banner = NULL;
+    g_autoptr(GBytes) image = kernel_image_read(path, &banner, error);
 
     if (!image) {
         return false;
     }
+    kernel->release = g_strndup(banner, strcspn(banner, " "));
+    kernel->version = kernel_banner_version(banner);
     if (g_str_has_suffix(path, KERNEL_READY)) {
         kernel->image = open(path, O_RDONLY | O_CLOEXEC);
         return kernel->image >= 0 || fail_errno(error, "cannot read %s", path);
@@ -238,6 +241,7 @@ void kernel_free(Kernel *kernel)
     g_hash_table_unref(kernel->modules);
     g_free(kernel->spec);
     g_free(kernel->release);
+    g_free(kernel->version);
     g_free(kernel->config);
     g_free(kernel);
 }

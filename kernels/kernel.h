@@ -6,6 +6,7 @@
 typedef struct {
     char *spec;          /* finds this very kernel again; "" for the default */
     char *release;       /* as uname -r prints it */
+    char *version;       /* upstream's, such as 6.1.195 for the release 6.1.0-59-amd64 */
     int image;           /* what QEMU loads */
     char *config;        /* the text of its .config, or NULL if that is unknown */
     GHashTable *modules; /* name, with _ for - -> path */
@@ -16,8 +17,7 @@ Kernel *kernel_open(const char *spec, GError **error);
 void kernel_free(Kernel *kernel);
 G_DEFINE_AUTOPTR_CLEANUP_FUNC(Kernel, kernel_free)
 
-/* Fails if the kernel is known to lack one of these CONFIG options, or one that every guest needs.
- */
+/* Fails if the kernel is known to lack one of these CONFIG options, or one that all guests need. */
 bool kernel_check_config(const Kernel *kernel, char *const *options, GError **error);
 
 /* Returns the name of the module in a file. */

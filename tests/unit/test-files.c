@@ -1,7 +1,9 @@
-/* Sparse files, the store of contents, and setbacks. */
+/* Sparse files, the store of contents, setbacks, and kernel images. */
 #include "common/file.h"
 #include "common/setback.h"
 #include "guest/initramfs/protocol.h"
+#include "kernels/kernel-image.h"
+#include "kernels/kernel.h"
 #include "model/contents.h"
 #include "tests/unit/unit.h"
 
@@ -106,9 +108,53 @@ static void test_setbacks(void)
     setback_clear(&costly);
 }
 
+#define DEBIAN_TOOLS \
+    "(x@y) (gcc-12 (Debian 12.2.0-14) 12.2.0, GNU ld (GNU Binutils for Debian) 2.40)"
+#define UBUNTU_TOOLS \
+    "(x@y) (gcc (Ubuntu 11.4.0-1ubuntu1~22.04) 11.4.0, GNU ld (GNU Binutils for Ubuntu) 2.38)"
+
+static void test_kernel_versions(void)
+{
+    static const char *const cases[][2] = {
+        {"6.1.0-59-amd64 " DEBIAN_TOOLS " # SMP Debian 6.1.195-1 (2026-12-16)", "6.1.195"},
+        {"7.3.4+deb13-amd64 (x@y) #1 SMP Debian 7.3.4-1~bpo13+1 (2026-11-15)", "7.3.4"},
+        {"6.13-amd64 (x@y) #1 SMP Debian 6.13~rc7-1~exp1 (2025-01-13)", "6.13-rc7"},
+        {"5.15.0-91-generic " UBUNTU_TOOLS " #101-Ubuntu SMP Tue Nov 14 13:30:08 UTC 2023 "
+         "(Ubuntu 5.15.0-91.101-generic 5.15.131)",
+         "5.15.131"},
+        {"5.15.0-91-generic (x@y) #101-Ubuntu SMP Tue Nov 14 13:30:08 UTC 2023", "5.15.0"},
+        {"6.6.8 " DEBIAN_TOOLS " #1 SMP Mon Jan 1 00:00:00 UTC 2024", "6.6.8"},
+        {"6.8.0-rc3-00012-gabcdef+ " UBUNTU_TOOLS " #2 SMP", "6.8.0-rc3"},
+        {"6.5.6-300.fc39.x86_64 (x@y) #1 SMP", "6.5.6"},
+        {"custom (x@y) #1", "custom"},
+        {"", ""},
+    };
+
+    for (size_t i = 0; i < G_N_ELEMENTS(cases); i++) {
+        g_autofree char *version = kernel_banner_version(cases[i][0]);
+
+        g_assert_cmpstr(version, ==, cases[i][1]);
+    }
+}
+
+/* A bzImage that cannot be unpacked is known by the string that its header points to. */
+static void test_packed_kernel(void)
+{
+    char image[0x400] = {[0x202] = 'H', 'd', 'r', 'S', [0x20f] = 1};
+
+    strcpy(image + 0x300, "6.1.0-59-amd64 (x@\xff) #1 SMP Debian 6.1.195-1 (2026-12-16)");
+    g_autofree char *path = scratch_file("bzImage", image, sizeof image);
+    g_autoptr(Kernel) kernel = kernel_open(path, NULL);
+
+    g_assert_cmpstr(kernel->release, ==, "6.1.0-59-amd64");
+    g_assert_cmpstr(kernel->version, ==, "6.1.195");
+}
+
 void add_file_tests(void)
 {
     g_test_add_func("/file/copy-hash-compare", test_copy_hash_compare);
     g_test_add_func("/file/contents", test_contents);
     g_test_add_func("/file/setbacks", test_setbacks);
+    g_test_add_func("/kernel/versions", test_kernel_versions);
+    g_test_add_func("/kernel/packed", test_packed_kernel);
 }
