@@ -142,7 +142,7 @@ static void test_packed_kernel(void)
 {
     char image[0x400] = {[0x202] = 'H', 'd', 'r', 'S', [0x20f] = 1};
 
-    strcpy(image + 0x300, "6.1.0-59-amd64 (x@\xff) #1 SMP Debian 6.1.195-1 (2026-12-16)");
+    g_strlcpy(image + 0x300, "6.1.0-59-amd64 (x@\xff) #1 SMP Debian 6.1.195-1 (2026-12-16)", 0x100);
     g_autofree char *path = scratch_file("bzImage", image, sizeof image);
     g_autoptr(Kernel) kernel = kernel_open(path, NULL);
 
