@@ -1,4 +1,5 @@
-# `make` builds build/bin/powercut with its QEMU and its default kernel. README.md lists the targets.
+# SPDX-License-Identifier: GPL-2.0-or-later
+# `make` builds build/bin/powercut with its QEMU and its default kernel. CONTRIBUTING.md lists the targets.
 
 MODULES := common model formats workloads kernels vm tracer imagegen tester classifier explainer pipeline campaign report
 LIBRARIES := glib-2.0 jansson libxxhash libarchive libkmod sqlite3 blkid
@@ -15,12 +16,14 @@ SANITIZE := -O1 -g -fsanitize=address,undefined -fno-sanitize-recover=all
 ORDERING := g_mutex_lock g_mutex_unlock g_cond_wait g_cond_wait_until g_once_init_enter g_once_init_leave \
 	g_atomic_rc_box_release_full g_async_queue_push g_async_queue_pop g_thread_pool_new g_thread_pool_push
 THREADS := -O1 -g -fsanitize=thread
+COVERAGE := -O0 --coverage -fprofile-update=atomic
 
 BUILD := build
 PARTS := $(BUILD)/lib/powercut
 DATA := $(BUILD)/share/powercut
 PROGRAM := $(BUILD)/bin/powercut
 UNIT := $(BUILD)/bin/unit-tests
+UNIT_OBJECTS := $(BUILD)/sanitized
 PLUGINS = $(PARTS)/plugins/fat $(if $(shell pkg-config --exists ext2fs 2>/dev/null && echo yes),$(PARTS)/plugins/ext)
 PREFIX ?= /usr/local
 
@@ -40,12 +43,16 @@ ifeq ($(MAKELEVEL),0)
 MAKEFLAGS += --jobs=$(shell nproc) --no-print-directory
 endif
 .DELETE_ON_ERROR:
-.PHONY: all program parts demo test test-long fuzz fuzzers races race-detectors install deb bench lint lint-c format clean
+.PHONY: all program parts compile_commands.json demo test test-unit unit-tests test-long coverage fuzz fuzzers \
+	races race-detectors install deb bench lint lint-c format clean
 
 # Packages come first, in a make of their own, since pkg-config needs them.
 all:
 	@scripts/install-packages.sh build
-	@$(MAKE) parts
+	@$(MAKE) parts compile_commands.json
+
+compile_commands.json:
+	@scripts/compile-commands.sh $(HOST_SOURCES) $(GUEST_SOURCES) $(wildcard tests/system/*/*.c) -- $(CC) $(HOST_FLAGS) $(CFLAGS)
 
 program: $(PROGRAM) $(PARTS)/agent $(PARTS)/driver.sh $(PLUGINS) \
 	$(DATA)/profiles $(DATA)/testcases $(DATA)/kernel-config $(DATA)/tools
@@ -61,8 +68,22 @@ demo: all
 
 test test-long: all
 	@scripts/install-packages.sh $@
-	@$(MAKE) $(if $(filter test,$@),$(UNIT),fuzzers race-detectors)
-	@tests/run.sh $@
+	@$(MAKE) $(if $(filter test,$@),unit-tests,fuzzers race-detectors)
+	@tests/run.sh $@ '$(value TESTS)'
+
+test-unit:
+	@scripts/install-packages.sh build
+	@$(MAKE) unit-tests
+	@tests/run.sh $@ '$(value TESTS)'
+
+unit-tests: $(UNIT) $(DATA)/profiles $(DATA)/testcases
+
+# A build of its own, whose unit tests share the program's objects. Some tests need the ordinary build too.
+coverage: all
+	@scripts/install-packages.sh test coverage
+	@$(MAKE) BUILD=$(BUILD)/coverage UNIT_OBJECTS=$(BUILD)/coverage/obj COUNTING='$(COVERAGE)' \
+		SANITIZE=--coverage LDFLAGS=--coverage parts unit-tests
+	@tests/coverage.sh $(BUILD)/coverage '$(value TESTS)' $(MODULES) cli plugins
 
 fuzz: all
 	@scripts/install-packages.sh fuzz
@@ -102,12 +123,12 @@ format:
 	@clang-format -i $(C_FILES)
 
 clean:
-	rm -rf $(BUILD)
+	rm -rf $(BUILD) compile_commands.json
 
 $(BUILD)/obj/%.o: %.c
 	@mkdir -p $(@D)
 	@echo "  CC $<"
-	@$(CC) $(HOST_FLAGS) $(CFLAGS) -MMD -MP -c $< -o $@
+	@$(CC) $(HOST_FLAGS) $(CFLAGS) $(if $(filter guest/%,$<),,$(COUNTING)) -MMD -MP -c $< -o $@
 
 $(BUILD)/sanitized/%.o: %.c
 	@mkdir -p $(@D)
@@ -137,7 +158,7 @@ $(DATA)/%:
 	@mkdir -p $(@D)
 	@ln -sfnr $* $@
 
-$(UNIT): $(patsubst %.c,$(BUILD)/sanitized/%.o,$(CORE_SOURCES) $(UNIT_SOURCES))
+$(UNIT): $(patsubst %.c,$(UNIT_OBJECTS)/%.o,$(CORE_SOURCES) $(UNIT_SOURCES))
 	@mkdir -p $(@D)
 	@$(CC) $(SANITIZE) $^ $(HOST_LIBS) -o $@
 

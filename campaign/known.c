@@ -1,6 +1,6 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
 #include "campaign/known.h"
 
-#include "classifier/consequence.h"
 #include "common/durable.h"
 #include "common/text.h"
 #include "model/workload.h"
@@ -38,14 +38,14 @@ static bool check_operations(char *const *words, GError **error)
 
 static bool check_consequence(const char *pattern, GError **error)
 {
-    for (const char *const *name = consequence_names(); *name; name++) {
+    for (const char *const *name = consequence_names; *name; name++) {
         if (matches(pattern, *name)) {
             return !g_str_equal(*name, "durable") || strpbrk(pattern, PATTERN_CHARACTERS) ||
                    fail_input(error, "'durable' has several consequences; write one such as "
                                      "durable/size, or durable/*");
         }
     }
-    return text_choose(pattern, "consequence", consequence_names(), error) >= 0;
+    return text_choose(pattern, "consequence", consequence_names, error) >= 0;
 }
 
 /* Returns the first @wanted that no backslash escapes, or the end. */
@@ -68,14 +68,14 @@ static char *take_part(char **text, char end)
     return g_strstrip(part);
 }
 
-static bool parse_line(json_t *entries, char *note, unsigned number, GError **error)
+static bool parse_line(Arena *arena, KnownFindings *entries, char *note, unsigned number,
+                       GError **error)
 {
     char *rest = take_part(&note, '#');
     bool empty = !*rest;
     const char *fs = take_part(&rest, '|'), *steps = take_part(&rest, '|'),
                *consequence = g_strstrip(rest);
     g_auto(GStrv) words = g_regex_split_simple("\\s+", steps, 0, 0);
-    g_autofree char *joined = g_strjoinv(" ", words);
 
     if (empty) {
         return true;
@@ -84,39 +84,34 @@ static bool parse_line(json_t *entries, char *note, unsigned number, GError **er
         return fail_input(error,
                           "expected three parts, as in: btrfs | link rename | durable/missing");
     }
-    json_array_append_new(entries, json_pack("{ss ss ss ss si}", "fs", fs, "operations", joined,
-                                             "consequence", consequence, "note", g_strstrip(note),
-                                             "line", number));
+    LIST_ADD(
+        arena, *entries,
+        {fs, arena_take(arena, g_strjoinv(" ", words)), consequence, g_strstrip(note), number});
     return check_operations(words, error) && check_consequence(consequence, error);
 }
 
-json_t *known_load(const char *path, GError **error)
+bool known_load(Arena *arena, const char *path, KnownFindings *entries, GError **error)
 {
     g_autofree char *text = text_read_file(path, error);
-    g_auto(GStrv) lines = g_strsplit(text ? text : "", "\n", -1);
-    g_autoptr(json_t) entries = json_array();
+    GStrv lines = ARENA_KEEP(arena, g_strsplit(or_empty(text), "\n", -1), g_strfreev);
 
+    *entries = (KnownFindings){0};
     for (unsigned i = 0; lines[i]; i++) {
-        if (!parse_line(entries, lines[i], i + 1, error)) {
+        if (!parse_line(arena, entries, lines[i], i + 1, error)) {
             g_prefix_error(error, "%s:%u: ", path, i + 1);
-            return NULL;
+            return false;
         }
     }
-    return text ? g_steal_pointer(&entries) : NULL;
+    return text != NULL;
 }
 
-json_t *known_match(const json_t *entries, const json_t *group)
+const KnownFinding *known_match(KnownFindings entries, const Group *group)
 {
-    json_t *entry;
-    size_t index;
-
-    json_array_foreach(entries, index, entry) {
-        const char *wanted = json_text(entry, "operations");
-
-        if (matches(json_text(entry, "fs"), json_text(group, "fs")) &&
-            matches(json_text(entry, "consequence"), json_text(group, "consequence")) &&
-            (matches(wanted, json_text(group, "skeleton")) ||
-             (json_object_get(group, "steps") && matches(wanted, json_text(group, "steps"))))) {
+    EACH(entry, entries) {
+        if (matches(entry->fs, group->target.fs) &&
+            matches(entry->consequence, consequence_names[group->consequence]) &&
+            (matches(entry->operations, group->skeleton) ||
+             (group->steps && matches(entry->operations, group->steps)))) {
             return entry;
         }
     }
@@ -137,26 +132,22 @@ static void append_literal(GString *line, const char *text)
     }
 }
 
-bool known_append(const char *path, const json_t *groups, GError **error)
+bool known_append(const char *path, Groups groups, GError **error)
 {
     g_autofree char *old =
         g_file_test(path, G_FILE_TEST_EXISTS) ? text_read_file(path, error) : g_strdup(HEADING);
     g_autoptr(GString) text = g_string_new(old);
-    g_autoptr(json_t) written = json_object();
-    const json_t *group;
-    size_t index;
+    g_autoptr(GHashTable) written = g_hash_table_new_full(g_str_hash, g_str_equal, g_free, NULL);
 
     g_string_append(text, text->len && !g_str_has_suffix(text->str, "\n") ? "\n" : "");
-    json_array_foreach(groups, index, group) {
+    EACH(group, groups) {
         g_autoptr(GString) line = g_string_new(NULL);
-        g_autofree char *note = text_printable(json_text(group, "message"), false);
+        g_autofree char *note = text_printable(group->message, false);
 
-        append_literal(line, json_text(group, "fs"));
-        append_literal(g_string_append(line, " | "),
-                       json_text(group, json_object_get(group, "steps") ? "steps" : "skeleton"));
-        g_string_append_printf(line, " | %s", json_text(group, "consequence"));
-        if (g_str_equal(json_text(group, "status"), "new") && !json_flag(written, line->str)) {
-            json_object_set_new(written, line->str, json_true());
+        append_literal(line, group->target.fs);
+        append_literal(g_string_append(line, " | "), group->steps ? group->steps : group->skeleton);
+        g_string_append_printf(line, " | %s", consequence_names[group->consequence]);
+        if (group->status == GROUP_NEW && g_hash_table_add(written, g_strdup(line->str))) {
             g_string_append_printf(text, "%s  # %s\n", line->str, note);
         }
     }

@@ -1,15 +1,13 @@
-/* The file of known findings: lines of "profile | operations | consequence", with shell patterns.
- */
+/* SPDX-License-Identifier: GPL-2.0-or-later */
+/* Known findings: lines of "profile | operations | consequence", with shell patterns. */
 #pragma once
 
-#include "common/json.h"
+#include "model/campaign.h"
 
-/* Returns an object for each entry, with "fs", "operations", "consequence", "note" and "line". */
-json_t *known_load(const char *path, GError **error);
+bool known_load(Arena *arena, const char *path, KnownFindings *entries, GError **error);
 
 /* Returns the first entry that covers @group, by its skeleton or by its reproducer's steps. */
-json_t *known_match(const json_t *entries, const json_t *group);
+const KnownFinding *known_match(KnownFindings entries, const Group *group);
 
-/* Appends an entry for each of @groups that is new to the file at @path, which is made if need be.
- */
-bool known_append(const char *path, const json_t *groups, GError **error);
+/* Appends those of @groups that are new to the file at @path, which is made if need be. */
+bool known_append(const char *path, Groups groups, GError **error);

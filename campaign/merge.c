@@ -1,53 +1,47 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
 #include "campaign/merge.h"
 
-#include "campaign/recipe.h"
 #include "campaign/reproduce.h"
+#include "campaign/settings.h"
 
-static bool check_fits(const char *folder, const json_t *recipe, const json_t *other,
-                       GError **error)
+static bool check_fits(const char *folder, const CampaignSettings *settings,
+                       const CampaignSettings *other, GError **error)
 {
     g_autoptr(GError) difference = NULL;
 
-    return recipe_check_same(recipe, other, &difference) ||
+    return settings_check_same(settings, other, &difference) ||
            fail_input(error, "%s: %s; only the shards of one campaign can be merged", folder,
                       difference->message);
 }
 
-/* Returns the recipe of the whole, once each folder is known to hold a part of it. */
-static json_t *common_recipe(char *const *folders, GError **error)
-{
-    g_autoptr(json_t) recipe = NULL;
-
-    for (; *folders; folders++) {
-        g_autoptr(Store) shard = store_open(*folders, false, error);
-
-        if (!shard || (recipe && !check_fits(*folders, recipe, shard->recipe, error))) {
-            return NULL;
-        }
-        recipe = recipe ? recipe : json_copy(shard->recipe);
-    }
-    json_object_update_new(recipe, json_pack("{si si}", "shard", 1, "shards", 1));
-    return g_steal_pointer(&recipe);
-}
-
 Store *merge_stores(char *const *folders, const char *out, GError **error)
 {
-    g_autoptr(json_t) recipe = common_recipe(folders, error);
-    g_autoptr(Store) store = recipe ? store_open(out, true, error) : NULL;
+    g_autoptr(Store) first = store_open(*folders, false, error);
 
-    if (!store ||
-        !(store->recipe ? check_fits(out, recipe, store->recipe, error)
-                        : store_begin(store, recipe, error)) ||
-        (json_int(store->recipe, "shards") != 1 &&
+    for (char *const *folder = folders + 1; first && *folder; folder++) {
+        g_autoptr(Store) shard = store_open(*folder, false, error);
+
+        if (!shard || !check_fits(*folder, first->settings, shard->settings, error)) {
+            return NULL;
+        }
+    }
+    g_autoptr(Store) store = first ? store_open(out, true, error) : NULL;
+    if (!store) {
+        return NULL;
+    }
+    CampaignSettings whole = *first->settings;
+    whole.shard = whole.shards = 1;
+    if (!(store->settings ? check_fits(out, &whole, store->settings, error)
+                          : store_begin(store, &whole, error)) ||
+        (store->settings->shards != 1 &&
          !fail_input(error, "%s: holds one shard; merge into a folder of its own", out))) {
         return NULL;
     }
+    g_clear_pointer(&first, store_free);
     for (; *folders; folders++) {
         g_autoptr(Store) shard = store_open(*folders, false, error);
 
-        if (!shard || (!g_str_equal(sqlite3_db_filename(shard->db, "main"),
-                                    sqlite3_db_filename(store->db, "main")) &&
-                       !store_absorb(store, shard, error))) {
+        if (!shard || !store_absorb(store, shard, error)) {
             return NULL;
         }
     }

@@ -1,6 +1,6 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
 #include "campaign/minimise.h"
 
-#include "classifier/consequence.h"
 #include "formats/jlang.h"
 #include "formats/testcase-file.h"
 #include "workloads/simulation.h"
@@ -54,34 +54,28 @@ static void remember(Minimiser *minimiser, const Hash *key, gpointer bits)
     g_hash_table_insert(minimiser->seen, g_memdup2(key, sizeof *key), bits);
 }
 
-/* Sets @erred if the trial gave no answer, which is not remembered. */
-static bool shows(Minimiser *minimiser, const Bench *bench, const char *script,
-                  const char *consequence, bool *erred)
+/* Sets @erred if it gave no answer, which is not remembered. */
+static bool shows(Minimiser *minimiser, const Testbed *bed, const char *script,
+                  Consequence consequence, bool *erred)
 {
-    const char *const *names = consequence_names();
-    Hash key = XXH3_128bits_withSeed(script, strlen(script), (uintptr_t)bench->target);
+
+    Hash key = XXH3_128bits_withSeed(script, strlen(script), (uintptr_t)bed->target);
     gpointer bits = NULL;
-    unsigned index = 0;
 
     if (!recall(minimiser, &key, &bits)) {
-        g_autoptr(json_t) result =
-            trial_insist(bench, "smaller", "smaller.jlang", script, TRIAL_PROBE);
+        g_autoptr(Arena) arena = arena_new();
+        Result result = testbed_insist(arena, bed, "smaller", "smaller.jlang", script, 0);
 
-        if (trial_has_erred(result)) {
+        if (result_has_erred(&result)) {
             *erred = true;
             return false;
         }
-        for (unsigned i = 0; names[i]; i++) {
-            bits = GSIZE_TO_POINTER(
-                GPOINTER_TO_SIZE(bits) |
-                (gsize) !!consequence_find(json_object_get(result, "findings"), names[i]) << i);
+        EACH(suspect, result.findings) {
+            bits = GSIZE_TO_POINTER(GPOINTER_TO_SIZE(bits) | (gsize)1 << suspect->consequence);
         }
         remember(minimiser, &key, bits);
     }
-    while (names[index] && !g_str_equal(names[index], consequence)) {
-        index++;
-    }
-    return GPOINTER_TO_SIZE(bits) >> index & 1;
+    return GPOINTER_TO_SIZE(bits) >> consequence & 1;
 }
 
 /*
@@ -106,8 +100,8 @@ static unsigned variant_count(const Workload *workload)
     return workload->operations->len + workload->paths->count * workload->paths->count;
 }
 
-Workload *minimise(Minimiser *minimiser, const Bench *bench, const TestCase *test,
-                   const char *consequence)
+Workload *minimise(Minimiser *minimiser, const Testbed *bed, const TestCase *test,
+                   Consequence consequence)
 {
     Workload *best = NULL;
     const Workload *current = test->workload;
@@ -120,7 +114,7 @@ Workload *minimise(Minimiser *minimiser, const Bench *bench, const TestCase *tes
         g_autofree char *script = smaller ? minimise_script(test, smaller) : NULL;
 
         probes += script != NULL;
-        if (script && shows(minimiser, bench, script, consequence, &erred)) {
+        if (script && shows(minimiser, bed, script, consequence, &erred)) {
             g_clear_pointer(&best, workload_free);
             current = best = g_steal_pointer(&smaller);
             refused = 0;

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
 #include "campaign/source.h"
 
 #include "workloads/discover.h"
@@ -12,7 +13,7 @@ typedef struct {
 } Stream;
 
 struct Source {
-    json_t *options;
+    const Options *options;
     Generator *generator; /* of all that is within the bounds */
     GPtrArray *tests;     /* if there is none */
     Stream *streams;
@@ -28,23 +29,21 @@ void item_free(Item *item)
     g_free(item);
 }
 
-Source *source_new(char *const *tests, const json_t *options, GError **error)
+Source *source_new(char *const *tests, const Options *options, GError **error)
 {
-    Source source = {NULL};
+    Source source = {.options = options};
+    const char *bound = *tests ? options_first_given(options, OPTIONS_BOUNDS) : NULL;
 
-    for (const char *const *name = bounds_options; *name && *tests; name++) {
-        if (json_object_get(options, *name)) {
-            fail_input(error, "--%s is for generated workloads; leave it out, or give no test",
-                       *name);
-            return NULL;
-        }
+    if (bound) {
+        fail_input(error, "--%s is for generated workloads; leave it out, or give no test", bound);
+        return NULL;
     }
     source.tests = *tests ? discover_tests(tests, error) : NULL;
     source.generator = *tests ? NULL : generator_new(options, UINT_MAX, error);
     if (!source.tests && !source.generator) {
         return NULL;
     }
-    source.options = json_deep_copy(options);
+
     return g_memdup2(&source, sizeof source);
 }
 
@@ -54,70 +53,65 @@ void source_free(Source *source)
         g_clear_pointer(&source->streams[i].generator, generator_free);
     }
     g_free(source->streams);
-    json_decref(source->options);
+
     g_clear_pointer(&source->generator, generator_free);
     g_clear_pointer(&source->tests, g_ptr_array_unref);
     g_free(source);
 }
 
-static json_t *names_of(unsigned set, const char *const *names)
+static Texts names_of(Arena *arena, unsigned set, const char *const *names)
 {
-    json_t *list = json_array();
+    Texts list = {0};
 
-    for (unsigned i = 0; names[i]; i++) {
-        if (set & BIT(i)) {
-            json_array_append_new(list, json_string(names[i]));
-        }
+    for (int i = -1; (i = g_bit_nth_lsf(set, i)) >= 0;) {
+        LIST_ADD(arena, list, names[i]);
     }
     return list;
 }
 
-/* Returns null if @profile can run everything. */
-static json_t *describe_omission(const Source *source, const Profile *profile, json_t *recipe)
+/* Returns NULL if @profile can run everything. */
+static const LeftOut *describe_omission(Arena *arena, const Source *source, const Profile *profile,
+                                        bool *all_exact)
 {
     g_autoptr(Generator) generator = generator_new(source->options, profile->features, NULL);
     Omission omission = generator_omission(generator);
     bool exact;
 
     if (!omission.features) {
-        return json_null();
+        return NULL;
     }
     double count = floor(generator_count(generator, &exact));
-    json_object_set_new(recipe, "exact", json_boolean(exact && json_flag(recipe, "exact")));
-    return json_pack("{ss so so so so}", "fs", profile->name, "workloads", json_count(count),
-                     "features", names_of(omission.features, profile_features), "operations",
-                     names_of(omission.cores & ~omission.partly, core_names), "partly",
-                     names_of(omission.partly, core_names));
+    *all_exact &= exact;
+    return ARENA_NEW(arena, LeftOut, profile->name, count,
+                     names_of(arena, omission.features, profile_features),
+                     names_of(arena, omission.cores & ~omission.partly, core_names),
+                     names_of(arena, omission.partly, core_names));
 }
 
-void source_fit(const Source *source, const GPtrArray *targets, json_t *recipe)
+void source_fit(Arena *arena, const Source *source, Targets targets, CampaignSettings *settings)
 {
-    g_autoptr(json_t) all = json_array();
+    bool any = false;
 
-    for (unsigned i = 0; source->generator && i < targets->len; i++) {
-        json_t *omission =
-            describe_omission(source, ((Target *)targets->pdata[i])->profile, recipe);
-
-        if (!json_is_null(omission)) {
-            json_object_set(recipe, "left_out", all);
-        }
-        json_array_append_new(all, omission);
+    for (size_t i = 0; source->generator && i < targets.count; i++) {
+        any |= *LIST_ADD(arena, settings->left_out,
+                         describe_omission(arena, source, targets.at[i].profile,
+                                           &settings->exact)) != NULL;
     }
+    settings->left_out.count *= any;
 }
 
-void source_start(Source *source, const GPtrArray *targets, const json_t *recipe)
+void source_start(Source *source, Targets targets, const CampaignSettings *settings)
 {
-    source->shard = (unsigned)json_int(recipe, "shard");
-    source->shards = (unsigned)MAX(json_int(recipe, "shards"), 1);
-    source->stream_count = targets->len;
-    source->streams = g_new0(Stream, targets->len);
-    for (unsigned i = 0; source->generator && i < targets->len; i++) {
+    source->shard = settings->shard;
+    source->shards = settings->shards;
+    source->stream_count = (unsigned)targets.count;
+    source->streams = g_new0(Stream, targets.count);
+    for (size_t i = 0; source->generator && i < targets.count; i++) {
         /* A campaign of version 0.2 draws everything, and skips what a target cannot run. */
-        bool fitted = json_is_object(json_array_get(json_object_get(recipe, "left_out"), i));
+        bool fitted = i < settings->left_out.count && settings->left_out.at[i];
 
         source->streams[i].generator = generator_new(
-            source->options, fitted ? ((Target *)targets->pdata[i])->profile->features : UINT_MAX,
-            NULL);
+            source->options, fitted ? targets.at[i].profile->features : UINT_MAX, NULL);
     }
 }
 
@@ -195,10 +189,11 @@ HashText source_digest(const Source *source)
     return hash_text(hash);
 }
 
-void source_prepare(const Source *source, Lab *lab)
+void source_prepare(const Source *source, Resources *resources)
 {
-    lab_expect(lab, script_programs);
+    resources_expect(resources, script_programs);
     for (unsigned i = 0; source->tests && i < source->tests->len; i++) {
-        lab_expect(lab, (const char *const *)((TestCase *)source->tests->pdata[i])->programs);
+        resources_expect(resources,
+                         (const char *const *)((TestCase *)source->tests->pdata[i])->programs);
     }
 }

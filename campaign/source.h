@@ -1,8 +1,9 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
 /* The test cases of a campaign, in a stream for each target: generated, or from files. */
 #pragma once
 
-#include "common/json.h"
 #include "formats/jlang.h"
+#include "model/campaign.h"
 #include "pipeline/targets.h"
 
 typedef struct Source Source;
@@ -16,21 +17,21 @@ typedef struct {
 void item_free(Item *item);
 G_DEFINE_AUTOPTR_CLEANUP_FUNC(Item, item_free)
 
-/* Generates within the bounds in @options, unless @tests names some. */
-Source *source_new(char *const *tests, const json_t *options, GError **error);
+/* Generates within the bounds in @options, which must outlive it, unless @tests names some. */
+Source *source_new(char *const *tests, const Options *options, GError **error);
 void source_free(Source *source);
 G_DEFINE_AUTOPTR_CLEANUP_FUNC(Source, source_free)
 
 /*
- * Adds "left_out" to a new @recipe, if one of @targets cannot run all that is within the bounds.
- * Such a target draws only what it can run.
+ * Has new @settings say what is left out, if one of @targets cannot run all that is within the
+ * bounds. Such a target draws only what it can run.
  */
-void source_fit(const Source *source, const GPtrArray *targets, json_t *recipe);
+void source_fit(Arena *arena, const Source *source, Targets targets, CampaignSettings *settings);
 
-/* Starts the streams, as @recipe has them. */
-void source_start(Source *source, const GPtrArray *targets, const json_t *recipe);
+/* Starts the streams, as @settings have them. */
+void source_start(Source *source, Targets targets, const CampaignSettings *settings);
 
-/* Returns the next for target number @target in the recipe's shard; or NULL. */
+/* Returns the next for target number @target in the shard; or NULL. */
 Item *source_next(Source *source, unsigned target);
 
 /* As generator_count(), for a target that can run everything. */
@@ -39,5 +40,5 @@ double source_count(const Source *source, bool *exact);
 /* Returns a hash of the files' names and texts, which is 0 for generated workloads. */
 HashText source_digest(const Source *source);
 
-/* Tells @lab which programs the tests, and their reproducers, need. */
-void source_prepare(const Source *source, Lab *lab);
+/* Tells @resources which programs the tests, and their reproducers, need. */
+void source_prepare(const Source *source, Resources *resources);

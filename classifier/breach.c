@@ -1,68 +1,66 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
 #include "classifier/breach.h"
 
 #include "classifier/data.h"
 #include "common/search.h"
+#include "common/text.h"
+#include "formats/canonical.h"
 
 #include <inttypes.h>
 
 typedef struct {
     const Judgement *judgement;
     const Node *node;
-    const json_t *entry;
-    json_t *breaches;
+    const Entry *entry;
+    Breaches *breaches;
     const Checkpoint *promise;
 } Check;
 
 #define MAX_NAMED_SUBJECTS 8
 
-static json_t *describe_promise(const Checkpoint *promise)
+static char *describe_promise(const Checkpoint *promise)
 {
-    if (!promise) {
-        return json_string("it was never synced");
+    if (!promise || promise->kind == CHECKPOINT_SETUP) {
+        return g_strdup(promise ? "set-up made it durable" : "it was never synced");
     }
-    const char *command = json_text(promise->event, "checkpoint"),
-               *call = json_text(promise->event, "call"), *with = json_text(promise->event, "with");
-    g_autoptr(GString) text = g_string_new(*call ? call : command);
-    const json_t *subject;
-    size_t index;
+    const char *call = or_empty(promise->call), *with = or_empty(promise->with);
+    GString *text = g_string_new(*call ? call : checkpoint_names[promise->kind]);
 
-    if (g_str_equal(command, "setup")) {
-        return json_string("set-up made it durable");
-    }
-    json_array_foreach(json_object_get(promise->event, "subjects"), index, subject) {
-        const char *path = json_text(subject, "path");
-
-        if (*path && (!*call || index < MAX_NAMED_SUBJECTS)) {
-            g_string_append_printf(text, " %s", path[1] ? path + 1 : ".");
+    EACH(subject, promise->subjects) {
+        if (*subject->path && (!*call || subject - promise->subjects.at < MAX_NAMED_SUBJECTS)) {
+            g_string_append_printf(text, " %s", subject->path[1] ? subject->path + 1 : ".");
         }
     }
-    return json_sprintf("%s%s%s %s%s%s, line %d", text->str, *with ? " with " : "", with,
-                        g_str_equal(command, "checkpoint") ? "claimed it" : "returned",
-                        *call ? " in " : "", json_text(promise->event, "program"),
-                        (int)json_int(promise->event, "line"));
+    g_string_append_printf(text, "%s%s %s%s%s, line %u", *with ? " with " : "", with,
+                           promise->kind == CHECKPOINT_CLAIM ? "claimed it" : "returned",
+                           *call ? " in " : "", or_empty(promise->program), promise->line);
+    return g_string_free(text, FALSE);
 }
 
-void breach_add(json_t *breaches, const char *kind, const char *path, char *expected, char *found,
-                const Checkpoint *promise)
+Finding breach_describe(Arena *arena, const Breach *breach)
 {
-    json_t *breach =
-        json_pack("{ss+ ss ss ss so}", "consequence", "durable/", kind, "path", path, "expected",
-                  expected, "found", found, "promise", describe_promise(promise));
+    const Checkpoint *promise = breach->promise ? breach->promise : &(Checkpoint){0};
 
-    if (promise) {
-        json_copy_members(breach, promise->event,
-                          (const char *[]){"program", "call", "line", NULL});
-    } else {
-        json_object_set_new(breach, "unsynced", json_true());
+    return (Finding){PROPERTY_DURABLE,
+                     breach->consequence,
+                     .path = arena_text(arena, breach->path),
+                     .expected = arena_text(arena, breach->expected),
+                     .found = arena_text(arena, breach->found),
+                     .promise = arena_take(arena, describe_promise(breach->promise)),
+                     .program = arena_text(arena, promise->program),
+                     .call = arena_text(arena, promise->call),
+                     .line = promise->line,
+                     .unsynced = !breach->promise};
+}
+
+bool breaches_have(Breaches breaches, Consequence consequence)
+{
+    EACH(breach, breaches) {
+        if (breach->consequence == consequence) {
+            return true;
+        }
     }
-    json_array_append_new(breaches, breach);
-    g_free(expected);
-    g_free(found);
-}
-
-bool breach_is_unsynced(const json_t *breach)
-{
-    return json_flag(breach, "unsynced");
+    return false;
 }
 
 uint32_t breach_settled(const Judgement *judgement, const Checkpoint *promise)
@@ -71,62 +69,64 @@ uint32_t breach_settled(const Judgement *judgement, const Checkpoint *promise)
                            history_checkpoint_index(judgement->history, promise), 0);
 }
 
-bool breach_ever_was(const Judgement *judgement, const GArray *changes, uint32_t from,
-                     const json_t *value)
+bool breach_ever_was(const Judgement *judgement, const GArray *changes, uint32_t from, Value value)
 {
     uint32_t first = count_up_to(changes, from), end = count_up_to(changes, judgement->ceiling);
 
-    if (first == 0 && !value) {
+    if (first == 0 && !value.kind) {
         return true;
     }
     for (uint32_t i = first ? first - 1 : 0; changes && i < end; i++) {
-        const json_t *was = g_array_index(changes, Change, i).value;
-
-        if (value ? json_equal(was, value) : json_is_integer(was) && json_integer_value(was) == 0) {
+        if (history_values_equal(g_array_index(changes, Change, i).value, value)) {
             return true;
         }
     }
     return false;
 }
 
-static char *describe_value(const Field *field, const json_t *value)
+static const char *describe_value(const Check *check, Field field, Value value)
 {
-    g_autofree char *text =
-        history_value_text(field->attribute && history_values_equal(value, NULL) ? NULL : value);
+    g_autofree char *text = value_text(
+        fields[field].attribute && history_values_equal(value, (Value){0}) ? (Value){0} : value,
+        false);
 
-    return g_strdup_printf("%s %s", field->name, text);
+    return arena_printf(check->judgement->arena, "%s %s", field_names[field], text);
+}
+
+static void add_breach(const Check *check, Field field, Value expected)
+{
+    BREACH_ADD(check->judgement, check->breaches, fields[field].consequence, check->entry->path,
+               describe_value(check, field, expected),
+               describe_value(check, field, entry_value(check->entry, field)), check->promise);
 }
 
 /* An attribute that was never set is left out of the history. */
-static void check_value(const Check *check, const Field *field)
+static void check_value(const Check *check, Field field)
 {
-    const GArray *changes = g_hash_table_lookup(check->node->fields, field->name);
-    const json_t *found = json_object_get(check->entry, field->name);
+    const GArray *changes = check->node->fields[field];
     const Checkpoint *promise = check->promise;
 
-    if ((changes || (field->attribute && check->judgement->history->exact)) &&
+    if ((changes || (fields[field].attribute && check->judgement->history->exact)) &&
         !breach_ever_was(check->judgement, changes, promise ? promise->begin : check->node->born,
-                         found)) {
-        breach_add(check->breaches, field->name, json_text(check->entry, "path"),
-                   describe_value(
-                       field, history_value_at(changes, promise ? promise->position : UINT32_MAX)),
-                   describe_value(field, found), promise);
+                         entry_value(check->entry, field))) {
+        add_breach(check, field,
+                   history_value_at(changes, promise ? promise->position : UINT32_MAX));
     }
 }
 
 /* Any of the later changes may have reached the disk, and any part of one. */
-Bounds breach_bounds(const Judgement *judgement, const Node *node, const char *field,
+Bounds breach_bounds(const Judgement *judgement, const Node *node, Field field,
                      const Checkpoint *promise, bool changes_add_up)
 {
-    const GArray *changes = g_hash_table_lookup(node->fields, field);
+    const GArray *changes = node->fields[field];
     uint32_t begin = promise ? promise->begin : 0;
-    int64_t previous = json_integer_value(history_value_at(changes, begin));
-    Bounds bounds = {promise ? json_integer_value(history_value_at(changes, promise->position)) : 0,
+    int64_t previous = value_number(history_value_at(changes, begin));
+    Bounds bounds = {promise ? value_number(history_value_at(changes, promise->position)) : 0,
                      previous, previous};
 
     for (uint32_t i = count_up_to(changes, begin), end = count_up_to(changes, judgement->ceiling);
          i < end; i++) {
-        int64_t value = json_integer_value(g_array_index(changes, Change, i).value);
+        int64_t value = value_number(g_array_index(changes, Change, i).value);
 
         bounds.low =
             changes_add_up ? bounds.low - MAX(previous - value, 0) : MIN(bounds.low, value);
@@ -137,19 +137,17 @@ Bounds breach_bounds(const Judgement *judgement, const Node *node, const char *f
     return bounds;
 }
 
-static Bounds count_of(const Check *check, const char *field)
+static Bounds count_of(const Check *check, Field field)
 {
     return breach_bounds(check->judgement, check->node, field, check->promise, true);
 }
 
-static void check_count(const Check *check, const char *field, Bounds bounds)
+static void check_count(const Check *check, Field field, Bounds bounds)
 {
-    int64_t found = json_int(check->entry, field);
+    int64_t found = entry_value(check->entry, field).number;
 
     if (found < bounds.low || found > bounds.high) {
-        breach_add(check->breaches, field, json_text(check->entry, "path"),
-                   g_strdup_printf("%s %" PRId64, field, bounds.promised),
-                   g_strdup_printf("%s %" PRId64, field, found), check->promise);
+        add_breach(check, field, (Value){VALUE_NUMBER, .number = bounds.promised});
     }
 }
 
@@ -185,9 +183,7 @@ static int64_t requested_blocks(const Check *check)
     g_autoptr(GArray) ranges =
         dirty_between(check->node, since ? g_array_index(all, Dirty, since - 1).position : 0,
                       check->promise->position);
-    for (unsigned i = 0; i < ranges->len; i++) {
-        const Dirty *range = &g_array_index(ranges, Dirty, i);
-
+    EACH_IN(const Dirty, range, ranges) {
         bytes += range->reserved - MIN(range->reserved, MAX(range->start, end));
         end = MAX(end, range->reserved);
     }
@@ -205,17 +201,17 @@ static void check_blocks(const Check *check)
     if (has_later_data(check)) {
         return;
     }
-    Bounds blocks = count_of(check, "blocks");
+    Bounds blocks = count_of(check, FIELD_BLOCKS);
     if (check->judgement->quirks & QUIRK_SPECULATIVE_BLOCKS) {
         blocks.low = MIN(blocks.low, requested_blocks(check));
         blocks.high = INT64_MAX;
     }
-    check_count(check, "blocks", blocks);
+    check_count(check, FIELD_BLOCKS, blocks);
 }
 
-static bool is_date(const json_t *time)
+static bool is_date(Value time)
 {
-    return json_is_string(time) && g_str_has_suffix(json_string_value(time), "Z");
+    return time.kind == VALUE_TEXT && g_str_has_suffix(time.text, "Z");
 }
 
 /*
@@ -224,32 +220,32 @@ static bool is_date(const json_t *time)
  */
 static void check_times(const Check *check, bool is_file)
 {
-    const json_t *atime = json_object_get(check->entry, "atime");
+    const char *atime = check->entry->atime;
 
     if (is_file ? !has_later_data(check)
                 : check->judgement->history->exact &&
-                      is_date(history_field_at(check->node, "mtime", check->promise->begin))) {
-        check_value(check, &(Field){.name = "mtime"});
+                      is_date(history_field_at(check->node, FIELD_MTIME, check->promise->begin))) {
+        check_value(check, FIELD_MTIME);
     }
-    if (is_date(history_field_at(check->node, "atime", check->promise->begin)) && atime &&
-        g_strcmp0(json_string_value(atime), "workload") != 0) {
-        check_value(check, &(Field){.name = "atime"});
+    if (is_date(history_field_at(check->node, FIELD_ATIME, check->promise->begin)) && atime &&
+        !g_str_equal(atime, "workload")) {
+        check_value(check, FIELD_ATIME);
     }
 }
 
 static void check_metadata(const Check *check)
 {
-    for (const Field *field = history_fields; field->name; field++) {
-        if (field->kind == FIELD_METADATA ||
-            (field->kind == FIELD_HINT && !json_object_get(check->entry, field->name))) {
+    for (Field field = 0; field < FIELD_COUNT; field++) {
+        if (fields[field].changes == CHANGES_BY_CALL ||
+            (fields[field].changes == CHANGES_AS_HINT && !entry_value(check->entry, field).kind)) {
             check_value(check, field);
         }
     }
 }
 
-static void check_facet(const Check *check, Facet facet, const char *type)
+static void check_facet(const Check *check, Facet facet)
 {
-    bool is_file = g_str_equal(type, "file");
+    bool is_file = check->entry->type == TYPE_FILE, is_dir = check->entry->type == TYPE_DIR;
 
     if (facet == FACET_BLOCKS && is_file) {
         check_blocks(check);
@@ -257,11 +253,10 @@ static void check_facet(const Check *check, Facet facet, const char *type)
         check_metadata(check);
     } else if (facet == FACET_TIMES) {
         check_times(check, is_file);
-    } else if (facet == FACET_LINKS && !g_str_equal(type, "dir")) {
-        check_count(check, "nlink", count_of(check, "links"));
-    } else if (facet == FACET_ENTRIES && g_str_equal(type, "dir") &&
-               !*check->judgement->profile->salvage) {
-        check_count(check, "nlink", count_of(check, "nlink")); /* salvage may add to it */
+    } else if (facet == FACET_LINKS && !is_dir) {
+        check_count(check, FIELD_NLINK, count_of(check, FIELD_LINKS));
+    } else if (facet == FACET_ENTRIES && is_dir && !*check->judgement->profile->salvage) {
+        check_count(check, FIELD_NLINK, count_of(check, FIELD_NLINK)); /* salvage may add to it */
     }
 }
 
@@ -269,40 +264,40 @@ static void check_facet(const Check *check, Facet facet, const char *type)
 static bool check_fixed(Check *check)
 {
     const Judgement *judgement = check->judgement;
-    size_t before = json_array_size(check->breaches);
+    size_t before = check->breaches->count;
 
     check->promise = promise_of_existence(judgement->promises, check->node, judgement->passed);
     for (Facet facet = 0; facet < FACET_COUNT && !check->promise; facet++) {
         check->promise =
             promise_of_facet(judgement->promises, check->node, facet, judgement->passed);
     }
-    for (const Field *field = history_fields;
-         field->kind == FIELD_FIXED && json_array_size(check->breaches) == before; field++) {
-        if (check->promise || (g_str_equal(field->name, "type") && judgement->unsynced &&
-                               !(judgement->profile->quirks & QUIRK_UNORDERED))) {
+    for (Field field = 0; field < FIELD_COUNT && check->breaches->count == before; field++) {
+        if (fields[field].changes == CHANGES_NEVER &&
+            (check->promise || (field == FIELD_TYPE && judgement->unsynced &&
+                                !(judgement->profile->quirks & QUIRK_UNORDERED)))) {
             check_value(check, field);
         }
     }
-    return json_array_size(check->breaches) == before;
+    return check->breaches->count == before;
 }
 
-void breach_check_inode(const Judgement *judgement, const Node *node, const json_t *entry,
-                        json_t *breaches)
+void breach_check_inode(const Judgement *judgement, const Node *node, const Entry *entry,
+                        Breaches *breaches)
 {
     Check check = {judgement, node, entry, breaches, NULL};
-    size_t before = json_array_size(breaches);
+    size_t before = breaches->count;
 
     if (!check_fixed(&check)) {
         return;
     }
-    if (g_str_equal(json_text(entry, "type"), "file")) {
+    if (entry->type == TYPE_FILE) {
         data_check(judgement, node, entry, breaches);
     }
     for (Facet facet = 0; facet < FACET_COUNT; facet++) {
         check.promise = promise_of_facet(judgement->promises, node, facet, judgement->passed);
         /* An inode that has lost a change has lost its time too, which is no news. */
-        if (check.promise && (facet != FACET_TIMES || json_array_size(breaches) == before)) {
-            check_facet(&check, facet, json_text(entry, "type"));
+        if (check.promise && (facet != FACET_TIMES || breaches->count == before)) {
+            check_facet(&check, facet);
         }
     }
 }

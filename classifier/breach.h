@@ -1,14 +1,21 @@
-/*
- * A breach of durability: an object with "consequence", "path", "expected", "found", and the
- * "promise" that it breaks.
- */
+/* SPDX-License-Identifier: GPL-2.0-or-later */
+/* Holds one recovered inode to its promises. */
 #pragma once
 
 #include "classifier/promises.h"
 #include "model/bytes.h"
+#include "model/finding.h"
 
-/* One judgement: of a crash after @passed checkpoints, whose writes know the workload up to
- * @ceiling. */
+/* How a tree breaks durability. */
+typedef struct {
+    Consequence consequence;
+    const char *path, *expected, *found;
+    const Checkpoint *promise; /* NULL if there was none */
+} Breach;
+
+typedef LIST(Breach) Breaches;
+
+/* Of a crash after @passed checkpoints, whose writes know the workload up to @ceiling. */
 typedef struct {
     const History *history;
     const Profile *profile;
@@ -18,29 +25,30 @@ typedef struct {
     Contents *contents;
     Bytes *bytes;
     uint32_t passed, ceiling;
+    Arena *arena; /* for its breaches */
 } Judgement;
 
-/* @kind is the part of the consequence after "durable/". Takes @expected and @found. */
-void breach_add(json_t *breaches, const char *kind, const char *path, char *expected, char *found,
-                const Checkpoint *promise);
+#define BREACH_ADD(judgement, breaches, ...) \
+    LIST_ADD((judgement)->arena, *(breaches), {__VA_ARGS__})
 
-/* Whether @breach, which may be NULL, is of something that had no promise. */
-bool breach_is_unsynced(const json_t *breach);
+bool breaches_have(Breaches breaches, Consequence consequence);
+
+/* Returns it as a suspect in @arena, with no state and no crash yet. */
+Finding breach_describe(Arena *arena, const Breach *breach);
 
 /* Adds a breach for each promised field of @node that the recovered @entry does not honour. */
-void breach_check_inode(const Judgement *judgement, const Node *node, const json_t *entry,
-                        json_t *breaches);
+void breach_check_inode(const Judgement *judgement, const Node *node, const Entry *entry,
+                        Breaches *breaches);
 
-/* Whether @value is among those from position @from to the ceiling. NULL stands for absent. */
-bool breach_ever_was(const Judgement *judgement, const GArray *changes, uint32_t from,
-                     const json_t *value);
+/* Whether @value is among those from position @from to the ceiling. None stands for absent. */
+bool breach_ever_was(const Judgement *judgement, const GArray *changes, uint32_t from, Value value);
 
 typedef struct {
     int64_t promised, low, high;
 } Bounds;
 
 /* Of a number from its @promise, or else from the inode's birth, to the ceiling. */
-Bounds breach_bounds(const Judgement *judgement, const Node *node, const char *field,
+Bounds breach_bounds(const Judgement *judgement, const Node *node, Field field,
                      const Checkpoint *promise, bool changes_add_up);
 
 /* Returns the position by which the calls that overlapped a @promise had ended. */

@@ -1,247 +1,213 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
 #include "classifier/classify.h"
 
-#include "classifier/consequence.h"
 #include "classifier/diff.h"
+#include "classifier/oracle.h"
 #include "classifier/outcomes.h"
 #include "classifier/prefix.h"
 #include "classifier/unjudged.h"
-#include "tester/observation.h"
 
-#define STATE_ID_LENGTH 12
 #define MAX_BREACHES_PER_STATE 8
 
 typedef struct {
+    Arena *arena;
     const Evidence *evidence;
     PropertySet promised;
     Oracle *oracle;
-    Oracle *held, *claims;  /* unless NULL, these decide in its place what is a finding */
-    json_t *before, *after; /* state ids; the second may be NULL */
-    const json_t *before_tree;
-    json_t *holds;  /* by property */
-    json_t *states; /* by id */
-    json_t *suspects;
-    json_t *further; /* those that a state has besides its first, which go last */
+    Oracle *held, *claims;     /* unless NULL, these decide in its place what is a finding */
+    const Observation *before; /* NULL without the references */
+    const char *after;         /* the id of that state, or NULL */
+    GHashTable *by_id;
+    GPtrArray *states; /* in the order of discovery */
+    Classification result;
+    Findings further; /* suspects that a state has besides its first, which go last */
 } Classifier;
 
-/* `check` depends on when the power was cut, and a state does not. */
-json_t *classify_state_id(const json_t *observation)
+static void mark_broken(Classifier *classifier, State *state, Property property)
 {
-    return json_stringn(hash_text(observation_hash(observation, PROPERTY_BIT(PROPERTY_CHECK))).text,
-                        STATE_ID_LENGTH);
+    classifier->result.properties.broken |= PROPERTY_BIT(property);
+    state->broken |= PROPERTY_BIT(property);
 }
 
-static void mark_broken(const Classifier *classifier, json_t *state, Property property)
+static void complain(Classifier *classifier, State *state, Property property, const Crash *crash,
+                     Complaint complaint, bool quiet)
 {
-    json_object_set_new(classifier->holds, properties[property].name, json_false());
-    json_object_set_new(json_object_get(state, "broken"), properties[property].name, json_true());
+    Arena *arena = classifier->arena;
+
+    mark_broken(classifier, state, property);
+    if (!quiet && classifier->promised & PROPERTY_BIT(property)) {
+        LIST_ADD(arena, classifier->result.suspects,
+                 {property, (Consequence)property, state->id, arena_text(arena, complaint.path),
+                  properties[property].asks, arena_text(arena, complaint.found), .crash = *crash});
+    }
 }
 
-static json_t *suspect_new(const json_t *state, Property property, json_t *crash,
-                           const json_t *breach)
+static State *state_of(Classifier *classifier, const Observation *observation)
 {
-    json_t *suspect =
-        json_pack("{ss ss ss ss ss}", "property", properties[property].name, "consequence",
-                  properties[property].name, "state", json_text(state, "id"), "path", "/",
-                  "expected", properties[property].asks);
-
-    json_object_update(suspect, (json_t *)breach);
-    json_object_set(suspect, "crash", crash);
-    return suspect;
-}
-
-static void add_suspect(const Classifier *classifier, const json_t *state, Property property,
-                        json_t *crash, const json_t *breach)
-{
-    json_array_append_new(classifier->suspects, suspect_new(state, property, crash, breach));
-}
-
-static json_t *state_of(const Classifier *classifier, json_t *observation)
-{
-    g_autoptr(json_t) id = classify_state_id(observation);
-    json_t *state = json_object_get(classifier->states, json_string_value(id));
-    json_t *tree = json_object_get(observation, "tree");
+    const Observation *before = classifier->before;
+    const char *id = observation->state;
+    State *state = g_hash_table_lookup(classifier->by_id, id);
+    Arena *arena = classifier->arena;
 
     if (!state) {
-        const char *role = json_equal(id, classifier->before)  ? "before"
-                           : json_equal(id, classifier->after) ? "after"
-                                                               : "other";
-
-        state =
-            json_pack("{sO ss si sI s{} so sO? s[] sO?}", "id", id, "role", role, "images", 0,
-                      "found_at", (json_int_t)json_int(observation, "found_at"), "broken", "diff",
-                      diff_trees(classifier->before_tree, tree, classifier->evidence->contents),
-                      "tree", tree, "crashes", "logs", json_object_get(observation, "logs"));
-        json_object_set_new(classifier->states, json_string_value(id), state);
+        state = ARENA_NEW(arena, State, id, ROLE_OTHER, 0, observation->found_at,
+                          .tree = observation->tree, .logs = observation->logs);
+        g_hash_table_insert(classifier->by_id, (gpointer)id, state);
+        g_ptr_array_add(classifier->states, state);
+        if (before) {
+            state->role = g_str_equal(id, before->state)          ? ROLE_BEFORE
+                          : g_strcmp0(id, classifier->after) == 0 ? ROLE_AFTER
+                                                                  : ROLE_OTHER;
+            state->diff =
+                diff_trees(arena, before->tree, state->tree, classifier->evidence->contents);
+        }
     }
-    json_object_set_new(
-        state, "images",
-        json_count(json_number(state, "images") + json_number(observation, "images")));
-    json_array_extend(json_object_get(state, "crashes"), json_object_get(observation, "crashes"));
+    state->images += observation->images;
+    LIST_EXTEND(arena, state->crashes, observation->crashes);
     return state;
 }
 
 /*
- * Appends the first few breaches that @oracle finds to @first, and to @further one for each other
- * consequence. Without those lists it stops at the first. Returns whether there is any.
+ * Makes suspects of the first few breaches that @oracle finds, and of one for each other
+ * consequence. If @quiet, it stops at the first. Returns whether there is any.
  */
-static bool find_breaches(const Oracle *oracle, const json_t *state, const json_t *observation,
-                          json_t *first, json_t *further)
+static bool find_breaches(Classifier *classifier, const Oracle *oracle,
+                          const Observation *observation, bool quiet)
 {
-    g_autoptr(json_t) known = json_array();
-    json_t *crash, *breach;
-    size_t index, rank;
+    uint64_t known = 0; /* a bit for each consequence */
 
-    json_array_foreach(json_object_get(observation, "crashes"), index, crash) {
-        g_autoptr(json_t) breaches =
-            oracle_judge(oracle, json_object_get(observation, "tree"), crash);
-        size_t room = json_array_size(known) ? 0 : MAX_BREACHES_PER_STATE;
+    EACH(crash, observation->crashes) {
+        g_autoptr(Arena) scratch = arena_new();
+        Breaches breaches = oracle_judge(scratch, oracle, observation->tree, crash);
+        ptrdiff_t room = known ? 0 : MAX_BREACHES_PER_STATE;
 
-        if (json_array_size(breaches) && !first) {
+        if (breaches.count && quiet) {
             return true;
         }
-        json_array_foreach(breaches, rank, breach) {
-            if (rank < room || !consequence_find(known, consequence_of(breach))) {
-                json_array_append(known, breach);
-                json_array_append_new(rank < room ? first : further,
-                                      suspect_new(state, PROPERTY_DURABLE, crash, breach));
+        EACH(breach, breaches) {
+            Findings *list =
+                breach - breaches.at < room ? &classifier->result.suspects : &classifier->further;
+
+            if (list != &classifier->further || !(known >> breach->consequence & 1)) {
+                Finding *suspect =
+                    LIST_ADD(classifier->arena, *list, breach_describe(classifier->arena, breach));
+
+                suspect->state = observation->state;
+                suspect->crash = *crash;
+                known |= 1ULL << breach->consequence;
             }
         }
     }
-    return json_array_size(known);
+    return known;
 }
 
-static void judge_durability(const Classifier *classifier, json_t *state, const json_t *observation,
+G_STATIC_ASSERT(CONSEQUENCE_COUNT <= 64);
+
+static void judge_durability(Classifier *classifier, State *state, const Observation *observation,
                              bool quiet)
 {
-    json_t *first = quiet ? NULL : classifier->suspects;
     const Oracle *others[] = {classifier->claims, classifier->held};
 
-    if (!find_breaches(classifier->oracle, state, observation, classifier->claims ? NULL : first,
-                       classifier->further)) {
-        return;
-    }
-    mark_broken(classifier, state, PROPERTY_DURABLE);
-    for (size_t i = 0; i < G_N_ELEMENTS(others) && others[i] && first; i++) {
-        find_breaches(others[i], state, observation, first, classifier->further);
-    }
-}
-
-static void judge_prefixes(const Classifier *classifier, json_t *state, const json_t *observation,
-                           bool quiet)
-{
-    static const struct {
-        Property property;
-        json_t *(*judge)(const Judgement *judgement, const Tree *tree);
-    } judges[] = {{PROPERTY_METADATA_PREFIX, metadata_prefix_judge},
-                  {PROPERTY_WRITE_PREFIX, write_prefix_judge}};
-    g_auto(Tree) tree = {NULL};
-    json_t *crash;
-    size_t index;
-
-    tree_index(&tree, json_object_get(observation, "tree"));
-    for (size_t i = 0; i < G_N_ELEMENTS(judges); i++) {
-        json_array_foreach(json_object_get(observation, "crashes"), index, crash) {
-            Judgement judgement = oracle_judgement(classifier->oracle, crash);
-            g_autoptr(json_t) breach = g_hash_table_contains(tree.entries, "/")
-                                           ? judges[i].judge(&judgement, &tree)
-                                           : json_pack("{ss}", "found", "there is no tree");
-
-            if (breach) {
-                mark_broken(classifier, state, judges[i].property);
-                if (!quiet && classifier->promised & PROPERTY_BIT(judges[i].property)) {
-                    add_suspect(classifier, state, judges[i].property, crash, breach);
-                }
-                break;
-            }
+    if (find_breaches(classifier, classifier->oracle, observation, quiet || classifier->claims)) {
+        mark_broken(classifier, state, PROPERTY_DURABLE);
+        for (size_t i = 0; i < G_N_ELEMENTS(others) && others[i] && !quiet; i++) {
+            find_breaches(classifier, others[i], observation, false);
         }
     }
 }
 
-static void judge_observation(const Classifier *classifier, json_t *observation)
+static void judge_prefix(Classifier *classifier, State *state, const Observation *observation,
+                         Property property, bool quiet)
 {
-    json_t *state = state_of(classifier, observation);
-    json_t *crash = json_array_get(json_object_get(observation, "crashes"), 0);
+    g_autoptr(Arena) scratch = arena_new();
+    TreeIndex tree = tree_index(scratch, observation->tree);
+
+    EACH(crash, observation->crashes) {
+        Judgement judgement = oracle_judgement(scratch, classifier->oracle, crash);
+        Complaint complaint =
+            !g_hash_table_contains(tree.entries, "/") ? (Complaint){"/", "there is no tree"}
+            : property == PROPERTY_WRITE_PREFIX       ? write_prefix_judge(&judgement, &tree)
+                                                      : metadata_prefix_judge(&judgement, &tree);
+
+        if (complaint.found) {
+            complain(classifier, state, property, crash, complaint, quiet);
+            return;
+        }
+    }
+}
+
+static void judge_observation(Classifier *classifier, const Observation *observation)
+{
+    State *state = state_of(classifier, observation);
     /* What does not mount breaks nearly everything, and one finding says it all. */
-    bool quiet = observation_breach(observation, PROPERTY_MOUNTABLE) &&
+    bool quiet = observation->broken.of[PROPERTY_MOUNTABLE] &&
                  classifier->promised & PROPERTY_BIT(PROPERTY_MOUNTABLE);
-    g_autoptr(json_t) third = json_pack("{ss}", "found", "a third state");
 
     for (Property property = 0; property < PROPERTY_COUNT; property++) {
-        const json_t *breach = observation_breach(observation, property);
-
-        if (property == PROPERTY_ATOMIC && g_str_equal(json_text(state, "role"), "other")) {
-            breach = third;
+        if (observation->broken.of[property]) {
+            complain(classifier, state, property, observation->crashes.at,
+                     *observation->broken.of[property],
+                     quiet && property != PROPERTY_MOUNTABLE && property != PROPERTY_KERNEL_CLEAN);
         }
-        if (!breach) {
-            continue;
-        }
-        mark_broken(classifier, state, property);
-        if (classifier->promised & PROPERTY_BIT(property) &&
-            (!quiet || property == PROPERTY_MOUNTABLE || property == PROPERTY_KERNEL_CLEAN ||
-             property == PROPERTY_ATOMIC)) {
-            add_suspect(classifier, state, property, crash, breach);
-        }
+    }
+    if (classifier->before && state->role == ROLE_OTHER) {
+        complain(classifier, state, PROPERTY_ATOMIC, observation->crashes.at,
+                 (Complaint){"/", "a third state"}, false);
     }
     if (classifier->oracle) {
         judge_durability(classifier, state, observation, quiet);
-        judge_prefixes(classifier, state, observation, quiet);
+        judge_prefix(classifier, state, observation, PROPERTY_METADATA_PREFIX, quiet);
+        judge_prefix(classifier, state, observation, PROPERTY_WRITE_PREFIX, quiet);
     }
-}
-
-static json_t *final_crash(const json_t *state)
-{
-    json_t *crash;
-    size_t index;
-
-    json_array_foreach(json_object_get(state, "crashes"), index, crash) {
-        if (json_flag(crash, "final")) {
-            return crash;
-        }
-    }
-    return NULL;
 }
 
 /* The state after the last write is a final one, so any other is one too many. */
-static void judge_final_states(const Classifier *classifier, const json_t *last_id)
+static void judge_final_state(Classifier *classifier, State *state, const char *last)
 {
-    g_autoptr(json_t) breach =
-        json_pack("{ss}", "found", "another state after the workload has ended");
-    const char *id;
-    json_t *state;
+    EACH(crash, state->crashes) {
+        if (crash->final && !g_str_equal(state->id, last)) {
+            complain(classifier, state, PROPERTY_SINGLE_FINAL_STATE, crash,
+                     (Complaint){"/", "another state after the workload has ended"}, false);
+            return;
+        }
+    }
+}
 
-    json_object_foreach(classifier->states, id, state) {
-        if (final_crash(state) && !g_str_equal(id, json_string_value(last_id))) {
-            mark_broken(classifier, state, PROPERTY_SINGLE_FINAL_STATE);
-            if (classifier->promised & PROPERTY_BIT(PROPERTY_SINGLE_FINAL_STATE)) {
-                add_suspect(classifier, state, PROPERTY_SINGLE_FINAL_STATE, final_crash(state),
-                            breach);
+static void judge_all(Classifier *classifier, const Examined *examined)
+{
+    const Observation *last =
+        examined->has_references ? &examined->observations.at[examined->after] : NULL;
+    GPtrArray *states = classifier->states;
+
+    if (last) {
+        classifier->before = &examined->observations.at[examined->before];
+        classifier->result.before = classifier->before->state;
+        /* The last write leads to the state after only if no change was left in memory. */
+        classifier->after = !classifier->oracle || oracle_is_final(classifier->oracle, last->tree)
+                                ? last->state
+                                : NULL;
+    }
+    EACH(observation, examined->observations) {
+        if (observation->crashes.count) {
+            judge_observation(classifier, observation);
+        }
+    }
+    for (unsigned i = 0; last && i < states->len; i++) {
+        judge_final_state(classifier, states->pdata[i], last->state);
+    }
+    LIST_EXTEND(classifier->arena, classifier->result.suspects, classifier->further);
+    for (Role role = 0; role <= ROLE_OTHER; role++) {
+        for (unsigned i = 0; i < states->len; i++) {
+            if (((State *)states->pdata[i])->role == role) {
+                LIST_ADD(classifier->arena, classifier->result.states, *(State *)states->pdata[i]);
             }
         }
     }
 }
 
-static json_t *list_states(const Classifier *classifier)
+PropertySet classify_promised(const Profile *profile, const TestCase *test)
 {
-    static const char *const roles[] = {"before", "after", "other"};
-    json_t *list = json_array(), *state;
-    const char *id;
-
-    for (size_t i = 0; i < G_N_ELEMENTS(roles); i++) {
-        json_object_foreach(classifier->states, id, state) {
-            if (!g_str_equal(json_text(state, "role"), roles[i])) {
-                continue;
-            }
-            json_t *names = json_array();
-            for (Property property = 0; property < PROPERTY_COUNT; property++) {
-                if (json_flag(json_object_get(state, "broken"), properties[property].name)) {
-                    json_array_append_new(names, json_string(properties[property].name));
-                }
-            }
-            json_object_set_new(state, "broken", names);
-            json_array_append(list, state);
-        }
-    }
-    return list;
+    return profile->promises | test->expects | PROPERTY_BIT(PROPERTY_CHECK);
 }
 
 bool classify_can_judge(const Evidence *evidence, Property property)
@@ -264,62 +230,34 @@ static Oracle *oracle_if(bool needed, const Evidence *evidence, Terms terms)
                : NULL;
 }
 
-json_t *classify(const Evidence *evidence, const json_t *examined)
+Classification classify(Arena *arena, const Evidence *evidence, const Examined *examined)
 {
-    const json_t *observations = json_object_get(examined, "observations");
-    const json_t *before = json_array_get(observations, (size_t)json_int(examined, "before"));
-    const json_t *last = json_array_get(observations, (size_t)json_int(examined, "after"));
-    PropertySet promised =
-        evidence->profile->promises | evidence->test->expects | PROPERTY_BIT(PROPERTY_CHECK);
     const Profile *profile = evidence->profile;
+    PropertySet promised = classify_promised(profile, evidence->test);
     bool durable = promised & PROPERTY_BIT(PROPERTY_DURABLE);
     bool limited = profile->quirks & LIMITING_QUIRKS &&
                    !(evidence->test->expects & PROPERTY_BIT(PROPERTY_DURABLE));
     g_autoptr(Oracle) oracle = oracle_if(true, evidence, TERMS_ALL);
     g_autoptr(Oracle) held = oracle_if(durable && limited, evidence, TERMS_PROFILE);
     g_autoptr(Oracle) claims = oracle_if(!durable || limited, evidence, TERMS_CLAIMS);
-    g_autoptr(json_t) further = json_array();
-    g_autoptr(json_t) before_id = classify_state_id(before);
-    g_autoptr(json_t) last_id = classify_state_id(last);
-    g_autoptr(json_t) states = json_object();
-    /* If the workload left changes in memory, its last write does not lead to the state after it.
-     */
-    bool complete = !oracle || oracle_is_final(oracle, json_object_get(last, "tree"));
-    Classifier classifier = {evidence,
-                             promised,
-                             oracle,
-                             held,
-                             claims,
-                             before_id,
-                             complete ? last_id : NULL,
-                             json_object_get(before, "tree"),
-                             json_object(),
-                             states,
-                             json_array(),
-                             further};
-    json_t *observation;
-    size_t index;
+    g_autoptr(GHashTable) by_id = g_hash_table_new(g_str_hash, g_str_equal);
+    g_autoptr(GPtrArray) states = g_ptr_array_new();
+    Classifier classifier = {arena, evidence, promised,       oracle,
+                             held,  claims,   .by_id = by_id, .states = states};
+    Classification *result = &classifier.result;
 
     for (Property property = 0; property < PROPERTY_COUNT; property++) {
-        if (classify_can_judge(evidence, property)) {
-            json_object_set_new(classifier.holds, properties[property].name, json_true());
-        }
+        result->properties.judged |=
+            classify_can_judge(evidence, property) ? PROPERTY_BIT(property) : 0;
     }
-    json_array_foreach(observations, index, observation) {
-        if (json_array_size(json_object_get(observation, "crashes"))) {
-            judge_observation(&classifier, observation);
-        }
+    result->properties.judged &= examined->has_references ? ~0U : ~PROPERTIES_OF_REFERENCES;
+    judge_all(&classifier, examined);
+    result->outcomes = outcomes_list(arena, evidence->test, examined->observations);
+    if (oracle) {
+        result->complaint = arena_text(arena, evidence->history->complaint);
+        result->unjudged =
+            unjudged_list(arena, evidence->history, profile,
+                          promises_quirks(profile, limited ? TERMS_PROFILE : TERMS_ALL), durable);
     }
-    judge_final_states(&classifier, last_id);
-    json_array_extend(classifier.suspects, further);
-    json_t *unjudged =
-        oracle
-            ? unjudged_list(evidence->history, profile,
-                            promises_quirks(profile, limited ? TERMS_PROFILE : TERMS_ALL), durable)
-            : NULL;
-    return json_pack("{ss* so* so* so so sO so}", "complaint",
-                     oracle ? evidence->history->complaint : NULL, "unjudged", unjudged, "outcomes",
-                     outcomes_list(evidence->test, observations), "properties", classifier.holds,
-                     "states", list_states(&classifier), "before", before_id, "suspects",
-                     classifier.suspects);
+    return *result;
 }

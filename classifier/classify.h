@@ -1,9 +1,8 @@
-/* From a job's observations to its states, properties and suspects: the findings yet to be
- * confirmed. */
+/* SPDX-License-Identifier: GPL-2.0-or-later */
+/* From a job's observations to its states, properties and suspects. */
 #pragma once
 
-#include "classifier/oracle.h"
-#include "model/testcase.h"
+#include "model/result.h"
 
 typedef struct {
     const History *history; /* NULL if the trace is from a log */
@@ -13,15 +12,24 @@ typedef struct {
     bool filled; /* the free space had the marker */
 } Evidence;
 
-/* A property that cannot be judged is left out of "properties", unless it is seen to be broken. */
+typedef struct {
+    Verdicts properties;
+    Outcomes outcomes;
+    const char *before;
+    States states;
+    Findings suspects; /* those of one property come best first */
+    Texts unjudged;
+    const char *complaint; /* of the kernel while the workload ran, or NULL */
+} Classification;
+
+/* The properties whose breach is a finding. */
+PropertySet classify_promised(const Profile *profile, const TestCase *test);
+
+/* A property that cannot be judged is left out, unless it is seen to be broken. */
 bool classify_can_judge(const Evidence *evidence, Property property);
 
 /*
- * Returns "properties", "states", "before", "suspects", "unjudged", the history's "complaint" and,
- * for a litmus test, "outcomes". A suspect has "property", "consequence", "state", "path",
- * "expected", "found" and the "crash" that shows it. Those of one property come best first.
+ * The result is in @arena, and refers to @examined but not to the history. Without the references,
+ * no state has a role or a diff, and PROPERTIES_OF_REFERENCES are not judged.
  */
-json_t *classify(const Evidence *evidence, const json_t *examined);
-
-/* Returns the id of the state that an observation shows. */
-json_t *classify_state_id(const json_t *observation);
+Classification classify(Arena *arena, const Evidence *evidence, const Examined *examined);

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
 #include "classifier/data.h"
 
 #include "classifier/intervals.h"
@@ -8,18 +9,19 @@
 typedef struct {
     const Judgement *judgement;
     const Node *node;
-    const json_t *entry;
+    const Entry *entry;
     const Checkpoint *whole; /* the last promise of all its data, or NULL */
     const GArray *ranges;    /* RangePromise: those from @first to @end are later than that */
     uint32_t first, end;
 } File;
 
 static void add_size_breach(const File *file, int64_t expected, const Checkpoint *promise,
-                            json_t *breaches)
+                            Breaches *breaches)
 {
-    breach_add(breaches, "size", json_text(file->entry, "path"),
-               g_strdup_printf("size %s%" PRId64, promise ? "" : "at most ", expected),
-               g_strdup_printf("size %" PRId64, json_int(file->entry, "size")), promise);
+    BREACH_ADD(file->judgement, breaches, DURABLE_SIZE, file->entry->path,
+               arena_printf(file->judgement->arena, "size %s%" PRId64, promise ? "" : "at most ",
+                            expected),
+               arena_printf(file->judgement->arena, "size %" PRId64, file->entry->size), promise);
 }
 
 static const Checkpoint *range_promise(const File *file, uint32_t index)
@@ -29,9 +31,9 @@ static const Checkpoint *range_promise(const File *file, uint32_t index)
 }
 
 /* A range that was synced alone says of the size only that it reaches that far. */
-static void check_reach(const File *file, json_t *breaches)
+static void check_reach(const File *file, Breaches *breaches)
 {
-    const GArray *sizes = g_hash_table_lookup(file->node->fields, "size");
+    const GArray *sizes = file->node->fields[FIELD_SIZE];
     uint32_t next = count_up_to(sizes, file->judgement->ceiling);
     int64_t least = INT64_MAX; /* since the promise */
 
@@ -41,10 +43,10 @@ static void check_reach(const File *file, json_t *breaches)
         for (uint32_t first = count_up_to(sizes, range_promise(file, i)->begin);
              next && next >= first;) {
             next--;
-            least = MIN(least, json_integer_value(g_array_index(sizes, Change, next).value));
+            least = MIN(least, value_number(g_array_index(sizes, Change, next).value));
         }
         int64_t reach = MIN(least, (int64_t)range->end);
-        if (reach > (int64_t)range->start && json_int(file->entry, "size") < reach) {
+        if (reach > (int64_t)range->start && file->entry->size < reach) {
             add_size_breach(file, reach, range_promise(file, i), breaches);
             return;
         }
@@ -52,11 +54,11 @@ static void check_reach(const File *file, json_t *breaches)
 }
 
 /* Returns how many of its bytes are worth judging: those beyond a wrong size say nothing more. */
-static uint64_t check_size(const File *file, json_t *breaches)
+static uint64_t check_size(const File *file, Breaches *breaches)
 {
     const Judgement *judgement = file->judgement;
-    Bounds size = breach_bounds(judgement, file->node, "size", file->whole, false);
-    int64_t found = json_int(file->entry, "size");
+    Bounds size = breach_bounds(judgement, file->node, FIELD_SIZE, file->whole, false);
+    int64_t found = file->entry->size;
 
     if (file->whole && (found < size.low || found > size.high)) {
         add_size_breach(file, size.promised, file->whole, breaches);
@@ -96,7 +98,7 @@ static int compare_floors(gconstpointer a, gconstpointer b)
     return ((const Floor *)a)->start < ((const Floor *)b)->start ? -1 : 1;
 }
 
-static void check_content(const File *file, uint64_t size, json_t *breaches)
+static void check_content(const File *file, uint64_t size, Breaches *breaches)
 {
     const Judgement *judgement = file->judgement;
     g_autoptr(GArray) open = intervals_new(0, size);
@@ -112,13 +114,15 @@ static void check_content(const File *file, uint64_t size, json_t *breaches)
         add_floors(file, floors, open, 0, UINT64_MAX, file->whole);
     }
     g_array_sort(floors, compare_floors);
-    if (!bytes_fit(judgement->bytes, file->node, json_text(file->entry, "content"),
-                   (const Floor *)floors->data, floors->len, judgement->ceiling, &misfit)) {
-        breach_add(breaches, "content", json_text(file->entry, "path"),
-                   misfit.floor->promise ? g_strdup_printf("content 0x%02x at byte %" PRIu64,
-                                                           misfit.expected, misfit.at)
-                                         : g_strdup("what was written there, or zeroes"),
-                   g_strdup_printf("content 0x%02x at byte %" PRIu64, misfit.found, misfit.at),
+    if (!bytes_fit(judgement->bytes, file->node, file->entry->content, (const Floor *)floors->data,
+                   floors->len, judgement->ceiling, &misfit)) {
+        BREACH_ADD(judgement, breaches, DURABLE_CONTENT, file->entry->path,
+                   misfit.floor->promise
+                       ? arena_printf(judgement->arena, "content 0x%02x at byte %" PRIu64,
+                                      misfit.expected, misfit.at)
+                       : "what was written there, or zeroes",
+                   arena_printf(judgement->arena, "content 0x%02x at byte %" PRIu64, misfit.found,
+                                misfit.at),
                    misfit.floor->promise);
     }
 }
@@ -126,12 +130,13 @@ static void check_content(const File *file, uint64_t size, json_t *breaches)
 /* Its blocks may be another file's before its removal is on the disk. */
 static bool has_given_up_its_blocks(const Judgement *judgement, const Node *node)
 {
-    const json_t *links = history_field_at(node, "links", judgement->ceiling);
+    Value links = history_field_at(node, FIELD_LINKS, judgement->ceiling);
 
-    return judgement->quirks & QUIRK_STALE_DATA && links && !json_integer_value(links);
+    return judgement->quirks & QUIRK_STALE_DATA && links.kind && !value_number(links);
 }
 
-void data_check(const Judgement *judgement, const Node *node, const json_t *entry, json_t *breaches)
+void data_check(const Judgement *judgement, const Node *node, const Entry *entry,
+                Breaches *breaches)
 {
     const Checkpoint *whole =
         promise_of_facet(judgement->promises, node, FACET_DATA, judgement->passed);
@@ -146,7 +151,7 @@ void data_check(const Judgement *judgement, const Node *node, const json_t *entr
                  count_up_to(ranges, judgement->passed)};
 
     uint64_t size = check_size(&file, breaches);
-    if (json_object_get(entry, "content") && !has_given_up_its_blocks(judgement, node)) {
+    if (entry->content && !has_given_up_its_blocks(judgement, node)) {
         check_content(&file, size, breaches);
     }
 }

@@ -1,70 +1,48 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
 #include "classifier/diff.h"
 
-static json_t *by_path(const json_t *tree)
+#include "classifier/tree-index.h"
+
+static const ByteChange *first_difference(Arena *arena, const Entry *old, const Entry *new,
+                                          Contents *contents)
 {
-    json_t *entries = json_object(), *entry;
-    size_t index;
-
-    json_array_foreach(tree, index, entry) {
-        json_object_set(entries, json_text(entry, "path"), entry);
-    }
-    return entries;
-}
-
-static json_t *changed_fields(json_t *before, json_t *after)
-{
-    g_autoptr(json_t) keys = json_copy(after);
-    json_t *fields = json_object(), *unused;
-    const char *key;
-
-    json_object_update_missing(keys, before);
-    json_object_foreach(keys, key, unused) {
-        json_t *old = json_object_get(before, key), *new = json_object_get(after, key);
-
-        if (!json_equal(old, new)) {
-            json_object_set_new(fields, key, json_pack("[O?O?]", old, new));
-        }
-    }
-    return fields;
-}
-
-static json_t *first_difference(const json_t *before, const json_t *after, Contents *contents)
-{
-    const char *names[] = {json_text(before, "content"), json_text(after, "content")};
-    uint64_t size = *names[0] && *names[1]
-                        ? (uint64_t)MIN(json_int(before, "size"), json_int(after, "size"))
-                        : 0;
+    uint64_t size =
+        contents && old->content && new->content ? (uint64_t)MIN(old->size, new->size) : 0;
     uint8_t bytes[2];
-    uint64_t at = size ? contents_compare(contents, names, 0, size, bytes) : 0;
+    uint64_t at = size ? contents_compare(contents, (const char *[]){old->content, new->content}, 0,
+                                          size, bytes)
+                       : 0;
 
-    return at < size
-               ? json_pack("{sI s[ii]}", "offset", (json_int_t)at, "bytes", bytes[0], bytes[1])
-               : NULL;
+    return at < size ? ARENA_NEW(arena, ByteChange, at, {bytes[0], bytes[1]}) : NULL;
 }
 
-json_t *diff_trees(const json_t *before, const json_t *after, Contents *contents)
+Diff diff_trees(Arena *arena, Tree before, Tree after, Contents *contents)
 {
-    g_autoptr(json_t) old_entries = by_path(before);
-    g_autoptr(json_t) new_entries = by_path(after);
-    json_t *changes = json_array(), *entry;
-    const char *path;
+    g_autoptr(Arena) scratch = arena_new();
+    GHashTable *old_entries = tree_index(scratch, before).entries,
+               *new_entries = tree_index(scratch, after).entries;
+    Diff diff = {0};
 
-    json_object_foreach(new_entries, path, entry) {
-        json_t *old = json_object_get(old_entries, path);
+    EACH(entry, after) {
+        const Entry *old = g_hash_table_lookup(old_entries, entry->path);
+        Difference difference = {entry->path, .change = old ? PATH_CHANGED : PATH_ADDED};
 
-        if (!old) {
-            json_array_append_new(changes, json_pack("{ss ss}", "path", path, "change", "added"));
-        } else if (!json_equal(old, entry)) {
-            json_array_append_new(changes, json_pack("{ss ss so so*}", "path", path, "change",
-                                                     "changed", "fields",
-                                                     changed_fields(old, entry), "first_difference",
-                                                     first_difference(old, entry, contents)));
+        for (Field field = 0; old && field < FIELD_COUNT; field++) {
+            if (!values_equal(entry_value(old, field), entry_value(entry, field))) {
+                LIST_ADD(arena, difference.fields,
+                         {field, {entry_value(old, field), entry_value(entry, field)}});
+            }
+        }
+        if (!old || difference.fields.count) {
+            difference.first_difference =
+                old ? first_difference(arena, old, entry, contents) : NULL;
+            LIST_ADD(arena, diff, difference);
         }
     }
-    json_object_foreach(old_entries, path, entry) {
-        if (!json_object_get(new_entries, path)) {
-            json_array_append_new(changes, json_pack("{ss ss}", "path", path, "change", "removed"));
+    EACH(entry, before) {
+        if (!g_hash_table_contains(new_entries, entry->path)) {
+            LIST_ADD(arena, diff, {entry->path, .change = PATH_REMOVED});
         }
     }
-    return changes;
+    return diff;
 }

@@ -1,7 +1,5 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
 #include "classifier/findings.h"
-
-#include "classifier/consequence.h"
-#include "tester/observation.h"
 
 /* For each property. Each state costs a boot. */
 #define MAX_CONFIRMED_STATES 4
@@ -14,89 +12,73 @@
 #define MAX_COMPLAINTS 16
 
 typedef struct {
-    const json_t *confirmations;
-    json_t *findings, *unstable, *wanted;
-    json_t *said; /* what the findings so far say */
-    json_t *left; /* the kinds that had no try */
+    Arena *arena;
+    Confirmations confirmations;
+    Sorted sorted;
 } Sorting;
 
-static bool is_same_crash(const json_t *a, const json_t *b)
+/* Texts, each with a number. */
+typedef GHashTable Counter;
+
+static Counter *counter_new(Arena *arena)
 {
-    return g_str_equal(json_text(a, "writes"), json_text(b, "writes")) &&
-           json_int(a, "latest") == json_int(b, "latest");
+    return ARENA_KEEP(arena, g_hash_table_new(g_str_hash, g_str_equal), g_hash_table_unref);
 }
 
-static json_t *find_crash(const json_t *list, const json_t *crash)
-{
-    json_t *item;
-    size_t index;
-
-    json_array_foreach(list, index, item) {
-        if (is_same_crash(item, crash)) {
-            return item;
-        }
-    }
-    return NULL;
-}
-
-json_t *findings_message(const json_t *finding)
-{
-    const char *path = json_text(finding, "path"), *found = json_text(finding, "found"),
-               *expected = json_text(finding, "expected");
-    const char *shown = path[0] && path[1] ? path + 1 : ".";
-    size_t label = strcspn(found, " ") + 1;
-
-    if (!json_object_get(finding, "promise")) {
-        return g_str_equal(shown, ".") ? json_string(found) : json_sprintf("%s: %s", shown, found);
-    }
-    expected += found[label - 1] && strncmp(found, expected, label) == 0 ? label : 0;
-    return json_sprintf("%s: %s, expected %s (%s)", shown, found, expected,
-                        json_text(finding, "promise"));
-}
+#define IS_CRASH(item, crash) \
+    ((item)->latest == (crash).latest && g_str_equal((item)->writes, (crash).writes))
 
 /* What an image breaks by itself need only be broken again. The rest depends on its tree. */
-static bool confirms(const json_t *confirmation, const json_t *suspect, Property property)
+static bool confirms(const Confirmation *confirmation, const Finding *suspect)
 {
+    Property property = suspect->property;
     bool of_the_tree = property == PROPERTY_DURABLE || property == PROPERTY_ATOMIC ||
                        property == PROPERTY_SINGLE_FINAL_STATE ||
                        property == PROPERTY_METADATA_PREFIX || property == PROPERTY_WRITE_PREFIX;
 
-    return of_the_tree ? g_str_equal(json_text(confirmation, "state"), json_text(suspect, "state"))
-                       : observation_breach(confirmation, property) != NULL;
+    return of_the_tree ? g_str_equal(confirmation->state, suspect->state)
+                       : confirmation->broken.of[property] != NULL;
 }
 
-/* Returns true if the suspect is confirmed, or may yet be. */
-static bool sort_suspect(const Sorting *sorting, json_t *suspect, Property property)
+static bool conclude(Sorting *sorting, Finding finding, const Confirmation *confirmation)
 {
-    json_t *crash = json_object_get(suspect, "crash");
-    json_t *confirmation = find_crash(sorting->confirmations, crash);
+    const Complaint *complaint = confirmation->broken.of[finding.property];
+    bool confirmed = confirms(confirmation, &finding);
+    Findings *list = confirmed ? &sorting->sorted.findings : &sorting->sorted.unstable;
 
-    if (!confirmation) {
-        if (!find_crash(sorting->wanted, crash)) {
-            json_array_append(sorting->wanted, crash);
-        }
-        return true;
+    if (confirmed && complaint) {
+        finding.path = complaint->path;
+        finding.found = complaint->found;
     }
-    g_autoptr(json_t) finding = json_copy(suspect);
-    bool confirmed = confirms(confirmation, suspect, property);
-    if (confirmed && observation_breach(confirmation, property)) {
-        json_object_update(finding, observation_breach(confirmation, property));
-    }
-    json_object_set_new(finding, "message", findings_message(finding));
-    json_object_set(finding, "logs", json_object_get(confirmation, "logs"));
-    if (!confirmed) {
-        json_object_set(finding, "fresh_state", json_object_get(confirmation, "state"));
-    }
-    json_array_append(confirmed ? sorting->findings : sorting->unstable, finding);
+    finding.message = finding_message(sorting->arena, &finding);
+    finding.logs = confirmation->logs;
+    finding.fresh_state = confirmed ? NULL : confirmation->state;
+    LIST_ADD(sorting->arena, *list, finding);
     return confirmed;
 }
 
-/* Its consequence; and for what a program or the kernel said, its words without the numbers. */
-static char *kind_of(const json_t *suspect, Property property)
+/* Returns true if the suspect is confirmed, or may yet be. */
+static bool sort_suspect(Sorting *sorting, const Finding *suspect)
 {
-    GString *kind = g_string_new(consequence_of(suspect));
+    EACH(confirmation, sorting->confirmations) {
+        if (IS_CRASH(confirmation, suspect->crash)) {
+            return conclude(sorting, *suspect, confirmation);
+        }
+    }
+    EACH(wanted, sorting->sorted.wanted) {
+        if (IS_CRASH(wanted, suspect->crash)) {
+            return true;
+        }
+    }
+    return LIST_ADD(sorting->arena, sorting->sorted.wanted, suspect->crash);
+}
+
+/* Its consequence; and for what a program or the kernel said, its words without the numbers. */
+static char *kind_of(const Finding *suspect)
+{
+    GString *kind = g_string_new(consequence_names[suspect->consequence]);
     g_auto(GStrv) words =
-        g_strsplit(property == PROPERTY_DURABLE ? "" : json_text(suspect, "found"), " ", -1);
+        g_strsplit(suspect->property == PROPERTY_DURABLE ? "" : suspect->found, " ", -1);
 
     for (char **word = words; *word; word++) {
         if (!strpbrk(*word, "0123456789/'")) {
@@ -106,63 +88,50 @@ static char *kind_of(const json_t *suspect, Property property)
     return g_string_free(kind, FALSE);
 }
 
-/* @tries has the count for each kind, which is the maximum once that is reported. */
-static bool deserves_a_try(const Sorting *sorting, const json_t *tries, const char *kind,
-                           Property property)
+static void sort_property(Sorting *sorting, Findings suspects, Property property)
 {
-    if (property != PROPERTY_DURABLE && !json_object_get(tries, kind) &&
-        json_object_size(tries) >= MAX_COMPLAINTS) {
-        json_object_set_new(sorting->left, kind, json_true());
-        return false;
-    }
-    return json_int(tries, kind) < MAX_TRIES_PER_KIND;
-}
+    g_autoptr(Arena) scratch = arena_new();
+    Counter *tried = counter_new(scratch), *confirmed = counter_new(scratch); /* states */
+    Counter *said = counter_new(scratch);  /* what the findings so far say */
+    Counter *tries = counter_new(scratch); /* of each kind; the maximum once it is reported */
+    Counter *left = counter_new(scratch);  /* the kinds that had none */
 
-static void sort_property(const Sorting *sorting, const json_t *suspects, Property property)
-{
-    g_autoptr(json_t) tried = json_object();
-    g_autoptr(json_t) confirmed = json_object();
-    g_autoptr(json_t) tries = json_object();
-    json_t *suspect;
-    size_t index;
-
-    json_array_foreach(suspects, index, suspect) {
-        if (!g_str_equal(json_text(suspect, "property"), properties[property].name)) {
+    EACH(suspect, suspects) {
+        if (suspect->property != property) {
             continue;
         }
-        const char *state = json_text(suspect, "state");
-        bool has_room = json_object_size(confirmed) < MAX_CONFIRMED_STATES &&
-                        json_object_size(tried) < MAX_TRIED_STATES;
-        g_autofree char *kind = kind_of(suspect, property);
-        g_autofree char *saying =
-            g_strjoin("\n", properties[property].name, json_text(suspect, "path"),
-                      json_text(suspect, "expected"), json_text(suspect, "found"),
-                      property == PROPERTY_ATOMIC ? state : "", NULL);
+        char *state = (char *)suspect->state, *kind = arena_take(scratch, kind_of(suspect));
+        char *saying = arena_printf(scratch, "%s\n%s\n%s\n%s", suspect->path, suspect->expected,
+                                    suspect->found, property == PROPERTY_ATOMIC ? state : "");
+        unsigned count = GPOINTER_TO_UINT(g_hash_table_lookup(tries, kind));
+        bool has_room = g_hash_table_contains(tried, state) ||
+                        (g_hash_table_size(confirmed) < MAX_CONFIRMED_STATES &&
+                         g_hash_table_size(tried) < MAX_TRIED_STATES);
 
-        if (json_flag(sorting->said, saying) || !(has_room || json_flag(tried, state) ||
-                                                  deserves_a_try(sorting, tries, kind, property))) {
+        if (g_hash_table_contains(said, saying) || (!has_room && count >= MAX_TRIES_PER_KIND)) {
             continue;
         }
-        bool holds = sort_suspect(sorting, suspect, property);
-        json_object_set_new(tried, state, json_true());
-        json_object_set_new(tries, kind,
-                            json_integer(holds ? MAX_TRIES_PER_KIND : json_int(tries, kind) + 1));
+        if (!has_room && !count && property != PROPERTY_DURABLE &&
+            g_hash_table_size(tries) >= MAX_COMPLAINTS) {
+            sorting->sorted.left += g_hash_table_add(left, kind);
+            continue;
+        }
+        bool holds = sort_suspect(sorting, suspect);
+        g_hash_table_add(tried, state);
+        g_hash_table_insert(tries, kind, GUINT_TO_POINTER(holds ? MAX_TRIES_PER_KIND : count + 1));
         if (holds) {
-            json_object_set_new(confirmed, state, json_true());
-            json_object_set_new(sorting->said, saying, json_true());
+            g_hash_table_add(confirmed, state);
+            g_hash_table_add(said, saying);
         }
     }
 }
 
-json_t *findings_sort_out(const json_t *suspects, const json_t *confirmations)
+Sorted findings_sort_out(Arena *arena, Findings suspects, Confirmations confirmations)
 {
-    g_autoptr(json_t) said = json_object();
-    g_autoptr(json_t) left = json_object();
-    Sorting sorting = {confirmations, json_array(), json_array(), json_array(), said, left};
+    Sorting sorting = {arena, .confirmations = confirmations};
 
     for (Property property = 0; property < PROPERTY_COUNT; property++) {
         sort_property(&sorting, suspects, property);
     }
-    return json_pack("{so so so sI}", "findings", sorting.findings, "unstable", sorting.unstable,
-                     "wanted", sorting.wanted, "left", (json_int_t)json_object_size(left));
+    return sorting.sorted;
 }

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
 #include "classifier/flux.h"
 
 #include "classifier/lineage.h"
@@ -57,8 +58,7 @@ bool flux_may_lose(const Judgement *judgement, const Name *name, const Checkpoin
     return (node && (flux_unwritten(judgement, node) || flux_moves(judgement, node))) ||
            (is_unordered(judgement) &&
             (has_changed(judgement, name->changes, promise) ||
-             has_changed(judgement, g_hash_table_lookup(name->directory->fields, "size"),
-                         promise)));
+             has_changed(judgement, name->directory->fields[FIELD_SIZE], promise)));
 }
 
 bool flux_may_garble(const Judgement *judgement, const Node *directory, const Checkpoint *promise)

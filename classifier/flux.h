@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
 /*
  * What the quirk `unordered` excuses. Where nothing orders a call's writes, a power cut before they
  * are all synced can damage whatever that call touches, and the repair cannot undo that.

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
 #include "classifier/intervals.h"
 
 GArray *intervals_new(uint64_t start, uint64_t end)

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
 /* Sets of numbers, as sorted arrays of intervals that do not overlap. */
 #pragma once
 

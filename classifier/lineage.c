@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
 #include "classifier/lineage.h"
 
 #include "common/search.h"
@@ -20,7 +21,7 @@ GArray *lineage_tenures(const Node *node)
                              j + 1 < name->changes->len ? changes[j + 1].position : UINT32_MAX,
                              name, false};
 
-            g_array_append_vals(tenures, &tenure, json_integer_value(changes[j].value) == node->id);
+            g_array_append_vals(tenures, &tenure, value_number(changes[j].value) == node->id);
         }
     }
     g_array_sort(tenures, compare_starts);

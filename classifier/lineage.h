@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
 /* Follows an inode's promised names through renames. */
 #pragma once
 
@@ -13,6 +14,5 @@ typedef struct {
 /* Returns them all, by their starts. */
 GArray *lineage_tenures(const Node *node);
 
-/* Whether one of them is left at the ceiling. A further link that nothing promised does not count.
- */
+/* Whether one is left at the ceiling. A further link that nothing promised does not count. */
 bool lineage_survives(const Judgement *judgement, const Node *node);

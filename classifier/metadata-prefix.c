@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
 /*
  * Each entry of a recovered tree, and each name that it lacks, rules out the positions of the
  * history at which things were otherwise. The property holds if a position between two calls is
@@ -9,7 +10,7 @@
 
 typedef struct {
     const History *history;
-    const Tree *tree;
+    const TreeIndex *tree;
     char *culprit; /* the path that ruled out the last position */
 } Search;
 
@@ -29,10 +30,9 @@ static void blame(Search *search, const GArray *positions, const char *path)
     }
 }
 
-static void narrow_by_field(GArray *positions, const Node *node, const char *field,
-                            const json_t *value)
+static void narrow_by_field(GArray *positions, const Node *node, Field field, Value value)
 {
-    const GArray *changes = g_hash_table_lookup(node->fields, field);
+    const GArray *changes = node->fields[field];
 
     for (unsigned i = 0; changes && i < changes->len; i++) {
         if (!history_values_equal(g_array_index(changes, Change, i).value, value)) {
@@ -42,18 +42,17 @@ static void narrow_by_field(GArray *positions, const Node *node, const char *fie
 }
 
 static void narrow_by_inode(Search *search, GArray *positions, const Node *node,
-                            const json_t *entry);
+                            const Entry *entry);
 
 /* @entry is NULL if the tree lacks the name. */
-static void narrow_by_name(Search *search, GArray *positions, const Name *name, const json_t *entry)
+static void narrow_by_name(Search *search, GArray *positions, const Name *name, const Entry *entry)
 {
     g_autoptr(GArray) kept = entry
                                  ? intervals_new(0, 0)
                                  : intervals_within(positions, 0, lifetime(name->changes, 0).start);
 
     for (unsigned i = 0; i < name->changes->len; i++) {
-        const Node *node = history_node(
-            search->history, json_integer_value(g_array_index(name->changes, Change, i).value));
+        const Node *node = history_named_by(search->history, name, i);
         g_autoptr(GArray) part = intervals_within(positions, lifetime(name->changes, i).start,
                                                   lifetime(name->changes, i).end);
 
@@ -65,33 +64,33 @@ static void narrow_by_name(Search *search, GArray *positions, const Name *name, 
     g_array_append_vals(g_array_set_size(positions, 0), kept->data, kept->len);
 }
 
-static void narrow_by_inode(Search *search, GArray *positions, const Node *node,
-                            const json_t *entry)
+static void narrow_by_inode(Search *search, GArray *positions, const Node *node, const Entry *entry)
 {
-    const char *path = json_text(entry, "path");
+    const char *path = entry->path;
     const GPtrArray *children = g_hash_table_lookup(search->tree->children, path);
     g_autoptr(GList) names = history_names_in(node);
 
-    for (const Field *field = history_fields; field->name; field++) {
-        const json_t *value = json_object_get(entry, field->name);
-        const GArray *changes = g_hash_table_lookup(node->fields, field->name);
+    for (Field field = 0; field < FIELD_COUNT; field++) {
+        const GArray *changes = node->fields[field];
+        bool by_call = fields[field].changes == CHANGES_BY_CALL;
 
-        if (field->kind == FIELD_FIXED || field->kind == FIELD_METADATA) {
-            narrow_by_field(positions, node, field->name, value);
+        if (by_call || fields[field].changes == CHANGES_NEVER) {
+            narrow_by_field(positions, node, field, entry_value(entry, field));
         }
-        if (field->kind == FIELD_METADATA && field->attribute && value && search->history->exact) {
+        if (by_call && fields[field].attribute && entry_value(entry, field).kind &&
+            search->history->exact) {
             intervals_remove(positions, 0, changes ? lifetime(changes, 0).start : UINT64_MAX);
         }
     }
-    if (!g_str_equal(json_text(entry, "type"), "dir")) {
-        narrow_by_field(positions, node, "links", json_object_get(entry, "nlink"));
+    if (entry->type != TYPE_DIR) {
+        narrow_by_field(positions, node, FIELD_LINKS, entry_value(entry, FIELD_NLINK));
     }
     blame(search, positions, path);
     for (unsigned i = 0; children && i < children->len && positions->len; i++) {
-        const char *inner = json_text(children->pdata[i], "path");
+        const Entry *child = children->pdata[i];
 
-        if (!g_hash_table_contains(node->entries, strrchr(inner, '/') + 1)) {
-            blame(search, g_array_set_size(positions, 0), inner);
+        if (!g_hash_table_contains(node->entries, entry_name(child))) {
+            blame(search, g_array_set_size(positions, 0), child->path);
         }
     }
     for (const GList *item = names; item && positions->len; item = item->next) {
@@ -119,7 +118,7 @@ static uint32_t last_pause(const History *history, const GArray *positions)
     return 0;
 }
 
-json_t *metadata_prefix_judge(const Judgement *judgement, const Tree *tree)
+Complaint metadata_prefix_judge(const Judgement *judgement, const TreeIndex *tree)
 {
     const History *history = judgement->history;
     g_autoptr(GArray) positions =
@@ -127,29 +126,28 @@ json_t *metadata_prefix_judge(const Judgement *judgement, const Tree *tree)
     Search search = {history, tree, NULL};
     uint32_t synced = judgement->passed;
 
-    while (
-        synced &&
-        !g_str_equal(json_text(history_checkpoint(history, synced)->event, "checkpoint"), "sync")) {
+    while (synced && history_checkpoint(history, synced)->kind != CHECKPOINT_SYNC) {
         synced--;
     }
     narrow_by_inode(&search, positions, history_node(history, 1),
                     g_hash_table_lookup(tree->entries, "/"));
-    g_autofree char *culprit = search.culprit;
+    const char *culprit = arena_take(judgement->arena, search.culprit);
     const Checkpoint *sync = history_checkpoint(history, synced);
     uint32_t pause = last_pause(history, positions);
     if (pause) {
-        return pause >= sync->begin
-                   ? NULL
-                   : json_pack("{so}", "found",
-                               json_sprintf("the metadata is older than the sync of line %d",
-                                            (int)json_int(sync->event, "line")));
+        return (Complaint){"/", pause >= sync->begin
+                                    ? NULL
+                                    : arena_printf(judgement->arena,
+                                                   "the metadata is older than the sync of line %u",
+                                                   sync->line)};
     }
     if (!culprit) {
-        return json_pack("{ss}", "found", "the metadata is that in the middle of an operation");
+        return (Complaint){"/", "the metadata is that in the middle of an operation"};
     }
-    return json_pack(
-        "{ss so}", "path", culprit, "found",
-        json_sprintf("%s after no prefix of the operations that explains the entries before it",
+    return (Complaint){
+        culprit,
+        arena_printf(judgement->arena,
+                     "%s after no prefix of the operations that explains the entries before it",
                      g_hash_table_contains(tree->entries, culprit) ? "it is like this"
-                                                                   : "it is absent"));
+                                                                   : "it is absent")};
 }

@@ -1,13 +1,13 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
 /*
  * A recovered tree has no identities, so each entry is matched, from the root down, with the inodes
  * that its name may stand for. It is in order if any one of them explains it and all below it.
  */
 #include "classifier/oracle.h"
 
-#include "classifier/consequence.h"
 #include "classifier/flux.h"
 #include "classifier/lineage.h"
-#include "classifier/tree.h"
+#include "classifier/tree-index.h"
 #include "common/search.h"
 
 #include <fnmatch.h>
@@ -28,12 +28,12 @@ struct Oracle {
 
 typedef struct {
     Judgement judgement;
-    const Tree *tree;
+    const TreeIndex *tree;
     bool *matched; /* by node id */
 } Matching;
 
-static void match_inode(const Matching *matching, const Node *node, const json_t *entry,
-                        json_t *breaches);
+static void match_inode(const Matching *matching, const Node *node, const Entry *entry,
+                        Breaches *breaches);
 
 static const Checkpoint *facet_promise(const Matching *matching, const Node *node, Facet facet)
 {
@@ -59,8 +59,8 @@ static GPtrArray *candidates(const Matching *matching, const Name *name, const C
 
     for (uint32_t i = first ? first - 1 : 0, end = count_up_to(name->changes, judgement->ceiling);
          i < end; i++) {
-        const json_t *id = g_array_index(name->changes, Change, i).value;
-        Node *node = history_node(judgement->history, json_integer_value(id));
+        Value id = g_array_index(name->changes, Change, i).value;
+        Node *node = history_node(judgement->history, value_number(id));
         const Checkpoint *links = node ? facet_promise(matching, node, FACET_LINKS) : NULL;
 
         if (links && !breach_ever_was(judgement, name->changes, links->begin, id)) {
@@ -74,20 +74,18 @@ static GPtrArray *candidates(const Matching *matching, const Name *name, const C
 
 /* Whether @entry is a file that @name stood for before those that it may stand for, its @nodes. */
 static bool is_former_file(const Matching *matching, const Name *name, GPtrArray *nodes,
-                           const json_t *entry)
+                           const Entry *entry)
 {
     uint32_t end = count_up_to(name->changes, matching->judgement.ceiling);
 
     for (uint32_t i = end; i-- && end - i <= MAX_FORMER_FILES;) {
-        Node *node =
-            history_node(matching->judgement.history,
-                         json_integer_value(g_array_index(name->changes, Change, i).value));
-        g_autoptr(json_t) found = json_array();
+        Node *node = history_named_by(matching->judgement.history, name, i);
+        Breaches found = {0};
 
         if (node && !g_ptr_array_find(nodes, node, NULL)) {
-            breach_check_inode(&matching->judgement, node, entry, found);
+            breach_check_inode(&matching->judgement, node, entry, &found);
             /* Its link count may have been promised to be 0. */
-            if (json_array_size(found) == !!consequence_find(found, "durable/nlink")) {
+            if (found.count == breaches_have(found, DURABLE_NLINK)) {
                 return true;
             }
         }
@@ -95,45 +93,44 @@ static bool is_former_file(const Matching *matching, const Name *name, GPtrArray
     return false;
 }
 
-static void match_entry(const Matching *matching, const Node *directory, const json_t *entry,
-                        json_t *breaches)
+static void match_entry(const Matching *matching, const Node *directory, const Entry *entry,
+                        Breaches *breaches)
 {
-    const char *path = json_text(entry, "path");
+    const char *path = entry->path;
     const Name *name = g_hash_table_lookup(directory->entries, strrchr(path, '/') + 1);
     const Checkpoint *promise =
         name ? promise_of_name(matching->judgement.promises, name, matching->judgement.passed)
              : facet_promise(matching, directory, FACET_ENTRIES);
     g_autoptr(GPtrArray) nodes = name ? candidates(matching, name, &promise) : g_ptr_array_new();
-    g_autoptr(json_t) fewest = NULL;
+    Breaches fewest = {0};
     const Node *best = NULL;
 
     for (unsigned i = 0; i < nodes->len; i++) {
         const Node *node = nodes->pdata[i];
-        json_t *found = json_array();
+        Breaches found = {0};
 
         if (!flux_moves(&matching->judgement, node)) {
-            match_inode(matching, node, entry, found);
+            match_inode(matching, node, entry, &found);
         }
-        matching->matched[node->id] |= json_array_size(found) == 0;
-        if (!fewest || json_array_size(found) < json_array_size(fewest)) {
-            json_decref(fewest);
-            fewest = json_incref(found);
+        matching->matched[node->id] |= found.count == 0;
+        if (!best || found.count < fewest.count) {
+            fewest = found;
             best = node;
         }
-        json_decref(found);
     }
     /* That a file has bytes which it never had says less than that it is the wrong file. */
-    if (best && promise && breach_is_unsynced(json_array_get(fewest, 0)) &&
+    if (best && promise && fewest.count && !fewest.at->promise &&
         is_former_file(matching, name, nodes, entry)) {
         matching->matched[best->id] = true;
-        breach_add(breaches, "former", path, g_strdup("its successor"),
-                   g_strdup("the file that had this name before"), promise);
+        BREACH_ADD(&matching->judgement, breaches, DURABLE_FORMER, path, "its successor",
+                   "the file that had this name before", promise);
     } else if (best) {
         matching->matched[best->id] = true;
-        json_array_extend(breaches, fewest);
+        LIST_EXTEND(matching->judgement.arena, *breaches, fewest);
     } else if (promise && !is_salvage(matching, path) &&
                (name || !flux_may_garble(&matching->judgement, directory, promise))) {
-        breach_add(breaches, "extra", path, g_strdup("absent"), g_strdup("present"), promise);
+        BREACH_ADD(&matching->judgement, breaches, DURABLE_EXTRA, path, "absent", "present",
+                   promise);
     }
 }
 
@@ -146,8 +143,7 @@ static bool is_half_replaced(const Judgement *judgement, const Name *name,
                        : 0;
 
     for (uint32_t i = count_up_to(name->changes, promise->begin); i < end; i++) {
-        const Node *node = history_node(
-            judgement->history, json_integer_value(g_array_index(name->changes, Change, i).value));
+        const Node *node = history_named_by(judgement->history, name, i);
 
         if (node && !promise_of_existence(judgement->promises, node, judgement->passed)) {
             return true;
@@ -157,7 +153,7 @@ static bool is_half_replaced(const Judgement *judgement, const Name *name,
 }
 
 static void find_missing(const Matching *matching, const Node *directory, const char *path,
-                         json_t *breaches)
+                         Breaches *breaches)
 {
     const Judgement *judgement = &matching->judgement;
     g_autoptr(GList) names = history_names_in(directory);
@@ -168,27 +164,28 @@ static void find_missing(const Matching *matching, const Node *directory, const 
         g_autofree char *inner = g_strconcat(path[1] ? path : "", "/", name->text, NULL);
 
         if (promise && !g_hash_table_contains(matching->tree->entries, inner) &&
-            !breach_ever_was(judgement, name->changes, promise->begin, NULL) &&
+            !breach_ever_was(judgement, name->changes, promise->begin, (Value){0}) &&
             !is_half_replaced(judgement, name, promise) &&
             !flux_may_lose(judgement, name, promise)) {
-            breach_add(breaches, "missing", inner, g_strdup("present"), g_strdup("absent"),
+            BREACH_ADD(&matching->judgement, breaches, DURABLE_MISSING,
+                       arena_take(judgement->arena, g_steal_pointer(&inner)), "present", "absent",
                        promise);
         }
     }
 }
 
-static void match_inode(const Matching *matching, const Node *node, const json_t *entry,
-                        json_t *breaches)
+static void match_inode(const Matching *matching, const Node *node, const Entry *entry,
+                        Breaches *breaches)
 {
-    const char *path = json_text(entry, "path");
+    const char *path = entry->path;
     const GPtrArray *children = g_hash_table_lookup(matching->tree->children, path);
-    g_autoptr(json_t) own = json_array();
+    Breaches own = {0};
 
     if (!flux_unwritten(&matching->judgement, node)) {
-        breach_check_inode(&matching->judgement, node, entry, own);
+        breach_check_inode(&matching->judgement, node, entry, &own);
     }
-    if (!g_str_equal(json_text(entry, "type"), "dir")) {
-        json_array_extend(breaches, own);
+    if (entry->type != TYPE_DIR) {
+        LIST_EXTEND(matching->judgement.arena, *breaches, own);
         return;
     }
     /* A directory's entries say more than its link count does. */
@@ -196,19 +193,17 @@ static void match_inode(const Matching *matching, const Node *node, const json_t
     for (unsigned i = 0; children && i < children->len; i++) {
         match_entry(matching, node, children->pdata[i], breaches);
     }
-    json_array_extend(breaches, own);
+    LIST_EXTEND(matching->judgement.arena, *breaches, own);
 }
 
 /* Whether a breach is about the path that @node had at @position, or about a directory of it. */
-static bool is_told(const Judgement *judgement, const json_t *breaches, const Node *node,
+static bool is_told(const Judgement *judgement, const Breaches *breaches, const Node *node,
                     uint32_t position)
 {
     g_autofree char *path = history_path_at(judgement->history, node, position);
-    const json_t *breach;
-    size_t index;
 
-    json_array_foreach(breaches, index, breach) {
-        const char *told = json_text(breach, "path");
+    EACH(breach, *breaches) {
+        const char *told = breach->path;
 
         if (path && g_str_has_prefix(path, told) && strchr("/", path[strlen(told)])) {
             return true;
@@ -218,7 +213,7 @@ static bool is_told(const Judgement *judgement, const json_t *breaches, const No
 }
 
 /* While it is renamed, a file may have either name, but not neither. */
-static void find_lost(const Matching *matching, json_t *breaches)
+static void find_lost(const Matching *matching, Breaches *breaches)
 {
     const Judgement *judgement = &matching->judgement;
 
@@ -231,21 +226,21 @@ static void find_lost(const Matching *matching, json_t *breaches)
             lineage_survives(judgement, node) &&
             !is_told(judgement, breaches, node, promise->position) &&
             !is_told(judgement, breaches, node, judgement->ceiling)) {
-            g_autofree char *path = history_path_at(judgement->history, node, promise->position);
+            const char *path = arena_take(
+                judgement->arena, history_path_at(judgement->history, node, promise->position));
 
-            breach_add(breaches, "lost", path ? path : "/",
-                       g_strdup("present under its old name or its new one"), g_strdup("lost"),
-                       promise);
+            BREACH_ADD(&matching->judgement, breaches, DURABLE_LOST, path ? path : "/",
+                       "present under its old name or its new one", "lost", promise);
             return;
         }
     }
 }
 
-static void judge(const Matching *matching, json_t *breaches)
+static void judge(const Matching *matching, Breaches *breaches)
 {
     const History *history = matching->judgement.history;
     const Node *root = history_node(history, 1);
-    const json_t *entry = g_hash_table_lookup(matching->tree->entries, "/");
+    const Entry *entry = g_hash_table_lookup(matching->tree->entries, "/");
 
     memset(matching->matched, 0, history->nodes->len + 1);
     if (entry) {
@@ -253,73 +248,63 @@ static void judge(const Matching *matching, json_t *breaches)
     } else {
         find_missing(matching, root, "/", breaches);
     }
-    if (!(matching->judgement.quirks & QUIRK_UNORDERED) && json_array_size(breaches) <= MAX_TOLD) {
+    if (!(matching->judgement.quirks & QUIRK_UNORDERED) && breaches->count <= MAX_TOLD) {
         find_lost(matching, breaches);
     }
 }
 
-/* A crash's writes can hold what the calls did that had begun when the last of them was submitted.
- */
-static json_t *judge_span(const Oracle *oracle, const json_t *tree, uint32_t first, uint32_t last,
-                          uint32_t steps)
+/* A crash can hold what the calls did that had begun when its last write was submitted. */
+static Breaches judge_span(Arena *arena, const Oracle *oracle, Tree tree, uint32_t first,
+                           uint32_t last, uint32_t steps)
 {
     const History *history = oracle->rules.history;
-    g_auto(Tree) index = {NULL};
+    TreeIndex index = tree_index(arena, tree);
     g_autofree bool *matched = g_new(bool, history->nodes->len + 1);
     Matching matching = {oracle->rules, &index, matched};
-    json_t *breaches = json_array();
+    Breaches breaches = {0};
 
-    tree_index(&index, tree);
     last = MIN(last, history->checkpoints->len - 1);
     for (uint32_t passed = first, stride = 1; passed <= last;
          passed = passed < last ? MIN(passed + stride, last) : last + 1) {
-        g_autoptr(json_t) found = json_array();
+        g_autoptr(Arena) scratch = matching.judgement.arena = arena_new();
+        size_t known = breaches.count;
+        Breaches found = {0};
 
         matching.judgement.passed = passed;
         matching.judgement.ceiling = history_ceiling(history, passed, steps);
-        judge(&matching, found);
-        if (json_array_size(breaches)) {
-            consequence_add_new(breaches, found);
-        } else if (json_array_size(found)) {
-            json_array_extend(breaches, found);
-            stride += (last - passed) / FURTHER_PROMISES;
+        judge(&matching, &found);
+        EACH(breach, found) {
+            if (!known || !breaches_have(breaches, breach->consequence)) {
+                LIST_ADD(arena, breaches, *breach);
+            }
         }
+        stride += !known && found.count ? (last - passed) / FURTHER_PROMISES : 0;
+        ARENA_KEEP(arena, breaches.count > known ? g_steal_pointer(&scratch) : NULL, arena_free);
     }
     return breaches;
 }
 
-/* How many were passed at the first instant of a crash, or the last. A stored one may lack the key.
- */
-static uint32_t promises_passed(const json_t *crash, size_t end)
+Breaches oracle_judge(Arena *arena, const Oracle *oracle, Tree tree, const Crash *crash)
 {
-    const json_t *passed = json_object_get(crash, "promises");
-
-    return (uint32_t)json_integer_value(
-        json_array_get(passed ? passed : json_object_get(crash, "checkpoints"), end));
+    return judge_span(arena, oracle, tree, crash->promises[0], crash->promises[1], crash->steps);
 }
 
-json_t *oracle_judge(const Oracle *oracle, const json_t *tree, const json_t *crash)
-{
-    return judge_span(oracle, tree, promises_passed(crash, 0), promises_passed(crash, 1),
-                      (uint32_t)json_int(crash, "steps"));
-}
-
-Judgement oracle_judgement(const Oracle *oracle, const json_t *crash)
+Judgement oracle_judgement(Arena *arena, const Oracle *oracle, const Crash *crash)
 {
     Judgement judgement = oracle->rules;
 
-    judgement.passed = MIN(promises_passed(crash, 1), judgement.history->checkpoints->len - 1);
-    judgement.ceiling =
-        history_ceiling(judgement.history, judgement.passed, (uint32_t)json_int(crash, "steps"));
+    judgement.arena = arena;
+    judgement.passed = MIN(crash->promises[1], judgement.history->checkpoints->len - 1);
+    judgement.ceiling = history_ceiling(judgement.history, judgement.passed, crash->steps);
     return judgement;
 }
 
-bool oracle_is_final(const Oracle *oracle, const json_t *tree)
+bool oracle_is_final(const Oracle *oracle, Tree tree)
 {
     uint32_t end = oracle->rules.history->checkpoints->len - 1;
-    g_autoptr(json_t) breaches = judge_span(oracle, tree, end, end, 0);
+    g_autoptr(Arena) arena = arena_new();
 
-    return json_array_size(breaches) == 0;
+    return !judge_span(arena, oracle, tree, end, end, 0).count;
 }
 
 Oracle *oracle_new(const History *history, const Profile *profile, Contents *contents, Terms terms)

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
 /* Holds a recovered tree to what the workload had persisted. docs/durability.md gives the rules. */
 #pragma once
 
@@ -13,10 +14,10 @@ G_DEFINE_AUTOPTR_CLEANUP_FUNC(Oracle, oracle_free)
  * Returns the breaches in @tree at the first promise of the @crash's span at which it has any.
  * Then come those of later promises that have another consequence.
  */
-json_t *oracle_judge(const Oracle *oracle, const json_t *tree, const json_t *crash);
+Breaches oracle_judge(Arena *arena, const Oracle *oracle, Tree tree, const Crash *crash);
 
 /* Returns the terms on which the last instant of the @crash is judged. */
-Judgement oracle_judgement(const Oracle *oracle, const json_t *crash);
+Judgement oracle_judgement(Arena *arena, const Oracle *oracle, const Crash *crash);
 
 /* Whether @tree is the one that the workload ended with. */
-bool oracle_is_final(const Oracle *oracle, const json_t *tree);
+bool oracle_is_final(const Oracle *oracle, Tree tree);

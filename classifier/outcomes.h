@@ -1,9 +1,8 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
 /* The outcomes of a litmus test. */
 #pragma once
 
-#include "common/json.h"
-#include "model/testcase.h"
+#include "model/result.h"
 
-/* Lists each that is allowed or was seen, with "outcome", "allowed", "seen" and "images"; or NULL.
- */
-json_t *outcomes_list(const TestCase *test, const json_t *observations);
+/* Lists each that is allowed or was seen. */
+Outcomes outcomes_list(Arena *arena, const TestCase *test, Observations observations);

@@ -1,7 +1,7 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
 #include "classifier/promises.h"
 
 #include "common/search.h"
-#include "guest/initramfs/protocol.h"
 
 #define NOT_YET UINT32_MAX
 
@@ -53,7 +53,7 @@ static const Checkpoint *later(const Checkpoint *a, const Checkpoint *b)
 
 static bool has_name(const Node *node, uint32_t position)
 {
-    return node->id == 1 || json_integer_value(history_field_at(node, "links", position));
+    return node->id == 1 || value_number(history_field_at(node, FIELD_LINKS, position));
 }
 
 const Checkpoint *promise_of_facet(const Promises *promises, const Node *node, Facet facet,
@@ -177,8 +177,7 @@ static void promise_facets(const Making *making, const Node *node, unsigned pers
     }
 }
 
-/* Returns the names along @path, ending early at one that is absent. @node gets what it leads to.
- */
+/* Returns the names along @path, up to one that is absent. @node gets what it leads to. */
 static GPtrArray *resolve(const Making *making, const char *path, const Node **node)
 {
     const History *history = making->promises->history;
@@ -234,7 +233,7 @@ static bool is_birth_name(const Making *making, const Name *name)
 
     /* The event that makes an inode is followed at once by the one that names it. */
     return last_change(making, name) == node->born + 1 &&
-           count_up_to(g_hash_table_lookup(node->fields, "links"), making->position) == 1;
+           count_up_to(node->fields[FIELD_LINKS], making->position) == 1;
 }
 
 /* Promises as much of the path to @node, from its end upwards, as @persists covers. */
@@ -280,18 +279,17 @@ static void promise_synced(const Making *making, const Node *node, const char *p
 }
 
 /* It is a sync of the file, but for some of the bytes only. */
-static void promise_range(const Making *making, const Node *node, const json_t *subject,
+static void promise_range(const Making *making, const Node *node, const Subject *subject,
                           unsigned persists)
 {
     GArray **ranges = &making->promises->nodes[node->id].ranges;
-    RangePromise range = {making->index, (uint64_t)json_int(subject, "from"),
-                          (uint64_t)json_int(subject, "to")};
+    RangePromise range = {making->index, subject->from, subject->to};
 
     if (persists & PERSISTS_DATA && has_name(node, making->position)) {
         *ranges = *ranges ? *ranges : g_array_new(FALSE, FALSE, sizeof range);
         g_array_append_val(*ranges, range);
     }
-    promise_synced(making, node, json_text(subject, "path"),
+    promise_synced(making, node, subject->path,
                    persists & ~(unsigned)(PERSISTS_DATA | PERSISTS_BLOCKS));
 }
 
@@ -306,22 +304,22 @@ static void promise_entry(const Making *making, const Node *directory, const cha
     }
 }
 
-static void promise_inode(const Making *making, const Node *node, const char *command,
-                          const json_t *subject)
+static void promise_inode(const Making *making, const Node *node, CheckpointKind kind,
+                          const Subject *subject)
 {
     const Profile *profile = making->profile;
-    const char *path = json_text(subject, "path");
-    bool is_fsync = g_str_equal(command, "fsync");
+    const char *path = subject->path;
+    bool is_fsync = kind == CHECKPOINT_FSYNC;
     unsigned persists = is_fsync ? profile->fsync_file : profile->fdatasync;
 
-    if (g_str_has_prefix(command, SYNCED_NAMES)) {
-        if (g_str_equal(command, SYNCED_NAMES) || !(making->quirks & QUIRK_INHERITED_SYNC)) {
+    if (kind == CHECKPOINT_NAMES || kind == CHECKPOINT_NAMES_BY_ATTRIBUTE) {
+        if (kind == CHECKPOINT_NAMES || !(making->quirks & QUIRK_INHERITED_SYNC)) {
             promise_entry(making, node, path);
         }
-    } else if (json_int(subject, "to")) {
+    } else if (subject->to) {
         promise_range(making, node, subject,
-                      persists & (g_str_equal(command, SYNCED_BYTES) ? PERSISTS_DATA : ~0U));
-    } else if (g_strcmp0(json_string_value(history_field_at(node, "type", making->position)),
+                      persists & (kind == CHECKPOINT_BYTES ? PERSISTS_DATA : ~0U));
+    } else if (g_strcmp0(value_string(history_field_at(node, FIELD_TYPE, making->position)),
                          "dir") == 0) {
         promise_synced(making, node, path, profile->fsync_dir & (is_fsync ? ~0U : persists));
     } else {
@@ -329,23 +327,22 @@ static void promise_inode(const Making *making, const Node *node, const char *co
     }
 }
 
-static void promise_subject(const Making *making, const char *command, const json_t *subject)
+static void promise_subject(const Making *making, CheckpointKind kind, const Subject *subject)
 {
-    const Node *node = history_node(making->promises->history, json_int(subject, "node"));
-    const char *path = json_text(subject, "path");
-    bool is_claim = g_str_equal(command, "checkpoint");
+    const Node *node = history_node(making->promises->history, subject->node);
+    const char *path = subject->path;
+    bool is_claim = kind == CHECKPOINT_CLAIM;
 
     if (!*path) {
-        if (!g_str_equal(command, "sync") ||
+        if (kind != CHECKPOINT_SYNC ||
             (making->profile->sync & PERSISTS_TREE && !(making->quirks & QUIRK_UNFLUSHED_SYNC))) {
-            /* A claim, and the state after the workload, may rest on fdatasync, which skips times.
-             */
-            promise_tree(making, !is_claim && !g_str_equal(command, "end"));
+            /* A claim, and the end, may rest on fdatasync, which skips times. */
+            promise_tree(making, !is_claim && kind != CHECKPOINT_END);
         }
     } else if (is_claim) {
         promise_claim(making, path);
     } else if (node && node->born <= making->begin) {
-        promise_inode(making, node, command, subject);
+        promise_inode(making, node, kind, subject);
     }
 }
 
@@ -361,16 +358,14 @@ Promises *promises_new(const History *history, const Profile *profile, Terms ter
     }
     for (uint32_t i = 0; i < history->checkpoints->len; i++) {
         const Checkpoint *checkpoint = history_checkpoint(history, i);
-        const char *command = json_text(checkpoint->event, "checkpoint");
+
         Making making = {promises,          i,
                          checkpoint->begin, checkpoint->position,
                          profile,           promises_quirks(profile, terms)};
-        const json_t *subject;
-        size_t index;
 
-        json_array_foreach(json_object_get(checkpoint->event, "subjects"), index, subject) {
-            if (terms != TERMS_CLAIMS || g_str_equal(command, "checkpoint")) {
-                promise_subject(&making, command, subject);
+        EACH(subject, checkpoint->subjects) {
+            if (terms != TERMS_CLAIMS || checkpoint->kind == CHECKPOINT_CLAIM) {
+                promise_subject(&making, checkpoint->kind, subject);
             }
         }
     }

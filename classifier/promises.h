@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
 /* What each checkpoint of a workload made durable, by the rules of a profile. */
 #pragma once
 

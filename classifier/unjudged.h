@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
 /* What a verdict does not cover. */
 #pragma once
 
@@ -9,5 +10,5 @@
  * @promised says whether durability is asked for at all. With no @history, they are those that
  * any workload on the profile may get.
  */
-json_t *unjudged_list(const History *history, const Profile *profile, unsigned quirks,
-                      bool promised);
+Texts unjudged_list(Arena *arena, const History *history, const Profile *profile, unsigned quirks,
+                    bool promised);

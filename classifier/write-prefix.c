@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
 /*
  * Undoes a file's operations from the last to the first. Each explains as many of the bytes that
  * are still unexplained as it can, which never makes it harder for an earlier one. What is left in
@@ -83,21 +84,20 @@ static void undo_other(Undoing *file, const Node *node, const Dirty *dirty)
 {
     intervals_remove(file->unexplained, dirty->start, dirty->end);
     file->reached |=
-        file->size <= (uint64_t)json_integer_value(history_field_at(node, "size", dirty->position));
+        file->size <= (uint64_t)value_number(history_field_at(node, FIELD_SIZE, dirty->position));
     file->sized |= dirty->end >= INT64_MAX;
 }
 
 /* Returns why @entry cannot be @node, or NULL. */
-static char *explain(const Judgement *judgement, const Node *node, const json_t *entry)
+static char *explain(const Judgement *judgement, const Node *node, const Entry *entry)
 {
     const Checkpoint *sync =
         promise_of_facet(judgement->promises, node, FACET_DATA, judgement->passed);
-    uint64_t size = (uint64_t)json_int(entry, "size");
+    uint64_t size = (uint64_t)entry->size;
     g_autoptr(GArray) unexplained = intervals_new(0, size);
-    Undoing file = {
-        judgement->contents, json_text(entry, "content"), size, unexplained, false, false};
+    Undoing file = {judgement->contents, entry->content, size, unexplained, false, false};
     uint64_t synced_size =
-        sync ? (uint64_t)json_integer_value(history_field_at(node, "size", sync->begin)) : 0;
+        sync ? (uint64_t)value_number(history_field_at(node, FIELD_SIZE, sync->begin)) : 0;
     uint32_t overlapping = sync ? breach_settled(judgement, sync) : 0;
 
     for (uint32_t i = count_up_to(node->dirty, judgement->ceiling),
@@ -128,22 +128,20 @@ static char *explain(const Judgement *judgement, const Node *node, const json_t 
 
 /* Returns the inodes that @entry's name has stood for in any of @directories. */
 static GPtrArray *candidates(const Judgement *judgement, const GPtrArray *directories,
-                             const json_t *entry)
+                             const Entry *entry)
 {
     GPtrArray *nodes = g_ptr_array_new();
 
     for (unsigned i = 0; i < directories->len; i++) {
-        const Name *name = g_hash_table_lookup(((Node *)directories->pdata[i])->entries,
-                                               strrchr(json_text(entry, "path"), '/') + 1);
+        const Name *name =
+            g_hash_table_lookup(((Node *)directories->pdata[i])->entries, entry_name(entry));
 
         for (uint32_t j = name ? count_up_to(name->changes, judgement->ceiling) : 0; j--;) {
-            Node *node =
-                history_node(judgement->history,
-                             json_integer_value(g_array_index(name->changes, Change, j).value));
+            Node *node = history_named_by(judgement->history, name, j);
 
             if (node &&
-                json_equal(history_field_at(node, "type", UINT32_MAX),
-                           json_object_get(entry, "type")) &&
+                values_equal(history_field_at(node, FIELD_TYPE, UINT32_MAX),
+                             entry_value(entry, FIELD_TYPE)) &&
                 !g_ptr_array_find(nodes, node, NULL)) {
                 g_ptr_array_add(nodes, node);
             }
@@ -152,39 +150,39 @@ static GPtrArray *candidates(const Judgement *judgement, const GPtrArray *direct
     return nodes;
 }
 
-static json_t *judge_file(const Judgement *judgement, const GPtrArray *nodes, const json_t *entry)
+static Complaint judge_file(const Judgement *judgement, const GPtrArray *nodes, const Entry *entry)
 {
-    g_autofree char *first = NULL;
+    Complaint first = {entry->path, NULL};
 
     for (unsigned i = 0; i < nodes->len; i++) {
-        g_autofree char *reason = explain(judgement, nodes->pdata[i], entry);
+        const char *reason =
+            arena_take(judgement->arena, explain(judgement, nodes->pdata[i], entry));
 
         if (!reason) {
-            return NULL;
+            return (Complaint){NULL};
         }
-        first = first ? first : g_steal_pointer(&reason);
+        first.found = first.found ? first.found : reason;
     }
-    return first ? json_pack("{ss ss}", "path", json_text(entry, "path"), "found", first) : NULL;
+    return first;
 }
 
-static json_t *judge_directory(const Judgement *judgement, const Tree *tree,
-                               const GPtrArray *directories, const char *path)
+static Complaint judge_directory(const Judgement *judgement, const TreeIndex *tree,
+                                 const GPtrArray *directories, const char *path)
 {
     const GPtrArray *children = g_hash_table_lookup(tree->children, path);
-    json_t *breach = NULL;
+    Complaint breach = {NULL};
 
-    for (unsigned i = 0; children && i < children->len && !breach; i++) {
-        const json_t *entry = children->pdata[i];
+    for (unsigned i = 0; children && i < children->len && !breach.found; i++) {
+        const Entry *entry = children->pdata[i];
         g_autoptr(GPtrArray) nodes = candidates(judgement, directories, entry);
 
-        breach = json_object_get(entry, "content")
-                     ? judge_file(judgement, nodes, entry)
-                     : judge_directory(judgement, tree, nodes, json_text(entry, "path"));
+        breach = entry->content ? judge_file(judgement, nodes, entry)
+                                : judge_directory(judgement, tree, nodes, entry->path);
     }
     return breach;
 }
 
-json_t *write_prefix_judge(const Judgement *judgement, const Tree *tree)
+Complaint write_prefix_judge(const Judgement *judgement, const TreeIndex *tree)
 {
     g_autoptr(GPtrArray) root = g_ptr_array_new();
 

@@ -1,7 +1,8 @@
-#include "campaign/hunt.h"
+/* SPDX-License-Identifier: GPL-2.0-or-later */
+#include "campaign/campaign.h"
 #include "cli/command.h"
 #include "cli/progress.h"
-#include "cli/review.h"
+#include "cli/summary.h"
 
 #include <inttypes.h>
 
@@ -17,13 +18,13 @@ static void append_duration(GString *text, double seconds)
 
 static double describe(GString *text, const void *data)
 {
-    const Hunt *hunt = data;
-    const HuntProgress *now = &hunt->progress;
+    const Campaign *campaign = data;
+    const CampaignProgress *now = &campaign->progress;
     uint64_t stored = __atomic_load_n(&now->stored, __ATOMIC_RELAXED),
              minimising = __atomic_load_n(&now->minimising, __ATOMIC_RELAXED);
-    double elapsed = (double)(g_get_monotonic_time() - hunt->started) / G_USEC_PER_SEC;
+    double elapsed = (double)(g_get_monotonic_time() - campaign->started) / G_USEC_PER_SEC;
     double rate = (double)__atomic_load_n(&now->run, __ATOMIC_RELAXED) / elapsed;
-    double limit = (double)(hunt->deadline - hunt->started) / G_USEC_PER_SEC - elapsed;
+    double limit = (double)(campaign->deadline - campaign->started) / G_USEC_PER_SEC - elapsed;
 
     g_string_append_printf(
         text, "%" PRIu64 "/%" PRIu64 ", %" PRIu64 " with findings, %.1f a second", stored,
@@ -39,31 +40,33 @@ static double describe(GString *text, const void *data)
     return (double)stored / (double)MAX(now->total, 1);
 }
 
-static ExitStatus run(char **arguments, json_t *options, GError **error)
+static ExitStatus run(char **arguments, Options *options, GError **error)
 {
-    g_auto(Precedents) precedents = {NULL};
+    g_autoptr(Arena) arena = arena_new();
+    Precedents precedents;
 
-    if (!*json_text(options, "out")) {
+    if (!*or_empty(options->out)) {
         fail_input(error, "give --out DIR, the folder for the campaign's results");
         return EXIT_INPUT;
     }
-    g_autoptr(Hunt) hunt =
-        precedents_open(&precedents, options, error) ? hunt_open(arguments, options, error) : NULL;
-    if (!hunt) {
+    g_autoptr(Campaign) campaign = precedents_open(arena, &precedents, options, error)
+                                       ? campaign_open(arguments, options, error)
+                                       : NULL;
+    if (!campaign) {
         return EXIT_INPUT;
     }
-    Progress *progress = progress_start(describe, hunt, true);
-    bool ok = hunt_run(hunt, error);
+    Progress *progress = progress_start(describe, campaign, true);
+    bool ok = campaign_run(campaign, error);
     progress_stop(progress);
-    ok = store_commit(hunt->store, ok ? error : NULL) && ok;
-    return review_print(hunt->store, &precedents, options, ok ? error : NULL);
+    ok = store_commit(campaign->store, ok ? error : NULL) && ok;
+    return summary_print(campaign->store, precedents, options, ok ? error : NULL);
 }
 
 const Subcommand command_campaign = {
     .name = "campaign",
     .arguments = "[TEST...] --out DIR",
     .summary = "Run many workloads, generated or given, into a store; or resume doing so",
-    .groups = OPTIONS_TARGET | OPTIONS_BOUNDS | OPTIONS_CAMPAIGN | OPTIONS_REVIEW | OPTIONS_TRACE |
+    .groups = OPTIONS_TARGET | OPTIONS_BOUNDS | OPTIONS_CAMPAIGN | OPTIONS_SUMMARY | OPTIONS_TRACE |
               OPTIONS_IMAGES | OPTIONS_GUESTS | OPTIONS_FOLDER | OPTIONS_OUTPUT,
     .run = run,
 };

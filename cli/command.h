@@ -1,4 +1,5 @@
-/* A subcommand. Each has a file of its own, which only parses and prints. */
+/* SPDX-License-Identifier: GPL-2.0-or-later */
+/* A subcommand. Each has a file of its own, with all that no other one needs. */
 #pragma once
 
 #include "cli/options.h"
@@ -9,8 +10,8 @@ typedef struct {
     const char *summary;
     unsigned groups; /* of the options that it takes */
 
-    /* @options has those that were given. With an error, the result does not count. */
-    ExitStatus (*run)(char **arguments, json_t *options, GError **error);
+    /* With an error, the result does not count. */
+    ExitStatus (*run)(char **arguments, Options *options, GError **error);
 } Subcommand;
 
 extern const Subcommand command_run, command_trace, command_images, command_test, command_classify,

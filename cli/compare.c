@@ -1,72 +1,152 @@
-#include "pipeline/compare.h"
-#include "campaign/store.h"
+/* SPDX-License-Identifier: GPL-2.0-or-later */
 #include "cli/command.h"
 #include "cli/output.h"
 #include "cli/progress.h"
 #include "cli/stages.h"
 #include "common/durable.h"
-#include "pipeline/pipeline.h"
+#include "formats/store.h"
+#include "imagegen/algorithm.h"
 #include "report/comparison.h"
 #include "report/plot.h"
 
-/* Takes @text, and writes it to the file that the option @kind names, or else into the run's
- * folder. */
-static bool save(const Run *run, const json_t *options, const char *kind, char *text,
-                 GError **error)
+/* Returns the algorithms that @options name, or all. */
+static GStrv chosen_algorithms(const Options *options, GError **error)
 {
-    g_autofree char *owned = text;
-    g_autofree char *fallback = g_strdup_printf("%s/compare.%s", run->workspace->path, kind);
+    g_auto(GStrv) names = text_split_list(or_empty(options->algorithms));
 
-    return durable_save(json_object_get(options, kind) ? json_text(options, kind) : fallback, owned,
-                        strlen(owned), 0666, error);
+    if (OPTION_GIVEN(options, plan.algorithm)) {
+        fail_input(error, "compare takes a list: write --algorithms %s,...",
+                   options->plan.algorithm);
+        return NULL;
+    }
+    for (char **name = names; *name; name++) {
+        if (!algorithm_find(*name, error)) {
+            return NULL;
+        }
+    }
+    return *names ? g_steal_pointer(&names) : g_strdupv((char **)algorithm_names());
 }
 
-static void print_rows(json_t *rows, const json_t *options)
+/* For a job that has been examined, or is over the budget. Adds its states to @all. */
+static Comparison measure(const JobRun *job, GHashTable *all)
 {
-    if (json_flag(options, "json")) {
-        output_json("comparison", rows);
-    } else {
+    const Examined *examined = &job->records.examined;
+    const Plan *plan = &job->records.selection.plan;
+    Comparison row = {job->job->test->name,
+                      job->job->profile->name,
+                      job->job->kernel.release,
+                      plan->model,
+                      plan->algorithm,
+                      job->error ? arena_text(job->arena, job->error->message) : NULL,
+                      !job->error,
+                      .images = examined->images};
+
+    if (row.measured) {
+        row.states = (uint32_t)job->classification.states.count;
+        row.seconds = examined->seconds;
+        row.coverage = coverage_overall(examined->coverage, examined->torn);
+        EACH(state, job->classification.states) {
+            g_hash_table_add(all, (gpointer)state->id);
+            row.until_last_state = MAX(row.until_last_state, state->found_at);
+        }
+    }
+    return row;
+}
+
+/* A state counts as missed if another algorithm found it. Only the trace is stored. */
+static bool compare_job(JobRun *job, char *const *algorithms, Options changes, Comparisons *rows,
+                        GError **error)
+{
+    g_autoptr(GHashTable) all = g_hash_table_new(g_str_hash, g_str_equal);
+    size_t first = rows->count;
+
+    job->wants = WANT_ALL_GUESTS;
+    for (; *algorithms; algorithms++) {
+        OPTION_SET(&changes, plan.algorithm, *algorithms);
+        pipeline_advance(job, STAGE_IMAGES, STAGE_TEST, &changes);
+        if (job->error && job->error->domain != OVER_BUDGET) {
+            g_propagate_error(error, g_steal_pointer(&job->error));
+            return false;
+        }
+        if (job->stop && !job->error) {
+            return true; /* it has no trace */
+        }
+        LIST_ADD(job->arena, *rows, measure(job, all));
+    }
+    for (size_t i = first; i < rows->count; i++) {
+        rows->at[i].missed = rows->at[i].measured ? g_hash_table_size(all) - rows->at[i].states : 0;
+    }
+    return true;
+}
+
+/* One job at a time, so that each algorithm's time is its own. */
+static bool compare_jobs(Run *run, bool traced, char *const *algorithms, const Options *options,
+                         Comparisons *rows, GError **error)
+{
+
+    EACH(each, run->jobs) {
+        g_auto(JobRun) job = {run->arena, run->resources, *each, .wants = run->wants};
+
+        if (!traced) {
+            pipeline_advance(&job, STAGE_TRACE, STAGE_TRACE, NULL);
+            LIST_ADD(run->arena, run->standings, job_run_standing(&job, STAGE_TRACE));
+        }
+        if (!job.stop && !compare_job(&job, algorithms, *options, rows, error)) {
+            return false;
+        }
+        __atomic_add_fetch(&run->finished, 1, __ATOMIC_RELAXED);
+    }
+    return true;
+}
+
+/* Takes @text, and writes it to @path, or else to @name in the run's folder. */
+static bool save(const Run *run, const char *path, const char *name, char *text, GError **error)
+{
+    arena_take(run->arena, text);
+    path = path || !run->workspace ? path
+                                   : arena_printf(run->arena, "%s/%s", run->workspace->path, name);
+    return !path || durable_save(path, text, strlen(text), 0666, error);
+}
+
+static ExitStatus compare_algorithms(char **arguments, Options *options, GError **error)
+{
+    bool traced = *arguments ? !arguments[1] && workspace_exists(arguments[0])
+                             : workspace_exists(or_empty(options->out));
+    g_auto(GStrv) algorithms = chosen_algorithms(options, error);
+    g_autoptr(Run) compared =
+        algorithms ? stages_start(traced ? STAGE_IMAGES : STAGE_TRACE, arguments, options, error)
+                   : NULL;
+    Comparisons rows = {0};
+
+    if (!compared) {
+        return EXIT_INPUT;
+    }
+    Progress *progress = progress_start_run(compared);
+    bool ok = compare_jobs(compared, traced, algorithms, options, &rows, error);
+    progress_stop(progress);
+    output_job_errors(compared);
+    if (ok && options->json) {
+        DOCUMENT_PRINT("comparison", rows);
+    } else if (ok) {
         Page page = output_page();
 
         comparison_write(&page, rows);
         output_print(&page);
     }
+    if (ok && save(compared, options->csv, "compare.csv", comparison_csv(rows), error)) {
+        save(compared, options->svg, "compare.svg",
+             plot_comparison(rows, g_strv_length(algorithms)), error);
+    }
+    return run_exit_status(compared);
 }
 
-static ExitStatus compare_algorithms_on(char **arguments, json_t *options, GError **error)
-{
-    bool traced = *arguments ? !arguments[1] && workspace_exists(arguments[0])
-                             : workspace_exists(json_text(options, "out"));
-    g_auto(GStrv) algorithms = compare_algorithms(options, error);
-    g_autoptr(Run) compared =
-        algorithms ? stages_start(traced ? STAGE_IMAGES : STAGE_TRACE, arguments, options, error)
-                   : NULL;
-
-    if (!compared) {
-        return EXIT_INPUT;
-    }
-    g_autoptr(Progress) progress = progress_start_run(compared, traced ? 1 : 2);
-    g_autoptr(json_t) records =
-        traced ? json_array() : pipeline_run(compared, STAGE_TRACE, STAGE_TRACE, options);
-    g_autoptr(json_t) rows = compare_run(compared, algorithms, options, error);
-    g_clear_pointer(&progress, progress_stop);
-    output_job_errors(records);
-    if (rows) {
-        print_rows(rows, options);
-        if (save(compared, options, "csv", comparison_csv(rows), error)) {
-            save(compared, options, "svg", plot_comparison(rows, g_strv_length(algorithms)), error);
-        }
-    }
-    return pipeline_exit_status(records);
-}
-
-static ExitStatus run(char **arguments, json_t *options, GError **error)
+static ExitStatus run(char **arguments, Options *options, GError **error)
 {
     if (g_strv_length(arguments) == 2 && store_exists(arguments[0])) {
-        json_object_set_new(options, "baseline", json_valid_string(arguments[0]));
+        options->baseline = arguments[0];
         return command_findings.run(arguments + 1, options, error);
     }
-    return compare_algorithms_on(arguments, options, error);
+    return compare_algorithms(arguments, options, error);
 }
 
 const Subcommand command_compare = {

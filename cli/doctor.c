@@ -1,21 +1,117 @@
-#include "pipeline/doctor.h"
+/* SPDX-License-Identifier: GPL-2.0-or-later */
 #include "cli/command.h"
 #include "cli/output.h"
+#include "formats/profile-file.h"
+#include "vm/initramfs.h"
 
-static ExitStatus run(char **arguments, json_t *options, GError **error)
+typedef struct {
+    Arena *arena;
+    Diagnoses list;
+} Checks;
+
+/* Takes @detail, which is used if there is no @error. Returns whether the check passed. */
+static bool add_check(Checks *checks, const char *name, bool needed, char *detail,
+                      const GError *error)
+{
+    LIST_ADD(checks->arena, checks->list,
+             {arena_text(checks->arena, name), !error, needed,
+              arena_text(checks->arena, error ? error->message : detail)});
+    g_free(detail);
+    return !error;
+}
+
+static bool check_qemu(Checks *checks)
+{
+    g_autoptr(GError) error = NULL;
+    g_autofree char *path = machine_find_qemu(&error);
+    g_autofree char *help =
+        path ? process_output((const char *[]){path, "-device", "nvme,help", NULL}, NULL, &error)
+             : NULL;
+
+    if (help && !strstr(help, "watch-fd")) {
+        fail_tool(&error, "%s lacks powercut's patches; run 'make'", path);
+    }
+    return add_check(checks, "qemu", true, g_steal_pointer(&path), error);
+}
+
+static bool check_program(Checks *checks, const char *name)
+{
+    g_autoptr(GError) error = NULL;
+    char *path = initramfs_find_program(NULL, name, &error);
+
+    return add_check(checks, name, true, path, error);
+}
+
+static void check_profile(Checks *checks, const char *name)
+{
+    g_autoptr(GError) error = NULL;
+    g_autoptr(Profile) profile = profile_load(name, &error);
+    g_auto(GStrv) programs = profile ? initramfs_profile_programs(profile) : g_new0(char *, 1);
+    g_autofree char *label = g_strconcat("profile ", name, NULL);
+
+    for (char **program = programs; *program && !error; program++) {
+        g_free(initramfs_find_program(profile, *program, &error));
+    }
+    add_check(checks, label, false, g_strjoinv(", ", programs), error);
+}
+
+/* The surest check of the kernel, the agent and the tools is to trace a test. */
+static void check_guests(Checks *checks, const Options *options)
+{
+    g_autoptr(GError) error = NULL;
+    g_autoptr(Run) run = run_create((char *[]){(char[]){"thesis/mkdir"}, NULL}, options, &error);
+
+    if (!run) {
+        add_check(checks, "guest", true, NULL, error);
+        return;
+    }
+    run_advance(run, STAGE_TRACE, STAGE_TRACE, NULL);
+    const char *accel =
+        machine_wants_kvm(&(Machine){.accel = options->accel}) ? "KVM" : "software emulation";
+    EACH(standing, run->standings) {
+        const Ending *ending = &standing->records.endings[STAGE_TRACE];
+        g_autoptr(GError) failure =
+            ending->error ? g_error_new_literal(POWERCUT_ERROR, EXIT_TOOL, ending->error) : NULL;
+        KernelId kernel = standing->job->kernel;
+
+        kernel.name = kernel.release;
+        add_check(checks, "guest", true,
+                  g_strdup_printf("kernel %s traces %s in %.1f s, with %s",
+                                  kernel_label(&kernel).text, standing->job->profile->name,
+                                  ending->seconds, accel),
+                  failure);
+    }
+}
+
+/* The profiles of --fs are needed, or the default one; the other shipped ones are only reported. */
+static void check_all(Checks *checks, const Options *options)
+{
+    g_auto(GStrv) profiles = profile_list();
+    bool can_boot = check_qemu(checks);
+
+    can_boot &= check_program(checks, "busybox");
+    check_program(checks, "xfs_io");
+    for (char **name = profiles; *name; name++) {
+        check_profile(checks, *name);
+    }
+    if (can_boot) {
+        check_guests(checks, options);
+    }
+}
+
+static ExitStatus run(char **arguments, Options *options, GError **error)
 {
     if (*arguments) {
         fail_input(error, "doctor takes no argument; name a profile with --fs");
         return EXIT_INPUT;
     }
-    g_autoptr(json_t) checks = doctor_examine(options);
+    g_autoptr(Arena) arena = arena_new();
+    Checks checks = {.arena = arena};
     g_autoptr(Table) table = table_new(3);
     ExitStatus status = EXIT_PASS;
-    const json_t *check;
-    size_t index;
-
-    json_array_foreach(checks, index, check) {
-        bool ok = json_flag(check, "ok"), needed = json_flag(check, "needed");
+    check_all(&checks, options);
+    EACH(check, checks.list) {
+        bool ok = check->ok, needed = check->needed;
 
         table_cell(table,
                    ok       ? STYLE_GOOD
@@ -25,12 +121,12 @@ static ExitStatus run(char **arguments, json_t *options, GError **error)
                    ok       ? "ok"
                    : needed ? "FAIL"
                             : "unusable");
-        table_cell(table, STYLE_PLAIN, "%s", json_text(check, "name"));
-        table_cell(table, STYLE_PLAIN, "%s", json_text(check, "detail"));
+        table_cell(table, STYLE_PLAIN, "%s", check->name);
+        table_cell(table, STYLE_PLAIN, "%s", check->detail);
         status = !ok && needed ? EXIT_TOOL : status;
     }
-    if (json_flag(options, "json")) {
-        output_json("checks", checks);
+    if (options->json) {
+        DOCUMENT_PRINT("checks", checks.list);
     } else {
         Page page = output_page();
 

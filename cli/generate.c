@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
 #include "cli/command.h"
 #include "cli/output.h"
 #include "common/batch.h"
@@ -9,29 +10,30 @@
 #include <math.h>
 
 /* Those that every profile of --fs has; all, without it. */
-static bool common_features(const json_t *options, unsigned *features, GError **error)
+static bool common_features(const Options *options, unsigned *features, GError **error)
 {
-    g_autoptr(GPtrArray) profiles =
-        json_object_get(options, "fs") ? targets_load_profiles(options, error) : g_ptr_array_new();
+    g_autoptr(Arena) arena = arena_new();
+    Targets targets = {0};
+    bool ok = !options->fs.count || targets_load_profiles(arena, options, &targets, error);
 
     *features = UINT_MAX;
-    for (unsigned i = 0; profiles && i < profiles->len; i++) {
-        *features &= ((Profile *)profiles->pdata[i])->features;
+    EACH(target, targets) {
+        *features &= target->profile->features;
     }
-    return profiles != NULL;
+    return ok;
 }
 
 static void format_workload(GString *text, const Workload *workload, const char *id,
-                            const char *format)
+                            WorkloadFormat format)
 {
-    if (g_str_equal(format, "jlang")) {
+    if (format == AS_JLANG) {
         jlang_write(text, workload);
-    } else if (g_str_equal(format, "shell")) {
+    } else if (format == AS_SHELL) {
         g_autofree char *comment =
             g_strdup_printf("Workload %s, for %s.", id, workload->skeleton->str);
 
         script_write_test_case(text, workload, comment, "");
-    } else if (g_str_equal(format, "json")) { /* nothing in a workload needs escaping */
+    } else if (format == AS_JSON) { /* nothing in a workload needs escaping */
         g_string_append_printf(text, "{\"id\": \"%s\", \"skeleton\": \"%s\", \"operations\": [\"",
                                id, workload->skeleton->str);
         jlang_write_operations(text, workload, "\", \"");
@@ -43,23 +45,24 @@ static void format_workload(GString *text, const Workload *workload, const char 
     }
 }
 
-static void print_count(const Generator *generator, const json_t *options)
+static void print_count(const Generator *generator, const Options *options)
 {
-    bool exact;
-    double count = floor(generator_count(generator, &exact));
-    g_autoptr(json_t) value = json_pack("{so sb}", "workloads", json_count(count), "exact", exact);
+    WorkloadCount count;
 
-    if (json_flag(options, "json")) {
-        output_json("count", value);
+    count.workloads = floor(generator_count(generator, &count.exact));
+    if (options->json) {
+        DOCUMENT_PRINT("count", count);
     } else {
-        printf(exact ? "%.0f\n" : "about %.2g\n", count);
+        printf(count.exact ? "%.0f\n" : "about %.2g\n", count.workloads);
     }
 }
 
-static bool stream(Generator *generator, const json_t *options, const char *format, GError **error)
+static bool stream(Generator *generator, const Options *options, WorkloadFormat format,
+                   GError **error)
 {
-    g_auto(Batch) files = {.folder = json_string_value(json_object_get(options, "out"))};
-    const char *wanted = json_text(options, "id");
+    static const char *const suffixes[] = {"line", "json", "jlang", "sh"};
+    g_auto(Batch) files = {.folder = options->out};
+    const char *wanted = or_empty(options->id);
     g_autoptr(GString) text = g_string_new(NULL);
     const Workload *workload;
 
@@ -71,7 +74,7 @@ static bool stream(Generator *generator, const json_t *options, const char *form
         }
         format_workload(g_string_truncate(text, 0), workload, id.text, format);
         g_autofree char *name =
-            files.folder ? g_strconcat(id.text, ".", *format == 's' ? "sh" : format, NULL) : NULL;
+            files.folder ? g_strconcat(id.text, ".", suffixes[format], NULL) : NULL;
         if (name && !batch_add(&files, name, text->str, error)) {
             return false;
         }
@@ -89,12 +92,12 @@ static bool stream(Generator *generator, const json_t *options, const char *form
                          : "no workload is within these bounds; widen --files or --operations");
 }
 
-static ExitStatus run(char **arguments, json_t *options, GError **error)
+static ExitStatus run(char **arguments, Options *options, GError **error)
 {
-    const char *format = json_object_get(options, "format") ? json_text(options, "format")
-                         : json_object_get(options, "out")  ? "jlang"
-                         : json_flag(options, "json")       ? "json"
-                                                            : "line";
+    WorkloadFormat format = OPTION_GIVEN(options, workload_format) ? options->workload_format
+                            : options->out                         ? AS_JLANG
+                            : options->json                        ? AS_JSON
+                                                                   : AS_LINE;
     unsigned features;
 
     if (*arguments) {
@@ -105,7 +108,7 @@ static ExitStatus run(char **arguments, json_t *options, GError **error)
     }
     g_autoptr(Generator) generator =
         common_features(options, &features, error) ? generator_new(options, features, error) : NULL;
-    if (generator && json_flag(options, "count")) {
+    if (generator && options->count) {
         print_count(generator, options);
     } else if (generator) {
         stream(generator, options, format, error);

@@ -1,10 +1,10 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
 #include "cli/command.h"
 #include "cli/output.h"
-#include "common/text.h"
 #include "kernels/debian.h"
 #include "kernels/kernel-build.h"
 
-static bool fetch(char **names, const json_t *options, GError **error)
+static bool fetch(char **names, const Options *options, GError **error)
 {
     if (!*names) {
         return fail_input(
@@ -22,54 +22,48 @@ static bool fetch(char **names, const json_t *options, GError **error)
     return true;
 }
 
-static void add_versions(json_t *kernels, char **versions, const char *const *cached,
-                         bool are_cached)
+static void add_versions(Arena *arena, KernelOffers *kernels, char **versions,
+                         const char *const *cached, bool are_cached)
 {
     for (; versions && *versions; versions++) {
         if (g_strv_contains(cached, *versions) == are_cached) {
-            json_array_append_new(kernels, json_pack("{so sb}", "name",
-                                                     json_sprintf(DEBIAN_PREFIX "%s", *versions),
-                                                     "cached", are_cached));
+            LIST_ADD(arena, *kernels,
+                     {arena_printf(arena, DEBIAN_PREFIX "%s", *versions), are_cached});
         }
     }
 }
 
-static bool list(const json_t *options, GError **error)
+static bool list(const Options *options, GError **error)
 {
     g_auto(GStrv) cached = debian_cached_versions();
-    g_auto(GStrv) offered =
-        json_flag(options, "available") ? debian_offered_versions(error) : g_new0(char *, 1);
-    g_autoptr(json_t) kernels = json_array();
-    const json_t *kernel;
-    size_t index;
+    g_auto(GStrv) offered = options->available ? debian_offered_versions(error) : g_new0(char *, 1);
+    g_autoptr(Arena) arena = arena_new();
+    KernelOffers kernels = {0};
 
-    add_versions(kernels, cached, (const char *const *)cached, true);
-    add_versions(kernels, offered, (const char *const *)cached, false);
-    if (json_flag(options, "json")) {
-        output_json("kernels", kernels);
+    add_versions(arena, &kernels, cached, (const char *const *)cached, true);
+    add_versions(arena, &kernels, offered, (const char *const *)cached, false);
+    if (options->json) {
+        DOCUMENT_PRINT("kernels", kernels);
         return offered != NULL;
     }
-    json_array_foreach(kernels, index, kernel) {
-        printf("%-18s %s\n", json_text(kernel, "name"),
-               json_flag(kernel, "cached") ? "cached" : "available");
+    EACH(kernel, kernels) {
+        printf("%-18s %s\n", kernel->name, kernel->cached ? "cached" : "available");
     }
     return offered != NULL;
 }
 
-static bool build(char **sources, const json_t *options, GError **error)
+static bool build(char **sources, const Options *options, GError **error)
 {
     g_autoptr(GPtrArray) fragments = g_ptr_array_new_null_terminated(1, NULL, TRUE);
-    const json_t *fragment;
-    size_t index;
 
     if (g_strv_length(sources) != 1) {
         return fail_input(error, "give one Linux source tree to build");
     }
-    json_array_foreach(json_object_get(options, "config"), index, fragment) {
-        g_ptr_array_add(fragments, (gpointer)json_string_value(fragment));
+    EACH(fragment, options->config) {
+        g_ptr_array_add(fragments, (gpointer)*fragment);
     }
-    KernelBuild wish = {sources[0], json_string_value(json_object_get(options, "output")),
-                        json_flag(options, "debug"), (const char *const *)fragments->pdata};
+    KernelBuild wish = {sources[0], options->output, options->debug,
+                        (const char *const *)fragments->pdata};
     g_autofree char *tree = kernel_build(&wish, error);
     if (tree) {
         output_path(tree, options);
@@ -77,7 +71,7 @@ static bool build(char **sources, const json_t *options, GError **error)
     return tree != NULL;
 }
 
-static ExitStatus run(char **arguments, json_t *options, GError **error)
+static ExitStatus run(char **arguments, Options *options, GError **error)
 {
     static const char *const actions[] = {"list", "fetch", "build", NULL};
     int action = *arguments ? text_choose(*arguments, "action", actions, error) : 0;

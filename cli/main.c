@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
 #include "cli/command.h"
 #include "cli/manual.h"
 #include "cli/output.h"
@@ -43,8 +44,9 @@ static ExitStatus dispatch(char **argv, GError **error)
     g_autofree char *program = g_strconcat("powercut ", command->name, NULL);
     g_auto(GStrv) arguments = g_strdupv(argv);
     g_set_prgname(program);
-    g_autoptr(json_t) options =
-        options_parse(command->groups, command->arguments, command->summary, &arguments, error);
+    g_autoptr(Arena) arena = arena_new();
+    Options *options = options_parse(arena, command->groups, command->arguments, command->summary,
+                                     &arguments, error);
     return options ? command->run(arguments, options, error) : EXIT_INPUT;
 }
 

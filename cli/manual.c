@@ -1,6 +1,6 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
 #include "cli/manual.h"
 
-#include "cli/option-table.h"
 #include "imagegen/algorithm.h"
 
 static const char page_start[] =
@@ -70,8 +70,9 @@ static void print_command_words(const Subcommand *command)
     printf("'\n        case $previous in\n");
     for (const Option *option = option_table; option->name; option++) {
         if (option->group & command->groups &&
-            (option->kind == CHOICE || option->kind == ALGORITHM_NAME)) {
-            g_autofree char *words = option->kind == CHOICE
+            (option->kind == OPTION_CHOICE || option->kind == OPTION_NAME ||
+             option->kind == OPTION_ALGORITHM)) {
+            g_autofree char *words = option->kind != OPTION_ALGORITHM
                                          ? g_strdelimit(g_strdup(option->placeholder), "|", ' ')
                                          : g_strjoinv(" ", (char **)algorithm_names());
 

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
 /* The man page and the completion for bash, made from the tables that --help comes from. */
 #pragma once
 

@@ -1,35 +1,31 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
 #include "cli/options.h"
 
-#include "cli/option-table.h"
 #include "common/text.h"
 #include "imagegen/algorithm.h"
-#include "pipeline/job.h"
 
 #include <inttypes.h>
 #include <math.h>
 
 typedef struct {
     unsigned groups;
-    json_t *given;
+    Arena *arena;
+    Options *options;
 } Parse;
 
-static json_t *parse_number(const Option *option, const char *text, GError **error)
+static bool parse_number(const Option *option, const char *text, uint64_t *number, GError **error)
 {
-    uint64_t number;
-    bool is_size = option->kind == BYTES || option->kind == PIECES;
-    bool ok = is_size ? text_parse_size(text, &number) && number % 512 == 0
-                      : g_ascii_string_to_unsigned(text, 10, 0, UINT64_MAX, &number, NULL);
+    bool is_size = option->kind == OPTION_BYTES || option->kind == OPTION_PIECES;
+    bool ok = is_size ? text_parse_size(text, number) && *number % 512 == 0
+                      : g_ascii_string_to_unsigned(text, 10, 0, UINT64_MAX, number, NULL);
 
-    if (!ok || number < option->low || number > option->high) {
-        fail_input(error, "'%s' will not do; give %s from %" PRIu64 " to %" PRIu64 "%s", text,
-                   is_size ? "a multiple of 512" : "a whole number", option->low, option->high,
-                   option->kind == PIECES ? ", or none" : "");
-        return NULL;
-    }
-    return json_integer((json_int_t)number);
+    return (ok && *number >= option->low && *number <= option->high) ||
+           fail_input(error, "'%s' will not do; give %s from %" PRIu64 " to %" PRIu64 "%s", text,
+                      is_size ? "a multiple of 512" : "a whole number", option->low, option->high,
+                      option->kind == OPTION_PIECES ? ", or none" : "");
 }
 
-static json_t *parse_duration(const Option *option, const char *text, GError **error)
+static bool parse_duration(const Option *option, const char *text, uint64_t *result, GError **error)
 {
     static const char units[] = "smhd";
     static const double lengths[] = {1, 60, 3600, 86400};
@@ -47,45 +43,63 @@ static json_t *parse_duration(const Option *option, const char *text, GError **e
         rest = end + (*end != '\0');
     }
     if (*rest || seconds < (double)option->low || seconds > (double)option->high) {
-        fail_input(error,
-                   "'%s' will not do; give a time of up to a year, such as 90s, 45m, 8h or 1h30m",
-                   text);
-        return NULL;
+        return fail_input(
+            error, "'%s' will not do; give a time of up to a year, such as 90s, 45m, 8h or 1h30m",
+            text);
     }
-    return json_integer((json_int_t)seconds);
+    *result = (uint64_t)seconds;
+    return true;
 }
 
-static json_t *parse_value(const Option *option, const char *text, json_t *old, GError **error)
+static bool parse_word(const Parse *parse, const Option *option, const char *text, GError **error)
 {
-    g_auto(GStrv) words = option->kind == CHOICE ? g_strsplit(option->placeholder, "|", -1) : NULL;
-    const char *const *known = words ? (const char *const *)words : algorithm_names();
-    int index;
+    const char *const *known =
+        option->kind == OPTION_ALGORITHM
+            ? algorithm_names()
+            : (const char *const *)ARENA_KEEP(parse->arena,
+                                              g_strsplit(option->placeholder, "|", -1), g_strfreev);
+    int index = text_choose(text, "value", known, error);
+
+    if (index >= 0 && option->kind == OPTION_CHOICE) {
+        OPTION_FIELD(unsigned, parse->options, option) = (unsigned)index;
+    } else if (index >= 0) {
+        OPTION_FIELD(const char *, parse->options, option) = known[index];
+    }
+    return index >= 0;
+}
+
+static bool parse_value(const Parse *parse, const Option *option, const char *text, GError **error)
+{
+    void *field = (char *)parse->options + option->offset;
+    const char **old = field;
 
     switch (option->kind) {
-    case FLAG:
-        return json_true();
-    case TEXT:
-        return json_string(text);
-    case LIST:
-        old = old ? json_incref(old) : json_array();
-        json_array_append_new(old, json_string(text));
-        return old;
-    case WORDS:
-    case COMMAS:
-        return old ? json_sprintf("%s%c%s", json_string_value(old),
-                                  option->kind == WORDS ? ' ' : ',', text)
-                   : json_string(text);
-    case CHOICE:
-    case ALGORITHM_NAME:
-        index = text_choose(text, "value", known, error);
-        return index < 0 ? NULL : json_string(known[index]);
-    case PIECES:
-        return g_str_equal(text, TEARING_NONE) ? json_integer(0)
-                                               : parse_number(option, text, error);
-    case DURATION:
-        return parse_duration(option, text, error);
+    case OPTION_FLAG:
+        *(bool *)field = true;
+        return true;
+    case OPTION_LIST:
+        return LIST_ADD(parse->arena, *(Texts *)field, arena_text(parse->arena, text));
+    case OPTION_TEXT:
+    case OPTION_WORDS:
+    case OPTION_COMMAS:
+        *old = *old && option->kind != OPTION_TEXT
+                   ? arena_printf(parse->arena, "%s%c%s", *old,
+                                  option->kind == OPTION_WORDS ? ' ' : ',', text)
+                   : arena_text(parse->arena, text);
+        return true;
+    case OPTION_CHOICE:
+    case OPTION_NAME:
+    case OPTION_ALGORITHM:
+        return parse_word(parse, option, text, error);
+    case OPTION_PIECES:
+        OPTION_SET(parse->options, plan.tearing,
+                   g_str_equal(text, "none") ? TEARING_NONE : TEARING_PIECES);
+        *(uint64_t *)field = 0;
+        return g_str_equal(text, "none") || parse_number(option, text, field, error);
+    case OPTION_DURATION:
+        return parse_duration(option, text, field, error);
     default:
-        return parse_number(option, text, error);
+        return parse_number(option, text, field, error);
     }
 }
 
@@ -93,23 +107,18 @@ static gboolean take_option(const char *flag, const char *text, gpointer data, G
 {
     const Parse *parse = data;
     const Option *option = option_table;
-    json_t *value = NULL;
 
     while (!(option->group & parse->groups) || g_strcmp0(option->name, flag + strlen("--")) != 0) {
         option++;
     }
-    if (text && !g_utf8_validate(text, -1, NULL)) {
-        fail_input(error, "'%s' is not UTF-8; give a link to it that is", text);
-    } else {
-        value = parse_value(option, text, json_object_get(parse->given, option->name), error);
+    if (text && !g_utf8_validate(text, -1, NULL)
+            ? fail_input(error, "'%s' is not UTF-8; give a link to it that is", text)
+            : parse_value(parse, option, text, error)) {
+        parse->options->given[option->offset] = true;
+        return true;
     }
-    if (!value) {
-        g_prefix_error(error, "%s: ", flag);
-    } else if (option->kind == PIECES) {
-        json_object_set_new(parse->given, "tearing",
-                            json_string(json_integer_value(value) ? TEARING_PIECES : TEARING_NONE));
-    }
-    return value && json_object_set_new(parse->given, option->name, value) == 0;
+    g_prefix_error(error, "%s: ", flag);
+    return false;
 }
 
 static void explain_unknown(const Parse *parse, const GError *problem, GError **error)
@@ -131,15 +140,15 @@ static void explain_unknown(const Parse *parse, const GError *problem, GError **
     }
 }
 
-json_t *options_parse(unsigned groups, const char *usage, const char *summary, GStrv *arguments,
-                      GError **error)
+Options *options_parse(Arena *arena, unsigned groups, const char *usage, const char *summary,
+                       GStrv *arguments, GError **error)
 {
-    g_autoptr(json_t) given = json_object();
+
     g_autoptr(GOptionContext) context = g_option_context_new(usage);
     g_autoptr(GError) problem = NULL;
     GOptionEntry entries[MAX_OPTIONS + 2] = {
         {G_OPTION_REMAINING, 0, 0, G_OPTION_ARG_FILENAME_ARRAY, NULL, NULL, NULL}};
-    Parse parse = {groups, given};
+    Parse parse = {groups, arena, ARENA_COPY(arena, Options, &default_options)};
     GOptionGroup *group = g_option_group_new("main", NULL, NULL, &parse, NULL);
     const char *accel = g_getenv("POWERCUT_ACCEL");
     g_auto(GStrv) remaining = NULL;
@@ -147,14 +156,14 @@ json_t *options_parse(unsigned groups, const char *usage, const char *summary, G
     entries[0].arg_data = &remaining;
     for (size_t i = 0, count = 1; option_table[i].name; i++) {
         if (option_table[i].group & groups) {
-            entries[count++] = (GOptionEntry){option_table[i].name,
-                                              0,
-                                              option_table[i].kind == FLAG ? G_OPTION_FLAG_NO_ARG
-                                                                           : G_OPTION_FLAG_FILENAME,
-                                              G_OPTION_ARG_CALLBACK,
-                                              (gpointer)take_option,
-                                              option_table[i].help,
-                                              option_table[i].placeholder};
+            entries[count++] = (GOptionEntry){
+                option_table[i].name,
+                0,
+                option_table[i].kind == OPTION_FLAG ? G_OPTION_FLAG_NO_ARG : G_OPTION_FLAG_FILENAME,
+                G_OPTION_ARG_CALLBACK,
+                (gpointer)take_option,
+                option_table[i].help,
+                option_table[i].placeholder};
         }
     }
     g_option_group_add_entries(group, entries);
@@ -168,7 +177,7 @@ json_t *options_parse(unsigned groups, const char *usage, const char *summary, G
     if (g_option_context_parse_strv(context, arguments, &problem)) {
         g_strfreev(*arguments);
         *arguments = remaining ? g_steal_pointer(&remaining) : g_new0(char *, 1);
-        return g_steal_pointer(&given);
+        return parse.options;
     }
     if (problem->domain == G_OPTION_ERROR) {
         explain_unknown(&parse, problem, error);

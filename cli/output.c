@@ -1,6 +1,5 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
 #include "cli/output.h"
-
-#include "common/text.h"
 
 #include <unistd.h>
 
@@ -24,19 +23,11 @@ void output_print(Page *page)
     g_string_free(g_steal_pointer(&page->text), TRUE);
 }
 
-void output_json(const char *key, json_t *value)
+void output_path(const char *path, const Options *options)
 {
-    g_autoptr(json_t) document = json_pack("{si sO}", "format", RESULT_FORMAT, key, value);
 
-    json_write(document, stdout);
-}
-
-void output_path(const char *path, const json_t *options)
-{
-    g_autoptr(json_t) text = json_valid_string(path);
-
-    if (json_flag(options, "json")) {
-        output_json("path", text);
+    if (options->json) {
+        DOCUMENT_PRINT("path", path);
     } else {
         puts(path);
     }
@@ -49,19 +40,21 @@ void output_error(const char *message)
     fprintf(stderr, "%spowercut: %s\n", output_is_terminal(STDERR_FILENO) ? CLEAR_LINE : "", text);
 }
 
-void output_job_errors(const json_t *records)
+static void say_once(const Run *run, Texts *said, const char *message)
 {
-    g_autoptr(json_t) said = json_object();
-    const json_t *record;
-    size_t index;
+    if (message && texts_add_new(run->arena, said, message)) {
+        output_error(message);
+    }
+}
 
-    json_array_foreach(records, index, record) {
-        const char *message = json_text(
-            record, g_str_equal(json_text(record, "status"), "error") ? "reason" : "error");
+void output_job_errors(const Run *run)
+{
+    Texts said = {0};
 
-        if (*message && !json_flag(said, message)) {
-            output_error(message);
-            json_object_set_new(said, message, json_true());
-        }
+    EACH(result, run->results) {
+        say_once(run, &said, result->status == STATUS_ERROR ? result->reason : NULL);
+    }
+    EACH(standing, run->standings) {
+        say_once(run, &said, standing->records.endings[standing->stage].error);
     }
 }

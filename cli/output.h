@@ -1,6 +1,9 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
 /* Results go to standard output; errors and progress to standard error. */
 #pragma once
 
+#include "common/text.h"
+#include "formats/documents.h"
 #include "pipeline/run.h"
 #include "report/table.h"
 
@@ -13,13 +16,10 @@ Page output_page(void);
 /* Prints a page, and frees it. */
 void output_print(Page *page);
 
-/* Prints {"format": 1, KEY: VALUE}. */
-void output_json(const char *key, json_t *value);
-
 /* Prints a path as it is, for a script to use; or as JSON. */
-void output_path(const char *path, const json_t *options);
+void output_path(const char *path, const Options *options);
 
 void output_error(const char *message);
 
-/* Prints each distinct error of a run's records or results. */
-void output_job_errors(const json_t *records);
+/* Prints each distinct error of a run's results or standings. */
+void output_job_errors(const Run *run);

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
 #include "cli/progress.h"
 
 #include "cli/output.h"
@@ -75,17 +76,17 @@ static double describe_run(GString *text, const void *data)
 
     g_string_append_printf(text, "%" PRIu64 "/%u tests, %" PRIu64 " images, %" PRId64 " s", done,
                            progress->total,
-                           __atomic_load_n(&progress->run->lab->examined, __ATOMIC_RELAXED),
+                           __atomic_load_n(&progress->run->resources->examined, __ATOMIC_RELAXED),
                            (g_get_monotonic_time() - progress->started) / G_USEC_PER_SEC);
     return (double)done / progress->total;
 }
 
-Progress *progress_start_run(const Run *run, unsigned passes)
+Progress *progress_start_run(const Run *run)
 {
     Progress *progress = g_new(Progress, 1);
 
     *progress = (Progress){
-        describe_run, progress, NULL, NULL, run, run->jobs->len * passes, g_get_monotonic_time()};
+        describe_run, progress, NULL, NULL, run, (unsigned)run->jobs.count, g_get_monotonic_time()};
     return start(progress, false);
 }
 

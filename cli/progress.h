@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
 /* A bar on standard error, for as long as it lives. */
 #pragma once
 
@@ -13,5 +14,4 @@ Progress *progress_start(ProgressDescriber *describe, const void *data, bool log
 void progress_stop(Progress *progress);
 G_DEFINE_AUTOPTR_CLEANUP_FUNC(Progress, progress_stop)
 
-/* For a run, which goes over its jobs so many times. */
-Progress *progress_start_run(const Run *run, unsigned passes);
+Progress *progress_start_run(const Run *run);

@@ -1,7 +1,8 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
 #include "cli/command.h"
 #include "cli/stages.h"
 
-static ExitStatus run(char **arguments, json_t *options, GError **error)
+static ExitStatus run(char **arguments, Options *options, GError **error)
 {
     return stages_perform(STAGE_TRACE, STAGE_CLASSIFY, arguments, options, error);
 }

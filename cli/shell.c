@@ -1,41 +1,138 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
 #include "cli/command.h"
+#include "cli/crash.h"
 #include "cli/output.h"
 #include "cli/stages.h"
-#include "common/text.h"
-#include "pipeline/debug-shell.h"
+#include "vm/actions.h"
+#include "vm/terminal.h"
 
 #include <unistd.h>
 
-/* @script stays NULL if the user is to type. */
-static bool read_script(const json_t *options, char **script, GError **error)
+#define START_FILE "/etc/shell-start"
+
+static void add_function(GString *text, const char *name, char *const *command,
+                         const Request *request, const char *options)
 {
-    if (json_object_get(options, "command") || isatty(STDIN_FILENO)) {
-        *script = g_strdup(json_string_value(json_object_get(options, "command")));
+    g_auto(GStrv) argv = actions_expand(request, command, options, false);
+
+    g_string_append_printf(text, "%s() {", name);
+    for (char **word = argv; *word; word++) {
+        g_autofree char *quoted = g_shell_quote(*word);
+
+        g_string_append_printf(text, " %s", quoted);
+    }
+    g_string_append_printf(text, "%s; }\n", *argv ? "" : " true");
+}
+
+static char *start_file(const Request *request, const Profile *profile, const Image *image,
+                        bool interactive)
+{
+    char *mount[] = {
+        (char[]){"mount"},     (char[]){"-t"},       (char *)profile->type,    (char[]){"-o"},
+        (char[]){"{options}"}, (char[]){"{device}"}, (char[]){"{mountpoint}"}, NULL};
+    g_autofree char *options = actions_mount_options(profile, true);
+    GString *text = g_string_new(". /etc/aliases\n");
+
+    g_string_append_printf(text, "export DEVICE=%s CHECKPOINT=%u PS1='powercut:\\w# '\n",
+                           request->device, image_checkpoints(image));
+    add_function(text, "run_repair", profile->repair, request, "");
+    add_function(text, "run_mount", *profile->mount ? profile->mount : mount, request, options);
+    add_function(text, "run_fsck", profile->fsck, request, "");
+    g_string_append(text, "recover() { run_repair; run_mount && cd " GUEST_MOUNT "; }\n");
+    if (interactive) {
+        g_string_append(
+            text,
+            "echo \"The crash image is $DEVICE, not yet mounted. Nothing that you do here is "
+            "kept.\"\n"
+            "echo 'recover    repairs it if the profile does, and mounts it on " GUEST_MOUNT "'\n"
+            "echo 'run_fsck   runs the read-only check; dmesg, fs-dump and dir-dump are here too'\n"
+            "echo 'exit       ends the guest, and so does Ctrl-]'\n");
+    }
+    return g_string_free(text, FALSE);
+}
+
+static char *converse(Guest *guest, const OpenCrash *crash, const char *script, unsigned seconds,
+                      unsigned *status, GError **error)
+{
+    g_autoptr(Request) request = request_new(seconds);
+
+    actions_begin(request, crash->job.records.recording.base, ERA_RECOVERY);
+    g_autofree char *start = start_file(request, crash->job.job->profile, crash->image, !script);
+    g_autofree char *whole = g_strconcat(start, script, NULL);
+    request_add(request, "prepare", ACTION_PUT, ACTION_VITAL,
+                (const char *[]){START_FILE, whole, NULL});
+    const Action *shell = request_add(
+        request, "the shell", script ? ACTION_RUN : ACTION_TERMINAL, 0,
+        (const char *[]){script ? "/bin/sh" : START_FILE, script ? START_FILE : NULL, NULL});
+    if (!(script ? guest_call(guest, request, error) : terminal_attach(guest, request, error))) {
+        return NULL;
+    }
+    *status = shell->status;
+    if (script && (!shell->ended || shell->status == STATUS_TIMEOUT)) {
+        fail_tool(error,
+                  "the commands did not end within %u s (--timeout), or the guest died:\n%s%s",
+                  seconds, shell->output, request->kernel_log);
+        return NULL;
+    }
+    return g_strdup(shell->output);
+}
+
+/*
+ * Runs @script, and returns what it printed; or, if that is NULL, joins the guest's console to the
+ * terminal until the shell ends. @status gets the shell's exit status.
+ */
+static char *open_shell(const OpenCrash *crash, const char *script, unsigned *status,
+                        GError **error)
+{
+    Resources *resources = crash->job.resources;
+    Loader loader = loader_new(crash->job.space, crash->job.records.recording.base, TRACK_NOTHING);
+    const Machine *machine =
+        resources_machine(resources, crash->job.job, loader.base->size, 1, error);
+    Guest *guest =
+        machine ? pool_acquire(resources->pool, &(Wish){.machine = machine}, error) : NULL;
+
+    if (!guest) {
+        return NULL;
+    }
+    char *output = loader_load(&loader, guest->disk, crash->image, error)
+                       ? converse(guest, crash, script, resources->trace_seconds, status, error)
+                       : NULL;
+    pool_release(resources->pool, guest, false);
+    return output;
+}
+
+/* @script stays NULL if the user is to type. */
+static bool read_script(const Options *options, char **script, GError **error)
+{
+    if (options->command || isatty(STDIN_FILENO)) {
+        *script = g_strdup(options->command);
         return true;
     }
     return (*script = text_read_stream(stdin, "standard input", error)) != NULL;
 }
 
-static ExitStatus run(char **arguments, json_t *options, GError **error)
+static ExitStatus run(char **arguments, Options *options, GError **error)
 {
-    CrashWish wish = crash_wish(options);
+
     const char *folder = stages_folder(arguments, options, error);
-    g_auto(GStrv) programs = text_split_list(json_text(options, "programs"));
+    g_auto(GStrv) programs = text_split_list(or_empty(options->programs));
     unsigned status = 0;
 
-    if (!folder ||
-        (!*wish.state == !wish.writes && !fail_input(error, "give --state ID, or --writes LIST"))) {
+    if (!folder || (!*or_empty(options->state) == !options->writes &&
+                    !fail_input(error, "give --state ID, or --writes LIST"))) {
         return EXIT_INPUT;
     }
-    json_object_set_new(options, "jobs", json_integer(1));
+    options->jobs = 1;
     g_autoptr(Run) finished = run_open(folder, options, false, error);
     g_autofree char *script = NULL;
-    if (!finished || !lab_require(finished->lab, (const char *const *)programs, error) ||
-        !read_script(options, &script, error)) {
+    g_auto(OpenCrash) crash = {0};
+    if (!finished ||
+        !resources_require(finished->resources, (const char *const *)programs, error) ||
+        !read_script(options, &script, error) || !crash_open(&crash, finished, options, error)) {
         return EXIT_INPUT;
     }
 
-    g_autofree char *output = debug_shell(finished, &wish, script, &status, error);
+    g_autofree char *output = open_shell(&crash, script, &status, error);
     g_autofree char *shown = text_printable(output ? output : "", true);
     fputs(shown, stdout);
     return status ? EXIT_FINDINGS : EXIT_PASS;

@@ -1,62 +1,65 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
 #include "cli/command.h"
 #include "cli/output.h"
 #include "cli/stages.h"
+#include "formats/records.h"
 #include "formats/trace-file.h"
 #include "report/trace-text.h"
 
-/* Adds to @traces, or to @page if that is NULL. */
-static bool add_trace(const char *path, const Job *job, json_t *traces, Page *page, GError **error)
+static bool add_trace(Arena *arena, const char *path, const Job *job, ShownTraces *traces,
+                      GError **error)
 {
-    g_autoptr(Trace) trace = trace_load(path, error);
+    Trace *trace = ARENA_KEEP(arena, trace_load(path, error), trace_free);
 
-    if (trace && traces) {
-        json_array_append_new(
-            traces, json_pack("{ss* ss* so}", "test", job ? job->test->name : NULL, "fs",
-                              job ? job->profile->name : NULL, "events", trace_to_json(trace)));
-    } else if (trace) {
-        if (job) {
-            page_line(page, STYLE_HEAD, "%s on %s", job->test->name, job->profile->name);
-        }
-        trace_write(page, trace);
+    if (trace) { /* a run may have more traces than a process may have files */
+        close(fd_steal(&trace->fd));
     }
-    return trace != NULL;
+    return trace && LIST_ADD(arena, *traces,
+                             {job ? arena_text(arena, job->test->name) : NULL,
+                              job ? arena_text(arena, job->profile->name) : NULL, trace});
 }
 
-static bool add_run(const char *folder, const json_t *options, json_t *traces, Page *page,
+static bool add_run(Arena *arena, const char *folder, const Options *options, ShownTraces *traces,
                     GError **error)
 {
     g_autoptr(Run) run = run_open(folder, options, false, error);
-    bool any = false;
 
-    for (unsigned i = 0; run && i < run->jobs->len; i++) {
-        const Job *job = run->jobs->pdata[i];
-        g_autofree char *path = job_path(job, TRACE_FILE);
+    for (size_t i = 0; run && i < run->jobs.count; i++) {
+        g_autofree char *path = job_path(run->jobs.at[i], TRACE_FILE);
 
         if (g_file_test(path, G_FILE_TEST_EXISTS) &&
-            !(any = add_trace(path, job, traces, page, error))) {
+            !add_trace(arena, path, run->jobs.at[i], traces, error)) {
             return false;
         }
     }
-    return run && (any || fail_input(error, "%s: holds no trace; its tests were skipped, or failed",
-                                     folder));
+    return run &&
+           (traces->count ||
+            fail_input(error, "%s: holds no trace; its tests were skipped, or failed", folder));
 }
 
-static ExitStatus run(char **arguments, json_t *options, GError **error)
+static ExitStatus run(char **arguments, Options *options, GError **error)
 {
     const char *given = stages_folder(arguments, options, error);
     g_autofree char *in_job = given ? g_build_filename(given, TRACE_FILE, NULL) : NULL;
-    g_autoptr(json_t) traces = json_flag(options, "json") ? json_array() : NULL;
+    const char *path = given && g_file_test(in_job, G_FILE_TEST_IS_REGULAR) ? in_job : given;
+    g_autoptr(Arena) arena = arena_new();
+    ShownTraces traces = {0};
 
-    if (!given) {
+    if (!path ||
+        !(g_file_test(path, G_FILE_TEST_IS_DIR) ? add_run(arena, path, options, &traces, error)
+                                                : add_trace(arena, path, NULL, &traces, error))) {
         return EXIT_INPUT;
     }
-    const char *path = g_file_test(in_job, G_FILE_TEST_IS_REGULAR) ? in_job : given;
     Page page = output_page();
-    bool ok = g_file_test(path, G_FILE_TEST_IS_DIR) ? add_run(path, options, traces, &page, error)
-                                                    : add_trace(path, NULL, traces, &page, error);
+    for (size_t i = 0; !options->json && i < traces.count; i++) {
+        if (traces.at[i].test) {
+            page_line(&page, STYLE_HEAD, "%s on %s", traces.at[i].test, traces.at[i].fs);
+        }
+        trace_write(&page, traces.at[i].trace);
+    }
     output_print(&page);
-    if (ok && traces) {
-        output_json("traces", traces);
+    if (options->json) {
+        DOCUMENT_PRINT("traces", traces);
     }
     return EXIT_PASS;
 }

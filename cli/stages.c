@@ -1,13 +1,14 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
 #include "cli/stages.h"
 
 #include "cli/output.h"
 #include "cli/progress.h"
-#include "pipeline/pipeline.h"
+#include "formats/records.h"
 #include "report/summary.h"
 
-const char *stages_folder(char **arguments, const json_t *options, GError **error)
+const char *stages_folder(char **arguments, const Options *options, GError **error)
 {
-    const char *out = json_string_value(json_object_get(options, "out"));
+    const char *out = options->out;
 
     if (g_strv_length(arguments) + (out != NULL) != 1) {
         fail_input(error,
@@ -17,7 +18,7 @@ const char *stages_folder(char **arguments, const json_t *options, GError **erro
     return out ? out : arguments[0];
 }
 
-Run *stages_start(Stage first, char **arguments, json_t *options, GError **error)
+Run *stages_start(Stage first, char **arguments, Options *options, GError **error)
 {
     if (first != STAGE_TRACE) {
         const char *folder = stages_folder(arguments, options, error);
@@ -31,39 +32,36 @@ Run *stages_start(Stage first, char **arguments, json_t *options, GError **error
     return run_create(arguments, options, error);
 }
 
-static void print_records(const json_t *records, Stage last, const json_t *options, bool kept)
+static void print_outcome(const Run *run, const Options *options)
 {
     Page page = output_page();
 
-    if (last == STAGE_CLASSIFY) {
-        summary_write(&page, records, json_flag(options, "verbose"));
+    if (options->json && run->results.count) {
+        DOCUMENT_PRINT("results", run->results);
+    } else if (options->json) {
+        DOCUMENT_PRINT("results", run->standings);
+    } else if (run->results.count) {
+        summary_write(&page, run->results,
+                      &(View){options->verbose, run->workspace ? run->workspace->path : NULL,
+                              run->jobs.count > 1});
     } else {
-        summary_write_stage(&page, records);
-    }
-    if (!kept && pipeline_exit_status(records) == EXIT_FINDINGS) {
-        page_line(&page, STYLE_PLAIN,
-                  "With --out DIR the traces are kept, and 'powercut export' gives a state's disk "
-                  "image.");
+        summary_write_stage(&page, run->standings);
     }
     output_print(&page);
 }
 
-json_t *stages_advance(Run *run, Stage first, Stage last, const json_t *options, GError **error)
+void stages_advance(Run *run, Stage first, Stage last, const Options *options, GError **error)
 {
-    g_autoptr(Progress) progress = progress_start_run(run, 1);
-    json_t *records = pipeline_run(run, first, last, options);
-    g_clear_pointer(&progress, progress_stop);
-    if (last == STAGE_CLASSIFY && !run->workspace->temporary) {
-        g_autofree char *path = workspace_result_path(run->workspace);
-        g_autoptr(json_t) document =
-            json_pack("{si sO}", "format", RESULT_FORMAT, "results", records);
+    Progress *progress = progress_start_run(run);
 
-        json_save(document, path, error);
+    run_advance(run, first, last, options);
+    progress_stop(progress);
+    if (last == STAGE_CLASSIFY && run->workspace) {
+        results_save(run->results, run->workspace->result, error);
     }
-    return records;
 }
 
-ExitStatus stages_perform(Stage first, Stage last, char **arguments, json_t *options,
+ExitStatus stages_perform(Stage first, Stage last, char **arguments, Options *options,
                           GError **error)
 {
     g_autoptr(Run) run = stages_start(first, arguments, options, error);
@@ -71,12 +69,8 @@ ExitStatus stages_perform(Stage first, Stage last, char **arguments, json_t *opt
     if (!run) {
         return EXIT_INPUT;
     }
-    g_autoptr(json_t) records = stages_advance(run, first, last, options, error);
-    if (json_flag(options, "json")) {
-        output_json("results", records);
-    } else {
-        print_records(records, last, options, !run->workspace->temporary);
-    }
-    output_job_errors(records);
-    return pipeline_exit_status(records);
+    stages_advance(run, first, last, options, error);
+    print_outcome(run, options);
+    output_job_errors(run);
+    return run_exit_status(run);
 }

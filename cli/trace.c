@@ -1,9 +1,10 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
 #include "cli/command.h"
 #include "cli/stages.h"
 
-static ExitStatus run(char **arguments, json_t *options, GError **error)
+static ExitStatus run(char **arguments, Options *options, GError **error)
 {
-    if (!json_object_get(options, "out")) {
+    if (!options->out) {
         fail_input(error, "give --out DIR, the folder for the traces");
         return EXIT_INPUT;
     }

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
 /* Many new files in one folder, each as file_create() makes it, but with two syncs for many. */
 #pragma once
 

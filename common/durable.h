@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
 /*
  * Files that survive a power cut: each is there as a whole or not at all, and stays once the call
  * has returned. What is inside a TempDir is scratch, and is never synced.

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
 /* Errors travel up to cli/ as GError. In a domain of ours, the code is the exit status. */
 #pragma once
 

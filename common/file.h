@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
 /* Files by descriptor, sparse ones too. A function without a GError leaves the reason in errno. */
 #pragma once
 
@@ -57,8 +58,7 @@ GStrv file_list(const char *path);
 bool folder_make(const char *path, GError **error);
 int folder_lock(const char *path, bool writing, GError **error);
 
-/* For what is written in place in a stored folder, where a link could lead to any file of the user.
- */
+/* For what is written in place in a stored folder, where a link could lead anywhere. */
 bool file_check_no_link(const char *path, GError **error);
 
 /* Writes a file that is not there yet, as durable_save() does. One that is there stays. */

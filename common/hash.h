@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
 /* XXH3-128, which names states, contents and base images. */
 #pragma once
 

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
 /* Where powercut's own files are. Each result is newly allocated. */
 #pragma once
 

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
 #include "common/process.h"
 
 #include "common/file.h"
@@ -121,8 +122,7 @@ static void spawn(gpointer data, gpointer unused G_GNUC_UNUSED)
 
 pid_t process_start(const Launch *launch, GError **error)
 {
-    /* A child dies with the thread that started it, so one thread that never ends starts them all.
-     */
+    /* A child dies with the thread that started it, so one that never ends starts them all. */
     static GThreadPool *starter;
     g_autoptr(GAsyncQueue) done = g_async_queue_new();
     Order order = {.launch = launch, .done = done};

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
 /* Child processes and temporary folders, none of which outlives powercut. */
 #pragma once
 
@@ -43,3 +44,9 @@ G_DEFINE_AUTOPTR_CLEANUP_FUNC(TempDir, temp_dir_free)
 
 /* Whether @path was built from that of one of these folders. */
 bool temp_dir_holds(const char *path);
+
+/* @start is from g_get_monotonic_time(). */
+static inline double seconds_since(int64_t start)
+{
+    return (double)(g_get_monotonic_time() - start) / G_USEC_PER_SEC;
+}

@@ -1,7 +1,9 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
 /* Binary search in an array whose elements begin with a uint32_t, by which they are sorted. */
 #pragma once
 
 #include <glib.h>
+#include <stdbool.h>
 #include <stdint.h>
 
 /* Returns how many elements are at most @limit. @array may be NULL. */
@@ -20,4 +22,9 @@ static inline uint32_t count_up_to(const GArray *array, uint32_t limit)
         }
     }
     return low;
+}
+
+static inline bool array_has(const GArray *array, uint32_t key)
+{
+    return count_up_to(array, key) > (key ? count_up_to(array, key - 1) : 0);
 }

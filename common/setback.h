@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
 /*
  * The failures of something that many jobs need, such as a base image or a guest's boot. A failure
  * may pass, so it is no result: the next job tries again. Only where that keeps costing time do the

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
 /* A file that appears at its path once it is whole and durable, or not at all. */
 #pragma once
 

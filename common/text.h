@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
 /* Text from users and guests. Every result is newly allocated. */
 #pragma once
 
@@ -42,3 +43,20 @@ int text_choose(const char *word, const char *noun, const char *const *known, GE
 /* For each word of a list, sets the bit of its index in @known. */
 bool text_parse_flags(const char *text, const char *noun, const char *const *known, unsigned *flags,
                       GError **error);
+
+/* Returns a copy of @text if that is valid UTF-8, and else as text_from_bytes(). */
+static inline char *text_valid(const char *text)
+{
+    return g_utf8_validate(text, -1, NULL) ? g_strdup(text) : text_from_bytes(text, strlen(text));
+}
+
+/* These two allocate nothing. */
+static inline const char *or_empty(const char *text)
+{
+    return text ? text : "";
+}
+
+static inline const char *plural(double count)
+{
+    return count == 1 ? "" : "s";
+}

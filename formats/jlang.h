@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
 /* J-lang, the text in which ACE writes workloads. docs/generating.md describes it. */
 #pragma once
 

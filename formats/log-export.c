@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
 #include "formats/log-writes.h"
 
 #include "common/file.h"
@@ -96,7 +97,7 @@ bool log_export(const Trace *trace, const Base *base, int fd, GError **error)
     for (uint32_t instant = 0; instant < trace->events->len; instant++) {
         const TraceEvent *event = &g_array_index(trace->events, TraceEvent, instant);
 
-        if (event->kind == TRACE_COMPLETE) {
+        if (event->kind == TRACE_COMPLETE && trace_command(trace, event->value)->device == 0) {
             add_completion(&export, trace_command(trace, event->value));
         } else if (instant == trace->start || instant == trace->end) {
             add_completed_before(&export, instant);

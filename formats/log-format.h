@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
 /* The layout of a dm-log-writes log, which is little-endian. Each of these fills one sector. */
 #pragma once
 

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
 #include "formats/log-writes.h"
 
 #include "common/file.h"
@@ -32,12 +33,10 @@ static const char *read_entry(Log *log, uint64_t size, uint64_t *position)
     }
     memcpy(&record, text, sizeof record);
     *position += log->sector_size;
-    LogEntry entry = {record.sector * log->sector_size,
-                      record.sector_count * log->sector_size,
-                      *position,
-                      (unsigned)record.flags,
-                      NULL,
-                      NULL};
+    LogEntry entry = {.offset = record.sector * log->sector_size,
+                      .length = record.sector_count * log->sector_size,
+                      .data = *position,
+                      .flags = (unsigned)record.flags};
     if (record.flags >= 2UL * LOG_METADATA ||
         (record.flags & LOG_MARK &&
          (record.sector_count || record.data_length > log->sector_size - sizeof record))) {
@@ -116,77 +115,53 @@ void log_free(Log *log)
     g_free(log);
 }
 
-static unsigned part_count(const LogEntry *entry)
+typedef bool WriteVisitor(Command write, const void *data, void *context);
+
+/* Gives @visit what an entry writes between its superseded extents. A discard has no data. */
+static bool visit_writes(const Log *log, const LogEntry *entry, WriteVisitor *visit, void *context)
 {
-    return 1 + (entry->superseded ? entry->superseded->len : 0);
+    unsigned gaps = entry->superseded ? entry->superseded->len : 0;
+    Command write = {.offset = entry->offset,
+                     .opcode = entry->flags & LOG_DISCARD ? NVME_DEALLOCATE : NVME_WRITE,
+                     .fua = entry->flags & LOG_FUA};
+
+    for (unsigned i = 0; i <= gaps; i++) {
+        Extent gap = i < gaps ? g_array_index(entry->superseded, Extent, i)
+                              : (Extent){entry->offset + entry->length, 0};
+
+        write.length = gap.offset - write.offset;
+        g_autofree void *data = write.opcode == NVME_WRITE ? g_malloc(write.length) : NULL;
+        if ((data && !file_read_at(log->fd, data, write.length,
+                                   entry->data + write.offset - entry->offset)) ||
+            (write.length && !visit(write, data, context))) {
+            return false;
+        }
+        write.offset = gap.offset + gap.length;
+    }
+    return true;
 }
 
-/* Reads what an entry writes between two of its superseded extents. A discard has no @data. */
-static bool read_part(const Log *log, const LogEntry *entry, unsigned index, Extent *part,
-                      void **data)
+static bool apply_write(Command write, const void *data, void *fd)
 {
-    const Extent *gaps = entry->superseded ? (const Extent *)entry->superseded->data : NULL;
-    uint64_t start =
-                 gaps && index ? gaps[index - 1].offset + gaps[index - 1].length : entry->offset,
-             end = gaps && index < entry->superseded->len ? gaps[index].offset
-                                                          : entry->offset + entry->length;
-
-    *part = (Extent){start, end - start};
-    *data = entry->flags & LOG_DISCARD ? NULL : g_malloc(part->length);
-    return !*data ||
-           file_read_at(log->fd, *data, part->length, entry->data + start - entry->offset);
+    return data ? file_write_at(*(int *)fd, data, write.length, write.offset)
+                : file_zero(*(int *)fd, write.offset, write.length);
 }
 
 bool log_apply(const Log *log, unsigned first, int fd, GError **error)
 {
     for (unsigned i = 0; i < first; i++) {
-        const LogEntry *entry = &g_array_index(log->entries, LogEntry, i);
-
-        for (unsigned j = 0; j < part_count(entry); j++) {
-            g_autofree void *data = NULL;
-            Extent part;
-
-            if (!read_part(log, entry, j, &part, &data) ||
-                (part.length && !(data ? file_write_at(fd, data, part.length, part.offset)
-                                       : file_zero(fd, part.offset, part.length)))) {
-                return fail_errno(error, "cannot replay the log");
-            }
+        if (!visit_writes(log, &g_array_index(log->entries, LogEntry, i), apply_write, &fd)) {
+            return fail_errno(error, "cannot replay the log");
         }
     }
     return true;
 }
 
 /* A log tells no more than the order of completion, so each command completes before the next. */
-static void add_command(TraceWriter *writer, Command command, const void *data)
+static bool add_command(Command command, const void *data, void *writer)
 {
     command.queue = 1;
     trace_writer_complete(writer, trace_writer_submit(writer, &command, data), 0);
-}
-
-static bool add_entry(TraceWriter *writer, const Log *log, const LogEntry *entry)
-{
-    if (entry->mark) {
-        trace_writer_mark(writer, MARK_CHECKPOINT, 0);
-    }
-    if (entry->flags & LOG_FLUSH) {
-        add_command(writer, (Command){.opcode = NVME_FLUSH}, NULL);
-    }
-    for (unsigned i = 0; i < part_count(entry); i++) {
-        g_autofree void *data = NULL;
-        Extent part;
-
-        if (!read_part(log, entry, i, &part, &data)) {
-            return false;
-        }
-        if (part.length) {
-            add_command(writer,
-                        (Command){.offset = part.offset,
-                                  .length = part.length,
-                                  .opcode = data ? NVME_WRITE : NVME_DEALLOCATE,
-                                  .fua = entry->flags & LOG_FUA},
-                        data);
-        }
-    }
     return true;
 }
 
@@ -200,7 +175,15 @@ Trace *log_write_trace(const Log *log, unsigned first, unsigned end, uint64_t di
     }
     trace_writer_mark(writer, MARK_START, 0);
     for (unsigned i = first; i < end; i++) {
-        if (!add_entry(writer, log, &g_array_index(log->entries, LogEntry, i))) {
+        const LogEntry *entry = &g_array_index(log->entries, LogEntry, i);
+
+        if (entry->mark) {
+            trace_writer_mark(writer, MARK_CHECKPOINT, 0);
+        }
+        if (entry->flags & LOG_FLUSH) {
+            add_command((Command){.opcode = NVME_FLUSH}, NULL, writer);
+        }
+        if (!visit_writes(log, entry, add_command, writer)) {
             fail_errno(error, "cannot read the log");
             return NULL;
         }

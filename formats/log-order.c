@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
 #include "formats/log-order.h"
 
 /* A map of the disk is a tree of these, none of which overlap. */

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
 /*
  * What a dm-log-writes log does not say about order. The kernel logs a FUA write when it completes,
  * and a plain write only at the next flush. So between two flushes the FUA writes come first,

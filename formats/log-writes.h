@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
 /* The log of the kernel's dm-log-writes target, in and out. docs/images.md has the rules. */
 #pragma once
 
@@ -34,5 +35,5 @@ bool log_apply(const Log *log, unsigned first, int fd, GError **error);
 Trace *log_write_trace(const Log *log, unsigned first, unsigned end, uint64_t disk_size,
                        const char *path, GError **error);
 
-/* Writes the log that, replayed on a disk of zeroes, gives the base and then the trace. */
+/* Writes the log that, replayed on a disk of zeroes, gives the base and then device 0's trace. */
 bool log_export(const Trace *trace, const Base *base, int fd, GError **error);

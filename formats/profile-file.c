@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
 #include "formats/profile-file.h"
 
 #include "common/file.h"
@@ -41,24 +42,30 @@ static char *locate(const char *name, const char *folder, GError **error)
     return NULL;
 }
 
-static bool read_settings(const char *path, json_t *settings, int depth, GError **error);
+static bool read_settings(Arena *arena, const char *path, Pairs *settings, int depth,
+                          GError **error);
 
-static bool read_parent(const char *name, const char *folder, json_t *settings, int depth,
-                        GError **error)
+static bool read_parent(Arena *arena, const char *name, const char *folder, Pairs *settings,
+                        int depth, GError **error)
 {
-    g_autoptr(json_t) inherited = json_object();
+    Pairs inherited = {0};
     g_autofree char *path = locate(name, folder, error);
 
     if (path && depth == MAX_EXTENDS) {
         return fail_input(error, "profiles extend each other in a circle; remove one 'extends'");
     }
-    return path && read_settings(path, inherited, depth + 1, error) &&
-           json_object_update_missing(settings, inherited) == 0;
+    bool ok = path && read_settings(arena, path, &inherited, depth + 1, error);
+    EACH(pair, inherited) {
+        if (!pairs_get(*settings, pair->key)) {
+            LIST_ADD(arena, *settings, *pair);
+        }
+    }
+    return ok;
 }
 
 /* GKeyFile gets one line at a time, so that an error can name it. */
-static bool read_line(const char *line, const char *place, const char *folder, json_t *settings,
-                      GHashTable *seen, int depth, GError **error)
+static bool read_line(Arena *arena, const char *line, const char *place, const char *folder,
+                      Pairs *settings, GHashTable *seen, int depth, GError **error)
 {
     g_autoptr(GKeyFile) file = g_key_file_new();
     g_autofree char *text = g_strconcat("[profile]\n", line, NULL);
@@ -82,11 +89,12 @@ static bool read_line(const char *line, const char *place, const char *folder, j
                   "in quotes, with any comment after them",
                   place);
     }
-    return g_str_equal(name, "extends") ? read_parent(value, folder, settings, depth, error)
-                                        : profile_set(settings, name, value, folder, error);
+    return g_str_equal(name, "extends") ? read_parent(arena, value, folder, settings, depth, error)
+                                        : profile_set(arena, settings, name, value, folder, error);
 }
 
-static bool read_settings(const char *path, json_t *settings, int depth, GError **error)
+static bool read_settings(Arena *arena, const char *path, Pairs *settings, int depth,
+                          GError **error)
 {
     g_autofree char *text = text_read_file(path, error);
     g_auto(GStrv) lines = g_strsplit(text ? text : "", "\n", -1);
@@ -97,7 +105,7 @@ static bool read_settings(const char *path, json_t *settings, int depth, GError 
     for (unsigned i = 0; lines[i]; i++) {
         g_autofree char *place = g_strdup_printf("%s:%u", path, i + 1);
 
-        if (!read_line(lines[i], place, folder, settings, seen, depth, error)) {
+        if (!read_line(arena, lines[i], place, folder, settings, seen, depth, error)) {
             g_prefix_error(error, "%s: ", place);
             return false;
         }
@@ -107,21 +115,22 @@ static bool read_settings(const char *path, json_t *settings, int depth, GError 
 
 Profile *profile_load(const char *name, GError **error)
 {
-    g_autoptr(json_t) settings = json_object();
+    g_autoptr(Arena) arena = arena_new();
+    Pairs settings = {0};
     g_autofree char *path = locate(name, NULL, error);
 
-    if (!path || !read_settings(path, settings, 0, error)) {
+    if (!path || !read_settings(arena, path, &settings, 0, error)) {
         return NULL;
     }
     g_autofree char *base = g_path_get_basename(path);
     if (text_has_suffix(base, SUFFIX)) {
         *strrchr(base, '.') = '\0';
     }
-    json_object_set_new(settings, "name", json_valid_string(base));
+    pairs_set(arena, &settings, "name", arena_take(arena, text_valid(base)));
     if (g_str_equal(path, name)) { /* it is not a shipped one */
         g_autofree char *absolute = g_canonicalize_filename(path, NULL);
 
-        json_object_set_new(settings, "file", json_valid_string(absolute));
+        pairs_set(arena, &settings, "file", arena_take(arena, text_valid(absolute)));
     }
     Profile *profile = profile_from_settings(settings, error);
     if (!profile) {

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
 /* The quotes around a profile's value, and the comment after it. */
 #pragma once
 

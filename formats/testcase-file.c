@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
 #include "formats/testcase-file.h"
 
 #include "common/text.h"
@@ -336,7 +337,7 @@ void testcase_write_headers(GString *text, const TestCase *test)
 
     for (Property i = 0; i < PROPERTY_COUNT; i++) {
         if (test->expects & PROPERTY_BIT(i)) {
-            g_string_append_printf(text, "# %s: %s\n", keys[KEY_EXPECT], properties[i].name);
+            g_string_append_printf(text, "# %s: %s\n", keys[KEY_EXPECT], property_names[i]);
         }
     }
     if (test->reorder) {

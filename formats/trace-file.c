@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
 #include "formats/trace-file.h"
 
 #include "common/file.h"
@@ -17,6 +18,7 @@ static const char *add_submission(Trace *trace, const TraceRecord *record, uint6
         .submit = trace->events->len,
         .complete = NEVER,
         .line = (uint32_t)record->value,
+        .device = record->device,
         .queue = record->queue,
         .opcode = record->code,
         .fua = record->fua,
@@ -31,6 +33,7 @@ static const char *add_submission(Trace *trace, const TraceRecord *record, uint6
          record->offset > trace->disk_size || record->length > trace->disk_size - record->offset)) {
         return "is not on whole sectors of the disk";
     }
+    trace->devices = MAX(trace->devices, record->device + 1U);
     *position += record->code == NVME_WRITE ? record->length : 0;
     g_array_append_vals(trace->events, &(TraceEvent){TRACE_SUBMIT, 0, trace->commands->len}, 1);
     g_array_append_val(trace->commands, command);
@@ -100,9 +103,7 @@ static void number_writes(Trace *trace)
 {
     uint32_t count = 0;
 
-    for (unsigned i = 0; i < trace->commands->len; i++) {
-        Command *command = &g_array_index(trace->commands, Command, i);
-
+    EACH_IN(Command, command, trace->commands) {
         if (command_writes(command) && command->submit > trace->start &&
             command->submit < trace->end) {
             command->write_id = ++count;
@@ -149,6 +150,7 @@ static Trace *trace_read(int fd, const char *path, GError **error)
         .checkpoints = g_array_new(FALSE, FALSE, sizeof(uint32_t)),
         .promises = g_array_new(FALSE, FALSE, sizeof(uint32_t)),
         .steps = g_array_new(FALSE, FALSE, sizeof(uint32_t)),
+        .devices = 1,
         .start = NEVER,
         .end = NEVER,
     };
@@ -162,7 +164,16 @@ static Trace *trace_read(int fd, const char *path, GError **error)
 
 Trace *trace_load(const char *path, GError **error)
 {
-    return trace_read(open(path, O_RDONLY | O_CLOEXEC), path, error);
+    g_autoptr(Trace) trace = trace_read(open(path, O_RDONLY | O_CLOEXEC), path, error);
+
+    if (trace && trace->devices > 1) {
+        fail_input(
+            error,
+            "%s: names device %u, and this powercut has only device 0; use the one that wrote it",
+            path, trace->devices - 1);
+        return NULL;
+    }
+    return g_steal_pointer(&trace);
 }
 
 struct TraceWriter {
@@ -201,6 +212,7 @@ uint32_t trace_writer_submit(TraceWriter *writer, const Command *command, const 
                                .fua = command->fua,
                                .hasty = command->hasty,
                                .queue = command->queue,
+                               .device = command->device,
                                .value = command->line,
                                .offset = command->offset,
                                .length = command->length});

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
 /* The file of a trace, which is little-endian and is written event by event. */
 #pragma once
 
@@ -20,7 +21,7 @@ typedef struct {
     uint8_t code; /* the opcode, or the mark */
     uint8_t fua;
     uint8_t hasty;
-    uint16_t queue;
+    uint8_t queue, device;
     uint16_t status;
     uint64_t value; /* the index of the command that completes, or else its line in the test */
     uint64_t offset, length;
@@ -29,6 +30,7 @@ typedef struct {
 G_STATIC_ASSERT(sizeof(TraceHeader) == 32 && sizeof(TraceRecord) == 32);
 G_STATIC_ASSERT(G_BYTE_ORDER == G_LITTLE_ENDIAN);
 
+/* Refuses a trace that names any device but 0. */
 Trace *trace_load(const char *path, GError **error);
 
 typedef struct TraceWriter TraceWriter;
@@ -37,7 +39,7 @@ typedef struct TraceWriter TraceWriter;
 TraceWriter *trace_writer_new(const char *path, uint64_t disk_size, uint32_t sector_size,
                               GError **error);
 
-/* Takes the opcode, range, queue, line and flags of @command. Returns its index. */
+/* Takes the opcode, device, range, queue, line and flags of @command. Returns its index. */
 uint32_t trace_writer_submit(TraceWriter *writer, const Command *command, const void *data);
 
 void trace_writer_complete(TraceWriter *writer, uint32_t index, uint16_t status);

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
 #include "imagegen/algorithm.h"
 
 #include "common/text.h"
@@ -50,20 +51,34 @@ GRand *generation_random(const Generation *generation)
 
 double nominal_writes(const Space *space)
 {
-    uint32_t count = space->units->len;
+    return space->first_units->len - 1;
+}
 
-    return count ? trace_command(space->trace, space_unit(space, count - 1)->command)->write_id : 0;
+static double count_orders(uint32_t writes)
+{
+    return round(tgamma(writes + 1)) * writes;
 }
 
 double nominal_orders(const Space *space, const bool *counted)
 {
-    g_autoptr(GArray) sizes = space_transaction_sizes(space, counted);
+    uint32_t writes[MAX_DEVICES] = {0}; /* in the open transaction of each */
     double sum = 0;
 
-    for (unsigned i = 0; i < sizes->len; i++) {
-        double size = g_array_index(sizes, uint32_t, i);
+    for (uint32_t i = 0, unit = 0; i < space->trace->commands->len; i++) {
+        const Command *command = trace_command(space->trace, i);
+        bool counts = false;
 
-        sum += round(tgamma(size + 1)) * size;
+        for (; unit < space->units->len && space_unit(space, unit)->command == i; unit++) {
+            counts |= !counted || counted[unit];
+        }
+        writes[command->device] += counts;
+        if (command_flushes(command)) {
+            sum += count_orders(writes[command->device]);
+            writes[command->device] = 0;
+        }
+    }
+    for (unsigned device = 0; device < space->trace->devices; device++) {
+        sum += count_orders(writes[device]);
     }
     return sum;
 }

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
 /* An algorithm offers crash images to a sink. docs/algorithms.md shows how to add one. */
 #pragma once
 
@@ -74,6 +75,9 @@ bool generation_reach(Generation *generation, Coverage coverage);
 
 GRand *generation_random(const Generation *generation);
 
-/* The thesis' formulas: the number of writes, and the sum of n! * n over the transactions. */
+/*
+ * The thesis' formulas: the number of writes, and the sum of n! * n over the transactions. If
+ * @counted is given, n leaves out the writes that have no such unit.
+ */
 double nominal_writes(const Space *space);
 double nominal_orders(const Space *space, const bool *counted);

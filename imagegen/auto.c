@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
 /*
  * auto: exhaustive wherever that fits the budget after pruning, and beyond it a stated coverage.
  * The samples come first, except on a long trace. That wastes nothing: each one that needs an

@@ -1,5 +1,5 @@
-/* Shrinks a failing crash image to its cause: the writes that must be lost, and those that must
- * not. */
+/* SPDX-License-Identifier: GPL-2.0-or-later */
+/* Shrinks a failing image to its cause: the writes that must be lost, and those that must not. */
 #pragma once
 
 #include "imagegen/image.h"
@@ -19,8 +19,7 @@ typedef struct {
     bool minimal;
 } Cause;
 
-/* Returns false if the units of @failing do not fail when they land in the order of their
- * submission. */
+/* Returns false if the units of @failing pass when they land in the order of submission. */
 bool cause_find(Cause *cause, const Image *failing, uint32_t instant, ImageTrial *trial,
                 void *data);
 void cause_clear(Cause *cause);

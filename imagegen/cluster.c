@@ -1,11 +1,10 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
 /*
  * A sweep over time. A unit is active from its submission until it is settled, and may land at any
  * moment in between. Landing twice is the same as landing the second time only, so a state need not
  * remember which optional units have landed: it is the content, and which active units still must.
  */
 #include "imagegen/cluster.h"
-
-#include "common/hash.h"
 
 #define NO_UNIT UINT32_MAX
 
@@ -76,8 +75,7 @@ static void close_states(Sweep *sweep)
     g_autoptr(GPtrArray) work = g_ptr_array_copy(sweep->order, NULL, NULL);
 
     for (unsigned next = 0; next < work->len && *sweep->rules->allowance; next++) {
-        for (unsigned i = 0; i < sweep->active->len; i++) {
-            const Active *active = &g_array_index(sweep->active, Active, i);
+        EACH_IN(const Active, active, sweep->active) {
             const Unit *unit = space_unit(space, active->unit);
             State *state = derive(sweep, work->pdata[next]);
 
@@ -160,7 +158,8 @@ static Choice *choice_of(const Sweep *sweep, const State *end)
         }
     }
     Choice *choice = g_malloc(sizeof(Choice) + size + units->len * sizeof(uint32_t));
-    *choice = (Choice){.first = end->first,
+    *choice = (Choice){.key = end->key,
+                       .first = end->first,
                        .unit_count = units->len,
                        .units = choice->content + sweep->cluster->atom_count};
     memcpy(choice->content, end->content, size);
@@ -196,18 +195,15 @@ bool cluster_find_choices(Cluster *cluster, const uint32_t *units, uint32_t coun
 
 void cluster_mark_survivors(Cluster *cluster, const Cluster *later)
 {
-    g_autoptr(GHashTable) contents = hash_table_new(NULL);
+    g_autoptr(GHashTable) surviving = g_hash_table_new(hash_key_hash, hash_key_equal);
 
     for (unsigned i = 0; i < later->choices->len; i++) {
-        Hash key = XXH3_128bits(((Choice *)later->choices->pdata[i])->content, content_size(later));
-
-        g_hash_table_add(contents, g_memdup2(&key, sizeof key));
+        g_hash_table_add(surviving, later->choices->pdata[i]);
     }
     for (unsigned i = 0; i < cluster->choices->len; i++) {
         Choice *choice = cluster->choices->pdata[i];
-        Hash key = XXH3_128bits(choice->content, content_size(cluster));
 
-        choice->survives = g_hash_table_contains(contents, &key);
+        choice->survives = g_hash_table_contains(surviving, choice);
     }
 }
 

@@ -1,9 +1,12 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
 /* A cluster: units that overlap one another, and the distinct contents that they can leave. */
 #pragma once
 
+#include "common/hash.h"
 #include "imagegen/space.h"
 
 typedef struct {
+    Hash key;       /* of its content */
     uint32_t first; /* the earliest instant by which all that it needs is submitted */
     bool survives;  /* it is still a choice in the next epoch */
     uint32_t unit_count;
@@ -12,7 +15,7 @@ typedef struct {
 } Choice;
 
 typedef struct {
-    uint32_t atom, atom_count;
+    uint32_t atom, atom_count; /* first, for count_up_to() */
     GPtrArray *choices;
 } Cluster;
 
@@ -24,8 +27,7 @@ typedef struct {
     size_t *allowance;       /* how many more bytes of memory may be used */
 } ClusterRules;
 
-/* Fills in the choices, given the units in the order of submission. False if the allowance ran out.
- */
+/* Fills in the choices, from the units in the order of submission. False if over the allowance. */
 bool cluster_find_choices(Cluster *cluster, const uint32_t *units, uint32_t count,
                           const ClusterRules *rules);
 

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
 #include "imagegen/epoch.h"
 
 #include "common/search.h"
@@ -111,8 +112,7 @@ static void drop_settled(Epoch *epoch)
     g_array_set_size(epoch->live, kept);
 }
 
-/* Returns when the next epoch begins, or NEVER if all its images have a write that is still to
- * come. */
+/* Returns when the next epoch begins, or NEVER if all its images need a write yet to come. */
 static uint32_t survival_instant(const Epoch *epoch)
 {
     const Space *space = epoch->space;
@@ -120,7 +120,7 @@ static uint32_t survival_instant(const Epoch *epoch)
     if (!epoch->find_survivors || epoch->next == space->epochs->len) {
         return NEVER;
     }
-    uint32_t instant = g_array_index(space->epochs, Span, epoch->next).first;
+    uint32_t instant = epoch_following(epoch).first;
     for (uint32_t i = epoch->submitted; i < count_up_to(space->units, instant); i++) {
         if (space_unit(space, i)->durable <= instant) {
             return NEVER;

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
 /*
  * A walk over the epochs of a space. Within an epoch nothing becomes durable, so its images are a
  * product: any one choice from each cluster.

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
 /*
  * heuristic: the thesis' algorithm. It varies only the writes that are read when the image after
  * the last write is examined, and takes the others to land as soon as they are submitted.
@@ -12,7 +13,7 @@ static bool generate(Generation *generation, GError **error)
     g_autofree bool *is_read = g_new0(bool, space->atoms->len + 1);
     g_autofree bool *varied = g_new0(bool, space->units->len + 1);
     g_autofree bool *pinned = g_new0(bool, space->units->len + 1);
-    bool any_pinned = false;
+    Coverage coverage = COVERAGE_EXHAUSTIVE;
 
     if (!reads) {
         return true;
@@ -24,17 +25,10 @@ static bool generate(Generation *generation, GError **error)
         varied[i] =
             memchr(is_read + space_unit(space, i)->atom, true, space_unit(space, i)->atom_count);
         pinned[i] = !varied[i];
-        any_pinned |= pinned[i];
+        coverage = pinned[i] ? COVERAGE_NONE : coverage;
     }
     generation->nominal = nominal_orders(space, varied);
-    g_autoptr(ImageList) list = image_list_new(space, pinned, generation->budget);
-    if (!list) {
-        return image_list_fail_budget(generation, pinned, error);
-    }
-    if (image_list_offer(list, generation->sink)) {
-        generation_reach(generation, any_pinned ? COVERAGE_NONE : COVERAGE_EXHAUSTIVE);
-    }
-    return true;
+    return image_list_cover(generation, pinned, coverage, error);
 }
 
 ALGORITHM(heuristic, .uses = USES_READS, .generate = generate)

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
 #include "imagegen/image-list.h"
 
 #include "imagegen/epoch.h"
@@ -8,10 +9,12 @@
 struct ImageList {
     const Space *space;
     const bool *pinned;
+    uint64_t limit;
     GHashTable *spans; /* an image's hash -> its spans */
+    ImageSink *sink;   /* while it is offered */
 };
 
-typedef bool ImageVisitor(Image *image, void *data);
+typedef bool ImageVisitor(const ImageList *list, Image *image);
 
 static bool next_picks(const Epoch *epoch, uint32_t *picks)
 {
@@ -24,19 +27,19 @@ static bool next_picks(const Epoch *epoch, uint32_t *picks)
     return false;
 }
 
-/* Gives @visit each image of each epoch, unless an epoch has over @limit. */
-static bool visit_all(const ImageList *list, double limit, ImageVisitor *visit, void *data)
+/* Gives @visit each image of each epoch, unless an epoch has more than the limit. */
+static bool visit_all(const ImageList *list, ImageVisitor *visit)
 {
     g_autoptr(Epoch) epoch = epoch_walk(list->space, list->pinned, false);
 
     while (epoch_next(epoch)) {
         g_autofree uint32_t *picks = g_new0(uint32_t, epoch->clusters->len + 1);
 
-        if (region_count(epoch, NULL) > limit) {
+        if (region_count(epoch, NULL) > (double)list->limit) {
             return false;
         }
         do {
-            if (!visit(epoch_image(epoch, picks), data)) {
+            if (!visit(list, epoch_image(epoch, picks))) {
                 return false;
             }
         } while (next_picks(epoch, picks));
@@ -44,39 +47,29 @@ static bool visit_all(const ImageList *list, double limit, ImageVisitor *visit, 
     return !epoch->too_large;
 }
 
-typedef struct {
-    ImageList *list;
-    uint64_t limit;
-    ImageSink *sink;
-} Visit;
-
-static bool note_span(Image *new_image, void *data)
+static bool note_span(const ImageList *list, Image *new_image)
 {
     g_autoptr(Image) image = new_image;
-    const Visit *visit = data;
     Hash hash = image_hash(image);
-    GArray *spans = g_hash_table_lookup(visit->list->spans, &hash);
+    GArray *spans = g_hash_table_lookup(list->spans, &hash);
     Span span = g_array_index(image->spans, Span, 0);
 
     if (!spans) {
-        g_hash_table_insert(visit->list->spans, g_memdup2(&hash, sizeof hash),
-                            g_array_ref(image->spans));
+        g_hash_table_insert(list->spans, g_memdup2(&hash, sizeof hash), g_array_ref(image->spans));
     } else if (g_array_index(spans, Span, spans->len - 1).last + 1 == span.first) {
         g_array_index(spans, Span, spans->len - 1).last = span.last;
     } else {
         g_array_append_val(spans, span);
     }
-    return image_list_count(visit->list) <= visit->limit;
+    return image_list_count(list) <= list->limit;
 }
 
 ImageList *image_list_new(const Space *space, const bool *pinned, uint64_t limit)
 {
     g_autoptr(ImageList) list = g_new(ImageList, 1);
 
-    *list = (ImageList){space, pinned, hash_table_new((GDestroyNotify)g_array_unref)};
-    return visit_all(list, (double)limit, note_span, &(Visit){list, limit, NULL})
-               ? g_steal_pointer(&list)
-               : NULL;
+    *list = (ImageList){space, pinned, limit, hash_table_new((GDestroyNotify)g_array_unref), NULL};
+    return visit_all(list, note_span) ? g_steal_pointer(&list) : NULL;
 }
 
 void image_list_free(ImageList *list)
@@ -90,25 +83,25 @@ uint64_t image_list_count(const ImageList *list)
     return g_hash_table_size(list->spans);
 }
 
-static bool offer_once(Image *new_image, void *data)
+static bool offer_once(const ImageList *list, Image *new_image)
 {
     g_autoptr(Image) image = new_image;
-    const Visit *visit = data;
     Hash hash = image_hash(image);
-    const GArray *spans = g_hash_table_lookup(visit->list->spans, &hash);
+    const GArray *spans = g_hash_table_lookup(list->spans, &hash);
 
     if (!spans) {
         return true;
     }
     g_array_append_vals(g_array_set_size(image->spans, 0), spans->data, spans->len);
-    g_hash_table_remove(visit->list->spans, &hash);
+    g_hash_table_remove(list->spans, &hash);
     image->weight = 1;
-    return visit->sink->offer(visit->sink, g_steal_pointer(&image));
+    return list->sink->offer(list->sink, g_steal_pointer(&image));
 }
 
 bool image_list_offer(ImageList *list, ImageSink *sink)
 {
-    return visit_all(list, G_MAXDOUBLE, offer_once, &(Visit){list, 0, sink});
+    list->sink = sink;
+    return visit_all(list, offer_once);
 }
 
 double image_list_estimate(const Space *space, const bool *pinned)
@@ -126,7 +119,7 @@ double image_list_estimate(const Space *space, const bool *pinned)
     return epoch->too_large ? 0 : sum;
 }
 
-bool image_list_fail_budget(const Generation *generation, const bool *pinned, GError **error)
+static bool fail_budget(const Generation *generation, const bool *pinned, GError **error)
 {
     double count = image_list_estimate(generation->space, pinned);
     g_autofree char *how_many = count > 0 && count < 1e300
@@ -138,4 +131,14 @@ bool image_list_fail_budget(const Generation *generation, const bool *pinned, GE
                 "; raise --budget, or use --algorithm auto",
                 how_many, generation->budget);
     return false;
+}
+
+bool image_list_cover(Generation *generation, const bool *pinned, Coverage coverage, GError **error)
+{
+    g_autoptr(ImageList) list = image_list_new(generation->space, pinned, generation->budget);
+
+    if (list && image_list_offer(list, generation->sink)) {
+        generation_reach(generation, coverage);
+    }
+    return list || fail_budget(generation, pinned, error);
 }

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
 /* The distinct images of a space, each with all the spans in which it can arise. */
 #pragma once
 
@@ -24,5 +25,6 @@ bool image_list_offer(ImageList *list, ImageSink *sink);
  */
 double image_list_estimate(const Space *space, const bool *pinned);
 
-/* Fails with a message that says how far over the budget the images are. */
-bool image_list_fail_budget(const Generation *generation, const bool *pinned, GError **error);
+/* Offers every image, and so reaches @coverage. Fails at once if they exceed the budget. */
+bool image_list_cover(Generation *generation, const bool *pinned, Coverage coverage,
+                      GError **error);

@@ -1,14 +1,7 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
 #include "imagegen/image-text.h"
 
-static uint32_t write_id(const Space *space, uint32_t unit)
-{
-    return trace_command(space->trace, space_unit(space, unit)->command)->write_id;
-}
-
-static bool starts_write(const Space *space, uint32_t unit)
-{
-    return unit == space->units->len || space_unit(space, unit)->piece == 0;
-}
+#include "common/search.h"
 
 static void append_range(GString *text, uint32_t first, uint32_t last)
 {
@@ -18,36 +11,29 @@ static void append_range(GString *text, uint32_t first, uint32_t last)
 /* Appends the units from @first up to @end. */
 static void append_run(GString *text, const Space *space, uint32_t first, uint32_t end)
 {
-    while (first < end) {
-        uint32_t stop = end;
+    uint32_t last_whole = count_up_to(space->first_units, end) - 1; /* the id of the last to end */
 
-        while (stop > first && !starts_write(space, stop)) {
-            stop--;
-        }
+    for (uint32_t stop; first < end; first = stop) {
+        const Unit *unit = space_unit(space, first);
+
         g_string_append(text, text->len ? "," : "");
-        if (starts_write(space, first) && stop > first) {
-            append_range(text, write_id(space, first), write_id(space, stop - 1));
+        if (unit->piece == 0 && unit->write_id <= last_whole) {
+            stop = g_array_index(space->first_units, uint32_t, last_whole);
+            append_range(text, unit->write_id, last_whole);
         } else {
-            for (stop = first + 1; stop < end && !starts_write(space, stop);) {
-                stop++;
-            }
-            g_string_append_printf(text, "%u/", write_id(space, first));
-            append_range(text, space_unit(space, first)->piece, space_unit(space, stop - 1)->piece);
+            stop = MIN(end, g_array_index(space->first_units, uint32_t, unit->write_id));
+            g_string_append_printf(text, "%u/", unit->write_id);
+            append_range(text, unit->piece, space_unit(space, stop - 1)->piece);
         }
-        first = stop;
     }
 }
 
-/* Returns the same units in the order of submission, which reads better, if that changes nothing.
- */
+/* Returns the units in the order of submission, which reads better, if that changes nothing. */
 static Image *in_submission_order(const Image *image)
 {
     g_autoptr(Image) sorted = image_new(image->space);
-    g_autofree bool *landed = g_new0(bool, image->space->units->len + 1);
+    g_autofree bool *landed = image_landed(image);
 
-    for (unsigned i = 0; i < image->units->len; i++) {
-        landed[g_array_index(image->units, uint32_t, i)] = true;
-    }
     for (uint32_t i = 0; i < image->space->units->len; i++) {
         if (landed[i]) {
             image_land(sorted, i);
@@ -71,23 +57,6 @@ char *image_to_text(const Image *image)
     return g_string_free(text, FALSE);
 }
 
-/* Returns the first unit of the write @id, or of the next one. */
-static uint32_t first_unit(const Space *space, uint64_t id)
-{
-    uint32_t low = 0, high = space->units->len;
-
-    while (low < high) {
-        uint32_t middle = low + (high - low) / 2;
-
-        if (write_id(space, middle) < id) {
-            low = middle + 1;
-        } else {
-            high = middle;
-        }
-    }
-    return low;
-}
-
 static bool parse_range(const char *text, uint64_t *first, uint64_t *last)
 {
     g_auto(GStrv) ends = g_strsplit(text, "-", 2);
@@ -99,15 +68,15 @@ static bool parse_range(const char *text, uint64_t *first, uint64_t *last)
 static bool land_item(Image *image, const char *item)
 {
     g_auto(GStrv) parts = g_strsplit(item, "/", 2);
+    const GArray *first_units = image->space->first_units;
     uint64_t first, last;
 
-    if (!parts[0] || !parse_range(parts[0], &first, &last) || first == 0) {
+    if (!parts[0] || !parse_range(parts[0], &first, &last) || first == 0 ||
+        last >= first_units->len) {
         return false;
     }
-    uint32_t start = first_unit(image->space, first), end = first_unit(image->space, last + 1);
-    if (first_unit(image->space, last) == end) {
-        return false;
-    }
+    uint32_t start = g_array_index(first_units, uint32_t, first - 1),
+             end = g_array_index(first_units, uint32_t, last);
     if (parts[1]) {
         if (first != last || !parse_range(parts[1], &first, &last) || last >= end - start) {
             return false;

@@ -1,6 +1,6 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
 #include "imagegen/image.h"
 
-#include "common/file.h"
 #include "common/search.h"
 
 static size_t content_size(const Space *space)
@@ -50,8 +50,17 @@ void image_land(Image *image, uint32_t index)
     g_array_append_val(image->units, index);
 }
 
-/* Whether the image can still arise once @unit is durable. @top is each atom's last unit, plus 1.
- */
+bool *image_landed(const Image *image)
+{
+    bool *landed = g_new0(bool, image->space->units->len + 1);
+
+    for (unsigned i = 0; i < image->units->len; i++) {
+        landed[g_array_index(image->units, uint32_t, i)] = true;
+    }
+    return landed;
+}
+
+/* Whether the image can arise once @unit is durable. @top is each atom's last unit, plus 1. */
 static bool outlasts(const Image *image, const Unit *unit, bool landed, const uint32_t *top)
 {
     const Space *space = image->space;
@@ -75,14 +84,13 @@ void image_set_span(Image *image, uint32_t instant)
 {
     const Space *space = image->space;
     g_autofree uint32_t *top = g_new0(uint32_t, space->atoms->len + 1);
-    g_autofree bool *landed = g_new0(bool, space->units->len + 1);
+    g_autofree bool *landed = image_landed(image);
     Span span = {space->trace->start, space->trace->end};
 
     for (unsigned i = 0; i < image->units->len; i++) {
         uint32_t index = g_array_index(image->units, uint32_t, i);
         const Unit *unit = space_unit(space, index);
 
-        landed[index] = true;
         span.first = MAX(span.first, unit->submit);
         for (uint32_t atom = unit->atom; atom < unit->atom + unit->atom_count; atom++) {
             top[atom] = index + 1;
@@ -104,7 +112,7 @@ Image *image_at(const Space *space, uint32_t instant, Presence *present, const v
     Image *image = image_new(space);
 
     for (uint32_t i = 0, possible = 0, count = count_up_to(space->units, instant); i < count; i++) {
-        if (space_unit(space, i)->durable <= instant || present(possible++, data)) {
+        if (space_unit(space, i)->durable <= instant || !present || present(possible++, data)) {
             image_land(image, i);
         }
     }
@@ -112,24 +120,20 @@ Image *image_at(const Space *space, uint32_t instant, Presence *present, const v
     return image;
 }
 
-static bool always(uint32_t index G_GNUC_UNUSED, const void *data G_GNUC_UNUSED)
-{
-    return true;
-}
-
 Image *image_before(const Space *space)
 {
-    return image_at(space, space->trace->start, always, NULL);
+    return image_at(space, space->trace->start, NULL, NULL);
 }
 
 Image *image_after(const Space *space)
 {
-    return image_at(space, space->trace->end, always, NULL);
+    return image_at(space, space->trace->end, NULL, NULL);
 }
 
 Hash image_hash(const Image *image)
 {
-    return XXH3_128bits(image->content, content_size(image->space));
+    return XXH3_128bits_withSeed(image->content, content_size(image->space),
+                                 image->space->hash_seed);
 }
 
 uint32_t image_checkpoints(const Image *image)
@@ -140,7 +144,7 @@ uint32_t image_checkpoints(const Image *image)
 
 bool image_export(const Image *image, int base_fd, int fd, GError **error)
 {
-    uint64_t size = image->space->trace->disk_size;
+    uint64_t size = image->space->trace->devices * image->space->trace->disk_size;
     bool ok = ftruncate(fd, (off_t)size) == 0 && file_copy(base_fd, 0, fd, 0, size);
 
     for (uint32_t atom = 0; ok && atom < image->space->atoms->len; atom++) {

@@ -1,5 +1,5 @@
-/* A crash image: the disk after set-up, plus some units. It is never a file until it is exported.
- */
+/* SPDX-License-Identifier: GPL-2.0-or-later */
+/* A crash image: the disk after set-up, plus some units. Only an export makes it a file. */
 #pragma once
 
 #include "common/hash.h"
@@ -22,12 +22,16 @@ G_DEFINE_AUTOPTR_CLEANUP_FUNC(Image, image_free)
 
 void image_land(Image *image, uint32_t unit);
 
+/* Returns for each unit of the space whether it has landed. */
+bool *image_landed(const Image *image);
+
 /* Gives an image that a crash at @instant can leave the span around that in which it still can. */
 void image_set_span(Image *image, uint32_t instant);
 
 /*
  * Returns the image of a crash at @instant in which the durable units and, in the order of their
  * submission, the possible ones that @present accepts have landed. @index counts the possible ones.
+ * With no @present, all have landed.
  */
 typedef bool Presence(uint32_t index, const void *data);
 Image *image_at(const Space *space, uint32_t instant, Presence *present, const void *data);
@@ -41,5 +45,5 @@ Hash image_hash(const Image *image);
 /* How many checkpoints the latest crash that leaves it has passed. */
 uint32_t image_checkpoints(const Image *image);
 
-/* Writes the image to the empty file @fd, sparsely. */
+/* Writes the image, with all its devices, to the empty file @fd, sparsely. */
 bool image_export(const Image *image, int base_fd, int fd, GError **error);

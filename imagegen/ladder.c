@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
 #include "imagegen/ladder.h"
 
 #include "imagegen/region.h"
@@ -111,11 +112,6 @@ static void sample_randomly(const Generation *generation)
 
 void ladder_climb(Generation *generation)
 {
-    static bool (*const samplers[])(const Generation *) = {
-        [COVERAGE_PREFIXES] = sample_prefixes,     [COVERAGE_EACH_DROPPED] = sample_each_dropped,
-        [COVERAGE_EACH_ALONE] = sample_each_alone, [COVERAGE_PAIRS] = sample_pairs,
-        [COVERAGE_TRIPLES] = sample_triples,
-    };
     uint64_t samples = MAX(SAMPLES_PER_EXAMINATION * generation->budget,
                            SAMPLED_UNITS / (generation->space->units->len + 1));
     Ration ration = ration_of(generation->sink, samples);
@@ -124,7 +120,7 @@ void ladder_climb(Generation *generation)
 
     rationed.sink = &ration.sink;
     for (Coverage next = COVERAGE_PREFIXES; ok && next <= COVERAGE_TRIPLES; next++) {
-        ok = samplers[next](&rationed) && generation_reach(&rationed, next);
+        ok = sample_rung(&rationed, next) && generation_reach(&rationed, next);
     }
     if (ok) {
         sample_randomly(&rationed);

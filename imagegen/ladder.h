@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
 /* The ladder of coverage, and the attempt at every image that follows it. */
 #pragma once
 

@@ -1,11 +1,13 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
 #include "imagegen/model.h"
 
 #include "common/text.h"
 
 static void nvme_find_durable(const Trace *trace, uint32_t *durable)
 {
-    uint32_t flushed = NEVER; /* the first completion of a flush that is submitted from here on */
+    uint32_t flushed[MAX_DEVICES]; /* the first completion of a flush submitted from here on */
 
+    memset(flushed, 0xff, sizeof flushed);
     memset(durable, 0xff, trace->commands->len * sizeof *durable);
     for (uint32_t instant = trace->events->len; instant--;) {
         const TraceEvent *event = &g_array_index(trace->events, TraceEvent, instant);
@@ -13,9 +15,9 @@ static void nvme_find_durable(const Trace *trace, uint32_t *durable)
             event->kind == TRACE_MARK ? NULL : trace_command(trace, event->value);
 
         if (event->kind == TRACE_SUBMIT && command_flushes(command)) {
-            flushed = MIN(flushed, command->complete);
+            flushed[command->device] = MIN(flushed[command->device], command->complete);
         } else if (event->kind == TRACE_COMPLETE) {
-            durable[event->value] = command->fua ? instant : flushed;
+            durable[event->value] = command->fua ? instant : flushed[command->device];
         }
     }
 }
@@ -27,12 +29,14 @@ static uint32_t nvme_settled(const Command *write, bool durable G_GNUC_UNUSED)
 
 static void flush_only_find_durable(const Trace *trace, uint32_t *durable)
 {
-    uint32_t flushed = NEVER;
+    uint32_t flushed[MAX_DEVICES];
 
+    memset(flushed, 0xff, sizeof flushed);
     for (uint32_t i = trace->commands->len; i--;) {
-        flushed =
-            command_flushes(trace_command(trace, i)) ? trace_command(trace, i)->submit : flushed;
-        durable[i] = flushed;
+        const Command *command = trace_command(trace, i);
+
+        durable[i] = command_flushes(command) ? command->submit : flushed[command->device];
+        flushed[command->device] = durable[i];
     }
 }
 

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
 /* A device model: what a drive may do with the writes of a trace. docs/model.md defines each. */
 #pragma once
 

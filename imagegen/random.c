@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
 /* random: in each epoch, every prefix of a few random permutations of the possible writes. */
 #include "imagegen/samples.h"
 

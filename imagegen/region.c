@@ -1,4 +1,7 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
 #include "imagegen/region.h"
+
+#include "common/search.h"
 
 #include <math.h>
 
@@ -17,7 +20,6 @@ typedef struct {
     const Epoch *epoch;
     ImageSink *sink;
     uint32_t *offsets; /* where each cluster's flags begin; then their end */
-    int32_t *owners;   /* each atom's cluster, or -1 */
     bool count_rises;  /* an image that survives the epoch may be due a higher $CHECKPOINT */
 } Cover;
 
@@ -131,12 +133,13 @@ static Region *region_new(const Cover *cover, bool *allowed)
 /* Narrows @region to the choices that agree with its image on @atom. Returns the rest, or NULL. */
 static bool *split(const Cover *cover, Region *region, uint32_t atom)
 {
-    if (cover->owners[atom] < 0) {
+    uint32_t begun = count_up_to(cover->epoch->clusters, atom);
+    const Cluster *cluster = begun ? epoch_cluster(cover->epoch, begun - 1) : NULL;
+
+    if (!cluster || atom >= cluster->atom + cluster->atom_count) {
         return NULL;
     }
-    unsigned index = (unsigned)cover->owners[atom];
-    const Cluster *cluster = epoch_cluster(cover->epoch, index);
-    uint32_t offset = cover->offsets[index];
+    uint32_t offset = cover->offsets[begun - 1];
     bool *rest = NULL;
 
     for (uint32_t j = 0; j < cluster->choices->len; j++) {
@@ -215,22 +218,14 @@ static bool cover_regions(const Cover *cover)
 static bool cover_epoch(const Epoch *epoch, ImageSink *sink)
 {
     const Trace *trace = epoch->space->trace;
-    unsigned atoms = epoch->space->atoms->len;
     g_autofree uint32_t *offsets = g_new0(uint32_t, epoch->clusters->len + 1);
-    g_autofree int32_t *owners = g_new(int32_t, atoms + 1);
 
-    memset(owners, 0xff, (atoms + 1) * sizeof *owners);
     for (unsigned i = 0; i < epoch->clusters->len; i++) {
-        const Cluster *cluster = epoch_cluster(epoch, i);
-
-        offsets[i + 1] = offsets[i] + cluster->choices->len;
-        for (uint32_t j = 0; j < cluster->atom_count; j++) {
-            owners[cluster->atom + j] = (int32_t)i;
-        }
+        offsets[i + 1] = offsets[i] + epoch_cluster(epoch, i)->choices->len;
     }
     bool count_rises = sink->by_checkpoint && trace_checkpoints_by(trace, epoch->span.last) <
                                                   trace_checkpoints_by(trace, trace->end);
-    return cover_regions(&(Cover){epoch, sink, offsets, owners, count_rises});
+    return cover_regions(&(Cover){epoch, sink, offsets, count_rises});
 }
 
 bool region_cover(const Space *space, ImageSink *sink)

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
 /*
  * Covers a space without listing its images. A region is a subset of each cluster's choices. One
  * image of it is examined; the part that agrees with that image on what was used is then known, and

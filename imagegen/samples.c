@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
 #include "imagegen/samples.h"
 
 #include "common/search.h"
@@ -32,7 +33,7 @@ static bool is_just(uint32_t index, const void *other)
     return index == *(const uint32_t *)other;
 }
 
-bool sample_prefixes(const Generation *generation)
+static bool prefixes(const Generation *generation)
 {
     const Space *space = generation->space;
     uint32_t next = 0; /* the shortest prefix that has not been offered */
@@ -56,21 +57,6 @@ bool sample_prefixes(const Generation *generation)
     return true;
 }
 
-typedef bool EpochSampler(const Generation *generation, uint32_t instant, uint32_t possible);
-
-static bool sample_epochs(const Generation *generation, EpochSampler *sample)
-{
-    for (unsigned i = 0; i < generation->space->epochs->len; i++) {
-        uint32_t instant = epoch_end(generation->space, i);
-        g_autoptr(GArray) possible = space_possible(generation->space, instant);
-
-        if (!sample(generation, instant, possible->len)) {
-            return false;
-        }
-    }
-    return true;
-}
-
 static bool offer_each(const Generation *generation, uint32_t instant, uint32_t count,
                        Presence *present)
 {
@@ -80,16 +66,6 @@ static bool offer_each(const Generation *generation, uint32_t instant, uint32_t 
         }
     }
     return true;
-}
-
-static bool each_dropped(const Generation *generation, uint32_t instant, uint32_t possible)
-{
-    return offer_each(generation, instant, possible, is_not);
-}
-
-static bool each_alone(const Generation *generation, uint32_t instant, uint32_t possible)
-{
-    return offer_each(generation, instant, possible, is_just);
 }
 
 /*
@@ -134,24 +110,23 @@ static bool triples(const Generation *generation, uint32_t instant, uint32_t pos
     return ok;
 }
 
-bool sample_each_dropped(const Generation *generation)
+bool sample_rung(const Generation *generation, Coverage rung)
 {
-    return sample_epochs(generation, each_dropped);
-}
+    bool ok = true;
 
-bool sample_each_alone(const Generation *generation)
-{
-    return sample_epochs(generation, each_alone);
-}
+    if (rung == COVERAGE_PREFIXES) {
+        return prefixes(generation);
+    }
+    for (unsigned i = 0; ok && i < generation->space->epochs->len; i++) {
+        uint32_t instant = epoch_end(generation->space, i);
+        g_autoptr(GArray) possible = space_possible(generation->space, instant);
 
-bool sample_pairs(const Generation *generation)
-{
-    return sample_epochs(generation, pairs);
-}
-
-bool sample_triples(const Generation *generation)
-{
-    return sample_epochs(generation, triples);
+        ok = rung == COVERAGE_EACH_DROPPED ? offer_each(generation, instant, possible->len, is_not)
+             : rung == COVERAGE_EACH_ALONE ? offer_each(generation, instant, possible->len, is_just)
+             : rung == COVERAGE_PAIRS      ? pairs(generation, instant, possible->len)
+                                           : triples(generation, instant, possible->len);
+    }
+    return ok;
 }
 
 typedef struct {
@@ -168,19 +143,13 @@ static const Unit *torn_unit(const Tear *tear, uint32_t index)
     return space_unit(tear->space, g_array_index(tear->possible, uint32_t, index));
 }
 
-static bool is_chosen(const Tear *tear, uint32_t index)
-{
-    return tear
-        ->chosen[trace_command(tear->space->trace, torn_unit(tear, index)->command)->write_id];
-}
-
 static bool escapes(uint32_t index, const void *data)
 {
     const Tear *tear = data;
+    const Unit *unit = torn_unit(tear, index);
 
-    return tear->from < tear->to
-               ? index < tear->from || index >= tear->to
-               : !is_chosen(tear, index) || torn_unit(tear, index)->piece % 2 == tear->parity;
+    return tear->from < tear->to ? index < tear->from || index >= tear->to
+                                 : !tear->chosen[unit->write_id] || unit->piece % 2 == tear->parity;
 }
 
 static bool offer_tear(const Generation *generation, uint32_t instant, Tear tear)
@@ -199,7 +168,7 @@ static bool offer_halves(const Generation *generation, uint32_t instant, Tear te
         while (end < tear.possible->len && torn_unit(&tear, end)->piece) {
             end++;
         }
-        if (end - first > 1 && is_chosen(&tear, first)) {
+        if (end - first > 1 && tear.chosen[torn_unit(&tear, first)->write_id]) {
             Tear head = tear, tail = tear;
 
             head.from = tail.to = (first + end) / 2;

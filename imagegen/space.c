@@ -1,6 +1,6 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
 #include "imagegen/space.h"
 
-#include "common/file.h"
 #include "common/search.h"
 
 #define MAX_UNITS 4000000U
@@ -12,13 +12,15 @@ typedef struct {
 } Content;
 
 typedef struct {
+    Hash base;  /* the hash of an atom in the base image */
+    Hash first; /* and that of its first other content, which most atoms never go beyond */
+    uint32_t first_number;
+} Usual;
+
+typedef struct {
     Space *space;
-    int base_fd;
-    GArray *setup; /* Unit */
-    Hash *base;    /* each atom's hash in the base image */
-    Hash *first;   /* and that of the first other content, which most atoms never go beyond */
-    uint32_t *first_number;
-    GHashTable *more;
+    Usual *usual;     /* for each atom */
+    GHashTable *more; /* Content */
 } Builder;
 
 static bool is_cut(const SpaceOptions *options, const Command *write)
@@ -27,68 +29,67 @@ static bool is_cut(const SpaceOptions *options, const Command *write)
 }
 
 /* How far into its first piece a write begins. */
-static uint64_t lead_in(const SpaceOptions *options, const Command *write)
+static uint64_t lead_in(const Command *write, uint64_t size, uint64_t origin)
 {
-    return (write->offset + options->torn - options->origin % options->torn) % options->torn;
+    return (write->offset + size - origin % size) % size;
 }
 
-uint64_t space_count_pieces(const SpaceOptions *options, const Command *write)
+uint64_t space_count_pieces(const Command *write, uint64_t size, uint64_t origin)
 {
-    return (lead_in(options, write) + write->length - 1) / options->torn + 1;
+    return (lead_in(write, size, origin) + write->length - 1) / size + 1;
 }
 
 static Extent unit_extent(const Space *space, const Unit *unit)
 {
     const Command *write = trace_command(space->trace, unit->command);
+    uint64_t address = trace_address(space->trace, write);
 
     if (!is_cut(&space->options, write)) {
-        return (Extent){write->offset, write->length};
+        return (Extent){address, write->length};
     }
-    uint64_t size = space->options.torn, lead = lead_in(&space->options, write),
+    uint64_t size = space->options.torn, lead = lead_in(write, size, space->options.origin),
              start = unit->piece ? unit->piece * size - lead : 0;
-    return (Extent){write->offset + start,
-                    MIN((unit->piece + 1) * size - lead, write->length) - start};
+    return (Extent){address + start, MIN((unit->piece + 1) * size - lead, write->length) - start};
 }
 
-static bool find_units(Builder *builder, GError **error)
+/* Until drop_setup(), the units begin with set-up's writes. */
+static bool find_units(Space *space, GError **error)
 {
-    Space *space = builder->space;
     const Trace *trace = space->trace;
+    const SpaceOptions *options = &space->options;
     g_autofree uint32_t *durable = g_new(uint32_t, trace->commands->len + 1);
 
-    space->options.model->find_durable(trace, durable);
+    options->model->find_durable(trace, durable);
     for (uint32_t i = 0; i < trace->commands->len; i++) {
         const Command *write = trace_command(trace, i);
-        Unit unit = {.submit = write->submit, .durable = durable[i], .command = i};
+        Unit unit = {.submit = write->submit,
+                     .durable = durable[i],
+                     .command = i,
+                     .write_id = write->write_id,
+                     .device = write->device};
+        uint64_t pieces = is_cut(options, write)
+                              ? space_count_pieces(write, options->torn, options->origin)
+                              : command_writes(write) && write->submit < trace->end;
 
-        if (write->write_id) {
-            uint64_t pieces =
-                is_cut(&space->options, write) ? space_count_pieces(&space->options, write) : 1;
-
-            if (pieces > MAX_UNITS - space->units->len) {
-                return fail_input(error,
-                                  "the trace has over %u writes and pieces of writes; raise "
-                                  "--torn, or make the test smaller",
-                                  MAX_UNITS);
-            }
-            for (; unit.piece < pieces; unit.piece++) {
-                g_array_append_val(space->units, unit);
-            }
-        } else if (command_writes(write) && write->submit < trace->start) {
-            g_array_append_val(builder->setup, unit);
+        if (pieces > MAX_UNITS - space->units->len) {
+            return fail_input(error,
+                              "the trace has over %u writes and pieces of writes; raise "
+                              "--torn, or make the test smaller",
+                              MAX_UNITS);
+        }
+        for (; unit.piece < pieces; unit.piece++) {
+            g_array_append_val(space->units, unit);
         }
     }
     return true;
 }
 
-/* An edge is an offset, which is even, plus 1 where a unit begins. */
-static void add_edges(const Space *space, const GArray *units, GArray *edges)
+static void drop_setup(Space *space)
 {
-    for (unsigned i = 0; i < units->len; i++) {
-        Extent extent = unit_extent(space, &g_array_index(units, Unit, i));
-
-        g_array_append_vals(edges, (uint64_t[]){extent.offset + 1, extent.offset + extent.length},
-                            2);
+    g_array_remove_range(space->units, 0, count_up_to(space->units, space->trace->start));
+    for (uint32_t i = 0; i <= space->units->len; i++) {
+        g_array_append_vals(space->first_units, &i,
+                            i == space->units->len || !space_unit(space, i)->piece);
     }
 }
 
@@ -98,20 +99,26 @@ static int compare_edges(gconstpointer a, gconstpointer b)
            (*(const uint64_t *)a < *(const uint64_t *)b);
 }
 
-static void find_atoms(const Builder *builder)
+/* An edge is an offset, which is even, plus 1 where a unit begins. */
+static void find_atoms(Space *space)
 {
     g_autoptr(GArray) edges = g_array_new(FALSE, FALSE, sizeof(uint64_t));
     uint64_t previous = 0;
     int depth = 0;
 
-    add_edges(builder->space, builder->setup, edges);
-    add_edges(builder->space, builder->space->units, edges);
+    for (uint32_t i = 0; i < space->units->len; i++) {
+        Extent extent = unit_extent(space, space_unit(space, i));
+
+        g_array_append_vals(edges, (uint64_t[]){extent.offset + 1, extent.offset + extent.length},
+                            2);
+    }
     g_array_sort(edges, compare_edges);
     for (unsigned i = 0; i < edges->len; i++) {
         uint64_t edge = g_array_index(edges, uint64_t, i), offset = edge & ~1ULL;
 
         if (depth && offset > previous) {
-            g_array_append_vals(builder->space->atoms, &(Extent){previous, offset - previous}, 1);
+            g_array_append_vals(space->atoms, &(Extent){previous, offset - previous}, 1);
+            space->hash_seed = space->hash_seed * 257 + previous / space->trace->disk_size;
         }
         depth += edge & 1 ? 1 : -1;
         previous = offset;
@@ -121,17 +128,18 @@ static void find_atoms(const Builder *builder)
 static uint32_t content_number(Builder *builder, uint32_t atom, Hash hash, uint64_t source)
 {
     GArray *sources = builder->space->sources;
+    Usual *usual = &builder->usual[atom];
 
-    if (XXH128_isEqual(hash, builder->base[atom])) {
+    if (XXH128_isEqual(hash, usual->base)) {
         return CONTENT_BASE;
     }
-    if (!builder->first_number[atom]) {
-        builder->first[atom] = hash;
-        builder->first_number[atom] = sources->len;
+    if (!usual->first_number) {
+        usual->first = hash;
+        usual->first_number = sources->len;
         g_array_append_val(sources, source);
     }
-    if (XXH128_isEqual(hash, builder->first[atom])) {
-        return builder->first_number[atom];
+    if (XXH128_isEqual(hash, usual->first)) {
+        return usual->first_number;
     }
     Content content = {XXH3_128bits_withSeed(&hash, sizeof hash, atom), sources->len};
     const Content *known = g_hash_table_lookup(builder->more, &content);
@@ -154,8 +162,9 @@ static bool describe_unit(Builder *builder, Unit *unit, GError **error)
     for (uint64_t done = 0; done < extent.length; unit->atom_count++) {
         uint32_t atom = unit->atom + unit->atom_count;
         Extent part = g_array_index(space->atoms, Extent, atom);
-        uint64_t source =
-            write->opcode == NVME_WRITE ? write->data + part.offset - write->offset : SOURCE_ZEROES;
+        uint64_t source = write->opcode == NVME_WRITE
+                              ? write->data + part.offset - trace_address(space->trace, write)
+                              : SOURCE_ZEROES;
         Hash hash = {0, 0};
 
         if (source != SOURCE_ZEROES && !file_hash(space->trace->fd, source, part.length, &hash)) {
@@ -175,15 +184,12 @@ static bool describe_unit(Builder *builder, Unit *unit, GError **error)
                       MAX_UNIT_ATOMS);
 }
 
-static bool find_contents(Builder *builder, GError **error)
+static bool find_contents(Space *space, int base_fd, GError **error)
 {
-    Space *space = builder->space;
     unsigned count = space->atoms->len;
-    g_autofree Hash *base = builder->base = g_new0(Hash, count + 1);
-    g_autofree Hash *first = builder->first = g_new0(Hash, count + 1);
-    g_autofree uint32_t *first_number = builder->first_number = g_new0(uint32_t, count + 1);
-    g_autoptr(GHashTable) more = builder->more = hash_table_new(NULL);
-    GArray *const lists[] = {builder->setup, space->units};
+    g_autofree Usual *usual = g_new0(Usual, count + 1);
+    g_autoptr(GHashTable) more = hash_table_new(NULL);
+    Builder builder = {space, usual, more};
 
     space->start = g_new0(uint32_t, count + 1);
     space->variable = g_new0(bool, count + 1);
@@ -191,15 +197,13 @@ static bool find_contents(Builder *builder, GError **error)
     for (unsigned i = 0; i < count; i++) {
         Extent atom = g_array_index(space->atoms, Extent, i);
 
-        if (!file_hash(builder->base_fd, atom.offset, atom.length, &base[i])) {
+        if (!file_hash(base_fd, atom.offset, atom.length, &usual[i].base)) {
             return fail_errno(error, "cannot read the base image");
         }
     }
-    for (size_t list = 0; list < G_N_ELEMENTS(lists); list++) {
-        for (unsigned i = 0; i < lists[list]->len; i++) {
-            if (!describe_unit(builder, &g_array_index(lists[list], Unit, i), error)) {
-                return false;
-            }
+    for (uint32_t i = 0; i < space->units->len; i++) {
+        if (!describe_unit(&builder, &g_array_index(space->units, Unit, i), error)) {
+            return false;
         }
     }
     return true;
@@ -234,14 +238,13 @@ Space *space_new(const Trace *trace, int base_fd, const SpaceOptions *options, G
 {
     static uint64_t last_id;
     g_autoptr(Space) space = g_atomic_rc_box_new(Space);
-    g_autoptr(GArray) setup = g_array_new(FALSE, FALSE, sizeof(Unit));
-    Builder builder = {.space = space, .base_fd = base_fd, .setup = setup};
 
     *space = (Space){
         .id = __atomic_add_fetch(&last_id, 1, __ATOMIC_RELAXED),
         .trace = trace,
         .options = *options,
         .units = g_array_new(FALSE, FALSE, sizeof(Unit)),
+        .first_units = g_array_new(FALSE, FALSE, sizeof(uint32_t)),
         .atoms = g_array_new(FALSE, FALSE, sizeof(Extent)),
         .unit_contents = g_array_new(FALSE, FALSE, sizeof(uint32_t)),
         .sources = g_array_new(FALSE, TRUE, sizeof(uint64_t)),
@@ -253,12 +256,13 @@ Space *space_new(const Trace *trace, int base_fd, const SpaceOptions *options, G
                    trace->sector_size);
         return NULL;
     }
-    if (!find_units(&builder, error)) {
+    if (!find_units(space, error)) {
         return NULL;
     }
-    find_atoms(&builder);
+    find_atoms(space);
+    bool ok = find_contents(space, base_fd, error);
+    drop_setup(space);
     find_epochs(space);
-    bool ok = find_contents(&builder, error);
     space->options.cut = NULL;
     return ok ? g_steal_pointer(&space) : NULL;
 }
@@ -268,6 +272,7 @@ static void space_clear(gpointer data)
     Space *space = data;
 
     g_array_unref(space->units);
+    g_array_unref(space->first_units);
     g_array_unref(space->atoms);
     g_array_unref(space->unit_contents);
     g_array_unref(space->sources);
@@ -313,23 +318,6 @@ GArray *space_possible(const Space *space, uint32_t instant)
         }
     }
     return possible;
-}
-
-GArray *space_transaction_sizes(const Space *space, const bool *counted)
-{
-    GArray *sizes = g_array_new(FALSE, TRUE, sizeof(uint32_t));
-
-    g_array_set_size(sizes, 1);
-    for (uint32_t command = 0, unit = 0; command < space->trace->commands->len; command++) {
-        bool counts = false;
-
-        for (; unit < space->units->len && space_unit(space, unit)->command == command; unit++) {
-            counts |= !counted || counted[unit];
-        }
-        g_array_index(sizes, uint32_t, sizes->len - 1) += counts;
-        g_array_set_size(sizes, sizes->len + command_flushes(trace_command(space->trace, command)));
-    }
-    return sizes;
 }
 
 bool space_write_atom(const Space *space, uint32_t atom, uint32_t content, int base_fd, int fd)

@@ -1,9 +1,11 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
 /*
  * The space of a trace's crash images under a model.
  *
  * A unit is what lands as a whole: a write or, with tearing, a piece of one. The written parts of
  * the disk are cut into atoms wherever a unit begins or ends. Equal bytes in an atom have one
  * content number, so an image is one number for each atom, and equal images have equal numbers.
+ * Atoms are placed as in a disk image, with the devices end to end, and none lies on two.
  */
 #pragma once
 
@@ -16,10 +18,10 @@
 typedef struct {
     uint32_t submit; /* first, for count_up_to() */
     uint32_t durable;
-    uint32_t command;
-    uint32_t piece;
+    uint32_t command, write_id, piece;
     uint32_t atom, atom_count;
     uint32_t contents; /* where its atoms' content numbers begin in unit_contents */
+    uint8_t device;
 } Unit;
 
 /* From an instant to a later one, both included. */
@@ -37,16 +39,18 @@ typedef struct {
     const Model *model;
     uint64_t torn;         /* the size of the pieces, or 0 */
     bool checkpoints_only; /* crash only at promises, and at the end if none is the test's own */
-    uint64_t origin;       /* an offset at which a piece begins */
+    uint64_t origin;       /* an offset at which a piece begins, on each device */
     const bool *cut;       /* optional, by write id: only these are torn. Not kept */
     Blocks later;          /* if they have a size, tearing.h tears writes after this space's turn */
 } SpaceOptions;
 
 typedef struct {
-    uint64_t id; /* no two have the same */
+    uint64_t id;        /* no two have the same */
+    uint64_t hash_seed; /* stands for the devices of the atoms, and is 0 if all are on device 0 */
     const Trace *trace;
     SpaceOptions options;
     GArray *units;         /* of the workload's writes, in the order of submission */
+    GArray *first_units;   /* uint32_t: of each write, from the id 1 on; then the end */
     GArray *atoms;         /* Extent, in the order of the disk */
     GArray *unit_contents; /* uint32_t */
     GArray *sources;       /* for each content number, where its bytes are in the trace file */
@@ -55,7 +59,7 @@ typedef struct {
     GArray *epochs;        /* Span: the crash instants, cut wherever a write becomes durable */
 } Space;
 
-/* @trace must outlive the space. */
+/* @trace must outlive the space. @base_fd is a disk image of all its devices. */
 Space *space_new(const Trace *trace, int base_fd, const SpaceOptions *options, GError **error);
 
 /* A space lasts until its last reference is freed. Each of its images holds one. */
@@ -63,8 +67,8 @@ const Space *space_ref(const Space *space);
 void space_free(const Space *space);
 G_DEFINE_AUTOPTR_CLEANUP_FUNC(Space, space_free)
 
-/* How many pieces tearing makes of @write, whether or not it is one of those to be cut. */
-uint64_t space_count_pieces(const SpaceOptions *options, const Command *write);
+/* How many pieces of @size tearing makes of @write, if one begins at the offset @origin. */
+uint64_t space_count_pieces(const Command *write, uint64_t size, uint64_t origin);
 
 static inline const Unit *space_unit(const Space *space, uint32_t index)
 {
@@ -86,10 +90,6 @@ uint32_t space_atom_from(const Space *space, uint64_t offset);
 
 /* Returns the units that are possible at @instant: submitted and not durable. */
 GArray *space_possible(const Space *space, uint32_t instant);
-
-/* Returns how many writes each of the thesis' transactions has: of those with a @counted unit, if
- * given. */
-GArray *space_transaction_sizes(const Space *space, const bool *counted);
 
 /* Writes one content of an atom to the disk image @fd. */
 bool space_write_atom(const Space *space, uint32_t atom, uint32_t content, int base_fd, int fd);

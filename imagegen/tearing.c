@@ -1,6 +1,8 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
 #include "imagegen/tearing.h"
 
 #include "common/search.h"
+#include "imagegen/image-text.h"
 #include "imagegen/ladder.h"
 #include "imagegen/samples.h"
 
@@ -28,18 +30,13 @@ typedef struct {
     GError *error;
 } Tearing;
 
-static SpaceOptions options_for(const Space *whole, const bool *cut)
-{
-    return (SpaceOptions){.model = whole->options.model,
-                          .torn = whole->options.later.size,
-                          .checkpoints_only = whole->options.checkpoints_only,
-                          .origin = whole->options.later.origin,
-                          .cut = cut};
-}
-
 Space *tearing_space(const Space *whole, const bool *cut, GError **error)
 {
-    SpaceOptions options = options_for(whole, cut);
+    SpaceOptions options = {.model = whole->options.model,
+                            .torn = whole->options.later.size,
+                            .checkpoints_only = whole->options.checkpoints_only,
+                            .origin = whole->options.later.origin,
+                            .cut = cut};
 
     return space_new(whole->trace, whole->options.later.base_fd, &options, error);
 }
@@ -47,10 +44,8 @@ Space *tearing_space(const Space *whole, const bool *cut, GError **error)
 /* Where nothing is torn, the write with an id is the unit before that. */
 static uint64_t blocks_of(const Space *whole, uint32_t id)
 {
-    SpaceOptions options = options_for(whole, NULL);
-
-    return space_count_pieces(&options,
-                              trace_command(whole->trace, space_unit(whole, id - 1)->command));
+    return space_count_pieces(trace_command(whole->trace, space_unit(whole, id - 1)->command),
+                              whole->options.later.size, whole->options.later.origin);
 }
 
 /* Whether a crash can come while @unit is possible. */
@@ -315,4 +310,20 @@ bool tearing_run(PassRunner *runner, const Algorithm *algorithm, Generation *who
         g_propagate_error(ok ? error : NULL, tearing.error);
     }
     return ok && !tearing.error;
+}
+
+Image *tearing_image_from_text(const Space *whole, const char *text, uint32_t instant,
+                               GError **error)
+{
+    g_autofree bool *cut = g_new0(bool, whole->units->len + 1);
+    g_autoptr(Space) space =
+        whole->options.later.size && image_text_find_torn(text, cut, whole->units->len)
+            ? tearing_space(whole, cut, error)
+            : (Space *)space_ref(whole);
+    Image *image = space ? image_from_text(space, text, error) : NULL;
+
+    if (image) {
+        g_array_append_vals(image->spans, &(Span){instant, instant}, 1);
+    }
+    return image;
 }

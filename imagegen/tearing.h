@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
 /*
  * Tearing by default: an algorithm covers whole writes with all the budget, and then torn ones with
  * an allowance. Each pass has a space of its own, in which more writes are cut into blocks.
@@ -31,3 +32,7 @@ Space *tearing_space(const Space *whole, const bool *cut, GError **error);
 
 /* Returns the space with all writes torn, which may be @whole; NULL if that is too large. */
 const Space *tearing_finest(const Space *whole);
+
+/* Makes the image that @text names, for a crash at @instant. A torn one has a space of its own. */
+Image *tearing_image_from_text(const Space *whole, const char *text, uint32_t instant,
+                               GError **error);

@@ -1,4 +1,5 @@
 #!/bin/sh
+# SPDX-License-Identifier: GPL-2.0-or-later
 # build.sh SOURCE OUTPUT [FRAGMENT...]: builds a small guest kernel. `powercut kernel build` runs it.
 set -eu
 

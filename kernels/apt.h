@@ -1,5 +1,5 @@
-/* apt with sources and lists of our own, in the cache. The system's set-up only names the mirror.
- */
+/* SPDX-License-Identifier: GPL-2.0-or-later */
+/* apt with sources and lists of our own, in the cache. The system only names the mirror. */
 #pragma once
 
 #include "common/process.h"

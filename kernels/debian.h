@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
 /* Debian's binary kernels, through apt with a private set of sources. Signatures are checked. */
 #pragma once
 

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
 /* Builds a small guest kernel from a source tree, with the fragments of kernel-config/. */
 #pragma once
 

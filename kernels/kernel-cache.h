@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
 /* Kernel packages, unpacked into the cache and never installed. */
 #pragma once
 

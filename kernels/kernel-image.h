@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
 /* A bzImage or a vmlinux, and the form of it that boots fastest. */
 #pragma once
 

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
 /* A guest kernel, in any of the forms that --kernel takes. */
 #pragma once
 

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
 /* Compressed files and Debian packages, through libarchive. */
 #pragma once
 

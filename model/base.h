@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
 /* A base image: the disk before a test's set-up. It never changes. */
 #pragma once
 

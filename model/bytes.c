@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
 /*
  * A file is judged chunk by chunk. The deeds that bear on a chunk are taken from the ceiling
  * backwards, and each settles the bytes that it explains. The first deed before a byte's floor is
@@ -189,10 +190,10 @@ static Deeds *deeds_of(Bytes *bytes, const Node *node)
 
 static bool is_untouched(const Node *node, const char *content)
 {
-    const GArray *snapshots = g_hash_table_lookup(node->fields, "content");
+    const GArray *snapshots = node->fields[FIELD_CONTENT];
 
     return !node->dirty->len && snapshots && snapshots->len == 1 &&
-           g_strcmp0(json_string_value(history_value_at(snapshots, UINT32_MAX)), content) == 0;
+           g_strcmp0(value_string(history_value_at(snapshots, UINT32_MAX)), content) == 0;
 }
 
 bool bytes_fit(Bytes *bytes, const Node *node, const char *content, const Floor *floors,

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
 /* The values that each byte of a file has had, worked out from the history's events. */
 #pragma once
 

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
 #include "model/contents.h"
 
 #include "common/file.h"
@@ -39,14 +40,15 @@ Contents *contents_open(const char *path, bool writeable, GError **error)
     char magic[8] = MAGIC;
     Record record;
 
-    contents->path = g_strdup(path);
+    contents->path = g_strdup(path ? path : g_get_tmp_dir());
     contents->records = hash_table_new(NULL);
     contents->end = sizeof magic;
-    contents->fd = open(path, (writeable ? O_RDWR | O_CREAT : O_RDONLY) | O_CLOEXEC, 0644);
+    contents->fd = path ? open(path, (writeable ? O_RDWR | O_CREAT : O_RDONLY) | O_CLOEXEC, 0644)
+                        : file_anonymous(MAX_STORED, NULL);
     uint64_t size = contents->fd < 0 ? 0 : file_size(contents->fd);
     if (contents->fd < 0 ||
         (!size && writeable && !file_write_at(contents->fd, magic, sizeof magic, 0))) {
-        fail_errno(error, "cannot open %s", path);
+        fail_errno(error, "cannot open %s", contents->path);
         return NULL;
     }
     if (!file_read_at(contents->fd, magic, sizeof magic, 0) ||

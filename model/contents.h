@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
 /*
  * The content of the files that a job has seen, each piece stored once, in a file. A content is
  * named by the hash of its list of pieces. It has no size: all that is not in a piece is zero.
@@ -15,7 +16,7 @@ typedef struct {
     Hash hash;
 } Piece;
 
-/* Opens the store at @path: one to add to if @writeable, which is made if need be. */
+/* One that is @writeable is made if need be. With no @path it has no name, and does not last. */
 Contents *contents_open(const char *path, bool writeable, GError **error);
 void contents_free(Contents *contents);
 G_DEFINE_AUTOPTR_CLEANUP_FUNC(Contents, contents_free)

@@ -1,7 +1,8 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
 /* How much of a trace's crash images a run has covered. */
 #pragma once
 
-#include "common/error.h"
+#include "common/arena.h"
 
 /* What is certain to have been covered. Each includes those before it. */
 typedef enum {
@@ -15,11 +16,11 @@ typedef enum {
     COVERAGE_COUNT
 } Coverage;
 
-/* A word for each, and what it covers. */
-extern const char *const coverage_names[COVERAGE_COUNT + 1], *const coverage_texts[COVERAGE_COUNT];
+extern const char *const coverage_names[COVERAGE_COUNT + 1];
 
 /* What became of torn writes. */
 typedef struct {
+    uint64_t size; /* of the blocks */
     uint64_t examined;
     uint32_t writes;    /* how many a crash can tear */
     uint32_t file_data; /* of those, how many hold only file data */
@@ -28,3 +29,24 @@ typedef struct {
     Coverage structure; /* over the blocks of the others, while file data lands whole */
     bool data_sampled;  /* all images of sample_tears() are covered */
 } Tears;
+
+/* What a result covers of whole writes, or of torn ones. */
+typedef struct {
+    const char *text;
+    bool by_blocks; /* else it has only the size, what was examined, and the coverage */
+    Tears tears;
+} CoveredPart;
+
+typedef struct {
+    CoveredPart whole, torn;
+} Covered;
+
+/*
+ * Takes the @coverage of the algorithm's own pass; and the @tears after it, or else the size of the
+ * @pieces that it had itself, or neither.
+ */
+Covered coverage_describe(Arena *arena, Coverage coverage, uint64_t examined, const Tears *tears,
+                          uint64_t pieces);
+
+/* The one word for both: exhaustive only if the @tears, which may be NULL, are too. */
+Coverage coverage_overall(Coverage coverage, const Tears *tears);

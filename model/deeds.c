@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
 #include "model/deeds.h"
 
 /* What a read of the whole file showed. */
@@ -40,8 +41,7 @@ static void add_ranges(Deeds *deeds, const GArray *ranges, bool seen)
                                 [LEAVES_ZEROES] = DEED_ZEROES,
                                 [LEAVES_SEEN] = DEED_NOTHING};
 
-    for (unsigned i = 0; i < ranges->len; i++) {
-        const Dirty *range = &g_array_index(ranges, Dirty, i);
+    EACH_IN(const Dirty, range, ranges) {
         Deed deed = {range->position, kinds[range->leaves], seen,
                      range->start,    range->end,           range->data};
 
@@ -60,8 +60,8 @@ static void snapshot_clear(gpointer data)
 
 Deeds *deeds_new(const Node *node, Contents *contents)
 {
-    const GArray *snapshots = g_hash_table_lookup(node->fields, "content");
-    bool born_empty = !json_integer_value(history_field_at(node, "size", node->born));
+    const GArray *snapshots = node->fields[FIELD_CONTENT];
+    bool born_empty = !value_number(history_field_at(node, FIELD_SIZE, node->born));
     Deeds *deeds = g_new(Deeds, 1);
 
     *deeds = (Deeds){g_tree_new_full(compare_offsets, NULL, NULL, (GDestroyNotify)g_array_unref),
@@ -69,7 +69,7 @@ Deeds *deeds_new(const Node *node, Contents *contents)
                      g_hash_table_new_full(NULL, NULL, NULL, (GDestroyNotify)g_array_unref)};
     g_array_set_clear_func(deeds->snapshots, snapshot_clear);
     g_array_append_vals(deeds->others,
-                        &(Deed){.kind = born_empty || history_value_at(snapshots, node->born)
+                        &(Deed){.kind = born_empty || history_value_at(snapshots, node->born).kind
                                             ? DEED_ZEROES
                                             : DEED_UNKNOWN,
                                 .end = UINT64_MAX},
@@ -79,7 +79,7 @@ Deeds *deeds_new(const Node *node, Contents *contents)
     for (unsigned i = 0; snapshots && i < snapshots->len; i++) {
         const Change *change = &g_array_index(snapshots, Change, i);
         Snapshot snapshot = {change->position,
-                             contents_pieces(contents, json_string_value(change->value))};
+                             contents_pieces(contents, value_string(change->value))};
 
         g_array_append_val(deeds->snapshots, snapshot);
         for (unsigned j = 0; j < snapshot.pieces->len; j++) {
@@ -113,13 +113,10 @@ const GArray *deeds_in_chunk(Deeds *deeds, uint64_t offset)
         return list;
     }
     list = with_bytes ? g_array_copy((GArray *)with_bytes) : list_new();
-    for (unsigned i = 0; i < deeds->others->len; i++) {
-        const Deed *deed = &g_array_index(deeds->others, Deed, i);
-
+    EACH_IN(const Deed, deed, deeds->others) {
         g_array_append_vals(list, deed, deed->start < offset + WIRE_CHUNK && deed->end > offset);
     }
-    for (unsigned i = 0; i < deeds->snapshots->len; i++) {
-        const Snapshot *snapshot = &g_array_index(deeds->snapshots, Snapshot, i);
+    EACH_IN(const Snapshot, snapshot, deeds->snapshots) {
         const Piece *piece = pieces_from(snapshot->pieces, offset);
         Deed deed = {snapshot->position, DEED_ZEROES, true, offset, offset + WIRE_CHUNK, {0}};
 

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
 /* All that a history tells of one file's bytes, in one form, by the chunks that it bears on. */
 #pragma once
 

@@ -1,90 +1,32 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
 #include "model/history.h"
 
-#include "common/file.h"
 #include "common/search.h"
 #include "guest/initramfs/protocol.h"
 
 #define MAX_PATH_DEPTH 4096
 
-const Field history_fields[] = {
-    {"type", FIELD_FIXED, false},         {"target", FIELD_FIXED, false},
-    {"device", FIELD_FIXED, false},       {"mode", FIELD_METADATA, false},
-    {"uid", FIELD_METADATA, false},       {"gid", FIELD_METADATA, false},
-    {"xattrs", FIELD_METADATA, false},    {"flags", FIELD_METADATA, true},
-    {"project", FIELD_METADATA, true},    {"extsize", FIELD_METADATA, true},
-    {"cowextsize", FIELD_METADATA, true}, {"nocompress", FIELD_HINT, true},
-    {"size", FIELD_OTHER, false},         {"nlink", FIELD_OTHER, false},
-    {"blocks", FIELD_OTHER, false},       {"atime", FIELD_OTHER, false},
-    {"mtime", FIELD_OTHER, false},        {"content", FIELD_OTHER, false},
-    {NULL, FIELD_OTHER, false},
-};
+const char *const checkpoint_names[] = {
+    "setup",     "end",        "checkpoint", "sync",       "fsync",
+    "fdatasync", SYNCED_RANGE, SYNCED_BYTES, SYNCED_NAMES, SYNCED_NAMES_BY_ATTRIBUTE,
+    NULL};
 
-static void change_clear(gpointer data)
-{
-    json_decref(((Change *)data)->value);
-}
-
-static GArray *changes_new(void)
-{
-    GArray *changes = g_array_new(FALSE, FALSE, sizeof(Change));
-
-    g_array_set_clear_func(changes, change_clear);
-    return changes;
-}
-
-static void name_free(gpointer data)
-{
-    Name *name = data;
-
-    g_free(name->text);
-    g_array_unref(name->changes);
-    g_free(name);
-}
-
-static void node_free(gpointer data)
-{
-    Node *node = data;
-
-    g_hash_table_unref(node->fields);
-    g_hash_table_unref(node->entries);
-    g_ptr_array_unref(node->names);
-    g_array_unref(node->dirty);
-    g_array_unref(node->seen);
-    g_array_unref(node->namings);
-    g_free(node);
-}
-
-static void checkpoint_clear(gpointer data)
-{
-    json_decref(((Checkpoint *)data)->event);
-}
+#define ARRAY_OF(Type) ARENA_KEEP(arena, g_array_new(FALSE, TRUE, sizeof(Type)), g_array_unref)
 
 History *history_new(void)
 {
-    History *history = g_new0(History, 1);
+    Arena *arena = arena_new();
 
-    history->nodes = g_ptr_array_new_with_free_func(node_free);
-    history->checkpoints = g_array_new(FALSE, FALSE, sizeof(Checkpoint));
-    g_array_set_clear_func(history->checkpoints, checkpoint_clear);
-    history->step_ends = g_array_new(FALSE, TRUE, sizeof(uint32_t));
-    g_array_set_size(history->step_ends, 1);
-    history->pauses = g_array_new(FALSE, FALSE, sizeof(uint32_t));
-    history->namings = g_array_new(FALSE, FALSE, sizeof(Naming));
-    history->remarks = json_array();
-    history->exact = true;
-    return history;
+    return ARENA_NEW(arena, History, arena, ARRAY_OF(HistoryEvent),
+                     .nodes = ARENA_KEEP(arena, g_ptr_array_new(), g_ptr_array_unref),
+                     .checkpoints = ARRAY_OF(Checkpoint),
+                     .step_ends = g_array_set_size(ARRAY_OF(uint32_t), 1),
+                     .pauses = ARRAY_OF(uint32_t), .namings = ARRAY_OF(Naming), .exact = true);
 }
 
 void history_free(History *history)
 {
-    g_ptr_array_unref(history->nodes);
-    g_array_unref(history->checkpoints);
-    g_array_unref(history->step_ends);
-    g_array_unref(history->pauses);
-    g_array_unref(history->namings);
-    json_decref(history->remarks);
-    g_free(history->complaint);
-    g_free(history);
+    arena_free(history->arena);
 }
 
 Node *history_node(const History *history, int64_t id)
@@ -94,59 +36,52 @@ Node *history_node(const History *history, int64_t id)
 
 static Node *add_node(History *history)
 {
-    Node *node = g_new(Node, 1);
+    Arena *arena = history->arena;
+    Node *node = ARENA_NEW(
+        arena, Node, .id = history->nodes->len + 1, .born = history->position,
+        .entries = ARENA_KEEP(arena, g_hash_table_new(g_str_hash, g_str_equal), g_hash_table_unref),
+        .names = ARENA_KEEP(arena, g_ptr_array_new(), g_ptr_array_unref), .dirty = ARRAY_OF(Dirty),
+        .seen = ARRAY_OF(Dirty), .namings = ARRAY_OF(Naming));
 
-    *node = (Node){
-        .id = history->nodes->len + 1,
-        .born = history->position,
-        .fields =
-            g_hash_table_new_full(g_str_hash, g_str_equal, g_free, (GDestroyNotify)g_array_unref),
-        .entries = g_hash_table_new_full(g_str_hash, g_str_equal, NULL, name_free),
-        .names = g_ptr_array_new(),
-        .dirty = g_array_new(FALSE, FALSE, sizeof(Dirty)),
-        .seen = g_array_new(FALSE, FALSE, sizeof(Dirty)),
-        .namings = g_array_new(FALSE, FALSE, sizeof(Naming)),
-    };
     g_ptr_array_add(history->nodes, node);
     return node;
 }
 
-static void add_change(const History *history, GArray *changes, json_t *value)
+static void add_change(const History *history, GArray **changes, Value value)
 {
-    g_array_append_vals(changes, &(Change){history->position, json_incref(value)}, 1);
+    Arena *arena = history->arena;
+
+    *changes = g_array_append_vals(*changes ? *changes : ARRAY_OF(Change),
+                                   &(Change){history->position, value}, 1);
 }
 
-static bool set_fields(History *history, int64_t id, json_t *fields)
+static bool set_fields(History *history, Node *node, const HistoryEvent *event)
 {
-    Node *node = id == history->nodes->len + 1 ? add_node(history) : history_node(history, id);
-    const char *key;
-    json_t *value;
-
-    if (!node) {
-        return false;
-    }
-    json_object_foreach(fields, key, value) {
-        if (!g_hash_table_contains(node->fields, key)) {
-            g_hash_table_insert(node->fields, g_strdup(key), changes_new());
+    node = event->node == history->nodes->len + 1 ? add_node(history) : node;
+    EACH(setting, event->set) {
+        if (!node || !(setting->value.kind == fields[setting->field].kind ||
+                       (fields[setting->field].attribute &&
+                        history_values_equal(setting->value, (Value){0})))) {
+            return false;
         }
-        add_change(history, g_hash_table_lookup(node->fields, key), value);
+        add_change(history, &node->fields[setting->field], setting->value);
     }
-    return true;
+    return node;
 }
 
-static bool set_name(const History *history, Node *directory, const char *text, json_t *id)
+static bool set_name(const History *history, Node *node, const HistoryEvent *event)
 {
-    Node *node = history_node(history, json_integer_value(id));
+    Node *directory = history_node(history, event->directory);
 
-    if (!directory || !json_is_integer(id) || (!node && json_integer_value(id))) {
+    if (!directory || (!node && event->node)) {
         return false;
     }
-    Name *name = g_hash_table_lookup(directory->entries, text);
+    Name *name = g_hash_table_lookup(directory->entries, event->text);
     if (!name) {
-        name = g_memdup2(&(Name){directory, g_strdup(text), changes_new()}, sizeof(Name));
-        g_hash_table_insert(directory->entries, name->text, name);
+        name = ARENA_NEW(history->arena, Name, directory, event->text, NULL);
+        g_hash_table_insert(directory->entries, (gpointer)name->text, name);
     }
-    add_change(history, name->changes, id);
+    add_change(history, &name->changes, (Value){VALUE_NUMBER, .number = event->node});
     g_array_append_vals(directory->namings, &(Naming){history->position, name}, 1);
     g_array_append_vals(history->namings, &(Naming){history->position, name}, 1);
     if (node && !g_ptr_array_find(node->names, name, NULL)) {
@@ -170,133 +105,71 @@ static bool end_step(History *history, int64_t step)
     return true;
 }
 
-static bool add_dirty(History *history, Node *node, const json_t *event)
+static bool add_dirty(History *history, Node *node, const RangeEvent *range)
 {
-    const char *by = json_text(event, "by"), *leaves = json_text(event, "leaves");
-    bool is_seen = json_flag(event, "seen");
-    Dirty dirty = {.position = history->position,
-                   .start = (uint64_t)json_int(event, "from"),
-                   .end = (uint64_t)json_int(event, "to"),
-                   .reserved = (uint64_t)json_int(event, "reserved")};
-    bool has_data = hash_parse(json_text(event, "data"), &dirty.data);
+    Dirty dirty = {history->position, range->from, range->to, range->reserved,
+                   .leaves = range->leaves};
+    bool has_data = range->data && hash_parse(range->data, &dirty.data);
 
-    dirty.by = has_data ? BY_WRITE : g_str_equal(by, "truncation") ? BY_TRUNCATION : BY_OTHER;
-    dirty.leaves = has_data ? LEAVES_BYTES
-                   : is_seen || dirty.by == BY_TRUNCATION || g_str_equal(leaves, "zeroes")
-                       ? LEAVES_ZEROES
-                   : g_str_equal(leaves, "seen") ? LEAVES_SEEN
-                                                 : LEAVES_UNKNOWN;
-    history->lacks_data |= !is_seen && dirty.by == BY_OTHER && !g_str_equal(by, "other");
-    g_array_append_val(is_seen ? node->seen : node->dirty, dirty);
-    return (dirty.start | dirty.end) <= INT64_MAX &&
-           (!has_data || dirty.end - dirty.start <= WIRE_MAX_WRITE);
+    dirty.by = has_data ? BY_WRITE : range->cause == CAUSE_TRUNCATION ? BY_TRUNCATION : BY_OTHER;
+    dirty.leaves = has_data                                   ? LEAVES_BYTES
+                   : range->seen || dirty.by == BY_TRUNCATION ? LEAVES_ZEROES
+                                                              : dirty.leaves;
+    history->lacks_data |= !range->seen && dirty.by == BY_OTHER && range->cause != CAUSE_OTHER;
+    g_array_append_val(range->seen ? node->seen : node->dirty, dirty);
+    return has_data ? dirty.end - dirty.start <= WIRE_MAX_WRITE : dirty.leaves != LEAVES_BYTES;
 }
 
-bool history_apply(History *history, json_t *event)
+bool history_apply(History *history, const HistoryEvent *event)
 {
-    Node *node = history_node(history, json_int(event, "node"));
-    int64_t begin = json_int(event, "begin");
+    Node *node = history_node(history, event->node);
+    Checkpoint checkpoint = event->checkpoint;
 
-    history->position++;
-    if (json_object_get(event, "set")) {
-        return set_fields(history, json_int(event, "node"), json_object_get(event, "set"));
+    checkpoint.position = history->position = g_array_append_vals(history->events, event, 1)->len;
+    switch (event->kind) {
+    case HISTORY_SET:
+        return set_fields(history, node, event);
+    case HISTORY_NAME:
+        return set_name(history, node, event);
+    case HISTORY_RANGE:
+        return node && add_dirty(history, node, &event->range);
+    case HISTORY_COMPLAINT:
+        return !history->complaint && (history->complaint = event->text);
+    case HISTORY_REMARK:
+        return LIST_ADD(history->arena, history->remarks, event->text);
+    case HISTORY_CHECKPOINT:
+        g_array_append_val(history->pauses, history->position);
+        g_array_append_val(history->checkpoints, checkpoint);
+        return checkpoint.begin < history->position;
+    default:
+        g_array_append_val(history->pauses, history->position);
+        return end_step(history, event->step);
     }
-    if (json_object_get(event, "name")) {
-        return set_name(history, history_node(history, json_int(event, "in")),
-                        json_text(event, "name"), json_object_get(event, "node"));
-    }
-    if (json_object_get(event, "from") && node) {
-        return add_dirty(history, node, event);
-    }
-    if (json_object_get(event, "complaint") && !history->complaint) {
-        history->complaint = g_strdup(json_text(event, "complaint"));
-        return true;
-    }
-    if (json_is_string(json_object_get(event, "remark"))) {
-        return json_array_append(history->remarks, json_object_get(event, "remark")) == 0;
-    }
-    g_array_append_val(history->pauses, history->position);
-    if (json_object_get(event, "checkpoint") && begin >= 0 && begin < history->position) {
-        g_array_append_vals(history->checkpoints,
-                            &(Checkpoint){history->position, (uint32_t)begin, json_incref(event)},
-                            1);
-        return true;
-    }
-    return end_step(history, json_int(event, "step"));
 }
 
-History *history_load(const char *path, GError **error)
-{
-    g_autoptr(History) history = history_new();
-    g_autoptr(FILE) file = fopen(path, "re");
-    g_autofree char *line = NULL;
-    size_t capacity = 0;
-    unsigned number = 0;
-    bool ok = true;
-
-    if (!file) {
-        fail_input(error, "%s: %s; trace the test again", path, g_strerror(errno));
-        return NULL;
-    }
-    while (ok && getline(&line, &capacity, file) > 0) {
-        g_autoptr(json_t) event = json_loads(line, 0, NULL);
-
-        ok = ++number == 1 ? json_int(event, "format") == HISTORY_FORMAT
-                           : history_apply(history, event);
-        history->exact = number == 1 ? json_flag(event, "exact") : history->exact;
-    }
-    unsigned count = history->checkpoints->len;
-    if (!ok || !history->nodes->len || count < 2 ||
-        !g_str_equal(json_text(history_checkpoint(history, count - 1)->event, "checkpoint"),
-                     "end")) {
-        fail_input(error, "%s:%u: is damaged, or of another format; trace the test again", path,
-                   number);
-        return NULL;
-    }
-    return g_steal_pointer(&history);
-}
-
-json_t *history_value_at(const GArray *changes, uint32_t position)
+Value history_value_at(const GArray *changes, uint32_t position)
 {
     uint32_t count = count_up_to(changes, position);
 
-    return count ? g_array_index(changes, Change, count - 1).value : NULL;
-}
-
-json_t *history_field_at(const Node *node, const char *field, uint32_t position)
-{
-    return history_value_at(g_hash_table_lookup(node->fields, field), position);
+    return count ? g_array_index(changes, Change, count - 1).value : (Value){0};
 }
 
 Node *history_named_at(const History *history, const Name *name, uint32_t position)
 {
-    return name ? history_node(history,
-                               json_integer_value(history_value_at(name->changes, position)))
-                : NULL;
+    return name ? history_node(history, history_value_at(name->changes, position).number) : NULL;
 }
 
-static bool is_none(const json_t *value)
+bool history_values_equal(Value a, Value b)
 {
-    return !value || (json_is_integer(value) && json_integer_value(value) == 0);
-}
-
-bool history_values_equal(const json_t *a, const json_t *b)
-{
-    return json_equal(a, b) || (is_none(a) && is_none(b));
-}
-
-char *history_value_text(const json_t *value)
-{
-    return !value                  ? g_strdup("none")
-           : json_is_string(value) ? g_strdup(json_string_value(value))
-                                   : json_dumps(value, JSON_ENCODE_ANY | JSON_SORT_KEYS);
+    return a.kind <= VALUE_NUMBER && b.kind <= VALUE_NUMBER ? value_number(a) == value_number(b)
+                                                            : values_equal(a, b);
 }
 
 /* A call that was under way at a checkpoint may have shown in what was read there. */
 uint32_t history_ceiling(const History *history, uint32_t passed, uint32_t steps)
 {
     const Checkpoint *checkpoint = history_checkpoint(history, passed);
-    uint64_t begun = MAX(steps, (uint64_t)json_int(checkpoint->event, "steps"));
+    uint64_t begun = MAX(steps, checkpoint->steps);
 
     return MAX(checkpoint->position, g_array_index(history->step_ends, uint32_t,
                                                    MIN(begun, history->step_ends->len - 1)));

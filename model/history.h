@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
 /*
  * The live state of the file system throughout the workload: every value that each inode's fields
  * and each name had, and the checkpoints between them. It is built from events, which
@@ -6,13 +7,11 @@
 #pragma once
 
 #include "common/hash.h"
-#include "common/json.h"
-
-#define HISTORY_FORMAT 1
+#include "model/tree.h"
 
 typedef struct {
     uint32_t position;
-    json_t *value; /* for a name, its node's id, or 0 */
+    Value value; /* for a name, its node's id, or 0 */
 } Change;
 
 typedef struct {
@@ -24,28 +23,13 @@ typedef struct {
     Hash data;       /* the record in the contents that has the bytes */
 } Dirty;
 
-/* A key of an entry that the history follows. */
-typedef struct {
-    const char *name;
-    enum {
-        FIELD_FIXED,    /* for as long as the inode lives */
-        FIELD_METADATA, /* changes only by a call */
-        FIELD_HINT,     /* the same, but the kernel may also set it */
-        FIELD_OTHER,
-    } kind;
-    bool attribute; /* it is left out unless it is set, and 0 stands for that */
-} Field;
-
-/* The fixed ones come first, and the last has no name. */
-extern const Field history_fields[];
-
 /* An inode. Its id is never reused. */
 typedef struct {
     uint32_t id;
-    uint32_t born;      /* a position */
-    GHashTable *fields; /* an entry's key, or "links" for the number of its names -> Change array */
-    GHashTable *entries; /* text -> Name: all that this directory ever held */
-    GPtrArray *names;    /* Name: all that it ever had */
+    uint32_t born;               /* a position */
+    GArray *fields[FIELD_COUNT]; /* Change; NULL for one that never had a value */
+    GHashTable *entries;         /* text -> Name: all that this directory ever held */
+    GPtrArray *names;            /* Name: all that it ever had */
     GArray *dirty;
     GArray *seen;    /* Dirty: no changes, but what the file was seen to hold */
     GArray *namings; /* Naming, of this directory's entries */
@@ -53,7 +37,7 @@ typedef struct {
 
 typedef struct {
     Node *directory;
-    char *text;
+    const char *text;
     GArray *changes;
 } Name;
 
@@ -62,43 +46,112 @@ typedef struct {
     Name *name; /* which changed there */
 } Naming;
 
+/* What it promises. */
+typedef enum {
+    CHECKPOINT_SETUP,
+    CHECKPOINT_END,
+    CHECKPOINT_CLAIM, /* the test's own `checkpoint` */
+    CHECKPOINT_SYNC,
+    CHECKPOINT_FSYNC,
+    CHECKPOINT_FDATASYNC,
+    CHECKPOINT_RANGE, /* protocol.h describes these */
+    CHECKPOINT_BYTES,
+    CHECKPOINT_NAMES,
+    CHECKPOINT_NAMES_BY_ATTRIBUTE,
+} CheckpointKind;
+
+extern const char *const checkpoint_names[];
+
+typedef struct {
+    const char *path; /* empty for the whole tree */
+    uint32_t node;
+    uint64_t from, to; /* only these bytes, unless the second is 0 */
+} Subject;
+
+typedef LIST(Subject) Subjects;
+
 typedef struct {
     uint32_t position, begin; /* after its system call, and before */
-    json_t *event; /* its "checkpoint" (what it promises), "line", "subjects" and so on */
+    CheckpointKind kind;
+    uint32_t steps, line; /* the first counts the calls that had begun */
+    Subjects subjects;
+    const char *call, *with, *program; /* NULL unless it is a program's own sync */
 } Checkpoint;
 
 typedef struct {
+    Field field;
+    Value value;
+} Setting;
+
+typedef struct {
+    uint64_t from, to, reserved;
+    enum { CAUSE_UNSTATED, CAUSE_OTHER, CAUSE_WRITE, CAUSE_TRUNCATION } cause;
+    unsigned leaves;  /* as in protocol.h, but it is the data that says LEAVES_BYTES */
+    const char *data; /* a name in the contents, or NULL */
+    bool seen;
+} RangeEvent;
+
+typedef struct {
+    enum {
+        HISTORY_SET,
+        HISTORY_NAME,
+        HISTORY_RANGE,
+        HISTORY_COMPLAINT,
+        HISTORY_REMARK,
+        HISTORY_CHECKPOINT,
+        HISTORY_STEP,
+    } kind;
+    uint32_t node, directory, step;
+    union {
+        LIST(Setting) set;
+        const char *text;
+        RangeEvent range;
+        Checkpoint checkpoint;
+    };
+} HistoryEvent;
+
+typedef struct History {
+    Arena *arena;
+    GArray *events; /* HistoryEvent: all that follows is worked out from them */
     uint32_t position;
     GPtrArray *nodes;    /* by id, from 1, which is the root */
     GArray *checkpoints; /* first the end of set-up, last the end of the workload */
     GArray *step_ends;   /* by how many calls have begun: the position by which those have ended */
     GArray *pauses;      /* the positions at which no call is half reported */
     GArray *namings;     /* Naming, of all names */
-    json_t *remarks;     /* texts: what the recorder could not follow */
-    char *complaint;     /* of the kernel while the workload ran, or NULL */
-    bool exact;          /* it tells what each change left, and the inodes' attributes */
-    bool lacks_data;     /* the bytes of some write are unknown */
+    Texts remarks;       /* what the recorder could not follow */
+    const char *complaint; /* of the kernel while the workload ran, or NULL */
+    bool exact;            /* it tells what each change left, and the inodes' attributes */
+    bool lacks_data;       /* the bytes of some write are unknown */
 } History;
 
 History *history_new(void);
-History *history_load(const char *path, GError **error);
 void history_free(History *history);
 G_DEFINE_AUTOPTR_CLEANUP_FUNC(History, history_free)
 
-/* Returns false for an event that makes no sense. */
-bool history_apply(History *history, json_t *event);
+/* Returns false for an event that makes no sense. Its texts must be in the history's arena. */
+bool history_apply(History *history, const HistoryEvent *event);
 
 /* Returns NULL for id 0, or an unknown one. */
 Node *history_node(const History *history, int64_t id);
 
-/* Each returns NULL if there was no value yet. @changes may be NULL. */
-json_t *history_value_at(const GArray *changes, uint32_t position);
-json_t *history_field_at(const Node *node, const char *field, uint32_t position);
+/* Each returns none if there was no value yet. @changes may be NULL. */
+Value history_value_at(const GArray *changes, uint32_t position);
 Node *history_named_at(const History *history, const Name *name, uint32_t position);
 
-/* NULL, which reads "none", equals 0. */
-bool history_values_equal(const json_t *a, const json_t *b);
-char *history_value_text(const json_t *value);
+static inline Value history_field_at(const Node *node, Field field, uint32_t position)
+{
+    return history_value_at(node->fields[field], position);
+}
+
+/* Returns the node that @name stands for from its change number @index on, or NULL. */
+static inline Node *history_named_by(const History *history, const Name *name, uint32_t index)
+{
+    return history_node(history, g_array_index(name->changes, Change, index).value.number);
+}
+
+/* Here none equals 0. */
+bool history_values_equal(Value a, Value b);
 
 /* Returns the position up to which a crash after @passed checkpoints and @steps calls may know. */
 uint32_t history_ceiling(const History *history, uint32_t passed, uint32_t steps);

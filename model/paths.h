@@ -1,5 +1,5 @@
-/* The paths that a workload's operations can name. Each goes by its index; 0 is the mount's root.
- */
+/* SPDX-License-Identifier: GPL-2.0-or-later */
+/* The paths that a workload's operations can name, by index; 0 is the mount's root. */
 #pragma once
 
 #include "common/error.h"

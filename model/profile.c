@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
 #include "model/profile.h"
 
 #include "common/text.h"
@@ -20,7 +21,7 @@ typedef enum {
     TEXT,
     ARGUMENTS,
     SIZE,
-    LIST,
+    WORDS,
     PATHS,
     STATUSES,
     COMMAND,
@@ -47,7 +48,7 @@ static const Key keys[] = {
     {KEY(sector_size, SIZE, "512")},
     {KEY(block_size, SIZE, "512")},
     {KEY(modules, PATHS, "")},
-    {KEY(config, LIST, "")},
+    {KEY(config, WORDS, "")},
     {KEY(programs, PATHS, "")},
     {KEY(files, PATHS, "")},
     {KEY(mkfs, COMMAND, "")},
@@ -62,7 +63,7 @@ static const Key keys[] = {
     {KEY(fsck_complaint, PATTERN, "")},
     {KEY(fsck_reason, PATTERN, "")},
     {KEY(kernel_complaint, PATTERN, "")},
-    {KEY(salvage, LIST, "")},
+    {KEY(salvage, WORDS, "")},
     {KEY(plugin, PATHS, "")},
     {KEY(features, FLAGS, ""), .words = profile_features},
     {KEY(quirks, FLAGS, ""), .words = quirks},
@@ -145,7 +146,7 @@ static bool parse_value(Profile *profile, const Key *key, const char *text, GErr
                    error,
                    "'%s' is no size; write a multiple of 512 such as 4096 or 100M, up to 16T",
                    text);
-    case LIST:
+    case WORDS:
         *(GStrv *)field = text_split_list(text);
         return true;
     case PATHS:
@@ -165,13 +166,22 @@ static bool parse_value(Profile *profile, const Key *key, const char *text, GErr
     }
 }
 
-Profile *profile_from_settings(json_t *settings, GError **error)
+static Profile *profile_new(void)
 {
-    g_autoptr(Profile) profile = g_new0(Profile, 1);
+    Arena *arena = arena_new();
 
-    profile->settings = json_incref(settings);
+    return ARENA_NEW(arena, Profile, .arena = arena);
+}
+
+Profile *profile_from_settings(Pairs settings, GError **error)
+{
+    g_autoptr(Profile) profile = profile_new();
+
+    EACH(pair, settings) {
+        pairs_set(profile->arena, &profile->settings, pair->key, pair->value);
+    }
     for (const Key *key = keys; key < keys + G_N_ELEMENTS(keys); key++) {
-        const char *text = json_string_value(json_object_get(settings, key->name));
+        const char *text = pairs_get(profile->settings, key->name);
 
         if (!parse_value(profile, key, text ? text : key->fallback, error)) {
             g_prefix_error(error, "%s: ", key->name);
@@ -204,11 +214,11 @@ static char *anchor_paths(const char *list, const char *folder)
     return g_strjoinv(", ", items);
 }
 
-bool profile_set(json_t *settings, const char *name, const char *value, const char *folder,
-                 GError **error)
+bool profile_set(Arena *arena, Pairs *settings, const char *name, const char *value,
+                 const char *folder, GError **error)
 {
     const char *names[G_N_ELEMENTS(keys) + 1] = {"extends"};
-    g_autoptr(Profile) scratch = g_new0(Profile, 1);
+    g_autoptr(Profile) scratch = profile_new();
 
     for (size_t i = 1; i < G_N_ELEMENTS(keys); i++) { /* the first, "name", is not for files */
         names[i] = keys[i].name;
@@ -218,36 +228,39 @@ bool profile_set(json_t *settings, const char *name, const char *value, const ch
         return false;
     }
     g_autofree char *anchored = keys[index].kind == PATHS ? anchor_paths(value, folder) : NULL;
-    return json_object_set_new(settings, keys[index].name,
-                               json_valid_string(anchored ? anchored : value)) == 0;
+    g_autofree char *valid = text_valid(anchored ? anchored : value);
+    pairs_set(arena, settings, keys[index].name, valid);
+    return true;
 }
 
-static void extend(json_t *settings, const char *key, const char *separator, const char *more)
+static void extend(Arena *arena, Pairs *settings, const char *key, const char *separator,
+                   const char *more)
 {
-    const char *old = json_text(settings, key);
+    const char *old = or_empty(pairs_get(*settings, key));
 
     if (more && *more) {
-        g_autofree char *text = g_strconcat(old, *old ? separator : "", more, NULL);
-
-        json_object_set_new(settings, key, json_valid_string(text));
+        pairs_set(arena, settings, key,
+                  arena_printf(arena, "%s%s%s", old, *old ? separator : "", more));
     }
 }
 
 Profile *profile_with_options(const Profile *profile, const char *mkfs, const char *mount,
                               const char *recovery, GError **error)
 {
-    g_autoptr(json_t) settings = json_deep_copy(profile->settings);
+    g_autoptr(Arena) arena = arena_new();
+    Pairs settings = {0};
 
-    extend(settings, "mkfs_options", " ", mkfs);
-    extend(settings, "mount_options", ",", mount);
-    extend(settings, "recovery_options", ",", recovery);
+    LIST_EXTEND(arena, settings, profile->settings);
+    extend(arena, &settings, "mkfs_options", " ", mkfs);
+    extend(arena, &settings, "mount_options", ",", mount);
+    extend(arena, &settings, "recovery_options", ",", recovery);
     return profile_from_settings(settings, error);
 }
 
 void profile_free(Profile *profile)
 {
     for (const Key *key = keys; key < keys + G_N_ELEMENTS(keys); key++) {
-        if (key->kind == LIST || key->kind == PATHS || key->kind == STATUSES ||
+        if (key->kind == WORDS || key->kind == PATHS || key->kind == STATUSES ||
             key->kind == COMMAND) {
             g_strfreev(*(GStrv *)((char *)profile + key->offset));
         }
@@ -255,6 +268,5 @@ void profile_free(Profile *profile)
     g_clear_pointer(&profile->fsck_complaint, g_regex_unref);
     g_clear_pointer(&profile->fsck_reason, g_regex_unref);
     g_clear_pointer(&profile->kernel_complaint, g_regex_unref);
-    json_decref(profile->settings);
-    g_free(profile);
+    arena_free(profile->arena);
 }

@@ -1,7 +1,8 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
 /* A profile: how a file system is made, mounted and checked, and what it promises. */
 #pragma once
 
-#include "common/json.h"
+#include "common/arena.h"
 #include "model/property.h"
 
 #define MAX_DISK_SIZE (16ULL << 40)
@@ -53,7 +54,8 @@ typedef enum {
 } Quirk;
 
 typedef struct {
-    json_t *settings; /* every key's text: all that is needed to make this profile again */
+    Arena *arena;
+    Pairs settings; /* every key's text: all that is needed to make this profile again */
     const char *name, *type, *mkfs_options, *mount_options, *recovery_options;
     uint64_t size, sector_size, block_size;
     GStrv modules, config, programs, files, salvage, plugin;
@@ -76,10 +78,11 @@ typedef enum {
 Syntax profile_syntax(const char *name);
 
 /* Checks one key and puts it into @settings. Relative paths in it start from @folder. */
-bool profile_set(json_t *settings, const char *name, const char *value, const char *folder,
-                 GError **error);
+bool profile_set(Arena *arena, Pairs *settings, const char *name, const char *value,
+                 const char *folder, GError **error);
 
-Profile *profile_from_settings(json_t *settings, GError **error);
+/* Copies @settings. */
+Profile *profile_from_settings(Pairs settings, GError **error);
 
 /* Returns a copy with more options for mkfs, for every mount, and for the recovery's mount. */
 Profile *profile_with_options(const Profile *profile, const char *mkfs, const char *mount,

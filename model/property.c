@@ -1,28 +1,37 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
 #include "model/property.h"
 
 #include "common/text.h"
 
+#define PROPERTY_NAMES                                                           \
+    "mountable", "consistent", "writeable", "kernel_clean", "durable", "atomic", \
+        "single_final_state", "check", "metadata_prefix", "write_prefix", "no_stale_data"
+
+const char *const property_names[] = {PROPERTY_NAMES, NULL};
+
 const PropertyInfo properties[PROPERTY_COUNT] = {
-    [PROPERTY_MOUNTABLE] = {"mountable", 'M', "it mounts"},
-    [PROPERTY_CONSISTENT] = {"consistent", 'C', "fsck and the dumps find nothing wrong"},
-    [PROPERTY_WRITEABLE] = {"writeable", 'W', "the write check passes"},
-    [PROPERTY_KERNEL_CLEAN] = {"kernel_clean", 'K', "no kernel warning, oops or hang"},
-    [PROPERTY_DURABLE] = {"durable", 'D', "what was persisted is there"},
-    [PROPERTY_ATOMIC] = {"atomic", 'A', "the state before or the state after"},
-    [PROPERTY_SINGLE_FINAL_STATE] = {"single_final_state", 'S',
-                                     "one state once the workload has ended"},
-    [PROPERTY_CHECK] = {"check", 'T', "the test's check passes"},
-    {"metadata_prefix", 'P', "the metadata is that after a prefix of the operations"},
-    {"write_prefix", 'R', "each file results from prefixes of its writes"},
-    {"no_stale_data", 'L', "no file shows what was in the free space"},
+    [PROPERTY_MOUNTABLE] = {'M', "it mounts"},
+    [PROPERTY_CONSISTENT] = {'C', "fsck and the dumps find nothing wrong"},
+    [PROPERTY_WRITEABLE] = {'W', "the write check passes"},
+    [PROPERTY_KERNEL_CLEAN] = {'K', "no kernel warning, oops or hang"},
+    [PROPERTY_DURABLE] = {'D', "what was persisted is there"},
+    [PROPERTY_ATOMIC] = {'A', "the state before or the state after"},
+    [PROPERTY_SINGLE_FINAL_STATE] = {'S', "one state once the workload has ended"},
+    [PROPERTY_CHECK] = {'T', "the test's check passes"},
+    [PROPERTY_METADATA_PREFIX] = {'P', "the metadata is that after a prefix of the operations"},
+    [PROPERTY_WRITE_PREFIX] = {'R', "each file results from prefixes of its writes"},
+    [PROPERTY_NO_STALE_DATA] = {'L', "no file shows what was in the free space"},
 };
+
+const char *const consequence_names[] = {
+    PROPERTY_NAMES,       "durable/missing",    "durable/extra",   "durable/lost",
+    "durable/size",       "durable/content",    "durable/blocks",  "durable/nlink",
+    "durable/mode",       "durable/uid",        "durable/gid",     "durable/xattrs",
+    "durable/mtime",      "durable/type",       "durable/target",  "durable/device",
+    "durable/atime",      "durable/flags",      "durable/project", "durable/extsize",
+    "durable/cowextsize", "durable/nocompress", "durable/former",  NULL};
 
 bool property_parse_list(const char *text, PropertySet *set, GError **error)
 {
-    const char *names[PROPERTY_COUNT + 1] = {NULL};
-
-    for (int i = 0; i < PROPERTY_COUNT; i++) {
-        names[i] = properties[i].name;
-    }
-    return text_parse_flags(text, "property", names, set, error);
+    return text_parse_flags(text, "property", property_names, set, error);
 }

@@ -1,5 +1,5 @@
-/* A test case: a shell file or a J-lang file, with a few header lines. docs/tests.md describes it.
- */
+/* SPDX-License-Identifier: GPL-2.0-or-later */
+/* A test case: a shell file or a J-lang file, with a few header lines. See docs/tests.md. */
 #pragma once
 
 #include "model/property.h"

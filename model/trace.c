@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
 #include "model/trace.h"
 
 #include "common/file.h"
@@ -32,13 +33,13 @@ uint32_t trace_steps_by(const Trace *trace, uint32_t instant)
 
 bool trace_replay(const Trace *trace, int fd, GError **error)
 {
-    for (unsigned i = 0; i < trace->commands->len; i++) {
-        const Command *command = trace_command(trace, i);
+    EACH_IN(const Command, command, trace->commands) {
+        uint64_t address = trace_address(trace, command);
 
         if (command_writes(command) &&
             !(command->opcode == NVME_WRITE
-                  ? file_copy(trace->fd, command->data, fd, command->offset, command->length)
-                  : file_zero(fd, command->offset, command->length))) {
+                  ? file_copy(trace->fd, command->data, fd, address, command->length)
+                  : file_zero(fd, address, command->length))) {
             return fail_errno(error, "cannot replay the trace");
         }
     }
@@ -48,16 +49,16 @@ bool trace_replay(const Trace *trace, int fd, GError **error)
 GArray *trace_hasty_flushes(const Trace *trace)
 {
     GArray *flushes = g_array_new(FALSE, FALSE, sizeof(uint32_t));
-    uint32_t in_flight_until = 0;
+    uint32_t in_flight_until[MAX_DEVICES] = {0};
 
     for (uint32_t i = 0; i < trace->commands->len; i++) {
         const Command *command = trace_command(trace, i);
+        uint32_t *until = &in_flight_until[command->device];
 
         if (command->write_id) {
-            in_flight_until = MAX(in_flight_until, command->complete);
+            *until = MAX(*until, command->complete);
         } else if (command_flushes(command) && command->submit > trace->start &&
-                   command->submit < trace->end &&
-                   (command->hasty || command->submit < in_flight_until)) {
+                   command->submit < trace->end && (command->hasty || command->submit < *until)) {
             g_array_append_val(flushes, i);
         }
     }

@@ -1,12 +1,16 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
 /*
  * A trace: NVMe commands and marks, in the order in which they happened. docs/formats.md describes
  * the file. An instant is the index of an event, and stands for the time just after it.
+ *
+ * Each device has a cache of its own. A disk image holds them end to end, from device 0 on.
  */
 #pragma once
 
-#include "common/error.h"
+#include "common/arena.h"
 
 #define NEVER UINT32_MAX
+#define MAX_DEVICES (UINT8_MAX + 1)
 
 /* Opcodes of the NVM command set. */
 enum {
@@ -17,19 +21,28 @@ enum {
     NVME_DEALLOCATE = 0x09, /* Dataset Management */
 };
 
+static inline const char *nvme_opcode_name(unsigned opcode)
+{
+    return opcode == NVME_READ           ? "read"
+           : opcode == NVME_WRITE        ? "write"
+           : opcode == NVME_WRITE_ZEROES ? "write-zeroes"
+           : opcode == NVME_DEALLOCATE   ? "deallocate"
+                                         : "flush";
+}
+
 static inline bool nvme_changes_data(unsigned opcode)
 {
     return opcode == NVME_WRITE || opcode == NVME_WRITE_ZEROES || opcode == NVME_DEALLOCATE;
 }
 
 typedef struct {
-    uint64_t offset, length;
+    uint64_t offset, length;   /* on its device */
     uint64_t data;             /* where a write's bytes are in the trace file */
     uint32_t submit, complete; /* instants; the second may be NEVER */
     uint32_t write_id;         /* counts the writes between checkpoints 0 and u from 1; else 0 */
     uint32_t line;             /* of the test, during which it was submitted; or 0 */
-    uint16_t queue, status;
-    uint8_t opcode;
+    uint16_t status;
+    uint8_t device, queue, opcode;
     bool fua;
     bool hasty; /* a flush that came before the guest had seen an earlier write complete */
 } Command;
@@ -44,8 +57,9 @@ typedef struct {
 
 typedef struct {
     int fd;
-    uint64_t disk_size;
+    uint64_t disk_size; /* of each device */
     uint32_t sector_size;
+    unsigned devices;    /* one more than the highest that a command names */
     GArray *events;      /* TraceEvent */
     GArray *commands;    /* Command, in the order of submission */
     GArray *checkpoints; /* the instants of the marks c */
@@ -60,6 +74,12 @@ G_DEFINE_AUTOPTR_CLEANUP_FUNC(Trace, trace_free)
 static inline const Command *trace_command(const Trace *trace, uint32_t index)
 {
     return &g_array_index(trace->commands, Command, index);
+}
+
+/* Where the range of @command begins in a disk image. */
+static inline uint64_t trace_address(const Trace *trace, const Command *command)
+{
+    return command->device * trace->disk_size + command->offset;
 }
 
 /* Write zeroes and deallocate count as writes. A failed command changes nothing. */
@@ -81,5 +101,5 @@ uint32_t trace_steps_by(const Trace *trace, uint32_t instant);
 /* Applies every write to the disk image @fd. */
 bool trace_replay(const Trace *trace, int fd, GError **error);
 
-/* Returns the indexes of the workload's flushes that did not wait for an earlier write. */
+/* Returns the indexes of the workload's flushes that did not wait for a write to their device. */
 GArray *trace_hasty_flushes(const Trace *trace);

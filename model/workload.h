@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
 /* A workload as a list of operations: what J-lang files hold, and what the generator makes. */
 #pragma once
 
@@ -13,8 +14,7 @@ typedef struct {
 
 typedef struct {
     const char *name; /* in J-lang */
-    /* A letter for each argument: Path, Other path, Open flags (F), fAllocate's, Mode, Start,
-     * Length. */
+    /* A letter each: Path, Other path, open Flags, fAllocate's, Mode, Start, Length. */
     const char *arguments;
     bool persists; /* a checkpoint follows it */
 } OperationInfo;

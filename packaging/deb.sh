@@ -1,4 +1,5 @@
 #!/bin/sh
+# SPDX-License-Identifier: GPL-2.0-or-later
 # deb.sh BUILD: makes BUILD/powercut_VERSION_ARCH.deb. Its QEMU and its kernel are in
 # /usr/lib/powercut, where they are in the way of nothing.
 set -eu

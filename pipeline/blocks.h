@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
 /* The blocks at which writes are torn by default. */
 #pragma once
 

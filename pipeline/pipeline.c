@@ -1,152 +1,143 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
 #include "pipeline/pipeline.h"
 
 #include "common/durable.h"
-#include "common/parallel.h"
+#include "formats/records.h"
+#include "model/history.h"
+#include "pipeline/plan.h"
 #include "pipeline/stages.h"
-#include "workloads/discover.h"
 
-typedef struct {
-    Run *run;
-    Stage first, last;
-    const json_t *options;
-    json_t **records;
-} Pipeline;
-
-static json_t *perform(Lab *lab, const Job *job, Stage stage, json_t *plan, GError **error)
+static bool perform(JobRun *run, Stage stage, GError **error)
 {
     switch (stage) {
     case STAGE_TRACE:
-        return discover_check(job->test, error) ? stage_trace(lab, job, error) : NULL;
+        return trace_workload(run, error);
     case STAGE_IMAGES:
-        return stage_images(lab, job, plan, error);
+        return choose_images(run, error);
     default:
-        return stage_test(lab, job, plan, TEST_CONFIRM, error);
+        return examine_images(run, error) && classify_observations(run, error) &&
+               confirm_and_explain(run, error);
     }
 }
 
-/* A record refers to the contents that its stage has stored, so those are synced first. */
-static bool save_record(const Job *job, Stage stage, json_t *record, GError **error)
+/* Has the job end at @stage, with the error that it has. */
+static void stop_at(JobRun *run, Stage stage, bool name_the_job)
 {
-    g_autofree char *contents = job_path(job, CONTENTS_FILE);
+    Ending *ending = &run->records.endings[MIN(stage, STAGE_TEST)];
 
-    return (stage == STAGE_IMAGES || !g_file_test(contents, G_FILE_TEST_EXISTS) ||
-            durable_sync(contents, error)) &&
-           job_save_record(job, stage, record, error);
+    ending->exit = error_exit_status(run->error);
+    ending->error = name_the_job && ending->exit == EXIT_INPUT
+                        ? arena_printf(run->arena, "%s on %s: %s", run->job->test->name,
+                                       run->job->profile->name, run->error->message)
+                        : arena_text(run->arena, run->error->message);
+    run->stop = ending;
 }
 
-/* Returns the stage's record, which says so if it failed. */
-static json_t *run_stage(Lab *lab, const Job *job, Stage stage, json_t *plan)
+static void run_stage(JobRun *run, Stage stage)
 {
-    g_autoptr(GError) error = NULL;
-    g_autoptr(GError) unsaved = NULL;
+    Ending *ending = &run->records.endings[stage];
     int64_t start = g_get_monotonic_time();
 
-    g_autoptr(json_t) record = perform(lab, job, stage, plan, &error);
-    if (!record && stage != STAGE_TRACE && error->code == EXIT_INPUT) {
-        g_prefix_error(&error, "%s on %s: ", job->test->name, job->profile->name);
+    *ending = (Ending){0};
+    if (!perform(run, stage, &run->error)) {
+        stop_at(run, stage, stage != STAGE_TRACE);
     }
-    record = record ? record : job_error_record(error);
-    json_object_set_new(record, "seconds", json_real(seconds_since(start)));
-    if (stage == STAGE_IMAGES) {
-        json_object_set(record, "plan", plan);
+    ending->seconds = seconds_since(start);
+    run->stop = ending_stops(ending) ? ending : NULL;
+    run->known = stage + 1;
+    if (run->wants & WANT_STORED && !store_stage(run, stage, run->error ? NULL : &run->error) &&
+        !ending->error) {
+        ending->skip = NULL;
+        stop_at(run, stage, false);
     }
-    return save_record(job, stage, record, &unsaved) || error ? g_steal_pointer(&record)
-                                                              : job_error_record(unsaved);
 }
 
-/* `test` goes on with the plan of `images`, and makes one first if there is none or it is to
- * change. */
-static json_t *choose_plan(const Pipeline *pipeline, const Job *job, Stage *first)
+/* `test` goes on with the plan of `images`, unless there is none or it is to change. */
+static Stage choose_plan(JobRun *run, Stage first, const Options *changes)
 {
-    g_autoptr(json_t) planned =
-        *first >= STAGE_TEST ? job_load_record(job, STAGE_IMAGES, NULL) : NULL;
-    const json_t *earlier = json_object_get(planned, "plan");
-    json_t *plan = plan_new(earlier ? earlier : job_options(job), pipeline->options);
+    Records stored = {.selection.plan = run->job->options.plan};
+    bool has_plan =
+        first >= STAGE_TEST && record_load(run->arena, run->job, STAGE_IMAGES, &stored, NULL);
+    const Plan *earlier = has_plan ? &stored.selection.plan : &run->job->options.plan;
+    Plan *plan = &run->records.selection.plan;
 
-    if (*first == STAGE_TEST && !json_equal(plan, earlier)) {
-        *first = STAGE_IMAGES;
-    }
-    return plan;
+    *plan = plan_new(earlier, changes);
+    g_clear_pointer(&run->space, space_free);
+    return first == STAGE_TEST && !(has_plan && plans_equal(plan, earlier)) ? STAGE_IMAGES : first;
 }
 
-static json_t *classify_job(const Job *job, const json_t *plan, const json_t *record)
+void pipeline_advance(JobRun *run, Stage first, Stage last, const Options *changes)
 {
-    g_autoptr(GError) error = NULL;
-    json_t *result = job_has_stopped(record) ? job_stopped_result(job, plan, record)
-                                             : stage_classify(job, &error);
-
-    if (!result) {
-        g_autoptr(json_t) failure = job_error_record(error);
-
-        return job_stopped_result(job, plan, failure);
+    first = choose_plan(run, first, changes);
+    if (run->stop && run->stop >= &run->records.endings[first]) { /* it is tried again */
+        run->stop = NULL;
+        g_clear_error(&run->error);
     }
-    job_save_record(job, STAGE_CLASSIFY, result,
+    bool sound = need_records(run, first, &run->error);
+
+    if (!sound) {
+        stop_at(run, run->known, false);
+    }
+    if (run->wants & WANT_STORED && first != STAGE_TRACE && first != STAGE_CLASSIFY && !run->stop) {
+        records_forget(run->job, first);
+        durable_sync_names(run->job->folder, NULL); /* storing the stage reports a failing disk */
+    }
+    for (Stage stage = first; stage <= MIN(last, STAGE_TEST) && !run->stop; stage++) {
+        run_stage(run, stage);
+    }
+    if (last != STAGE_CLASSIFY) {
+        return;
+    }
+    if (!run->stop && !((first != STAGE_CLASSIFY || classify_observations(run, &run->error)) &&
+                        conclude(run, &run->error))) {
+        stop_at(run, STAGE_CLASSIFY, false);
+        sound = false;
+    }
+    if (run->stop) {
+        conclude_stopped(run, run->stop);
+    }
+    if (sound && run->wants & WANT_STORED) {
+        result_save(run->job, &run->result,
                     NULL); /* the run's own result file reports a full disk */
-    return result;
+    }
 }
 
-static json_t *run_job(const Pipeline *pipeline, const Job *job)
+Result pipeline_run(Arena *arena, Resources *resources, const Job *job, unsigned wants)
 {
-    g_autoptr(GError) error = NULL;
-    Stage first = pipeline->first;
-    g_autoptr(json_t) plan = choose_plan(pipeline, job, &first);
-    g_autoptr(json_t) record = first == STAGE_TRACE || first == STAGE_CLASSIFY
-                                   ? json_object()
-                                   : job_load_record(job, first - 1, &error);
+    g_auto(JobRun) run = {arena, resources, job, .wants = wants};
 
-    record = record ? record : job_error_record(error);
-    if (first != STAGE_TRACE && first != STAGE_CLASSIFY && !job_has_stopped(record)) {
-        job_forget(job, first);
-        durable_sync_names(job->folder, NULL); /* saving the record reports a failing disk */
-    }
-    for (Stage stage = first; stage <= MIN(pipeline->last, STAGE_TEST) && !job_has_stopped(record);
-         stage++) {
-        json_decref(record);
-        record = run_stage(pipeline->run->lab, job, stage, plan);
-    }
-    if (pipeline->last == STAGE_CLASSIFY) {
-        return classify_job(job, plan, record);
-    }
-    json_t *summary =
-        json_pack("{ss ss ss}", "test", job->test->name, "fs", job->profile->name, "kernel",
-                  json_text(json_object_get(job->description, "kernel"), "release"));
-    json_object_update(summary, record);
-    json_object_del(summary, "observations");
-    return summary;
+    pipeline_advance(&run, STAGE_TRACE, STAGE_CLASSIFY, NULL);
+    return run.result;
 }
 
-static void run_nth(size_t index, void *data)
+bool pipeline_adopt(JobRun *run, GError **error)
 {
-    const Pipeline *pipeline = data;
-
-    pipeline->records[index] = run_job(pipeline, pipeline->run->jobs->pdata[index]);
-    __atomic_add_fetch(&pipeline->run->finished, 1, __ATOMIC_RELAXED);
+    count_trace(run->arena, &run->records.recording);
+    run->known = STAGE_IMAGES;
+    return store_stage(run, STAGE_TRACE, error);
 }
 
-json_t *pipeline_run(Run *run, Stage first, Stage last, const json_t *options)
+bool job_run_open(JobRun *run, const Plan *plan, GError **error)
 {
-    g_autofree json_t **records = g_new0(json_t *, run->jobs->len);
-    json_t *list = json_array();
-
-    if (first != STAGE_CLASSIFY) {
-        workspace_forget_result(run->workspace, NULL);
-    }
-    parallel_for(run->jobs->len, run->lab->options.jobs, run_nth,
-                 &(Pipeline){run, first, last, options, records});
-    for (unsigned i = 0; i < run->jobs->len; i++) {
-        json_array_append_new(list, records[i]);
-    }
-    return list;
+    choose_plan(run, STAGE_CLASSIFY, NULL);
+    run->records.selection.plan = plan ? *plan : run->records.selection.plan;
+    return need_records(run, STAGE_IMAGES, error) && need_space(run, error);
 }
 
-ExitStatus pipeline_exit_status(const json_t *records)
+Standing job_run_standing(const JobRun *run, Stage last)
 {
-    int64_t status = EXIT_PASS;
-    const json_t *record;
-    size_t index;
+    return (Standing){run->job, run->stop ? (Stage)(run->stop - run->records.endings) : last,
+                      run->records};
+}
 
-    json_array_foreach(records, index, record) {
-        status = MAX(status, json_int(record, "exit"));
-    }
-    return (ExitStatus)status;
+void job_run_clear(JobRun *run)
+{
+    Recording *recording = &run->records.recording;
+
+    g_clear_pointer(&run->space, space_free);
+    g_clear_pointer(&recording->trace, trace_free);
+    g_clear_pointer(&recording->base, base_unref);
+    g_clear_pointer(&recording->history, history_free);
+    g_clear_pointer(&recording->contents, contents_free);
+    g_clear_error(&run->error);
 }

@@ -1,13 +1,58 @@
-/* Takes the jobs of a run through the stages, side by side. */
+/* SPDX-License-Identifier: GPL-2.0-or-later */
+/* The one driver: takes a job through the stages. They pass values, which a folder may store. */
 #pragma once
 
-#include "pipeline/run.h"
+#include "classifier/classify.h"
+#include "imagegen/space.h"
+#include "model/result.h"
+#include "pipeline/resources.h"
+#include "tester/examine.h"
+
+/* What a caller wants beyond the suspects and the coverage. None changes those. */
+typedef enum {
+    WANT_CONFIRMED = 1 << 0, /* findings, in place of suspects */
+    WANT_EXPLAINED = 1 << 1,
+    WANT_STATES = 1 << 2, /* their roles and diffs, all properties, and the possible images */
+    WANT_TIMELINE = 1 << 3,
+    WANT_ALL_GUESTS = 1 << 4, /* else one examines at a time, for a caller that runs many jobs */
+    WANT_STORED = 1 << 5,     /* what each stage finds, in the job's folder */
+} Want;
+
+/* Returns the job's result, in @arena. That says so if the test was skipped or could not be run. */
+Result pipeline_run(Arena *arena, Resources *resources, const Job *job, unsigned wants);
+
+/* A job on its way. Its caller sets the first four. */
+typedef struct {
+    Arena *arena;
+    Resources *resources;
+    const Job *job;
+    unsigned wants;
+
+    Records records;
+    Stage known;        /* it has the records of those before this one */
+    const Ending *stop; /* of the stage that was skipped or failed, or NULL */
+    GError *error;      /* of that, unless it was stored so */
+    Space *space;
+    Examiner examiner;
+    Classification classification;
+    Result result;
+} JobRun;
 
 /*
- * Takes each job through the stages from @first to @last; @options override its plan. Returns each
- * job's last record, with "test", "fs" and "kernel". A job that fails does not stop the others.
+ * Performs the stages from @first to @last. What those before have found is loaded from the job's
+ * folder, unless @run has it. @changes, which may be NULL, overrule the job's plan.
  */
-json_t *pipeline_run(Run *run, Stage first, Stage last, const json_t *options);
+void pipeline_advance(JobRun *run, Stage first, Stage last, const Options *changes);
 
-/* Returns the exit status that records or results add up to. */
-ExitStatus pipeline_exit_status(const json_t *records);
+/* For a stage 1 that comes from elsewhere: takes the recording of @run, and stores it. */
+bool pipeline_adopt(JobRun *run, GError **error);
+
+/* Loads a stored job's trace, and makes the space of @plan or, for NULL, of its last one. */
+bool job_run_open(JobRun *run, const Plan *plan, GError **error);
+
+/* How it stands after the stage @last, which is not the very last. */
+Standing job_run_standing(const JobRun *run, Stage last);
+
+/* Closes its files. Its standing and its result stay, in the arena. */
+void job_run_clear(JobRun *run);
+G_DEFINE_AUTO_CLEANUP_CLEAR_FUNC(JobRun, job_run_clear)

@@ -1,137 +1,87 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
 #include "pipeline/plan.h"
 
 #include "common/text.h"
-#include "formats/trace-file.h"
-#include "imagegen/image-text.h"
-#include "imagegen/tearing.h"
 #include "pipeline/blocks.h"
-#include "tracer/tracer.h"
 
-const char *const plan_trace_options[] = {
-    "mkfs-options", "mount-options", "recovery-options", "base", "reorder", "cpus", "fill", NULL};
-
-static bool is_by_default(const json_t *plan)
+static bool model_tears(const Plan *plan)
 {
-    return g_str_equal(json_text(plan, "tearing"), TEARING_DEFAULT);
-}
-
-static bool model_tears(const json_t *plan)
-{
-    const Model *model = model_find(json_text(plan, "model"), NULL);
+    const Model *model = model_find(plan->model, NULL);
 
     return model && model->tears;
 }
 
-json_t *plan_new(const json_t *earlier, const json_t *given)
+Plan plan_new(const Plan *earlier, const Options *given)
 {
-    json_t *plan = json_pack("{ss ss si ss si si si ss}", "model", "nvme", "algorithm", "auto",
-                             "seed", 1, "crash-points", "all", "torn", 0, "permutations", 5,
-                             "budget", 4096, "prune", "uses");
+    Options options = {.plan = *earlier};
 
-    json_object_update_existing(plan, (json_t *)earlier);
-    json_object_update_existing(plan, (json_t *)given);
-    json_copy_members(plan, json_object_get(given, "torn") ? given : earlier,
-                      (const char *[]){"tearing", NULL});
-    if (is_by_default(plan) && !model_tears(plan)) {
-        json_object_set_new(plan, "torn", json_integer(0));
-    }
-    return plan;
+    options_copy(&options, given ? given : &default_options, OPTIONS_IMAGES);
+    options.plan.torn = options.plan.tearing == TEARING_DEFAULT && !model_tears(&options.plan)
+                            ? 0
+                            : options.plan.torn;
+    return options.plan;
 }
 
-json_t *plan_of_job(const Job *job)
+bool plans_equal(const Plan *a, const Plan *b)
 {
-    g_autoptr(json_t) planned = job_load_record(job, STAGE_IMAGES, NULL);
-
-    return plan_new(job_options(job), json_object_get(planned, "plan"));
+    return !options_difference(&(Options){.plan = *a}, &(Options){.plan = *b}, OPTIONS_IMAGES);
 }
 
-bool plan_open(Opened *opened, const Job *job, const json_t *plan, const char *bases,
-               GError **error)
+Space *plan_space(const Plan *plan, const Recording *recording, const Profile *profile,
+                  GError **error)
 {
-    g_autofree char *path = job_path(job, TRACE_FILE);
-    g_autoptr(json_t) traced = job_load_record(job, STAGE_TRACE, error);
     SpaceOptions options = {
-        .model = traced ? model_find(json_text(plan, "model"), error) : NULL,
-        .torn = is_by_default(plan) ? 0 : (uint64_t)json_int(plan, "torn"),
-        .checkpoints_only = g_str_equal(json_text(plan, "crash-points"), "checkpoints"),
+        .model = model_find(plan->model, error),
+        .torn = plan->tearing == TEARING_DEFAULT ? 0 : plan->torn,
+        .checkpoints_only = plan->crash_points == CRASH_AT_CHECKPOINTS,
     };
 
-    if (!options.model ||
-        !(opened->algorithm = algorithm_find(json_text(plan, "algorithm"), error)) ||
-        !(opened->trace = trace_load(path, error)) ||
-        !(opened->base = base_open(bases, json_text(traced, "base"), error))) {
-        return false;
+    if (plan->tearing == TEARING_DEFAULT && model_tears(plan)) {
+        options.later = blocks_find(recording->trace, recording->base, profile);
     }
-    if (opened->base->size != opened->trace->disk_size) {
-        return fail_input(error, "%s: its base image has another size; trace the test again", path);
-    }
-    if (is_by_default(plan) && model_tears(plan)) {
-        options.later = blocks_find(opened->trace, opened->base, job->profile);
-    }
-    opened->space = space_new(opened->trace, opened->base->fd, &options, error);
-    return opened->space != NULL;
+    return options.model ? space_new(recording->trace, recording->base->fd, &options, error) : NULL;
 }
 
-void opened_clear(Opened *opened)
+/* A flag has no @value. */
+static void append_option(GString *text, const char *name, const char *value)
 {
-    g_clear_pointer(&opened->space, space_free);
-    g_clear_pointer(&opened->base, base_unref);
-    g_clear_pointer(&opened->trace, trace_free);
-}
-
-Image *plan_crash_image(const Opened *opened, const json_t *crash, GError **error)
-{
-    const char *text = json_text(crash, "writes");
-    uint32_t units = opened->space->units->len;
-    g_autofree bool *cut = g_new0(bool, units + 1);
-    g_autoptr(Space) space =
-        opened->space->options.later.size && image_text_find_torn(text, cut, units)
-            ? tearing_space(opened->space, cut, error)
-            : (Space *)space_ref(opened->space);
-    Image *image = space ? image_from_text(space, text, error) : NULL;
-    uint32_t latest = (uint32_t)json_int(crash, "latest");
-
-    if (image) {
-        g_array_append_vals(image->spans, &(Span){latest, latest}, 1);
-    }
-    return image;
-}
-
-static void append_option(GString *text, const char *name, const json_t *value)
-{
-    g_autofree char *plain = json_is_string(value) ? g_strdup(json_string_value(value))
-                                                   : json_dumps(value, JSON_ENCODE_ANY);
-    g_autofree char *word = text_shell_word(plain);
+    g_autofree char *word = value ? text_shell_word(value) : NULL;
 
     g_string_append_printf(text, "%s--%s%s%s", text->len ? " " : "", name,
-                           json_is_true(value) ? ""
-                           : *plain == '-'     ? "="
-                                               : " ",
-                           json_is_true(value) ? "" : word);
+                           !value          ? ""
+                           : *value == '-' ? "="
+                                           : " ",
+                           or_empty(word));
 }
 
-char *plan_command_options(const json_t *profile, const json_t *kernel, const json_t *options)
+static void append_group(GString *text, const Options *options, unsigned groups)
 {
-    g_autoptr(json_t) defaults = plan_new(NULL, NULL);
-    g_autoptr(json_t) all = json_pack(
-        "{ss ss*}", "fs", json_text(profile, json_object_get(profile, "file") ? "file" : "name"),
-        "kernel", *json_text(kernel, "spec") ? json_text(kernel, "spec") : NULL);
-    GString *text = g_string_new(NULL);
-    const char *name;
-    json_t *value;
+    const Plan *plan = &options->plan;
 
-    json_object_update_new(all, plan_new(options, NULL));
-    json_copy_members(all, options, plan_trace_options);
-    if (is_by_default(all)) {
-        json_object_del(all, "torn");
-    } else if (!json_int(all, "torn") && (model_tears(all) || json_object_get(all, "tearing"))) {
-        json_object_set_new(all, "torn", json_string(TEARING_NONE));
-    }
-    json_object_del(all, "tearing");
-    json_object_foreach(all, name, value) {
-        if (!json_equal(value, json_object_get(defaults, name))) {
-            append_option(text, name, value);
+    for (const Option *option = option_table; option->name; option++) {
+        g_autofree char *value = option->group & groups ? option_text(options, option) : NULL;
+        g_autofree char *usual = value ? option_text(&default_options, option) : NULL;
+
+        if (value && option->kind == OPTION_PIECES &&
+            (plan->tearing == TEARING_DEFAULT || !plan->torn)) {
+            if (plan->tearing != TEARING_DEFAULT && (plan->tearing || model_tears(plan))) {
+                append_option(text, option->name, "none");
+            }
+        } else if (g_strcmp0(value, usual) != 0) {
+            append_option(text, option->name, option->kind == OPTION_FLAG ? NULL : value);
         }
     }
+}
+
+char *plan_command_options(Pairs profile, const KernelId *kernel, const Options *options)
+{
+    GString *text = g_string_new(NULL);
+
+    append_option(text, "fs", pairs_get(profile, pairs_get(profile, "file") ? "file" : "name"));
+    if (*kernel->spec) {
+        append_option(text, "kernel", kernel->spec);
+    }
+    append_group(text, options, OPTIONS_IMAGES);
+    append_group(text, options, OPTIONS_TRACE);
     return g_string_free(text, FALSE);
 }

@@ -1,106 +1,161 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
 #include "pipeline/run.h"
 
+#include "common/parallel.h"
+#include "formats/records.h"
 #include "pipeline/targets.h"
 #include "workloads/discover.h"
 
-static Run *run_new(const json_t *options)
+static Run *run_new(const Options *options)
 {
-    Run run = {lab_new(options), NULL, g_ptr_array_new_with_free_func((GDestroyNotify)job_free), 0};
+    Arena *arena = arena_new();
 
-    return g_memdup2(&run, sizeof run);
+    return ARENA_NEW(arena, Run, arena, resources_new(options),
+                     .wants = WANT_CONFIRMED | WANT_STATES | WANT_ALL_GUESTS |
+                              (options->no_explain ? 0 : WANT_EXPLAINED));
 }
 
 void run_free(Run *run)
 {
-    lab_free(run->lab);
-    g_clear_pointer(&run->workspace, workspace_free);
-    g_ptr_array_unref(run->jobs);
-    g_free(run);
+    resources_free(run->resources);
+    arena_free(run->arena);
 }
 
-/* Jobs that share a machine follow each other, so that its guests boot once. */
-static bool add_jobs(Run *run, const GPtrArray *tests, const GPtrArray *targets, json_t *options,
-                     GError **error)
+static bool add_job(Run *run, Job *job)
 {
-    for (unsigned i = 0; i < targets->len * tests->len; i++) {
-        const Target *target = targets->pdata[i / tests->len];
-        Job *job =
-            job_new(tests->pdata[i % tests->len], target->profile, target->kernel, options, error);
-
-        if (!job) {
-            return false;
-        }
-        g_ptr_array_add(run->jobs, job);
-        lab_expect(run->lab, (const char *const *)job->test->programs);
+    if (job) {
+        resources_expect(run->resources, (const char *const *)job->test->programs);
+        job->name = job->name
+                        ? job->name
+                        : workspace_job_name(run->arena, run->jobs.count,
+                                             arena_printf(run->arena, "%s-%s", job->profile->name,
+                                                          job->test->name));
+        LIST_ADD(run->arena, run->jobs, job);
     }
-    return true;
+    return job != NULL;
 }
 
-static bool save_jobs(const Run *run, GError **error)
+static bool take_workspace(Run *run, Workspace *workspace)
 {
-    for (unsigned i = 0; i < run->jobs->len; i++) {
-        Job *job = run->jobs->pdata[i];
-        g_autofree char *label = g_strjoin("-", job->profile->name, job->test->name, NULL);
-        g_autofree char *folder = workspace_add_job(run->workspace, label, error);
+    run->workspace = workspace;
+    run->wants |= WANT_STORED;
+    return workspace && resources_keep_bases(run->resources, workspace->bases, NULL);
+}
 
-        if (!folder || !job_save(job, folder, error)) {
+static bool save_jobs(Run *run, GError **error)
+{
+    EACH(job, run->jobs) {
+        (*job)->folder = workspace_job_path(run->workspace, (*job)->name);
+        if (!workspace_add_job(run->workspace, (*job)->name, error) || !job_save(*job, error)) {
             return false;
         }
     }
     return workspace_save(run->workspace, error);
 }
 
-Run *run_create(char *const *names, json_t *options, GError **error)
+Run *run_create(char *const *names, const Options *options, GError **error)
 {
-    g_autoptr(GPtrArray) tests = discover_tests(names, error);
+    GPtrArray *tests = discover_tests(names, error);
 
     return tests ? run_create_for(tests, options, false, error) : NULL;
 }
 
-Run *run_create_for(const GPtrArray *tests, json_t *options, bool single, GError **error)
+Run *run_create_for(GPtrArray *tests, const Options *options, bool single, GError **error)
 {
     g_autoptr(Run) run = run_new(options);
-    g_autoptr(GPtrArray) targets = targets_load(run->lab, options, NULL, error);
+    Targets targets = {0};
 
-    if (targets && single && targets->len * tests->len > 1) {
-        fail_input(error, "give one test, one profile and one kernel");
+    ARENA_KEEP(run->arena, tests, g_ptr_array_unref);
+    if (!targets_load(run->arena, run->resources, options, (Pairs){0}, &targets, error) ||
+        (single && targets.count * tests->len > 1 &&
+         !fail_input(error, "give one test, one profile and one kernel"))) {
         return NULL;
     }
-
-    if (!targets || !add_jobs(run, tests, targets, options, error) ||
-        !(run->workspace =
-              workspace_create(json_string_value(json_object_get(options, "out")), error))) {
-        return NULL;
+    /* Jobs that share a machine follow each other, so that its guests boot once. */
+    for (size_t i = 0; i < targets.count * tests->len; i++) {
+        if (!add_job(run, job_new(run->arena, tests->pdata[i % tests->len],
+                                  &targets.at[i / tests->len], options, error))) {
+            return NULL;
+        }
     }
-    run->lab->bases = run->workspace->bases;
-    return save_jobs(run, error) ? g_steal_pointer(&run) : NULL;
+    bool ok = options->out
+                  ? take_workspace(run, workspace_create(run->arena, options->out, error)) &&
+                        save_jobs(run, error)
+                  : resources_keep_bases(run->resources, NULL, error);
+    return ok ? g_steal_pointer(&run) : NULL;
 }
 
-Run *run_open(const char *folder, const json_t *options, bool writing, GError **error)
+Run *run_open(const char *folder, const Options *options, bool writing, GError **error)
 {
     g_autoptr(Run) run = run_new(options);
 
-    if (!(run->workspace = workspace_open(folder, writing, error))) {
+    if (!take_workspace(run, workspace_open(run->arena, folder, writing, error))) {
         return NULL;
     }
-    run->lab->bases = run->workspace->bases;
-    for (size_t i = 0; i < json_array_size(run->workspace->jobs); i++) {
-        g_autofree char *path = workspace_job_path(run->workspace, i);
-        Job *job = job_load(path, error);
+    EACH(name, run->workspace->jobs) {
+        Job *job = job_load(run->arena, workspace_job_path(run->workspace, *name), error);
 
-        if (!job) {
+        if (!add_job(run, job) ||
+            (writing &&
+             !file_check_no_link(arena_take(run->arena, job_path(job, CONTENTS_FILE)), error))) {
             return NULL;
         }
-        g_ptr_array_add(run->jobs, job);
-        g_autofree char *contents = job_path(job, CONTENTS_FILE);
-        if (writing && !file_check_no_link(contents, error)) {
-            return NULL;
+    }
+    return run->jobs.count || fail_input(error, "%s: holds no job; trace the tests again", folder)
+               ? g_steal_pointer(&run)
+               : NULL;
+}
+
+typedef struct {
+    Run *run;
+    Stage first, last;
+    const Options *changes;
+    LIST(Arena *) arenas; /* one for each job */
+} Advance;
+
+static void advance_job(size_t index, void *data)
+{
+    const Advance *advance = data;
+    Run *run = advance->run;
+    g_auto(JobRun)
+        job = {advance->arenas.at[index], run->resources, run->jobs.at[index], .wants = run->wants};
+
+    pipeline_advance(&job, advance->first, advance->last, advance->changes);
+    if (advance->last == STAGE_CLASSIFY) {
+        run->results.at[index] = job.result;
+    } else {
+        run->standings.at[index] = job_run_standing(&job, advance->last);
+    }
+    __atomic_add_fetch(&run->finished, 1, __ATOMIC_RELAXED);
+}
+
+void run_advance(Run *run, Stage first, Stage last, const Options *changes)
+{
+    Advance advance = {run, first, last, changes, {0}};
+
+    if (run->workspace && first != STAGE_CLASSIFY) {
+        workspace_forget_result(run->workspace, NULL);
+    }
+    for (size_t i = 0; i < run->jobs.count; i++) {
+        LIST_ADD(run->arena, advance.arenas, ARENA_KEEP(run->arena, arena_new(), arena_free));
+        if (last == STAGE_CLASSIFY) {
+            LIST_ADD(run->arena, run->results, {0});
+        } else {
+            LIST_ADD(run->arena, run->standings, {0});
         }
-        lab_expect(run->lab, (const char *const *)job->test->programs);
     }
-    if (run->jobs->len == 0) {
-        fail_input(error, "%s: holds no job; trace the tests again", folder);
-        return NULL;
+    parallel_for(run->jobs.count, run->resources->jobs, advance_job, &advance);
+}
+
+ExitStatus run_exit_status(const Run *run)
+{
+    ExitStatus status = EXIT_PASS;
+
+    EACH(result, run->results) {
+        status = MAX(status, result->exit);
     }
-    return g_steal_pointer(&run);
+    EACH(standing, run->standings) {
+        status = MAX(status, standing->records.endings[standing->stage].exit);
+    }
+    return status;
 }

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
 #include "pipeline/stages.h"
 
 #include "imagegen/image-list.h"
@@ -39,33 +40,38 @@ static double count_possible(const Space *whole, uint64_t limit, bool *listed)
     return list ? (double)image_list_count(list) : finest ? image_list_estimate(finest, NULL) : 0;
 }
 
-json_t *stage_images(const Lab *lab, const Job *job, json_t *plan, GError **error)
+static bool count_images(const Space *space, const Algorithm *algorithm, Selection *selection,
+                         GError **error)
 {
-    g_auto(Opened) opened = {NULL};
+    const Plan *plan = &selection->plan;
     g_autoptr(GHashTable) seen = hash_table_new(NULL);
-    Counter counter = {.sink = {.offer = count_image, .drain = is_within_budget},
-                       .seen = seen,
-                       .budget = (uint64_t)json_int(plan, "budget")};
+    Counter counter = {
+        {.offer = count_image, .drain = is_within_budget}, seen, plan->budget, false};
+    Generation generation = {space, &counter.sink, plan->budget, plan->seed,
+                             .permutations = (unsigned)plan->permutations};
+    bool needs_guest = algorithm->uses != USES_NOTHING;
 
-    if (!plan_open(&opened, job, plan, lab->bases, error)) {
-        return NULL;
-    }
-    if (opened.space->options.later.size) {
-        json_object_set_new(plan, "torn",
-                            json_integer((json_int_t)opened.space->options.later.size));
-    }
-    Generation generation = {.space = opened.space,
-                             .sink = &counter.sink,
-                             .budget = counter.budget,
-                             .seed = (uint64_t)json_int(plan, "seed"),
-                             .permutations = (unsigned)json_int(plan, "permutations")};
-    bool needs_guest = opened.algorithm->uses != USES_NOTHING;
-    if (!needs_guest && !opened.algorithm->generate(&generation, error)) {
-        return NULL;
+    if (!needs_guest && !algorithm->generate(&generation, error)) {
+        return false;
     }
     bool listed = generation.coverage == COVERAGE_EXHAUSTIVE;
-    double possible = count_possible(opened.space, counter.budget, &listed);
-    return json_pack(
-        "{s{so* so*}}", "images", "possible", possible ? json_count(possible) : NULL, "distinct",
-        needs_guest ? NULL : json_count(listed ? possible : (double)counter.sink.examined));
+    selection->images.possible = count_possible(space, counter.budget, &listed);
+    selection->images.distinct = needs_guest ? 0
+                                 : listed    ? selection->images.possible
+                                             : (double)counter.sink.examined;
+    return true;
+}
+
+bool choose_images(JobRun *run, GError **error)
+{
+    Selection *selection = &run->records.selection;
+    const Algorithm *algorithm = algorithm_find(selection->plan.algorithm, error);
+
+    if (!algorithm || !need_space(run, error)) {
+        return false;
+    }
+    if (run->space->options.later.size) {
+        selection->plan.torn = run->space->options.later.size;
+    }
+    return !(run->wants & WANT_STATES) || count_images(run->space, algorithm, selection, error);
 }

@@ -1,6 +1,8 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
 #include "common/text.h"
-#include "formats/trace-file.h"
+#include "formats/records.h"
 #include "pipeline/stages.h"
+#include "workloads/discover.h"
 
 static char *reason_to_skip(const Job *job)
 {
@@ -16,57 +18,52 @@ static char *reason_to_skip(const Job *job)
                    : NULL;
 }
 
-static json_t *describe_trace(const Trace *trace)
+void count_trace(Arena *arena, Recording *recording)
 {
+    const Trace *trace = recording->trace;
     g_autoptr(GArray) hasty = trace_hasty_flushes(trace);
-    json_t *instants = json_array();
-    json_int_t writes = 0, flushes = 0;
+    TraceCounts *counts = &recording->counts;
 
-    for (unsigned i = 0; i < trace->commands->len; i++) {
-        const Command *command = trace_command(trace, i);
-
-        writes += command->write_id != 0;
-        flushes += command_flushes(command) && command->submit > trace->start &&
-                   command->submit < trace->end;
+    recording->base_id = arena_text(arena, recording->base->id.text);
+    *counts = (TraceCounts){.checkpoints = trace->checkpoints->len,
+                            .syncs = trace->promises->len - trace->checkpoints->len};
+    EACH_IN(const Command, command, trace->commands) {
+        counts->writes += command->write_id != 0;
+        counts->flushes += command_flushes(command) && command->submit > trace->start &&
+                           command->submit < trace->end;
     }
     for (unsigned i = 0; i < hasty->len; i++) {
-        json_array_append_new(
-            instants,
-            json_integer(trace_command(trace, g_array_index(hasty, uint32_t, i))->submit));
+        LIST_ADD(arena, counts->hasty_flushes,
+                 trace_command(trace, g_array_index(hasty, uint32_t, i))->submit);
     }
-    return json_pack("{sI sI si si so}", "writes", writes, "flushes", flushes, "checkpoints",
-                     trace->checkpoints->len, "syncs",
-                     trace->promises->len - trace->checkpoints->len, "hasty_flushes", instants);
 }
 
-json_t *stage_trace(Lab *lab, const Job *job, GError **error)
+bool trace_workload(JobRun *run, GError **error)
 {
-    g_autofree char *reason = reason_to_skip(job);
+    const Job *job = run->job;
+    Recording *recording = &run->records.recording;
+    g_autofree char *trace = job_path(job, TRACE_FILE);
+    g_autofree char *contents = job_path(job, CONTENTS_FILE);
 
-    if (reason) {
-        return json_pack("{ss}", "skip", reason);
+    if (!discover_check(job->test, error)) {
+        return false;
     }
-    Base *base = lab_base(lab, job, error);
-    const json_t *options = job_options(job);
-    g_autoptr(json_t) plan = plan_new(options, NULL);
-    Tracer tracer = {
-        lab->pool,
-        base ? lab_machine(lab, job, base->size, (unsigned)json_int(options, "cpus"), error) : NULL,
-        job->profile,
-        lab_trace_seconds(lab),
-        json_flag(options, "reorder"),
-        (uint64_t)json_int(plan, "seed")};
-    if (!tracer.machine || !tracer_run(&tracer, job->test, base, job->folder, error)) {
-        return NULL;
+    if ((run->records.endings[STAGE_TRACE].skip = arena_take(run->arena, reason_to_skip(job)))) {
+        return true;
     }
-    return job_trace_record(job, base, error);
-}
-
-json_t *job_trace_record(const Job *job, const Base *base, GError **error)
-{
-    g_autofree char *path = job_path(job, TRACE_FILE);
-    g_autoptr(Trace) trace = trace_load(path, error);
-
-    return trace ? json_pack("{ss so}", "base", base->id.text, "trace", describe_trace(trace))
-                 : NULL;
+    Base *base = resources_base(run->resources, job, error);
+    if (!base) {
+        return false;
+    }
+    Tracer tracer =
+        resources_tracer(run->resources, job, base->size, (unsigned)job->options.cpus, error);
+    tracer.reorder = job->options.reorder;
+    tracer.seed = job->options.plan.seed;
+    recording->base = base_ref(base);
+    if (!tracer.machine || !(recording->contents = contents_open(contents, true, error)) ||
+        !tracer_run(&tracer, job->test, trace, recording, error)) {
+        return false;
+    }
+    count_trace(run->arena, recording);
+    return true;
 }

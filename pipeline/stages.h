@@ -1,41 +1,36 @@
-/* The four stages. Each is given the record of the one before it, and returns its own. */
+/* SPDX-License-Identifier: GPL-2.0-or-later */
+/* The steps of the driver. Each takes what those before it have left in @run, and adds its own. */
 #pragma once
 
-#include "pipeline/lab.h"
-#include "pipeline/plan.h"
+#include "pipeline/pipeline.h"
 
-json_t *stage_trace(Lab *lab, const Job *job, GError **error);
+bool trace_workload(JobRun *run, GError **error);
+void count_trace(Arena *arena, Recording *recording);
 
-/* Returns the record of a job whose trace is in its folder. */
-json_t *job_trace_record(const Job *job, const Base *base, GError **error);
+/* Makes the space of the plan, and counts its images as far as that needs no guest. */
+bool choose_images(JobRun *run, GError **error);
 
-/* Counts the images of @plan, as far as that needs no guest. */
-json_t *stage_images(const Lab *lab, const Job *job, json_t *plan, GError **error);
+bool examine_images(JobRun *run, GError **error);
+bool classify_observations(JobRun *run, GError **error);
+bool confirm_and_explain(JobRun *run, GError **error);
 
-typedef enum {
-    TEST_CONFIRM =
-        1, /* examine the images behind findings once more, in fresh guests, and explain them */
-    TEST_TIMELINE = 4, /* add that of the trace, for a report that will not have the trace */
-    TEST_LEAN =
-        2, /* in one guest at a time, and for the findings alone: states' roles may be wrong */
-} TestFlag;
+/* Each makes the result: of a job that has been classified, and of one that has stopped. */
+bool conclude(JobRun *run, GError **error);
+void conclude_stopped(JobRun *run, const Ending *ending);
 
-/* Examines them. */
-json_t *stage_test(Lab *lab, const Job *job, json_t *plan, unsigned flags, GError **error);
+/*
+ * stored.c. The first three load from the job's folder what @run lacks: its space, which takes the
+ * trace and the base; its history and contents; and the records before @stage.
+ */
+bool need_space(JobRun *run, GError **error);
+bool need_evidence(JobRun *run, bool writeable, GError **error);
+bool need_records(JobRun *run, Stage stage, GError **error);
+bool store_stage(const JobRun *run, Stage stage, GError **error);
 
-/* Returns the job's result. A stage that was skipped or failed gives one too. */
-json_t *stage_classify(const Job *job, GError **error);
-
-/* The same, given the records of the three earlier stages, none of which has stopped. */
-json_t *job_result(const Job *job, json_t *const *records, GError **error);
-
-/* Classifies a job's observations: see classify(). */
-json_t *job_classify(const Job *job, const json_t *examined, GError **error);
-
-/* Returns the result of a job that stopped with @record, which holds "skip" or "error". */
-json_t *job_stopped_result(const Job *job, const json_t *plan, const json_t *record);
-
-static inline double seconds_since(int64_t start)
+static inline Evidence evidence_of(const JobRun *run)
 {
-    return (double)(g_get_monotonic_time() - start) / G_USEC_PER_SEC;
+    const Recording *recording = &run->records.recording;
+
+    return (Evidence){recording->history, run->job->profile, run->job->test, recording->contents,
+                      run->job->options.fill};
 }

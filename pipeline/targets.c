@@ -1,114 +1,79 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
 #include "pipeline/targets.h"
 
+#include "explainer/plugin.h"
 #include "formats/profile-file.h"
-#include "pipeline/plugin.h"
 
 #include <unistd.h>
 
 /* Returns the items of a list option without repeats. An item that names a file is not split. */
-static GStrv list_option(const json_t *options, const char *key, const char *fallback)
+static Texts items_of(Arena *arena, Texts given, const char *fallback)
 {
-    g_autoptr(GPtrArray) items = g_ptr_array_new_null_terminated(1, g_free, TRUE);
-    const json_t *value;
-    size_t index;
+    Texts items = {0};
 
-    json_array_foreach(json_object_get(options, key), index, value) {
-        const char *text = json_string_value(value);
-        g_auto(GStrv) parts = g_strsplit(text, ",", g_file_test(text, G_FILE_TEST_EXISTS) ? 1 : -1);
+    EACH(text, given) {
+        GStrv parts = ARENA_KEEP(
+            arena, g_strsplit(*text, ",", g_file_test(*text, G_FILE_TEST_EXISTS) ? 1 : -1),
+            g_strfreev);
 
         for (char **part = parts; *part; part++) {
-            if (*g_strstrip(*part) &&
-                !g_ptr_array_find_with_equal_func(items, *part, g_str_equal, NULL)) {
-                g_ptr_array_add(items, g_strdup(*part));
+            if (*g_strstrip(*part)) {
+                texts_add_new(arena, &items, *part);
             }
         }
     }
-    if (items->len == 0) {
-        g_ptr_array_add(items, g_strdup(fallback));
+    if (!items.count) {
+        LIST_ADD(arena, items, fallback);
     }
-    return (GStrv)g_ptr_array_free(g_steal_pointer(&items), FALSE);
+    return items;
 }
 
-GPtrArray *targets_load_profiles(const json_t *options, GError **error)
+bool targets_load_profiles(Arena *arena, const Options *options, Targets *targets, GError **error)
 {
-    g_auto(GStrv) names = list_option(options, "fs", "ext4");
-    g_autoptr(GPtrArray) profiles = g_ptr_array_new_with_free_func((GDestroyNotify)profile_free);
+    Texts names = items_of(arena, options->fs, "ext4"), taken = {0};
 
-    for (char **name = names; *name; name++) {
-        Profile *profile = profile_load(*name, error);
+    EACH(name, names) {
+        const Profile *profile = ARENA_KEEP(arena, profile_load(*name, error), profile_free);
 
         if (!profile) {
-            return NULL;
+            return false;
         }
-        g_ptr_array_add(profiles, profile);
+        if (!texts_add_new(arena, &taken, profile->name)) {
+            return fail_input(error, "%s: two profiles are called %s; rename the file", *name,
+                              profile->name);
+        }
         plugin_allow(profile);
-        for (unsigned i = 0; i + 1 < profiles->len; i++) {
-            if (g_str_equal(((Profile *)profiles->pdata[i])->name, profile->name)) {
-                fail_input(error, "%s: two profiles are called %s; rename the file", *name,
-                           profile->name);
-                return NULL;
-            }
+        LIST_ADD(arena, *targets, {.profile = profile});
+    }
+    return true;
+}
+
+bool targets_load(Arena *arena, Resources *resources, const Options *options, Pairs pinned,
+                  Targets *targets, GError **error)
+{
+    Texts names = items_of(arena, options->kernel, "");
+    Targets profiles = {0};
+
+    if (!targets_load_profiles(arena, options, &profiles, error)) {
+        return false;
+    }
+    if (options->base && *options->base && access(options->base, R_OK) != 0) {
+        return fail_input(error, "%s: %s; give --base a raw disk image", options->base,
+                          g_strerror(errno));
+    }
+    EACH(name, names) {
+        const char *spec = pairs_get(pinned, *name);
+        const Kernel *kernel = resources_kernel(resources, spec ? spec : *name, error);
+
+        if (!kernel) {
+            return false;
+        }
+        KernelId id = {arena_text(arena, **name ? *name : kernel->release),
+                       arena_text(arena, kernel->spec), arena_text(arena, kernel->release),
+                       arena_text(arena, kernel->version)};
+        EACH(target, profiles) {
+            LIST_ADD(arena, *targets, {target->profile, id});
         }
     }
-    return g_steal_pointer(&profiles);
-}
-
-static json_t *describe_kernel(Lab *lab, const char *name, const json_t *pinned, GError **error)
-{
-    const char *spec = json_string_value(json_object_get(pinned, name));
-    const Kernel *kernel = lab_kernel(lab, spec ? spec : name, error);
-
-    return kernel ? json_pack("{ss so ss}", "name", *name ? name : kernel->release, "spec",
-                              json_valid_string(kernel->spec), "release", kernel->release)
-                  : NULL;
-}
-
-static void target_free(gpointer data)
-{
-    Target *target = data;
-
-    profile_free(target->profile);
-    json_decref(target->kernel);
-    g_free(target);
-}
-
-GPtrArray *targets_new(void)
-{
-    return g_ptr_array_new_with_free_func(target_free);
-}
-
-bool targets_add(GPtrArray *targets, json_t *settings, json_t *kernel, GError **error)
-{
-    Profile *profile = profile_from_settings(settings, error);
-
-    if (profile) {
-        g_ptr_array_add(targets,
-                        g_memdup2(&(Target){profile, json_incref(kernel)}, sizeof(Target)));
-    }
-    return profile != NULL;
-}
-
-GPtrArray *targets_load(Lab *lab, const json_t *options, const json_t *pinned, GError **error)
-{
-    g_autoptr(GPtrArray) profiles = targets_load_profiles(options, error);
-    g_autoptr(GPtrArray) targets = targets_new();
-    g_auto(GStrv) names = list_option(options, "kernel", "");
-    const char *base = json_text(options, "base");
-
-    if (!profiles ||
-        (*base && access(base, R_OK) != 0 &&
-         !fail_input(error, "%s: %s; give --base a raw disk image", base, g_strerror(errno)))) {
-        return NULL;
-    }
-    for (char **name = names; *name; name++) {
-        g_autoptr(json_t) kernel = describe_kernel(lab, *name, pinned, error);
-
-        for (unsigned i = 0; i < profiles->len; i++) {
-            if (!kernel ||
-                !targets_add(targets, ((Profile *)profiles->pdata[i])->settings, kernel, error)) {
-                return NULL;
-            }
-        }
-    }
-    return g_steal_pointer(&targets);
+    return true;
 }

@@ -1,21 +1,15 @@
-/* A target: one profile on one kernel. */
+/* SPDX-License-Identifier: GPL-2.0-or-later */
+/* The profiles and kernels that options name. All that is loaded is in @arena. */
 #pragma once
 
-#include "pipeline/lab.h"
-
-typedef struct {
-    Profile *profile;
-    json_t *kernel; /* as job_new() takes it */
-} Target;
-
-GPtrArray *targets_new(void);
-bool targets_add(GPtrArray *targets, json_t *settings, json_t *kernel, GError **error);
+#include "pipeline/resources.h"
 
 /*
- * Returns those that @options name, by kernel and then by profile. @pinned, which may be NULL, has
- * the spec that a kernel's name is to stand for, whatever it would mean today.
+ * By kernel, and then by profile. @pinned has the spec that a kernel's name is to stand for,
+ * whatever it would mean today.
  */
-GPtrArray *targets_load(Lab *lab, const json_t *options, const json_t *pinned, GError **error);
+bool targets_load(Arena *arena, Resources *resources, const Options *options, Pairs pinned,
+                  Targets *targets, GError **error);
 
-/* Returns the profiles alone. */
-GPtrArray *targets_load_profiles(const json_t *options, GError **error);
+/* The profiles alone, with no kernel. */
+bool targets_load_profiles(Arena *arena, const Options *options, Targets *targets, GError **error);

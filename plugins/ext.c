@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
 /* Names the blocks of ext2, ext3 and ext4. */
 #include "plugins/plugin.h"
 

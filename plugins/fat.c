@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
 /* Names the sectors of FAT12, FAT16 and FAT32. Files go by their short names. */
 #include "plugins/plugin.h"
 

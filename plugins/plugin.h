@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
 /*
  * A plug-in names the blocks of one kind of file system. It is a program, so that a corrupt image
  * can harm nothing but its answer:

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
 #include "report/comparison.h"
 
 #include "report/details.h"
@@ -18,46 +19,54 @@ static const struct {
     {"missed", "missed"},
     {"until_last_state", "until last"},
     {"seconds", "seconds"},
-    {"guarantee", "guarantee"},
+    {"guarantee", "coverage"},
     {"note", NULL},
 };
 
-static char *cell_text(const json_t *row, const char *key)
-{
-    const json_t *value = json_object_get(row, key);
+enum { TABLE_COLUMNS = 11, COLUMN_MISSED = 9, COLUMN_COVERAGE = 12 };
 
-    if (!json_is_number(value)) {
-        return g_strdup(json_text(row, key));
+/* Returns a text for each column. */
+static const char *const *cells_of(Arena *arena, const Comparison *row)
+{
+    double counts[] = {row->images.nominal, row->images.distinct, (double)row->images.examined,
+                       row->states,         row->missed,          (double)row->until_last_state};
+    Texts cells = {0};
+
+    for (const char **text =
+             (const char *[]){row->test, row->fs, row->kernel, row->model, row->algorithm, NULL};
+         *text; text++) {
+        LIST_ADD(arena, cells, *text);
     }
-    return g_str_equal(key, "seconds") ? g_strdup_printf("%.2f", json_number_value(value))
-                                       : g_strdup(count_text(json_number_value(value)).text);
+    for (size_t i = 0; i < G_N_ELEMENTS(counts); i++) {
+        LIST_ADD(arena, cells,
+                 row->measured && (i || counts[i]) ? arena_text(arena, count_text(counts[i]).text)
+                                                   : "");
+    }
+    LIST_ADD(arena, cells, row->measured ? arena_printf(arena, "%.2f", row->seconds) : "");
+    LIST_ADD(arena, cells, row->measured ? coverage_names[row->coverage] : "");
+    LIST_ADD(arena, cells, or_empty(row->note));
+    return cells.at;
 }
 
-void comparison_write(Page *page, const json_t *rows)
+void comparison_write(Page *page, Comparisons rows)
 {
-    unsigned count = 0;
-    const json_t *row;
-    size_t index;
+    g_autoptr(Arena) arena = arena_new();
+    g_autoptr(Table) table = table_new(TABLE_COLUMNS);
 
-    for (size_t i = 0; i < G_N_ELEMENTS(columns); i++) {
-        count += columns[i].heading != NULL;
-    }
-    g_autoptr(Table) table = table_new(count);
     for (size_t i = 0; i < G_N_ELEMENTS(columns); i++) {
         if (columns[i].heading) {
             table_cell(table, STYLE_HEAD, "%s", columns[i].heading);
         }
     }
-    json_array_foreach(rows, index, row) {
-        for (size_t i = 0; i < G_N_ELEMENTS(columns); i++) {
-            g_autofree char *text = cell_text(row, columns[i].key);
-            bool is_miss = g_str_equal(columns[i].key, "missed") && json_int(row, "missed");
+    EACH(row, rows) {
+        const char *const *cells = cells_of(arena, row);
 
+        for (size_t i = 0; i < G_N_ELEMENTS(columns); i++) {
             if (columns[i].heading) {
-                table_cell(table, is_miss ? STYLE_BAD : STYLE_PLAIN, "%s",
-                           *text                                      ? text
-                           : g_str_equal(columns[i].key, "guarantee") ? "over the budget"
-                                                                      : "-");
+                table_cell(table, i == COLUMN_MISSED && row->missed ? STYLE_BAD : STYLE_PLAIN, "%s",
+                           *cells[i]              ? cells[i]
+                           : i == COLUMN_COVERAGE ? "over the budget"
+                                                  : "-");
             }
         }
     }
@@ -79,16 +88,16 @@ static void append_field(GString *csv, const char *text)
     g_string_append_printf(csv, "%s%s%s", quote, field->str, quote);
 }
 
-char *comparison_csv(const json_t *rows)
+char *comparison_csv(Comparisons rows)
 {
+    g_autoptr(Arena) arena = arena_new();
     GString *csv = g_string_new(NULL);
 
-    for (size_t line = 0; line <= json_array_size(rows); line++) {
-        for (size_t i = 0; i < G_N_ELEMENTS(columns); i++) {
-            g_autofree char *text = line ? cell_text(json_array_get(rows, line - 1), columns[i].key)
-                                         : g_strdup(columns[i].key);
+    for (size_t line = 0; line <= rows.count; line++) {
+        const char *const *cells = line ? cells_of(arena, &rows.at[line - 1]) : NULL;
 
-            append_field(csv, text);
+        for (size_t i = 0; i < G_N_ELEMENTS(columns); i++) {
+            append_field(csv, cells ? cells[i] : columns[i].key);
             g_string_append_c(csv, i + 1 < G_N_ELEMENTS(columns) ? ',' : '\n');
         }
     }

@@ -1,8 +1,9 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
 /* The rows of a comparison of algorithms, as a table and as CSV. */
 #pragma once
 
-#include "common/json.h"
+#include "model/answers.h"
 #include "report/table.h"
 
-void comparison_write(Page *page, const json_t *rows);
-char *comparison_csv(const json_t *rows);
+void comparison_write(Page *page, Comparisons rows);
+char *comparison_csv(Comparisons rows);

@@ -1,12 +1,12 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
 #include "report/details.h"
+#include "report/changes.h"
 
-#include "model/property.h"
-#include "report/coverage.h"
+#include <inttypes.h>
 
 #define MAX_STATES 8
 #define MAX_CHANGES 8
 #define MAX_LOG_LINES 12
-#define MAX_VALUE_LENGTH 40
 
 CountText count_text(double count)
 {
@@ -16,75 +16,79 @@ CountText count_text(double count)
     return result;
 }
 
-const char *plural(double count)
+char *details_property_list(PropertySet set)
 {
-    return count == 1 ? "" : "s";
-}
+    GString *names = g_string_new(NULL);
 
-void details_write_coverage(Page *page, const json_t *result)
-{
-    const json_t *images = json_object_get(result, "images");
-    double distinct = json_number(images, "distinct");
-    size_t states = json_array_size(json_object_get(result, "states"));
-
-    page_add(page, STYLE_PLAIN, "  %zu state%s from %s crash image%s", states,
-             plural((double)states), count_text(distinct).text, plural(distinct));
-    if (!json_flag(result, "exhaustive") && json_object_get(images, "possible")) {
-        page_add(page, STYLE_PLAIN, " of %s", count_text(json_number(images, "possible")).text);
+    for (int i = -1; (i = g_bit_nth_lsf(set, i)) >= 0;) {
+        g_string_append_printf(names, "%s%s", names->len ? ", " : "", property_names[i]);
     }
-    page_line(page, STYLE_PLAIN, ", %s examined in %.1f s",
-              count_text(json_number(images, "examined")).text,
-              json_number(json_object_get(result, "seconds"), "examine"));
-    coverage_write(page, result);
+    return g_string_free(names, FALSE);
 }
 
-void details_write_properties(Page *page, const json_t *result)
+static void write_covered(Page *page, const Result *result)
 {
-    for (int holds = 1; holds >= 0; holds--) {
-        g_autoptr(GString) names = g_string_new(NULL);
+    const Covered *covered = &result->covered;
+    bool in_part = covered->whole.tears.coverage == COVERAGE_EXHAUSTIVE && !result->exhaustive;
+    Style style = result->exhaustive ? STYLE_PLAIN : STYLE_NOTE;
 
-        for (Property i = 0; i < PROPERTY_COUNT; i++) {
-            if (json_object_get(json_object_get(result, "properties"), properties[i].name) ==
-                json_boolean(holds)) {
-                g_string_append_printf(names, "%s%s", names->len ? ", " : "", properties[i].name);
-            }
-        }
-        if (names->len) {
-            page_line(page, holds ? STYLE_PLAIN : STYLE_NOTE, "  %s: %s",
-                      holds ? "holds" : "broken", names->str);
+    page_line(page, style, "  covered (%s): %severy image%s",
+              in_part ? "in part" : coverage_names[result->coverage],
+              result->exhaustive ? "" : "not ",
+              result->plan.crash_points == CRASH_ANYWHERE ? "" : ", at checkpoints only");
+    page_line(page, style, "      whole writes: %s", covered->whole.text);
+    page_add(page, style, "      torn writes");
+    if (covered->torn.tears.size) {
+        page_add(page, style, ", at each %" PRIu64 " bytes", covered->torn.tears.size);
+    }
+    page_line(page, style, ": %s", covered->torn.text);
+}
+
+void details_write_overview(Page *page, const Result *result)
+{
+    const ImageCounts *images = &result->images;
+    g_autofree char *holds =
+        details_property_list(result->properties.judged & ~result->properties.broken);
+    g_autofree char *broken = details_property_list(result->properties.broken);
+
+    page_add(page, STYLE_PLAIN, "  %zu state%s from %s crash image%s", result->states.count,
+             plural((double)result->states.count), count_text(images->distinct).text,
+             plural(images->distinct));
+    if (!result->exhaustive && images->possible) {
+        page_add(page, STYLE_PLAIN, " of %s", count_text(images->possible).text);
+    }
+    page_line(page, STYLE_PLAIN, ", %" PRIu64 " examined in %.1f s", images->examined,
+              result->seconds.examine);
+    write_covered(page, result);
+    if (*holds) {
+        page_line(page, STYLE_PLAIN, "  holds: %s", holds);
+    }
+    if (*broken) {
+        page_line(page, STYLE_NOTE, "  broken: %s", broken);
+    }
+    details_write_outcomes(page, result);
+}
+
+void details_write_unjudged(Page *page, Texts unjudged, Arena *arena, Texts *said)
+{
+    EACH(text, unjudged) {
+        if (texts_add_new(arena, said, *text)) {
+            page_line(page, STYLE_NOTE, "Not judged: %s.", *text);
         }
     }
 }
 
-void details_write_unjudged(Page *page, const json_t *result, json_t *said)
-{
-    const json_t *item;
-    size_t index;
-
-    json_array_foreach(json_object_get(result, "unjudged"), index, item) {
-        const char *text = json_string_value(item);
-
-        if (text && !json_flag(said, text)) {
-            page_line(page, STYLE_NOTE, "Not judged: %s.", text);
-            json_object_set_new(said, text, json_true());
-        }
-    }
-}
-
-void details_write_outcomes(Page *page, const json_t *result)
+void details_write_outcomes(Page *page, const Result *result)
 {
     static const char *const labels[] = {"outcomes seen", "allowed, not seen",
                                          "forbidden, yet seen"};
-    const json_t *outcome;
-    size_t index;
 
     for (size_t kind = 0; kind < G_N_ELEMENTS(labels); kind++) {
         g_autoptr(GString) names = g_string_new(NULL);
 
-        json_array_foreach(json_object_get(result, "outcomes"), index, outcome) {
-            if (kind == (!json_flag(outcome, "allowed") ? 2U : !json_flag(outcome, "seen"))) {
-                g_string_append_printf(names, "%s%s", names->len ? ", " : "",
-                                       json_text(outcome, "outcome"));
+        EACH(outcome, result->outcomes) {
+            if (kind == (!outcome->allowed ? 2U : !outcome->seen)) {
+                g_string_append_printf(names, "%s%s", names->len ? ", " : "", outcome->outcome);
             }
         }
         if (names->len) {
@@ -94,144 +98,43 @@ void details_write_outcomes(Page *page, const json_t *result)
     }
 }
 
-static void add_value(Page *page, const char *field, const json_t *value)
+static void write_state(Page *page, const State *state, bool verbose, GHashTable *shown)
 {
-    bool is_word =
-        json_is_string(value) && !g_str_equal(field, "text") && !g_str_equal(field, "target");
-    g_autofree char *text =
-        is_word ? g_strdup(json_string_value(value)) : json_dumps(value, JSON_ENCODE_ANY);
-    g_autofree char *cut = g_utf8_substring(
-        text, 0,
-        MIN(g_utf8_strlen(text, -1), g_str_equal(field, "content") ? 8 : MAX_VALUE_LENGTH));
+    g_autofree char *broken = details_property_list(state->broken);
 
-    page_add(page, STYLE_PLAIN, "%s%s", json_is_null(value) ? "none" : cut,
-             strlen(cut) < strlen(text) ? "..." : "");
-}
-
-static void add_changed_fields(Page *page, json_t *fields)
-{
-    const json_t *text = json_object_get(fields, "text");
-    bool has_text =
-        json_is_string(json_array_get(text, 0)) && json_is_string(json_array_get(text, 1));
-    g_autoptr(GString) touched = g_string_new(NULL);
-    const char *field, *separator = "";
-    json_t *pair;
-
-    json_object_foreach(fields, field, pair) {
-        if (g_str_has_suffix(field, "time") &&
-            g_strcmp0(json_string_value(json_array_get(pair, 1)), "workload") == 0) {
-            g_string_append_printf(touched, " %s", field);
-        } else if (!g_str_equal(field, has_text ? "content" : "text")) {
-            page_add(page, STYLE_PLAIN, "%s%s ", separator, field);
-            add_value(page, field, json_array_get(pair, 0));
-            page_add(page, STYLE_PLAIN, " -> ");
-            add_value(page, field, json_array_get(pair, 1));
-            separator = ", ";
-        }
+    page_add(page, STYLE_PLAIN, "  state %s  %s image%s", state->id, count_text(state->images).text,
+             plural(state->images));
+    if (state->role != ROLE_OTHER) {
+        page_add(page, STYLE_PLAIN, ", as %s the test", role_names[state->role]);
     }
-    if (touched->len) {
-        page_add(page, STYLE_PLAIN, "%snew%s", separator, touched->str);
-    }
-}
-
-static void add_new_entry(Page *page, const json_t *tree, const char *path)
-{
-    static const char *const shown[] = {"size", "nlink", "mode", "target", "text"};
-    const json_t *entry;
-    size_t index;
-
-    json_array_foreach(tree, index, entry) {
-        if (!g_str_equal(json_text(entry, "path"), path)) {
-            continue;
-        }
-        page_add(page, STYLE_PLAIN, "%s", json_text(entry, "type"));
-        for (size_t i = 0; i < G_N_ELEMENTS(shown); i++) {
-            if (json_object_get(entry, shown[i])) {
-                page_add(page, STYLE_PLAIN, ", %s ", shown[i]);
-                add_value(page, shown[i], json_object_get(entry, shown[i]));
-            }
-        }
-        return;
-    }
-}
-
-void details_write_diff(Page *page, const json_t *state, size_t limit)
-{
-    const json_t *diff = json_object_get(state, "diff"), *tree = json_object_get(state, "tree");
-
-    for (size_t i = 0; i < MIN(json_array_size(diff), limit) && json_array_size(tree); i++) {
-        const json_t *change = json_array_get(diff, i);
-        const char *kind = json_text(change, "change"), *path = json_text(change, "path");
-
-        page_add(page, STYLE_PLAIN, "      %c %s  ",
-                 *kind == 'a'   ? '+'
-                 : *kind == 'r' ? '-'
-                                : '~',
-                 path);
-        if (*kind == 'a') {
-            add_new_entry(page, tree, path);
-        }
-        add_changed_fields(page, json_object_get(change, "fields"));
-        if (json_object_get(change, "first_difference") &&
-            !json_object_get(json_object_get(change, "fields"), "text")) {
-            const json_t *first = json_object_get(change, "first_difference"),
-                         *bytes = json_object_get(first, "bytes");
-
-            page_add(page, STYLE_PLAIN, ", first at byte %" G_GINT64_FORMAT ": 0x%02x -> 0x%02x",
-                     json_int(first, "offset"),
-                     (unsigned)json_integer_value(json_array_get(bytes, 0)),
-                     (unsigned)json_integer_value(json_array_get(bytes, 1)));
-        }
-        page_break(page);
-    }
-    if (json_array_size(diff) > limit && json_array_size(tree)) {
-        page_line(page, STYLE_PLAIN, "      (%zu more changes)", json_array_size(diff) - limit);
-    }
-}
-
-static void write_state(Page *page, const json_t *state, bool verbose)
-{
-    const char *role = json_text(state, "role");
-    const json_t *name;
-    size_t index;
-
-    page_add(page, STYLE_PLAIN, "  state %s  %s image%s", json_text(state, "id"),
-             count_text(json_number(state, "images")).text, plural(json_number(state, "images")));
-    if (!g_str_equal(role, "other")) {
-        page_add(page, STYLE_PLAIN, ", as %s the test", role);
-    }
-    json_array_foreach(json_object_get(state, "broken"), index, name) {
-        page_add(page, STYLE_NOTE, "%s%s", index ? ", " : ", not ", json_string_value(name));
+    if (*broken) {
+        page_add(page, STYLE_NOTE, ", not %s", broken);
     }
     page_break(page);
-    details_write_diff(page, state, verbose ? SIZE_MAX : MAX_CHANGES);
-    if (verbose) {
-        page_quote(page, "      repair: ", json_text(json_object_get(state, "logs"), "repair"),
-                   G_MAXUINT);
-    }
+    changes_write(page, state, verbose ? SIZE_MAX : MAX_CHANGES, shown);
+    page_quote(page, "      repair: ", verbose ? or_empty(state->logs.of[STEP_REPAIR]) : "",
+               G_MAXUINT);
 }
 
-bool details_has_finding(const json_t *result, const json_t *state)
+bool details_has_finding(const Result *result, const State *state)
 {
-    const json_t *finding;
-    size_t index;
-
-    json_array_foreach(json_object_get(result, "findings"), index, finding) {
-        if (g_str_equal(json_text(finding, "state"), json_text(state, "id"))) {
+    EACH(finding, result->findings) {
+        if (g_str_equal(finding->state, state->id)) {
             return true;
         }
     }
     return false;
 }
 
-static void write_states(Page *page, const json_t *result, bool verbose)
+static void write_states(Page *page, const Result *result, bool verbose)
 {
-    const json_t *state;
-    size_t index, hidden = 0;
+    g_autoptr(GHashTable) shown = changes_shown_new();
+    size_t hidden = 0;
 
-    json_array_foreach(json_object_get(result, "states"), index, state) {
-        if (verbose || index < MAX_STATES || details_has_finding(result, state)) {
-            write_state(page, state, verbose);
+    EACH(state, result->states) {
+        if (verbose || state - result->states.at < MAX_STATES ||
+            details_has_finding(result, state)) {
+            write_state(page, state, verbose, shown);
         } else {
             hidden++;
         }
@@ -242,58 +145,67 @@ static void write_states(Page *page, const json_t *result, bool verbose)
     }
 }
 
-static void write_logs(Page *page, const json_t *finding, bool verbose)
+/* A trace from a log has no command of its own, and is always kept. */
+char *details_commands(const Result *result, const char *state, const View *view)
 {
-    static const char *const telling[][2] = {
-        {"mountable", "kernel"},    {"consistent", "fsck"}, {"writeable", "kernel"},
-        {"kernel_clean", "kernel"}, {"check", "check"},
-    };
+    g_autofree char *path = g_strconcat(view->folder && *view->folder == '-' ? "./" : "",
+                                        view->folder ? view->folder : "repro", NULL);
+    g_autofree char *folder = text_shell_word(path), *test = text_shell_word(result->test),
+                    *fs = text_shell_word(result->fs);
+    GString *text = g_string_new("reproduce: ");
 
-    for (size_t i = 0; i < G_N_ELEMENTS(telling); i++) {
-        if (g_str_equal(json_text(finding, "property"), telling[i][0])) {
-            page_quote(page, "      | ", json_text(json_object_get(finding, "logs"), telling[i][1]),
-                       verbose ? G_MAXUINT : MAX_LOG_LINES);
-        }
+    if (result->command) {
+        g_string_append_printf(text, "%s%s", result->command, view->folder ? "" : " --out repro");
+    } else {
+        g_string_append_printf(text, "powercut test %s && powercut classify %s", folder, folder);
     }
+    g_string_append_printf(text, "\nopen its image: powercut shell %s --state %s", folder, state);
+    if (view->folder && view->several) {
+        g_string_append_printf(text, " --test%c%s --fs%c%s", *test == '-' ? '=' : ' ', test,
+                               *fs == '-' ? '=' : ' ', fs);
+    }
+    return g_string_free(text, FALSE);
 }
 
-static void write_findings(Page *page, const json_t *findings, const char *label, bool verbose)
+static void write_findings(Page *page, const Result *result, Findings findings, const char *label,
+                           const View *view)
 {
-    const char *previous = "", *said = "";
-    const json_t *finding;
-    size_t index;
+    static const Step telling[PROPERTY_COUNT] = {
+        [PROPERTY_MOUNTABLE] = STEP_KERNEL, [PROPERTY_CONSISTENT] = STEP_FSCK,
+        [PROPERTY_WRITEABLE] = STEP_KERNEL, [PROPERTY_KERNEL_CLEAN] = STEP_KERNEL,
+        [PROPERTY_CHECK] = STEP_CHECK,
+    };
+    const char *said = "";
 
-    json_array_foreach(findings, index, finding) {
-        const char *property = json_text(finding, "property"),
-                   *writes = json_text(json_object_get(finding, "crash"), "writes");
+    EACH(finding, findings) {
+        const char *writes = finding->crash.writes,
+                   *because = finding->explanation ? finding->explanation->text : "";
+        g_autofree char *commands = details_commands(result, finding->state, view);
 
-        page_add(page, STYLE_BAD, "  %s, %s: ", label, property);
-        page_line(page, STYLE_PLAIN, "%s", json_text(finding, "message"));
+        page_add(page, STYLE_BAD, "  %s, %s: ", label, property_names[finding->property]);
+        page_line(page, STYLE_PLAIN, "%s", finding->message);
         page_line(page, STYLE_PLAIN, "      in state %s, when the writes on the disk are: %.60s%s",
-                  json_text(finding, "state"), *writes ? writes : "none",
-                  strlen(writes) > 60 ? "..." : "");
-        const char *because = json_text(json_object_get(finding, "explanation"), "text");
+                  finding->state, *writes ? writes : "none", strlen(writes) > 60 ? "..." : "");
         if (*because && !g_str_equal(because, said)) {
             page_line(page, STYLE_PLAIN, "      because %s", because);
         }
         said = because;
-        if (verbose || !g_str_equal(property, previous)) {
-            write_logs(page, finding, verbose);
+        if (telling[finding->property] && (view->verbose || finding == findings.at ||
+                                           finding[-1].property != finding->property)) {
+            page_quote(page, "      | ", or_empty(finding->logs.of[telling[finding->property]]),
+                       view->verbose ? G_MAXUINT : MAX_LOG_LINES);
         }
-        previous = property;
+        page_quote(page, "      ", commands, G_MAXUINT);
     }
 }
 
-void details_write(Page *page, const json_t *result, bool verbose)
+void details_write(Page *page, const Result *result, const View *view)
 {
-    page_line(page, STYLE_HEAD, "%s on %s, kernel %s, model %s: %s", json_text(result, "test"),
-              json_text(result, "fs"), json_text(result, "kernel_name"), json_text(result, "model"),
-              json_text(result, "status"));
-    details_write_coverage(page, result);
-    details_write_properties(page, result);
-    details_write_outcomes(page, result);
-    write_states(page, result, verbose);
-    write_findings(page, json_object_get(result, "findings"), "finding", verbose);
-    write_findings(page, json_object_get(result, "unstable"), "unstable", verbose);
+    page_line(page, STYLE_HEAD, "%s on %s, kernel %s, model %s: %s", result->test, result->fs,
+              kernel_label(&result->kernel).text, result->plan.model, status_names[result->status]);
+    details_write_overview(page, result);
+    write_states(page, result, view->verbose);
+    write_findings(page, result, result->findings, "finding", view);
+    write_findings(page, result, result->unstable, "unstable", view);
     page_break(page);
 }

@@ -1,30 +1,36 @@
-/* One result at length: what was covered, its states as differences from the one before, its
- * findings. */
+/* SPDX-License-Identifier: GPL-2.0-or-later */
+/* One result at length: what was covered, its states, and its findings. */
 #pragma once
 
-#include "common/json.h"
+#include "common/text.h"
+#include "model/result.h"
 #include "report/table.h"
 
-/* Unless @verbose, long lists and logs are cut short. */
-void details_write(Page *page, const json_t *result, bool verbose);
+typedef struct {
+    bool verbose;       /* else long lists and logs are cut short */
+    const char *folder; /* of the run, if that is kept */
+    bool several;       /* it has more than one job */
+} View;
 
-/* Its parts. The last is for one state, and up to @limit of its changes. */
-void details_write_coverage(Page *page, const json_t *result);
-void details_write_properties(Page *page, const json_t *result);
-void details_write_diff(Page *page, const json_t *state, size_t limit);
+void details_write(Page *page, const Result *result, const View *view);
 
-/* What was not judged. The optional object @said keeps anything from being said twice. */
-void details_write_unjudged(Page *page, const json_t *result, json_t *said);
+/* Its parts. The outcomes are those of a litmus test. */
+void details_write_overview(Page *page, const Result *result);
+void details_write_outcomes(Page *page, const Result *result);
 
-bool details_has_finding(const json_t *result, const json_t *state);
+/* Leaves out what has been @said, and adds the rest to that. */
+void details_write_unjudged(Page *page, Texts unjudged, Arena *arena, Texts *said);
 
-/* Those of a litmus test; nothing for another. */
-void details_write_outcomes(Page *page, const json_t *result);
+bool details_has_finding(const Result *result, const State *state);
+
+/* Returns two lines: the command that shows @state of a result again, and one that opens it. */
+char *details_commands(const Result *result, const char *state, const View *view);
+
+/* "consistent, atomic". */
+char *details_property_list(PropertySet set);
 
 /* Returns a count of images as text, which is valid until the end of the statement. */
 typedef struct {
     char text[32];
 } CountText;
 CountText count_text(double count);
-
-const char *plural(double count);

@@ -1,6 +1,7 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
 #include "report/html-result.h"
 
-#include "report/details.h"
+#include "report/changes.h"
 #include "report/markup.h"
 #include "report/timeline.h"
 
@@ -10,7 +11,7 @@
 
 void html_append_fold(GString *html, const char *summary, const char *text, bool open)
 {
-    if (*text) {
+    if (text && *text) {
         markup_printf(html,
                       open ? "<details open><summary>%s</summary><pre>"
                            : "<details><summary>%s</summary><pre>",
@@ -39,90 +40,77 @@ static void append_page(GString *html, Page *page)
     }
 }
 
-static void append_logs(GString *html, const json_t *logs, const char *open_step)
+static void append_logs(GString *html, const Logs *logs, Step open)
 {
-    const char *step;
-    const json_t *text;
+    for (Step step = 0; step < STEP_COUNT; step++) {
+        g_autofree char *summary = g_strdup_printf("%s log", step_names[step]);
 
-    json_object_foreach((json_t *)logs, step, text) {
-        g_autofree char *summary = g_strdup_printf("%s log", step);
-
-        html_append_fold(html, summary, json_is_string(text) ? json_string_value(text) : "",
-                         g_str_equal(step, open_step));
+        html_append_fold(html, summary, logs->of[step], step == open);
     }
 }
 
-static void append_findings(GString *html, const json_t *findings, const char *label)
+static void append_findings(GString *html, const Result *result, Findings findings,
+                            const char *label, const View *view)
 {
-    const json_t *finding;
-    size_t index;
-
-    json_array_foreach(findings, index, finding) {
-        const char *because = json_text(json_object_get(finding, "explanation"), "text"),
-                   *property = json_text(finding, "property");
-        const char *writes = json_text(json_object_get(finding, "crash"), "writes");
+    EACH(finding, findings) {
+        g_autofree char *commands = details_commands(result, finding->state, view);
 
         markup_printf(html, "<div class=\"finding\"><p><b class=\"fail\">%s, %s:</b> %s</p>", label,
-                      property, json_text(finding, "message"));
-        if (*because) {
-            markup_printf(html, "<p>Because %s.</p>", because);
+                      property_names[finding->property], finding->message);
+        if (finding->explanation) {
+            markup_printf(html, "<p>Because %s.</p>", finding->explanation->text);
         }
         markup_printf(html,
                       "<p class=\"note\">In state %s, when the writes on the disk are: %.200s</p>",
-                      json_text(finding, "state"), *writes ? writes : "none");
-        append_logs(html, json_object_get(finding, "logs"),
-                    index                                 ? ""
-                    : g_str_equal(property, "consistent") ? "fsck"
-                    : g_str_equal(property, "durable")    ? ""
-                                                          : "kernel");
-        g_string_append(html, "</div>\n");
+                      finding->state, *finding->crash.writes ? finding->crash.writes : "none");
+        append_logs(html, &finding->logs,
+                    finding != findings.at || finding->property == PROPERTY_DURABLE ? STEP_COUNT
+                    : finding->property == PROPERTY_CONSISTENT                      ? STEP_FSCK
+                                                                                    : STEP_KERNEL);
+        markup_append(g_string_append(html, "<pre>"), commands, true);
+        g_string_append(html, "</pre></div>\n");
     }
 }
 
-static void append_tree(GString *html, const json_t *tree)
+static void append_tree(GString *html, Tree tree)
 {
     markup_printf(
         html,
         "<details><summary>tree, of %zu "
         "entries</summary><table><tr><th>path<th>type<th>mode<th>links<th>size<th>content",
-        json_array_size(tree));
-    for (size_t i = 0; i < MIN(json_array_size(tree), MAX_ENTRIES); i++) {
-        const json_t *entry = json_array_get(tree, i);
-        const char *key = json_object_get(entry, "target") ? "target"
-                          : json_object_get(entry, "text") ? "text"
-                                                           : "content";
+        tree.count);
+    for (size_t i = 0; i < MIN(tree.count, MAX_ENTRIES); i++) {
+        const Entry *entry = &tree.at[i];
 
-        markup_printf(html, "<tr><td>%s<td>%s<td>%s<td>%.0f<td>%.0f<td>%s",
-                      json_text(entry, "path"), json_text(entry, "type"), json_text(entry, "mode"),
-                      json_number(entry, "nlink"), json_number(entry, "size"),
-                      json_text(entry, key));
+        markup_printf(html, "<tr><td>%s<td>%s<td>%s<td>%.0f<td>%.0f<td>%s", entry->path,
+                      entry_type_names[entry->type], entry->mode, (double)entry->nlink,
+                      (double)entry->size,
+                      entry->target ? entry->target
+                      : entry->text ? entry->text
+                                    : or_empty(entry->content));
     }
-    g_string_append(html, json_array_size(tree) > MAX_ENTRIES ? "<tr><td>…</table></details>\n"
-                                                              : "</table></details>\n");
+    g_string_append(html, tree.count > MAX_ENTRIES ? "<tr><td>…</table></details>\n"
+                                                   : "</table></details>\n");
 }
 
-static void append_state(GString *html, const json_t *state)
+static void append_state(GString *html, const State *state, GHashTable *shown)
 {
-    const char *role = json_text(state, "role");
+    g_autofree char *broken = details_property_list(state->broken);
     Page page = {g_string_new(NULL), false};
-    const json_t *name;
-    size_t index;
 
-    markup_printf(html, "<div class=\"state\"><p><b>State %s</b>, %s image%s",
-                  json_text(state, "id"), count_text(json_number(state, "images")).text,
-                  plural(json_number(state, "images")));
-    if (!g_str_equal(role, "other")) {
-        markup_printf(html, ", as %s the test", role);
+    markup_printf(html, "<div class=\"state\"><p><b>State %s</b>, %s image%s", state->id,
+                  count_text(state->images).text, plural(state->images));
+    if (state->role != ROLE_OTHER) {
+        markup_printf(html, ", as %s the test", role_names[state->role]);
     }
-    json_array_foreach(json_object_get(state, "broken"), index, name) {
-        markup_printf(html, "<span class=\"broken\">%s%s</span>", index ? ", " : ", not ",
-                      json_is_string(name) ? json_string_value(name) : "");
+    if (*broken) {
+        markup_printf(html, "<span class=\"broken\">, not %s</span>", broken);
     }
     g_string_append(html, "</p>");
-    details_write_diff(&page, state, MAX_CHANGES);
+    changes_write(&page, state, MAX_CHANGES, shown);
     append_page(html, &page);
-    append_tree(html, json_object_get(state, "tree"));
-    append_logs(html, json_object_get(state, "logs"), "");
+    append_tree(html, state->tree);
+    append_logs(html, &state->logs, STEP_COUNT);
     g_string_append(html, "</div>\n");
 }
 
@@ -137,35 +125,33 @@ static void append_script(GString *html, const char *script)
     html_append_fold(html, "the test", numbered->str, false);
 }
 
-void html_append_result(GString *html, const json_t *result)
+void html_append_result(GString *html, const Result *result, const View *view)
 {
-    const json_t *states = json_object_get(result, "states"),
-                 *findings = json_object_get(result, "findings"), *state;
+    g_autoptr(GHashTable) shown = changes_shown_new();
+    g_autoptr(Arena) arena = arena_new();
     Page page = {g_string_new(NULL), false};
-    size_t index, hidden = 0;
+    size_t hidden = 0;
 
-    if (json_array_size(states)) {
-        details_write_coverage(&page, result);
-        details_write_properties(&page, result);
-        details_write_outcomes(&page, result);
-        details_write_unjudged(&page, result, NULL);
+    if (result->states.count) {
+        details_write_overview(&page, result);
+        details_write_unjudged(&page, result->unjudged, arena, &(Texts){0});
     }
-    page_line(&page, STYLE_PLAIN, "%s", json_text(result, "caveat"));
+    page_line(&page, STYLE_PLAIN, "%s", or_empty(result->caveat));
     append_page(html, &page);
-    html_append_fold(html, "why", json_text(result, "reason"), true);
-    if (json_object_get(result, "command")) {
-        markup_printf(html, "<pre class=\"command\">%s</pre>", json_text(result, "command"));
+    html_append_fold(html, "why", result->reason, true);
+    if (result->command) {
+        markup_printf(html, "<pre class=\"command\">%s</pre>", result->command);
     }
-    append_script(html, json_text(result, "script"));
-    timeline_append(html, result, json_array_get(findings, 0));
-    append_findings(html, findings, "Finding");
-    append_findings(html, json_object_get(result, "unstable"), "Unstable");
-    g_string_append(html, json_array_size(states)
+    append_script(html, or_empty(result->script));
+    timeline_append(html, result);
+    append_findings(html, result, result->findings, "Finding", view);
+    append_findings(html, result, result->unstable, "Unstable", view);
+    g_string_append(html, result->states.count
                               ? "<h4>States, as they differ from the one before the test</h4>\n"
                               : "");
-    json_array_foreach(states, index, state) {
-        if (index < MAX_STATES || details_has_finding(result, state)) {
-            append_state(html, state);
+    EACH(state, result->states) {
+        if (state - result->states.at < MAX_STATES || details_has_finding(result, state)) {
+            append_state(html, state, shown);
         } else {
             hidden++;
         }

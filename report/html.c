@@ -1,25 +1,32 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
 #include "report/html.h"
 
-#include "model/property.h"
-#include "report/details.h"
+#include "report/campaign-text.h"
 #include "report/html-result.h"
 #include "report/html-style.h"
 #include "report/markup.h"
-#include "report/review-text.h"
 #include "report/summary.h"
 
 #define MAX_ROWS 1000
 #define MAX_GROUPS 2000
 
-/* Cells by their rows and columns, each in the order of its first cell. */
 typedef struct {
-    json_t *columns, *rows;
-    json_t *failing; /* the rows that come first */
+    const char *name;
+    Pairs cells; /* by their columns, as HTML */
+    bool failing;
+} Row;
+
+/* Rows and columns are each in the order of their first cells. */
+typedef struct {
+    Arena *arena;
+    Texts columns;
+    LIST(Row *) rows;
+    GHashTable *by_name;
 } Grid;
 
-static Grid grid_new(void)
+static GHashTable *table_in(Arena *arena)
 {
-    return (Grid){json_object(), json_object(), json_object()};
+    return ARENA_KEEP(arena, g_hash_table_new(g_str_hash, g_str_equal), g_hash_table_unref);
 }
 
 /* @link is the number of the section that it leads to, or 0. */
@@ -32,41 +39,48 @@ static void append_link(GString *html, const char *text, size_t link)
     }
 }
 
-static void grid_add(const Grid *grid, const char *row, const json_t *target, const char *class,
-                     const char *text, size_t link)
+/* Returns the cell, for more to be appended; grid_add() takes it. */
+static GString *cell_new(Status status, const char *text, size_t link)
 {
-    g_autofree char *column =
-        g_strdup_printf("%s on %s", json_text(target, "fs"), json_text(target, "kernel_name"));
-    g_autoptr(GString) cell = g_string_new(NULL);
+    GString *cell = g_string_new(NULL);
 
-    markup_printf(cell, "<td class=\"%s\">", class);
+    markup_printf(cell, "<td class=\"%s\">", status_names[status]);
     append_link(cell, text, link);
-    json_object_set_new(grid->columns, column, json_true());
-    json_object_update_missing_new(grid->rows, json_pack("{s{}}", row));
-    json_object_set_new(json_object_get(grid->rows, row), column, json_string(cell->str));
-    if (g_str_equal(class, "fail") || g_str_equal(class, "error")) {
-        json_object_set_new(grid->failing, row, json_true());
-    }
+    return cell;
 }
 
-/* Frees @grid. */
-static void grid_finish(GString *html, Grid *grid, const char *corner)
+static void grid_add(Grid *grid, const char *name, const char *fs, const KernelId *kernel,
+                     Status status, GString *cell)
 {
-    const char *row, *column;
-    json_t *cells, *unused;
+    const char *column = arena_printf(grid->arena, "%s on %s", fs, kernel_label(kernel).text);
+    Row *row = g_hash_table_lookup(grid->by_name, name);
+
+    if (!row) {
+        row = *LIST_ADD(grid->arena, grid->rows, ARENA_NEW(grid->arena, Row, .name = name));
+        g_hash_table_insert(grid->by_name, (gpointer)name, row);
+    }
+    texts_add_new(grid->arena, &grid->columns, column);
+    pairs_set(grid->arena, &row->cells, column, cell->str);
+    row->failing |= status == STATUS_FAIL || status == STATUS_ERROR;
+    g_string_free(cell, TRUE);
+}
+
+static void grid_append(GString *html, const Grid *grid, const char *corner)
+{
     size_t count = 0;
 
     markup_printf(html, "<div class=\"scroll\"><table class=\"matrix\"><tr><th>%s", corner);
-    json_object_foreach(grid->columns, column, unused) {
-        markup_printf(html, "<th>%s", column);
+    EACH(column, grid->columns) {
+        markup_printf(html, "<th>%s", *column);
     }
     for (int failing = 1; failing >= 0; failing--) {
-        json_object_foreach(grid->rows, row, cells) {
-            if (json_flag(grid->failing, row) == failing && count++ < MAX_ROWS) {
-                markup_printf(g_string_append_c(html, '\n'), "<tr><th>%s", row);
-                json_object_foreach(grid->columns, column, unused) {
-                    g_string_append(html, json_object_get(cells, column) ? json_text(cells, column)
-                                                                         : "<td>");
+        EACH(row, grid->rows) {
+            if ((*row)->failing == failing && count++ < MAX_ROWS) {
+                markup_printf(g_string_append_c(html, '\n'), "<tr><th>%s", (*row)->name);
+                EACH(column, grid->columns) {
+                    const char *cell = pairs_get((*row)->cells, *column);
+
+                    g_string_append(html, cell ? cell : "<td>");
                 }
             }
         }
@@ -78,9 +92,6 @@ static void grid_finish(GString *html, Grid *grid, const char *corner)
                       "error come first.</p>",
                       count - MAX_ROWS);
     }
-    json_decref(grid->columns);
-    json_decref(grid->rows);
-    json_decref(grid->failing);
 }
 
 static GString *page_new(const char *title)
@@ -95,172 +106,157 @@ static GString *page_new(const char *title)
     return html;
 }
 
-static void append_legend(GString *html)
+static void append_sections(GString *html, Results results, bool passing, const View *view)
 {
-    g_string_append(
-        html,
-        "<p class=\"note\">(n): distinct states; +: not every image was covered. A capital letter "
-        "is a finding, and a small one a property that is broken but was not promised:");
-    for (Property i = 0; i < PROPERTY_COUNT; i++) {
-        markup_printf(html, "%s %c %s", i ? "," : "", properties[i].letter, properties[i].name);
-    }
-    g_string_append(html, ".</p>\n");
-}
-
-static void append_sections(GString *html, const json_t *results, bool passing)
-{
-    const json_t *result;
-    size_t index;
-
-    json_array_foreach(results, index, result) {
-        if (json_flag(result, "detailed") && !json_int(result, "exit") == passing) {
+    EACH(result, results) {
+        if (result->script && (result->exit == EXIT_PASS) == passing) {
             markup_printf(
                 html,
                 "<section id=\"r%zu\"><h2>%s on %s, kernel %s: <span class=\"%s\">%s</span></h2>",
-                index + 1, json_text(result, "test"), json_text(result, "fs"),
-                json_text(result, "kernel_name"), json_text(result, "status"),
-                json_text(result, "status"));
-            html_append_result(html, result);
+                (size_t)(result - results.at) + 1, result->test, result->fs,
+                kernel_label(&result->kernel).text, status_names[result->status],
+                status_names[result->status]);
+            html_append_result(html, result, view);
             g_string_append(html, "</section>\n");
         }
     }
 }
 
-char *html_of_run(const char *title, const json_t *results)
+char *html_of_run(const char *title, const char *folder, Results results)
 {
+    g_autoptr(Arena) arena = arena_new();
     GString *html = page_new(title);
     Page totals = {g_string_new(NULL), false};
-    Grid grid = grid_new();
-    const json_t *result;
-    size_t index;
+    Grid grid = {arena, .by_name = table_in(arena)};
+    View view = {false, folder, results.count > 1};
+    bool partial = false;
 
     summary_write_totals(&totals, results);
     markup_printf(html, "<p>%s</p>", g_strchomp(totals.text->str));
     g_string_free(totals.text, TRUE);
-    json_array_foreach(results, index, result) {
-        g_autofree char *verdict = summary_cell(result);
+    EACH(result, results) {
+        GString *cell = cell_new(result->status, arena_take(arena, summary_cell(result)),
+                                 result->script ? (size_t)(result - results.at) + 1 : 0);
 
-        grid_add(&grid, json_text(result, "test"), result, json_text(result, "status"), verdict,
-                 json_flag(result, "detailed") ? index + 1 : 0);
+        markup_printf(cell, "<div class=\"note\">%s</div>",
+                      arena_take(arena, summary_unpromised(result)));
+        grid_add(&grid, result->test, result->fs, &result->kernel, result->status, cell);
+        partial |= result->states.count && !result->exhaustive;
     }
-    grid_finish(html, &grid, "test");
-    append_legend(html);
-    append_sections(html, results, false);
-    append_sections(html, results, true);
+    grid_append(html, &grid, "test");
+    g_string_append(
+        html, partial ? "<p class=\"note\">“at least”: not every image was covered.</p>\n" : "");
+    append_sections(html, results, false, &view);
+    append_sections(html, results, true, &view);
     return g_string_free(g_string_append(html, "</html>\n"), FALSE);
 }
 
-static char *reproducer_key(const json_t *row)
+/* The number of the section for each reproducer, and for each skeleton. */
+typedef struct {
+    Arena *arena;
+    GHashTable *numbers;
+} Links;
+
+/* Returns the number for a key, which gets @number if it has none yet. */
+static size_t link_of(const Links *links, uint32_t target, const char *name, int consequence,
+                      size_t number)
 {
-    return g_strdup_printf("%d %s %s", (int)json_int(row, "target"), json_text(row, "reproducer"),
-                           json_text(row, "consequence"));
+    char *key = arena_printf(links->arena, "%u %d %s", target, consequence, or_empty(name));
+
+    if (!g_hash_table_lookup(links->numbers, key)) {
+        g_hash_table_insert(links->numbers, key, GSIZE_TO_POINTER(number));
+    }
+    return GPOINTER_TO_SIZE(g_hash_table_lookup(links->numbers, key));
 }
 
-static char *skeleton_key(const json_t *row)
+static void append_groups(GString *html, Groups groups, const Links *links)
 {
-    return g_strdup_printf("%d %s", (int)json_int(row, "target"), json_text(row, "skeleton"));
-}
+    g_string_append(
+        html, groups.count ? "<div class=\"scroll\"><table><tr><th>group<th>target<th>skeleton<th>"
+                             "consequence<th>workloads<th>reproducer\n"
+                           : "");
+    EACH(group, groups) {
+        size_t link = link_of(links, group->target.index, group->reproducer, group->consequence, 0);
 
-/* @links has the section of each reproducer, and gets that of each skeleton. */
-static void append_groups(GString *html, const json_t *groups, json_t *links)
-{
-    const json_t *group;
-    size_t index;
-
-    g_string_append(html, json_array_size(groups)
-                              ? "<div "
-                                "class=\"scroll\"><table><tr><th>group<th>target<th>skeleton<th>"
-                                "consequence<th>workloads<th>reproducer\n"
-                              : "");
-    json_array_foreach(groups, index, group) {
-        g_autofree char *key = reproducer_key(group);
-        g_autofree char *cell = skeleton_key(group);
-        const char *status = json_text(group, "status");
-
-        json_object_update_missing_new(links,
-                                       json_pack("{sI}", cell, (json_int_t)json_int(links, key)));
-        if (index < MAX_GROUPS) {
+        link_of(links, group->target.index, group->skeleton, -1, link);
+        if (group - groups.at < MAX_GROUPS) {
             markup_printf(html, "<tr><td class=\"%s\">%s<td>%s on %s<td>%s<td>%s<td>%.0f<td>",
-                          g_str_equal(status, "new") ? "fail" : "", status, json_text(group, "fs"),
-                          json_text(group, "kernel_name"), json_text(group, "skeleton"),
-                          json_text(group, "consequence"), json_number(group, "workloads"));
-            append_link(html, json_text(group, "steps"), (size_t)json_int(links, key));
+                          group->status == GROUP_NEW ? "fail" : "",
+                          group_status_names[group->status], group->target.fs,
+                          kernel_label(&group->target.kernel).text, group->skeleton,
+                          consequence_names[group->consequence], (double)group->workloads);
+            append_link(html, or_empty(group->steps), link);
         }
     }
-    g_string_append(html, json_array_size(groups) ? "</table></div>\n" : "");
-    if (json_array_size(groups) > MAX_GROUPS) {
+    g_string_append(html, groups.count ? "</table></div>\n" : "");
+    if (groups.count > MAX_GROUPS) {
         markup_printf(html, "<p class=\"note\">'powercut findings' lists %zu more.</p>",
-                      json_array_size(groups) - MAX_GROUPS);
+                      groups.count - MAX_GROUPS);
     }
 }
 
-static void append_skeletons(GString *html, const json_t *skeletons, const json_t *links)
+static void append_skeletons(GString *html, SkeletonCounts skeletons, const Links *links)
 {
-    Grid grid = grid_new();
-    const json_t *row;
-    size_t index;
+    Grid grid = {links->arena, .by_name = table_in(links->arena)};
 
-    json_array_foreach(skeletons, index, row) {
-        int64_t failed = json_int(row, "fail"),
-                problems = json_int(row, "error") + json_int(row, "unstable"),
-                passed = json_int(row, "pass");
-        const char *class = failed ? "fail" : problems ? "error" : passed ? "pass" : "skip";
-        g_autofree char *text = g_strdup_printf("%s %.0f of %.0f", class,
-                                                (double)(failed     ? failed
-                                                         : problems ? problems
-                                                         : passed   ? passed
-                                                                    : json_int(row, "skip")),
-                                                json_number(row, "workloads"));
-        g_autofree char *key = skeleton_key(row);
+    EACH(row, skeletons) {
+        const StatusCounts *counts = &row->counts;
+        uint64_t of[] = {counts->pass, counts->fail, counts->skip,
+                         counts->error + counts->unstable};
+        Status status = counts->fail       ? STATUS_FAIL
+                        : of[STATUS_ERROR] ? STATUS_ERROR
+                        : counts->pass     ? STATUS_PASS
+                                           : STATUS_SKIP;
+        const char *text = arena_printf(grid.arena, "%s %.0f of %.0f", status_names[status],
+                                        (double)of[status], (double)counts->workloads);
 
-        grid_add(&grid, json_text(row, "skeleton"), row, class, text, (size_t)json_int(links, key));
+        grid_add(&grid, row->skeleton, row->target.fs, &row->target.kernel, status,
+                 cell_new(status, text, link_of(links, row->target.index, row->skeleton, -1, 0)));
     }
     g_string_append(html, "<h2>Workloads by skeleton</h2>\n");
-    grid_finish(html, &grid, "skeleton");
+    grid_append(html, &grid, "skeleton");
 }
 
-static void append_reproducer(GString *html, const json_t *row, size_t number)
+static void append_reproducer(GString *html, const Reproducer *reproducer, size_t number)
 {
-    const json_t *files = json_object_get(row, "files");
-    bool as_shell = json_int(row, "verified") || !json_object_get(files, "jlang");
-    g_autoptr(json_t) result = json_copy(json_object_get(row, "result"));
+    bool as_shell = reproducer->verified || !reproducer->files.jlang;
+    Result result = reproducer->result;
+    g_autofree char *command =
+        g_strdup_printf("powercut run " REPRODUCER_FOLDER "/%s.%s %s", reproducer->file,
+                        as_shell ? "sh" : "jlang", reproducer->command);
 
     markup_printf(
         html, "<section id=\"r%zu\"><h2>%s: <span class=\"fail\">%s</span>, on %s, kernel %s</h2>",
-        number, json_text(row, "steps"), json_text(row, "consequence"), json_text(result, "fs"),
-        json_text(result, "kernel_name"));
-    json_object_set_new(result, "command",
-                        json_sprintf("powercut run findings/%s.%s %s", json_text(row, "file"),
-                                     as_shell ? "sh" : "jlang", json_text(row, "command")));
-    json_object_set(result, "script", json_object_get(files, as_shell ? "sh" : "jlang"));
-    html_append_result(html, result);
-    html_append_fold(html, "as a test for xfstests", json_text(files, "xfstests"), false);
+        number, reproducer->steps, consequence_names[reproducer->consequence], result.fs,
+        kernel_label(&result.kernel).text);
+    result.command = command;
+    result.script = as_shell ? reproducer->files.sh : reproducer->files.jlang;
+    html_append_result(html, &result, &(View){0});
+    html_append_fold(html, "as a test for xfstests", reproducer->files.xfstests, false);
     g_string_append(html, "</section>\n");
 }
 
-char *html_of_campaign(const char *title, const json_t *review, const json_t *skeletons,
-                       const json_t *reproducers)
+char *html_of_campaign(const char *title, const CampaignSummary *summary, SkeletonCounts skeletons,
+                       Reproducers reproducers)
 {
+    g_autoptr(Arena) arena = arena_new();
     GString *html = page_new(title);
-    g_autoptr(json_t) links = json_object();
+    Links links = {arena, table_in(arena)};
     Page page = {g_string_new(NULL), false};
-    const json_t *row;
-    size_t index;
 
-    review_write_summary(&page, review, true);
+    campaign_write_totals(&page, summary, true);
     markup_append(g_string_append(html, "<pre>"), page.text->str, true);
     g_string_free(page.text, TRUE);
     g_string_append(html, "</pre>\n");
-    json_array_foreach(reproducers, index, row) {
-        g_autofree char *key = reproducer_key(row);
-
-        json_object_set_new(links, key, json_integer((json_int_t)index + 1));
+    for (size_t i = 0; i < reproducers.count; i++) {
+        link_of(&links, reproducers.at[i].target, reproducers.at[i].id,
+                reproducers.at[i].consequence, i + 1);
     }
-    append_groups(html, json_object_get(review, "groups"), links);
-    append_groups(html, json_object_get(review, "gone"), links);
-    append_skeletons(html, skeletons, links);
-    json_array_foreach(reproducers, index, row) {
-        append_reproducer(html, row, index + 1);
+    append_groups(html, summary->groups, &links);
+    append_groups(html, summary->gone, &links);
+    append_skeletons(html, skeletons, &links);
+    for (size_t i = 0; i < reproducers.count; i++) {
+        append_reproducer(html, &reproducers.at[i], i + 1);
     }
     return g_string_free(g_string_append(html, "</html>\n"), FALSE);
 }

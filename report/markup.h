@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
 /* Text inside HTML, SVG and XML. Whatever a user or a guest wrote stays text. */
 #pragma once
 

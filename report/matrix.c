@@ -1,12 +1,11 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
 #include "report/matrix.h"
-
-#include "report/details.h"
 
 typedef struct {
     Page *page;
     bool markdown;
-    json_t *rows;    /* guarantee -> profile -> cell */
-    json_t *numbers; /* test -> the number that cells refer to it by */
+    Arena *arena;
+    Texts tests; /* cells refer to them by their places */
 } Matrix;
 
 static void add_cell(const Matrix *matrix, Table *table, Style style, const char *text)
@@ -28,78 +27,73 @@ static void end_row(const Matrix *matrix)
     }
 }
 
-static char *list_numbers(const Matrix *matrix, const json_t *tests)
+static const char *list_numbers(Matrix *matrix, Texts tests)
 {
     GString *text = g_string_new(NULL);
-    const json_t *test;
-    size_t index;
 
-    json_array_foreach(tests, index, test) {
-        json_object_update_missing_new(
-            matrix->numbers, json_pack("{sI}", json_string_value(test),
-                                       (json_int_t)json_object_size(matrix->numbers) + 1));
-        g_string_append_printf(text, "%s%d", index ? "," : "",
-                               (int)json_int(matrix->numbers, json_string_value(test)));
+    EACH(test, tests) {
+        texts_add_new(matrix->arena, &matrix->tests, *test);
+        for (size_t i = 0; i < matrix->tests.count; i++) {
+            if (g_str_equal(matrix->tests.at[i], *test)) {
+                g_string_append_printf(text, "%s%zu", text->len ? "," : "", i + 1);
+            }
+        }
     }
-    return g_string_free(text, FALSE);
+    return arena_take(matrix->arena, g_string_free(text, FALSE));
 }
 
-static void add_verdict(const Matrix *matrix, Table *table, const json_t *cell)
+static void add_verdict(Matrix *matrix, Table *table, const Guarantee *cell)
 {
-    const char *verdict = json_text(cell, "verdict"), *covered = json_text(cell, "covered");
-    bool yes = g_str_equal(verdict, "yes"), no = g_str_equal(verdict, "no");
-    g_autofree char *tests = list_numbers(matrix, json_object_get(cell, "tests"));
+    bool yes = cell->verdict == HOLDS_YES, no = cell->verdict == HOLDS_NO;
+    const char *tests = list_numbers(matrix, cell->tests);
     g_autofree char *text =
         yes ? g_strdup_printf("yes [%s] %s", tests,
-                              g_str_equal(covered, "exhaustive") ? "all" : covered)
-            : g_strdup_printf(no && matrix->markdown ? "**%s** [%s]" : "%s [%s]", verdict, tests);
+                              cell->covered == COVERAGE_EXHAUSTIVE ? "all"
+                                                                   : coverage_names[cell->covered])
+            : g_strdup_printf(no && matrix->markdown ? "**%s** [%s]" : "%s [%s]",
+                              holds_names[cell->verdict], tests);
 
     add_cell(matrix, table, yes ? STYLE_GOOD : no ? STYLE_BAD : STYLE_NOTE, text);
 }
 
-static void write_kernel(const Matrix *matrix, const char *kernel)
+static void write_kernel(Matrix *matrix, const Guarantee *cells, size_t count)
 {
-    json_t *first = json_object_iter_value(json_object_iter(matrix->rows)), *row, *cell;
-    g_autoptr(Table) table = table_new((unsigned)json_object_size(first) + 1);
-    const char *guarantee, *fs;
+    size_t rows = 1;
 
-    add_cell(matrix, table, STYLE_HEAD, kernel);
-    json_object_foreach(first, fs, cell) {
-        add_cell(matrix, table, STYLE_HEAD, fs);
+    while (rows < count && g_str_equal(cells[rows].fs, cells->fs)) {
+        rows++;
+    }
+    g_autoptr(Table) table = table_new((unsigned)(count / rows) + 1);
+    add_cell(matrix, table, STYLE_HEAD, kernel_label(&cells->kernel).text);
+    for (size_t i = 0; i < count; i += rows) {
+        add_cell(matrix, table, STYLE_HEAD, cells[i].fs);
     }
     end_row(matrix);
-    for (size_t i = 0; i <= json_object_size(first) && matrix->markdown; i++) {
+    for (size_t i = 0; i <= count / rows && matrix->markdown; i++) {
         page_add(matrix->page, STYLE_PLAIN, "|---");
     }
     end_row(matrix);
-    json_object_foreach(matrix->rows, guarantee, row) {
-        add_cell(matrix, table, STYLE_PLAIN, guarantee);
-        json_object_foreach(row, fs, cell) {
-            add_verdict(matrix, table, cell);
+    for (size_t row = 0; row < rows; row++) {
+        add_cell(matrix, table, STYLE_PLAIN, cells[row].name);
+        for (size_t i = row; i < count; i += rows) {
+            add_verdict(matrix, table, &cells[i]);
         }
         end_row(matrix);
     }
     page_table(matrix->page, table);
     page_break(matrix->page);
-    json_object_clear(matrix->rows);
 }
 
-void matrix_write(Page *page, const json_t *cells, bool markdown)
+void matrix_write(Page *page, Guarantees cells, bool markdown)
 {
-    g_autoptr(json_t) rows = json_object();
-    g_autoptr(json_t) numbers = json_object();
-    Matrix matrix = {page, markdown, rows, numbers};
-    const char *test;
-    json_t *cell;
-    size_t index;
+    g_autoptr(Arena) arena = arena_new();
+    Matrix matrix = {page, markdown, .arena = arena};
 
-    json_array_foreach(cells, index, cell) {
-        json_object_update_missing_new(rows, json_pack("{s{}}", json_text(cell, "guarantee")));
-        json_object_set(json_object_get(rows, json_text(cell, "guarantee")), json_text(cell, "fs"),
-                        cell);
-        if (!json_equal(json_object_get(cell, "kernel_name"),
-                        json_object_get(json_array_get(cells, index + 1), "kernel_name"))) {
-            write_kernel(&matrix, json_text(cell, "kernel_name"));
+    for (size_t first = 0, end = 1; end <= cells.count; end++) {
+        if (end == cells.count ||
+            !g_str_equal(cells.at[end].kernel.name, cells.at[first].kernel.name)) {
+            write_kernel(&matrix, &cells.at[first], end - first);
+            first = end;
         }
     }
     page_line(page, STYLE_PLAIN,
@@ -107,10 +101,10 @@ void matrix_write(Page *page, const json_t *cells, bool markdown)
               "then what was");
     page_line(
         page, STYLE_PLAIN,
-        "covered of their crash images: all, or the least of their guarantees. It proves nothing.");
+        "covered of their crash images: all, or the least coverage among them. It proves nothing.");
     page_break(page);
-    json_object_foreach(numbers, test, cell) {
-        page_line(page, STYLE_PLAIN, markdown ? "%d. `%s`" : "%3d  %s",
-                  (int)json_integer_value(cell), test);
+    for (size_t i = 0; i < matrix.tests.count; i++) {
+        page_line(page, STYLE_PLAIN, markdown ? "%zu. `%s`" : "%3zu  %s", i + 1,
+                  matrix.tests.at[i]);
     }
 }

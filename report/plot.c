@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
 #include "report/plot.h"
 
 #include "common/text.h"
@@ -39,15 +40,15 @@ static void add_axis(GString *svg, int decades, size_t height)
     }
 }
 
-static void add_bar(GString *svg, const json_t *row, double y, int decades, const char *colour)
+static void add_bar(GString *svg, const Comparison *row, double y, int decades, const char *colour)
 {
-    double end = x_of(json_number(row, "examined"), decades);
-    int missed = (int)json_int(row, "missed"), states = (int)json_int(row, "states");
-    g_autofree char *label = g_strdup_printf("%.0f: %d of %d states", json_number(row, "examined"),
+    double end = x_of((double)row->images.examined, decades);
+    int missed = (int)row->missed, states = (int)row->states;
+    g_autofree char *label = g_strdup_printf("%.0f: %d of %d states", (double)row->images.examined,
                                              states, states + missed);
 
-    add_text(svg, LEFT - 6, y, "text-anchor=\"end\"", json_text(row, "algorithm"));
-    if (json_object_get(row, "note")) {
+    add_text(svg, LEFT - 6, y, "text-anchor=\"end\"", row->algorithm);
+    if (row->note) {
         add_text(svg, LEFT, y, "fill=\"#555\"", "over the budget");
         return;
     }
@@ -57,18 +58,16 @@ static void add_bar(GString *svg, const json_t *row, double y, int decades, cons
     add_text(svg, end + 6, y, missed ? "fill=\"#b00\" font-weight=\"bold\"" : "", label);
 }
 
-char *plot_comparison(const json_t *rows, size_t algorithms)
+char *plot_comparison(Comparisons rows, size_t algorithms)
 {
-    size_t height = TOP + json_array_size(rows) * ROW +
-                    json_array_size(rows) / algorithms * HEADING + ROW,
-           index;
+    size_t height = TOP + rows.count * ROW + rows.count / algorithms * HEADING + ROW;
     GString *svg = g_string_new(NULL);
-    const json_t *row;
+
     int decades = 1;
     double y = TOP;
 
-    json_array_foreach(rows, index, row) {
-        decades = MAX(decades, (int)ceil(log10(MAX(json_number(row, "examined"), 1))));
+    EACH(row, rows) {
+        decades = MAX(decades, (int)ceil(log10(MAX((double)row->images.examined, 1))));
     }
     g_string_append_printf(svg,
                            "<svg xmlns=\"http://www.w3.org/2000/svg\" width=\"%d\" height=\"%zu\" "
@@ -76,11 +75,12 @@ char *plot_comparison(const json_t *rows, size_t algorithms)
                            "<rect width=\"100%%\" height=\"100%%\" fill=\"white\"/>\n",
                            WIDTH, height);
     add_axis(svg, decades, height);
-    json_array_foreach(rows, index, row) {
+    EACH(row, rows) {
+        size_t index = (size_t)(row - rows.at);
+
         if (index % algorithms == 0) {
             g_autofree char *heading =
-                g_strdup_printf("%s on %s, %s", json_text(row, "test"), json_text(row, "fs"),
-                                json_text(row, "model"));
+                g_strdup_printf("%s on %s, %s", row->test, row->fs, row->model);
 
             add_text(svg, 10, (y += HEADING) - 2, "font-weight=\"bold\"", heading);
         }

@@ -1,7 +1,8 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
 /* A comparison of algorithms as an SVG plot: a bar for the images that each examined. */
 #pragma once
 
-#include "common/json.h"
+#include "model/answers.h"
 
 /* Each job has @algorithms rows in a run. */
-char *plot_comparison(const json_t *rows, size_t algorithms);
+char *plot_comparison(Comparisons rows, size_t algorithms);

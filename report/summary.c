@@ -1,117 +1,123 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
 #include "report/summary.h"
-
-#include "model/property.h"
-#include "report/details.h"
 
 /* Up to this many results are all shown in detail; of more, those with findings. */
 #define FEW_RESULTS 3
 
-static bool has_status(const json_t *result, const char *status)
-{
-    return g_str_equal(json_text(result, "status"), status);
-}
+/* What the columns of the matrix share, and the least that each gets. */
+#define MATRIX_WIDTH 84
+#define MIN_CELL_WIDTH 26
 
-static PropertySet broken_set(const json_t *result)
+static PropertySet found_set(const Result *result)
 {
     PropertySet set = 0;
 
-    for (Property i = 0; i < PROPERTY_COUNT; i++) {
-        set |= json_is_false(
-                   json_object_get(json_object_get(result, "properties"), properties[i].name))
-                   ? PROPERTY_BIT(i)
-                   : 0;
+    EACH(finding, result->findings) {
+        set |= PROPERTY_BIT(finding->property);
     }
     return set;
 }
 
-static PropertySet found_set(const json_t *result)
+static const char *verdict_word(const Result *result)
 {
-    PropertySet set = 0;
-    const json_t *finding;
-    size_t index;
-
-    json_array_foreach(json_object_get(result, "findings"), index, finding) {
-        property_parse_list(json_text(finding, "property"), &set, NULL);
-    }
-    return set;
+    return result->status == STATUS_FAIL ? "FAIL" : status_names[result->status];
 }
 
-static char *verdict_text(const json_t *result)
+char *summary_cell(const Result *result)
 {
-    PropertySet found = found_set(result), broken = broken_set(result);
-    GString *text = g_string_new(has_status(result, "fail") ? "FAIL" : json_text(result, "status"));
+    g_autofree char *found = details_property_list(found_set(result));
+    GString *text = g_string_new(verdict_word(result));
 
-    g_string_append(text, broken ? " " : "");
-    for (Property i = 0; i < PROPERTY_COUNT; i++) {
-        if (broken & PROPERTY_BIT(i)) {
-            g_string_append_c(text, found & PROPERTY_BIT(i)
-                                        ? properties[i].letter
-                                        : g_ascii_tolower(properties[i].letter));
-        }
+    g_string_append_printf(text, *found ? " (%s)" : "%s", found);
+    if (result->states.count) {
+        g_string_append_printf(text, ", %s%zu state%s", result->exhaustive ? "" : "at least ",
+                               result->states.count, plural((double)result->states.count));
     }
     return g_string_free(text, FALSE);
 }
 
-char *summary_cell(const json_t *result)
+char *summary_unpromised(const Result *result)
 {
-    size_t states = json_array_size(json_object_get(result, "states"));
-    g_autofree char *verdict = verdict_text(result);
+    g_autofree char *names = details_property_list(result->properties.broken & ~found_set(result));
+    /* What does not mount is one finding, whatever else it breaks. */
+    bool is_certain =
+        !(found_set(result) & PROPERTY_BIT(PROPERTY_MOUNTABLE)) && !result->unstable.count;
 
-    return states ? g_strdup_printf("%s (%zu%s)", verdict, states,
-                                    json_flag(result, "exhaustive") ? "" : "+")
-                  : g_steal_pointer(&verdict);
+    return g_strconcat(!*names      ? ""
+                       : is_certain ? "broken, but not promised: "
+                                    : "also broken: ",
+                       names, NULL);
 }
 
-static void add_verdict(Table *table, const json_t *result)
+/* "FAIL Da (3+)". */
+static char *cell_in_letters(const Result *result)
 {
-    g_autofree char *cell = summary_cell(result);
+    GString *text =
+        g_string_append(g_string_new(verdict_word(result)), result->properties.broken ? " " : "");
 
-    table_cell(table,
-               has_status(result, "pass")   ? STYLE_GOOD
-               : has_status(result, "skip") ? STYLE_PLAIN
-                                            : STYLE_BAD,
-               "%s", cell);
+    for (int i = -1; (i = g_bit_nth_lsf(result->properties.broken, i)) >= 0;) {
+        g_string_append_c(text, found_set(result) & PROPERTY_BIT(i)
+                                    ? properties[i].letter
+                                    : g_ascii_tolower(properties[i].letter));
+    }
+    if (result->states.count) {
+        g_string_append_printf(text, " (%zu%s)", result->states.count,
+                               result->exhaustive ? "" : "+");
+    }
+    return g_string_free(text, FALSE);
 }
 
 /* Jobs are ordered by kernel, then profile, then test, and none is missing. */
 typedef struct {
-    const json_t *results;
+    Results results;
     size_t tests, profiles, kernels;
+    bool letters;
 } Grid;
 
-static Grid grid_of(const json_t *results)
+static Grid grid_of(Results results, bool letters)
 {
-    g_autoptr(json_t) tests = json_object();
-    g_autoptr(json_t) profiles = json_object();
-    const json_t *result;
-    size_t index;
+    g_autoptr(GHashTable) tests = g_hash_table_new(g_str_hash, g_str_equal);
+    g_autoptr(GHashTable) profiles = g_hash_table_new(g_str_hash, g_str_equal);
+    Grid grid = {results, .letters = letters};
 
-    json_array_foreach(results, index, result) {
-        json_object_set_new(tests, json_text(result, "test"), json_true());
-        json_object_set_new(profiles, json_text(result, "fs"), json_true());
+    EACH(result, results) {
+        grid.tests += g_hash_table_add(tests, (gpointer)result->test);
+        grid.profiles += g_hash_table_add(profiles, (gpointer)result->fs);
     }
-    size_t each = json_object_size(tests) * json_object_size(profiles);
-    return (Grid){results, json_object_size(tests), json_object_size(profiles),
-                  each ? json_array_size(results) / each : 0};
+    grid.kernels = results.count / MAX(grid.tests * grid.profiles, 1);
+    return grid;
 }
 
-static const json_t *grid_at(const Grid *grid, size_t kernel, size_t profile, size_t test)
+static const Result *grid_at(const Grid *grid, size_t kernel, size_t profile, size_t test)
 {
-    return json_array_get(grid->results, (kernel * grid->profiles + profile) * grid->tests + test);
+    return &grid->results.at[(kernel * grid->profiles + profile) * grid->tests + test];
+}
+
+static void add_verdict(Table *table, const Grid *grid, size_t columns, const Result *result)
+{
+    g_autofree char *cell = grid->letters ? cell_in_letters(result) : summary_cell(result);
+    g_autofree char *more = summary_unpromised(result);
+
+    table_cell(table,
+               result->status == STATUS_PASS   ? STYLE_GOOD
+               : result->status == STATUS_SKIP ? STYLE_PLAIN
+                                               : STYLE_BAD,
+               "%s", cell);
+    table_wrap(table, grid->letters ? "" : more, MAX(MATRIX_WIDTH / columns, MIN_CELL_WIDTH));
 }
 
 static void write_matrix(Page *page, const Grid *grid, size_t kernel)
 {
     g_autoptr(Table) table = table_new((unsigned)grid->profiles + 1);
 
-    table_cell(table, STYLE_HEAD, "%s", json_text(grid_at(grid, kernel, 0, 0), "kernel_name"));
+    table_cell(table, STYLE_HEAD, "%s", kernel_label(&grid_at(grid, kernel, 0, 0)->kernel).text);
     for (size_t profile = 0; profile < grid->profiles; profile++) {
-        table_cell(table, STYLE_HEAD, "%s", json_text(grid_at(grid, kernel, profile, 0), "fs"));
+        table_cell(table, STYLE_HEAD, "%s", grid_at(grid, kernel, profile, 0)->fs);
     }
     for (size_t test = 0; test < grid->tests; test++) {
-        table_cell(table, STYLE_PLAIN, "%s", json_text(grid_at(grid, kernel, 0, test), "test"));
+        table_cell(table, STYLE_PLAIN, "%s", grid_at(grid, kernel, 0, test)->test);
         for (size_t profile = 0; profile < grid->profiles; profile++) {
-            add_verdict(table, grid_at(grid, kernel, profile, test));
+            add_verdict(table, grid, grid->profiles, grid_at(grid, kernel, profile, test));
         }
     }
     page_table(page, table);
@@ -120,13 +126,15 @@ static void write_matrix(Page *page, const Grid *grid, size_t kernel)
 
 static bool kernels_differ(const Grid *grid, size_t profile, size_t test)
 {
-    g_autofree char *first = verdict_text(grid_at(grid, 0, profile, test));
+    const Result *first = grid_at(grid, 0, profile, test);
     bool differ = false;
 
     for (size_t kernel = 1; kernel < grid->kernels; kernel++) {
-        g_autofree char *other = verdict_text(grid_at(grid, kernel, profile, test));
+        const Result *other = grid_at(grid, kernel, profile, test);
 
-        differ |= !g_str_equal(first, other);
+        differ |= first->status != other->status ||
+                  first->properties.broken != other->properties.broken ||
+                  found_set(first) != found_set(other);
     }
     return differ;
 }
@@ -138,17 +146,17 @@ static void write_differences(Page *page, const Grid *grid)
 
     table_cell(table, STYLE_HEAD, "what differs");
     for (size_t kernel = 0; kernel < grid->kernels; kernel++) {
-        table_cell(table, STYLE_HEAD, "%s", json_text(grid_at(grid, kernel, 0, 0), "kernel_name"));
+        table_cell(table, STYLE_HEAD, "%s",
+                   kernel_label(&grid_at(grid, kernel, 0, 0)->kernel).text);
     }
     for (size_t i = 0; i < grid->tests * grid->profiles; i++) {
         size_t profile = i % grid->profiles, test = i / grid->profiles;
 
         if (kernels_differ(grid, profile, test)) {
-            table_cell(table, STYLE_PLAIN, "%s on %s",
-                       json_text(grid_at(grid, 0, profile, test), "test"),
-                       json_text(grid_at(grid, 0, profile, test), "fs"));
+            table_cell(table, STYLE_PLAIN, "%s on %s", grid_at(grid, 0, profile, test)->test,
+                       grid_at(grid, 0, profile, test)->fs);
             for (size_t kernel = 0; kernel < grid->kernels; kernel++) {
-                add_verdict(table, grid_at(grid, kernel, profile, test));
+                add_verdict(table, grid, grid->kernels, grid_at(grid, kernel, profile, test));
             }
             any = true;
         }
@@ -161,72 +169,56 @@ static void write_differences(Page *page, const Grid *grid)
     page_break(page);
 }
 
-static void write_legend(Page *page, const json_t *results)
+static void write_legend(Page *page, Results results, bool letters)
 {
     const char *separator = "Not ";
     PropertySet broken = 0;
     bool partial = false, any = false;
-    const json_t *result;
-    size_t index;
 
-    json_array_foreach(results, index, result) {
-        bool has_states = json_array_size(json_object_get(result, "states"));
-
-        broken |= broken_set(result);
-        any |= has_states;
-        partial |= has_states && !json_flag(result, "exhaustive");
+    EACH(result, results) {
+        broken |= letters ? result->properties.broken : 0;
+        any |= result->states.count;
+        partial |= result->states.count && !result->exhaustive;
     }
-    if (any) {
+    if (letters && any) {
         page_line(page, STYLE_PLAIN, "(n): distinct states%s.",
                   partial ? "; +: not every image was covered" : ", of every image");
+    } else if (partial) {
+        page_line(page, STYLE_PLAIN, "\"at least\": not every image was covered.");
     }
-    for (Property i = 0; i < PROPERTY_COUNT; i++) {
-        if (broken & PROPERTY_BIT(i)) {
-            page_add(page, STYLE_PLAIN, "%s%s: %c", separator, properties[i].name,
-                     properties[i].letter);
-            separator = "; not ";
-        }
+    for (int i = -1; (i = g_bit_nth_lsf(broken, i)) >= 0; separator = "; not ") {
+        page_add(page, STYLE_PLAIN, "%s%s: %c", separator, property_names[i], properties[i].letter);
     }
     if (broken) {
         page_line(page, STYLE_PLAIN, ". A capital is a finding; a small letter is none.");
     }
 }
 
-static void write_notes(Page *page, const json_t *results)
+static void write_notes(Page *page, Results results)
 {
-    g_autoptr(json_t) said = json_object();
-    const json_t *result;
-    size_t index;
+    g_autoptr(Arena) arena = arena_new();
+    Texts said = {0};
 
-    json_array_foreach(results, index, result) {
-        const char *note = json_text(result, has_status(result, "skip") ? "reason" : "caveat");
+    EACH(result, results) {
+        const char *note = result->status == STATUS_SKIP ? result->reason : result->caveat;
 
-        if (*note && !json_flag(said, note)) {
-            page_line(page, STYLE_NOTE, "%s: %s.", has_status(result, "skip") ? "Skipped" : "Note",
-                      note);
-            json_object_set_new(said, note, json_true());
+        if (note && texts_add_new(arena, &said, note)) {
+            page_line(page, STYLE_NOTE, "%s: %s.",
+                      result->status == STATUS_SKIP ? "Skipped" : "Note", note);
         }
     }
-}
-
-static void write_unjudged(Page *page, const json_t *results)
-{
-    g_autoptr(json_t) said = json_object();
-    const json_t *result;
-    size_t index;
-
-    json_array_foreach(results, index, result) {
-        details_write_unjudged(page, result, said);
+    EACH(result, results) {
+        details_write_unjudged(page, result->unjudged, arena, &said);
     }
 }
 
-static void write_hasty_flushes(Page *page, const json_t *results)
+static void write_hasty_flushes(Page *page, Results results)
 {
-    const json_t *result, *first = NULL;
-    size_t index, others = 0;
+    const Result *first = NULL;
+    size_t others = 0;
 
-    json_array_foreach(results, index, result) {
-        if (json_array_size(json_object_get(json_object_get(result, "trace"), "hasty_flushes"))) {
+    EACH(result, results) {
+        if (result->trace.hasty_flushes.count) {
             others += first != NULL;
             first = first ? first : result;
         }
@@ -234,7 +226,7 @@ static void write_hasty_flushes(Page *page, const json_t *results)
     if (first) {
         page_add(page, STYLE_NOTE,
                  "Note: a flush was submitted while an earlier write was in flight, in %s on %s",
-                 json_text(first, "test"), json_text(first, "fs"));
+                 first->test, first->fs);
         if (others) {
             page_add(page, STYLE_NOTE, " and %zu more", others);
         }
@@ -243,44 +235,34 @@ static void write_hasty_flushes(Page *page, const json_t *results)
     }
 }
 
-void summary_write_totals(Page *page, const json_t *results)
+void summary_write_totals(Page *page, Results results)
 {
-    static const char *const statuses[][2] = {{"pass", "passed"},
-                                              {"fail", "with findings"},
-                                              {"skip", "skipped"},
-                                              {"error", "with an error"}};
-    const char *separator = "";
-    const json_t *result;
-    size_t index;
+    static const char *const words[] = {"passed", "with findings", "skipped", "with an error"};
+    size_t counts[G_N_ELEMENTS(words)] = {0};
 
-    for (size_t i = 0; i < G_N_ELEMENTS(statuses); i++) {
-        size_t count = 0;
-
-        json_array_foreach(results, index, result) {
-            count += has_status(result, statuses[i][0]);
-        }
-        if (count || i < 2) {
-            page_add(page, count && i % 2 ? STYLE_BAD : STYLE_PLAIN, "%s%zu %s", separator, count,
-                     statuses[i][1]);
-            separator = ", ";
+    EACH(result, results) {
+        counts[result->status]++;
+    }
+    for (Status i = 0; i <= STATUS_ERROR; i++) {
+        if (counts[i] || i <= STATUS_FAIL) {
+            page_add(page,
+                     counts[i] && (i == STATUS_FAIL || i == STATUS_ERROR) ? STYLE_BAD : STYLE_PLAIN,
+                     "%s%zu %s", i ? ", " : "", counts[i], words[i]);
         }
     }
     page_break(page);
 }
 
-void summary_write(Page *page, const json_t *results, bool verbose)
+void summary_write(Page *page, Results results, const View *view)
 {
-    Grid grid = grid_of(results);
-    const json_t *result;
-    size_t index;
+    Grid grid = grid_of(results, view->verbose);
 
-    json_array_foreach(results, index, result) {
-        if (json_array_size(json_object_get(result, "states")) &&
-            (verbose || json_array_size(results) <= FEW_RESULTS || !has_status(result, "pass"))) {
-            details_write(page, result, verbose);
-        } else if (json_object_get(result, "outcomes")) {
-            page_line(page, STYLE_HEAD, "%s on %s", json_text(result, "test"),
-                      json_text(result, "fs"));
+    EACH(result, results) {
+        if (result->states.count &&
+            (view->verbose || results.count <= FEW_RESULTS || result->status != STATUS_PASS)) {
+            details_write(page, result, view);
+        } else if (result->outcomes.count) {
+            page_line(page, STYLE_HEAD, "%s on %s", result->test, result->fs);
             details_write_outcomes(page, result);
             page_break(page);
         }
@@ -291,48 +273,47 @@ void summary_write(Page *page, const json_t *results, bool verbose)
     if (grid.kernels > 1) {
         write_differences(page, &grid);
     }
-    write_legend(page, results);
+    write_legend(page, results, view->verbose);
     write_notes(page, results);
-    write_unjudged(page, results);
     write_hasty_flushes(page, results);
     summary_write_totals(page, results);
 }
 
-static void add_counts(Page *page, json_t *counts)
+/* Leaves out one that is 0. */
+static void add_count(Page *page, const char *name, double count)
 {
-    const char *name, *separator = "";
-    json_t *value;
-
-    json_object_foreach(counts, name, value) {
-        if (json_is_number(value) || json_array_size(value)) {
-            g_autofree char *words = g_strdelimit(g_strdup(name), "_", ' ');
-
-            page_add(page, STYLE_PLAIN, "%s%s %s", separator, words,
-                     count_text(json_is_number(value) ? json_number_value(value)
-                                                      : (double)json_array_size(value))
-                         .text);
-            separator = ", ";
-        }
+    if (count) {
+        page_add(page, STYLE_PLAIN, "%s %s %s", g_str_has_suffix(page->text->str, ":") ? "" : ",",
+                 name, count_text(count).text);
     }
 }
 
-void summary_write_stage(Page *page, const json_t *records)
+void summary_write_stage(Page *page, Standings standings)
 {
-    const json_t *record;
-    size_t index;
+    EACH(standing, standings) {
+        const Records *records = &standing->records;
+        const Ending *ending = &records->endings[standing->stage];
+        const TraceCounts *trace = &records->recording.counts;
+        const ImageCounts *images =
+            standing->stage == STAGE_TEST ? &records->examined.images : &records->selection.images;
 
-    json_array_foreach(records, index, record) {
-        page_add(page, STYLE_PLAIN, "%s on %s: ", json_text(record, "test"),
-                 json_text(record, "fs"));
-        if (json_object_get(record, "skip")) {
-            page_add(page, STYLE_PLAIN, "skipped, since %s", json_text(record, "skip"));
-        } else if (json_object_get(record, "error")) {
+        page_add(page, STYLE_PLAIN, "%s on %s: ", standing->job->test->name,
+                 standing->job->profile->name);
+        if (ending->skip) {
+            page_add(page, STYLE_PLAIN, "skipped, since %s", ending->skip);
+        } else if (ending->error) {
             page_add(page, STYLE_BAD, "error");
-        } else if (json_object_get(record, "images")) {
-            page_add(page, STYLE_PLAIN, "crash images: ");
+        } else if (standing->stage == STAGE_TRACE) {
+            page_add(page, STYLE_PLAIN, "writes %u, flushes %u, checkpoints %u, syncs %u",
+                     trace->writes, trace->flushes, trace->checkpoints, trace->syncs);
+            add_count(page, "hasty flushes", (double)trace->hasty_flushes.count);
+        } else {
+            page_add(page, STYLE_PLAIN, "crash images:");
+            add_count(page, "possible", images->possible);
+            add_count(page, "distinct", images->distinct);
+            add_count(page, "examined", (double)images->examined);
+            add_count(page, "nominal", images->nominal);
         }
-        add_counts(page, json_object_get(record, "trace"));
-        add_counts(page, json_object_get(record, "images"));
         page_break(page);
     }
 }

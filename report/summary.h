@@ -1,14 +1,18 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
 /* The results of a run, for a person: the details that matter, then tests by file systems. */
 #pragma once
 
-#include "common/json.h"
-#include "report/table.h"
+#include "report/details.h"
 
-void summary_write(Page *page, const json_t *results, bool verbose);
+void summary_write(Page *page, Results results, const View *view);
 
 /* One line for each job, after a stage other than the last. */
-void summary_write_stage(Page *page, const json_t *records);
+void summary_write_stage(Page *page, Standings standings);
 
-/* Its parts: a cell of the matrix, such as "FAIL Da (3)", and the last line. */
-char *summary_cell(const json_t *result);
-void summary_write_totals(Page *page, const json_t *results);
+/*
+ * Its parts. A cell of the matrix is such as "FAIL (durable), 3 states"; then comes, unless it is
+ * empty, such as "broken, but not promised: atomic".
+ */
+char *summary_cell(const Result *result);
+char *summary_unpromised(const Result *result);
+void summary_write_totals(Page *page, Results results);

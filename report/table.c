@@ -1,10 +1,11 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
 #include "report/table.h"
 
 #include "common/text.h"
 
 typedef struct {
     Style style;
-    char *text;
+    GPtrArray *lines;
 } Cell;
 
 struct Table {
@@ -77,7 +78,7 @@ void page_quote(Page *page, const char *indent, const char *text, unsigned limit
 
 static void cell_clear(gpointer data)
 {
-    g_free(((Cell *)data)->text);
+    g_ptr_array_unref(((Cell *)data)->lines);
 }
 
 Table *table_new(unsigned columns)
@@ -96,11 +97,26 @@ void table_free(Table *table)
 
 void table_cell(Table *table, Style style, const char *format, ...)
 {
+    Cell cell = {style, g_ptr_array_new_with_free_func(g_free)};
     va_list args;
 
     va_start(args, format);
-    g_array_append_vals(table->cells, &(Cell){style, printable(format, args)}, 1);
+    g_ptr_array_add(cell.lines, printable(format, args));
     va_end(args);
+    g_array_append_val(table->cells, cell);
+}
+
+void table_wrap(Table *table, const char *text, size_t width)
+{
+    GPtrArray *lines = g_array_index(table->cells, Cell, table->cells->len - 1).lines;
+
+    for (const char *end; *text; text = end + (*end == ' ')) {
+        end = strchrnul(text, ' ');
+        while (*end && strchrnul(end + 1, ' ') <= text + width) {
+            end = strchrnul(end + 1, ' ');
+        }
+        g_ptr_array_add(lines, g_strdup_printf("  %.*s", (int)(end - text), text));
+    }
 }
 
 static int width_of(const char *text)
@@ -121,13 +137,21 @@ void page_table(Page *page, const Table *table)
     const Cell *cells = (Cell *)table->cells->data;
 
     for (unsigned i = 0; i < table->cells->len; i++) {
-        widths[i % table->columns] = MAX(widths[i % table->columns], width_of(cells[i].text));
+        for (unsigned line = 0; line < cells[i].lines->len; line++) {
+            widths[i % table->columns] =
+                MAX(widths[i % table->columns], width_of(cells[i].lines->pdata[line]));
+        }
     }
-    for (unsigned i = 0; i < table->cells->len; i++) {
-        add_styled(page, cells[i].style, cells[i].text);
-        g_string_append_printf(page->text, "%*s",
-                               widths[i % table->columns] - width_of(cells[i].text) + 3, "");
-        if ((i + 1) % table->columns == 0) {
+    for (const Cell *row = cells; cells && row + table->columns <= cells + table->cells->len;
+         row += table->columns) {
+        for (unsigned line = 0, height = 1; line < height; line++) {
+            for (unsigned i = 0; i < table->columns; i++) {
+                const char *text = line < row[i].lines->len ? row[i].lines->pdata[line] : "";
+
+                add_styled(page, line ? STYLE_PLAIN : row[i].style, text);
+                g_string_append_printf(page->text, "%*s", widths[i] - width_of(text) + 3, "");
+                height = MAX(height, row[i].lines->len);
+            }
             page_break(page);
         }
     }

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
 /* Text for a terminal. Whatever a user or a guest wrote cannot steer it. */
 #pragma once
 
@@ -26,6 +27,9 @@ typedef struct Table Table;
 Table *table_new(unsigned columns);
 void table_free(Table *table);
 G_DEFINE_AUTOPTR_CLEANUP_FUNC(Table, table_free)
+
+/* Has the last cell go on with @text, in further lines that are about so wide. */
+void table_wrap(Table *table, const char *text, size_t width);
 
 /* Fills the next cell, row by row. */
 void table_cell(Table *table, Style style, const char *format, ...) G_GNUC_PRINTF(3, 4);

@@ -1,7 +1,8 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
 #include "report/timeline.h"
 
+#include "explainer/wording.h"
 #include "report/details.h"
-#include "report/explanation.h"
 #include "report/markup.h"
 
 #define WIDTH 1040
@@ -43,75 +44,60 @@ static void draw_bar(const Canvas *canvas, const char *class, double from, doubl
                   MAX(x_of(canvas, to) - x_of(canvas, from), 2), height * 2 / 3, title);
 }
 
-static bool lists(const json_t *writes, const json_t *write)
+static bool lists(Writes writes, const Write *write)
 {
-    const json_t *item;
-    size_t index;
-
-    json_array_foreach(writes, index, item) {
-        if (json_int(item, "write") == json_int(write, "write")) {
+    EACH(item, writes) {
+        if (item->id == write->id) {
             return true;
         }
     }
     return false;
 }
 
-static void draw_writes(Canvas *canvas, const json_t *writes, const json_t *explanation)
+static void draw_writes(Canvas *canvas, Writes writes, const Explanation *explanation)
 {
-    const json_t *write;
-    size_t index;
-
-    json_array_foreach(writes, index, write) {
-        const char *role = lists(json_object_get(explanation, "lost"), write)   ? "lost"
-                           : lists(json_object_get(explanation, "kept"), write) ? "kept"
-                                                                                : "";
-        double height =
-            json_array_size(writes) <= MAX_ROWS || *role
-                ? ROW
-                : MAX((double)ROW * MAX_ROWS / 2 / (double)json_array_size(writes), 1.5);
+    EACH(write, writes) {
+        const char *role = !explanation                      ? ""
+                           : lists(explanation->lost, write) ? "lost"
+                           : lists(explanation->kept, write) ? "kept"
+                                                             : "";
+        double height = writes.count <= MAX_ROWS || *role
+                            ? ROW
+                            : MAX((double)ROW * MAX_ROWS / 2 / (double)writes.count, 1.5);
         g_autoptr(GString) label = g_string_new(NULL);
 
-        g_string_printf(label, "%3d%s%s%s: ", (int)json_int(write, "write"),
-                        json_flag(write, "fua") ? " FUA" : "", *role ? " " : "", role);
+        g_string_printf(label, "%3u%s%s%s: ", write->id, write->fua ? " FUA" : "", *role ? " " : "",
+                        role);
         explanation_append_place(label, write);
         if (height == ROW) {
             draw_label(canvas, role, label->str);
         }
         draw_bar(canvas,
-                 *role                     ? role
-                 : json_flag(write, "fua") ? "fua"
-                                           : "write",
-                 json_number(write, "submitted"),
-                 json_object_get(write, "durable") ? json_number(write, "durable")
-                                                   : canvas->end + 1,
-                 height, label->str);
+                 *role        ? role
+                 : write->fua ? "fua"
+                              : "write",
+                 write->submitted, write->durable ? write->durable : canvas->end + 1, height,
+                 label->str);
         canvas->y += height;
     }
 }
 
-static void draw_states(Canvas *canvas, const json_t *result)
+static void draw_states(Canvas *canvas, const Result *result)
 {
-    const json_t *state, *crash;
-    size_t i, j;
-
-    json_array_foreach(json_object_get(result, "states"), i, state) {
-        bool bad = details_has_finding(result, state),
-             other = g_str_equal(json_text(state, "role"), "other");
+    EACH(state, result->states) {
+        bool bad = details_has_finding(result, state), other = state->role == ROLE_OTHER;
         g_autofree char *label =
-            g_strdup_printf("state %s%s%s%s", json_text(state, "id"), other ? "" : ", ",
-                            other ? "" : json_text(state, "role"), bad ? ", with a finding" : "");
+            g_strdup_printf("state %s%s%s%s", state->id, other ? "" : ", ",
+                            other ? "" : role_names[state->role], bad ? ", with a finding" : "");
 
-        if (i < MAX_STATES || bad) {
+        if (state - result->states.at < MAX_STATES || bad) {
             draw_label(canvas, bad ? "lost" : "", label);
-            json_array_foreach(json_object_get(state, "crashes"), j, crash) {
-                const json_t *instants = json_object_get(crash, "instants");
-
+            EACH(crash, state->crashes) {
                 draw_bar(canvas,
                          bad     ? "lost"
                          : other ? "other"
                                  : "good",
-                         json_number_value(json_array_get(instants, 0)),
-                         json_number_value(json_array_get(instants, 1)) + 1, ROW, label);
+                         crash->instants[0], crash->instants[1] + 1.0, ROW, label);
             }
             canvas->y += ROW;
         }
@@ -136,39 +122,36 @@ static void draw_mark(const Canvas *canvas, const char *class, double instant, c
     }
 }
 
-static void draw_marks(const Canvas *canvas, const json_t *timeline)
+static void draw_marks(const Canvas *canvas, const Timeline *timeline)
 {
     double free_from[2] = {0, 0};
-    const json_t *item;
-    size_t index;
 
-    json_array_foreach(json_object_get(timeline, "flushes"), index, item) {
-        draw_mark(canvas, "flush", json_number_value(item), "flush", TOP - 8, &free_from[0]);
+    EACH(flush, timeline->flushes) {
+        draw_mark(canvas, "flush", *flush, "flush", TOP - 8, &free_from[0]);
     }
-    json_array_foreach(json_object_get(timeline, "checkpoints"), index, item) {
-        /* A program's own sync call has the number 0. A stored timeline may have no numbers. */
+    EACH(mark, timeline->checkpoints) {
         size_t number =
-            json_object_get(item, "number") ? (size_t)json_int(item, "number") : index + 1;
+            mark->numbered ? mark->number : (size_t)(mark - timeline->checkpoints.at) + 1;
         g_autofree char *name =
             number ? g_strdup_printf("checkpoint %zu", number) : g_strdup("sync");
-        g_autofree char *label = g_strdup_printf(json_int(item, "line") ? "%s, line %d" : "%s",
-                                                 name, (int)json_int(item, "line"));
+        g_autofree char *label =
+            g_strdup_printf(mark->line ? "%s, line %u" : "%s", name, mark->line);
 
-        draw_mark(canvas, "checkpoint", json_number(item, "at"), label, TOP - 22, &free_from[1]);
+        draw_mark(canvas, "checkpoint", mark->at, label, TOP - 22, &free_from[1]);
     }
 }
 
-void timeline_append(GString *html, const json_t *result, const json_t *finding)
+void timeline_append(GString *html, const Result *result)
 {
-    const json_t *timeline = json_object_get(result, "timeline"),
-                 *writes = json_object_get(timeline, "writes");
-    g_autoptr(GString) body = g_string_new(NULL);
-    Canvas canvas = {body, json_number(timeline, "start"), json_number(timeline, "end"), TOP};
+    const Timeline *timeline = result->timeline;
 
     if (!timeline) {
         return;
     }
-    draw_writes(&canvas, writes, json_object_get(finding, "explanation"));
+    g_autoptr(GString) body = g_string_new(NULL);
+    Canvas canvas = {body, timeline->start, timeline->end, TOP};
+    draw_writes(&canvas, timeline->writes,
+                result->findings.count ? result->findings.at->explanation : NULL);
     canvas.y += ROW / 2.0;
     draw_states(&canvas, result);
     draw_marks(&canvas, timeline);
@@ -178,12 +161,12 @@ void timeline_append(GString *html, const json_t *result, const json_t *finding)
     g_string_append(html, "<p class=\"note\">A write's bar runs from its submission until it is "
                           "durable: meanwhile a power cut may keep it or lose it. "
                           "A state's bar shows when a cut can lead to it.");
-    if (json_number(timeline, "write_count") > (double)json_array_size(writes)) {
-        g_string_append_printf(html, " Only the first %zu of %.0f writes are drawn.",
-                               json_array_size(writes), json_number(timeline, "write_count"));
+    if (timeline->write_count > timeline->writes.count) {
+        g_string_append_printf(html, " Only the first %zu of %u writes are drawn.",
+                               timeline->writes.count, timeline->write_count);
     }
-    if (*json_text(timeline, "note")) {
-        markup_printf(html, " Here %s.", json_text(timeline, "note"));
+    if (timeline->note) {
+        markup_printf(html, " Here %s.", timeline->note);
     }
     g_string_append(html, "</p>\n");
 }

@@ -1,11 +1,8 @@
-/* A trace as text, or as JSON. */
+/* SPDX-License-Identifier: GPL-2.0-or-later */
+/* A trace as text. */
 #pragma once
 
-#include "common/json.h"
 #include "model/trace.h"
 #include "report/table.h"
-
-/* Returns an object for each event. */
-json_t *trace_to_json(const Trace *trace);
 
 void trace_write(Page *page, const Trace *trace);

@@ -1,4 +1,5 @@
 #!/bin/sh
+# SPDX-License-Identifier: GPL-2.0-or-later
 # build-qemu.sh DESTINATION: puts the patched QEMU and its firmware there, building it unless the
 # cache has one from the same inputs. QEMU_SRC names a 7.2 tree or tarball to use instead of Debian's.
 set -eu

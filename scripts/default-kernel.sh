@@ -1,4 +1,5 @@
 #!/bin/sh
+# SPDX-License-Identifier: GPL-2.0-or-later
 # default-kernel.sh POWERCUT DESTINATION: puts Debian 12's kernel there, beside the program, so that
 # every user of this build has it without a cache of their own.
 set -eu

@@ -1,6 +1,7 @@
 #!/bin/sh
-# Installs the Debian packages that are missing for the given purposes: build, qemu, test,
-# test-long, fuzz, deb or lint. Elsewhere it does nothing; docs/install.md lists what is needed there.
+# SPDX-License-Identifier: GPL-2.0-or-later
+# Installs the Debian packages that are missing for the given purposes: build, qemu, test, test-long,
+# coverage, fuzz, deb or lint. Elsewhere it does nothing; docs/install.md lists what is needed there.
 set -eu
 
 packages_for() {
@@ -16,6 +17,7 @@ packages_for() {
             zlib1g-dev seabios qemu-system-data
         ;;
     test) echo jq procps bsdutils libxml2-utils chromium guestfish fdisk dmsetup man-db nvme-cli ;;
+    coverage) echo gcovr ;;
     fuzz) echo clang libclang-rt-dev ;;
     deb) echo dpkg-dev ;;
     test-long) echo "$(packages_for test) $(packages_for fuzz)" dpkg-dev linux-source-6.1 flex bison bc libelf-dev slurmctld slurmd slurm-client munge ;;

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
 #include "tester/counts.h"
 
 typedef struct {
@@ -91,23 +92,21 @@ void attempt_end(Attempt *attempt, bool exhaustive)
     g_free(attempt);
 }
 
-double counts_write(const Counts *counts, json_t *observations)
+double counts_write(const Counts *counts, Observations observations)
 {
     GHashTableIter iterator;
     gpointer seen, value;
-    const json_t *observation;
-    size_t index;
+
     double sum = 0;
 
     g_hash_table_iter_init(&iterator, counts->by_seen);
     while (g_hash_table_iter_next(&iterator, &seen, &value)) {
         const Count *count = value;
 
-        json_object_set_new(json_array_get(observations, tally_index(seen)), "images",
-                            json_count(count->covered + count->beyond));
+        observations.at[tally_index(seen)].images = count->covered + count->beyond;
     }
-    json_array_foreach(observations, index, observation) {
-        sum += json_number(observation, "images");
+    EACH(observation, observations) {
+        sum += observation->images;
     }
     return sum;
 }

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
 /*
  * How many images lead to each observation, over passes whose spaces include those before them. The
  * count is exact if the last pass was exhaustive, and otherwise never more than was covered.
@@ -24,5 +25,5 @@ void attempt_restart(Attempt *attempt);
 /* Frees it. If it was @exhaustive, the weights of its images count. */
 void attempt_end(Attempt *attempt, bool exhaustive);
 
-/* Sets "images" in each of the @observations from tally_list(), and returns their sum. */
-double counts_write(const Counts *counts, json_t *observations);
+/* Sets the images of each of the @observations from tally_list(), and returns their sum. */
+double counts_write(const Counts *counts, Observations observations);

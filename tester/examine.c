@@ -1,5 +1,7 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
 #include "tester/examine.h"
 
+#include "common/text.h"
 #include "tester/verdict.h"
 #include "tracer/dump.h"
 #include "vm/actions.h"
@@ -8,18 +10,17 @@
 
 typedef struct {
     DumpReader *reader;
-    json_t *tree;
+    Examination *examination;
     bool without_atime;
 } Dump;
 
-static void on_entry(void *data, json_t *entry, const WireInode *inode G_GNUC_UNUSED)
+static void on_entry(void *data, const Entry *entry, const WireInode *inode G_GNUC_UNUSED)
 {
     const Dump *dump = data;
+    Entry *added = LIST_ADD(dump->examination->arena, dump->examination->observation.tree, *entry);
 
-    if (dump->without_atime) {
-        json_object_del(entry, "atime");
-    }
-    json_array_append(dump->tree, entry);
+    added->path = or_empty(entry->path);
+    added->atime = dump->without_atime ? NULL : entry->atime;
 }
 
 static bool on_record(void *data, ReplyType type, const uint8_t *bytes, size_t size)
@@ -27,7 +28,7 @@ static bool on_record(void *data, ReplyType type, const uint8_t *bytes, size_t s
     Dump *dump = data;
     DumpVerdict verdict = dump_reader_take(dump->reader, type, bytes, size);
 
-    return json_array_size(dump->tree) <= MAX_ENTRIES &&
+    return dump->examination->observation.tree.count <= MAX_ENTRIES &&
            (verdict == DUMP_TAKEN ||
             (verdict == DUMP_NOT_MINE && (type == REPLY_WALK || type == REPLY_WALKED)));
 }
@@ -37,17 +38,17 @@ static void add_own_steps(Request *request, const TestCase *test, uint32_t check
     if (testcase_runs_after_crash(test)) {
         actions_put_script(request, test->script);
     }
-    request_add(request, STEP_WRITECHECK, ACTION_REMOUNT, ACTION_IN_MOUNT, NULL);
+    request_add(request, step_names[STEP_WRITECHECK], ACTION_REMOUNT, ACTION_IN_MOUNT, NULL);
     if (*test->outcomes) {
-        actions_function(request, STEP_OUTCOME, ACTION_RUN, 0, checkpoints);
+        actions_function(request, step_names[STEP_OUTCOME], ACTION_RUN, 0, checkpoints);
     }
     if (test->has_check) {
-        actions_function(request, STEP_CHECK, ACTION_RUN, 0, checkpoints);
+        actions_function(request, step_names[STEP_CHECK], ACTION_RUN, 0, checkpoints);
     }
     if (test->has_writecheck) {
-        actions_function(request, STEP_WRITECHECK, ACTION_RUN, 0, checkpoints);
+        actions_function(request, step_names[STEP_WRITECHECK], ACTION_RUN, 0, checkpoints);
     } else {
-        request_add(request, STEP_WRITECHECK, ACTION_WRITECHECK, ACTION_IN_MOUNT, NULL);
+        request_add(request, step_names[STEP_WRITECHECK], ACTION_WRITECHECK, ACTION_IN_MOUNT, NULL);
     }
 }
 
@@ -61,34 +62,35 @@ static Request *examination_request(const Examiner *examiner, uint32_t checkpoin
 
     actions_begin(request, examiner->loader.base, ERA_RECOVERY);
     if (*profile->repair) {
-        actions_command(request, STEP_REPAIR, profile->repair, 0);
+        actions_command(request, step_names[STEP_REPAIR], profile->repair, 0);
     }
-    actions_mount(request, STEP_MOUNT, profile, true, 0);
-    request_add(request, STEP_DUMP, ACTION_DUMP, ACTION_IN_MOUNT, without_numbers);
+    actions_mount(request, step_names[STEP_MOUNT], profile, true, 0);
+    request_add(request, step_names[STEP_DUMP], ACTION_DUMP, ACTION_IN_MOUNT, without_numbers);
     add_own_steps(request, examiner->test, checkpoints);
-    request_add(request, STEP_UNMOUNT, ACTION_UNMOUNT, ACTION_IN_MOUNT | ACTION_VITAL, NULL);
+    request_add(request, step_names[STEP_UNMOUNT], ACTION_UNMOUNT, ACTION_IN_MOUNT | ACTION_VITAL,
+                NULL);
     if (*profile->fsck) {
-        actions_command(request, STEP_FSCK, profile->fsck, 0);
+        actions_command(request, step_names[STEP_FSCK], profile->fsck, 0);
     }
-    actions_mount(request, STEP_EMPTY, profile, false, 0);
-    request_add(request, STEP_EMPTY, ACTION_EMPTY, ACTION_IN_MOUNT, NULL);
-    request_add(request, STEP_EMPTY, ACTION_UNMOUNT, ACTION_IN_MOUNT, NULL);
+    actions_mount(request, step_names[STEP_EMPTY], profile, false, 0);
+    request_add(request, step_names[STEP_EMPTY], ACTION_EMPTY, ACTION_IN_MOUNT, NULL);
+    request_add(request, step_names[STEP_EMPTY], ACTION_UNMOUNT, ACTION_IN_MOUNT, NULL);
     return request;
 }
 
-static json_t *step_seconds(const Request *request, int64_t started)
+static StepSeconds step_seconds(const Request *request, int64_t started)
 {
-    json_t *seconds = json_object();
+    StepSeconds seconds = {0};
     double rest = (double)(g_get_monotonic_time() - started) / G_USEC_PER_SEC;
 
     for (unsigned i = 0; i < request->actions->len; i++) {
         const Action *action = request->actions->pdata[i];
         double taken = (double)action->microseconds / G_USEC_PER_SEC;
 
-        json_add_number(seconds, action->name, taken);
+        seconds.of[verdict_step(action)] += taken;
         rest -= taken;
     }
-    json_add_number(seconds, "host", MAX(rest, 0));
+    seconds.of[STEP_HOST] = MAX(rest, 0);
     return seconds;
 }
 
@@ -97,25 +99,24 @@ bool examine(const Examiner *examiner, Guest *guest, const Image *image, Examina
 {
     int64_t started = g_get_monotonic_time();
     g_autoptr(Request) request = examination_request(examiner, image_checkpoints(image));
-    g_autoptr(json_t) tree = json_array();
-    Dump dump = {.tree = tree, .without_atime = examiner->profile->quirks & QUIRK_IGNORES_NOATIME};
-    g_autoptr(DumpReader) reader = dump.reader =
-        dump_reader_new(examiner->contents, on_entry, &dump);
-    bool healthy = false;
+    Arena *arena = result->arena = arena_new();
+    Dump dump = {dump_reader_new(arena, examiner->contents, on_entry, &dump), result,
+                 examiner->profile->quirks & QUIRK_IGNORES_NOATIME};
+    bool healthy = false, ok = false;
 
     request->handler = on_record;
     request->handler_data = &dump;
-    if (loader_load(&examiner->loader, guest_disk(guest), image, error) &&
+    if (loader_load(&examiner->loader, guest->disk, image, error) &&
         guest_call(guest, request, error)) {
-        result->observation = verdict_of(request, examiner->profile, examiner->test, tree,
-                                         dump_reader_problems(reader), &healthy, error);
+        ok = verdict_of(arena, request, examiner->profile, examiner->test,
+                        dump_reader_problems(dump.reader), &result->observation, &healthy, error);
         result->uses = loader_uses(&examiner->loader, guest);
         result->seconds = step_seconds(request, started);
         result->timed_out =
             g_get_monotonic_time() - started > (int64_t)examiner->seconds * G_USEC_PER_SEC;
     }
     pool_release(examiner->pool, guest, healthy);
-    return result->observation != NULL;
+    return ok;
 }
 
 bool examine_anywhere(const Examiner *examiner, const Image *image, bool fresh, Examination *result,
@@ -129,7 +130,6 @@ bool examine_anywhere(const Examiner *examiner, const Image *image, bool fresh, 
 
 void examination_clear(Examination *examination)
 {
-    g_clear_pointer(&examination->observation, json_decref);
+    g_clear_pointer(&examination->arena, arena_free);
     g_clear_pointer(&examination->uses, g_array_unref);
-    g_clear_pointer(&examination->seconds, json_decref);
 }

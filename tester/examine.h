@@ -1,8 +1,9 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
 /* Examines one crash image in one guest. */
 #pragma once
 
-#include "common/json.h"
 #include "model/contents.h"
+#include "model/observation.h"
 #include "model/profile.h"
 #include "model/testcase.h"
 #include "tester/loader.h"
@@ -19,9 +20,10 @@ typedef struct {
 } Examiner;
 
 typedef struct {
-    json_t *observation;
+    Arena *arena; /* has the observation, which has been identified and has no crashes */
+    Observation observation;
     GArray *uses;
-    json_t *seconds; /* by step; "host" is all that the guest's steps did not take */
+    StepSeconds seconds;
     bool timed_out;
 } Examination;
 

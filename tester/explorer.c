@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
 #include "tester/explorer.h"
 
 #include "imagegen/tearing.h"
@@ -34,7 +35,7 @@ typedef struct {
     uint64_t offered, examined;
     int stop;
     GError *error;
-    json_t *seconds;
+    StepSeconds seconds;
     Memo *whole_memo; /* of the first pass, once that is closed */
 } Explorer;
 
@@ -64,7 +65,7 @@ static bool is_open(const Explorer *explorer)
 
 static void count_image(Explorer *explorer, const Ticket *ticket, Seen *seen)
 {
-    tally_count(explorer->tally, seen, ticket->image, ticket->sequence);
+    tally_count(seen, ticket->image, ticket->sequence);
     attempt_count(explorer->pass->attempt, seen, ticket->image, ticket->ordinal != 0);
 }
 
@@ -155,20 +156,18 @@ static const GArray *uses(ImageSink *sink, const Image *image)
     return NULL;
 }
 
-static void learn(Explorer *explorer, const Ticket *ticket, const Examination *examination,
+static void learn(Explorer *explorer, const Ticket *ticket, Examination *examination,
                   GArray *footprint)
 {
-    Seen *seen = tally_observe(explorer->tally, examination->observation, ticket->ordinal);
-    const char *step;
-    json_t *seconds;
+    Seen *seen = tally_observe(explorer->tally, examination, ticket->ordinal);
 
     memo_learn(explorer->pass->memo, ticket->class, ticket->image, examination->uses, seen);
     count_image(explorer, ticket, seen);
     if (explorer->lessons) {
         lessons_add(explorer->lessons, ticket->image, ticket->ordinal, footprint, seen);
     }
-    json_object_foreach(examination->seconds, step, seconds) {
-        json_add_number(explorer->seconds, step, json_number_value(seconds));
+    for (Step step = 0; step <= STEP_HOST; step++) {
+        explorer->seconds.of[step] += examination->seconds.of[step];
     }
     if (explorer->exploration->progress) {
         __atomic_add_fetch(explorer->exploration->progress, 1, __ATOMIC_RELAXED);
@@ -256,7 +255,7 @@ static ImageSink *open_pass(PassRunner *runner, const Space *space)
         .explorer = explorer,
         .outer = explorer->pass,
         .examiner = *examiner,
-        .memo = memo_new(explorer->exploration->prune, by_checkpoint),
+        .memo = memo_new(explorer->exploration->algorithm->uses == USES_PRUNING, by_checkpoint),
         .attempt = attempt_new(explorer->counts, explorer->pass == NULL),
         .window =
             (unsigned)MAX(MIN(WINDOW_BYTES / image_size, MAX_WINDOW), pool_size(examiner->pool)),
@@ -298,20 +297,19 @@ static void close_pass(ImageSink *sink, bool exhaustive)
     }
 }
 
-static json_t *list_observations(Explorer *explorer)
+static Observations list_observations(Explorer *explorer)
 {
     g_autoptr(GMutexLocker) locker = g_mutex_locker_new(&explorer->lock);
 
-    return tally_list(explorer->tally, false);
+    return tally_list(explorer->tally);
 }
 
 static bool keep_file_data(PassRunner *runner, bool *writes, GError **error)
 {
     const Examiner *examiner = ((Explorer *)runner)->examiner;
-    g_autoptr(json_t) observations = list_observations((Explorer *)runner);
 
-    return file_data_keep(examiner->loader.space, examiner->profile, observations,
-                          examiner->contents, writes, error);
+    return file_data_keep(examiner->loader.space, examiner->profile,
+                          list_observations((Explorer *)runner), examiner->contents, writes, error);
 }
 
 static bool run_algorithm(Explorer *explorer, Generation *generation, Tears *tears, GError **error)
@@ -353,10 +351,11 @@ static Seen *observe_reference(Explorer *explorer, Image *new_image, uint64_t or
     if (!examine_anywhere(explorer->examiner, image, false, &examination, error)) {
         return NULL;
     }
-    return tally_observe(explorer->tally, examination.observation, ordinal);
+    return tally_observe(explorer->tally, &examination, ordinal);
 }
 
-static json_t *summarise(Explorer *explorer, const Generation *generation, GError **error)
+static bool summarise(Explorer *explorer, const Generation *generation, Examined *result,
+                      GError **error)
 {
     uint64_t examined = explorer->examined;
     bool wanted = explorer->exploration->references;
@@ -368,59 +367,46 @@ static json_t *summarise(Explorer *explorer, const Generation *generation, GErro
                : NULL;
 
     if ((wanted && !after) || !contents_check(explorer->examiner->contents, error)) {
-        return NULL;
+        return false;
     }
-    json_t *observations = tally_list(explorer->tally, false);
-    double distinct = counts_write(explorer->counts, observations);
-    return json_pack("{s{so sI so*} ss sO sI sI so}", "images", "distinct", json_count(distinct),
-                     "examined", (json_int_t)examined, "nominal",
-                     generation->nominal ? json_count(generation->nominal) : NULL, "guarantee",
-                     coverage_names[generation->coverage], "steps", explorer->seconds, "before",
-                     (json_int_t)(before ? tally_index(before) : 0), "after",
-                     (json_int_t)(after ? tally_index(after) : 0), "observations", observations);
+    result->observations = tally_list(explorer->tally);
+    result->images = (ImageCounts){0, counts_write(explorer->counts, result->observations),
+                                   examined, generation->nominal};
+    result->coverage = generation->coverage;
+    result->steps = explorer->seconds;
+    result->has_references = wanted;
+    result->before = wanted ? (uint32_t)tally_index(before) : 0;
+    result->after = wanted ? (uint32_t)tally_index(after) : 0;
+    return true;
 }
 
-static json_t *describe_tears(const Tears *tears, uint64_t size)
-{
-    return json_pack("{sI ss sI si si si ss sb}", "size", (json_int_t)size, "guarantee",
-                     coverage_names[tears->coverage], "examined", (json_int_t)tears->examined,
-                     "writes", tears->writes, "file_data", tears->file_data, "too_large",
-                     tears->too_large, "structure", coverage_names[tears->structure],
-                     "data_sampled", tears->data_sampled);
-}
-
-json_t *explore(const Examiner *examiner, const Exploration *exploration, GError **error)
+bool explore(Arena *arena, const Examiner *examiner, const Exploration *exploration,
+             Examined *examined, GError **error)
 {
     const Space *space = examiner->loader.space;
+    const Plan *plan = exploration->plan;
     uint64_t block = space->options.later.size;
     Explorer explorer = {
         .runner = {open_pass, allow, close_pass, keep_file_data},
         .examiner = examiner,
         .exploration = exploration,
-        .tally = tally_new(),
+        .tally = tally_new(arena),
         .counts = counts_new(),
         .lessons = block ? lessons_new() : NULL,
-        .seconds = json_object(),
     };
-    Generation generation = {.space = space,
-                             .budget = exploration->budget,
-                             .seed = exploration->seed,
-                             .permutations = exploration->permutations};
-    Tears tears;
-    json_t *result = run_algorithm(&explorer, &generation, &tears, error)
-                         ? summarise(&explorer, &generation, error)
-                         : NULL;
+    Generation generation = {space, NULL, plan->budget, plan->seed,
+                             .permutations = (unsigned)plan->permutations};
+    Tears tears = {0};
+    bool ok = run_algorithm(&explorer, &generation, &tears, error) &&
+              summarise(&explorer, &generation, examined, error);
 
-    if (result && block) {
-        json_object_set_new(result, "torn", describe_tears(&tears, block));
-    }
+    tears.size = block;
+    examined->torn = block ? ARENA_COPY(arena, Tears, &tears) : NULL;
     g_clear_error(&explorer.error);
     memo_free(explorer.whole_memo);
-    tally_free(explorer.tally);
     counts_free(explorer.counts);
     g_clear_pointer(&explorer.lessons, lessons_free);
-    json_decref(explorer.seconds);
     g_mutex_clear(&explorer.lock);
     g_cond_clear(&explorer.changed);
-    return result;
+    return ok;
 }

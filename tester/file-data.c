@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
 #include "tester/file-data.h"
 
 #include "guest/initramfs/protocol.h"
@@ -58,21 +59,20 @@ static bool is_salvage(const Profile *profile, const char *path)
     return matches;
 }
 
-static void add_file(Files *files, const json_t *entry)
+static void add_file(Files *files, const Entry *entry)
 {
     Hash name;
     size_t size;
 
-    if (!hash_parse(json_text(entry, "content"), &name) ||
-        is_salvage(files->profile, json_text(entry, "path"))) {
+    if (!entry->content || !hash_parse(entry->content, &name) ||
+        is_salvage(files->profile, entry->path)) {
         return;
     }
     g_autofree Piece *pieces = get_once(files, name, &size);
     for (size_t i = 0; i < size / sizeof(Piece); i++) {
         add_piece(files, &pieces[i]);
     }
-    files->has_zeroes |=
-        pieces && size / sizeof(Piece) * WIRE_CHUNK < (uint64_t)json_int(entry, "size");
+    files->has_zeroes |= pieces && size / sizeof(Piece) * WIRE_CHUNK < (uint64_t)entry->size;
 }
 
 /* A file's last block ends in zeroes, so they decide only in a write that has nothing else. */
@@ -102,17 +102,15 @@ static bool judge_write(const Files *files, const Trace *trace, const Command *w
     return true;
 }
 
-bool file_data_keep(const Space *space, const Profile *profile, const json_t *observations,
+bool file_data_keep(const Space *space, const Profile *profile, Observations observations,
                     Contents *contents, bool *writes, GError **error)
 {
     g_autoptr(GHashTable) visited = hash_table_new(NULL);
     g_autoptr(GArray) sectors = g_array_new(FALSE, FALSE, sizeof(uint64_t));
     Files files = {profile, contents, visited, sectors, false};
-    const json_t *observation, *entry;
-    size_t index, nth;
 
-    json_array_foreach(observations, index, observation) {
-        json_array_foreach(json_object_get(observation, "tree"), nth, entry) {
+    EACH(observation, observations) {
+        EACH(entry, observation->tree) {
             add_file(&files, entry);
         }
     }

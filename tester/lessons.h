@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
 /* Examinations, kept in a form that holds for any space of the trace in which more is torn. */
 #pragma once
 

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
 #include "tester/loader.h"
 
 #define CONTENT_UNKNOWN UINT32_MAX
@@ -78,7 +79,7 @@ static void add_access(GArray *footprint, Access access)
 
 GArray *loader_uses(const Loader *loader, const Guest *guest)
 {
-    const GArray *events = guest_events(guest);
+    const GArray *events = guest->events;
     g_autoptr(GArray) footprint = loader->footprint ? g_array_ref(loader->footprint)
                                                     : g_array_new(FALSE, FALSE, sizeof(Access));
 
@@ -99,8 +100,7 @@ GArray *footprint_uses(const GArray *footprint, const Space *space)
     GArray *uses = g_array_new(FALSE, FALSE, sizeof(uint32_t));
     g_autofree bool *decided = g_new0(bool, space->atoms->len + 1); /* used, or overwritten first */
 
-    for (unsigned i = 0; i < footprint->len; i++) {
-        const Access *access = &g_array_index(footprint, Access, i);
+    EACH_IN(const Access, access, footprint) {
         uint64_t offset = access->extent.offset, length = access->extent.length;
 
         for (uint32_t atom = space_atom_from(space, offset); overlaps(space, atom, offset, length);

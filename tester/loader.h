@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
 /* Puts a crash image on a guest's disk, writing only what differs from the image before it. */
 #pragma once
 

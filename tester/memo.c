@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
 #include "tester/memo.h"
 
 /* Beyond this many remembered uses, a new class is its image alone. */

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
 /*
  * Which images need no examination of their own.
  *
@@ -20,8 +21,7 @@ typedef struct {
     GHashTable *branches;
 } Class;
 
-/* Unless @prune, only equal images are one class. If @by_checkpoint, the outcome depends on
- * $CHECKPOINT. */
+/* Unless @prune, only equal images are one class. If @by_checkpoint, $CHECKPOINT counts too. */
 Memo *memo_new(bool prune, bool by_checkpoint);
 void memo_free(Memo *memo);
 

@@ -1,113 +1,94 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
 #include "tester/tally.h"
 
 #include "imagegen/image-text.h"
-#include "tester/observation.h"
-
-/* Of the crashes that agree on this, the one with the fewest calls begun is judged most strictly.
- */
-typedef struct {
-    uint32_t first_checkpoint, last_checkpoint;
-    uint32_t first_promise, last_promise;
-    uint32_t final;
-} Moment;
 
 typedef struct {
-    Moment moment;
-    Span span;
-    uint32_t steps;
+    Crash crash; /* with the first such image that was offered */
     uint64_t sequence;
-    char *writes;    /* of the first such image that was offered */
-    uint32_t latest; /* the end of its last span, which decides $CHECKPOINT */
-} Crash;
+} Kept;
 
 struct Seen {
-    json_t *observation;
-    uint64_t ordinal;
-    double images, weight;
-    GHashTable *crashes; /* the hash of a Moment -> Crash */
+    Observation observation;
+    GHashTable *crashes; /* Kept, by the hash of what is passed at their ends */
     size_t index;
 };
 
 struct Tally {
-    GHashTable *seen;
-    GHashTable *counted; /* the hashes of images */
+    Arena *arena;
+    GHashTable *seen; /* by the hashes of their observations */
 };
 
-static void crash_free(gpointer data)
+static void kept_free(gpointer data)
 {
-    g_free(((Crash *)data)->writes);
+    g_free((char *)((Kept *)data)->crash.writes);
     g_free(data);
 }
 
-static void seen_free(gpointer data)
+Tally *tally_new(Arena *arena)
 {
-    Seen *seen = data;
-
-    json_decref(seen->observation);
-    g_hash_table_unref(seen->crashes);
-    g_free(seen);
+    return ARENA_NEW(arena, Tally, arena,
+                     ARENA_KEEP(arena, hash_table_new(NULL), g_hash_table_unref));
 }
 
-Tally *tally_new(void)
+Seen *tally_observe(Tally *tally, Examination *examination, uint64_t ordinal)
 {
-    return g_memdup2(&(Tally){hash_table_new(seen_free), hash_table_new(NULL)}, sizeof(Tally));
-}
-
-void tally_free(Tally *tally)
-{
-    g_hash_table_unref(tally->seen);
-    g_hash_table_unref(tally->counted);
-    g_free(tally);
-}
-
-Seen *tally_observe(Tally *tally, json_t *observation, uint64_t ordinal)
-{
-    Hash hash = observation_hash(observation, 0);
-    Seen *seen = g_hash_table_lookup(tally->seen, &hash);
+    const Hash *hash = &examination->observation.hash;
+    Seen *seen = g_hash_table_lookup(tally->seen, hash);
 
     if (!seen) {
-        seen = g_memdup2(&(Seen){.ordinal = UINT64_MAX, .crashes = hash_table_new(crash_free)},
-                         sizeof(Seen));
-        g_hash_table_insert(tally->seen, g_memdup2(&hash, sizeof hash), seen);
+        seen = ARENA_NEW(
+            tally->arena, Seen, .observation.found_at = UINT64_MAX,
+            .crashes = ARENA_KEEP(tally->arena, hash_table_new(kept_free), g_hash_table_unref));
+        g_hash_table_insert(tally->seen, g_memdup2(hash, sizeof *hash), seen);
     }
-    if (ordinal < seen->ordinal) {
-        json_decref(seen->observation);
-        seen->observation = json_incref(observation);
-        seen->ordinal = ordinal;
+    if (ordinal < seen->observation.found_at) {
+        arena_keep(tally->arena, g_steal_pointer(&examination->arena), (GDestroyNotify)arena_free);
+        seen->observation = examination->observation;
+        seen->observation.found_at = ordinal;
     }
     return seen;
 }
 
+/* Of those that have passed the same, the one with the fewest calls begun is judged hardest. */
 static void add_crash(Seen *seen, const Image *image, Span span, uint64_t sequence)
 {
     const Trace *trace = image->space->trace;
-    Moment moment = {trace_checkpoints_by(trace, span.first),
-                     trace_checkpoints_by(trace, span.last), trace_promises_by(trace, span.first),
-                     trace_promises_by(trace, span.last), span.last == trace->end};
+    uint32_t passed[] = {trace_checkpoints_by(trace, span.first),
+                         trace_checkpoints_by(trace, span.last),
+                         trace_promises_by(trace, span.first), trace_promises_by(trace, span.last),
+                         span.last == trace->end};
     uint32_t steps = trace_steps_by(trace, span.first);
-    Hash key = XXH3_128bits(&moment, sizeof moment);
-    Crash *crash = g_hash_table_lookup(seen->crashes, &key);
+    Hash key = XXH3_128bits(passed, sizeof passed);
+    Kept *kept = g_hash_table_lookup(seen->crashes, &key);
 
-    if (!crash) {
-        crash = g_memdup2(&(Crash){moment, span, UINT32_MAX, UINT64_MAX, NULL, 0}, sizeof(Crash));
-        g_hash_table_insert(seen->crashes, g_memdup2(&key, sizeof key), crash);
+    if (!kept) {
+        Kept first = {{NULL,
+                       0,
+                       {span.first, span.last},
+                       UINT32_MAX,
+                       {passed[0], passed[1]},
+                       {passed[2], passed[3]},
+                       passed[4]},
+                      UINT64_MAX};
+
+        g_hash_table_insert(seen->crashes, g_memdup2(&key, sizeof key),
+                            kept = g_memdup2(&first, sizeof first));
     }
-    crash->span = (Span){MIN(crash->span.first, span.first), MAX(crash->span.last, span.last)};
-    if (steps < crash->steps || (steps == crash->steps && sequence < crash->sequence)) {
+    Crash *crash = &kept->crash;
+    crash->instants[0] = MIN(crash->instants[0], span.first);
+    crash->instants[1] = MAX(crash->instants[1], span.last);
+    if (steps < crash->steps || (steps == crash->steps && sequence < kept->sequence)) {
         crash->steps = steps;
-        g_free(crash->writes);
+        g_free((char *)crash->writes);
         crash->writes = image_to_text(image);
         crash->latest = g_array_index(image->spans, Span, image->spans->len - 1).last;
-        crash->sequence = sequence;
+        kept->sequence = sequence;
     }
 }
 
-void tally_count(Tally *tally, Seen *seen, const Image *image, uint64_t sequence)
+void tally_count(Seen *seen, const Image *image, uint64_t sequence)
 {
-    Hash hash = image_hash(image);
-
-    seen->images += g_hash_table_add(tally->counted, g_memdup2(&hash, sizeof hash));
-    seen->weight += image->weight;
     for (unsigned i = 0; i < image->spans->len; i++) {
         add_crash(seen, image, g_array_index(image->spans, Span, i), sequence);
     }
@@ -115,52 +96,36 @@ void tally_count(Tally *tally, Seen *seen, const Image *image, uint64_t sequence
 
 static int compare_crashes(gconstpointer a, gconstpointer b)
 {
-    const Crash *left = a, *right = b;
+    const Kept *left = a, *right = b;
 
     if (left->sequence != right->sequence) {
         return left->sequence < right->sequence ? -1 : 1;
     }
-    return (left->span.first > right->span.first) - (left->span.first < right->span.first);
+    return (left->crash.instants[0] > right->crash.instants[0]) -
+           (left->crash.instants[0] < right->crash.instants[0]);
 }
 
 static int compare_seen(gconstpointer a, gconstpointer b)
 {
-    return ((const Seen *)a)->ordinal < ((const Seen *)b)->ordinal ? -1 : 1;
+    return ((const Seen *)a)->observation.found_at < ((const Seen *)b)->observation.found_at ? -1
+                                                                                             : 1;
 }
 
-static json_t *list_crashes(const Seen *seen)
-{
-    g_autoptr(GList) crashes = g_list_sort(g_hash_table_get_values(seen->crashes), compare_crashes);
-    json_t *list = json_array();
-
-    for (const GList *item = crashes; item; item = item->next) {
-        const Crash *crash = item->data;
-
-        json_array_append_new(
-            list, json_pack("{ss sI s[II] si s[ii] s[ii] sb}", "writes", crash->writes, "latest",
-                            (json_int_t)crash->latest, "instants", (json_int_t)crash->span.first,
-                            (json_int_t)crash->span.last, "steps", crash->steps, "checkpoints",
-                            crash->moment.first_checkpoint, crash->moment.last_checkpoint,
-                            "promises", crash->moment.first_promise, crash->moment.last_promise,
-                            "final", crash->moment.final));
-    }
-    return list;
-}
-
-json_t *tally_list(Tally *tally, bool by_weight)
+Observations tally_list(Tally *tally)
 {
     g_autoptr(GList) all = g_list_sort(g_hash_table_get_values(tally->seen), compare_seen);
-    json_t *list = json_array();
+    Observations list = {0};
 
     for (const GList *item = all; item; item = item->next) {
         Seen *seen = item->data;
-        json_t *observation =
-            json_pack("{so sI so}", "images", json_count(by_weight ? seen->weight : seen->images),
-                      "found_at", (json_int_t)seen->ordinal, "crashes", list_crashes(seen));
+        g_autoptr(GList) crashes =
+            g_list_sort(g_hash_table_get_values(seen->crashes), compare_crashes);
 
-        json_object_update(observation, seen->observation);
-        seen->index = json_array_size(list);
-        json_array_append_new(list, observation);
+        seen->index = list.count;
+        Observation *added = LIST_ADD(tally->arena, list, seen->observation);
+        for (const GList *kept = crashes; kept; kept = kept->next) {
+            LIST_ADD(tally->arena, added->crashes, ((Kept *)kept->data)->crash);
+        }
     }
     return list;
 }

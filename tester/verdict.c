@@ -1,38 +1,43 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
 #include "tester/verdict.h"
 
 #include "common/text.h"
+#include "formats/canonical.h"
 #include "vm/actions.h"
 
 #define MAX_DUMP_LOG 65536
 
 /* What the failure of each step breaks. */
-static const struct {
-    const char *step;
-    Property property;
-} steps[] = {
-    {STEP_REPAIR, PROPERTY_CONSISTENT}, {STEP_MOUNT, PROPERTY_MOUNTABLE},
-    {STEP_DUMP, PROPERTY_CONSISTENT},   {STEP_CHECK, PROPERTY_CHECK},
-    {STEP_OUTCOME, PROPERTY_CHECK},     {STEP_WRITECHECK, PROPERTY_WRITEABLE},
-    {STEP_UNMOUNT, PROPERTY_WRITEABLE}, {STEP_FSCK, PROPERTY_CONSISTENT},
-    {STEP_EMPTY, PROPERTY_WRITEABLE},
+static const Property at_stake[STEP_HOST] = {
+    [STEP_PREPARE] = PROPERTY_COUNT,        [STEP_REPAIR] = PROPERTY_CONSISTENT,
+    [STEP_MOUNT] = PROPERTY_MOUNTABLE,      [STEP_DUMP] = PROPERTY_CONSISTENT,
+    [STEP_CHECK] = PROPERTY_CHECK,          [STEP_OUTCOME] = PROPERTY_CHECK,
+    [STEP_WRITECHECK] = PROPERTY_WRITEABLE, [STEP_UNMOUNT] = PROPERTY_WRITEABLE,
+    [STEP_FSCK] = PROPERTY_CONSISTENT,      [STEP_EMPTY] = PROPERTY_WRITEABLE,
 };
 
-static Property property_of(const Action *action)
+typedef struct {
+    Arena *arena;
+    Observation *observation;
+} Verdict;
+
+Step verdict_step(const Action *action)
 {
-    for (size_t i = 0; i < G_N_ELEMENTS(steps); i++) {
-        if (g_str_equal(action->name, steps[i].step)) {
-            return steps[i].property;
-        }
+    Step step = STEP_EMPTY;
+
+    while (step && !g_str_equal(action->name, step_names[step])) {
+        step--;
     }
-    return PROPERTY_COUNT;
+    return step;
 }
 
-/* Keeps the first reason for each property. */
-static void set_broken(json_t *broken, Property property, const char *path, const char *found)
+/* Keeps the first reason for each property. There is none if @found is NULL. */
+static void set_broken(Verdict verdict, Property property, const char *path, const char *found)
 {
-    if (!json_object_get(broken, properties[property].name)) {
-        json_object_set_new(broken, properties[property].name,
-                            json_pack("{ss ss}", "path", path, "found", found));
+    const Complaint **complaint = &verdict.observation->broken.of[property];
+
+    if (found && !*complaint) {
+        *complaint = ARENA_NEW(verdict.arena, Complaint, path, arena_text(verdict.arena, found));
     }
 }
 
@@ -49,8 +54,8 @@ static char *first_match(const GRegex *pattern, const char *output)
 /* Returns why an action failed, or NULL. */
 static char *failure_of(const Action *action, const Profile *profile)
 {
-    bool is_fsck = g_str_equal(action->name, STEP_FSCK),
-         is_repair = g_str_equal(action->name, STEP_REPAIR);
+    bool is_fsck = verdict_step(action) == STEP_FSCK,
+         is_repair = verdict_step(action) == STEP_REPAIR;
     const char *const *accepted =
         (const char *const *)(is_fsck ? profile->fsck_ok : profile->repair_ok);
     g_autofree char *status = g_strdup_printf("%u", action->status);
@@ -73,21 +78,22 @@ static char *failure_of(const Action *action, const Profile *profile)
     return g_strdup_printf("%s exits with %s%s%s", action->name, status, *said ? ": " : "", said);
 }
 
-static void add_log(json_t *logs, const char *name, const char *text)
+static void add_log(Verdict verdict, Step step, const char *text)
 {
-    if (*text) {
-        json_object_set_new(logs, name, json_sprintf("%s%s", json_text(logs, name), text));
+    const char **log = &verdict.observation->logs.of[step];
+
+    if (text && *text) {
+        *log = arena_take(verdict.arena, g_strconcat(or_empty(*log), text, NULL));
     }
 }
 
-static void add_problem(json_t *broken, json_t *logs, Property property, const char *path,
-                        const char *found)
+static void add_problem(Verdict verdict, Property property, const char *path, const char *found)
 {
     g_autofree char *line = g_strdup_printf("%s: %s\n", path, found);
 
-    set_broken(broken, property, path, found);
-    if (strlen(json_text(logs, STEP_DUMP)) < MAX_DUMP_LOG) {
-        add_log(logs, STEP_DUMP, line);
+    set_broken(verdict, property, path, found);
+    if (strlen(or_empty(verdict.observation->logs.of[STEP_DUMP])) < MAX_DUMP_LOG) {
+        add_log(verdict, STEP_DUMP, line);
     }
 }
 
@@ -102,10 +108,10 @@ static bool refuses_its_arguments(const Action *action)
     return g_regex_match(usage, action->output, 0, NULL);
 }
 
-static bool judge_action(const Action *action, const Profile *profile, json_t *broken,
+static bool judge_action(const Action *action, const Profile *profile, Verdict verdict,
                          GError **error)
 {
-    Property property = property_of(action);
+    Property property = at_stake[verdict_step(action)];
     bool is_tool = action->type == ACTION_RUN && property == PROPERTY_CONSISTENT;
 
     if (action->ended &&
@@ -125,83 +131,73 @@ static bool judge_action(const Action *action, const Profile *profile, json_t *b
     if (action->began) {
         g_autofree char *failure = failure_of(action, profile);
 
-        if (failure) {
-            set_broken(broken, property, "/", failure);
-        }
-    } else if (json_object_get(broken, properties[PROPERTY_MOUNTABLE].name)) {
-        set_broken(broken, property, "/", "it does not mount");
+        set_broken(verdict, property, "/", failure);
+    } else if (verdict.observation->broken.of[PROPERTY_MOUNTABLE]) {
+        set_broken(verdict, property, "/", "it does not mount");
     } else if (property == PROPERTY_CHECK) {
-        set_broken(broken, property, "/", "the examination ended before the check");
+        set_broken(verdict, property, "/", "the examination ended before the check");
     }
     return true;
 }
 
-static void judge_stale_data(const json_t *tree, json_t *broken, json_t *logs)
+static void judge_stale_data(Verdict verdict)
 {
-    const json_t *entry;
-    size_t index;
-
-    json_array_foreach(tree, index, entry) {
-        if (json_object_get(entry, "stale_at")) {
-            g_autofree char *found = g_strdup_printf("from byte %" G_GINT64_FORMAT
-                                                     " on it shows what was in the free space",
-                                                     json_int(entry, "stale_at"));
-
-            add_problem(broken, logs, PROPERTY_NO_STALE_DATA, json_text(entry, "path"), found);
+    EACH(entry, verdict.observation->tree) {
+        if (entry->is_stale) {
+            add_problem(verdict, PROPERTY_NO_STALE_DATA, entry->path,
+                        arena_printf(verdict.arena,
+                                     "from byte %" G_GINT64_FORMAT
+                                     " on it shows what was in the free space",
+                                     entry->stale_at));
         }
     }
 }
 
 /* Returns what the test's `outcome` printed, or NULL. */
-static json_t *judge_outcome(const Request *request, const TestCase *test, json_t *broken)
+static const char *judge_outcome(const Request *request, const TestCase *test, Verdict verdict)
 {
     for (unsigned i = 0; i < request->actions->len; i++) {
         const Action *action = request->actions->pdata[i];
 
-        if (g_str_equal(action->name, STEP_OUTCOME) && action->ended && !action->status) {
+        if (verdict_step(action) == STEP_OUTCOME && action->ended && !action->status) {
             g_auto(GStrv) words = g_regex_split_simple("\\s+", action->output, 0, 0);
             g_autofree char *outcome = g_strstrip(g_strjoinv(" ", words));
             g_autofree char *found = g_strdup_printf("the outcome '%s' is forbidden", outcome);
 
             if (!g_strv_contains((const char *const *)test->outcomes, outcome)) {
-                set_broken(broken, PROPERTY_CHECK, "/", found);
+                set_broken(verdict, PROPERTY_CHECK, "/", found);
             }
-            return json_string(outcome);
+            return arena_text(verdict.arena, outcome);
         }
     }
     return NULL;
 }
 
-json_t *verdict_of(const Request *request, const Profile *profile, const TestCase *test,
-                   json_t *tree, const json_t *problems, bool *healthy, GError **error)
+bool verdict_of(Arena *arena, const Request *request, const Profile *profile, const TestCase *test,
+                DumpProblems problems, Observation *observation, bool *healthy, GError **error)
 {
-    g_autoptr(json_t) broken = json_object();
-    g_autoptr(json_t) logs = json_object();
     g_autofree char *trouble = actions_kernel_trouble(request);
     g_autofree char *complaint = actions_kernel_complaint(request, profile);
+    Verdict verdict = {arena, observation};
     bool unmounted = true;
-    const json_t *problem;
-    size_t index;
 
-    json_array_foreach(problems, index, problem) {
-        add_problem(broken, logs, PROPERTY_CONSISTENT, json_text(problem, "path"),
-                    json_text(problem, "found"));
+    EACH(problem, problems) {
+        add_problem(verdict, PROPERTY_CONSISTENT, problem->path, problem->found);
     }
     for (unsigned i = 0; i < request->actions->len; i++) {
         const Action *action = request->actions->pdata[i];
 
-        if (!judge_action(action, profile, broken, error)) {
-            return NULL;
+        if (!judge_action(action, profile, verdict, error)) {
+            return false;
         }
-        add_log(logs, action->name, action->output);
+        add_log(verdict, verdict_step(action), action->output);
         unmounted &= action->type != ACTION_UNMOUNT || action->status == 0;
     }
-    if (trouble || complaint) {
-        set_broken(broken, PROPERTY_KERNEL_CLEAN, "/", trouble ? trouble : complaint);
-    }
-    add_log(logs, "kernel", request->kernel_log);
+    set_broken(verdict, PROPERTY_KERNEL_CLEAN, "/", trouble ? trouble : complaint);
+    add_log(verdict, STEP_KERNEL, request->kernel_log);
     *healthy = unmounted && !trouble;
-    judge_stale_data(tree, broken, logs);
-    return json_pack("{so* sO sO sO}", "outcome", judge_outcome(request, test, broken), "tree",
-                     tree, "broken", broken, "logs", logs);
+    judge_stale_data(verdict);
+    observation->outcome = judge_outcome(request, test, verdict);
+    observation_identify(arena, observation);
+    return true;
 }

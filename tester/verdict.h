@@ -1,24 +1,18 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
 /* From how each step of an examination went to an observation. */
 #pragma once
 
 #include "model/profile.h"
 #include "model/testcase.h"
-#include "tester/observation.h"
+#include "tracer/dump.h"
 #include "vm/request.h"
 
-#define STEP_REPAIR "repair"
-#define STEP_MOUNT "mount"
-#define STEP_DUMP "dump"
-#define STEP_OUTCOME "outcome"
-#define STEP_CHECK "check"
-#define STEP_WRITECHECK "writecheck"
-#define STEP_UNMOUNT "unmount"
-#define STEP_FSCK "fsck"
-#define STEP_EMPTY "empty"
+/* Returns the step that @action belongs to. */
+Step verdict_step(const Action *action);
 
 /*
- * Returns NULL if a step failed for a reason that is not the image's. @healthy tells whether the
- * guest can be used again.
+ * Completes @observation, which has its tree. Fails if a step did for a reason that is not the
+ * image's. @healthy tells whether the guest can be used again.
  */
-json_t *verdict_of(const Request *request, const Profile *profile, const TestCase *test,
-                   json_t *tree, const json_t *problems, bool *healthy, GError **error);
+bool verdict_of(Arena *arena, const Request *request, const Profile *profile, const TestCase *test,
+                DumpProblems problems, Observation *observation, bool *healthy, GError **error);

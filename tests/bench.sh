@@ -1,4 +1,5 @@
 #!/bin/bash
+# SPDX-License-Identifier: GPL-2.0-or-later
 # Prints the speed and memory ratios of docs/speed.md, all from this one run. It judges nothing.
 set -eu -o pipefail
 

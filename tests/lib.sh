@@ -1,7 +1,8 @@
+# SPDX-License-Identifier: GPL-2.0-or-later
 # shellcheck shell=bash
 # What the system tests share. TOP is the checkout.
 
-POWERCUT=$TOP/build/bin/powercut
+POWERCUT=${TEST_BUILD:-$TOP/build}/bin/powercut
 export POWERCUT_ACCEL=tcg
 PATH=$PATH:/usr/sbin:/sbin
 
@@ -90,6 +91,10 @@ await() {
         [ $SECONDS -lt $deadline ] || fail "waited in vain for $what: $(tail -n 5 ./*.log 2>/dev/null)"
         sleep 0.05
     done
+}
+
+has_ended() {
+    [[ $(ps -o stat= -p "$1") != [^Z]* ]]
 }
 
 # as_user COMMAND...: as one who is not root, and has no home and no cache.

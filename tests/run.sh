@@ -1,21 +1,24 @@
 #!/bin/bash
-# run.sh test|test-long [PATTERN]: runs the tests whose names match, and counts them.
+# SPDX-License-Identifier: GPL-2.0-or-later
+# run.sh test|test-unit|test-long [PATTERN]: runs the tests whose names match, and counts them.
 #
 # A system test is a function test_* in tests/system/ or tests/long/. Each runs in a folder of its own.
 # Those of `test` run side by side, as many as there are cores or as TEST_JOBS says, the longest of the
 # last run first. Each then has one core, and so one guest at a time unless it gives --jobs.
 # One with a line "# alone: REASON" right above it has the whole machine.
-# TEST_SECONDS is the time limit of each.
+# TEST_SECONDS is the time limit of each. TEST_BUILD names another build than build/ to test.
 set -u
 
 top=$(cd "$(dirname "$0")/.." && pwd)
 suite=${1:-test}
 pattern=${2:-}
 passed=0 failed=0 skipped=0
-times=$top/build/$suite.seconds
-declare -A running=() started=() seconds=() files=()
+export TEST_BUILD=${TEST_BUILD:-$top/build}
+times=$TEST_BUILD/${suite%-unit}.seconds
+declare -A running=() started=() seconds=() files=() members=()
 scratch=$(mktemp -d)
 chmod 755 "$scratch"
+mkfifo "$scratch/.silence"
 
 clean_up() {
     [ ${#running[@]} = 0 ] || kill "${!running[@]}" 2>/dev/null
@@ -33,16 +36,19 @@ folder_of() {
     echo "$scratch/${1//\//-}"
 }
 
-# The name of a unit test begins with a slash.
+# A name that begins with a slash is a group of unit tests. They share a process, since under the
+# sanitizers its start costs more than most of them.
 start() {
     local name=$1 folder command
     folder=$(folder_of "$name")
     mkdir -p "$folder/tmp"
     if [[ $name = /* ]]; then
-        command=("$top/build/bin/unit-tests" -p "$name")
+        read -r -a command <<<"${members[$name]}"
+        command=("$TEST_BUILD/bin/unit-tests" "${command[@]}")
     else
         # shellcheck disable=SC2016
-        command=(bash -eu -o pipefail -c '. "$TOP/tests/lib.sh"; . "$0"; "$1"' "${files[$name]}" "test_${name#*/}")
+        command=(bash -eu -o pipefail -c '. "$TOP/tests/lib.sh"; . "$0"; "$1"; times >"$2"'
+            "${files[$name]}" "test_${name#*/}" "$folder.times")
     fi
     env --chdir="$folder" TOP="$top" TMPDIR="$folder/tmp" timeout --verbose --kill-after=20 "$limit" "${command[@]}" \
         >"$folder.log" 2>&1 </dev/null &
@@ -57,8 +63,13 @@ first_to_end() {
         for pid in "${!running[@]}"; do
             kill -0 "$pid" 2>/dev/null || { ended=$pid && return; }
         done
-        sleep 0.05
+        read -r -t 0.05 <>"$scratch/.silence" # sleeps, without the cost of a process
     done
+}
+
+# Adds up what `times` has printed.
+processor_seconds() {
+    tr ' ,' '\n.' <"$1" | awk -F m '{ sum += 60 * $1 + $2 } END { printf "%.0f", sum }'
 }
 
 finish_one() {
@@ -70,8 +81,14 @@ finish_one() {
     folder=$(folder_of "$name")
     unset "running[$ended]"
     seconds[$name]=$((SECONDS - ${started[$name]}))
+    [[ $name != /* ]] || passed=$((passed + $(grep '^ok ' "$folder.log" | grep -c -v '# SKIP')))
     case $status in
-    0) passed=$((passed + 1)) && { [[ $name = /* ]] || echo "ok    $name (${seconds[$name]} s)"; } ;;
+    0)
+        if [[ $name != /* ]]; then
+            passed=$((passed + 1))
+            echo "ok    $name (${seconds[$name]} s, CPU $(processor_seconds "$folder.times") s)"
+        fi
+        ;;
     77) skipped=$((skipped + 1)) && echo "skip  $name: $(tail -n 1 "$folder.log")" ;;
     *)
         failed=$((failed + 1))
@@ -79,7 +96,7 @@ finish_one() {
         tail -n 60 "$folder.log" | cut -c1-300 | awk '{ print "      " $0 }'
         ;;
     esac
-    rm -rf "$folder" "$folder.log"
+    rm -rf "$folder" "$folder".{log,times}
 }
 
 # run_all AT_ONCE NAME...
@@ -96,11 +113,13 @@ run_all() {
 }
 
 run_unit_tests() {
-    local names
-    [ -x "$top/build/bin/unit-tests" ] || die "Run 'make test', which builds the tests"
-    names=$("$top/build/bin/unit-tests" -l | grep '^/') || die "build/bin/unit-tests lists no test"
-    mapfile -t names < <(grep -e "$pattern" <<<"$names")
-    run_all "$jobs" "${names[@]}"
+    local names name
+    [ -x "$TEST_BUILD/bin/unit-tests" ] || die "Run 'make test', which builds the tests"
+    names=$("$TEST_BUILD/bin/unit-tests" -l | grep '^/') || die "build/bin/unit-tests lists no test"
+    while read -r name; do
+        members[${name%"/${name#/*/}"}]+=" -p $name"
+    done < <(grep -e "$pattern" <<<"$names")
+    run_all "$jobs" "${!members[@]}"
     echo "unit tests: $passed ok"
 }
 
@@ -130,18 +149,17 @@ default_jobs() {
 if [ -e "$times" ]; then
     while read -r taken name; do seconds[$name]=$taken; done <"$times"
 fi
-if [ "$suite" = test ]; then
-    jobs=${TEST_JOBS:-$(default_jobs)} limit=${TEST_SECONDS:-600}
-else
-    jobs=${TEST_JOBS:-1} limit=${TEST_SECONDS:-14400}
-fi
+case $suite in
+test | test-unit) jobs=${TEST_JOBS:-$(default_jobs)} limit=${TEST_SECONDS:-600} ;;
+test-long) jobs=${TEST_JOBS:-1} limit=${TEST_SECONDS:-14400} ;;
+*) die "The suites are test, test-unit and test-long" ;;
+esac
 [[ "$jobs $limit" =~ ^[1-9][0-9]*\ [1-9][0-9]*$ ]] || die "TEST_JOBS and TEST_SECONDS take numbers from 1"
-if [ "$suite" = test ]; then
-    run_unit_tests
-    run_system_tests "$top"/tests/system/*.sh
-else
-    run_system_tests "$top"/tests/long/*.sh
-fi
+case $suite in
+test) run_unit_tests && run_system_tests "$top"/tests/system/*.sh ;;
+test-unit) run_unit_tests ;;
+test-long) run_system_tests "$top"/tests/long/*.sh ;;
+esac
 for name in "${!seconds[@]}"; do echo "${seconds[$name]} $name"; done | sort -nr >"$times"
 
 [ "$skipped" = 0 ] || echo "$skipped skipped, for the reasons above"

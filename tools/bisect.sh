@@ -1,4 +1,5 @@
 #!/bin/sh
+# SPDX-License-Identifier: GPL-2.0-or-later
 # For git bisect run, in a Linux tree: builds the kernel that is checked out, and runs a test on it.
 #
 #   git bisect run bisect.sh [--find-fix] TEST [OPTION...]

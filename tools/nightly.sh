@@ -1,4 +1,5 @@
 #!/bin/sh
+# SPDX-License-Identifier: GPL-2.0-or-later
 # An example of a nightly hunt: nightly.sh FOLDER [OPTION...]
 #
 # Each day gets a campaign in FOLDER, on another sample of workloads. It exits with 1 only for a

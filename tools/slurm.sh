@@ -1,4 +1,5 @@
 #!/bin/bash
+# SPDX-License-Identifier: GPL-2.0-or-later
 # Runs a campaign on a Slurm cluster, as a job array with a task for each shard, and merges them.
 #
 #   slurm.sh SHARDS FOLDER [OPTION...] [-- MERGE-OPTION...]

@@ -1,5 +1,7 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
 #include "tracer/audit.h"
 
+#include "formats/canonical.h"
 #include "model/bytes.h"
 
 #include <inttypes.h>
@@ -11,39 +13,36 @@ typedef struct {
 } Audit;
 
 /* The kernel changes the others by itself, or they follow from the names. */
-static bool is_recorded(const Field *field, const Node *node, bool is_file)
+static bool is_recorded(Field field, const Node *node, bool is_file)
 {
-    if (g_str_equal(field->name, "mtime")) {
-        return !node->dirty->len && is_file;
-    }
-    return field->kind == FIELD_FIXED || field->kind == FIELD_METADATA ||
-           (is_file && g_str_equal(field->name, "size"));
+    return field == FIELD_MTIME ? !node->dirty->len && is_file
+           : field == FIELD_SIZE
+               ? is_file
+               : fields[field].changes == CHANGES_NEVER || fields[field].changes == CHANGES_BY_CALL;
 }
 
-static char *compare_fields(const Node *node, const json_t *entry)
+static char *compare_fields(const Node *node, const Entry *entry)
 {
-    for (const Field *field = history_fields; field->name; field++) {
-        const json_t *recorded = history_field_at(node, field->name, UINT32_MAX),
-                     *live = json_object_get(entry, field->name);
+    for (Field field = 0; field < FIELD_COUNT; field++) {
+        Value recorded = history_field_at(node, field, UINT32_MAX),
+              live = entry_value(entry, field);
 
-        if (is_recorded(field, node, json_object_get(entry, "content")) &&
-            !history_values_equal(recorded, live)) {
-            g_autofree char *was = history_value_text(recorded), *is = history_value_text(live);
+        if (is_recorded(field, node, entry->content) && !history_values_equal(recorded, live)) {
+            g_autofree char *was = value_text(recorded, false), *is = value_text(live, false);
 
-            return g_strdup_printf("has %s %s, and not %s", field->name, is, was);
+            return g_strdup_printf("has %s %s, and not %s", field_names[field], is, was);
         }
     }
     return NULL;
 }
 
-static char *compare_content(const Audit *audit, const Node *node, const json_t *entry)
+static char *compare_content(const Audit *audit, const Node *node, const Entry *entry)
 {
     uint32_t end = audit->history->position;
-    Floor now = {0, (uint64_t)json_int(entry, "size"), &(Checkpoint){end, end, NULL}, end, false};
+    Floor now = {0, (uint64_t)entry->size, &(Checkpoint){end, .begin = end}, end, false};
     Misfit misfit;
 
-    return !json_object_get(entry, "content") ||
-                   bytes_fit(audit->bytes, node, json_text(entry, "content"), &now, 1, end, &misfit)
+    return !entry->content || bytes_fit(audit->bytes, node, entry->content, &now, 1, end, &misfit)
                ? NULL
                : g_strdup_printf("has 0x%02x at byte %" PRIu64 ", and not 0x%02x", misfit.found,
                                  misfit.at, misfit.expected);
@@ -81,17 +80,15 @@ static char *find_vanished(const Audit *audit, const char *path)
     return NULL;
 }
 
-char *audit_history(const History *history, Contents *contents, const json_t *tree)
+char *audit_history(const History *history, Contents *contents, Tree tree)
 {
     g_autoptr(Bytes) bytes = bytes_new(history, contents);
     g_autoptr(GHashTable) nodes = g_hash_table_new(g_str_hash, g_str_equal);
     Audit audit = {history, bytes, nodes};
     char *difference = NULL;
-    const json_t *entry;
-    size_t index;
 
-    json_array_foreach(tree, index, entry) {
-        const char *path = json_text(entry, "path");
+    EACH(entry, tree) {
+        const char *path = entry->path;
         const Node *node = node_at(&audit, path);
         g_autofree char *how = node ? compare_fields(node, entry) : g_strdup("has appeared");
 
@@ -100,8 +97,8 @@ char *audit_history(const History *history, Contents *contents, const json_t *tr
         }
         g_hash_table_insert(nodes, (gpointer)path, (gpointer)node);
     }
-    for (size_t i = 0; i < json_array_size(tree) && !difference; i++) {
-        difference = find_vanished(&audit, json_text(json_array_get(tree, i), "path"));
+    for (size_t i = 0; i < tree.count && !difference; i++) {
+        difference = find_vanished(&audit, tree.at[i].path);
     }
     return difference;
 }

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
 /*
  * The net under the recorder. A change that it missed would make a sound file system look broken,
  * so the history must end in the very tree that the workload left.
@@ -8,4 +9,4 @@
 #include "model/history.h"
 
 /* Returns where and how the live @tree differs from the end of @history, or NULL. */
-char *audit_history(const History *history, Contents *contents, const json_t *tree);
+char *audit_history(const History *history, Contents *contents, Tree tree);

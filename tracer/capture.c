@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
 #include "tracer/capture.h"
 
 #include "common/file.h"
@@ -5,7 +6,7 @@
 
 typedef struct {
     TraceWriter *writer;
-    GHashTable *in_flight; /* queue and command id -> the indexes of its parts */
+    GHashTable *in_flight; /* device, queue and command id -> the indexes of its parts */
     const GArray *lines;
     unsigned marks;
     uint32_t line; /* that the workload has reached */
@@ -13,7 +14,7 @@ typedef struct {
 
 static gpointer command_key(const Event *event)
 {
-    return GUINT_TO_POINTER((unsigned)event->queue << 16 | event->cid);
+    return GUINT_TO_POINTER((unsigned)event->device << 24 | event->queue << 16 | event->cid);
 }
 
 static bool add_submission(Capture *capture, const Event *event, int events_fd)
@@ -23,6 +24,7 @@ static bool add_submission(Capture *capture, const Event *event, int events_fd)
     Command command = {.offset = event->offset,
                        .length = event->length,
                        .line = capture->line,
+                       .device = event->device,
                        .queue = event->queue,
                        .opcode = (uint8_t)event->code,
                        .fua = event->flags & EVENT_FUA,
@@ -39,9 +41,12 @@ static bool add_submission(Capture *capture, const Event *event, int events_fd)
     g_array_append_val(parts, index);
     /* A read with FUA makes its sectors durable. This drive does that by flushing all. */
     if (event->code == NVME_READ && command.fua) {
-        index = trace_writer_submit(
-            capture->writer,
-            &(Command){.line = command.line, .queue = command.queue, .opcode = NVME_FLUSH}, NULL);
+        Command flush = {.line = command.line,
+                         .device = command.device,
+                         .queue = command.queue,
+                         .opcode = NVME_FLUSH};
+
+        index = trace_writer_submit(capture->writer, &flush, NULL);
         g_array_append_val(parts, index);
     }
     return true;
@@ -59,26 +64,22 @@ static void add_completion(Capture *capture, const Event *event)
 
 static void add_mark(Capture *capture, char mark)
 {
-    uint32_t line = 0;
+    bool has_line =
+        mark == MARK_CHECKPOINT || mark == MARK_SYNC || mark == MARK_STEP || mark == MARK_LINE;
 
-    if (mark == MARK_CHECKPOINT || mark == MARK_SYNC || mark == MARK_STEP || mark == MARK_LINE) {
-        line = capture->marks < capture->lines->len
-                   ? g_array_index(capture->lines, uint32_t, capture->marks)
-                   : 0;
-        capture->marks++;
-    }
-    if (mark != BELL_DONE && mark != BELL_FULL) {
-        capture->line = line;
-    }
-    if (mark != BELL_DONE && mark != BELL_FULL && mark != MARK_LINE) {
-        trace_writer_mark(capture->writer, mark, line);
+    capture->line = has_line && capture->marks < capture->lines->len
+                        ? g_array_index(capture->lines, uint32_t, capture->marks)
+                        : 0;
+    capture->marks += has_line;
+    if (mark != MARK_LINE) {
+        trace_writer_mark(capture->writer, mark, capture->line);
     }
 }
 
 Trace *capture_trace(const Guest *guest, const GArray *lines, const char *path, GError **error)
 {
-    const Machine *machine = guest_machine(guest);
-    const GArray *events = guest_events(guest);
+    const Machine *machine = guest->machine;
+    const GArray *events = guest->events;
     g_autoptr(TraceWriter) writer =
         trace_writer_new(path, machine->disk_size, (uint32_t)machine->sector_size, error);
     g_autoptr(GHashTable) in_flight =
@@ -88,17 +89,15 @@ Trace *capture_trace(const Guest *guest, const GArray *lines, const char *path, 
     if (!writer) {
         return NULL;
     }
-    for (unsigned i = 0; i < events->len; i++) {
-        const Event *event = &g_array_index(events, Event, i);
-
-        if (event->type == EVENT_SUBMIT &&
-            !add_submission(&capture, event, guest_event_file(guest))) {
+    EACH_IN(const Event, event, events) {
+        if (event->type == EVENT_SUBMIT && !add_submission(&capture, event, guest->events_fd)) {
             fail_errno(error, "cannot read QEMU's events");
             return NULL;
         }
         if (event->type == EVENT_COMPLETE) {
             add_completion(&capture, event);
-        } else if (event->type == EVENT_SERIAL) {
+        } else if (event->type == EVENT_SERIAL && event->code != BELL_DONE &&
+                   event->code != BELL_FULL) {
             add_mark(&capture, (char)event->code);
         }
     }

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
 #include "tracer/dump.h"
 
 #include "common/text.h"
@@ -15,10 +16,12 @@
 #define MAX_COUNT (1ULL << 36) /* of links or blocks, which the oracle adds up */
 
 struct DumpReader {
+    Arena *arena;
     Contents *contents;
     EntryHandler *handler;
     void *data;
-    json_t *entry, *problems;
+    DumpProblems problems;
+    Entry entry; /* has no mode between two */
     WireInode inode;
     uint64_t root; /* the first inode that was reported */
     bool root_folds;
@@ -27,74 +30,55 @@ struct DumpReader {
     char start[MAX_TEXT];
 };
 
-DumpReader *dump_reader_new(Contents *contents, EntryHandler *handler, void *data)
+DumpReader *dump_reader_new(Arena *arena, Contents *contents, EntryHandler *handler, void *data)
 {
-    DumpReader reader = {contents, handler, data, .problems = json_array(),
-                         .pieces = g_array_new(FALSE, FALSE, sizeof(Piece))};
-
-    return g_memdup2(&reader, sizeof reader);
+    return ARENA_NEW(
+        arena, DumpReader, arena, contents, handler, data,
+        .pieces = ARENA_KEEP(arena, g_array_new(FALSE, FALSE, sizeof(Piece)), g_array_unref));
 }
 
-void dump_reader_free(DumpReader *reader)
-{
-    json_decref(reader->entry);
-    json_decref(reader->problems);
-    g_array_unref(reader->pieces);
-    g_free(reader);
-}
-
-json_t *dump_reader_problems(const DumpReader *reader)
+DumpProblems dump_reader_problems(const DumpReader *reader)
 {
     return reader->problems;
 }
 
-static const char *type_name(uint32_t mode)
+static EntryType type_of(uint32_t mode)
 {
-    switch (mode & S_IFMT) {
-    case S_IFDIR:
-        return "dir";
-    case S_IFREG:
-        return "file";
-    case S_IFLNK:
-        return "symlink";
-    case S_IFIFO:
-        return "fifo";
-    case S_IFSOCK:
-        return "socket";
-    case S_IFCHR:
-        return "char";
-    case S_IFBLK:
-        return "block";
-    default:
-        return "unknown";
+    static const uint32_t formats[] = {0,       S_IFDIR,  S_IFREG, S_IFLNK,
+                                       S_IFIFO, S_IFSOCK, S_IFCHR, S_IFBLK};
+    EntryType type = TYPE_BLOCK;
+
+    while (type && formats[type] != (mode & S_IFMT)) {
+        type--;
     }
+    return type;
+}
+
+static const char *text_of(const DumpReader *reader, const void *bytes, size_t size)
+{
+    return arena_take(reader->arena, text_from_bytes(bytes, size));
 }
 
 /*
  * A reading of the guest's clock is named by its phase. What recovery stamps counts as the
  * workload's: replaying a log stamps what the logged operation did.
  */
-static json_t *time_value(WireTime time)
+static const char *time_text(Arena *arena, WireTime time)
 {
     if (time.seconds >= ERA_SETUP - ERA_LENGTH / 2 &&
         time.seconds < ERA_RECOVERY + ERA_LENGTH / 2) {
-        return json_string(time.seconds < ERA_WORKLOAD - ERA_LENGTH / 2 ? "setup" : "workload");
+        return time.seconds < ERA_WORKLOAD - ERA_LENGTH / 2 ? "setup" : "workload";
     }
     g_autoptr(GDateTime) date =
         ABS(time.seconds / 2) < 1L << 40 ? g_date_time_new_from_unix_utc(time.seconds) : NULL;
     g_autofree char *text = date ? g_date_time_format(date, "%Y-%m-%dT%H:%M:%S")
                                  : g_strdup_printf("@%ld", time.seconds);
-    return time.nanoseconds ? json_sprintf("%s.%09ldZ", text, time.nanoseconds)
-                            : json_sprintf("%sZ", text);
-}
-
-static json_t *number(uint64_t value)
-{
-    return json_integer((json_int_t)MIN(value, INT64_MAX));
+    return time.nanoseconds ? arena_printf(arena, "%s.%09ldZ", text, time.nanoseconds)
+                            : arena_printf(arena, "%sZ", text);
 }
 
 /* As lsattr and xfs_io know them. What tells only how an inode happens to be stored is left out. */
-static json_t *flag_names(const WireAttributes *attributes)
+static const char *flag_names(Arena *arena, const WireAttributes *attributes)
 {
     static const struct {
         const char *name;
@@ -134,12 +118,7 @@ static json_t *flag_names(const WireAttributes *attributes)
             g_string_append_printf(names, "%s%s", names->len ? "," : "", flags[i].name);
         }
     }
-    return names->len ? json_string(names->str) : NULL;
-}
-
-static json_t *unless_zero(uint32_t value)
-{
-    return value ? json_integer(value) : NULL;
+    return names->len ? arena_text(arena, names->str) : NULL;
 }
 
 /* A file system that ignores letter case throughout may show that as a flag of every inode. */
@@ -155,57 +134,56 @@ static const WireAttributes *own_attributes(DumpReader *reader)
     return attributes;
 }
 
-/* Only those that are set, so that they change no other state's id. */
-static void add_attributes(json_t *entry, const WireAttributes *attributes)
-{
-    json_object_update_new(entry,
-                           json_pack("{so* so* so* so* so*}", "flags", flag_names(attributes),
-                                     "project", unless_zero(attributes->project), "extsize",
-                                     unless_zero(attributes->extsize), "cowextsize",
-                                     unless_zero(attributes->cowextsize), "nocompress",
-                                     unless_zero(!!(attributes->flags & FS_NOCOMP_FL))));
-}
-
 static void finish_entry(DumpReader *reader)
 {
-    g_autoptr(json_t) entry = g_steal_pointer(&reader->entry);
+    Entry *entry = &reader->entry;
 
-    if (!entry) {
-        return;
-    }
-    if (reader->has_content) {
+    if (entry->mode && reader->has_content) {
         Hash name = contents_add(reader->contents, reader->pieces->data,
                                  reader->pieces->len * sizeof(Piece));
 
-        json_object_set_new(entry, "content", json_string(hash_text(name).text));
-        if (reader->inode.size <= MAX_TEXT) {
-            json_object_set_new(entry, "text", json_bytes(reader->start, reader->inode.size));
-        }
+        entry->content = arena_text(reader->arena, hash_text(name).text);
+        entry->text =
+            entry->size <= MAX_TEXT ? text_of(reader, reader->start, (size_t)entry->size) : NULL;
     }
-    reader->handler(reader->data, entry, &reader->inode);
+    if (entry->mode) {
+        reader->handler(reader->data, entry, &reader->inode);
+    }
+    entry->mode = NULL;
 }
 
 static bool begin_entry(DumpReader *reader, const uint8_t *bytes, size_t size)
 {
     const WireInode *inode = &reader->inode;
+    Arena *arena = reader->arena;
 
     if (size < sizeof *inode || size > sizeof *inode + PATH_MAX) {
         return false;
     }
     memcpy(&reader->inode, bytes, sizeof *inode);
-    reader->entry = json_pack(
-        "{so* ss so so so sI sI so so so so s{}}", "path",
-        size > sizeof *inode ? json_bytes(bytes + sizeof *inode, size - sizeof *inode) : NULL,
-        "type", type_name(inode->mode), "size", number(inode->size), "nlink",
-        number(MIN(inode->nlink, MAX_COUNT)), "mode", json_sprintf("%04o", inode->mode & 07777),
-        "uid", (json_int_t)inode->uid, "gid", (json_int_t)inode->gid, "blocks",
-        number(MIN(inode->blocks, MAX_COUNT)), "atime", time_value(inode->atime), "mtime",
-        time_value(inode->mtime), "ctime", time_value(inode->ctime), "xattrs");
+    const WireAttributes *attributes = own_attributes(reader);
+    reader->entry = (Entry){
+        .path = size > sizeof *inode ? text_of(reader, bytes + sizeof *inode, size - sizeof *inode)
+                                     : NULL,
+        .type = type_of(inode->mode),
+        .size = (int64_t)MIN(inode->size, INT64_MAX),
+        .nlink = (int64_t)MIN(inode->nlink, MAX_COUNT),
+        .uid = inode->uid,
+        .gid = inode->gid,
+        .blocks = (int64_t)MIN(inode->blocks, MAX_COUNT),
+        .mode = arena_printf(arena, "%04o", inode->mode & 07777),
+        .atime = time_text(arena, inode->atime),
+        .mtime = time_text(arena, inode->mtime),
+        .ctime = time_text(arena, inode->ctime),
+        .flags = flag_names(arena, attributes),
+        .project = attributes->project,
+        .extsize = attributes->extsize,
+        .cowextsize = attributes->cowextsize,
+        .nocompress = !!(attributes->flags & FS_NOCOMP_FL),
+    };
     if (S_ISCHR(inode->mode) || S_ISBLK(inode->mode)) {
-        json_object_set_new(reader->entry, "device",
-                            json_sprintf("%u:%u", major(inode->rdev), minor(inode->rdev)));
+        reader->entry.device = arena_printf(arena, "%u:%u", major(inode->rdev), minor(inode->rdev));
     }
-    add_attributes(reader->entry, own_attributes(reader));
     reader->has_content = false;
     g_array_set_size(reader->pieces, 0);
     memset(reader->start, 0, sizeof reader->start);
@@ -213,20 +191,17 @@ static bool begin_entry(DumpReader *reader, const uint8_t *bytes, size_t size)
 }
 
 /* Stale data comes in whole sectors, as far as the file goes. */
-static void find_marker(const DumpReader *reader, uint64_t offset, const uint8_t *bytes,
-                        size_t size)
+static void find_marker(Entry *entry, uint64_t offset, const uint8_t *bytes, size_t size)
 {
-    for (size_t at = 0; at + MIN_MARKED <= size && !json_object_get(reader->entry, "stale_at");
-         at += SECTOR) {
+    for (size_t at = 0; at + MIN_MARKED <= size && !entry->is_stale; at += SECTOR) {
         size_t same = 0, length = MIN(size - at, SECTOR);
 
         while (same < length &&
                bytes[at + same] == (uint8_t)STALE_MARKER[same % STALE_MARKER_SIZE]) {
             same++;
         }
-        if (same == length) {
-            json_object_set_new(reader->entry, "stale_at", number(offset + at));
-        }
+        entry->is_stale = same == length;
+        entry->stale_at = entry->is_stale ? (int64_t)MIN(offset + at, INT64_MAX) : 0;
     }
 }
 
@@ -249,7 +224,7 @@ static bool add_data(DumpReader *reader, const uint8_t *bytes, size_t size)
     if (piece.offset == 0) {
         memcpy(reader->start, bytes, MIN(size, sizeof reader->start));
     }
-    find_marker(reader, piece.offset, bytes, size);
+    find_marker(&reader->entry, piece.offset, bytes, size);
     piece.hash = contents_add(reader->contents, bytes, size);
     g_array_append_val(pieces, piece);
     return true;
@@ -260,28 +235,27 @@ static bool add_pair(DumpReader *reader, ReplyType type, const uint8_t *bytes, s
 {
     size_t first_size = strnlen((const char *)bytes, size);
 
-    if (first_size == size || (type == REPLY_XATTR && !reader->entry)) {
+    if (first_size == size || (type == REPLY_XATTR && !reader->entry.mode)) {
         return false;
     }
-    g_autofree char *first = text_from_bytes(bytes, first_size);
-    g_autoptr(json_t) second = json_bytes(bytes + first_size + 1, size - first_size - 1);
+    Complaint pair = {text_of(reader, bytes, first_size),
+                      text_of(reader, bytes + first_size + 1, size - first_size - 1)};
     if (type == REPLY_XATTR) {
-        json_object_set(json_object_get(reader->entry, "xattrs"), first, second);
-    } else if (json_array_size(reader->problems) < MAX_PROBLEMS) {
-        json_array_append_new(reader->problems,
-                              json_pack("{ss sO}", "path", first, "found", second));
+        pairs_set(reader->arena, &reader->entry.xattrs, pair.path, pair.found);
+    } else if (reader->problems.count < MAX_PROBLEMS) {
+        LIST_ADD(reader->arena, reader->problems, pair);
     }
     return true;
 }
 
 DumpVerdict dump_reader_take(DumpReader *reader, ReplyType type, const uint8_t *bytes, size_t size)
 {
-    bool ok = reader->entry != NULL;
+    bool ok = reader->entry.mode != NULL;
 
     if (type == REPLY_XATTR || type == REPLY_PROBLEM) {
         ok = add_pair(reader, type, bytes, size);
-    } else if (type == REPLY_TARGET && reader->entry) {
-        json_object_set_new(reader->entry, "target", json_bytes(bytes, size));
+    } else if (type == REPLY_TARGET && ok) {
+        reader->entry.target = text_of(reader, bytes, size);
     } else if (type == REPLY_CONTENT) {
         reader->has_content = true;
     } else if (type == REPLY_DATA) {

@@ -1,23 +1,24 @@
-/* Turns the agent's records of an inode into an entry: the JSON object that trees are made of. */
+/* SPDX-License-Identifier: GPL-2.0-or-later */
+/* Turns the agent's records of an inode into an entry. */
 #pragma once
 
-#include "common/json.h"
 #include "guest/initramfs/protocol.h"
 #include "model/contents.h"
+#include "model/observation.h"
 
 typedef struct DumpReader DumpReader;
 
-/* Gets each entry once it is complete. It has a "path" only if it comes from a walk. */
-typedef void EntryHandler(void *data, json_t *entry, const WireInode *inode);
+/* Gets each entry once it is complete. It has a path only if it comes from a walk. */
+typedef void EntryHandler(void *data, const Entry *entry, const WireInode *inode);
 
-DumpReader *dump_reader_new(Contents *contents, EntryHandler *handler, void *data);
-void dump_reader_free(DumpReader *reader);
-G_DEFINE_AUTOPTR_CLEANUP_FUNC(DumpReader, dump_reader_free)
+/* The reader, and all that it yields, is in @arena. */
+DumpReader *dump_reader_new(Arena *arena, Contents *contents, EntryHandler *handler, void *data);
 
 typedef enum { DUMP_TAKEN, DUMP_MALFORMED, DUMP_NOT_MINE } DumpVerdict;
 
 /* Takes any record. One that is not about the current entry completes that. */
 DumpVerdict dump_reader_take(DumpReader *reader, ReplyType type, const uint8_t *bytes, size_t size);
 
-/* The problems that the dump met: objects with "path" and "found". */
-json_t *dump_reader_problems(const DumpReader *reader);
+typedef LIST(Complaint) DumpProblems;
+
+DumpProblems dump_reader_problems(const DumpReader *reader);

@@ -1,6 +1,6 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
 #include "tracer/history-writer.h"
 
-#include "common/file.h"
 #include "common/text.h"
 #include "tracer/audit.h"
 #include "tracer/dump.h"
@@ -10,51 +10,48 @@
 typedef struct {
     uint32_t step;
     uint32_t begin;
-    json_t *subjects;
+    Subjects subjects;
     unsigned first_unlined; /* 1 + the index of its first step that has no line yet, or 0 */
 } Process;
 
 struct HistoryWriter {
-    char *path;
-    FILE *file;
     History *history;
+    Arena *arena; /* its own */
     Contents *contents;
     DumpReader *dump;
     Inodes *inodes;
     GHashTable *processes; /* pid -> Process */
-    json_t *live;          /* during the last walk: its entries, which are kept back */
-    GArray *live_inodes;   /* and their WireInode */
+    bool auditing;         /* the last walk has begun, whose entries are kept back */
+    Tree live;
+    LIST(WireInode) live_inodes;
     GArray *lines;
     uint32_t steps;
     bool failed;
 };
 
-static void emit(void *data, json_t *new_event)
+static void emit(HistoryWriter *writer, HistoryEvent event)
 {
-    HistoryWriter *writer = data;
-    g_autoptr(json_t) event = new_event;
-
-    writer->failed |= !history_apply(writer->history, event);
-    json_dumpf(event, writer->file, JSON_COMPACT);
-    fputc('\n', writer->file);
+    writer->failed |= !history_apply(writer->history, &event);
 }
 
-static void on_entry(void *data, json_t *entry, const WireInode *inode)
+static void on_entry(void *data, const Entry *entry, const WireInode *inode)
 {
     HistoryWriter *writer = data;
 
-    if (writer->live) {
-        json_array_append(writer->live, entry);
-        g_array_append_vals(writer->live_inodes, inode, 1);
+    if (writer->auditing) {
+        LIST_ADD(writer->arena, writer->live, *entry)->path = or_empty(entry->path);
+        LIST_ADD(writer->arena, writer->live_inodes, *inode);
     } else {
         inodes_add_entry(writer->inodes, entry, inode);
     }
 }
 
-static void add_own_checkpoint(HistoryWriter *writer, const char *name)
+static void add_own_checkpoint(HistoryWriter *writer, CheckpointKind kind)
 {
-    emit(writer, json_pack("{ss si s[{ss}]}", "checkpoint", name, "begin",
-                           writer->history->position, "subjects", "path", ""));
+    Checkpoint checkpoint = {.begin = writer->history->position, .kind = kind};
+
+    LIST_ADD(writer->arena, checkpoint.subjects, {.path = ""});
+    emit(writer, (HistoryEvent){HISTORY_CHECKPOINT, .checkpoint = checkpoint});
 }
 
 static Process *process_of(HistoryWriter *writer, uint64_t pid)
@@ -62,35 +59,31 @@ static Process *process_of(HistoryWriter *writer, uint64_t pid)
     Process *process = g_hash_table_lookup(writer->processes, GUINT_TO_POINTER(pid));
 
     if (!process) {
-        process = g_memdup2(&(Process){.subjects = json_array()}, sizeof(Process));
-        g_hash_table_insert(writer->processes, GUINT_TO_POINTER(pid), process);
+        g_hash_table_insert(writer->processes, GUINT_TO_POINTER(pid),
+                            process = ARENA_NEW(writer->arena, Process, 0));
     }
     return process;
 }
 
-static void process_free(gpointer data)
-{
-    json_decref(((Process *)data)->subjects);
-    g_free(data);
-}
-
 /* A program's own call has more texts than a helper command's. */
 static void add_checkpoint(HistoryWriter *writer, const Process *process, uint32_t line,
-                           char **texts)
+                           const uint8_t *bytes, size_t size)
 {
-    static const char *const keys[] = {"checkpoint", "call", "with", "program"};
-    json_t *event = json_object();
+    const char *texts[4] = {NULL};
 
-    for (size_t i = 0; i < G_N_ELEMENTS(keys) && texts[i]; i++) {
-        json_object_set_new(event, keys[i], json_string(texts[i]));
+    for (size_t at = 0, length, i = 0; at <= size && i < G_N_ELEMENTS(texts); at += length + 1) {
+        length = strnlen((const char *)bytes + at, size - at);
+        texts[i++] = arena_take(writer->arena, text_from_bytes(bytes + at, length));
     }
-    json_object_update_new(event, json_pack("{si si sI so}", "begin", process->begin, "steps",
-                                            writer->steps, "line", (json_int_t)line, "subjects",
-                                            json_copy(process->subjects)));
-    emit(writer, event);
+    int kind = text_choose(texts[0], "promise", checkpoint_names, NULL);
+    writer->failed |= kind < CHECKPOINT_CLAIM;
+    emit(writer, (HistoryEvent){HISTORY_CHECKPOINT,
+                                .checkpoint = {0, process->begin, MAX(kind, 0), writer->steps, line,
+                                               process->subjects, texts[1], texts[2], texts[3]}});
 }
 
-static void on_step(HistoryWriter *writer, ReplyType type, const WireStep *step, char **texts)
+static void on_step(HistoryWriter *writer, ReplyType type, const WireStep *step,
+                    const uint8_t *bytes, size_t size)
 {
     Process *process = process_of(writer, step->pid);
 
@@ -108,61 +101,55 @@ static void on_step(HistoryWriter *writer, ReplyType type, const WireStep *step,
         process->first_unlined = 0;
     } else if (type == REPLY_STEP_END) {
         inodes_count_links(writer->inodes);
-        emit(writer, json_pack("{si}", "step", process->step));
+        emit(writer, (HistoryEvent){HISTORY_STEP, .step = process->step});
     } else if (type == REPLY_PERSIST) {
         process->begin = writer->history->position;
-        json_array_clear(process->subjects);
+        process->subjects = (Subjects){0};
     } else {
-        add_checkpoint(writer, process, step->line, texts);
+        add_checkpoint(writer, process, step->line, bytes, size);
     }
     if (type != REPLY_STEP_END && type != REPLY_PERSIST) {
         g_array_append_val(writer->lines, step->line);
     }
 }
 
-static json_int_t offset_value(uint64_t offset)
+static uint64_t clamped(uint64_t offset)
 {
-    return (json_int_t)MIN(offset, INT64_MAX);
+    return MIN(offset, INT64_MAX);
 }
 
 static void on_range(HistoryWriter *writer, ReplyType type, const WireDirty *dirty,
                      const uint8_t *bytes, size_t size)
 {
     const Node *node = inodes_node(writer->inodes, dirty->inode);
-    const char *cause = dirty->cause == DIRTY_BY_WRITE        ? "write"
-                        : dirty->cause == DIRTY_BY_TRUNCATION ? "truncation"
-                                                              : "other";
-    const char *leaves = dirty->leaves == LEAVES_ZEROES ? "zeroes"
-                         : dirty->leaves == LEAVES_SEEN ? "seen"
-                                                        : NULL;
+    RangeEvent range = {clamped(dirty->start), clamped(dirty->end), .seen = type == REPLY_SEEN};
 
     if (!node) {
         return;
     }
-    json_t *event = json_pack("{si sI sI}", "node", node->id, "from", offset_value(dirty->start),
-                              "to", offset_value(dirty->end));
-    json_object_update_new(event, type == REPLY_SEEN ? json_pack("{sb}", "seen", true)
-                                                     : json_pack("{sI ss ss*}", "reserved",
-                                                                 offset_value(dirty->reserved),
-                                                                 "by", cause, "leaves", leaves));
-    if (size == dirty->end - dirty->start && (size || dirty->leaves == LEAVES_BYTES)) {
-        json_object_set_new(
-            event, "data",
-            json_string(hash_text(contents_add(writer->contents, bytes, size)).text));
+    if (!range.seen) {
+        range.reserved = clamped(dirty->reserved);
+        range.cause = dirty->cause == DIRTY_BY_WRITE        ? CAUSE_WRITE
+                      : dirty->cause == DIRTY_BY_TRUNCATION ? CAUSE_TRUNCATION
+                                                            : CAUSE_OTHER;
+        range.leaves = dirty->leaves == LEAVES_ZEROES || dirty->leaves == LEAVES_SEEN
+                           ? dirty->leaves
+                           : LEAVES_UNKNOWN;
     }
-    emit(writer, event);
+    if (size == dirty->end - dirty->start && (size || dirty->leaves == LEAVES_BYTES)) {
+        range.data =
+            arena_text(writer->arena, hash_text(contents_add(writer->contents, bytes, size)).text);
+    }
+    emit(writer, (HistoryEvent){HISTORY_RANGE, node->id, .range = range});
 }
 
 static void on_subject(HistoryWriter *writer, const WireSubject *wire, const char *path)
 {
     const Node *node = inodes_node(writer->inodes, wire->inode);
-    json_t *subject = json_pack("{ss si}", "path", path, "node", node ? node->id : 0);
+    Process *process = process_of(writer, wire->pid);
 
-    if (wire->end) {
-        json_object_update_new(subject, json_pack("{sI sI}", "from", offset_value(wire->start),
-                                                  "to", offset_value(wire->end)));
-    }
-    json_array_append_new(process_of(writer, wire->pid)->subjects, subject);
+    LIST_ADD(writer->arena, process->subjects,
+             {path, node ? node->id : 0, wire->end ? clamped(wire->start) : 0, clamped(wire->end)});
 }
 
 typedef union {
@@ -201,12 +188,12 @@ static size_t head_size(ReplyType type)
 
 static void on_record(HistoryWriter *writer, ReplyType type, const Head *head, const char *text)
 {
-    if (type == REPLY_AUDIT && !writer->live) {
-        writer->live = json_array();
-    } else if (type == REPLY_WALKED && !writer->live) {
+    if (type == REPLY_AUDIT) {
+        writer->auditing = true;
+    } else if (type == REPLY_WALKED && !writer->auditing) {
         inodes_end_walk(writer->inodes);
         if (writer->history->checkpoints->len == 0) {
-            add_own_checkpoint(writer, "setup");
+            add_own_checkpoint(writer, CHECKPOINT_SETUP);
         }
     } else if (type == REPLY_TARGET) {
         inodes_set_target(writer->inodes, text);
@@ -216,18 +203,6 @@ static void on_record(HistoryWriter *writer, ReplyType type, const Head *head, c
     } else if (type == REPLY_SUBJECT) {
         on_subject(writer, &head->subject, text);
     }
-}
-
-static GStrv split_texts(const uint8_t *bytes, size_t size)
-{
-    g_autoptr(GStrvBuilder) texts = g_strv_builder_new();
-
-    for (size_t at = 0, length; at <= size && at < PATH_MAX; at += length + 1) {
-        length = strnlen((const char *)bytes + at, size - at);
-        g_autofree char *text = text_from_bytes(bytes + at, length);
-        g_strv_builder_add(texts, text);
-    }
-    return g_strv_builder_end(texts);
 }
 
 bool history_writer_take(void *data, ReplyType type, const uint8_t *bytes, size_t size)
@@ -244,38 +219,23 @@ bool history_writer_take(void *data, ReplyType type, const uint8_t *bytes, size_
     if (fixed == sizeof(WireDirty)) {
         on_range(writer, type, &head.dirty, bytes + fixed, size - fixed);
     } else if (fixed == sizeof(WireStep)) {
-        g_auto(GStrv) texts = split_texts(bytes + fixed, size - fixed);
-
-        on_step(writer, type, &head.step, texts);
+        on_step(writer, type, &head.step, bytes + fixed, size - fixed);
     } else {
-        g_autofree char *text = text_from_bytes(bytes + fixed, size - fixed);
-
-        on_record(writer, type, &head, text);
+        on_record(writer, type, &head,
+                  arena_take(writer->arena, text_from_bytes(bytes + fixed, size - fixed)));
     }
     return !writer->failed;
 }
 
-HistoryWriter *history_writer_new(const char *path, Contents *contents, GError **error)
+HistoryWriter *history_writer_new(History *history, Contents *contents)
 {
-    FILE *file = fopen(path, "we");
+    Arena *arena = history->arena;
+    HistoryWriter *writer = ARENA_NEW(
+        arena, HistoryWriter, history, arena, contents, .inodes = inodes_new(history),
+        .processes = ARENA_KEEP(arena, g_hash_table_new(NULL, NULL), g_hash_table_unref),
+        .lines = ARENA_KEEP(arena, g_array_new(FALSE, FALSE, sizeof(uint32_t)), g_array_unref));
 
-    if (!file) {
-        fail_errno(error, "cannot write %s", path);
-        return NULL;
-    }
-    HistoryWriter *writer = g_new(HistoryWriter, 1);
-    *writer = (HistoryWriter){
-        .path = g_strdup(path),
-        .file = file,
-        .history = history_new(),
-        .contents = contents,
-        .dump = dump_reader_new(contents, on_entry, writer),
-        .processes = g_hash_table_new_full(NULL, NULL, NULL, process_free),
-        .live_inodes = g_array_new(FALSE, FALSE, sizeof(WireInode)),
-        .lines = g_array_new(FALSE, FALSE, sizeof(uint32_t)),
-    };
-    writer->inodes = inodes_new(writer->history, emit, writer);
-    fprintf(file, "{\"format\":%d,\"exact\":true}\n", HISTORY_FORMAT);
+    writer->dump = dump_reader_new(arena, contents, on_entry, writer);
     return writer;
 }
 
@@ -284,15 +244,10 @@ const GArray *history_writer_lines(const HistoryWriter *writer)
     return writer->lines;
 }
 
-void history_writer_complaint(HistoryWriter *writer, const char *line)
-{
-    emit(writer, json_pack("{ss}", "complaint", line));
-}
-
 /* Holds the history to the live tree, and then takes in what the kernel changed by itself. */
 static bool take_live_tree(HistoryWriter *writer, GError **error)
 {
-    const json_t *problem = json_array_get(dump_reader_problems(writer->dump), 0);
+    const Complaint *problem = dump_reader_problems(writer->dump).at;
     g_autofree char *difference =
         problem ? NULL : audit_history(writer->history, writer->contents, writer->live);
 
@@ -304,15 +259,15 @@ static bool take_live_tree(HistoryWriter *writer, GError **error)
                          difference);
     }
     if (problem) {
-        g_autofree char *remark = g_strdup_printf(
+        const char *remark = arena_printf(
+            writer->arena,
             "whether every change was recorded, since the live tree could not be read (%s: %s)",
-            json_text(problem, "path"), json_text(problem, "found"));
+            problem->path, problem->found);
 
-        emit(writer, json_pack("{ss}", "remark", remark));
+        emit(writer, (HistoryEvent){HISTORY_REMARK, .text = remark});
     }
-    for (unsigned i = 0; i < writer->live_inodes->len; i++) {
-        inodes_add_entry(writer->inodes, json_array_get(writer->live, i),
-                         &g_array_index(writer->live_inodes, WireInode, i));
+    for (size_t i = 0; i < writer->live.count; i++) {
+        inodes_add_entry(writer->inodes, &writer->live.at[i], &writer->live_inodes.at[i]);
     }
     inodes_end_walk(writer->inodes);
     return true;
@@ -320,40 +275,23 @@ static bool take_live_tree(HistoryWriter *writer, GError **error)
 
 bool history_writer_finish(HistoryWriter *writer, GError **error)
 {
-    const json_t *problem;
-    size_t index;
+    DumpProblems problems = dump_reader_problems(writer->dump);
 
-    json_array_foreach(dump_reader_problems(writer->dump), index, problem) {
-        if (g_str_has_prefix(json_text(problem, "found"), BEYOND_LIMIT)) {
+    EACH(problem, problems) {
+        if (g_str_has_prefix(problem->found, BEYOND_LIMIT)) {
             g_autofree char *start =
-                g_utf8_substring(json_text(problem, "path"), 0,
-                                 MIN(g_utf8_strlen(json_text(problem, "path"), -1), 60));
+                g_utf8_substring(problem->path, 0, MIN(g_utf8_strlen(problem->path, -1), 60));
 
             return fail_input(error, "%s%s %s; make the test or the base image smaller", start,
-                              g_str_equal(start, json_text(problem, "path")) ? "" : "...",
-                              json_text(problem, "found"));
+                              g_str_equal(start, problem->path) ? "" : "...", problem->found);
         }
     }
     if (!writer->history->nodes->len || !writer->history->checkpoints->len) {
         return fail_tool(error, "the guest could not look at the file system before any power cut");
     }
-    if (writer->live && !take_live_tree(writer, error)) {
+    if (writer->auditing && !take_live_tree(writer, error)) {
         return false;
     }
-    add_own_checkpoint(writer, "end");
-    return file_finish(g_steal_pointer(&writer->file), writer->path, error);
-}
-
-void history_writer_free(HistoryWriter *writer)
-{
-    g_clear_pointer(&writer->file, fclose);
-    g_free(writer->path);
-    history_free(writer->history);
-    dump_reader_free(writer->dump);
-    inodes_free(writer->inodes);
-    g_hash_table_unref(writer->processes);
-    json_decref(writer->live);
-    g_array_unref(writer->live_inodes);
-    g_array_unref(writer->lines);
-    g_free(writer);
+    add_own_checkpoint(writer, CHECKPOINT_END);
+    return true;
 }

@@ -1,34 +1,21 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
 #include "tracer/inodes.h"
 
 struct Inodes {
-    const History *history;
-    EventSink *emit;
-    void *data;
+    History *history;
     GHashTable *nodes;    /* the guest's inode number -> the Node that has it now */
     GHashTable *relinked; /* the nodes whose names changed since their links were counted */
     GHashTable *walked;   /* during a walk: the directories and the names that it has met */
     const Node *last;
 };
 
-Inodes *inodes_new(const History *history, EventSink *emit, void *data)
-{
-    Inodes inodes = {history,
-                     emit,
-                     data,
-                     g_hash_table_new_full(g_int64_hash, g_int64_equal, g_free, NULL),
-                     g_hash_table_new(NULL, NULL),
-                     g_hash_table_new(NULL, NULL),
-                     NULL};
+#define TABLE(...) \
+    ARENA_KEEP(history->arena, g_hash_table_new_full(__VA_ARGS__, NULL), g_hash_table_unref)
 
-    return g_memdup2(&inodes, sizeof inodes);
-}
-
-void inodes_free(Inodes *inodes)
+Inodes *inodes_new(History *history)
 {
-    g_hash_table_unref(inodes->nodes);
-    g_hash_table_unref(inodes->relinked);
-    g_hash_table_unref(inodes->walked);
-    g_free(inodes);
+    return ARENA_NEW(history->arena, Inodes, history, TABLE(g_int64_hash, g_int64_equal, g_free),
+                     TABLE(NULL, NULL, NULL), TABLE(NULL, NULL, NULL), NULL);
 }
 
 Node *inodes_node(const Inodes *inodes, uint64_t inode)
@@ -36,12 +23,13 @@ Node *inodes_node(const Inodes *inodes, uint64_t inode)
     return g_hash_table_lookup(inodes->nodes, &inode);
 }
 
-static void set_field(Inodes *inodes, const Node *node, const char *key, json_t *new_value)
+static void set_field(Inodes *inodes, const Node *node, Field field, Value value)
 {
-    g_autoptr(json_t) value = new_value;
+    HistoryEvent event = {HISTORY_SET, .node = node->id};
 
-    if (!json_equal(value, history_field_at(node, key, UINT32_MAX))) {
-        inodes->emit(inodes->data, json_pack("{si s{sO}}", "node", node->id, "set", key, value));
+    if (!values_equal(value, history_field_at(node, field, UINT32_MAX))) {
+        LIST_ADD(inodes->history->arena, event.set, {field, value});
+        history_apply(inodes->history, &event);
     }
 }
 
@@ -51,8 +39,8 @@ void inodes_set_name(Inodes *inodes, const Node *directory, const char *text, No
                                  UINT32_MAX);
 
     if (old != node) {
-        inodes->emit(inodes->data, json_pack("{si ss si}", "in", directory->id, "name", text,
-                                             "node", node ? node->id : 0));
+        history_apply(inodes->history, &(HistoryEvent){HISTORY_NAME, node ? node->id : 0,
+                                                       directory->id, .text = text});
         g_hash_table_add(inodes->relinked, old ? old : node);
         g_hash_table_add(inodes->relinked, node ? node : old);
     }
@@ -64,12 +52,12 @@ void inodes_count_links(Inodes *inodes)
 
     for (const GList *item = nodes; item; item = item->next) {
         const Node *node = item->data;
-        json_int_t links = 0;
+        int64_t links = 0;
 
         for (unsigned i = 0; i < node->names->len; i++) {
             links += history_named_at(inodes->history, node->names->pdata[i], UINT32_MAX) == node;
         }
-        set_field(inodes, node, "links", json_integer(links));
+        set_field(inodes, node, FIELD_LINKS, (Value){VALUE_NUMBER, .number = links});
     }
     g_hash_table_remove_all(inodes->relinked);
 }
@@ -87,10 +75,10 @@ static void place_walked(Inodes *inodes, Node *node, const char *path, uint64_t 
 }
 
 /* Returns NULL if the inode is a new one, whatever its number. */
-static Node *find_node(const Inodes *inodes, const json_t *entry, const WireInode *inode)
+static Node *find_node(const Inodes *inodes, const Entry *entry, const WireInode *inode)
 {
     Node *node = inodes_node(inodes, inode->inode);
-    const char *slash = strrchr(json_text(entry, "path"), '/');
+    const char *slash = entry->path ? strrchr(entry->path, '/') : NULL;
     const Node *directory = slash ? inodes_node(inodes, inode->parent) : NULL;
 
     /* A walk opens only what the guest does not know by its number, which may be a new one. */
@@ -98,44 +86,38 @@ static Node *find_node(const Inodes *inodes, const json_t *entry, const WireInod
         node = history_named_at(inodes->history, g_hash_table_lookup(directory->entries, slash + 1),
                                 UINT32_MAX);
     } else if (node && inode->created &&
-               !json_integer_value(history_field_at(node, "links", UINT32_MAX))) {
+               !value_number(history_field_at(node, FIELD_LINKS, UINT32_MAX))) {
         return NULL;
     }
-    return node && json_equal(json_object_get(entry, "type"),
-                              history_field_at(node, "type", UINT32_MAX))
+    return node && values_equal(entry_value(entry, FIELD_TYPE),
+                                history_field_at(node, FIELD_TYPE, UINT32_MAX))
                ? node
                : NULL;
 }
 
-static json_t *news_of(const Node *node, const json_t *entry, const WireInode *inode)
-{
-    json_t *news = json_object();
-
-    for (const Field *field = history_fields; field->name; field++) {
-        json_t *value = json_object_get(entry, field->name),
-               *old = node ? history_field_at(node, field->name, UINT32_MAX) : NULL;
-
-        if (field->attribute ? inode->attributes.known && !history_values_equal(value, old)
-                             : value && !json_equal(value, old)) {
-            json_object_set_new(news, field->name, value ? json_incref(value) : json_integer(0));
-        }
-    }
-    return news;
-}
-
-void inodes_add_entry(Inodes *inodes, const json_t *entry, const WireInode *inode)
+void inodes_add_entry(Inodes *inodes, const Entry *entry, const WireInode *inode)
 {
     Node *node = find_node(inodes, entry, inode);
-    g_autoptr(json_t) news = news_of(node, entry, inode);
-    uint32_t id = node ? node->id : inodes->history->nodes->len + 1;
+    HistoryEvent news = {HISTORY_SET, .node = node ? node->id : inodes->history->nodes->len + 1};
 
-    if (json_object_size(news)) {
-        inodes->emit(inodes->data, json_pack("{si sO}", "node", id, "set", news));
+    for (Field field = 0; field < FIELD_COUNT; field++) {
+        Value value = entry_value(entry, field),
+              old = history_value_at(node ? node->fields[field] : NULL, UINT32_MAX);
+
+        if (fields[field].attribute
+                ? inode->attributes.known && !history_values_equal(value, old)
+                : fields[field].changes && value.kind && !values_equal(value, old)) {
+            LIST_ADD(inodes->history->arena, news.set,
+                     {field, value.kind ? value : (Value){VALUE_NUMBER, .number = 0}});
+        }
     }
-    inodes->last = node = history_node(inodes->history, id);
+    if (news.set.count) {
+        history_apply(inodes->history, &news);
+    }
+    inodes->last = node = history_node(inodes->history, news.node);
     g_hash_table_insert(inodes->nodes, g_memdup2(&inode->inode, sizeof inode->inode), node);
-    if (json_object_get(entry, "path")) {
-        place_walked(inodes, node, json_text(entry, "path"), inode->parent);
+    if (entry->path) {
+        place_walked(inodes, node, entry->path, inode->parent);
     }
 }
 
@@ -160,6 +142,6 @@ void inodes_end_walk(Inodes *inodes)
 void inodes_set_target(Inodes *inodes, const char *target)
 {
     if (inodes->last) {
-        set_field(inodes, inodes->last, "target", json_string(target));
+        set_field(inodes, inodes->last, FIELD_TARGET, value_of_text(target));
     }
 }

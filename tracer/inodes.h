@@ -1,4 +1,5 @@
-/* Tells which node each of the guest's inodes is, and turns their entries and names into events. */
+/* SPDX-License-Identifier: GPL-2.0-or-later */
+/* Tells which node each of the guest's inodes is, and makes history of entries and names. */
 #pragma once
 
 #include "guest/initramfs/protocol.h"
@@ -6,16 +7,13 @@
 
 typedef struct Inodes Inodes;
 
-/* Takes an event, and applies it to the history. */
-typedef void EventSink(void *data, json_t *event);
-
-Inodes *inodes_new(const History *history, EventSink *emit, void *data);
-void inodes_free(Inodes *inodes);
+/* It is in the history's arena, as the texts that it gets must be. */
+Inodes *inodes_new(History *history);
 
 /* Returns NULL for a number that was never reported. */
 Node *inodes_node(const Inodes *inodes, uint64_t inode);
 
-void inodes_add_entry(Inodes *inodes, const json_t *entry, const WireInode *inode);
+void inodes_add_entry(Inodes *inodes, const Entry *entry, const WireInode *inode);
 
 /* Of the entry that was added last. */
 void inodes_set_target(Inodes *inodes, const char *target);

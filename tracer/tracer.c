@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
 #include "tracer/tracer.h"
 
 #include "common/file.h"
@@ -102,9 +103,8 @@ Base *tracer_make_base(const Tracer *tracer, const char *folder, GError **error)
     actions_begin(request, empty, ERA_SETUP);
     actions_mkfs(request, tracer->profile);
     actions_forget(request, empty); /* also writes back what mkfs left cached */
-    if (disk_reset(guest_disk(guest), empty, error) &&
-        perform(tracer, guest, request, NULL, error)) {
-        base = base_store(guest_disk(guest)->fd, folder, error);
+    if (disk_reset(guest->disk, empty, error) && perform(tracer, guest, request, NULL, error)) {
+        base = base_store(guest->disk->fd, folder, error);
     }
     pool_release(tracer->pool, guest, base != NULL);
     return base;
@@ -115,7 +115,7 @@ static Base *store_without_deallocates(const Guest *guest, const Base *base, con
                                        GError **error)
 {
     g_auto(Fd) fd = file_anonymous(base->size, error);
-    const GArray *events = guest_events(guest);
+    const GArray *events = guest->events;
     bool ok = fd >= 0 && ftruncate(fd, (off_t)base->size) == 0 &&
               file_copy(base->fd, 0, fd, 0, base->size);
 
@@ -123,7 +123,7 @@ static Base *store_without_deallocates(const Guest *guest, const Base *base, con
         const Event *event = &g_array_index(events, Event, i);
 
         if (event->type == EVENT_SUBMIT && event->code == NVME_WRITE) {
-            ok = file_copy(guest_event_file(guest), event->data, fd, event->offset, event->length);
+            ok = file_copy(guest->events_fd, event->data, fd, event->offset, event->length);
         } else if (event->type == EVENT_SUBMIT && event->code == NVME_WRITE_ZEROES) {
             ok = file_zero(fd, event->offset, event->length);
         }
@@ -154,8 +154,7 @@ Base *tracer_fill_base(const Tracer *tracer, Base *given, const char *folder, GE
         actions_mkfs(request, tracer->profile);
     }
     actions_forget(request, base);
-    if (disk_reset(guest_disk(guest), base, error) &&
-        perform(tracer, guest, request, NULL, error)) {
+    if (disk_reset(guest->disk, base, error) && perform(tracer, guest, request, NULL, error)) {
         filled = store_without_deallocates(guest, base, folder, error);
     }
     pool_release(tracer->pool, guest, filled != NULL);
@@ -173,8 +172,7 @@ bool tracer_check_base(const Tracer *tracer, Base *base, GError **error)
     actions_begin(request, base, ERA_SETUP);
     actions_mount(request, "mount", tracer->profile, true, ACTION_VITAL);
     request_add(request, "unmount", ACTION_UNMOUNT, ACTION_VITAL, NULL);
-    bool ok =
-        disk_reset(guest_disk(guest), base, error) && perform(tracer, guest, request, NULL, error);
+    bool ok = disk_reset(guest->disk, base, error) && perform(tracer, guest, request, NULL, error);
     pool_release(tracer->pool, guest, ok);
     return ok;
 }
@@ -220,43 +218,38 @@ static Request *workload_request(const Tracer *tracer, const TestCase *test, con
     return request;
 }
 
-static bool record(const Tracer *tracer, Guest *guest, const TestCase *test, Base *base,
-                   const char *folder, GError **error)
+static bool record(const Tracer *tracer, Guest *guest, const TestCase *test, const char *path,
+                   Recording *recording, GError **error)
 {
-    g_autofree char *trace_path = g_build_filename(folder, TRACE_FILE, NULL);
-    g_autofree char *history_path = g_build_filename(folder, HISTORY_FILE, NULL);
-    g_autofree char *contents_path = g_build_filename(folder, CONTENTS_FILE, NULL);
-    g_autoptr(Contents) contents = contents_open(contents_path, true, error);
-    g_autoptr(HistoryWriter) history =
-        contents ? history_writer_new(history_path, contents, error) : NULL;
-    g_autoptr(Request) request = workload_request(tracer, test, base);
+    g_autoptr(Request) request = workload_request(tracer, test, recording->base);
+    History *history = recording->history = history_new();
+    HistoryWriter *writer = history_writer_new(history, recording->contents);
 
     request->handler = history_writer_take;
-    request->handler_data = history;
-    if (!history || !disk_reset(guest_disk(guest), base, error) ||
-        !perform(tracer, guest, request, test, error) || !contents_check(contents, error)) {
+    request->handler_data = writer;
+    if (!disk_reset(guest->disk, recording->base, error) ||
+        !perform(tracer, guest, request, test, error) ||
+        !contents_check(recording->contents, error)) {
         return false;
     }
-    g_autofree char *complaint = actions_kernel_complaint(request, tracer->profile);
+    const char *complaint =
+        arena_take(history->arena, actions_kernel_complaint(request, tracer->profile));
     if (complaint) {
-        history_writer_complaint(history, complaint);
+        history_apply(history, &(HistoryEvent){HISTORY_COMPLAINT, .text = complaint});
     }
-    g_autoptr(Trace) trace =
-        history_writer_finish(history, error)
-            ? capture_trace(guest, history_writer_lines(history), trace_path, error)
-            : NULL;
-    if (!trace) {
+    if (!history_writer_finish(writer, error) ||
+        !(recording->trace = capture_trace(guest, history_writer_lines(writer), path, error))) {
         g_prefix_error(error, "%s: ", test->path);
         return false;
     }
-    return capture_verify(trace, base, guest_disk(guest)->fd, error);
+    return capture_verify(recording->trace, recording->base, guest->disk->fd, error);
 }
 
-bool tracer_run(const Tracer *tracer, const TestCase *test, Base *base, const char *folder,
+bool tracer_run(const Tracer *tracer, const TestCase *test, const char *path, Recording *recording,
                 GError **error)
 {
     Guest *guest = pool_acquire(tracer->pool, &(Wish){.machine = tracer->machine}, error);
-    bool ok = guest && record(tracer, guest, test, base, folder, error);
+    bool ok = guest && record(tracer, guest, test, path, recording, error);
 
     if (guest) {
         pool_release(tracer->pool, guest, ok);

@@ -1,13 +1,11 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
 /* Runs a workload once, and yields its trace and its history. */
 #pragma once
 
 #include "model/profile.h"
+#include "model/stages.h"
 #include "model/testcase.h"
 #include "vm/pool.h"
-
-#define TRACE_FILE "trace"
-#define HISTORY_FILE "history.jsonl"
-#define CONTENTS_FILE "contents"
 
 typedef struct {
     Pool *pool;
@@ -31,6 +29,9 @@ Base *tracer_fill_base(const Tracer *tracer, Base *given, const char *folder, GE
 /* Fails unless @base mounts. */
 bool tracer_check_base(const Tracer *tracer, Base *base, GError **error);
 
-/* Writes the three files above into @folder. */
-bool tracer_run(const Tracer *tracer, const TestCase *test, Base *base, const char *folder,
+/*
+ * Takes the base and the contents of @recording, and gives it a trace and a history. The trace's
+ * file is @path; if that is NULL, it has no name.
+ */
+bool tracer_run(const Tracer *tracer, const TestCase *test, const char *path, Recording *recording,
                 GError **error);

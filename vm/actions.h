@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
 /* The actions that a profile and a test case stand for. */
 #pragma once
 

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
 /* The appliance of libguestfs: a guest of its own, which needs a kernel with virtio. */
 #pragma once
 

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
 /* A guest's disk. Going back to the base costs as much as has changed, whatever the disk's size. */
 #pragma once
 

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
 #include "vm/guest.h"
 
 #include "common/file.h"
@@ -20,20 +21,6 @@
 /* What a guest may write in one request: so much, or so many times its disk. */
 #define MAX_WRITTEN (4ULL << 30)
 #define MAX_DISKS_WRITTEN 8
-
-struct Guest {
-    const Machine *machine;
-    Disk *disk;
-    pid_t pid;
-    bool kvm, ready, used;
-    int events_fd, hold_fd, window_fd, console, bell, errors;
-    uint8_t *window;
-    uint32_t taken; /* how much of the reply has been read */
-    GString *console_text;
-    GArray *events;
-    uint64_t taint;
-    int64_t started;
-};
 
 typedef enum {
     HEARD_NOTHING,
@@ -325,9 +312,7 @@ static bool collect_events(Guest *guest, GError **error)
     if (!events_read(guest->events_fd, guest->events, error)) {
         return false;
     }
-    for (unsigned i = 0; i < guest->events->len; i++) {
-        const Event *event = &g_array_index(guest->events, Event, i);
-
+    EACH_IN(const Event, event, guest->events) {
         if (event->type == EVENT_SUBMIT && nvme_changes_data(event->code)) {
             g_array_append_vals(guest->disk->written, &(Extent){event->offset, event->length}, 1);
         }
@@ -337,7 +322,6 @@ static bool collect_events(Guest *guest, GError **error)
 
 bool guest_send(Guest *guest, const Request *request, GError **error)
 {
-
     guest->used = true;
     g_array_set_size(guest->events, 0);
     if (request->wire->len > WIRE_REQUEST_SIZE || ftruncate(guest->events_fd, 0) != 0 ||
@@ -351,7 +335,6 @@ bool guest_send(Guest *guest, const Request *request, GError **error)
     memcpy(guest->window + WIRE_REQUEST_OFFSET, request->wire->data, request->wire->len);
     ((WireHeader *)guest->window)->request_size = request->wire->len;
     ring(guest);
-
     return true;
 }
 
@@ -389,44 +372,4 @@ bool guest_call(Guest *guest, Request *request, GError **error)
     g_free(request->kernel_log);
     request->kernel_log = text_from_bytes(guest->console_text->str, guest->console_text->len);
     return collect_events(guest, error);
-}
-
-bool guest_is_ready(const Guest *guest)
-{
-    return guest->ready;
-}
-
-bool guest_is_unused(const Guest *guest)
-{
-    return !guest->used;
-}
-
-const Machine *guest_machine(const Guest *guest)
-{
-    return guest->machine;
-}
-
-Disk *guest_disk(const Guest *guest)
-{
-    return guest->disk;
-}
-
-const GArray *guest_events(const Guest *guest)
-{
-    return guest->events;
-}
-
-int guest_event_file(const Guest *guest)
-{
-    return guest->events_fd;
-}
-
-int guest_console(const Guest *guest)
-{
-    return guest->console;
-}
-
-int guest_bell(const Guest *guest)
-{
-    return guest->bell;
 }

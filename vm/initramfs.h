@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
 /* What a guest holds: the agent, busybox, the profile's tools and modules, the tests' programs. */
 #pragma once
 

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
 /* The order of the search is that of ld.so(8). */
 #include "vm/libraries.h"
 

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
 /*
  * The shared libraries of a program of the host. A stored folder may name any file as a program,
  * and ldd runs code that a file chooses, so this only reads.

@@ -1,9 +1,9 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
 /* What a guest is made of, and the QEMU command that starts one. */
 #pragma once
 
 #include "kernels/kernel.h"
-
-typedef enum { ACCEL_AUTO, ACCEL_TCG, ACCEL_KVM } Accel;
+#include "model/options.h"
 
 typedef struct {
     const Kernel *kernel;

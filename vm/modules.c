@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
 #include "vm/modules.h"
 
 #include "common/text.h"
@@ -14,8 +15,7 @@ typedef struct {
     GString *list;
 } Modules;
 
-/* Returns a module's values for @key, as a list; they are in its own file, so no depmod is needed.
- */
+/* Returns a module's values for @key. They are in its own file, so no depmod is needed. */
 static GStrv module_info(const Modules *modules, const char *path, const char *key)
 {
     g_autoptr(GString) values = g_string_new(NULL);

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
 #include "vm/pool.h"
 
 #include "common/setback.h"
@@ -54,11 +55,10 @@ static bool is_stopped(const Wish *wish)
 /* Returns 0 for a guest that does not fit, and more for one that is ready sooner. */
 static int fitness(const Guest *guest, const Wish *wish)
 {
-    if (guest_machine(guest) != wish->machine || (wish->fresh && !guest_is_unused(guest))) {
+    if (guest->machine != wish->machine || (wish->fresh && guest->used)) {
         return 0;
     }
-    return 1 + guest_is_ready(guest) + !guest_is_unused(guest) +
-           (wish->tenant && guest_disk(guest)->tenant == wish->tenant);
+    return 1 + guest->ready + guest->used + (wish->tenant && guest->disk->tenant == wish->tenant);
 }
 
 static Guest *take_idle(Pool *pool, const Wish *wish)
@@ -119,7 +119,7 @@ Guest *pool_acquire(Pool *pool, const Wish *wish, GError **error)
     if (!guest) {
         guest = guest_start(wish->machine, &failure);
     }
-    while (!failure && !guest_is_ready(guest)) {
+    while (!failure && !guest->ready) {
         if (is_stopped(wish)) {
             pool_release(pool, guest, true);
             return NULL;
@@ -147,7 +147,7 @@ void pool_release(Pool *pool, Guest *guest, bool healthy)
     g_autoptr(Guest) stopped = guest;
     g_autoptr(GMutexLocker) locker = g_mutex_locker_new(&pool->lock);
 
-    if (guest && healthy && (pool->reuse || guest_is_unused(guest))) {
+    if (guest && healthy && (pool->reuse || !guest->used)) {
         stopped = add_idle(pool, guest);
     }
     pool->busy--;

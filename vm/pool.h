@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
 /* The guests of a run. At most so many work at a time, and idle ones wait for the next job. */
 #pragma once
 

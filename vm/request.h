@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
 /* A list of actions for a guest's agent and, once it has run, how each went. */
 #pragma once
 
@@ -27,8 +28,7 @@ typedef struct {
 
 enum {
     COMPLETE_AT_ONCE,
-    COMPLETE_WHEN_IDLE, /* or at a flush: all that the guest does not wait for is in flight together
-                         */
+    COMPLETE_WHEN_IDLE, /* or at a flush, so all that is not waited for overlaps */
     COMPLETE_REORDERED, /* when it idles, one at a time: flushes first, the rest as seeded */
 };
 
@@ -63,8 +63,7 @@ Action *request_add(Request *request, const char *name, ActionType type, unsigne
 
 #define REQUEST_MAX_RECEIVED (1U << 30)
 
-/* Takes in the records of @reply from @taken up to @end. Returns false if one is malformed, or one
- * too many. */
+/* Takes in @reply from @taken up to @end. False if a record is malformed, or one too many. */
 bool request_take_reply(Request *request, const uint8_t *reply, uint32_t end, uint32_t *taken);
 
 /* Returns the first action that failed or never ended, or NULL. */

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
 #include "vm/terminal.h"
 
 #include "common/process.h"
@@ -35,8 +36,8 @@ static bool pass_input(int console)
 
 bool terminal_attach(Guest *guest, Request *request, GError **error)
 {
-    int console = guest_console(guest);
-    struct pollfd fds[] = {{guest_bell(guest), POLLIN, 0}, {console, POLLIN, 0}, {-1, POLLIN, 0}};
+    int console = guest->console;
+    struct pollfd fds[] = {{guest->bell, POLLIN, 0}, {console, POLLIN, 0}, {-1, POLLIN, 0}};
 
     if (tcgetattr(STDIN_FILENO, &saved) != 0) {
         return fail_errno(error, "cannot use the terminal");

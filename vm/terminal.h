@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
 /* Joins a guest's console to the user's terminal. */
 #pragma once
 

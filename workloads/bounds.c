@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
 #include "workloads/bounds.h"
 
 #include "common/text.h"
@@ -12,8 +13,7 @@ const char *const core_names[CORE_COUNT + 1] = {
 static const char *const range_names[RANGE_COUNT + 1] = {"append", "start", "middle", "end", NULL};
 
 enum { LENGTH, OPERATIONS, PATHS, RANGES, SETTING_COUNT };
-const char *const bounds_options[] = {"length", "operations", "files", "ranges",
-                                      "preset", "sample",     NULL};
+static const char *const setting_names[] = {"length", "operations", "files", "ranges"};
 
 /* The sets of Mohan et al., OSDI 2018, table 4. An empty list means all. */
 static const char *const preset_names[] = {"seq-1",    "seq-2",  "seq-3", "data",
@@ -79,23 +79,22 @@ static bool parse_names(const char *text, const char *noun, const char *const *n
     return true;
 }
 
-bool bounds_parse(Bounds *bounds, const json_t *options, GError **error)
+bool bounds_parse(Bounds *bounds, const Options *options, GError **error)
 {
-    const char *name = json_string_value(json_object_get(options, "preset"));
-    int preset = name ? text_choose(name, "preset", preset_names, error) : 0;
+    const char *given[] = {options->length, options->operations, options->files, options->ranges};
+    int preset = options->preset ? text_choose(options->preset, "preset", preset_names, error) : 0;
 
-    bounds->sample = (uint64_t)json_int(options, "sample");
-    bounds->seed = json_object_get(options, "seed") ? (uint64_t)json_int(options, "seed") : 1;
+    bounds->sample = options->sample;
+    bounds->seed = options->plan.seed;
     for (unsigned i = 0; preset >= 0 && i < SETTING_COUNT; i++) {
-        const char *given = json_string_value(json_object_get(options, bounds_options[i]));
-        const char *text = given ? given : presets[preset][i];
+        const char *text = given[i] ? given[i] : presets[preset][i];
 
         if (!(i == LENGTH  ? parse_lengths(bounds, text, error)
               : i == PATHS ? parse_paths(bounds, text, error)
               : i == OPERATIONS
                   ? parse_names(text, "operation", core_names, &bounds->cores, error)
                   : parse_names(text, "range", range_names, &bounds->ranges, error))) {
-            g_prefix_error(error, "--%s: ", bounds_options[i]);
+            g_prefix_error(error, "--%s: ", setting_names[i]);
             return false;
         }
     }

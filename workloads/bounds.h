@@ -1,7 +1,8 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
 /* The bounds within which workloads are generated. docs/generating.md describes them. */
 #pragma once
 
-#include "common/json.h"
+#include "model/options.h"
 #include "model/paths.h"
 
 #define BOUNDS_MAX_LENGTH 32
@@ -45,10 +46,7 @@ typedef struct {
     uint64_t seed;
 } Bounds;
 
-/* The names of the options that bounds come from, "seed" aside. */
-extern const char *const bounds_options[];
-
-bool bounds_parse(Bounds *bounds, const json_t *options, GError **error);
+bool bounds_parse(Bounds *bounds, const Options *options, GError **error);
 void bounds_clear(Bounds *bounds);
 G_DEFINE_AUTO_CLEANUP_CLEAR_FUNC(Bounds, bounds_clear)
 

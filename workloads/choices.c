@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
 #include "workloads/choices.h"
 
 #include <fcntl.h>
@@ -69,9 +70,7 @@ static void find_needs(Choices *choices)
 {
     g_autoptr(Workload) alone = workload_new(choices->bounds->paths);
 
-    for (unsigned i = 0; i < choices->all->len; i++) {
-        CoreChoice *choice = &g_array_index(choices->all, CoreChoice, i);
-
+    EACH_IN(CoreChoice, choice, choices->all) {
         dependencies_build(alone, choices->bounds, &(Step){choice, POINT_NONE}, 1);
         choice->needs = workload_needs(alone);
     }

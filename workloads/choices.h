@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
 /* The first three phases of generating: operations, their parameters, and persistence points. */
 #pragma once
 

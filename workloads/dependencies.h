@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
 /* The last phase of generating: gives each chosen step what it needs to succeed. */
 #pragma once
 
@@ -11,8 +12,7 @@ typedef struct {
     unsigned needs; /* the features that it and its dependencies use */
 } CoreChoice;
 
-/* What follows it: nothing, sync, fdatasync of its file, or fsync of path number point -
- * POINT_FSYNC. */
+/* What follows: nothing, sync, fdatasync of its file, or fsync of path point - POINT_FSYNC. */
 enum { POINT_NONE, POINT_SYNC, POINT_FDATASYNC, POINT_FSYNC };
 
 typedef struct {

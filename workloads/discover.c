@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
 #include "workloads/discover.h"
 
 #include "common/file.h"
@@ -130,8 +131,7 @@ static void found_free(gpointer data)
 static bool list_folder(GPtrArray *found, const char *path, const char *name, int depth,
                         bool linked, GError **error);
 
-/* A folder that cannot be listed is one bad entry: the first link on the way to it, if there is
- * one. */
+/* A folder that cannot be listed is one bad entry: the first link on the way to it, if any. */
 static bool list_entry(GPtrArray *found, const char *path, const char *name, int depth, bool linked,
                        GError **error)
 {

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
 /*
  * A workload of n steps is a number of n digits, each a choice and a point. Most numbers are
  * refused, as symmetric to another or as invalid. Stepping through them by a stride that shares no
@@ -107,8 +108,7 @@ static void draw_steps(const Generator *generator, const Cursor *cursor, Step *s
     }
 }
 
-/* Moves to the next workload of the cursor's length, visiting no more than @limit numbers in all.
- */
+/* Moves to the next workload of the cursor's length, visiting at most @limit numbers in all. */
 static bool advance(const Generator *generator, Cursor *cursor, uint64_t limit, Workload *workload)
 {
     bool listed = cursor->length <= BOUNDS_MAX_LISTED;
@@ -181,8 +181,7 @@ static void sort_out_choices(Generator *generator)
 {
     unsigned usable = 0;
 
-    for (unsigned i = 0; i < generator->choices.all->len; i++) {
-        const CoreChoice *choice = &g_array_index(generator->choices.all, CoreChoice, i);
+    EACH_IN(const CoreChoice, choice, generator->choices.all) {
         unsigned missing = choice->needs & ~generator->features;
 
         generator->omission.features |= missing;
@@ -192,7 +191,7 @@ static void sort_out_choices(Generator *generator)
     generator->any_usable = usable;
 }
 
-Generator *generator_new(const json_t *options, unsigned features, GError **error)
+Generator *generator_new(const Options *options, unsigned features, GError **error)
 {
     g_auto(Bounds) bounds = {NULL};
 

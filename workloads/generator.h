@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
 /*
  * A stream of the workloads within some bounds, shortest first. Those of one length come in a fixed
  * shuffled order, so that a campaign that ends early has still had a fair sample.
@@ -10,7 +11,7 @@
 typedef struct Generator Generator;
 
 /* Takes its bounds from @options. It draws no operation that needs more than @features. */
-Generator *generator_new(const json_t *options, unsigned features, GError **error);
+Generator *generator_new(const Options *options, unsigned features, GError **error);
 void generator_free(Generator *generator);
 G_DEFINE_AUTOPTR_CLEANUP_FUNC(Generator, generator_free)
 

@@ -1,7 +1,7 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
 /* A workload as a shell script: a test case that stands alone, or a test for xfstests. */
 #pragma once
 
-#include "common/json.h"
 #include "model/workload.h"
 
 /* The programs that such a test case may need. */

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
 #include "workloads/simulation.h"
 
 #include <fcntl.h>
@@ -175,8 +176,7 @@ bool simulation_apply(Simulation *simulation, const Operation *op)
     }
 }
 
-/* Leaves out operation @index, and has each path stand for its @substitutes, unless that is NULL.
- */
+/* Leaves out operation @index, and has each path stand for its @substitutes, if any. */
 static Workload *rebuild(const Workload *workload, unsigned index, const uint8_t *substitutes)
 {
     g_autoptr(Workload) rest = workload_new(workload->paths);

@@ -1,5 +1,5 @@
-/* What a workload's operations do to a POSIX file system, as far as that decides which are valid.
- */
+/* SPDX-License-Identifier: GPL-2.0-or-later */
+/* What operations do to a POSIX file system, as far as that decides which are valid. */
 #pragma once
 
 #include "model/workload.h"

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
 /* An inode's flags, project and extent size hints. */
 #pragma once
 

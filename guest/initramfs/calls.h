@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
 /* Follows one system call of the workload, whose arguments are in @tracee. */
 #pragma once
 

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
 #include "guest/initramfs/changes.h"
 
 #include "guest/initramfs/attributes.h"

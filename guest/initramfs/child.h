@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
 /* Running a command to its end, with a time limit. */
 #pragma once
 

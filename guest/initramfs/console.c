@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
 #include "guest/initramfs/console.h"
 
 #include "guest/initramfs/channel.h"

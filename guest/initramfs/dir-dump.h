@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
 /* dir-dump: each entry's inode number in its directory against the one that lstat gives. */
 #pragma once
 

@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: GPL-2.0-or-later
 # shellcheck shell=sh disable=SC1091,SC2034
 # Runs one function of the test case: driver.sh FUNCTION [CHECKPOINT]
 

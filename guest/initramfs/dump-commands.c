@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
 /* fs-dump and dir-dump as commands that print text. */
 #include "guest/initramfs/channel.h"
 #include "guest/initramfs/dir-dump.h"

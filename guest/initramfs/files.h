@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
 /*
  * Keeps the host's knowledge of the inodes up to date. It learns a file's content from the calls
  * that change it. Only what those do not tell is read, and only once, so a sync costs no more than

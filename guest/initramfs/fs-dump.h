@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
 /* fs-dump: every entry's metadata, extended attributes, and content or link target. */
 #pragma once
 

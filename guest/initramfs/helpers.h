@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
 /* The commands that a test case has besides busybox. Each is a main(). */
 #pragma once
 

@@ -1,5 +1,5 @@
-/* The guest's one program. As process 1 it boots and becomes the agent; by other names, a helper.
- */
+/* SPDX-License-Identifier: GPL-2.0-or-later */
+/* The guest's one program: as process 1 the agent, and by other names a helper. */
 #include "guest/initramfs/agent.h"
 #include "guest/initramfs/channel.h"
 #include "guest/initramfs/child.h"

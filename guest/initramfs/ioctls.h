@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
 /* What an ioctl on a file or a directory changed. @stat is that of the tracee's file now. */
 #pragma once
 

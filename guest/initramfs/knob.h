@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
 /* Writes to a file of /proc or /sys, if the kernel has it. */
 #pragma once
 

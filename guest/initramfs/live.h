@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
 /*
  * The file system under test, while the workload runs. Looking at it adds no write to the trace:
  * nothing updates an access time, and a file is opened only where there is no other way.

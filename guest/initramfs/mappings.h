@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
 /*
  * A store through a shared mapping goes unseen. So the bytes that any process can store to are
  * unknown, until they are read after a sync. What is mapped is read from /proc each time, which

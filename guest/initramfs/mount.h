@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
 /* The file system under test: mounting and unmounting it. */
 #pragma once
 

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
 /* How an action went: its status, and the start and the end of what it printed. */
 #pragma once
 

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
 /* fsync, fdatasync, sync, checkpoint and exchange. */
 #include "guest/initramfs/helpers.h"
 #include "guest/initramfs/protocol.h"

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
 /* The records of one promise: its beginning, what it is about, and its end. */
 #pragma once
 

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
 /*
  * What the host and the guest's agent say to each other.
  *
@@ -230,8 +231,7 @@ enum {
     LEAVES_SEEN, /* what the next records REPLY_SEEN show */
 };
 
-/* A longer write is reported as seen. Beyond the total, writes are read back once they are synced.
- */
+/* A longer write is reported as seen. Beyond the total, writes are read back once synced. */
 #define WIRE_MAX_WRITE (2U << 20)
 #define WIRE_MAX_WRITTEN (256U << 20)
 

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
 /*
  * Runs a test's function under ptrace, to know its lines, its changes and its checkpoints. A child
  * with an empty name is a list of operations, which needs no process.

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
 /*
  * Finds what a path means to a tracee, which has its own root, working directory and descriptors,
  * and to which /proc/self is another process than it is to us.

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
 /* Reports where in the test a process is, and marks the trace there. A step is a changing call. */
 #pragma once
 

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
 /* What a workload's calls and helper commands promise. Each promise is a mark in the trace. */
 #pragma once
 

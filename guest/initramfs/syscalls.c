@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
 #include "guest/initramfs/syscalls.h"
 
 #include "guest/initramfs/protocol.h"
@@ -8,6 +9,7 @@
 #include <linux/filter.h>
 #include <linux/seccomp.h>
 #include <stddef.h>
+#include <string.h>
 #include <sys/mman.h>
 #include <sys/mount.h>
 #include <sys/prctl.h>
@@ -109,75 +111,37 @@ const Call *syscall_find(long number)
     return NULL;
 }
 
-typedef struct {
-    struct sock_filter code[16 + 5 * CALL_COUNT];
-    unsigned short size;
-} Filter;
-
-static void emit(Filter *filter, uint16_t code, uint32_t value, uint8_t if_true, uint8_t if_false)
-{
-    filter->code[filter->size++] = (struct sock_filter){code, if_true, if_false, value};
-}
-
-static void load_argument(Filter *filter, int index)
-{
-    emit(filter, BPF_LD | BPF_W | BPF_ABS,
-         offsetof(struct seccomp_data, args) + sizeof(uint64_t) * (size_t)index, 0, 0);
-}
-
-static void skip_unless(Filter *filter, uint32_t value, uint8_t count)
-{
-    emit(filter, BPF_JMP | BPF_JEQ | BPF_K, value, 0, count);
-}
-
-static void finish(Filter *filter, uint32_t verdict)
-{
-    emit(filter, BPF_RET | BPF_K, verdict, 0, 0);
-}
-
-static void add_changes(Filter *filter)
-{
-    static const int refused[] = {SYS_io_setup, SYS_io_uring_setup};
-
-    for (size_t i = 0; i < CALL_COUNT; i++) {
-        skip_unless(filter, (uint32_t)calls[i].number, calls[i].flag_mask ? 4 : 1);
-        if (calls[i].flag_mask) {
-            load_argument(filter, calls[i].flags);
-            emit(filter, BPF_JMP | BPF_JSET | BPF_K, calls[i].flag_mask, 1, 0);
-            finish(filter, SECCOMP_RET_ALLOW);
-        }
-        finish(filter, SECCOMP_RET_TRACE);
-    }
-    for (size_t i = 0; i < sizeof refused / sizeof *refused; i++) {
-        skip_unless(filter, (uint32_t)refused[i], 1);
-        finish(filter, SECCOMP_RET_ERRNO | ENOSYS);
-    }
-}
-
-static void add_line_reports(Filter *filter)
-{
-    skip_unless(filter, SYS_write, 5);
-    load_argument(filter, 0);
-    skip_unless(filter, LINE_FD, 3);
-    load_argument(filter, 2);
-    skip_unless(filter, LINE_REPORT_SIZE, 1);
-    finish(filter, SECCOMP_RET_TRACE);
-}
+#define LOAD(field) BPF_STMT(BPF_LD | BPF_W | BPF_ABS, offsetof(struct seccomp_data, field))
+#define SKIP_UNLESS(test, value, count) BPF_JUMP(BPF_JMP | (test) | BPF_K, value, 0, count)
+#define RETURN(verdict) BPF_STMT(BPF_RET | BPF_K, verdict)
+#define EMIT(end, ...)                                         \
+    ((end) = mempcpy(end, (struct sock_filter[]){__VA_ARGS__}, \
+                     sizeof((struct sock_filter[]){__VA_ARGS__})))
 
 bool syscall_filter_install(bool changes)
 {
-    Filter filter = {.size = 0};
+    struct sock_filter code[16 + 5 * CALL_COUNT], *end = code;
 
-    emit(&filter, BPF_LD | BPF_W | BPF_ABS, offsetof(struct seccomp_data, arch), 0, 0);
-    emit(&filter, BPF_JMP | BPF_JEQ | BPF_K, AUDIT_ARCH_X86_64, 1, 0);
-    finish(&filter, SECCOMP_RET_KILL_PROCESS);
-    emit(&filter, BPF_LD | BPF_W | BPF_ABS, offsetof(struct seccomp_data, nr), 0, 0);
-    if (changes) {
-        add_changes(&filter);
-    } else {
-        add_line_reports(&filter);
+    EMIT(end, LOAD(arch), BPF_JUMP(BPF_JMP | BPF_JEQ | BPF_K, AUDIT_ARCH_X86_64, 1, 0),
+         RETURN(SECCOMP_RET_KILL_PROCESS), LOAD(nr));
+    for (const Call *call = calls; changes && call < calls + CALL_COUNT; call++) {
+        if (call->flag_mask) {
+            EMIT(end, SKIP_UNLESS(BPF_JEQ, call->number, 4), LOAD(args[call->flags]),
+                 SKIP_UNLESS(BPF_JSET, call->flag_mask, 1), RETURN(SECCOMP_RET_TRACE),
+                 RETURN(SECCOMP_RET_ALLOW));
+        } else {
+            EMIT(end, SKIP_UNLESS(BPF_JEQ, call->number, 1), RETURN(SECCOMP_RET_TRACE));
+        }
     }
-    finish(&filter, SECCOMP_RET_ALLOW);
+    if (changes) {
+        EMIT(end, SKIP_UNLESS(BPF_JEQ, SYS_io_setup, 1), RETURN(SECCOMP_RET_ERRNO | ENOSYS));
+        EMIT(end, SKIP_UNLESS(BPF_JEQ, SYS_io_uring_setup, 1), RETURN(SECCOMP_RET_ERRNO | ENOSYS));
+    } else {
+        EMIT(end, SKIP_UNLESS(BPF_JEQ, SYS_write, 5), LOAD(args[0]),
+             SKIP_UNLESS(BPF_JEQ, LINE_FD, 3), LOAD(args[2]),
+             SKIP_UNLESS(BPF_JEQ, LINE_REPORT_SIZE, 1), RETURN(SECCOMP_RET_TRACE));
+    }
+    EMIT(end, RETURN(SECCOMP_RET_ALLOW));
     return prctl(PR_SET_SECCOMP, SECCOMP_MODE_FILTER,
-                 &(struct sock_fprog){filter.size, filter.code}) == 0;
+                 &(struct sock_fprog){(unsigned short)(end - code), code}) == 0;
 }

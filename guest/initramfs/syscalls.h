@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
 /* The system calls that change or sync a file system, and where their arguments are. */
 #pragma once
 

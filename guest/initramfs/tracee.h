@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
 /* The processes and threads of the workload. A stopped one's memory and descriptors. */
 #pragma once
 

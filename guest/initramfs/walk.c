@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
 #include "guest/initramfs/walk.h"
 
 #include "guest/initramfs/protocol.h"

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
 /* A walk over a tree that may be corrupt: it ends, whatever the tree holds. */
 #pragma once
 

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
 /* writeback: does at a chosen point what the kernel's timers would do at some point. */
 #include "guest/initramfs/helpers.h"
 #include "guest/initramfs/live.h"

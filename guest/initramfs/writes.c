@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
 #include "guest/initramfs/writes.h"
 
 #include "guest/initramfs/files.h"
@@ -51,8 +52,7 @@ static int64_t start_of(const Tracee *tracee, const struct stat *stat, int64_t s
     return end - size;
 }
 
-/* From the process's memory where they came from there: opening a file can make the kernel write.
- */
+/* From the process's memory if they were there: opening a file can make the kernel write. */
 static bool read_written(const Tracee *tracee, WireDirty range, size_t skip, void *to, size_t size)
 {
     if (is_from_memory(tracee->call)) {
@@ -141,8 +141,7 @@ WireDirty writes_report(const Tracee *tracee, const struct stat *stat, int64_t r
     range.reserved = result < 0 ? 0 : range.reserved;
     range.cause =
         call->kind == CALL_TRUNCATE && result >= 0 ? DIRTY_BY_TRUNCATION : DIRTY_OTHERWISE;
-    /* Bytes that are moved, or left by a call that gave up, may pass through a hole on their way.
-     */
+    /* Bytes that are moved, or left by a call that gave up, may pass through a hole. */
     if (is_write || result < 0 || (call->kind == CALL_FALLOCATE && range.end == LIVE_END)) {
         files_report_and_look(own_fd_path(tracee->file).text, stat, range);
     } else {

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
 /* What a write, a truncation or fallocate did to a file's bytes. */
 #pragma once
 

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
 /* What the fuzzers share. Each other file here is one program for libFuzzer. */
 #pragma once
 

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
 /* Test cases in any encoding. The headers that one is written with must mean the same again. */
 #include "common/text.h"
 #include "formats/testcase-file.h"

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
 /* J-lang, and all that is made of a workload. One that is written must read back as the same. */
 #include "formats/jlang.h"
 

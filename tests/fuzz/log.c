@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
 /* Logs of dm-log-writes. One that opens must give a trace that loads. */
 #include "formats/log-order.h"
 #include "formats/trace-file.h"

@@ -1,8 +1,12 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
 /*
  * The agent's replies: first to a workload, then to an examination, and the classifier on both. The
  * input is tried as it is, and also as a shorthand in which most records make some sense.
  */
 #include "classifier/classify.h"
+#include "common/text.h"
+#include "formats/canonical.h"
+#include "formats/history-file.h"
 #include "formats/testcase-file.h"
 #include "tests/fuzz/fuzz.h"
 #include "tracer/dump.h"
@@ -83,19 +87,31 @@ static bool answer(const uint8_t *reply, size_t size, RecordHandler *handler, vo
     return request_take_reply(request, reply, (uint32_t)size, &taken);
 }
 
+/* What has been recorded must also load again. */
 static History *record(const uint8_t *reply, size_t size, Contents *contents)
 {
     g_auto(Memory) file = memory_new("", 0);
-    g_autoptr(HistoryWriter) writer = history_writer_new(file.path, contents, NULL);
+    g_autoptr(History) history = history_new();
+    HistoryWriter *writer = history_writer_new(history, contents);
 
-    return answer(reply, size, history_writer_take, writer) && history_writer_finish(writer, NULL)
-               ? history_load(file.path, NULL)
-               : NULL;
+    if (!answer(reply, size, history_writer_take, writer) || !history_writer_finish(writer, NULL)) {
+        return NULL;
+    }
+    history_save(history, file.path, NULL);
+    history_free(history_load(file.path, NULL));
+    return g_steal_pointer(&history);
 }
 
-static void add_entry(void *tree, json_t *entry, const WireInode *inode G_GNUC_UNUSED)
+typedef struct {
+    Arena *arena;
+    Observation observation;
+} Dumped;
+
+static void add_entry(void *data, const Entry *entry, const WireInode *inode G_GNUC_UNUSED)
 {
-    json_array_append(tree, entry);
+    Dumped *dumped = data;
+
+    LIST_ADD(dumped->arena, dumped->observation.tree, *entry)->path = or_empty(entry->path);
 }
 
 static bool dump(void *reader, ReplyType type, const uint8_t *bytes, size_t size)
@@ -107,33 +123,35 @@ static void judge(const History *history, Contents *contents, Input *input)
 {
     static Profile *profile;
     static TestCase *test;
-    g_autoptr(json_t) observations = json_array();
+    g_autoptr(Arena) arena = arena_new();
+    Examined examined = {.has_references = true, .after = 1};
 
     if (!profile) {
-        g_autoptr(json_t) settings =
-            json_pack("{ss ss ss ss}", "type", "any", "mkfs", "true", "quirks",
-                      "speculative_blocks, split_replace", "fsync_file",
-                      "data, blocks, metadata, name, ancestors, links, deletion");
+        Pair settings[] = {
+            {"type", "any"},
+            {"mkfs", "true"},
+            {"quirks", "speculative_blocks, split_replace"},
+            {"fsync_file", "data, blocks, metadata, name, ancestors, links, deletion"}};
 
-        profile = profile_from_settings(settings, NULL);
+        profile = profile_from_settings((Pairs){settings, G_N_ELEMENTS(settings)}, NULL);
         test =
             testcase_parse("test", "test.sh",
                            "# expect: metadata_prefix, write_prefix\nworkload() { true; }\n", NULL);
     }
     for (int i = 0; i < 2; i++) {
-        g_autoptr(json_t) tree = json_array();
-        g_autoptr(DumpReader) reader = dump_reader_new(contents, add_entry, tree);
+        Dumped dumped = {.arena = arena};
         g_autoptr(GByteArray) reply = expand(input);
 
-        answer(reply->data, reply->len, dump, reader);
-        json_array_append_new(observations, json_pack("{sO s{} s[{s[ii] si}]}", "tree", tree,
-                                                      "broken", "crashes", "checkpoints", 0,
-                                                      next(input) % 8, "steps", next(input) % 8));
+        answer(reply->data, reply->len, dump, dump_reader_new(arena, contents, add_entry, &dumped));
+        uint32_t passed = next(input) % 8;
+        LIST_ADD(arena, dumped.observation.crashes,
+                 {"", .steps = next(input) % 8, .promises = {0, passed}});
+        observation_identify(arena, LIST_ADD(arena, examined.observations, dumped.observation));
     }
-    g_autoptr(json_t) examined = json_pack("{sO si}", "observations", observations, "after", 1);
-    g_autoptr(json_t) classified =
-        classify(&(Evidence){history, profile, test, contents, false}, examined);
-    g_assert_nonnull(classified);
+    g_assert_cmpuint(
+        classify(arena, &(Evidence){history, profile, test, contents, false}, &examined)
+            .states.count,
+        >, 0);
 }
 
 int LLVMFuzzerTestOneInput(const uint8_t *bytes, size_t size)

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
 /* Profiles, and files of known findings. */
 #include "campaign/known.h"
 #include "formats/profile-file.h"
@@ -7,12 +8,12 @@ int LLVMFuzzerTestOneInput(const uint8_t *bytes, size_t size)
 {
     g_auto(Memory) file = memory_new(bytes, size);
     g_autoptr(GError) error = NULL;
-    g_autoptr(json_t) known = known_load(file.path, &error);
-    g_autoptr(json_t) group = json_pack("{ss ss ss}", "fs", "ext4", "skeleton", "link rename",
-                                        "consequence", "durable/size");
+    g_autoptr(Arena) arena = arena_new();
+    KnownFindings known;
+    bool taken = known_load(arena, file.path, &known, &error);
 
-    assert_taken_or_refused(known, error);
-    known_match(known, group);
+    assert_taken_or_refused(taken, error);
+    known_match(known, &(Group){{.fs = "ext4"}, "link rename", .consequence = DURABLE_SIZE});
     g_clear_error(&error);
     if (!memmem(bytes, size, "extends",
                 strlen("extends"))) { /* that would read any file of the host */

@@ -1,4 +1,6 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
 /* Trace files, and all that is made of one that loads. */
+#include "formats/model-shapes.h"
 #include "formats/trace-file.h"
 #include "imagegen/algorithm.h"
 #include "report/trace-text.h"
@@ -49,7 +51,7 @@ int LLVMFuzzerTestOneInput(const uint8_t *bytes, size_t size)
         g_autoptr(GString) text = g_string_new(NULL);
 
         trace_write(&(Page){text, false}, trace);
-        json_decref(trace_to_json(trace));
+        json_decref(shape_encode(&events_shape, trace, false));
         make_images(trace, "nvme", 0);
         make_images(trace, "flush-only", 1U << 30);
     }

@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: GPL-2.0-or-later
 # shellcheck shell=bash
 # Campaigns on real bugs, under git bisect, and under Slurm.
 

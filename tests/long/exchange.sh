@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: GPL-2.0-or-later
 # shellcheck shell=bash
 # libguestfs as a second opinion, a log that the kernel wrote, and the two ways to install.
 

@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: GPL-2.0-or-later
 # shellcheck shell=bash
 # The parsers under libFuzzer, with ASan and UBSan. FUZZ_RUNS and FUZZ_SEED choose another search.
 

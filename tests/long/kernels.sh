@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: GPL-2.0-or-later
 # shellcheck shell=bash
 # Real kernel bugs on each of four kernels, and kernels of one's own in each form.
 

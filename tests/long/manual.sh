@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: GPL-2.0-or-later
 # shellcheck shell=bash
 # The commands of the README and of docs/, as they are written. A block marked bash is a test case.
 

@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: GPL-2.0-or-later
 # shellcheck shell=bash
 # A campaign gives the same results unbroken, killed and resumed, and in three shards.
 

@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: GPL-2.0-or-later
 # shellcheck shell=bash
 # powercut under its own power cuts: what it saves is whole or absent, and stays once it has ended.
 

@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: GPL-2.0-or-later
 # shellcheck shell=bash
 # Tearing by default: what it finds, what it costs, and what older versions stored.
 

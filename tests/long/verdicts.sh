@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: GPL-2.0-or-later
 # shellcheck shell=bash
 # Verdicts on many test cases or profiles at once, on the default kernel.
 

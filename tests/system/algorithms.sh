@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: GPL-2.0-or-later
 # shellcheck shell=bash
 # The algorithms, pruning and isolation, on real traces.
 
@@ -15,11 +16,11 @@ test_warm_finds_the_states_of_fresh() {
     same_states out --isolation fresh
 }
 
-test_guarantee_is_stated() {
+test_coverage_is_stated() {
     powercut 0 run thesis/mkdir --fs ext4 --prune reads --budget 60 --out out
     holds 'one | .exhaustive == false, .guarantee == "triples", .images.examined == 60, .images.possible == 640'
     says stdout 'every combination of any 3 writes'
-    says stdout 'pass (2+)'
+    says stdout 'pass, at least 2 states'
 }
 
 test_torn_writes() {

@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: GPL-2.0-or-later
 # shellcheck shell=bash disable=SC2016
 # The properties from the literature, litmus tests, concurrency, and the matrix.
 

@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: GPL-2.0-or-later
 # shellcheck shell=bash
 # What `durable` judges, on real file systems: for each rule a case that breaks it, and its safe twin.
 

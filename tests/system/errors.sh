@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: GPL-2.0-or-later
 # shellcheck shell=bash
 # Each failure gives one clear message and its exit status, and leaves nothing behind.
 

@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: GPL-2.0-or-later
 # shellcheck shell=bash disable=SC2016
 # What a night may bring. None of it gives a pass, loses a result, or leaves a process behind.
 
@@ -19,10 +20,6 @@ descendants() {
         echo "$child"
         descendants "$child"
     done
-}
-
-has_ended() {
-    [[ $(ps -o stat= -p "$1") != [^Z]* ]]
 }
 
 # end_with STATUS SIGNAL [PROCESS...]: signals those, or else $run. That must end so, and all that it started too.

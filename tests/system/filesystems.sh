@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: GPL-2.0-or-later
 # shellcheck shell=bash
 # Shipped profiles, profiles of one's own, and the choice of kernel.
 

@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: GPL-2.0-or-later
 # shellcheck shell=bash
 # Guests that misbehave, file systems that are corrupt, and the drive as a guest sees it.
 

@@ -1,5 +1,6 @@
+# SPDX-License-Identifier: GPL-2.0-or-later
 # shellcheck shell=bash disable=SC2016
-# The tests' own tools: what must fail does.
+# The developers' own tools. What must fail does.
 
 must_fail() {
     if ("$@") >/dev/null 2>&1; then fail "this passed: $*"; fi
@@ -22,6 +23,7 @@ test_no_assertion_passes_for_nothing() {
 
 test_the_runner() {
     local status=0
+    unset TEST_BUILD
     mkdir -p tests/long build
     cp "$TOP"/tests/{run,lib}.sh tests/
     sed 's/^ *//' >tests/long/some.sh <<'EOF'
@@ -33,15 +35,30 @@ test_the_runner() {
         test_right() { meet right left; }
         test_skipped() { skip 'for a reason'; }
         test_broken() { echo 'its log'; false; true; }
-        test_endless() { sleep 1000; }
+        test_endless() { sleep 1000 & echo $! >"$TOP/child"; wait; }
 EOF
     TEST_JOBS=2 tests/run.sh test-long 'left\|right\|solitary\|skipped\|broken' >said || status=$?
     [ "$status $(tail -n 1 said)" = '1 3 passed, 1 failed' ] || fail "$(cat said)"
+    grep -q -E '^ok    some/left \([0-9]+ s, CPU [0-9]+ s\)$' said
     says said 'skip  some/skipped: for a reason'
     [ "$(grep -A 1 '^FAIL  some/broken' said | tail -n 1)" = '      its log' ] || fail "$(cat said)"
     if TEST_SECONDS=1 tests/run.sh test-long endless >said; then fail "an endless test passed"; fi
     says said 'timeout: '
+    await 'the end of its child' has_ended "$(cat child)"
     echo 'test_left() { true; }' >>tests/long/some.sh
     if tests/run.sh test-long 2>said; then fail "a test was lost"; fi
     says said 'some/left is defined twice'
+}
+
+# A kernel module compiles only in a kernel's tree.
+test_editors_can_compile_every_file() {
+    local database=$TOP/compile_commands.json file command
+    diff <(jq -r '.[].file' "$database" | sort) <(cd "$TOP" &&
+        find . \( -path ./build -o -path ./staged -o -path ./tests/long/module \) -prune -o -name '*.c' -printf '%P\n' | sort)
+    for file in cli/main.c guest/initramfs/init.c tests/unit/main.c; do
+        mapfile -t command < <(jq -r --arg file "$file" '.[] | select(.file == $file) | .directory, .arguments[]' "$database")
+        env --chdir "${command[@]}" -fsyntax-only
+    done
+    "$TOP/scripts/compile-commands.sh" 'a "b".c' -- cc '-DA=\"'
+    holds '. == [{directory: env.PWD, file: "a \"b\".c", arguments: ["cc", "-DA=\\\"", "-c", "a \"b\".c"]}]' compile_commands.json
 }

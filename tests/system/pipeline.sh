@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: GPL-2.0-or-later
 # shellcheck shell=bash
 # From a test case to grouped states, through each command.
 
@@ -17,7 +18,7 @@ test_mkdir_has_two_states() {
     says stdout 'checkpoint 1 (line 5)'
     powercut 0 classify out
     says stdout '+ /mydir  dir, size 1024'
-    grep -q -E '^thesis/mkdir +pass \(2\)$' stdout
+    grep -q -E '^thesis/mkdir +pass, 2 states$' stdout
 }
 
 test_ignoring_fua_corrupts_mkdir() {
@@ -136,4 +137,28 @@ test_ordinary_user() {
     setpriv --reuid=65534 --regid=65534 --clear-groups env -i PATH=/usr/bin:/bin HOME=/nonexistent "TMPDIR=$TMPDIR" \
         bin/powercut run thesis/chmod --accel tcg --json >stdout
     holds 'one.status == "pass"' stdout
+}
+
+test_a_finding_says_how_to_see_it_again() {
+    local reproduce open
+    powercut 1 run found/vfat-rename-empties --fs vfat --no-explain
+    grep -q -E '^found/vfat-rename-empties on vfat, kernel 6[.]1[.]0-[0-9]+-amd64 [(]Linux 6[.]1[.][0-9]{3}[)]' stdout
+    says stdout 'FAIL (durable), 2 states'
+    says stdout 'broken, but not promised: atomic'
+    reproduce=$(sed -n 's/^ *reproduce: powercut //p' stdout | head -n 1)
+    open=$(sed -n 's/^ *open its image: powercut //p' stdout | head -n 1)
+    eval "powercut 1 $reproduce --verbose"
+    says stdout 'FAIL Dapr (2)'
+    eval "powercut 0 $open --command 'recover; echo size \$(wc -c <new)'"
+    says stdout 'size 0'
+
+    # The same driver stands behind a campaign.
+    powercut 1 campaign found/vfat-rename-empties --fs vfat --crash-points all --no-explain --out hunt --json
+    diff <(jq -c '.campaign | [.targets[0].examined, .targets[0].images, ([.groups[] | [.consequence, .message, .state]] | sort)]' stdout) \
+        <(jq -c '.results[0] | [.images.examined, .images.distinct, ([.findings[] | [.consequence, .message, .state]] | sort)]' repro/result.json)
+
+    sed -i '0,/"nlink": 1/s//"nlink": "one"/' repro/jobs/*/observations.json
+    refuses 2 'observations.json: the field observations[0].tree[' classify repro
+    sqlite3 hunt/campaign.db "UPDATE campaign SET recipe_json = json_remove(recipe_json, '$.targets[0].digest')"
+    refuses 2 'campaign.db: is damaged, since in its settings the field targets[0].digest is not there' findings hunt
 }

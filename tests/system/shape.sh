@@ -1,7 +1,8 @@
+# SPDX-License-Identifier: GPL-2.0-or-later
 # shellcheck shell=bash
 # The rules of docs/architecture.md, held against the source and its objects.
 
-ORDER=(guest common model formats workloads kernels vm tracer imagegen tester classifier report pipeline campaign cli)
+ORDER=(guest common model formats workloads kernels vm tracer imagegen tester classifier explainer pipeline campaign report cli)
 
 # Prints "FILE HEADER" for each include below a folder.
 includes() {
@@ -19,8 +20,28 @@ test_includes_follow_the_arrow() {
     [ "$(includes "$TOP" | wc -l)" -gt 100 ] || fail "no includes were found"
     [ -z "$(backward_includes "$TOP")" ] || fail "$(backward_includes "$TOP")"
     includes "$TOP" | tsort >/dev/null
-    mkdir vm && echo '#include "model/trace.h"' >vm/wrong.c
-    [ "$(backward_includes .)" = 'vm/wrong.c model/trace.h' ] || fail "a backward include went unseen"
+    mkdir vm && echo '#include "tracer/tracer.h"' >vm/wrong.c
+    [ "$(backward_includes .)" = 'vm/wrong.c tracer/tracer.h' ] || fail "a backward include went unseen"
+}
+
+# Prints the sources that get to see jansson, through whatever header.
+json_users() {
+    (cd "$TOP" && find "$@" -name '*.c' | while read -r source; do
+        if nm --undefined-only "build/obj/${source%c}o" | grep -q ' json_'; then echo "$source"; fi
+    done && grep -r -l -E 'jansson|formats/(shape|model-shapes|json-file|sql|committer)[.]h' --include='*.[ch]' "$@") || true
+}
+
+test_json_stays_in_formats() {
+    local others=("${ORDER[@]/formats/plugins}")
+    [ -z "$(json_users "${others[@]}")" ] || fail "$(json_users "${others[@]}")"
+    [ "$(json_users formats | wc -l)" -gt 10 ] || fail "JSON went unseen"
+}
+
+test_each_source_names_its_licence() {
+    local lacking
+    lacking=$(cd "$TOP" && grep -r -L --include='*.[ch]' --include='*.sh' 'SPDX-License-Identifier: GPL-2.0-or-later' \
+        "${ORDER[@]}" plugins scripts tools packaging kernel-config tests) || true
+    [ -z "$lacking" ] || fail "no SPDX line in $lacking"
 }
 
 # Prints what the objects of a folder call that starts, asks, opens, prints or tells the time.
@@ -57,7 +78,7 @@ test_no_function_is_dead() {
 
 test_links_of_the_manual_lead_somewhere() {
     local page link count=0
-    for page in "$TOP/README.md" "$TOP"/docs/*.md; do
+    for page in "$TOP"/*.md "$TOP"/docs/*.md; do
         while read -r link; do
             [[ $link != \#* ]] || link=${page##*/}$link
             [ -e "${page%/*}/${link%#*}" ] || fail "$page: there is no $link"

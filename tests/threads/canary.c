@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
 /* canary [locked]: two threads add to one number, each under a lock: the same one if "locked". */
 #include <glib.h>
 

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
 /*
  * GLib's locks are futexes and its reference counts atomics, in a library that is not instrumented.
  * The linker sends our calls through these wrappers, which tell ThreadSanitizer the order that each

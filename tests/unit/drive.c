@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
 #include "tests/unit/drive.h"
 
 #include <string.h>
@@ -27,7 +28,8 @@ static bool is_durable(const Crash *crash, const DriveCommand *write)
     for (int i = 0; i < crash->trace->count; i++) {
         const DriveCommand *flush = &crash->trace->commands[i];
 
-        if (!flush->is_flush || flush->failed || !flush->completed) {
+        if (!flush->is_flush || flush->failed || !flush->completed ||
+            flush->device != write->device) {
             continue;
         }
         if (crash->ignores_fua
@@ -65,7 +67,7 @@ static void try_orders(const Crash *crash, const char *disk, unsigned landed)
     for (int i = 0; i < crash->count; i++) {
         const Part *part = &crash->parts[i];
         bool may_land = !(landed & 1U << i);
-        char next[DRIVE_SECTORS + 1];
+        char next[DRIVE_MAX_LETTERS + 1];
 
         complete &= !(may_land && part->must);
         for (int j = 0; j < crash->count; j++) {
@@ -73,8 +75,8 @@ static void try_orders(const Crash *crash, const char *disk, unsigned landed)
         }
         if (may_land) {
             memcpy(next, disk, sizeof next);
-            memcpy(next + part->from, part->write->data + part->from,
-                   (size_t)(part->to - part->from));
+            memcpy(&next[part->write->device * DRIVE_SECTORS + part->from],
+                   part->write->data + part->from, (size_t)(part->to - part->from));
             try_orders(crash, next, landed | 1U << i);
         }
     }

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
 #include "tests/unit/unit.h"
 
 #include "common/file.h"
@@ -46,6 +47,8 @@ int main(int argc, char **argv)
     add_workload_tests();
     add_prefix_tests();
     add_reply_tests();
+    add_format_tests();
+    add_report_tests();
     int status = g_test_run();
     file_remove_tree(scratch);
     return status;

@@ -1,7 +1,9 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
 #include "tests/unit/specimen.h"
 
 #include "common/file.h"
 #include "formats/trace-file.h"
+#include "imagegen/samples.h"
 #include "tests/unit/unit.h"
 
 #define SECTOR 512
@@ -12,12 +14,18 @@ static void fill(char *bytes, char letter)
     memset(bytes, letter == DRIVE_ZERO ? 0 : letter, SECTOR);
 }
 
-static DriveCommand random_command(GRand *random, const SpecimenKind *kind, int number)
+static int count_devices(const DriveTrace *drive)
+{
+    return (int)strlen(drive->base) / DRIVE_SECTORS;
+}
+
+static DriveCommand random_command(GRand *random, const SpecimenKind *kind, const DriveTrace *drive)
 {
     DriveCommand command = {.is_flush = g_rand_int_range(random, 0, 4) == 0,
                             .failed = g_rand_int_range(random, 0, 15) == 0};
     bool zeroes = !kind->unique_data && g_rand_int_range(random, 0, 6) == 0;
 
+    command.device = count_devices(drive) > 1 && g_rand_boolean(random);
     if (!command.is_flush) {
         command.sector = g_rand_int_range(random, 0, DRIVE_SECTORS);
         command.count = g_rand_int_range(random, 1, MIN(3, DRIVE_SECTORS - command.sector) + 1);
@@ -25,7 +33,7 @@ static DriveCommand random_command(GRand *random, const SpecimenKind *kind, int 
     }
     for (int i = 0; i < DRIVE_SECTORS; i++) {
         command.data[i] = (char)(zeroes              ? DRIVE_ZERO
-                                 : kind->unique_data ? 'A' + number
+                                 : kind->unique_data ? 'A' + drive->count
                                                      : "abc"[g_rand_int_range(random, 0, 3)]);
     }
     return command;
@@ -37,6 +45,7 @@ static uint32_t submit(TraceWriter *writer, const DriveCommand *drive)
     uint8_t zeroing = drive->sector % 2 ? NVME_DEALLOCATE : NVME_WRITE_ZEROES;
     Command command = {.offset = (uint64_t)drive->sector * SECTOR,
                        .length = (uint64_t)drive->count * SECTOR,
+                       .device = (uint8_t)drive->device,
                        .fua = drive->fua,
                        .opcode = drive->is_flush                ? NVME_FLUSH
                                  : drive->data[0] == DRIVE_ZERO ? zeroing
@@ -64,8 +73,7 @@ static void write_workload(TraceWriter *writer, DriveTrace *drive, GRand *random
     while (drive->instants < length) {
         int pick = g_rand_int_range(random, 0, 10),
             which = g_rand_int_range(random, MAX(drive->count - 3, 0), MAX(drive->count, 1));
-        DriveCommand next = random_command(random, kind, drive->count),
-                     *old = &drive->commands[which];
+        DriveCommand next = random_command(random, kind, drive), *old = &drive->commands[which];
 
         drive->instants++;
         if (pick < 4 && drive->count < DRIVE_MAX_COMMANDS &&
@@ -87,40 +95,82 @@ static void write_workload(TraceWriter *writer, DriveTrace *drive, GRand *random
     }
 }
 
-Specimen *specimen_random(unsigned seed, const SpecimenKind *kind)
+/* Returns the writer of its trace, at the end of a set-up that leaves the disk @base. */
+static TraceWriter *begin(Specimen *specimen, const char *base)
 {
-    g_autoptr(GRand) random = g_rand_new_with_seed(seed);
     g_autofree char *path = scratch_path("specimen");
-    g_autoptr(TraceWriter) writer =
-        trace_writer_new(path, (uint64_t)DRIVE_SECTORS * SECTOR, SECTOR, NULL);
-    Specimen *specimen =
-        g_memdup2(&(Specimen){.drive.base = "ab..ca", .base = file_anonymous(0, NULL), .offset = 3},
-                  sizeof(Specimen));
-    DriveCommand setup = {.sector = 1, .count = 2, .data = "-bb"};
+    TraceWriter *writer = trace_writer_new(path, (uint64_t)DRIVE_SECTORS * SECTOR, SECTOR, NULL);
+    DriveCommand setup = {.sector = 1, .count = 2};
     char sector[SECTOR];
 
-    for (int i = 0; i < DRIVE_SECTORS; i++) {
-        fill(sector, specimen->drive.base[i]);
-        g_assert_true(file_write_at(specimen->base, sector, SECTOR, (uint64_t)i * SECTOR));
+    *specimen = (Specimen){.base = file_anonymous(0, NULL), .offset = 3};
+    g_strlcpy(specimen->drive.base, base, sizeof specimen->drive.base);
+    /* Set-up's write is never flushed. It goes to the last device, and changes its third sector. */
+    setup.device = count_devices(&specimen->drive) - 1;
+    memcpy(setup.data, &base[strlen(base) - DRIVE_SECTORS], DRIVE_SECTORS);
+    for (size_t i = 0; base[i]; i++) {
+        fill(sector, (char)(i == strlen(base) - DRIVE_SECTORS + 2 ? DRIVE_ZERO : base[i]));
+        g_assert_true(file_write_at(specimen->base, sector, SECTOR, i * SECTOR));
     }
-    /* Set-up's write is never flushed, and what comes after the unmount mark never counts. */
     trace_writer_mark(writer, 'm', 0);
     trace_writer_complete(writer, submit(writer, &setup), 0);
-    specimen->drive.base[2] = 'b';
     trace_writer_mark(writer, '0', 0);
-    write_workload(writer, &specimen->drive, random, kind);
+    return writer;
+}
+
+static Specimen *finish(Specimen *specimen, TraceWriter *writer, const SpecimenKind *kind)
+{
+    SpaceOptions options = {.model = model_find(kind->model, NULL),
+                            .torn = (uint64_t)kind->torn_sectors * SECTOR,
+                            .checkpoints_only = kind->checkpoints_only};
+
+    /* What comes after the unmount mark never counts. */
     trace_writer_mark(writer, 'u', 0);
     specimen->drive.instants++;
     trace_writer_complete(
         writer, submit(writer, &(DriveCommand){.count = 2, .data = "zz", .fua = true}), 0);
     trace_writer_complete(writer, submit(writer, &(DriveCommand){.is_flush = true}), 0);
     specimen->trace = trace_writer_finish(writer, NULL);
-    SpaceOptions options = {.model = model_find(kind->model, NULL),
-                            .torn = (uint64_t)kind->torn_sectors * SECTOR,
-                            .checkpoints_only = kind->checkpoints_only};
     specimen->space = space_new(specimen->trace, specimen->base, &options, NULL);
     g_assert_nonnull(specimen->space);
     return specimen;
+}
+
+static Specimen *random_on(const char *base, unsigned seed, const SpecimenKind *kind)
+{
+    g_autoptr(GRand) random = g_rand_new_with_seed(seed);
+    Specimen *specimen = g_new(Specimen, 1);
+    g_autoptr(TraceWriter) writer = begin(specimen, base);
+
+    write_workload(writer, &specimen->drive, random, kind);
+    return finish(specimen, writer, kind);
+}
+
+Specimen *specimen_random(unsigned seed, const SpecimenKind *kind)
+{
+    return random_on("abb.ca", seed, kind);
+}
+
+Specimen *specimen_random_pair(unsigned seed, const SpecimenKind *kind)
+{
+    return random_on("ab..cabca.c.", seed, kind);
+}
+
+Specimen *specimen_of(const DriveCommand *commands, int count, const SpecimenKind *kind)
+{
+    Specimen *specimen = g_new(Specimen, 1);
+    g_autoptr(TraceWriter) writer = begin(specimen, "............");
+    DriveTrace *drive = &specimen->drive;
+
+    for (; drive->count < count; drive->count++) {
+        DriveCommand *command = &drive->commands[drive->count];
+
+        *command = commands[drive->count];
+        command->submitted = ++drive->instants;
+        command->completed = ++drive->instants;
+        trace_writer_complete(writer, submit(writer, command), 0);
+    }
+    return finish(specimen, writer, kind);
 }
 
 void specimen_free(Specimen *specimen)
@@ -134,10 +184,11 @@ void specimen_free(Specimen *specimen)
 char *specimen_disk(const Specimen *specimen, const Image *image)
 {
     g_auto(Fd) fd = file_anonymous(0, NULL);
-    char *disk = g_malloc0(DRIVE_SECTORS + 1), sector[SECTOR];
+    char *disk = g_malloc0(DRIVE_MAX_LETTERS + 1), sector[SECTOR];
 
     g_assert_true(image_export(image, specimen->base, fd, NULL));
-    for (int i = 0; i < DRIVE_SECTORS; i++) {
+    g_assert_cmpuint(file_size(fd), ==, strlen(specimen->drive.base) * SECTOR);
+    for (int i = 0; specimen->drive.base[i]; i++) {
         g_assert_true(file_read_at(fd, sector, SECTOR, (uint64_t)i * SECTOR));
         g_assert_cmpmem(sector, SECTOR - 1, sector + 1, SECTOR - 1);
         disk[i] = (char)(sector[0] ? sector[0] : DRIVE_ZERO);
@@ -195,10 +246,10 @@ GPtrArray *offered_by(const Space *space, const char *algorithm, uint64_t seed)
     return collector.images;
 }
 
-GPtrArray *offered_by_sampler(const Space *space, bool (*sample)(const Generation *generation))
+GPtrArray *offered_by_rung(const Space *space, Coverage rung)
 {
     Collector collector = collector_new();
 
-    g_assert_true(sample(&(Generation){.space = space, .sink = &collector.sink}));
+    g_assert_true(sample_rung(&(Generation){.space = space, .sink = &collector.sink}, rung));
     return collector.images;
 }

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
 /* A small trace in both forms: for the brute-force drive, and as the product reads it. */
 #pragma once
 
@@ -22,6 +23,12 @@ typedef struct {
 /* Has overlaps, FUA, write zeroes, failures, and flushes that overtake writes. */
 Specimen *specimen_random(unsigned seed, const SpecimenKind *kind);
 
+/* The same, with each command on either of two devices. */
+Specimen *specimen_random_pair(unsigned seed, const SpecimenKind *kind);
+
+/* Has these @commands, each of which completes before the next, on two devices of zeroes. */
+Specimen *specimen_of(const DriveCommand *commands, int count, const SpecimenKind *kind);
+
 void specimen_free(Specimen *specimen);
 G_DEFINE_AUTOPTR_CLEANUP_FUNC(Specimen, specimen_free)
 
@@ -33,7 +40,7 @@ uint64_t specimen_instants(const Specimen *specimen, const Image *image);
 
 /* Runs an algorithm that needs no guest, and returns all that it offered. */
 GPtrArray *offered_by(const Space *space, const char *algorithm, uint64_t seed);
-GPtrArray *offered_by_sampler(const Space *space, bool (*sample)(const Generation *generation));
+GPtrArray *offered_by_rung(const Space *space, Coverage rung);
 
 /* Those of test-tearing.c, which count among the algorithms' tests. */
 void add_tearing_tests(void);

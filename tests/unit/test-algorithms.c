@@ -1,9 +1,9 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
 /* Pruning, coverage and budgets, with a made-up recovery in place of a guest. */
 #include "common/file.h"
 #include "formats/trace-file.h"
 #include "imagegen/ladder.h"
 #include "imagegen/region.h"
-#include "imagegen/samples.h"
 #include "tester/memo.h"
 #include "tests/unit/specimen.h"
 #include "tests/unit/unit.h"
@@ -106,10 +106,11 @@ static void test_pruning_loses_nothing(void)
 {
     uint64_t pruned = 0, all = 0;
 
-    for (unsigned seed = 0; seed < 600; seed++) {
+    for (unsigned seed = 0; seed < 800; seed++) {
         SpecimenKind kind = {seed % 2 ? "nvme" : "flush-only", (int)(seed % 3), seed % 5 == 0,
                              seed % 4 < 2};
-        g_autoptr(Specimen) specimen = specimen_random(seed, &kind);
+        g_autoptr(Specimen) specimen =
+            seed < 600 ? specimen_random(seed, &kind) : specimen_random_pair(seed, &kind);
         g_auto(Fake) full = fake_new(false, 2, 10000);
         g_auto(Fake) listed = fake_new(true, 2, 10000);
         g_auto(Fake) regions = fake_new(true, 2, 10000);
@@ -224,11 +225,11 @@ static void test_covering_arrays(void)
 {
     for (unsigned count = 3; count <= 35; count += 4) {
         g_autoptr(Specimen) specimen = flat_specimen(count);
-        g_autoptr(GPtrArray) pairs = offered_by_sampler(specimen->space, sample_pairs);
-        g_autoptr(GPtrArray) both = offered_by_sampler(specimen->space, sample_triples);
+        g_autoptr(GPtrArray) pairs = offered_by_rung(specimen->space, COVERAGE_PAIRS);
+        g_autoptr(GPtrArray) both = offered_by_rung(specimen->space, COVERAGE_TRIPLES);
         bool pairs_suffice = true;
 
-        g_ptr_array_extend_and_steal(both, offered_by_sampler(specimen->space, sample_pairs));
+        g_ptr_array_extend_and_steal(both, offered_by_rung(specimen->space, COVERAGE_PAIRS));
         for (unsigned i = 0; i < count * count * count; i++) {
             unsigned a = i % count, b = i / count % count, c = i / count / count;
 
@@ -246,9 +247,9 @@ static void test_covering_arrays(void)
 static void test_each_write(void)
 {
     g_autoptr(Specimen) specimen = flat_specimen(9);
-    g_autoptr(GPtrArray) prefixes = offered_by_sampler(specimen->space, sample_prefixes);
-    g_autoptr(GPtrArray) dropped = offered_by_sampler(specimen->space, sample_each_dropped);
-    g_autoptr(GPtrArray) alone = offered_by_sampler(specimen->space, sample_each_alone);
+    g_autoptr(GPtrArray) prefixes = offered_by_rung(specimen->space, COVERAGE_PREFIXES);
+    g_autoptr(GPtrArray) dropped = offered_by_rung(specimen->space, COVERAGE_EACH_DROPPED);
+    g_autoptr(GPtrArray) alone = offered_by_rung(specimen->space, COVERAGE_EACH_ALONE);
 
     g_assert_true(prefixes->len == 10 && dropped->len == 9 && alone->len == 9);
     for (unsigned i = 0; i < 9 * 9; i++) {

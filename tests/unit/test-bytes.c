@@ -1,5 +1,7 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
 /* The rule for overwritten bytes, against a model that keeps every version of the file. */
 #include "classifier/oracle.h"
+#include "formats/model-shapes.h"
 #include "guest/initramfs/protocol.h"
 #include "tests/unit/unit.h"
 
@@ -19,18 +21,18 @@ typedef struct {
 static void apply(const Model *model, json_t *event)
 {
     json_object_set_new(event, "begin", json_integer(model->history->position));
-    g_assert_true(history_apply(model->history, event));
+    g_assert_true(history_read_event(model->history, event, NULL));
     json_decref(event);
 }
 
-static json_t *store_file(Contents *contents, const uint8_t *window)
+static HashText store_file(Contents *contents, const uint8_t *window)
 {
     g_autofree uint8_t *first = g_malloc0(WIRE_CHUNK);
 
     memcpy(first + FIRST, window, WINDOW / 2);
     Piece pieces[] = {{0, contents_add(contents, first, WIRE_CHUNK)},
                       {WIRE_CHUNK, contents_add(contents, window + WINDOW / 2, WINDOW / 2)}};
-    return json_string(hash_text(contents_add(contents, pieces, sizeof pieces)).text);
+    return hash_text(contents_add(contents, pieces, sizeof pieces));
 }
 
 static void sync_bytes(Model *model, int from, int to, bool whole)
@@ -96,20 +98,21 @@ static void test_every_value(void)
         g_autoptr(Oracle) oracle =
             oracle_new(history, &(Profile){.fdatasync = PERSISTS_DATA, .salvage = (char *[]){NULL}},
                        contents, TERMS_ALL);
-        int passed = (int)history->checkpoints->len - 1;
-        g_autoptr(json_t) crash = json_pack("{s[ii] si}", "promises", passed, passed, "steps", 1);
+        uint32_t passed = history->checkpoints->len - 1;
+        Crash crash = {.promises = {passed, passed}, .steps = 1};
         for (int i = 0; i < WINDOW * VALUES; i++) {
+            g_autoptr(Arena) arena = arena_new();
             uint8_t window[WINDOW];
 
             memcpy(window, model.now, WINDOW);
             window[i / VALUES] = (uint8_t)(i % VALUES);
-            g_autoptr(json_t) tree = json_pack(
-                "[{ss ss} {ss ss si so}]", "path", "/", "type", "dir", "path", "/f", "type", "file",
-                "size", FIRST + WINDOW, "content", store_file(contents, window));
-            g_autoptr(json_t) breaches = oracle_judge(oracle, tree, crash);
+            HashText content = store_file(contents, window);
+            Entry entries[] = {{"/", .type = TYPE_DIR},
+                               {"/f", TYPE_FILE, FIRST + WINDOW, .content = content.text}};
             bool allowed = model.allowed[i / VALUES] & 1U << i % VALUES;
 
-            g_assert_cmpuint(json_array_size(breaches), ==, !allowed);
+            g_assert_cmpuint(oracle_judge(arena, oracle, (Tree){entries, 2}, &crash).count, ==,
+                             !allowed);
             counts[allowed]++;
         }
     }

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
 /* Sparse files, the store of contents, setbacks, and kernel images. */
 #include "common/file.h"
 #include "common/setback.h"

@@ -1,95 +1,94 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
 /* A suspect becomes a finding only once a fresh guest agrees. */
 #include "classifier/findings.h"
 #include "tests/unit/unit.h"
 
-static json_t *suspect(const char *property, const char *state, const char *found)
+static Finding suspect(Property property, const char *state, const char *found)
 {
-    return json_pack("{ss ss ss ss ss ss s{ss si}}", "property", property, "state", state, "path",
-                     "/d/foo", "expected", "size 0", "found", found, "promise",
-                     "fsync d/foo returned, line 7", "crash", "writes", state, "latest", 9);
+    return (Finding){property,
+                     (Consequence)property,
+                     state,
+                     "/d/foo",
+                     "size 0",
+                     found,
+                     {state, .latest = 9},
+                     .promise = "fsync d/foo returned, line 7"};
 }
 
-static json_t *confirmation(const char *writes, const char *state)
+static Sorted expect_sorting(Arena *arena, Findings suspects, Confirmations confirmations,
+                             size_t findings, size_t unstable, size_t wanted)
 {
-    return json_pack("{ss si ss s{} s{}}", "writes", writes, "latest", 9, "state", state, "broken",
-                     "logs");
-}
+    Sorted sorted = findings_sort_out(arena, suspects, confirmations);
 
-static json_t *expect_sorting(const json_t *suspects, const json_t *confirmations, size_t findings,
-                              size_t unstable, size_t wanted)
-{
-    json_t *sorted = findings_sort_out(suspects, confirmations);
-
-    g_assert_cmpuint(json_array_size(json_object_get(sorted, "findings")), ==, findings);
-    g_assert_cmpuint(json_array_size(json_object_get(sorted, "unstable")), ==, unstable);
-    g_assert_cmpuint(json_array_size(json_object_get(sorted, "wanted")), ==, wanted);
+    g_assert_cmpuint(sorted.findings.count, ==, findings);
+    g_assert_cmpuint(sorted.unstable.count, ==, unstable);
+    g_assert_cmpuint(sorted.wanted.count, ==, wanted);
     return sorted;
 }
 
 static void test_confirmation(void)
 {
-    g_autoptr(json_t) suspects = json_pack("[oo]", suspect("durable", "1", "size 65536"),
-                                           suspect("durable", "2", "size 65536"));
-    g_autoptr(json_t) confirmations = json_array();
+    g_autoptr(Arena) arena = arena_new();
+    Findings suspects = {(Finding[]){suspect(PROPERTY_DURABLE, "1", "size 65536"),
+                                     suspect(PROPERTY_DURABLE, "2", "size 65536")},
+                         2};
+    Confirmation made[] = {{"1", 9, .state = "another state"}, {"2", 9, .state = "2"}};
 
-    json_decref(expect_sorting(suspects, confirmations, 0, 0, 1));
-    json_array_append_new(confirmations, confirmation("1", "another state"));
-    json_decref(expect_sorting(suspects, confirmations, 0, 1, 1));
-    json_array_append_new(confirmations, confirmation("2", "2"));
-    g_autoptr(json_t) sorted = expect_sorting(suspects, confirmations, 1, 1, 0);
-    g_assert_cmpstr(json_text(json_array_get(json_object_get(sorted, "findings"), 0), "message"),
-                    ==, "d/foo: size 65536, expected 0 (fsync d/foo returned, line 7)");
+    expect_sorting(arena, suspects, (Confirmations){made, 0}, 0, 0, 1);
+    expect_sorting(arena, suspects, (Confirmations){made, 1}, 0, 1, 1);
+    g_assert_cmpstr(
+        expect_sorting(arena, suspects, (Confirmations){made, 2}, 1, 1, 0).findings.at->message, ==,
+        "d/foo: size 65536, expected 0 (fsync d/foo returned, line 7)");
 }
 
 static void test_same_breach_confirms(void)
 {
-    g_autoptr(json_t) suspects = json_pack("[o]", suspect("kernel_clean", "1", "a warning"));
-    g_autoptr(json_t) confirmations = json_pack("[o]", confirmation("1", "1"));
+    g_autoptr(Arena) arena = arena_new();
+    Finding warning = suspect(PROPERTY_KERNEL_CLEAN, "1", "a warning");
+    Confirmation made = {"1", 9, .state = "1"};
 
-    json_decref(expect_sorting(suspects, confirmations, 0, 1, 0));
-    json_object_set_new(json_object_get(json_array_get(confirmations, 0), "broken"), "kernel_clean",
-                        json_object());
-    json_decref(expect_sorting(suspects, confirmations, 1, 0, 0));
+    expect_sorting(arena, (Findings){&warning, 1}, (Confirmations){&made, 1}, 0, 1, 0);
+    made.broken.of[PROPERTY_KERNEL_CLEAN] = &(Complaint){"/", "another"};
+    expect_sorting(arena, (Findings){&warning, 1}, (Confirmations){&made, 1}, 1, 0, 0);
 }
 
-/* Each of many states says something else, and the last has another kind of damage. */
-static void expect_last_wanted(const char *property, const char *consequence, const char *found,
-                               size_t wanted)
+/* Each of many states says something else, and the last may have another kind of damage. */
+static void expect_last_wanted(Property property, Consequence others, Consequence last,
+                               const char *found, size_t wanted)
 {
-    g_autoptr(json_t) suspects = json_array();
-    g_autoptr(json_t) confirmations = json_array();
+    g_autoptr(Arena) arena = arena_new();
+    Findings suspects = {0};
 
     for (int i = 0; i < 40; i++) {
-        g_autofree char *state = g_strdup_printf("%d", i), *size = g_strdup_printf("size %d", i);
-        json_t *item = suspect(property, state, i < 39 ? size : found);
-
-        if (g_str_equal(property, "durable")) {
-            json_object_set_new(item, "consequence",
-                                json_string(i < 39 ? "durable/size" : consequence));
-        }
-        json_array_append_new(suspects, item);
+        LIST_ADD(arena, suspects,
+                 suspect(property, arena_printf(arena, "%d", i),
+                         i < 39 ? arena_printf(arena, "size %d", i) : found))
+            ->consequence = i < 39 ? others : last;
     }
-    json_decref(expect_sorting(suspects, confirmations, 0, 0, wanted));
+    expect_sorting(arena, suspects, (Confirmations){0}, 0, 0, wanted);
 }
 
 static void test_every_consequence(void)
 {
-    expect_last_wanted("durable", "durable/size", "any words", 4);
-    expect_last_wanted("durable", "durable/missing", "size 39", 5);
-    expect_last_wanted("consistent", NULL, "size 39", 4);
-    expect_last_wanted("consistent", NULL, "unattached inode 12", 5);
+    Consequence consistent = (Consequence)PROPERTY_CONSISTENT;
+
+    expect_last_wanted(PROPERTY_DURABLE, DURABLE_SIZE, DURABLE_SIZE, "any words", 4);
+    expect_last_wanted(PROPERTY_DURABLE, DURABLE_SIZE, DURABLE_MISSING, "size 39", 5);
+    expect_last_wanted(PROPERTY_CONSISTENT, consistent, consistent, "size 39", 4);
+    expect_last_wanted(PROPERTY_CONSISTENT, consistent, consistent, "unattached inode 12", 5);
 }
 
 static void test_complaints_are_counted(void)
 {
-    g_autoptr(json_t) suspects = json_array();
-    g_autoptr(json_t) confirmations = json_array();
+    g_autoptr(Arena) arena = arena_new();
+    Findings suspects = {0};
 
-    for (char word[] = "a"; *word < 'a' + 20; ++*word) {
-        json_array_append_new(suspects, suspect("check", word, word));
+    for (int letter = 'a'; letter < 'a' + 20; letter++) {
+        const char *word = arena_printf(arena, "%c", letter);
+
+        LIST_ADD(arena, suspects, suspect(PROPERTY_CHECK, word, word));
     }
-    g_autoptr(json_t) sorted = expect_sorting(suspects, confirmations, 0, 0, 16);
-    g_assert_cmpint(json_int(sorted, "left"), ==, 4);
+    g_assert_cmpuint(expect_sorting(arena, suspects, (Confirmations){0}, 0, 0, 16).left, ==, 4);
 }
 
 void add_finding_tests(void)

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
 /* Test cases and profiles, as people save them and get them wrong. */
 #include "common/text.h"
 #include "formats/profile-file.h"
@@ -155,16 +156,17 @@ static void test_shipped_values(void)
 
     for (unsigned i = 0; names[i / G_N_ELEMENTS(forms)]; i++) {
         g_autoptr(Profile) profile = profile_load(names[i / G_N_ELEMENTS(forms)], NULL);
-        const char *key, *form = forms[i % G_N_ELEMENTS(forms)];
-        json_t *value;
+        const char *form = forms[i % G_N_ELEMENTS(forms)];
+
         bool doubtful;
 
-        json_object_foreach(profile->settings, key, value) {
-            g_autofree char *written = g_strdup_printf(form, json_string_value(value));
-            g_autofree char *read = profile_value(written, profile_syntax(key), "/", &doubtful);
+        EACH(setting, profile->settings) {
+            g_autofree char *written = g_strdup_printf(form, setting->value);
+            g_autofree char *read =
+                profile_value(written, profile_syntax(setting->key), "/", &doubtful);
 
-            if (*form != '"' || !strchr(json_string_value(value), '"')) {
-                g_assert_cmpstr(read, ==, json_string_value(value));
+            if (*form != '"' || !strchr(setting->value, '"')) {
+                g_assert_cmpstr(read, ==, setting->value);
             }
         }
     }

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
 /* dm-log-writes: no image that comes through a log is one that the drive could not have left. */
 #include "formats/log-format.h"
 #include "formats/log-order.h"
@@ -226,9 +227,30 @@ static void test_export_keeps_the_order(void)
     }
 }
 
+/* Neither the write to the second device nor its flush is in the log of the first. */
+static void test_export_is_of_one_device(void)
+{
+    static const DriveCommand commands[] = {
+        {.count = 1, .data = "a"},
+        {.device = 1, .count = 2, .data = "bb"},
+        {.device = 1, .is_flush = true},
+    };
+    g_autoptr(Specimen) specimen = specimen_of(commands, 3, &(SpecimenKind){.model = "nvme"});
+    g_autofree char *path = scratch_file("exported", "", 0);
+    g_autoptr(FILE) file = fopen(path, "r+e");
+
+    g_assert_true(log_export(specimen->trace, &(Base){.fd = specimen->base, .size = DISK_SIZE},
+                             fileno(file), NULL));
+    g_autoptr(Log) log = log_open(path, NULL);
+    DriveTrace drive = drive_of_import(log, index_of(log, "start") + 1, index_of(log, "end"));
+    g_assert_cmpint(drive.count, ==, 1);
+    g_assert_cmpint(drive.commands[0].data[0], ==, 'a');
+}
+
 void add_log_tests(void)
 {
     g_test_add_func("/log/stopping-at-a-doubt", test_stopping_at_a_doubt);
     g_test_add_func("/log/letting-fua-win", test_letting_fua_win);
     g_test_add_func("/log/export-keeps-the-order", test_export_keeps_the_order);
+    g_test_add_func("/log/export-is-of-one-device", test_export_is_of_one_device);
 }

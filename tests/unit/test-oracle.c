@@ -1,6 +1,8 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
 /* The rules of docs/durability.md: for each, a tree that breaks it and one that does not. */
-#include "classifier/consequence.h"
 #include "classifier/oracle.h"
+#include "common/text.h"
+#include "formats/model-shapes.h"
 #include "tests/unit/unit.h"
 
 /* JSON with ' for ". After set-up the root has the directory d (node 2) and the file a (node 3). */
@@ -22,8 +24,9 @@
 #define MKDIR(node, in, text) SET(node, DIR_FIELDS) NAME(in, text, node) SET(node, "'links':1")
 #define POINT(command, node, path) \
     "{'checkpoint':'" command "','line':7,'subjects':[{'node':" #node ",'path':'" path "'}]},"
-#define RANGE(from, to) \
-    "{'checkpoint':'range','subjects':[{'node':3,'path':'/a','from':" #from ",'to':" #to "}]},"
+#define RANGE(from, to)                                                                   \
+    "{'checkpoint':'the synced write to','subjects':[{'node':3,'path':'/a','from':" #from \
+    ",'to':" #to "}]},"
 #define STEP "{'step':1},"
 #define SETUP          \
     SET(1, DIR_FIELDS) \
@@ -224,15 +227,20 @@ static json_t *parse_list(const char *first, const char *rest)
     return list;
 }
 
-/* The cases give a content as its text. */
-static void store_content(Contents *contents, json_t *fields)
+static const char *text_of(const json_t *object, const char *key)
 {
-    const char *text = json_text(fields, "content");
+    return or_empty(json_string_value(json_object_get(object, key)));
+}
+
+/* The cases give a content as its text. */
+static void store_content(Contents *contents, json_t *object)
+{
+    const char *text = text_of(object, "content");
     Piece piece = {0, contents_add(contents, text, strlen(text))};
 
     if (*text) {
         json_object_set_new(
-            fields, "content",
+            object, "content",
             json_string(hash_text(contents_add(contents, &piece, sizeof piece)).text));
     }
 }
@@ -247,30 +255,36 @@ static History *history_of(const Case *test, Contents *contents)
     json_array_foreach(events, index, event) {
         json_object_set_new(event, "begin", json_integer(history->position));
         store_content(contents, json_object_get(event, "set"));
-        const char *data = json_text(event, "data");
+        const char *data = text_of(event, "data");
         if (*data) {
             json_object_set_new(
                 event, "data",
                 json_string(hash_text(contents_add(contents, data, strlen(data))).text));
         }
-        g_assert_true(history_apply(history, event));
+        g_assert_true(history_read_event(history, event, NULL));
     }
     return history;
 }
 
-static json_t *tree_of(const Case *test, Contents *contents)
+static Tree tree_of(Arena *arena, const Case *test, Contents *contents)
 {
     g_autoptr(json_t) defaults =
         parse_list("{" FILE_FIELDS ",'nlink':1,'size':4,'content':'text'},", "{" DIR_FIELDS "},");
-    json_t *tree = parse_list("{'path':'/','type':'dir'},", test->tree), *entry;
+    g_autoptr(json_t) common =
+        json_pack("{si si ss ss}", "size", 0, "blocks", 0, "mtime", "", "ctime", "");
+    g_autoptr(json_t) tree = parse_list("{'path':'/','type':'dir'},", test->tree);
+    Tree read = {0};
+    json_t *entry;
     size_t index;
 
     json_array_foreach(tree, index, entry) {
         json_object_update_missing(
-            entry, json_array_get(defaults, g_str_equal(json_text(entry, "type"), "dir")));
+            entry, json_array_get(defaults, g_str_equal(text_of(entry, "type"), "dir")));
+        json_object_update_missing(entry, common);
         store_content(contents, entry);
     }
-    return tree;
+    g_assert_true(shape_decode(&tree_shape, tree, &read, arena, false, NULL));
+    return read;
 }
 
 static void test_case(gconstpointer data)
@@ -279,24 +293,26 @@ static void test_case(gconstpointer data)
     g_autofree char *path = scratch_path("oracle");
     g_autoptr(Contents) contents = contents_open(path, true, NULL);
     g_autoptr(History) history = history_of(test, contents);
-    g_autoptr(json_t) settings = json_pack("{ss ss}", "type", "x", "mkfs", "x");
+    g_autoptr(Arena) arena = arena_new();
+    Pairs settings = {0};
     g_auto(GStrv) setting = g_strsplit(test->profile, "=", 2);
 
-    g_assert_true(!*setting || profile_set(settings, setting[0], setting[1], "/", NULL));
+    pairs_set(arena, &settings, "type", "x");
+    pairs_set(arena, &settings, "mkfs", "x");
+    g_assert_true(!*setting || profile_set(arena, &settings, setting[0], setting[1], "/", NULL));
     g_autoptr(Profile) profile = profile_from_settings(settings, NULL);
     g_autoptr(Oracle) oracle = oracle_new(history, profile, contents, TERMS_PROFILE);
-    g_autoptr(json_t) tree = tree_of(test, contents);
-    int passed = (int)history->checkpoints->len - 1;
-    g_autoptr(json_t) crash =
-        json_pack("{s[ii] si}", "checkpoints", passed, passed, "steps", !test->early);
-    g_autoptr(json_t) breaches = oracle_judge(oracle, tree, crash);
-    const json_t *first = json_array_get(breaches, 0);
-    g_autofree char *found =
-        first ? g_strjoin(": ", json_text(first, "path"), json_text(first, "found"), NULL) : NULL;
+    uint32_t passed = history->checkpoints->len - 1;
+    Breaches breaches = oracle_judge(arena, oracle, tree_of(arena, test, contents),
+                                     &(Crash){.promises = {passed, passed}, .steps = !test->early});
 
-    g_assert_cmpstr(found, ==, test->breach);
-    g_assert_true(!g_str_has_prefix(test->name, "only-") || json_array_size(breaches) == 1);
-    g_assert_true(!first || g_str_equal(consequence_of(first), json_text(first, "consequence")));
+    g_assert_cmpstr(breaches.count
+                        ? arena_printf(arena, "%s: %s", breaches.at->path, breaches.at->found)
+                        : NULL,
+                    ==, test->breach);
+    g_assert_true(!g_str_has_prefix(test->name, "only-") || breaches.count == 1);
+    g_assert_true(!breaches.count ||
+                  g_str_has_prefix(consequence_names[breaches.at->consequence], "durable/"));
 }
 
 void add_oracle_tests(void)

@@ -1,6 +1,8 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
 /* write_prefix against a search of all re-runs, and the shrinking of a cause. */
 #include "classifier/oracle.h"
 #include "classifier/prefix.h"
+#include "formats/model-shapes.h"
 #include "imagegen/cause.h"
 #include "tests/unit/specimen.h"
 #include "tests/unit/unit.h"
@@ -45,20 +47,18 @@ static Hash store_bytes(Contents *contents, const char *text)
     return contents_add(contents, bytes, strlen(text));
 }
 
-static json_t *file_fields(Contents *contents, const char *text)
+static HashText store_file(Contents *contents, const char *text)
 {
     Piece piece = {0, store_bytes(contents, text)};
 
-    return json_pack("{ss ss si si ss}", "path", "/f", "type", "file", "links", 1, "size",
-                     (int)strlen(text), "content",
-                     hash_text(contents_add(contents, &piece, sizeof piece)).text);
+    return hash_text(contents_add(contents, &piece, sizeof piece));
 }
 
 static void apply(History *history, json_t *new_event)
 {
     g_autoptr(json_t) event = new_event;
 
-    g_assert_true(history_apply(history, event));
+    g_assert_true(history_read_event(history, event, NULL));
 }
 
 static History *history_of(Contents *contents, const char *synced, const Edit *changes)
@@ -66,7 +66,9 @@ static History *history_of(Contents *contents, const char *synced, const Edit *c
     History *history = history_new();
 
     apply(history, json_pack("{si s{ss}}", "node", 1, "set", "type", "dir"));
-    apply(history, json_pack("{si so}", "node", 2, "set", file_fields(contents, synced)));
+    apply(history,
+          json_pack("{si s{ss si si ss}}", "node", 2, "set", "type", "file", "links", 1, "size",
+                    (int)strlen(synced), "content", store_file(contents, synced).text));
     apply(history, json_pack("{si ss si}", "in", 1, "name", "f", "node", 2));
     apply(history,
           json_pack("{ss si s[{ss}]}", "checkpoint", "setup", "begin", 3, "subjects", "path", ""));
@@ -93,14 +95,14 @@ static void random_text(GRand *random, char *text, int length)
 static void compare_all(const Judgement *judgement, GHashTable *results, GString *text,
                         unsigned *counts)
 {
-    g_autoptr(json_t) entries =
-        json_pack("[{ss} o]", "path", "/", file_fields(judgement->contents, text->str));
-    g_auto(Tree) tree = {NULL};
+    HashText content = store_file(judgement->contents, text->str);
+    Entry entries[] = {{.path = "/"},
+                       {"/f", TYPE_FILE, (int64_t)text->len, .content = content.text}};
+    TreeIndex tree = tree_index(judgement->arena, (Tree){entries, 2});
+    bool holds = !write_prefix_judge(judgement, &tree).found;
 
-    tree_index(&tree, entries);
-    g_autoptr(json_t) breach = write_prefix_judge(judgement, &tree);
-    g_assert_cmpint(breach == NULL, ==, g_hash_table_contains(results, text->str));
-    counts[breach != NULL]++;
+    g_assert_cmpint(holds, ==, g_hash_table_contains(results, text->str));
+    counts[holds]++;
     for (const char *letter = "0ab"; *letter && text->len < MAX_SIZE; letter++) {
         compare_all(judgement, results, g_string_append_c(text, *letter), counts);
         g_string_truncate(text, text->len - 1);
@@ -130,7 +132,8 @@ static void test_write_prefix(void)
         rerun(results, synced, changes, OPERATIONS);
         g_autoptr(History) history = history_of(contents, synced, changes);
         g_autoptr(Oracle) oracle = oracle_new(history, &(Profile){NULL}, contents, TERMS_ALL);
-        Judgement judgement = oracle_judgement(oracle, NULL);
+        g_autoptr(Arena) arena = arena_new();
+        Judgement judgement = oracle_judgement(arena, oracle, &(Crash){0});
 
         judgement.ceiling = history->position;
         compare_all(&judgement, results, text, counts);

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
 /* What the host makes of a guest that does not keep to the protocol. */
 #include "tests/unit/unit.h"
 #include "vm/request.h"

@@ -1,34 +1,38 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
 /* A campaign's store, as another connection sees it. */
-#include "campaign/store.h"
+#include "formats/sql.h"
+#include "formats/store-rows.h"
 #include "tests/unit/unit.h"
 
 static Store *new_store(const char *name)
 {
     g_autofree char *folder = scratch_path(name);
-    g_autoptr(json_t) recipe = json_object();
+
     Store *store = store_open(folder, true, NULL);
 
-    g_assert_true(store_begin(store, recipe, NULL));
+    g_assert_true(store_begin(store, &(CampaignSettings){.shard = 1, .shards = 1}, NULL));
     return store;
 }
 
-static bool add_result(Store *store, int ordinal, const char *status, GError **error)
+static bool add_result(Store *store, int ordinal, GError **error)
 {
-    g_autoptr(json_t) row = json_pack("{si so si ss ss ss? s{ss}}", "target", 0, "workload",
-                                      json_sprintf("%d", ordinal), "ordinal", ordinal, "name", "n",
-                                      "skeleton", "s", "status", status, "findings", "check", "m");
+    g_autofree char *id = g_strdup_printf("%d", ordinal);
 
-    return store_add_result(store, row, error);
+    return store_add_result(store,
+                            &(WorkloadResult){0, id, (uint64_t)ordinal, "n", "s", WORKLOAD_FAIL,
+                                              .findings = {&(Pair){"check", "m"}, 1}},
+                            error);
 }
 
 static int64_t count_in(Store *store)
 {
-    g_autoptr(json_t) rows = store_query(
-        store, "SELECT count(*) AS n FROM results JOIN findings USING (target, workload)", NULL,
+    g_autoptr(GMutexLocker) locker = g_mutex_locker_new(&store->mutex);
+    g_autoptr(json_t) rows = sql_rows(
+        store->db, "SELECT count(*) AS n FROM results JOIN findings USING (target, workload)", NULL,
         NULL);
 
     g_assert_nonnull(rows);
-    return json_int(json_array_get(rows, 0), "n");
+    return json_integer_value(json_object_get(json_array_get(rows, 0), "n"));
 }
 
 static void await_count(Store *store, int64_t count)
@@ -46,7 +50,7 @@ static void test_commits_by_itself(void)
     g_autofree char *shared = g_build_filename(store->folder, STORE_FILE "-shm", NULL);
 
     for (int i = 1; i <= 100; i++) {
-        g_assert_true(add_result(store, i, "fail", NULL));
+        g_assert_true(add_result(store, i, NULL));
         g_assert_cmpint(count_in(store), ==, i);
     }
     await_count(reader, 100);
@@ -60,7 +64,7 @@ static void test_reader_holds_up_no_change(void)
 
     g_assert_true(sql_script(reader->db, "BEGIN; SELECT * FROM results", NULL));
     for (int i = 1; i <= 20; i++) {
-        g_assert_true(add_result(store, i, "fail", NULL));
+        g_assert_true(add_result(store, i, NULL));
         g_usleep(10000);
     }
     g_assert_cmpint(count_in(reader), ==, 0);
@@ -74,13 +78,17 @@ static void test_nothing_follows_a_failure(void)
     g_autoptr(Store) store = new_store("failed");
     GError *error = NULL;
 
-    g_assert_true(add_result(store, 1, "fail", NULL) && store_commit(store, NULL));
-    g_assert_false(add_result(store, 2, NULL, &error));
-    expect_error(&error, EXIT_TOOL, "NOT NULL");
-    g_assert_false(store_change(store, "INSERT INTO finished_shards VALUES (1, 1)", NULL, &error));
-    expect_error(&error, EXIT_TOOL, "NOT NULL");
+    g_assert_true(add_result(store, 1, NULL) && store_commit(store, NULL));
+    g_assert_true(sql_script(
+        store->db,
+        "CREATE TRIGGER stop BEFORE INSERT ON findings BEGIN SELECT RAISE(ABORT, 'no room'); END",
+        NULL));
+    g_assert_false(add_result(store, 2, &error));
+    expect_error(&error, EXIT_TOOL, "no room");
+    g_assert_false(store_finish_shard(store, &error));
+    expect_error(&error, EXIT_TOOL, "no room");
     g_assert_false(store_commit(store, &error));
-    expect_error(&error, EXIT_TOOL, "NOT NULL");
+    expect_error(&error, EXIT_TOOL, "no room");
     g_assert_cmpint(count_in(store), ==, 1);
 }
 

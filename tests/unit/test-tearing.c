@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
 /* Tearing by default, held against a space in which every write is torn from the start. */
 #include "imagegen/tearing.h"
 #include "tester/lessons.h"
@@ -30,7 +31,7 @@ static gpointer recover(const char *disk, unsigned reads, GArray *footprint)
     uint32_t state = 1;
 
     for (unsigned i = 0; i < reads; i++) {
-        uint64_t sector = state % DRIVE_SECTORS;
+        uint64_t sector = state % strlen(disk);
 
         g_array_append_vals(footprint, &(Access){{sector * SECTOR, SECTOR}, true}, 1);
         state = XXH32(disk + sector, 1, state) | 1U << 31;
@@ -164,11 +165,12 @@ static void test_claims_are_true(void)
                                              "auto", "random", "heuristic"};
     unsigned gained = 0, short_of_all = 0;
 
-    for (unsigned seed = 0; seed < 700; seed++) {
+    for (unsigned seed = 0; seed < 900; seed++) {
         /* heuristic examines the image after the last write, crash point or not. */
         SpecimenKind kind = {"nvme", 1 + (seed % 4 == 0), seed % 3 == 0 && seed % 7 != 6,
                              seed % 5 < 2};
-        g_autoptr(Specimen) specimen = specimen_random(seed, &kind);
+        g_autoptr(Specimen) specimen =
+            seed < 700 ? specimen_random(seed, &kind) : specimen_random_pair(seed, &kind);
         unsigned reads = seed % 11 < 4 ? 2 : 30;
         g_auto(Fake) all = fake_new(specimen, reads, false);
         g_auto(Fake) none = fake_new(specimen, reads, false);

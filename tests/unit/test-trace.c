@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
 /* Trace files, and the check of base plus trace against the disk. */
 #include "common/file.h"
 #include "formats/trace-file.h"
@@ -54,6 +55,61 @@ static void test_damaged_files(void)
     expect_refusal("text", 4, "is no trace");
 }
 
+static void test_device_is_stored(void)
+{
+    g_autoptr(TraceWriter) writer = trace_writer_new(NULL, 512, 512, NULL);
+    uint8_t bytes[2];
+
+    trace_writer_submit(writer, &(Command){.opcode = NVME_FLUSH, .queue = 3, .device = 255}, NULL);
+    trace_writer_mark(writer, '0', 0);
+    trace_writer_mark(writer, 'u', 0);
+    g_autoptr(Trace) trace = trace_writer_finish(writer, NULL);
+    g_assert_cmpuint(trace->devices, ==, MAX_DEVICES);
+    g_assert_true(trace_command(trace, 0)->queue == 3 && trace_command(trace, 0)->device == 255);
+    g_assert_true(file_read_at(trace->fd, bytes, sizeof bytes, sizeof(TraceHeader) + 4));
+    g_assert_cmpmem(bytes, sizeof bytes, "\x03\xff", 2);
+}
+
+static void test_other_device_is_refused(void)
+{
+    g_autoptr(Specimen) specimen = specimen_random_pair(2, &plain);
+    g_autofree char *bytes = file_read_text(specimen->trace->fd);
+
+    expect_refusal(bytes, file_size(specimen->trace->fd),
+                   "damaged: names device 1, and this powercut has only device 0");
+}
+
+static void test_replay_of_two_devices(void)
+{
+    g_autoptr(Specimen) specimen = specimen_of(
+        (DriveCommand[]){{.device = 1, .sector = 4, .count = 1, .data = "----a"}}, 1, &plain);
+    char first, second;
+
+    g_assert_true(trace_replay(specimen->trace, specimen->base, NULL));
+    g_assert_true(file_read_at(specimen->base, &first, 1, 4 * 512UL));
+    g_assert_true(file_read_at(specimen->base, &second, 1, (DRIVE_SECTORS + 4) * 512UL));
+    g_assert_true(first == 0 && second == 'a');
+}
+
+static void test_hasty_on_own_device_only(void)
+{
+    g_autoptr(TraceWriter) writer = trace_writer_new(NULL, 512, 512, NULL);
+    Command write = {.opcode = NVME_WRITE_ZEROES, .length = 512, .device = 1};
+
+    trace_writer_mark(writer, '0', 0);
+    trace_writer_submit(writer, &write, NULL);
+    for (uint8_t device = 0; device < 2; device++) {
+        Command flush = {.opcode = NVME_FLUSH, .device = device};
+
+        trace_writer_complete(writer, trace_writer_submit(writer, &flush, NULL), 0);
+    }
+    trace_writer_mark(writer, 'u', 0);
+    g_autoptr(Trace) trace = trace_writer_finish(writer, NULL);
+    g_autoptr(GArray) hasty = trace_hasty_flushes(trace);
+    g_assert_cmpuint(hasty->len, ==, 1);
+    g_assert_cmpint(trace_command(trace, g_array_index(hasty, uint32_t, 0))->device, ==, 1);
+}
+
 static void test_bad_write_lists(void)
 {
     static const char *const texts[] = {"0", "99", "2-1", "1/7", "x", "1,,2"};
@@ -71,5 +127,9 @@ void add_trace_tests(void)
 {
     g_test_add_func("/trace/disk-check", test_disk_check);
     g_test_add_func("/trace/damaged-files", test_damaged_files);
+    g_test_add_func("/trace/device-is-stored", test_device_is_stored);
+    g_test_add_func("/trace/other-device-is-refused", test_other_device_is_refused);
+    g_test_add_func("/trace/replay-of-two-devices", test_replay_of_two_devices);
+    g_test_add_func("/trace/hasty-on-own-device-only", test_hasty_on_own_device_only);
     g_test_add_func("/trace/bad-write-lists", test_bad_write_lists);
 }

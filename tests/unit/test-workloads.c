@@ -1,6 +1,8 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
 /* J-lang, the simulation, the generator, and the file of known findings. */
 #include "campaign/known.h"
 #include "formats/jlang.h"
+#include "formats/model-shapes.h"
 #include "model/profile.h"
 #include "tests/unit/unit.h"
 #include "workloads/generator.h"
@@ -13,8 +15,11 @@ static Generator *generator_of(const char *options, unsigned features)
 {
     g_autofree char *text = g_strdelimit(g_strdup(options), "'", '"');
     g_autoptr(json_t) parsed = json_loads(text, 0, NULL);
+    g_autoptr(Arena) arena = arena_new();
+    Options read;
 
-    return generator_new(parsed, features, NULL);
+    g_assert_true(shape_decode(&options_shape, parsed, &read, arena, false, NULL));
+    return generator_new(&read, features, NULL);
 }
 
 static char *operations_of(const Workload *workload)
@@ -176,20 +181,21 @@ static void test_known_findings(void)
         {"ext4 | link renam | consistent", "did you mean 'rename'?"},
         {"ext4 | link | durable", "or durable/*"},
     };
-    g_autoptr(json_t) groups =
-        json_pack("[{ss ss ss ss ss}]", "fs", "ext4", "skeleton", "test a|b #*\n", "consequence",
-                  "check", "status", "new", "message", "two\nlines");
+    Group group = {
+        {.fs = "ext4"}, "test a|b #*\n", (Consequence)PROPERTY_CHECK, .message = "two\nlines"};
+    g_autoptr(Arena) arena = arena_new();
+    KnownFindings entries;
     g_autofree char *path = scratch_file("known", "# mine", 6);
     GError *error = NULL;
 
-    g_assert_true(known_append(path, groups, NULL));
-    g_autoptr(json_t) entries = known_load(path, NULL);
-    g_assert_cmpint(json_int(known_match(entries, json_array_get(groups, 0)), "line"), ==, 2);
-    json_object_set_new(json_array_get(groups, 0), "skeleton", json_string("test a|b #x\n"));
-    g_assert_null(known_match(entries, json_array_get(groups, 0)));
+    g_assert_true(known_append(path, (Groups){&group, 1}, NULL));
+    g_assert_true(known_load(arena, path, &entries, NULL));
+    g_assert_cmpuint(known_match(entries, &group)->line, ==, 2);
+    group.skeleton = "test a|b #x\n";
+    g_assert_null(known_match(entries, &group));
     for (size_t i = 0; i < G_N_ELEMENTS(wrong); i++) {
         g_free(scratch_file("known", wrong[i][0], strlen(wrong[i][0])));
-        g_assert_null(known_load(path, &error));
+        g_assert_false(known_load(arena, path, &entries, &error));
         expect_error(&error, EXIT_INPUT, wrong[i][1]);
     }
 }

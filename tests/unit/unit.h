@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
 /* What the unit tests share. */
 #pragma once
 
@@ -23,3 +24,5 @@ void add_finding_tests(void);
 void add_workload_tests(void);
 void add_prefix_tests(void);
 void add_reply_tests(void);
+void add_format_tests(void);
+void add_report_tests(void);

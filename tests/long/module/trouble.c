@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
 /* An out-of-tree module that warns or oopses on request. */
 #include <linux/module.h>
 

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
 /* calls CASE: makes system calls that no shell command does, on the file f of 8 KiB. */
 #define _GNU_SOURCE 1
 #include <err.h>

@@ -1,0 +1,237 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
+#include "campaign/settings.h"
+
+#include "common/text.h"
+#include "pipeline/plan.h"
+
+#include <fcntl.h>
+#include <math.h>
+
+#define MAX_SHARDS 100000
+#define OPTIONS_DECIDING (OPTIONS_IMAGES | OPTIONS_BOUNDS | OPTIONS_TRACE)
+
+/* A campaign from before writes were torn by default goes on as it began: with whole writes. */
+static Options deciding_options(Arena *arena, const Options *options,
+                                const CampaignSettings *stored)
+{
+    Options deciding = default_options;
+
+    deciding.plan.crash_points = CRASH_AT_CHECKPOINTS;
+    deciding.plan.tearing = TEARING_DEFAULT;
+    Plan plan = plan_new(&deciding.plan, options);
+    if (stored && !stored->options.plan.tearing && plan.torn == stored->options.plan.torn) {
+        plan.tearing = TEARING_UNSTATED;
+    }
+    options_set_plan(&deciding, &plan);
+    options_copy(&deciding, options, OPTIONS_BOUNDS | OPTIONS_TRACE);
+    deciding.base =
+        deciding.base ? arena_take(arena, g_canonicalize_filename(deciding.base, NULL)) : NULL;
+    return deciding;
+}
+
+static bool parse_shard(const char *text, CampaignSettings *settings, GError **error)
+{
+    g_auto(GStrv) parts = g_strsplit(text ? text : "1/1", "/", 2);
+    uint64_t shard, shards;
+
+    if (g_strv_length(parts) != 2 ||
+        !g_ascii_string_to_unsigned(parts[1], 10, 1, MAX_SHARDS, &shards, NULL) ||
+        !g_ascii_string_to_unsigned(parts[0], 10, 1, shards, &shard, NULL)) {
+        return fail_input(error,
+                          "--shard: '%s' will not do; give I/N, with I from 1 to N and N up to %d",
+                          text, MAX_SHARDS);
+    }
+    settings->shard = (uint32_t)shard;
+    settings->shards = (uint32_t)shards;
+    return true;
+}
+
+static const char *digest_of(Arena *arena, int fd)
+{
+    Hash hash = {0, 0};
+
+    if (fd >= 0) {
+        file_hash(fd, 0, file_size(fd), &hash);
+    }
+    return arena_text(arena, hash_text(hash).text);
+}
+
+/* A kernel that is built again keeps its release, so its image is hashed. */
+static bool describe(Arena *arena, Work *work, Resources *resources, char *const *tests,
+                     GError **error)
+{
+    CampaignSettings *settings = &work->settings;
+    g_auto(Fd) base = open(or_empty(settings->options.base), O_RDONLY | O_CLOEXEC | O_NONBLOCK);
+
+    for (; *tests; tests++) {
+        LIST_ADD(arena, settings->tests,
+                 g_file_test(*tests, G_FILE_TEST_EXISTS)
+                     ? arena_take(arena, g_canonicalize_filename(*tests, NULL))
+                     : *tests);
+    }
+    settings->tests_digest = arena_text(arena, source_digest(work->source).text);
+    settings->base_digest = digest_of(arena, base);
+    EACH(target, work->targets) {
+        const Kernel *kernel = resources_kernel(resources, target->kernel.spec, error);
+
+        if (!kernel) {
+            return false;
+        }
+        LIST_ADD(arena, settings->targets,
+                 {target->profile->settings, target->kernel, digest_of(arena, kernel->image)});
+    }
+    return true;
+}
+
+static bool leave_out_the_same(const CampaignSettings *ours, const CampaignSettings *theirs)
+{
+    bool same = ours->left_out.count == theirs->left_out.count;
+
+    for (size_t i = 0; same && i < ours->left_out.count; i++) {
+        const LeftOut *a = ours->left_out.at[i], *b = theirs->left_out.at[i];
+
+        same = a && b ? a->workloads == b->workloads && a->features.count == b->features.count
+                      : a == b;
+    }
+    return same;
+}
+
+bool settings_check_same(const CampaignSettings *ours, const CampaignSettings *theirs,
+                         GError **error)
+{
+    Options options = ours->options;
+    bool same = ours->targets.count == theirs->targets.count;
+
+    options.base = theirs->options.base; /* its content counts, and not its path */
+    const char *option = options_difference(&options, &theirs->options, OPTIONS_DECIDING);
+    if (option || !g_str_equal(ours->base_digest, theirs->base_digest)) {
+        return fail_input(error, "holds a campaign with another --%s", option ? option : "base");
+    }
+    if (!g_str_equal(ours->tests_digest, theirs->tests_digest)) {
+        return fail_input(error, "holds a campaign of other tests, or they have changed since");
+    }
+    for (size_t i = 0; same && i < ours->targets.count; i++) {
+        same = pairs_equal(ours->targets.at[i].profile, theirs->targets.at[i].profile) &&
+               g_str_equal(ours->targets.at[i].digest, theirs->targets.at[i].digest);
+    }
+    if (!same) {
+        return fail_input(
+            error, "holds a campaign with other profiles or kernels, or they have changed since");
+    }
+    return leave_out_the_same(ours, theirs) ||
+           fail_input(error, "holds a campaign that another version of powercut began, which "
+                             "draws other workloads for these profiles");
+}
+
+static bool take_profile(Arena *arena, Target *target, Pairs settings, GError **error)
+{
+    return (target->profile =
+                ARENA_KEEP(arena, profile_from_settings(settings, error), profile_free));
+}
+
+static bool stored_targets(Arena *arena, const CampaignSettings *stored, Targets *targets,
+                           GError **error)
+{
+    EACH(target, stored->targets) {
+        if (!take_profile(arena, LIST_ADD(arena, *targets, {NULL, target->kernel}), target->profile,
+                          error)) {
+            return false;
+        }
+    }
+    return true;
+}
+
+/* Whether @ours differs from @stored only as this version's profiles do from an older's. */
+static bool is_newer_edition(Pairs ours, Pairs stored)
+{
+    return pairs_within(stored, ours) ||
+           (g_strcmp0(pairs_get(ours, "name"), pairs_get(stored, "name")) == 0 &&
+            !pairs_get(ours, "file") && !pairs_get(stored, "file"));
+}
+
+/*
+ * debian:latest stays the kernel that it was when the campaign began. One from before writes were
+ * torn by default also keeps the profiles that it stored.
+ */
+static bool given_targets(Arena *arena, Resources *resources, const Options *options,
+                          const CampaignSettings *stored, Targets *targets, GError **error)
+{
+    size_t count = stored ? stored->targets.count : 0;
+    Pairs pinned = {0};
+
+    for (size_t i = 0; i < count; i++) {
+        if (g_str_has_prefix(stored->targets.at[i].kernel.spec, "debian:")) {
+            pairs_set(arena, &pinned, stored->targets.at[i].kernel.name,
+                      stored->targets.at[i].kernel.spec);
+        }
+    }
+    bool ok = targets_load(arena, resources, options, pinned, targets, error);
+    for (size_t i = 0; ok && i < MIN(count, targets->count) && !stored->options.plan.tearing; i++) {
+        Pairs old = stored->targets.at[i].profile;
+
+        ok = !is_newer_edition(targets->at[i].profile->settings, old) ||
+             take_profile(arena, &targets->at[i], old, error);
+    }
+    return ok;
+}
+
+static bool resume(Work *work, const Options *options, const CampaignSettings *stored,
+                   bool as_stored, GError **error)
+{
+    CampaignSettings *settings = &work->settings;
+    g_autoptr(GError) difference = NULL;
+
+    settings->left_out = stored->left_out; /* a campaign goes on drawing as it began */
+    if (settings_check_same(settings, stored, &difference) &&
+        (as_stored || (settings->shard == stored->shard && settings->shards == stored->shards) ||
+         fail_input(&difference, "holds shard %u/%u", stored->shard, stored->shards))) {
+        settings->shard = stored->shard;
+        settings->shards = stored->shards;
+        return true;
+    }
+    return fail_input(error, "%s: %s; %schoose another --out", options->out, difference->message,
+                      as_stored ? "" : "give --out alone to resume it, or ");
+}
+
+bool settings_open(Arena *arena, Work *work, Resources *resources, char *const *tests,
+                   const Options *options, const CampaignSettings *stored, GError **error)
+{
+    bool as_stored = stored && !*tests && !options->shard &&
+                     !options_first_given(options, OPTIONS_TARGET | OPTIONS_DECIDING);
+    CampaignSettings *settings = &work->settings;
+    Texts names = {0};
+
+    if (as_stored) {
+        LIST_EXTEND(arena, names, stored->tests);
+        LIST_ADD(arena, names, NULL);
+        tests = (char *const *)names.at;
+    }
+    settings->options = deciding_options(arena, as_stored ? &stored->options : options, stored);
+    if (!parse_shard(options->shard, settings, error) ||
+        !(work->source =
+              ARENA_KEEP(arena, source_new(tests, &settings->options, error), source_free)) ||
+        !(as_stored ? stored_targets(arena, stored, &work->targets, error)
+                    : given_targets(arena, resources, options, stored, &work->targets, error)) ||
+        !describe(arena, work, resources, tests, error)) {
+        return false;
+    }
+    if (stored) {
+        return resume(work, options, stored, as_stored, error);
+    }
+    settings->workloads = floor(source_count(work->source, &settings->exact));
+    source_fit(arena, work->source, work->targets, settings);
+    return settings->workloads ||
+           fail_input(error, "no workload is within these bounds; widen --files or --operations");
+}
+
+char *settings_command_options(const CampaignSettings *settings, size_t target)
+{
+    Options options = settings->options;
+
+    /* An older campaign left tearing to its tests' headers, which --torn would overrule. */
+    if (!options.plan.tearing && !options.plan.torn && settings->tests.count) {
+        options.plan.tearing = TEARING_DEFAULT;
+    }
+    return plan_command_options(settings->targets.at[target].profile,
+                                &settings->targets.at[target].kernel, &options);
+}

@@ -1,0 +1,149 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
+#include "campaign/summary.h"
+
+#include "campaign/known.h"
+#include "classifier/unjudged.h"
+#include "formats/store-rows.h"
+#include "workloads/discover.h"
+
+bool precedents_open(Arena *arena, Precedents *precedents, const Options *options, GError **error)
+{
+    *precedents = (Precedents){0};
+    if (!options->known && options->accept) {
+        return fail_input(error, "--accept needs --known FILE, to add the findings to");
+    }
+    return (!options->known ||
+            (options->accept && !g_file_test(options->known, G_FILE_TEST_EXISTS)) ||
+            known_load(arena, options->known, &precedents->known, error)) &&
+           (!options->baseline ||
+            (precedents->baseline =
+                 ARENA_KEEP(arena, store_open(options->baseline, false, error), store_free)));
+}
+
+/* They have one profile, and one kernel where both campaigns have that. */
+static bool is_counterpart(const TargetId *ours, const TargetId *theirs, TargetCounts all_theirs)
+{
+    EACH(row, all_theirs) {
+        if (g_str_equal(ours->fs, row->target.fs) &&
+            g_str_equal(ours->kernel.name, row->target.kernel.name)) {
+            return theirs->index == row->target.index;
+        }
+    }
+    return g_str_equal(ours->fs, theirs->fs);
+}
+
+static bool has_like(const CampaignSummary *side, const Group *group)
+{
+    EACH(other, side->groups) {
+        if (group->consequence == other->consequence &&
+            (g_str_equal(group->skeleton, other->skeleton) ||
+             (group->steps && g_strcmp0(group->steps, other->steps) == 0)) &&
+            is_counterpart(&group->target, &other->target, side->targets)) {
+            return true;
+        }
+    }
+    return false;
+}
+
+/* A group that has gone is fixed only if the workload that showed it has run again. */
+static bool add_gone(Arena *arena, Store *store, CampaignSummary *now, const Group *group,
+                     GError **error)
+{
+    Group *gone = LIST_ADD(arena, now->gone, *group);
+    int status;
+
+    gone->status = GROUP_NOT_RERUN;
+    EACH(row, now->targets) {
+        if (!store_status(store, row->target.index, group->workload, &status, error)) {
+            return false;
+        }
+        if ((status == WORKLOAD_PASS || status == WORKLOAD_FAIL) &&
+            is_counterpart(&group->target, &row->target, now->targets)) {
+            gone->status = GROUP_FIXED;
+        }
+    }
+    return true;
+}
+
+/* Gives each group its status, and lists the known findings that match none. */
+static void judge_groups(Arena *arena, CampaignSummary *now, const CampaignSummary *before,
+                         KnownFindings known)
+{
+    g_autofree bool *used = g_new0(bool, known.count + 1);
+
+    EACH(group, now->groups) {
+        const KnownFinding *entry = known_match(known, group);
+
+        group->status = entry ? GROUP_KNOWN : has_like(before, group) ? GROUP_UNCHANGED : GROUP_NEW;
+        group->note = entry ? entry->note : NULL;
+        used[entry ? (size_t)(entry - known.at) : known.count] = true;
+        now->exit = group->status == GROUP_NEW ? EXIT_FINDINGS : now->exit;
+    }
+    EACH(entry, known) {
+        if (!used[entry - known.at]) {
+            LIST_ADD(arena, now->unused_known, *entry);
+        }
+    }
+}
+
+static void describe_targets(Arena *arena, CampaignSummary *summary,
+                             const CampaignSettings *settings)
+{
+    Texts profiles = {0};
+
+    EACH(target, settings->targets) {
+        g_autoptr(Profile) profile = profile_from_settings(target->profile, NULL);
+        Texts unjudged = profile ? unjudged_list(arena, NULL, profile, profile->quirks,
+                                                 profile->promises & PROPERTY_BIT(PROPERTY_DURABLE))
+                                 : (Texts){0};
+
+        LIST_EXTEND(arena, summary->unjudged, unjudged);
+        texts_add_new(arena, &summary->kernel_names, target->kernel.name);
+    }
+    EACH(entry, settings->left_out) {
+        if (*entry && texts_add_new(arena, &profiles, (*entry)->fs)) {
+            LIST_ADD(arena, summary->left_out, **entry);
+        }
+    }
+}
+
+static bool load_side(Arena *arena, Store *store, CampaignSummary *side, GError **error)
+{
+    return !store || (store_groups(arena, store, &side->groups, error) &&
+                      store_targets(arena, store, &side->targets, error));
+}
+
+bool campaign_summarise(Arena *arena, Store *store, const Precedents *precedents,
+                        CampaignSummary *summary, GError **error)
+{
+    const CampaignSettings *settings = store->settings;
+    CampaignSummary before = {0};
+    StoreTotals totals;
+
+    *summary = (CampaignSummary){store->folder,
+                                 settings->options,
+                                 settings->shard,
+                                 settings->shards,
+                                 .total = campaign_total(settings),
+                                 .exact = settings->exact};
+    if (!load_side(arena, store, summary, error) ||
+        !load_side(arena, precedents->baseline, &before, error) ||
+        !store_problems(arena, store, &summary->problems, error) ||
+        !store_totals(store, DISCOVER_STAND_IN, &totals, error)) {
+        return false;
+    }
+    EACH(group, before.groups) {
+        if (!has_like(summary, group) && !add_gone(arena, store, summary, group, error)) {
+            return false;
+        }
+    }
+    summary->done = totals.counts.workloads;
+    summary->complete = totals.complete;
+    summary->exit =
+        totals.counts.error + totals.counts.unstable > totals.unreadable ? EXIT_TOOL : EXIT_PASS;
+    describe_targets(arena, summary, settings);
+    judge_groups(arena, summary, &before, precedents->known);
+    /* A file that is no test case is bad input, as it is for a run. */
+    summary->exit = totals.unreadable && summary->exit < EXIT_INPUT ? EXIT_INPUT : summary->exit;
+    return true;
+}

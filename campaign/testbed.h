@@ -1,0 +1,25 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
+/* Takes a campaign's scripts through the driver, on one target. */
+#pragma once
+
+#include "pipeline/pipeline.h"
+
+typedef struct {
+    Resources *resources;
+    const Target *target;
+    const Options *options;
+} Testbed;
+
+/* Returns a result in @arena, which says so if the test was skipped or could not be run. */
+Result testbed_run(Arena *arena, const Testbed *bed, const char *name, const char *path,
+                   const char *script, unsigned wants);
+
+/* The same, but tries a few times, since an error may pass. */
+Result testbed_insist(Arena *arena, const Testbed *bed, const char *name, const char *path,
+                      const char *script, unsigned wants);
+
+/* Whether a result says nothing about its test, since an error came first. */
+static inline bool result_has_erred(const Result *result)
+{
+    return result->status == STATUS_ERROR && !result->unstable.count;
+}

@@ -1,0 +1,105 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
+#include "cli/crash.h"
+
+#include "common/text.h"
+#include "formats/records.h"
+#include "imagegen/tearing.h"
+
+typedef struct {
+    const Job *job;
+    const Plan *plan; /* NULL for the job's last */
+    Crash crash;
+    const char *id;
+    bool is_finding;
+} Match;
+
+/* Only some of a state's crashes may show a finding. */
+static const Crash *finding_crash(const Result *result, const char *id)
+{
+    EACH(finding, result->findings) {
+        if (g_str_equal(finding->state, id)) {
+            return &finding->crash;
+        }
+    }
+    return NULL;
+}
+
+static bool search_job(Arena *arena, const Job *job, const char *wanted, Match *match,
+                       GError **error)
+{
+    g_autoptr(Arena) loaded = arena_new();
+    Result *result = ARENA_NEW(loaded, Result, 0);
+
+    if (!result_load(loaded, job, false, result, error)) {
+        return false;
+    }
+    EACH(state, result->states) {
+        const Crash *crash = finding_crash(result, state->id);
+
+        if (!g_str_has_prefix(state->id, wanted) || !state->crashes.count) {
+            continue;
+        }
+        if (match->id && !g_str_equal(match->id, state->id)) {
+            return fail_input(error, "both %s and %s begin with '%s'; give more of the id",
+                              match->id, state->id, wanted);
+        }
+        if (!match->id || (crash && !match->is_finding)) {
+            *match = (Match){job, &result->plan, crash ? *crash : *state->crashes.at, state->id,
+                             crash != NULL};
+        }
+    }
+    ARENA_KEEP(arena, match->job == job ? g_steal_pointer(&loaded) : NULL, arena_free);
+    return true;
+}
+
+static bool is_wanted(const char *wanted, const char *name)
+{
+    return !*or_empty(wanted) || g_str_equal(wanted, name);
+}
+
+static bool find_match(const Run *run, const Options *options, Match *match, GError **error)
+{
+    bool by_state = *or_empty(options->state);
+    unsigned count = 0;
+
+    EACH(job, run->jobs) {
+        if (!is_wanted(options->test, (*job)->test->name) ||
+            !is_wanted(options->of_fs, (*job)->profile->name)) {
+            continue;
+        }
+        count++;
+        if (!by_state) {
+            *match = (Match){*job, .crash = {or_empty(options->writes), .latest = INT32_MAX}};
+        } else if (!search_job(run->arena, *job, options->state, match, error)) {
+            return false;
+        }
+    }
+    return by_state
+               ? match->id ||
+                     fail_input(error,
+                                "%s: has no state %s; 'powercut classify --verbose' lists them",
+                                run->workspace->path, options->state)
+               : count == 1 ||
+                     fail_input(error, "%s: has %u such jobs; choose one with --test and --fs",
+                                run->workspace->path, count);
+}
+
+bool crash_open(OpenCrash *crash, const Run *run, const Options *options, GError **error)
+{
+    Match match = {NULL};
+
+    if (!find_match(run, options, &match, error)) {
+        return false;
+    }
+    *crash = (OpenCrash){
+        {run->arena, run->resources, .job = match.job}, NULL, match.id, match.crash.writes};
+    return job_run_open(&crash->job, match.plan, error) &&
+           (crash->image = tearing_image_from_text(crash->job.space, match.crash.writes,
+                                                   match.crash.latest, error));
+}
+
+void crash_clear(OpenCrash *crash)
+{
+    g_clear_pointer(&crash->image, image_free);
+    job_run_clear(&crash->job);
+}

@@ -1,0 +1,123 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
+#include "formats/documents.h"
+#include "formats/model-shapes.h"
+
+#define T LeftOut
+static const Shape left_out_shape = {STRUCT(PLAIN(fs), MEMBER("workloads", workloads, &count_shape),
+                                            PLAIN(features), PLAIN(operations), PLAIN(partly))};
+
+#undef T
+#define T StoredTarget
+static const Shape stored_target_shape = {
+    STRUCT(PLAIN(profile), MEMBER("kernel", kernel, &kernel_shape), PLAIN(digest))};
+
+static bool check_shard(Reader *reader, const json_t *json G_GNUC_UNUSED, void *data)
+{
+    const CampaignSettings *settings = data;
+
+    g_string_append(reader->place, "shard");
+    return settings->shard - 1 < settings->shards || shape_refuse(reader, "one of the shards");
+}
+
+#undef T
+#define T CampaignSettings
+const Shape settings_shape = {
+    STRUCT(MEMBER("options", options, &options_shape), PLAIN(tests), PLAIN(tests_digest),
+           PLAIN(base_digest), MEMBER("targets", targets, LIST_OF(&stored_target_shape)),
+           PLAIN(shard), PLAIN(shards), MEMBER("workloads", workloads, &count_shape), PLAIN(exact),
+           MEMBER("left_out", left_out, LIST_OF(POINTER_TO(&left_out_shape)), SPARSE)),
+    .decode = check_shard};
+
+#undef T
+#define T TargetId
+const Shape target_id_shape = {
+    STRUCT(NAMED("target", index), PLAIN(fs), MEMBER(NULL, kernel, &inline_kernel_shape, INLINE))};
+
+#define TARGET MEMBER(NULL, target, &target_id_shape, INLINE)
+#define CONSEQUENCE MEMBER("consequence", consequence, ENUM_OF(consequence_names))
+#define STATUS MEMBER("status", status, ENUM_OF(workload_status_names))
+
+#undef T
+#define T WorkloadResult
+const Shape workload_result_shape = {
+    STRUCT(PLAIN(target), PLAIN(workload), PLAIN(ordinal), PLAIN(name), PLAIN(skeleton), STATUS,
+           PLAIN(reason, SPARSE), MEMBER("images", images, &count_shape), PLAIN(seconds),
+           PLAIN(examined), PLAIN(exhaustive), PLAIN(script, SPARSE), PLAIN(findings))};
+
+#undef T
+#define T StatusCounts
+const Shape status_counts_shape = {STRUCT(PLAIN(workloads), PLAIN(pass), PLAIN(fail), PLAIN(skip),
+                                          PLAIN(error), PLAIN(unstable), PLAIN(seconds))};
+
+#undef T
+#define T TargetCount
+const Shape target_count_shape = {STRUCT(TARGET, MEMBER(NULL, counts, &status_counts_shape, INLINE),
+                                         PLAIN(images), PLAIN(examined, NEWER),
+                                         PLAIN(partly_covered))};
+
+#undef T
+#define T SkeletonCount
+const Shape skeleton_count_shape = {
+    STRUCT(TARGET, PLAIN(skeleton), MEMBER(NULL, counts, &status_counts_shape, INLINE))};
+
+#undef T
+#define T Group
+const Shape group_shape = {STRUCT(
+    TARGET, PLAIN(skeleton), CONSEQUENCE, PLAIN(workloads), PLAIN(workload), PLAIN(name),
+    PLAIN(steps, SPARSE), PLAIN(message), PLAIN(script, SPARSE), PLAIN(reproducer, SPARSE),
+    PLAIN(verified, NEWER), PLAIN(file, SPARSE), PLAIN(command, SPARSE), PLAIN(state, SPARSE),
+    MEMBER("status", status, ENUM_OF(group_status_names), NEWER), PLAIN(note, SPARSE))};
+
+#undef T
+#define T Problem
+const Shape problem_shape = {
+    STRUCT(TARGET, PLAIN(workload), PLAIN(name), STATUS, PLAIN(reason, SPARSE))};
+
+static json_t *encode_result(const void *result)
+{
+    return shape_encode(&result_shape, result, false);
+}
+
+/* Of a reproducer that could not be run, version 0.2 stored only the error. */
+static bool decode_result(Reader *reader, const json_t *json, void *data)
+{
+    Result *result = data;
+
+    if (json_object_get(json, "test")) {
+        return shape_read(reader, NULL, &result_shape, json, result);
+    }
+    *result = (Result){"", "", {.name = ""}, .status = STATUS_ERROR};
+    return shape_read(reader, "reason", &text_shape, json_object_get(json, "reason"),
+                      &result->reason);
+}
+
+static const Shape stored_result_shape = {SHAPE_CUSTOM, sizeof(Result), .encode = encode_result,
+                                          .decode = decode_result};
+
+#undef T
+#define T typeof(((Reproducer *)0)->files)
+static const Shape files_shape = {
+    STRUCT(PLAIN(jlang, SPARSE), PLAIN(sh, SPARSE), PLAIN(xfstests, SPARSE))};
+
+#undef T
+#define T Reproducer
+const Shape reproducer_shape = {STRUCT(PLAIN(target), NAMED("reproducer", id), CONSEQUENCE,
+                                       PLAIN(steps), PLAIN(message), PLAIN(verified), PLAIN(file),
+                                       PLAIN(command), MEMBER("files", files, &files_shape),
+                                       MEMBER("result", result, &stored_result_shape, NEWER))};
+
+#undef T
+#define T KnownFinding
+static const Shape known_shape = {
+    STRUCT(PLAIN(fs), PLAIN(operations), PLAIN(consequence), PLAIN(note), PLAIN(line))};
+
+#undef T
+#define T CampaignSummary
+const Shape campaign_summary_shape = {STRUCT(
+    PLAIN(done), MEMBER("total", total, &count_shape), PLAIN(exact), PLAIN(complete), PLAIN(shard),
+    PLAIN(shards), PLAIN(kernel_names), MEMBER("left_out", left_out, LIST_OF(&left_out_shape)),
+    PLAIN(unjudged), PLAIN(folder), MEMBER("options", options, &options_shape),
+    MEMBER("targets", targets, LIST_OF(&target_count_shape)),
+    MEMBER("groups", groups, LIST_OF(&group_shape)), MEMBER("gone", gone, LIST_OF(&group_shape)),
+    MEMBER("problems", problems, LIST_OF(&problem_shape)),
+    MEMBER("unused_known", unused_known, LIST_OF(&known_shape)), MEMBER("exit", exit, &u32_shape))};

@@ -1,0 +1,144 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
+#include "formats/records.h"
+
+#include "formats/documents.h"
+#include "formats/json-file.h"
+#include "formats/model-shapes.h"
+#include "formats/testcase-file.h"
+
+#include <unistd.h>
+
+#define JOB_FILE "job.json"
+
+static const struct {
+    const char *command, *file;
+} stages[STAGE_COUNT] = {
+    {"trace", "trace.json"},
+    {"images", "images.json"},
+    {"test", "observations.json"},
+    {"classify", "result.json"},
+};
+
+typedef struct {
+    const char *name, *path, *script;
+} StoredTest;
+
+typedef struct {
+    StoredTest test;
+    Pairs profile;
+    KernelId kernel;
+    Options options;
+} StoredJob;
+
+#define T StoredTest
+static const Shape test_shape = {STRUCT(PLAIN(name), PLAIN(path), PLAIN(script))};
+
+#undef T
+#define T StoredJob
+static const Shape job_shape = {STRUCT(MEMBER("test", test, &test_shape), PLAIN(profile),
+                                       MEMBER("kernel", kernel, &kernel_shape),
+                                       MEMBER("options", options, &options_shape))};
+
+static const Shape names_shape = {
+    SHAPE_STRUCT, sizeof(Texts),
+    .members = (const Member[]){{"jobs", 0, sizeof(Texts), .shape = &texts_shape}, {NULL}}};
+
+char *job_path(const Job *job, const char *name)
+{
+    return job->folder ? g_build_filename(job->folder, name, NULL) : NULL;
+}
+
+bool job_save(const Job *job, GError **error)
+{
+    g_autofree char *path = job_path(job, JOB_FILE);
+    StoredJob stored = {{job->test->name, job->test->path, job->test->script},
+                        job->profile->settings,
+                        job->kernel,
+                        job->options};
+
+    return json_file_save(shape_encode(&job_shape, &stored, false), path, error);
+}
+
+Job *job_load(Arena *arena, const char *folder, GError **error)
+{
+    g_autofree char *path = g_build_filename(folder, JOB_FILE, NULL);
+    StoredJob stored = {0};
+
+    if (!json_file_load(arena, path, &job_shape, false, &stored, error)) {
+        return NULL;
+    }
+    TestCase *test = ARENA_KEEP(
+        arena, testcase_parse(stored.test.name, stored.test.path, stored.test.script, error),
+        testcase_free);
+    Profile *profile = test ? profile_from_settings(stored.profile, error) : NULL;
+    if (!profile) {
+        g_prefix_error(error, "%s: ", path);
+        return NULL;
+    }
+    return ARENA_NEW(arena, Job, test, ARENA_KEEP(arena, profile, profile_free), stored.kernel,
+                     stored.options, arena_take(arena, g_path_get_basename(folder)), folder);
+}
+
+static bool save(const Job *job, Stage stage, json_t *json, GError **error)
+{
+    g_autofree char *path = job_path(job, stages[stage].file);
+
+    return json_file_save(json, path, error);
+}
+
+static bool load(Arena *arena, const Job *job, Stage stage, const Shape *shape, bool brief,
+                 void *value, GError **error)
+{
+    g_autofree char *path = job_path(job, stages[stage].file);
+
+    return g_file_test(path, G_FILE_TEST_EXISTS)
+               ? json_file_load(arena, path, shape, brief, value, error)
+               : fail_input(error, "%s: is missing; run 'powercut %s' first", path,
+                            stages[stage].command);
+}
+
+bool record_save(const Job *job, Stage stage, const Records *records, GError **error)
+{
+    return save(job, stage, record_encode(records, stage, false), error);
+}
+
+bool record_load(Arena *arena, const Job *job, Stage stage, Records *records, GError **error)
+{
+    return load(arena, job, stage, &record_shape, false, &(RecordOf){records, stage}, error);
+}
+
+void records_forget(const Job *job, Stage stage)
+{
+    for (Stage later = STAGE_COUNT; later-- > stage;) {
+        g_autofree char *path = job_path(job, stages[later].file);
+
+        unlink(path);
+    }
+}
+
+bool result_load(Arena *arena, const Job *job, bool brief, Result *result, GError **error)
+{
+    *result = (Result){0};
+    return load(arena, job, STAGE_CLASSIFY, &result_shape, brief, result, error);
+}
+
+bool result_save(const Job *job, const Result *result, GError **error)
+{
+    return save(job, STAGE_CLASSIFY, shape_encode(&result_shape, result, false), error);
+}
+
+bool results_save(Results results, const char *path, GError **error)
+{
+    return json_file_save(
+        json_pack("{so}", "results", shape_encode(&results_shape, &results, false)), path, error);
+}
+
+bool job_names_save(Texts names, const char *path, GError **error)
+{
+    return json_file_save(shape_encode(&names_shape, &names, false), path, error);
+}
+
+bool job_names_load(Arena *arena, const char *path, Texts *names, GError **error)
+{
+    return json_file_load(arena, path, &names_shape, false, names, error);
+}

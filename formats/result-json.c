@@ -1,0 +1,170 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
+#include "formats/model-shapes.h"
+
+const Shape coverage_shape = {SHAPE_ENUM, sizeof(Coverage), .names = coverage_names};
+
+#define T TraceCounts
+const Shape counts_shape = {STRUCT(PLAIN(writes), PLAIN(flushes), PLAIN(checkpoints),
+                                   PLAIN(syncs, NEWER),
+                                   MEMBER("hasty_flushes", hasty_flushes, LIST_OF(&u32_shape)))};
+
+#undef T
+#define T ImageCounts
+const Shape images_shape = {STRUCT(MEMBER("distinct", distinct, &count_shape), PLAIN(examined),
+                                   MEMBER("possible", possible, &count_shape, SPARSE),
+                                   MEMBER("nominal", nominal, &count_shape, SPARSE))};
+
+#undef T
+#define T Tears
+const Shape tears_shape = {STRUCT(PLAIN(size), MEMBER("guarantee", coverage, &coverage_shape),
+                                  PLAIN(examined), PLAIN(writes), PLAIN(file_data),
+                                  PLAIN(too_large), MEMBER("structure", structure, &coverage_shape),
+                                  PLAIN(data_sampled))};
+
+#undef T
+#define T CoveredPart
+#define PASS                                                                                 \
+    MEMBER("guarantee", tears.coverage, &coverage_shape), NAMED("examined", tears.examined), \
+        PLAIN(text)
+static const Shape whole_shape = {STRUCT(PASS)},
+                   torn_shape = {
+                       STRUCT(NAMED("size", tears.size), PASS,
+                              NAMED("writes", tears.writes, WHEN(by_blocks)),
+                              MEMBER(NULL, tears, &tears_shape, INLINE, WHEN(by_blocks)))};
+
+#undef T
+#define T Covered
+static const Shape covered_shape = {
+    STRUCT(MEMBER("whole", whole, &whole_shape), MEMBER("torn", torn, &torn_shape))};
+
+#undef T
+#define T Write
+static const Shape write_shape = {
+    STRUCT(NAMED("write", id), PLAIN(offset), PLAIN(length), PLAIN(fua), PLAIN(line),
+           PLAIN(what, SPARSE), MEMBER("pieces", pieces, LIST_OF(&u32_shape), WHEN(in_pieces)),
+           PLAIN(whole, NEWER, WHEN(in_pieces)), PLAIN(submitted, SPARSE), PLAIN(durable, SPARSE))};
+
+#undef T
+#define T Explanation
+const Shape explanation_shape = {
+    STRUCT(MEMBER("lost", lost, LIST_OF(&write_shape), WHEN(has_cause)),
+           MEMBER("kept", kept, LIST_OF(&write_shape), WHEN(has_cause)),
+           PLAIN(all_but_lost, WHEN(has_cause)), PLAIN(only_kept, WHEN(has_cause)), PLAIN(minimal),
+           PLAIN(after_line, SPARSE), PLAIN(text))};
+
+static bool complete_finding(Reader *reader G_GNUC_UNUSED, const json_t *json, void *data)
+{
+    Finding *finding = data;
+
+    if (!json_object_get(json, "consequence")) {
+        finding->consequence = (Consequence)finding->property;
+    }
+    return true;
+}
+
+#undef T
+#define T Finding
+static const Shape finding_shape = {
+    STRUCT(MEMBER("property", property, ENUM_OF(property_names)),
+           MEMBER("consequence", consequence, ENUM_OF(consequence_names), NEWER), PLAIN(state),
+           PLAIN(path), PLAIN(expected), PLAIN(found), PLAIN(promise, SPARSE),
+           PLAIN(program, SPARSE), PLAIN(call, SPARSE), PLAIN(line, SPARSE),
+           PLAIN(unsynced, SPARSE), MEMBER("crash", crash, &crash_shape), PLAIN(message),
+           MEMBER("logs", logs, &logs_shape, BULKY), PLAIN(fresh_state, SPARSE),
+           MEMBER("explanation", explanation, POINTER_TO(&explanation_shape), SPARSE)),
+    .decode = complete_finding};
+
+#undef T
+#define T State
+static const Shape state_shape = {STRUCT(
+    PLAIN(id), MEMBER("role", role, ENUM_OF(role_names)), MEMBER("images", images, &count_shape),
+    PLAIN(found_at), MEMBER("broken", broken, SET_OF(property_names)),
+    MEMBER("diff", diff, &diff_shape, BULKY), MEMBER("tree", tree, &tree_shape, BULKY),
+    MEMBER("crashes", crashes, LIST_OF(&crash_shape), BULKY),
+    MEMBER("logs", logs, &logs_shape, BULKY))};
+
+static json_t *encode_verdicts(const void *data)
+{
+    const Verdicts *verdicts = data;
+    json_t *json = json_object();
+
+    for (int i = -1; (i = g_bit_nth_lsf(verdicts->judged | verdicts->broken, i)) >= 0;) {
+        json_object_set_new(json, property_names[i],
+                            json_boolean(!(verdicts->broken & PROPERTY_BIT(i))));
+    }
+    return json;
+}
+
+static bool decode_verdicts(Reader *reader, const json_t *json, void *data)
+{
+    Verdicts *verdicts = data;
+
+    for (Property i = 0; i < PROPERTY_COUNT; i++) {
+        const json_t *value = json_object_get(json, property_names[i]);
+        bool holds = true;
+
+        if (value && !shape_read(reader, property_names[i], &flag_shape, value, &holds)) {
+            return false;
+        }
+        verdicts->judged |= value ? PROPERTY_BIT(i) : 0;
+        verdicts->broken |= holds ? 0 : PROPERTY_BIT(i);
+    }
+    return json_is_object(json) || shape_refuse(reader, "an object");
+}
+
+static const Shape verdicts_shape = {SHAPE_CUSTOM, sizeof(Verdicts), .encode = encode_verdicts,
+                                     .decode = decode_verdicts};
+
+#undef T
+#define T Outcome
+static const Shape outcome_shape = {
+    STRUCT(PLAIN(outcome), PLAIN(allowed), PLAIN(seen), MEMBER("images", images, &count_shape))};
+
+#undef T
+#define T TimelineMark
+static const Shape mark_shape = {STRUCT(PLAIN(at), PLAIN(line), PLAIN(number, WHEN(numbered)))};
+
+#undef T
+#define T Timeline
+static const Shape timeline_shape = {STRUCT(
+    PLAIN(start), PLAIN(end), PLAIN(write_count), MEMBER("writes", writes, LIST_OF(&write_shape)),
+    MEMBER("flushes", flushes, LIST_OF(&u32_shape)),
+    MEMBER("checkpoints", checkpoints, LIST_OF(&mark_shape)), PLAIN(note, SPARSE))};
+
+#undef T
+#define T Seconds
+static const Shape seconds_shape = {
+    STRUCT(PLAIN(total), PLAIN(examine), PLAIN(trace, NEWER),
+           MEMBER("steps", steps, POINTER_TO(&step_seconds_shape), SPARSE))};
+
+static bool complete_result(Reader *reader, const json_t *json, void *data)
+{
+    Result *result = data;
+
+    if (!json_object_get(json, "coverage")) {
+        result->covered = coverage_describe(reader->arena, result->coverage,
+                                            result->images.examined, NULL, result->plan.torn);
+    }
+    return true;
+}
+
+#undef T
+#define T Result
+const Shape result_shape = {
+    STRUCT(PLAIN(test), PLAIN(fs), MEMBER(NULL, kernel, &inline_kernel_shape, INLINE),
+           NAMED("model", plan.model), NAMED("algorithm", plan.algorithm), NAMED("seed", plan.seed),
+           MEMBER("status", status, ENUM_OF(status_names)), MEMBER("images", images, &images_shape),
+           PLAIN(exhaustive), MEMBER("seconds", seconds, &seconds_shape),
+           MEMBER("properties", properties, &verdicts_shape),
+           MEMBER("states", states, LIST_OF(&state_shape)),
+           MEMBER("findings", findings, LIST_OF(&finding_shape)), MEMBER("plan", plan, &plan_shape),
+           PLAIN(job, SPARSE), MEMBER("guarantee", coverage, &coverage_shape, WHEN(judged)),
+           MEMBER("coverage", covered, &covered_shape, NEWER, WHEN(judged)),
+           MEMBER("trace", trace, &counts_shape, WHEN(judged)), PLAIN(caveat, SPARSE),
+           PLAIN(command, SPARSE), PLAIN(unjudged, NEWER, WHEN(judged)),
+           MEMBER("outcomes", outcomes, LIST_OF(&outcome_shape), SPARSE),
+           PLAIN(before, WHEN(judged)),
+           MEMBER("timeline", timeline, POINTER_TO(&timeline_shape), SPARSE),
+           MEMBER("unstable", unstable, LIST_OF(&finding_shape), WHEN(judged)),
+           MEMBER("exit", exit, &u32_shape), PLAIN(reason, SPARSE)),
+    .decode = complete_result};

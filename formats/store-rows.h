@@ -1,0 +1,39 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
+/* What a store holds. A query sees each change at once; another process, once it is committed. */
+#pragma once
+
+#include "formats/store.h"
+
+/* Each of these is stored as a whole or not at all. */
+bool store_add_result(Store *store, const WorkloadResult *result, GError **error);
+bool store_add_reproducer(Store *store, const Reproducer *reproducer, GError **error);
+bool store_attach(Store *store, const Group *group, const char *reproducer, GError **error);
+bool store_finish_shard(Store *store, GError **error);
+
+/* Gets the status of a workload's result, or -1 if it has none. */
+bool store_status(Store *store, uint32_t target, const char *workload, int *status, GError **error);
+bool store_has_reproducer(Store *store, const Group *group, const char *reproducer, bool *has,
+                          GError **error);
+
+typedef struct {
+    StatusCounts counts;
+    uint64_t unreadable; /* errors of files that are no test cases */
+    bool complete;
+} StoreTotals;
+
+/* @stand_in is how the script of such a file begins. */
+bool store_totals(Store *store, const char *stand_in, StoreTotals *totals, GError **error);
+
+/* Each list is in @arena. */
+bool store_targets(Arena *arena, Store *store, TargetCounts *targets, GError **error);
+bool store_skeletons(Arena *arena, Store *store, SkeletonCounts *skeletons, GError **error);
+bool store_problems(Arena *arena, Store *store, Problems *problems, GError **error);
+bool store_groups(Arena *arena, Store *store, Groups *groups, GError **error);
+
+/* Those of @target that wait for their reproducers, and begin by the workload number @last. */
+bool store_waiting_groups(Arena *arena, Store *store, uint32_t target, uint64_t last,
+                          Groups *groups, GError **error);
+
+/* Those of the groups: the @limit shortest; or, if that is 0, all but without their results. */
+bool store_reproducers(Arena *arena, Store *store, unsigned limit, Reproducers *reproducers,
+                       GError **error);

@@ -1,0 +1,181 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
+/* What a campaign runs, and what it has found. docs/formats.md describes both as JSON. */
+#pragma once
+
+#include "model/result.h"
+
+/* What a profile cannot run of the workloads within the bounds. */
+typedef struct {
+    const char *fs;
+    double workloads; /* that remain */
+    Texts features;   /* that it lacks */
+    Texts operations, partly;
+} LeftOut;
+
+typedef struct {
+    Pairs profile; /* its settings */
+    KernelId kernel;
+    const char *digest; /* of the kernel's image */
+} StoredTarget;
+
+/*
+ * All that decides a campaign's results. It is stored with them, so that resuming and merging never
+ * mix the results of different campaigns.
+ */
+typedef struct {
+    Options options;
+    Texts tests; /* none if the workloads are generated */
+    const char *tests_digest, *base_digest;
+    LIST(StoredTarget) targets;
+    LIST(const LeftOut *) left_out; /* one or NULL for each target; empty if all draw everything */
+    uint32_t shard, shards;
+    double workloads; /* in all shards, for a target that draws everything */
+    bool exact;       /* else the numbers of workloads are estimates */
+} CampaignSettings;
+
+/* How many results the shard has once it is complete. */
+double campaign_total(const CampaignSettings *settings);
+
+/* A target, as each row of a summary names it. */
+typedef struct {
+    uint32_t index; /* among those of the settings */
+    const char *fs;
+    KernelId kernel;
+} TargetId;
+
+/* Those of a Status, and one for a workload whose suspects no fresh guest showed. */
+typedef enum {
+    WORKLOAD_PASS = STATUS_PASS,
+    WORKLOAD_FAIL = STATUS_FAIL,
+    WORKLOAD_SKIP = STATUS_SKIP,
+    WORKLOAD_ERROR = STATUS_ERROR,
+    WORKLOAD_UNSTABLE,
+} WorkloadStatus;
+
+/* The last two are of a baseline's groups that have gone. */
+typedef enum {
+    GROUP_NEW,
+    GROUP_KNOWN,
+    GROUP_UNCHANGED,
+    GROUP_FIXED,
+    GROUP_NOT_RERUN,
+    GROUP_STATUS_COUNT
+} GroupStatus;
+
+extern const char *const workload_status_names[], *const group_status_names[];
+
+/* What one workload came to on one target. */
+typedef struct {
+    uint32_t target;      /* its index */
+    const char *workload; /* its id */
+    uint64_t ordinal;     /* its place in the whole stream */
+    const char *name, *skeleton;
+    WorkloadStatus status;
+    const char *reason;
+    double images, seconds;
+    uint64_t examined;
+    bool exhaustive;
+    const char *script; /* NULL if it passed */
+    Pairs findings;     /* the first message for each consequence */
+} WorkloadResult;
+
+/* How many workloads have a result, and how many have each status. */
+typedef struct {
+    uint64_t workloads, pass, fail, skip, error, unstable;
+    double seconds;
+} StatusCounts;
+
+typedef struct {
+    TargetId target;
+    StatusCounts counts;
+    double images;
+    uint64_t examined;
+    uint64_t partly_covered; /* workloads of which not every image was */
+} TargetCount;
+
+typedef LIST(TargetCount) TargetCounts;
+
+typedef struct {
+    TargetId target;
+    const char *skeleton;
+    StatusCounts counts;
+} SkeletonCount;
+
+typedef LIST(SkeletonCount) SkeletonCounts;
+
+/* The workloads of one skeleton that have one consequence on one target. */
+typedef struct {
+    TargetId target;
+    const char *skeleton;
+    Consequence consequence;
+    uint64_t workloads;
+    const char *workload, *name; /* the id and the name of the first */
+    const char *message;
+    const char *script; /* of that workload; only in a group that waits for its reproducer */
+    GroupStatus status;
+    const char *note; /* of the known finding that covers it, or NULL */
+
+    /* Of its reproducer; all NULL while it has none. */
+    const char *reproducer, *steps, *command;
+    const char *file;  /* from the campaign's folder, without a suffix */
+    const char *state; /* in which its result shows the consequence; NULL if it does not */
+    bool verified;
+} Group;
+
+typedef LIST(Group) Groups;
+
+/* A minimised workload, which several groups may share. */
+typedef struct {
+    uint32_t target; /* its index */
+    const char *id;
+    Consequence consequence;
+    const char *steps, *message;
+    bool verified;       /* its shell test case has shown the consequence */
+    const char *file;    /* in the folder of reproducers, without a suffix */
+    const char *command; /* the options with which to run it */
+    struct {
+        const char *jlang, *sh, *xfstests; /* one of a shell test has only the second */
+    } files;
+    Result result;
+} Reproducer;
+
+typedef LIST(Reproducer) Reproducers;
+
+#define REPRODUCER_FOLDER "findings"
+
+/* A workload that could not be judged. */
+typedef struct {
+    TargetId target;
+    const char *workload, *name;
+    WorkloadStatus status;
+    const char *reason; /* or NULL */
+} Problem;
+
+typedef LIST(Problem) Problems;
+
+/* A line of the file of known findings. The first three are shell patterns. */
+typedef struct {
+    const char *fs, *operations, *consequence, *note;
+    uint32_t line;
+} KnownFinding;
+
+typedef LIST(KnownFinding) KnownFindings;
+
+/* What a campaign has found so far, and which of it is new. */
+typedef struct {
+    const char *folder;
+    Options options; /* of its settings */
+    uint32_t shard, shards;
+    uint64_t done; /* results */
+    double total;
+    bool exact, complete;
+    Texts kernel_names;     /* also of those that have no result yet */
+    LIST(LeftOut) left_out; /* once for each profile */
+    Texts unjudged;         /* as in a result; a text may come more than once */
+    TargetCounts targets;   /* those that have a result */
+    Groups groups;          /* by target, then those with the same steps and consequence together */
+    Groups gone;            /* the baseline's other groups */
+    Problems problems;      /* the first few */
+    KnownFindings unused_known;
+    ExitStatus exit;
+} CampaignSummary;

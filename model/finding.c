@@ -1,0 +1,30 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
+#include "model/finding.h"
+
+const char *const step_names[] = {"prepare", "repair",     "mount",   "dump", "outcome",
+                                  "check",   "writecheck", "unmount", "fsck", "empty",
+                                  "host",    "kernel",     NULL};
+
+Finding *findings_with(Findings findings, Consequence consequence)
+{
+    EACH(finding, findings) {
+        if (finding->consequence == consequence) {
+            return finding;
+        }
+    }
+    return NULL;
+}
+
+const char *finding_message(Arena *arena, const Finding *finding)
+{
+    const char *found = finding->found, *expected = finding->expected;
+    const char *shown = finding->path[0] && finding->path[1] ? finding->path + 1 : ".";
+    size_t label = strcspn(found, " ") + 1;
+
+    if (!finding->promise) {
+        return g_str_equal(shown, ".") ? found : arena_printf(arena, "%s: %s", shown, found);
+    }
+    expected += found[label - 1] && strncmp(found, expected, label) == 0 ? label : 0;
+    return arena_printf(arena, "%s: %s, expected %s (%s)", shown, found, expected,
+                        finding->promise);
+}

@@ -1,0 +1,60 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
+/* A broken promise, and the writes that explain it. */
+#pragma once
+
+#include "model/observation.h"
+
+/* A write of the trace, described for people. */
+typedef struct {
+    uint32_t id;
+    uint64_t offset, length;
+    bool fua;
+    uint32_t line;    /* of the test, during which it was issued; or 0 */
+    const char *what; /* it holds, if a plug-in knows; or NULL */
+
+    /* In an explanation, if it is torn; under --torn BYTES, even if it is whole. */
+    bool in_pieces, whole;
+    LIST(uint32_t) pieces;
+
+    /* In a timeline: instants. The second is 0 if it never is. */
+    uint32_t submitted, durable;
+} Write;
+
+typedef LIST(Write) Writes;
+
+/* docs/explanations.md says what these mean. */
+typedef struct {
+    const char *text;
+    bool minimal;
+    bool has_cause; /* without one, the rest is empty */
+    Writes lost, kept;
+    const char *all_but_lost, *only_kept;
+    uint32_t after_line; /* of the last promise before the crash, or 0 */
+} Explanation;
+
+/* A suspect is one too, which no fresh guest has confirmed yet. */
+typedef struct {
+    Property property;
+    Consequence consequence;
+    const char *state, *path, *expected, *found;
+    Crash crash; /* that shows it */
+
+    /* Of `durable` alone: the promise in words and, as far as known, where it was made. */
+    const char *promise, *program, *call;
+    uint32_t line;
+    bool unsynced; /* there was none */
+
+    /* Once a fresh guest has examined the crash. */
+    const char *message;
+    Logs logs;
+    const char *fresh_state;        /* if that showed another state; or NULL */
+    const Explanation *explanation; /* or NULL */
+} Finding;
+
+typedef LIST(Finding) Findings;
+
+/* Returns the first of @findings that has @consequence, or NULL. */
+Finding *findings_with(Findings findings, Consequence consequence);
+
+/* "d/foo: size 65536, expected 0 (fsync d/foo returned, line 7)". */
+const char *finding_message(Arena *arena, const Finding *finding);

@@ -1,0 +1,91 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
+/* What each stage of a job hands to the next. The last one's is in result.h. */
+#pragma once
+
+#include "model/base.h"
+#include "model/contents.h"
+#include "model/coverage.h"
+#include "model/finding.h"
+#include "model/options.h"
+#include "model/trace.h"
+
+typedef enum { STAGE_TRACE, STAGE_IMAGES, STAGE_TEST, STAGE_CLASSIFY, STAGE_COUNT } Stage;
+
+/* How a stage ended. With a reason to skip or an error, no later one runs. */
+typedef struct {
+    const char *skip, *error;
+    ExitStatus exit;
+    double seconds;
+} Ending;
+
+static inline bool ending_stops(const Ending *ending)
+{
+    return ending->skip || ending->error;
+}
+
+/* Of the workload's part of a trace. */
+typedef struct {
+    uint32_t writes, flushes, checkpoints;
+    uint32_t syncs;               /* a program's own */
+    LIST(uint32_t) hasty_flushes; /* instants */
+} TraceCounts;
+
+typedef struct History History;
+
+/* One run of a workload. */
+typedef struct {
+    const char *base_id;
+    TraceCounts counts;
+    bool has_caveat; /* as only a trace from a log may */
+    const char *caveat;
+    bool partial; /* such a trace has only a part of what happened */
+
+    /* Each has a file of its own, and is open only while its job runs. A log gives no history. */
+    Base *base;
+    Trace *trace;
+    History *history;
+    Contents *contents;
+} Recording;
+
+/* Crash images. A count that is not known is 0. */
+typedef struct {
+    double possible, distinct;
+    uint64_t examined;
+    double nominal; /* the thesis' count, duplicates included */
+} ImageCounts;
+
+/* What a plan asks for, as far as that can be counted without a guest. */
+typedef struct {
+    Plan plan;
+    ImageCounts images;
+} Selection;
+
+typedef struct {
+    const char *finding; /* its symptom and its crash */
+    Explanation explanation;
+} Explained;
+
+/* What the guests made of those images. */
+typedef struct {
+    ImageCounts images;
+    Coverage coverage; /* of the algorithm's own pass */
+    const Tears *torn; /* NULL unless writes were torn after that */
+    double seconds;
+    StepSeconds steps;
+
+    Observations observations; /* in the order of discovery */
+    bool has_references;       /* the next two, which are indexes, are known */
+    uint32_t before, after;    /* the workload's first write, and its last */
+
+    Confirmations confirmations;
+    bool every_consequence; /* was confirmed; version 0.2 stopped after a few states */
+    LIST(Explained) explanations;
+} Examined;
+
+/* All that the first three stages have found. */
+typedef struct {
+    Ending endings[STAGE_CLASSIFY];
+    Recording recording;
+    Selection selection;
+    Examined examined;
+} Records;

@@ -1,0 +1,138 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
+#include "classifier/findings.h"
+#include "common/paths.h"
+#include "common/text.h"
+#include "explainer/explain.h"
+#include "explainer/writes.h"
+#include "pipeline/plan.h"
+#include "pipeline/stages.h"
+
+static Result result_new(const JobRun *run)
+{
+    const Job *job = run->job;
+
+    return (Result){job->test->name, job->profile->name, job->kernel, run->records.selection.plan,
+                    .job = job->name};
+}
+
+void conclude_stopped(JobRun *run, const Ending *ending)
+{
+    run->result = result_new(run);
+    run->result.status = ending->skip ? STATUS_SKIP : STATUS_ERROR;
+    run->result.reason = ending->skip ? ending->skip : ending->error;
+    run->result.exit = ending->exit;
+}
+
+/* A trace from a log may have a caveat of its own, and be only a part of what happened. */
+static void add_coverage(Arena *arena, Result *result, const Records *records)
+{
+    const Examined *examined = &records->examined;
+    const Recording *recording = &records->recording;
+    const Model *model = model_find(result->plan.model, NULL);
+
+    result->trace = recording->counts;
+    result->images = examined->images;
+    result->images.possible = records->selection.images.possible;
+    result->plan.torn = examined->torn ? examined->torn->size : result->plan.torn;
+    result->covered = coverage_describe(arena, examined->coverage, examined->images.examined,
+                                        examined->torn, result->plan.torn);
+    result->coverage = MIN(coverage_overall(examined->coverage, examined->torn),
+                           (Coverage)(COVERAGE_EXHAUSTIVE - recording->partial));
+    result->exhaustive = result->coverage == COVERAGE_EXHAUSTIVE;
+    result->caveat = model && model->caveat
+                         ? arena_printf(arena, "the %s model %s%s%s", model->name, model->caveat,
+                                        recording->caveat ? "; " : "", or_empty(recording->caveat))
+                         : recording->caveat;
+    result->seconds = (Seconds){0, examined->seconds, records->endings[STAGE_TRACE].seconds,
+                                ARENA_COPY(arena, StepSeconds, &examined->steps)};
+    for (Stage stage = 0; stage < STAGE_CLASSIFY; stage++) {
+        result->seconds.total += records->endings[stage].seconds;
+    }
+}
+
+/* Returns the command that runs this job alone, or NULL if its trace is from a log. */
+static const char *command_of(Arena *arena, const Job *job, const Plan *plan)
+{
+    g_autofree char *shipped = path_of_data("testcases");
+    g_autofree char *test = text_shell_word(
+        g_str_has_prefix(job->test->path, shipped) ? job->test->name : job->test->path);
+    Options options = job->options;
+
+    options.plan = *plan;
+    g_autofree char *rest = plan_command_options(job->profile->settings, &job->kernel, &options);
+    return options.imported
+               ? NULL
+               : arena_printf(arena, "powercut run %s%s %s", *test == '-' ? "./" : "", test, rest);
+}
+
+/* An older version confirmed fewer suspects, and what it stored is classified all the same. */
+static bool add_confirmed(JobRun *run, Result *result, GError **error)
+{
+    const Examined *examined = &run->records.examined;
+    Arena *arena = run->arena;
+    Sorted sorted = findings_sort_out(arena, run->classification.suspects, examined->confirmations);
+
+    if (sorted.wanted.count && (!sorted.findings.count || examined->every_consequence)) {
+        return fail_input(error, "%s: a finding has not been confirmed; run 'powercut test' again",
+                          run->job->folder);
+    }
+    if (sorted.wanted.count) {
+        LIST_ADD(
+            arena, result->unjudged,
+            "further suspects that this stored run did not confirm; run 'powercut test' again");
+    }
+    if (sorted.left) {
+        LIST_ADD(arena, result->unjudged,
+                 arena_printf(arena,
+                              "%zu more different complaints, which no fresh guest confirmed; "
+                              "--verbose shows their states",
+                              sorted.left));
+    }
+    explain_attach(sorted.findings, examined);
+    result->findings = sorted.findings;
+    result->unstable = sorted.unstable;
+    /* Why a job that has no finding does not pass either. */
+    if (!sorted.findings.count && sorted.unstable.count) {
+        result->reason = arena_printf(
+            arena, "%s on %s is unstable: a fresh guest did not show what a used one did",
+            result->test, result->fs);
+    } else if (!sorted.findings.count && run->classification.complaint) {
+        result->reason =
+            arena_printf(arena, "%s on %s: the kernel complained before any power cut: %s",
+                         result->test, result->fs, run->classification.complaint);
+    }
+    return true;
+}
+
+bool conclude(JobRun *run, GError **error)
+{
+    const Classification *classification = &run->classification;
+    Result result = result_new(run);
+
+    result.judged = true;
+    add_coverage(run->arena, &result, &run->records);
+    result.command = command_of(run->arena, run->job, &result.plan);
+    result.unjudged = classification->unjudged;
+    result.properties = classification->properties;
+    result.outcomes = classification->outcomes;
+    result.before = classification->before;
+    result.states = classification->states;
+    if (!(run->wants & WANT_CONFIRMED)) {
+        result.findings = classification->suspects;
+        EACH(suspect, result.findings) {
+            suspect->message = finding_message(run->arena, suspect);
+        }
+    } else if (!add_confirmed(run, &result, error)) {
+        return false;
+    }
+    if (run->wants & WANT_TIMELINE) {
+        result.timeline =
+            writes_timeline(run->arena, run->space, run->records.recording.base, run->job->profile);
+    }
+    result.status = result.findings.count ? STATUS_FAIL
+                    : result.reason       ? STATUS_ERROR
+                                          : STATUS_PASS;
+    result.exit = result.findings.count ? EXIT_FINDINGS : result.reason ? EXIT_TOOL : EXIT_PASS;
+    run->result = result;
+    return true;
+}

@@ -1,0 +1,305 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
+#include "pipeline/resources.h"
+
+#include "common/file.h"
+#include "common/setback.h"
+#include "common/text.h"
+#include "explainer/plugin.h"
+#include "vm/initramfs.h"
+
+#include <fcntl.h>
+#include <inttypes.h>
+#include <sys/stat.h>
+
+#define MAX_DEFAULT_JOBS 16
+#define MAX_JOBS 256
+#define EXAMINE_SECONDS 60
+#define TRACE_SECONDS 600
+#define BOOT_SECONDS 120
+#define MIN_BOOT_SECONDS 20
+
+/* Something that is made once, by the first thread that asks for it. */
+typedef struct {
+    GMutex lock;
+    void *value;
+    GDestroyNotify destroy;
+    Setback setback;
+    int64_t started; /* the attempt to make it, or 0 if there is none */
+    GError *error;   /* for the thread that has it open */
+} Cached;
+
+static void cached_free(gpointer data)
+{
+    Cached *cached = data;
+
+    if (cached->value) {
+        cached->destroy(cached->value);
+    }
+    setback_clear(&cached->setback);
+    g_mutex_clear(&cached->lock);
+    g_free(cached);
+}
+
+/* Takes @key. It is the caller's alone until cached_close(). */
+static Cached *cached_open(Resources *resources, char *key, GDestroyNotify destroy)
+{
+    g_mutex_lock(&resources->lock);
+    Cached *cached = g_hash_table_lookup(resources->cache, key);
+    if (cached) {
+        g_free(key);
+    } else {
+        cached = g_new0(Cached, 1);
+        cached->destroy = destroy;
+        g_hash_table_insert(resources->cache, key, cached);
+    }
+    g_mutex_unlock(&resources->lock);
+    g_mutex_lock(&cached->lock);
+    return cached;
+}
+
+static bool is_to_be_made(Cached *cached)
+{
+    int64_t now = g_get_monotonic_time();
+
+    cached->started =
+        cached->value || setback_holds(&cached->setback, now, &cached->error) ? 0 : now;
+    return cached->started;
+}
+
+static void *cached_close(Cached *cached, GError **error)
+{
+    void *value = cached->value;
+
+    if (cached->error && cached->started) {
+        setback_note(&cached->setback, cached->error, cached->started, g_get_monotonic_time());
+    }
+    if (cached->error) {
+        g_propagate_error(error, g_steal_pointer(&cached->error));
+    }
+    g_mutex_unlock(&cached->lock);
+    return value;
+}
+
+static unsigned default_jobs(void)
+{
+    const char *text = g_getenv("POWERCUT_JOBS");
+    uint64_t jobs;
+
+    if (text && g_ascii_string_to_unsigned(text, 10, 1, MAX_JOBS, &jobs, NULL)) {
+        return (unsigned)jobs;
+    }
+    if (text && *text) {
+        g_message("POWERCUT_JOBS: '%s' is ignored; give a whole number from 1 to %d", text,
+                  MAX_JOBS);
+    }
+    return MIN(g_get_num_processors(), MAX_DEFAULT_JOBS);
+}
+
+Resources *resources_new(const Options *options)
+{
+    unsigned jobs = options->jobs ? (unsigned)options->jobs : default_jobs(),
+             timeout = (unsigned)options->timeout;
+    Resources resources = {
+        .jobs = jobs,
+        .fresh = options->isolation == ISOLATION_FRESH,
+        .accel = options->accel,
+        .timeout = timeout,
+        .examine_seconds = timeout ? timeout : EXAMINE_SECONDS,
+        .trace_seconds = timeout ? timeout : TRACE_SECONDS,
+        .pool = pool_new(jobs, options->isolation != ISOLATION_FRESH),
+        .cache = g_hash_table_new_full(g_str_hash, g_str_equal, g_free, cached_free),
+        .programs = g_hash_table_new_full(g_str_hash, g_str_equal, g_free, NULL),
+    };
+
+    plugin_configure(options);
+    return g_memdup2(&resources, sizeof resources);
+}
+
+bool resources_keep_bases(Resources *resources, const char *folder, GError **error)
+{
+    resources->bases =
+        folder ? folder : (resources->scratch = temp_dir_new(g_get_tmp_dir(), error));
+    return resources->bases != NULL;
+}
+
+void resources_free(Resources *resources)
+{
+    pool_free(resources->pool);
+    g_hash_table_unref(resources->cache);
+    g_hash_table_unref(resources->programs);
+    g_clear_pointer(&resources->scratch, temp_dir_free);
+    g_mutex_clear(&resources->lock);
+    g_free(resources);
+}
+
+void resources_expect(Resources *resources, const char *const *programs)
+{
+    for (const char *const *program = programs; *program; program++) {
+        g_autofree char *path = initramfs_find_program(NULL, *program, NULL);
+
+        if (path) { /* one that is missing fails only the tests that ask for it */
+            g_hash_table_add(resources->programs, g_strdup(*program));
+        }
+    }
+}
+
+bool resources_require(Resources *resources, const char *const *programs, GError **error)
+{
+    resources_expect(resources, programs);
+    for (; *programs; programs++) {
+        if (!g_hash_table_contains(resources->programs, *programs)) {
+            return fail_input(error,
+                              "the program %s is not installed; install it, or put it on the PATH",
+                              *programs);
+        }
+    }
+    return true;
+}
+
+const Kernel *resources_kernel(Resources *resources, const char *spec, GError **error)
+{
+    Cached *cached =
+        cached_open(resources, g_strconcat("kernel ", spec, NULL), (GDestroyNotify)kernel_free);
+
+    if (is_to_be_made(cached)) {
+        cached->value = kernel_open(spec, &cached->error);
+    }
+    return cached_close(cached, error);
+}
+
+static void machine_free(gpointer data)
+{
+    close(((Machine *)data)->initramfs);
+    g_free(data);
+}
+
+static const Kernel *kernel_of(Resources *resources, const Job *job, GError **error)
+{
+
+    const Kernel *kernel = resources_kernel(resources, job->kernel.spec, error);
+
+    if (kernel && !g_str_equal(kernel->release, job->kernel.release)) {
+        fail_input(error,
+                   "the trace is from kernel %s, which has since become %s; trace the test again",
+                   job->kernel.release, kernel->release);
+        return NULL;
+    }
+    return kernel;
+}
+
+static bool has_programs(const Resources *resources, const TestCase *test, GError **error)
+{
+    for (char **program = test->programs; *program; program++) {
+        if (!g_hash_table_contains(resources->programs, *program)) {
+            return fail_tool(error,
+                             "%s needs the program %s, which is not installed; install it, or put "
+                             "it on the PATH",
+                             test->path, *program);
+        }
+    }
+    return true;
+}
+
+/* Profiles that differ only in their options and promises share their guests. */
+static char *machine_key(const Machine *machine, const Profile *profile)
+{
+    g_auto(GStrv) tools = initramfs_profile_programs(profile);
+    g_autofree char *programs = g_strjoinv(" ", tools);
+
+    return g_strdup_printf("machine %u %p %" PRIu64 " %" PRIu64 "\n%s\n%s\n%s", machine->cpus,
+                           (const void *)machine->kernel, machine->disk_size, machine->sector_size,
+                           programs, or_empty(pairs_get(profile->settings, "modules")),
+                           or_empty(pairs_get(profile->settings, "files")));
+}
+
+const Machine *resources_machine(Resources *resources, const Job *job, uint64_t disk_size,
+                                 unsigned cpus, GError **error)
+{
+    Machine machine = {
+        .cpus = MAX(cpus, 1),
+        .kernel = kernel_of(resources, job, error),
+        .disk_size = disk_size,
+        .sector_size =
+            job->options.sector_size ? job->options.sector_size : job->profile->sector_size,
+        .accel = resources->accel,
+        .boot_seconds =
+            resources->timeout ? MAX(resources->timeout, MIN_BOOT_SECONDS) : BOOT_SECONDS,
+    };
+
+    if (!machine.kernel || !kernel_check_config(machine.kernel, job->profile->config, error) ||
+        (cpus > 1 &&
+         !kernel_check_config(machine.kernel, (char *[]){(char[]){"CONFIG_SMP"}, NULL}, error)) ||
+        !has_programs(resources, job->test, error)) {
+        return NULL;
+    }
+    Cached *cached = cached_open(resources, machine_key(&machine, job->profile), machine_free);
+    if (is_to_be_made(cached)) {
+        g_autofree char **programs =
+            (char **)g_hash_table_get_keys_as_array(resources->programs, NULL);
+
+        machine.initramfs = initramfs_build(machine.kernel, job->profile, programs, &cached->error);
+        cached->value = machine.initramfs < 0 ? NULL : g_memdup2(&machine, sizeof machine);
+        if (cached->value && machine.cpus == 1) {
+            pool_warm_up(resources->pool, cached->value);
+        }
+    }
+    return cached_close(cached, error);
+}
+
+Tracer resources_tracer(Resources *resources, const Job *job, uint64_t disk_size, unsigned cpus,
+                        GError **error)
+{
+    return (Tracer){resources->pool, resources_machine(resources, job, disk_size, cpus, error),
+                    job->profile, .seconds = resources->trace_seconds};
+}
+
+static Base *copy_base(const Resources *resources, const char *path, GError **error)
+{
+    g_auto(Fd) fd = open(path, O_RDONLY | O_CLOEXEC | O_NONBLOCK);
+    struct stat info;
+
+    if (fd < 0 || fstat(fd, &info) != 0) {
+        fail_input(error, "%s: %s; give --base a raw disk image", path, g_strerror(errno));
+    } else if (!S_ISREG(info.st_mode) || info.st_size == 0 || info.st_size % 4096) {
+        fail_input(error,
+                   "%s: is no raw disk image; that is a file whose size is a multiple of 4096",
+                   path);
+    } else {
+        return base_store(fd, resources->bases, error);
+    }
+    return NULL;
+}
+
+static Base *make_base(Resources *resources, const Job *job, const char *path, bool fill,
+                       GError **error)
+{
+    g_autoptr(Base) given = *path ? copy_base(resources, path, error) : NULL;
+
+    if (*path && (!given || !fill)) {
+        return g_steal_pointer(&given);
+    }
+    Tracer tracer =
+        resources_tracer(resources, job, given ? given->size : job->profile->size, 1, error);
+    return !tracer.machine ? NULL
+           : fill          ? tracer_fill_base(&tracer, given, resources->bases, error)
+                           : tracer_make_base(&tracer, resources->bases, error);
+}
+
+Base *resources_base(Resources *resources, const Job *job, GError **error)
+{
+    const char *given = or_empty(job->options.base);
+    bool fill = job->options.fill;
+
+    if (!has_programs(resources, job->test, error)) {
+        return NULL;
+    }
+    Cached *cached = cached_open(resources,
+                                 g_strjoin("\n", fill ? "filled base" : "base", given,
+                                           *given && !fill ? NULL : job->kernel.spec,
+                                           job->profile->name, job->profile->mkfs_options, NULL),
+                                 (GDestroyNotify)base_unref);
+    if (is_to_be_made(cached)) {
+        cached->value = make_base(resources, job, given, fill, &cached->error);
+    }
+    return cached_close(cached, error);
+}

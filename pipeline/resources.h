@@ -1,0 +1,47 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
+/* What the jobs of a run share: kernels, machines, guests and base images. Safe for threads. */
+#pragma once
+
+#include "common/process.h"
+#include "model/job.h"
+#include "tracer/tracer.h"
+
+typedef struct {
+    unsigned jobs;
+    bool fresh; /* one guest for each image */
+    Accel accel;
+    unsigned timeout;                        /* as it was given, or 0 */
+    unsigned examine_seconds, trace_seconds; /* for each step */
+    Pool *pool;
+    const char *bases; /* their folder */
+    uint64_t examined; /* so far, for a progress bar */
+
+    /* private */
+    GMutex lock;
+    GHashTable *cache;
+    GHashTable *programs;
+    TempDir *scratch;
+} Resources;
+
+Resources *resources_new(const Options *options);
+void resources_free(Resources *resources);
+G_DEFINE_AUTOPTR_CLEANUP_FUNC(Resources, resources_free)
+
+/* Has base images stored in @folder; if that is NULL, only for as long as @resources last. */
+bool resources_keep_bases(Resources *resources, const char *folder, GError **error);
+
+/* Has all guests bring a test's programs, so that they can serve every test. Call it first. */
+void resources_expect(Resources *resources, const char *const *programs);
+
+/* The same, but fails for a program that is not installed. */
+bool resources_require(Resources *resources, const char *const *programs, GError **error);
+
+/* Each result belongs to @resources. What has failed is tried again, as setback.h says. */
+const Kernel *resources_kernel(Resources *resources, const char *spec, GError **error);
+const Machine *resources_machine(Resources *resources, const Job *job, uint64_t disk_size,
+                                 unsigned cpus, GError **error);
+Base *resources_base(Resources *resources, const Job *job, GError **error);
+
+/* Returns one that has no machine if that fails. */
+Tracer resources_tracer(Resources *resources, const Job *job, uint64_t disk_size, unsigned cpus,
+                        GError **error);

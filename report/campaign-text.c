@@ -1,0 +1,191 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
+#include "report/campaign-text.h"
+
+#include "report/details.h"
+
+#define MAX_SKELETONS 6
+#define MAX_PROBLEMS 5
+
+static bool belong_together(const Group *a, const Group *b)
+{
+    return a->target.index == b->target.index && a->consequence == b->consequence &&
+           a->status == b->status && a->steps && g_strcmp0(a->steps, b->steps) == 0;
+}
+
+static void write_reproducer(Page *page, const Group *group, const char *folder)
+{
+    if (!group->file) {
+        page_line(page, STYLE_NOTE, "    no reproducer yet: resume the campaign");
+        return;
+    }
+    g_autofree char *plain = g_build_filename(folder, group->file, NULL);
+    g_autofree char *path = text_shell_word(plain);
+    page_line(page, STYLE_PLAIN, "    powercut run %s.%s %s%s", path,
+              group->verified || g_str_has_prefix(group->skeleton, "test ") ? "sh" : "jlang",
+              group->command, group->state ? " --out repro" : "");
+    if (group->state) {
+        page_line(page, STYLE_PLAIN, "    powercut shell repro --state %s", group->state);
+    }
+    if (!group->verified) {
+        page_line(page, STYLE_NOTE, "    its shell test case did not show it when it was tried");
+    }
+}
+
+/* Writes the groups from @first on that belong together, and returns the index after them. */
+static size_t write_groups(Page *page, Groups groups, size_t first, const char *folder,
+                           bool verbose)
+{
+    const Group *group = &groups.at[first];
+    bool is_new = group->status == GROUP_NEW;
+    g_autoptr(GString) skeletons = g_string_new(NULL);
+    double workloads = 0;
+    size_t end = first;
+
+    do {
+        workloads += (double)groups.at[end].workloads;
+        if (verbose || end - first < MAX_SKELETONS) {
+            g_string_append_printf(skeletons, "%s%s", skeletons->len ? "; " : "",
+                                   groups.at[end].skeleton);
+        }
+    } while (++end < groups.count && belong_together(group, &groups.at[end]));
+    page_add(page,
+             is_new   ? STYLE_BAD
+             : folder ? STYLE_NOTE
+                      : STYLE_GOOD,
+             "%s", group_status_names[group->status]);
+    page_line(page, STYLE_PLAIN, ": %s | %s | %s, on %s, in %.0f workload%s", group->target.fs,
+              group->steps ? group->steps : group->skeleton, consequence_names[group->consequence],
+              kernel_label(&group->target.kernel).text, workloads, plural(workloads));
+    if (is_new || verbose) {
+        page_line(page, STYLE_PLAIN, "    %s", group->message);
+        page_line(page, STYLE_PLAIN, "    %zu group%s: %s%s", end - first,
+                  plural((double)(end - first)), skeletons->str,
+                  verbose || end - first <= MAX_SKELETONS ? "" : "; ...");
+    }
+    if (folder && (is_new || verbose)) {
+        write_reproducer(page, group, folder);
+    }
+    return end;
+}
+
+static void write_targets(Page *page, TargetCounts targets)
+{
+    static const char *const columns[] = {"target",        "workloads", "passed",
+                                          "with findings", "skipped",   "errors",
+                                          "unstable",      "images",    "examined"};
+    g_autoptr(Table) table = table_new(G_N_ELEMENTS(columns));
+    double partly = 0;
+
+    for (size_t i = 0; i < G_N_ELEMENTS(columns); i++) {
+        table_cell(table, STYLE_HEAD, "%s", columns[i]);
+    }
+    EACH(row, targets) {
+        const StatusCounts *of = &row->counts;
+        uint64_t counts[] = {of->workloads, of->pass, of->fail, of->skip, of->error, of->unstable};
+
+        table_cell(table, STYLE_PLAIN, "%s on %s", row->target.fs,
+                   kernel_label(&row->target.kernel).text);
+        for (size_t i = 0; i < G_N_ELEMENTS(counts); i++) {
+            table_cell(table, STYLE_PLAIN, "%s", count_text((double)counts[i]).text);
+        }
+        table_cell(table, STYLE_PLAIN, "%s", count_text(row->images).text);
+        table_cell(table, STYLE_PLAIN, "%s", count_text((double)row->examined).text);
+        partly += (double)row->partly_covered;
+    }
+    page_table(page, table);
+    if (partly) {
+        page_line(page, STYLE_NOTE, "Note: in %.0f workload%s not every image was covered.", partly,
+                  plural(partly));
+    }
+}
+
+static void append_names(GString *text, const char *prefix, Texts names)
+{
+    EACH(name, names) {
+        g_string_append_printf(text, "%s%s%s", text->len ? ", " : "", prefix, *name);
+    }
+}
+
+static void write_left_out(Page *page, const LeftOut *entry)
+{
+    g_autoptr(GString) features = g_string_new(NULL);
+    g_autoptr(GString) cores = g_string_new(NULL);
+
+    append_names(features, "", entry->features);
+    append_names(cores, "", entry->operations);
+    append_names(cores, "some modes of ", entry->partly);
+    page_line(page, STYLE_NOTE, "Note: %s lacks %s. Left out there: %s.%s", entry->fs,
+              features->str, cores->str, entry->workloads ? "" : " No workload remains.");
+}
+
+static void write_problems(Page *page, const CampaignSummary *summary, bool verbose)
+{
+    for (size_t i = 0; i < summary->problems.count && (verbose || i < MAX_PROBLEMS); i++) {
+        const Problem *problem = &summary->problems.at[i];
+
+        page_add(page, STYLE_BAD, "%s", workload_status_names[problem->status]);
+        page_line(page, STYLE_PLAIN, ": %s on %s, %s", problem->name, problem->target.fs,
+                  problem->target.kernel.name);
+        page_quote(page, "    ", or_empty(problem->reason), verbose ? G_MAXUINT : 2);
+    }
+    for (size_t i = 0; verbose && i < summary->unused_known.count; i++) {
+        page_line(page, STYLE_NOTE, "Note: line %u of the known findings matches nothing.",
+                  summary->unused_known.at[i].line);
+    }
+}
+
+static void write_last_lines(Page *page, const CampaignSummary *summary)
+{
+    size_t counts[GROUP_STATUS_COUNT] = {0};
+
+    if (summary->shards > 1) {
+        page_add(page, STYLE_PLAIN, "Shard %u/%u. ", summary->shard, summary->shards);
+    }
+    if (!summary->complete) {
+        page_add(page, STYLE_NOTE, "Not complete: %s of %s%s results",
+                 count_text((double)summary->done).text, summary->exact ? "" : "about ",
+                 count_text(summary->total).text);
+        page_line(page, STYLE_PLAIN, ". 'powercut campaign --out %s' goes on.", summary->folder);
+    }
+    EACH(group, summary->groups) {
+        counts[group->status]++;
+    }
+    EACH(group, summary->gone) {
+        counts[group->status]++;
+    }
+    page_add(page, STYLE_PLAIN, "Groups of findings");
+    for (GroupStatus i = 0; i < GROUP_STATUS_COUNT; i++) {
+        if (counts[i] || i == GROUP_NEW) {
+            page_add(page, counts[i] && i == GROUP_NEW ? STYLE_BAD : STYLE_PLAIN, "%s %zu %s",
+                     i ? "," : ":", counts[i], group_status_names[i]);
+        }
+    }
+    page_break(page);
+}
+
+void campaign_write(Page *page, const CampaignSummary *summary, bool verbose)
+{
+    for (size_t i = 0; i < summary->groups.count;) {
+        i = write_groups(page, summary->groups, i, summary->folder, verbose);
+    }
+    for (size_t i = 0; i < summary->gone.count;) {
+        i = write_groups(page, summary->gone, i, NULL, verbose);
+    }
+    campaign_write_totals(page, summary, verbose);
+}
+
+void campaign_write_totals(Page *page, const CampaignSummary *summary, bool verbose)
+{
+    g_autoptr(Arena) arena = arena_new();
+
+    write_problems(page, summary, verbose);
+    if (page->text->len) {
+        page_break(page);
+    }
+    write_targets(page, summary->targets);
+    EACH(entry, summary->left_out) {
+        write_left_out(page, entry);
+    }
+    details_write_unjudged(page, summary->unjudged, arena, &(Texts){0});
+    write_last_lines(page, summary);
+}
