@@ -1,7 +1,7 @@
 #!/bin/sh
 # SPDX-License-Identifier: GPL-2.0-or-later
 # build-qemu.sh DESTINATION: puts the patched QEMU and its firmware there, building it unless the
-# cache has one from the same inputs. QEMU_SRC names a 7.2 tree or tarball to use instead of Debian's.
+# cache has one from the same inputs. QEMU_SRC names a 10.0 tree or tarball to use instead of Debian's.
 set -eu
 
 destination=$1
@@ -30,14 +30,20 @@ fetch_debian_source() {
     # shellcheck disable=SC2016
     mirror=${POWERCUT_MIRROR:-$(apt-get indextargets --no-release-info --format '$(RELEASE) $(REPO_URI)' |
         awk '$1 ~ /^(bookworm|trixie|(old)*stable)$/ && $2 ~ /debian/ { print $2; exit }')}
-    [ -n "$mirror" ] || fail "apt knows no Debian mirror; set POWERCUT_MIRROR, or QEMU_SRC to QEMU 7.2"
+    [ -n "$mirror" ] || fail "apt knows no Debian mirror; set POWERCUT_MIRROR, or QEMU_SRC to QEMU 10.0"
     mkdir -p lists/partial none
-    echo "deb-src [signed-by=/usr/share/keyrings/debian-archive-keyring.gpg] $mirror bookworm main" >sources.list
+    for kind in deb deb-src; do
+        echo "$kind [signed-by=/usr/share/keyrings/debian-archive-keyring.gpg] $mirror trixie main"
+    done >sources.list
     set -- -o "Dir::Etc::SourceList=$PWD/sources.list" -o "Dir::Etc::SourceParts=$PWD/none" \
         -o "Dir::State::Lists=$PWD/lists" -o "Dir::Cache=$PWD"
     logged apt-get "$@" update
     logged apt-get "$@" source --only-source qemu
     mv qemu-*/ source
+    # Debian strips the meson that QEMU brings along, and Debian 12's own is too old.
+    logged apt-get "$@" download meson/trixie
+    logged dpkg-deb -x meson_*.deb meson
+    export PYTHONPATH="$PWD/meson/usr/lib/python3/dist-packages" PYTHON=/usr/bin/python3
 }
 
 logged() {
@@ -76,8 +82,8 @@ build() {
     fi
     version=$(cat source/VERSION 2>/dev/null || echo "no QEMU")
     case $version in
-    7.2.*) ;;
-    *) fail "the source is $version, and the patches are for QEMU 7.2; point QEMU_SRC at that" ;;
+    10.0.*) ;;
+    *) fail "the source is $version, and the patches are for QEMU 10.0; point QEMU_SRC at that" ;;
     esac
     echo "Building QEMU $version, once; this takes a few minutes"
     for patch in "$patches"/*.patch; do
@@ -86,13 +92,15 @@ build() {
     cd build
     logged ../source/configure --target-list=x86_64-softmmu --without-default-features \
         --without-default-devices --with-devices-x86_64=powercut --enable-tcg --enable-kvm \
-        --enable-fdt=system --disable-install-blobs --disable-docs --disable-tools --disable-werror \
-        --disable-debug-info --disable-qom-cast-debug --with-git-submodules=ignore
+        --enable-seccomp --enable-attr --enable-virtfs --disable-download \
+        --disable-install-blobs --disable-docs --disable-tools --disable-werror \
+        --disable-debug-info --disable-qom-cast-debug
     logged ninja qemu-system-x86_64
     cd ..
     install -s build/qemu-system-x86_64 result/
     copy_firmware
     echo "$key" >result/key
+    sync -f result
     mv result "$cache/$key"
 }
 

@@ -1,26 +1,30 @@
 #!/bin/sh
 # SPDX-License-Identifier: GPL-2.0-or-later
 # Installs the Debian packages that are missing for the given purposes: build, qemu, test, test-long,
-# coverage, fuzz, deb or lint. Elsewhere it does nothing; docs/install.md lists what is needed there.
+# coverage, fuzz, deb, dist or lint. Elsewhere it does nothing; docs/install.md lists what is needed there.
 set -eu
 
 packages_for() {
     case $1 in
     build)
         echo build-essential pkg-config libglib2.0-dev libjansson-dev libxxhash-dev libarchive-dev \
-            libkmod-dev libsqlite3-dev libblkid-dev libext2fs-dev libpixman-1-0 libfdt1 debian-archive-keyring e2fsprogs e2fsck-static \
+            libkmod-dev libsqlite3-dev libblkid-dev libext2fs-dev libseccomp2 debian-archive-keyring e2fsprogs e2fsck-static \
             dosfstools xfsprogs btrfs-progs f2fs-tools exfatprogs fuse2fs sqlite3 git attr
         command -v busybox >/dev/null || echo busybox-static
         ;;
     qemu)
-        echo dpkg-dev patch xz-utils bzip2 python3 meson ninja-build libpixman-1-dev libfdt-dev \
+        echo dpkg-dev patch xz-utils bzip2 python3 python3-venv ninja-build libseccomp-dev \
             zlib1g-dev seabios qemu-system-data
         ;;
     test) echo jq procps bsdutils libxml2-utils chromium guestfish fdisk dmsetup man-db nvme-cli ;;
     coverage) echo gcovr ;;
     fuzz) echo clang libclang-rt-dev ;;
     deb) echo dpkg-dev ;;
-    test-long) echo "$(packages_for test) $(packages_for fuzz)" dpkg-dev linux-source-6.1 flex bison bc libelf-dev slurmctld slurmd slurm-client munge ;;
+    dist) echo patchelf zstd ;;
+    test-long)
+        echo "$(packages_for test) $(packages_for fuzz) $(packages_for dist)" dpkg-dev linux-source flex bison bc libelf-dev \
+            slurmctld slurmd slurm-client munge mmdebstrap qemu-system-x86 cpio
+        ;;
     lint) echo clang-format clang-tidy shellcheck ;;
     *)
         echo "$0: unknown purpose $1" >&2

@@ -39,18 +39,18 @@ end_with() {
 test_signals() {
     local signal
     for signal in KILL INT TERM; do
-        start "$POWERCUT" run thesis/cm4 --algorithm full --jobs 2
-        await 'the images' exists 'tmp/*/jobs/*/images.json'
+        start "$POWERCUT" run thesis/cm4 --algorithm full --budget 10000 --jobs 2
+        await 'the base image' exists 'tmp/*/*.img'
         end_with $((128 + $(kill -l $signal))) $signal
         [ -z "$(cat stdout stderr)" ] || fail "it said something: $(cat stdout stderr)"
-        if [ $signal = KILL ]; then rm tmp/*/jobs/*/images.json; else [ -z "$(ls tmp)" ]; fi
+        if [ $signal = KILL ]; then rm -r tmp/*; else [ -z "$(ls tmp)" ]; fi
     done
 }
 
 test_a_folder_is_locked_and_keeps_what_was_finished() {
     printf 'workload() { sleep 1000; }\n' >endless.sh
     start "$POWERCUT" run thesis/chmod endless.sh --jobs 1 --out out
-    await 'the second job' exists 'out/jobs/002*/history.jsonl'
+    await 'the second job' exists 'out/jobs/002*/contents'
     refuses 2 'another powercut is using this folder' run thesis/touch --out out
     refuses 2 'another powercut is using this folder' campaign thesis/touch --jobs 1 --out out
     end_with 137 KILL
@@ -60,7 +60,7 @@ test_a_folder_is_locked_and_keeps_what_was_finished() {
 }
 
 test_qemu_killed_while_examining() {
-    start "$POWERCUT" run thesis/cm4 --algorithm full --jobs 2 --out out
+    start "$POWERCUT" run thesis/cm4 --algorithm full --budget 10000 --jobs 2 --out out
     await 'the images' exists 'out/jobs/*/images.json'
     # shellcheck disable=SC2046
     end_with 3 KILL $(pgrep -P "$run")
@@ -75,7 +75,7 @@ test_qemu_ended_while_tracing() {
     for signal in KILL TERM; do
         rm -rf out
         start "$POWERCUT" run endless.sh thesis/chmod --jobs 1 --out out
-        await 'the trace' exists 'out/jobs/001*/history.jsonl'
+        await 'the trace' exists 'out/jobs/001*/contents'
         end_with 3 $signal "$(pgrep -P "$run")"
         holds '[.results[].status] == ["error", "pass"], (.results[0].reason | startswith("QEMU"))'
     done
@@ -166,7 +166,7 @@ test_interrupted_download_and_shared_cache() {
 # A tree whose build does what ./step says, with a patch command that changes nothing.
 mock_qemu_source() {
     mkdir -p bin source/pc-bios
-    echo 7.2.0 >source/VERSION
+    echo 10.0.0 >source/VERSION
     touch source/pc-bios/{bios-256k,pvh,linuxboot_dma,kvmvapic}.bin
     printf '#!/bin/sh\n' | tee source/configure >bin/patch
     printf '#!/bin/sh\ncp /bin/true qemu-system-x86_64\n. "%s/step"\n' "$PWD" >bin/ninja
