@@ -132,6 +132,7 @@ static WorkloadResult run_workload(Arena *arena, const Block *block, const Item 
                           result.images.distinct,
                           seconds_since(start),
                           result.images.examined,
+                          result.images.under_kvm,
                           result.exhaustive,
                           .script = result.exit ? item->script : NULL};
 

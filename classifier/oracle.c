@@ -119,7 +119,7 @@ static void match_entry(const Matching *matching, const Node *directory, const E
         }
     }
     /* That a file has bytes which it never had says less than that it is the wrong file. */
-    if (best && promise && fewest.count && !fewest.at->promise &&
+    if (name && best && promise && fewest.count && !fewest.at->promise &&
         is_former_file(matching, name, nodes, entry)) {
         matching->matched[best->id] = true;
         BREACH_ADD(&matching->judgement, breaches, DURABLE_FORMER, path, "its successor",

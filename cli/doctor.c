@@ -2,6 +2,7 @@
 #include "cli/command.h"
 #include "cli/output.h"
 #include "formats/profile-file.h"
+#include "vm/gauge.h"
 #include "vm/initramfs.h"
 
 typedef struct {
@@ -55,6 +56,25 @@ static void check_profile(Checks *checks, const char *name)
     add_check(checks, label, false, g_strjoinv(", ", programs), error);
 }
 
+static void check_kvm(Checks *checks, Resources *resources, const Job *job)
+{
+    g_autoptr(GError) error = NULL;
+    const Machine *emulated = resources_machine(resources, job, job->profile->size, 1, &error);
+    bool needed = resources->accel == ACCEL_KVM;
+
+    if (emulated && !needed && !gauge_has_choice(emulated->gauge)) {
+        fail_tool(&error, "this machine does not offer it; all is done by emulation");
+    } else if (emulated) {
+        Guest *guest =
+            pool_acquire(resources->pool, &(Wish){.machine = gauge_kvm(emulated->gauge)}, &error);
+
+        if (guest) {
+            pool_release(resources->pool, guest, true);
+        }
+    }
+    add_check(checks, "kvm", needed, g_strdup("a guest boots"), error);
+}
+
 /* The surest check of the kernel, the agent and the tools is to trace a test. */
 static void check_guests(Checks *checks, const Options *options)
 {
@@ -66,8 +86,6 @@ static void check_guests(Checks *checks, const Options *options)
         return;
     }
     run_advance(run, STAGE_TRACE, STAGE_TRACE, NULL);
-    const char *accel =
-        machine_wants_kvm(&(Machine){.accel = options->accel}) ? "KVM" : "software emulation";
     EACH(standing, run->standings) {
         const Ending *ending = &standing->records.endings[STAGE_TRACE];
         g_autoptr(GError) failure =
@@ -76,10 +94,12 @@ static void check_guests(Checks *checks, const Options *options)
 
         kernel.name = kernel.release;
         add_check(checks, "guest", true,
-                  g_strdup_printf("kernel %s traces %s in %.1f s, with %s",
-                                  kernel_label(&kernel).text, standing->job->profile->name,
-                                  ending->seconds, accel),
+                  g_strdup_printf("kernel %s traces %s in %.1f s", kernel_label(&kernel).text,
+                                  standing->job->profile->name, ending->seconds),
                   failure);
+        if (!failure && options->accel != ACCEL_TCG) {
+            check_kvm(checks, run->resources, standing->job);
+        }
     }
 }
 

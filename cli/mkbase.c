@@ -109,7 +109,7 @@ static ExitStatus run(char **arguments, Options *options, GError **error)
     const Base *base = job ? resources_base(resources, job, error) : NULL;
     if (!base ||
         !partition_and_fill(&image, base, job->profile->sector_size, tar,
-                            machine_wants_kvm(&(Machine){.accel = options->accel}), error) ||
+                            options->accel == ACCEL_KVM, error) ||
         !staged_finish(&image, error)) {
         return EXIT_INPUT;
     }

@@ -4,6 +4,7 @@
 #include "cli/output.h"
 #include "cli/stages.h"
 #include "vm/actions.h"
+#include "vm/gauge.h"
 #include "vm/terminal.h"
 
 #include <unistd.h>
@@ -89,7 +90,10 @@ static char *open_shell(const OpenCrash *crash, const char *script, unsigned *st
     const Machine *machine =
         resources_machine(resources, crash->job.job, loader.base->size, 1, error);
     Guest *guest =
-        machine ? pool_acquire(resources->pool, &(Wish){.machine = machine}, error) : NULL;
+        machine ? pool_acquire(resources->pool,
+                               &(Wish){.machine = gauge_choose(machine->gauge, resources->pool, 0)},
+                               error)
+                : NULL;
 
     if (!guest) {
         return NULL;

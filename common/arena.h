@@ -35,6 +35,7 @@ char *arena_printf(Arena *arena, const char *format, ...) G_GNUC_PRINTF(2, 3);
         size_t count; \
     }
 
+/* NOLINTBEGIN(bugprone-macro-parentheses): a type and a declared name take none. */
 #define EACH(item, list)                                                                    \
     for (typeof(*(list).at) *item = (list).at; (item) && (item) < (list).at + (list).count; \
          (item)++)
@@ -43,6 +44,7 @@ char *arena_printf(Arena *arena, const char *format, ...) G_GNUC_PRINTF(2, 3);
 #define EACH_IN(Type, item, array)           \
     for (Type *item = (Type *)(array)->data; \
          (item) && (item) < (Type *)(array)->data + (array)->len; (item)++)
+/* NOLINTEND(bugprone-macro-parentheses) */
 
 /* Appends a value, and returns its place, which is good until the next is added. */
 #define LIST_ADD(arena, list, ...)                                                   \

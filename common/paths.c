@@ -2,6 +2,7 @@
 #include "common/paths.h"
 
 #include <glib.h>
+#include <stdbool.h>
 
 static char *beside_program(const char *folder, const char *name)
 {
@@ -43,4 +44,13 @@ char *path_of_program(const char *name)
         found = g_find_program_in_path(path);
     }
     return found;
+}
+
+char *path_of_bundled(const char *name)
+{
+    bool is_setting = g_str_has_prefix(name, "/etc/");
+    g_autofree char *inside = g_build_filename("tools", is_setting ? "" : "bin", name, NULL);
+    g_autofree char *path = is_setting || !strchr(name, '/') ? path_of_part(inside) : NULL;
+
+    return path && g_file_test(path, G_FILE_TEST_IS_REGULAR) ? g_steal_pointer(&path) : NULL;
 }

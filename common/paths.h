@@ -13,3 +13,6 @@ char *path_in_cache(const char *name);
 
 /* Looks a program up in the PATH and the sbin folders. Returns NULL if there is none. */
 char *path_of_program(const char *name);
+
+/* Returns the copy of a program, or of a file in /etc, that `make dist` has bundled; or NULL. */
+char *path_of_bundled(const char *name);

@@ -39,10 +39,10 @@ const Shape target_id_shape = {
 
 #undef T
 #define T WorkloadResult
-const Shape workload_result_shape = {
-    STRUCT(PLAIN(target), PLAIN(workload), PLAIN(ordinal), PLAIN(name), PLAIN(skeleton), STATUS,
-           PLAIN(reason, SPARSE), MEMBER("images", images, &count_shape), PLAIN(seconds),
-           PLAIN(examined), PLAIN(exhaustive), PLAIN(script, SPARSE), PLAIN(findings))};
+const Shape workload_result_shape = {STRUCT(
+    PLAIN(target), PLAIN(workload), PLAIN(ordinal), PLAIN(name), PLAIN(skeleton), STATUS,
+    PLAIN(reason, SPARSE), MEMBER("images", images, &count_shape), PLAIN(seconds), PLAIN(examined),
+    PLAIN(under_kvm), PLAIN(exhaustive), PLAIN(script, SPARSE), PLAIN(findings))};
 
 #undef T
 #define T StatusCounts
@@ -51,9 +51,9 @@ const Shape status_counts_shape = {STRUCT(PLAIN(workloads), PLAIN(pass), PLAIN(f
 
 #undef T
 #define T TargetCount
-const Shape target_count_shape = {STRUCT(TARGET, MEMBER(NULL, counts, &status_counts_shape, INLINE),
-                                         PLAIN(images), PLAIN(examined, NEWER),
-                                         PLAIN(partly_covered))};
+const Shape target_count_shape = {STRUCT(
+    TARGET, MEMBER(NULL, counts, &status_counts_shape, INLINE), PLAIN(images),
+    PLAIN(examined, NEWER), PLAIN(under_kvm, NEWER), PLAIN(accel, SPARSE), PLAIN(partly_covered))};
 
 #undef T
 #define T SkeletonCount

@@ -12,7 +12,8 @@ const Shape counts_shape = {STRUCT(PLAIN(writes), PLAIN(flushes), PLAIN(checkpoi
 #define T ImageCounts
 const Shape images_shape = {STRUCT(MEMBER("distinct", distinct, &count_shape), PLAIN(examined),
                                    MEMBER("possible", possible, &count_shape, SPARSE),
-                                   MEMBER("nominal", nominal, &count_shape, SPARSE))};
+                                   MEMBER("nominal", nominal, &count_shape, SPARSE),
+                                   PLAIN(under_kvm, SPARSE))};
 
 #undef T
 #define T Tears
@@ -161,7 +162,7 @@ const Shape result_shape = {
            PLAIN(job, SPARSE), MEMBER("guarantee", coverage, &coverage_shape, WHEN(judged)),
            MEMBER("coverage", covered, &covered_shape, NEWER, WHEN(judged)),
            MEMBER("trace", trace, &counts_shape, WHEN(judged)), PLAIN(caveat, SPARSE),
-           PLAIN(command, SPARSE), PLAIN(unjudged, NEWER, WHEN(judged)),
+           PLAIN(command, SPARSE), PLAIN(accel, SPARSE), PLAIN(unjudged, NEWER, WHEN(judged)),
            MEMBER("outcomes", outcomes, LIST_OF(&outcome_shape), SPARSE),
            PLAIN(before, WHEN(judged)),
            MEMBER("timeline", timeline, POINTER_TO(&timeline_shape), SPARSE),

@@ -18,7 +18,7 @@ static bool read_name(Reader *reader, const Shape *shape, const json_t *json, un
             return true;
         }
     }
-    g_autofree char *words = g_strjoinv(", ", (char **)shape->names + !**shape->names);
+    g_autofree char *words = g_strjoinv(", ", (char **)shape->names + (*index && !**shape->names));
     return shape_refuse(reader, arena_printf(reader->arena, "one of %s", words));
 }
 
@@ -66,7 +66,7 @@ static char *add_item(Arena *arena, AnyList *list, size_t size)
 
 static bool read_array(Reader *reader, const Shape *shape, const json_t *json, void *value)
 {
-    size_t size = shape->item ? shape->item->size : 0, length = reader->place->len;
+    size_t size = shape->kind == SHAPE_SET ? 0 : shape->item->size, length = reader->place->len;
     bool ok = json_is_array(json) &&
                       (shape->kind != SHAPE_ARRAY || json_array_size(json) * size == shape->size)
                   ? true

@@ -63,13 +63,17 @@ static bool query_list(Arena *arena, Store *store, const char *statement, json_t
 
 bool store_add_result(Store *store, const WorkloadResult *result, GError **error)
 {
-    return change(
-        store,
-        "INSERT OR REPLACE INTO results VALUES (:target, :workload, :ordinal, :name, :skeleton,"
-        " :status, :reason, :images, :examined, :exhaustive, :seconds, :script)",
-        "INSERT OR IGNORE INTO findings SELECT :target, :workload, key, value, NULL FROM "
-        "json_each(:findings)",
-        shape_encode(&workload_result_shape, result, false), error);
+    return (!result->under_kvm ||
+            change(store,
+                   "INSERT OR REPLACE INTO accelerated VALUES (:target, :workload, :under_kvm)",
+                   NULL, shape_encode(&workload_result_shape, result, false), error)) &&
+           change(store,
+                  "INSERT OR REPLACE INTO results VALUES (:target, :workload, :ordinal, :name, "
+                  ":skeleton,"
+                  " :status, :reason, :images, :examined, :exhaustive, :seconds, :script)",
+                  "INSERT OR IGNORE INTO findings SELECT :target, :workload, key, value, NULL FROM "
+                  "json_each(:findings)",
+                  shape_encode(&workload_result_shape, result, false), error);
 }
 
 bool store_add_reproducer(Store *store, const Reproducer *reproducer, GError **error)
@@ -155,12 +159,19 @@ bool store_totals(Store *store, const char *stand_in, StoreTotals *totals, GErro
 
 bool store_targets(Arena *arena, Store *store, TargetCounts *targets, GError **error)
 {
-    return query_list(arena, store,
-                      "SELECT target, " COUNTS
-                      ", total(images) AS images, sum(examined) AS examined,"
-                      " count(*) FILTER (WHERE status IN ('pass', 'fail') AND NOT exhaustive) AS "
-                      "partly_covered FROM results GROUP BY target",
-                      NULL, &target_count_shape, targets, error);
+    bool ok =
+        query_list(arena, store,
+                   "SELECT target, " COUNTS ", total(images) AS images, sum(examined) AS examined,"
+                   " sum(under_kvm) AS under_kvm,"
+                   " count(*) FILTER (WHERE status IN ('pass', 'fail') AND NOT exhaustive) AS "
+                   "partly_covered FROM results LEFT JOIN accelerated USING (target, workload)"
+                   " GROUP BY target",
+                   NULL, &target_count_shape, targets, error);
+
+    EACH(row, *targets) {
+        row->accel = accel_used(row->examined, row->under_kvm);
+    }
+    return ok;
 }
 
 bool store_skeletons(Arena *arena, Store *store, SkeletonCounts *skeletons, GError **error)

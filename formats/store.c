@@ -33,6 +33,10 @@ static const char schema[] =
     "  min(ordinal) AS ordinal, workload, name, message, reproducer, script"
     "  FROM findings CROSS JOIN results USING (target, workload)"
     "  GROUP BY target, skeleton, consequence;";
+
+/* A table that a database of this format may lack. A writer adds it, and a reader takes it as empty. */
+#define ACCELERATED "accelerated (target INTEGER, workload TEXT, under_kvm INTEGER NOT NULL," \
+    "  PRIMARY KEY (target, workload)) WITHOUT ROWID;"
 /* clang-format on */
 
 bool store_exists(const char *folder)
@@ -81,6 +85,20 @@ static bool read_settings(Store *store, const char *path, GError **error)
     }
     g_autoptr(json_t) stored = sql_rows(store->db, "SELECT recipe_json FROM campaign", NULL, error);
     return stored && take_settings(store, json_array_get(stored, 0), error);
+}
+
+static bool has_table(const Store *store, const char *name)
+{
+    return sqlite3_table_column_metadata(store->db, "main", name, NULL, NULL, NULL, NULL, NULL,
+                                         NULL) == SQLITE_OK;
+}
+
+static bool add_later_tables(const Store *store, bool writing, GError **error)
+{
+    return !store->settings || has_table(store, "accelerated") ||
+           sql_script(store->db,
+                      writing ? "CREATE TABLE " ACCELERATED : "CREATE TEMP TABLE " ACCELERATED,
+                      error);
 }
 
 static bool fail_empty(const char *folder, GError **error)
@@ -173,7 +191,7 @@ Store *store_open(const char *folder, bool writing, GError **error)
     }
     if (!open_database(store, folder, writing, error) ||
         (!writing && needs_copy(store) && !open_copy(store, error)) ||
-        !read_settings(store, path, error) ||
+        !read_settings(store, path, error) || !add_later_tables(store, writing, error) ||
         (writing ? !start_writing(store, error) : !store->settings && !fail_empty(folder, error))) {
         return NULL;
     }
@@ -203,6 +221,7 @@ bool store_begin(Store *store, const CampaignSettings *settings, GError **error)
     g_autoptr(json_t) row =
         json_pack("{so}", "recipe", shape_encode(&settings_shape, settings, false));
     bool ok = sql_script(store->db, schema, error) &&
+              sql_script(store->db, "CREATE TABLE " ACCELERATED, error) &&
               sql_run(store->db, "INSERT INTO campaign VALUES (:recipe)", row, error);
 
     return sql_end(store->db, ok, error) && take_settings(store, row, error);
@@ -232,8 +251,9 @@ bool store_absorb(Store *store, const Store *other, GError **error)
         "  JOIN main.findings AS ours USING (target, workload, consequence)"
         "  WHERE ours.reproducer IS NULL AND theirs.reproducer IS NOT NULL;"
         "INSERT OR IGNORE INTO main.reproducers SELECT * FROM other.reproducers;"
-        "INSERT OR IGNORE INTO main.finished_shards SELECT * FROM other.finished_shards;"
-        "DROP TABLE taken";
+        "INSERT OR IGNORE INTO main.finished_shards SELECT * FROM other.finished_shards;";
+    static const char copy_later[] = "INSERT OR REPLACE INTO main.accelerated SELECT * FROM "
+                                     "other.accelerated WHERE (target, workload) IN taken";
     g_autoptr(GMutexLocker) locker = g_mutex_locker_new(&store->mutex);
     g_autoptr(json_t) source =
         json_pack("{so}", "path", json_string_nocheck(sqlite3_db_filename(other->db, "main")));
@@ -244,6 +264,11 @@ bool store_absorb(Store *store, const Store *other, GError **error)
     }
     return committer_finish(store->committer, error) &&
            sql_run(store->db, "ATTACH :path AS other", source, error) &&
-           sql_end(store->db, sql_script(store->db, copy, error), error) &&
+           sql_end(
+               store->db,
+               sql_script(store->db, copy, error) &&
+                   (!has_table(other, "accelerated") || sql_script(store->db, copy_later, error)) &&
+                   sql_script(store->db, "DROP TABLE taken", error),
+               error) &&
            sql_script(store->db, "DETACH other", error);
 }

@@ -73,7 +73,7 @@ typedef struct {
     WorkloadStatus status;
     const char *reason;
     double images, seconds;
-    uint64_t examined;
+    uint64_t examined, under_kvm;
     bool exhaustive;
     const char *script; /* NULL if it passed */
     Pairs findings;     /* the first message for each consequence */
@@ -89,7 +89,8 @@ typedef struct {
     TargetId target;
     StatusCounts counts;
     double images;
-    uint64_t examined;
+    uint64_t examined, under_kvm;
+    const char *accel;       /* from accel_used() */
     uint64_t partly_covered; /* workloads of which not every image was */
 } TargetCount;
 

@@ -82,7 +82,7 @@ const Option option_table[] = {
     OPTION("jobs", jobs, POOL, NUMBER, "N", "How many guests work at once (one for each core)", 1,
            256),
     OPTION("accel", accel, MACHINE, CHOICE, "auto|tcg|kvm",
-           "How QEMU runs a guest ($POWERCUT_ACCEL, or auto)"),
+           "How the guests that examine images run ($POWERCUT_ACCEL, or auto)"),
     OPTION("timeout", timeout, MACHINE, NUMBER, "SECONDS",
            "For each step of an examination (60), a workload (600) or a boot (120)", 1, 86400),
     OPTION("no-explain", no_explain, POOL, FLAG, NULL,

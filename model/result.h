@@ -71,6 +71,7 @@ typedef struct {
     bool judged; /* unless it is, the rest is empty */
     TraceCounts trace;
     ImageCounts images;
+    const char *accel; /* from accel_used(); NULL if what was stored lacks it */
     Seconds seconds;
     Coverage coverage;
     bool exhaustive;

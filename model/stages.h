@@ -51,8 +51,15 @@ typedef struct {
 typedef struct {
     double possible, distinct;
     uint64_t examined;
-    double nominal; /* the thesis' count, duplicates included */
+    double nominal;     /* the thesis' count, duplicates included */
+    uint64_t under_kvm; /* of those examined */
 } ImageCounts;
+
+/* Returns "tcg", "kvm" or "both", for so many examinations. */
+static inline const char *accel_used(uint64_t examined, uint64_t under_kvm)
+{
+    return !under_kvm ? "tcg" : under_kvm < examined ? "both" : "kvm";
+}
 
 /* What a plan asks for, as far as that can be counted without a guest. */
 typedef struct {

@@ -32,6 +32,7 @@ static void add_coverage(Arena *arena, Result *result, const Records *records)
 
     result->trace = recording->counts;
     result->images = examined->images;
+    result->accel = accel_used(examined->images.examined, examined->images.under_kvm);
     result->images.possible = records->selection.images.possible;
     result->plan.torn = examined->torn ? examined->torn->size : result->plan.torn;
     result->covered = coverage_describe(arena, examined->coverage, examined->images.examined,

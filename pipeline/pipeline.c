@@ -7,6 +7,12 @@
 #include "pipeline/plan.h"
 #include "pipeline/stages.h"
 
+static bool test_images(JobRun *run, GError **error)
+{
+    return examine_images(run, error) && classify_observations(run, error) &&
+           confirm_and_explain(run, error);
+}
+
 static bool perform(JobRun *run, Stage stage, GError **error)
 {
     switch (stage) {
@@ -15,8 +21,7 @@ static bool perform(JobRun *run, Stage stage, GError **error)
     case STAGE_IMAGES:
         return choose_images(run, error);
     default:
-        return examine_images(run, error) && classify_observations(run, error) &&
-               confirm_and_explain(run, error);
+        return test_images(run, error) && (!kvm_has_misled(run) || test_images(run, error));
     }
 }
 
@@ -45,8 +50,10 @@ static void run_stage(JobRun *run, Stage stage)
     ending->seconds = seconds_since(start);
     run->stop = ending_stops(ending) ? ending : NULL;
     run->known = stage + 1;
-    if (run->wants & WANT_STORED && !store_stage(run, stage, run->error ? NULL : &run->error) &&
-        !ending->error) {
+    if (run->wants & WANT_STORED) {
+        store_stage(run, stage, run->error ? NULL : &run->error);
+    }
+    if (run->error && !ending->error) {
         ending->skip = NULL;
         stop_at(run, stage, false);
     }

@@ -5,6 +5,7 @@
 #include "common/setback.h"
 #include "common/text.h"
 #include "explainer/plugin.h"
+#include "vm/gauge.h"
 #include "vm/initramfs.h"
 
 #include <fcntl.h>
@@ -169,6 +170,7 @@ const Kernel *resources_kernel(Resources *resources, const char *spec, GError **
 
 static void machine_free(gpointer data)
 {
+    gauge_free(((Machine *)data)->gauge);
     close(((Machine *)data)->initramfs);
     g_free(data);
 }
@@ -221,7 +223,6 @@ const Machine *resources_machine(Resources *resources, const Job *job, uint64_t 
         .disk_size = disk_size,
         .sector_size =
             job->options.sector_size ? job->options.sector_size : job->profile->sector_size,
-        .accel = resources->accel,
         .boot_seconds =
             resources->timeout ? MAX(resources->timeout, MIN_BOOT_SECONDS) : BOOT_SECONDS,
     };
@@ -238,7 +239,11 @@ const Machine *resources_machine(Resources *resources, const Job *job, uint64_t 
             (char **)g_hash_table_get_keys_as_array(resources->programs, NULL);
 
         machine.initramfs = initramfs_build(machine.kernel, job->profile, programs, &cached->error);
-        cached->value = machine.initramfs < 0 ? NULL : g_memdup2(&machine, sizeof machine);
+        if (machine.initramfs >= 0) {
+            Machine *made = cached->value = g_memdup2(&machine, sizeof machine);
+
+            made->gauge = gauge_new(made, resources->accel);
+        }
         if (cached->value && machine.cpus == 1) {
             pool_warm_up(resources->pool, cached->value);
         }

@@ -1,8 +1,11 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
 #include "explainer/confirm.h"
 #include "explainer/explain.h"
+#include "imagegen/image-list.h"
+#include "imagegen/tearing.h"
 #include "pipeline/stages.h"
 #include "tester/explorer.h"
+#include "vm/gauge.h"
 
 static Tracking tracking_for(const Algorithm *algorithm, Prune prune)
 {
@@ -10,6 +13,23 @@ static Tracking tracking_for(const Algorithm *algorithm, Prune prune)
         return prune == PRUNE_BY_USES ? TRACK_USES : TRACK_READS;
     }
     return algorithm->uses == USES_READS ? TRACK_READS : TRACK_NOTHING;
+}
+
+/*
+ * Under KVM every read counts as a use, so pruning may leave every image to be examined. That is
+ * weighed against the two that emulation needs at least, and must not use up the budget.
+ */
+static double handicap_of_kvm(const Examiner *examiner, const Plan *plan)
+{
+    if (examiner->loader.tracking != TRACK_USES) {
+        return 1;
+    }
+
+    g_autoptr(Space) finest = gauge_has_choice(examiner->machine->gauge)
+                                  ? (Space *)tearing_finest(examiner->loader.space)
+                                  : NULL;
+    double images = finest ? image_list_estimate(finest, NULL) : 0;
+    return images > 0 && 2 * images <= (double)plan->budget ? MAX(images / 2, 1) : 0;
 }
 
 /* A boot that a whole run needs once is no part of the time that examining takes. */
@@ -47,7 +67,9 @@ bool examine_images(JobRun *run, GError **error)
                    job->test,
                    recording->contents,
                    loader_new(run->space, recording->base, tracking_for(algorithm, plan->prune)),
-                   resources->examine_seconds};
+                   .seconds = resources->examine_seconds};
+    run->examiner.handicap = handicap_of_kvm(&run->examiner, plan);
+
     Exploration exploration = {
         algorithm, plan, &resources->examined, run->wants & WANT_ALL_GUESTS ? resources->jobs : 1,
         run->wants & (WANT_STATES | WANT_EXPLAINED) ||
@@ -92,4 +114,17 @@ bool confirm_and_explain(JobRun *run, GError **error)
                 findings_sort_out(run->arena, suspects, examined->confirmations).findings, examined,
                 error)) &&
            contents_check(evidence.contents, error);
+}
+
+bool kvm_has_misled(JobRun *run)
+{
+    const Examined *examined = &run->records.examined;
+
+    if (!examined->images.under_kvm || run->resources->accel != ACCEL_AUTO ||
+        !findings_sort_out(run->arena, run->classification.suspects, examined->confirmations)
+             .unstable.count) {
+        return false;
+    }
+    gauge_distrust_kvm("an emulated guest did not show what one under KVM did");
+    return true;
 }

@@ -14,6 +14,9 @@ bool examine_images(JobRun *run, GError **error);
 bool classify_observations(JobRun *run, GError **error);
 bool confirm_and_explain(JobRun *run, GError **error);
 
+/* Whether those three are to be done again. `auto` then means emulation. */
+bool kvm_has_misled(JobRun *run);
+
 /* Each makes the result: of a job that has been classified, and of one that has stopped. */
 bool conclude(JobRun *run, GError **error);
 void conclude_stopped(JobRun *run, const Ending *ending);

@@ -183,6 +183,12 @@ void campaign_write_totals(Page *page, const CampaignSummary *summary, bool verb
         page_break(page);
     }
     write_targets(page, summary->targets);
+    EACH(row, summary->targets) {
+        if (row->under_kvm) {
+            page_line(page, STYLE_PLAIN, "On %s, %s of the examinations ran under KVM.",
+                      row->target.fs, count_text((double)row->under_kvm).text);
+        }
+    }
     EACH(entry, summary->left_out) {
         write_left_out(page, entry);
     }

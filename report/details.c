@@ -57,8 +57,12 @@ void details_write_overview(Page *page, const Result *result)
     if (!result->exhaustive && images->possible) {
         page_add(page, STYLE_PLAIN, " of %s", count_text(images->possible).text);
     }
-    page_line(page, STYLE_PLAIN, ", %" PRIu64 " examined in %.1f s", images->examined,
-              result->seconds.examine);
+    page_add(page, STYLE_PLAIN, ", %" PRIu64 " examined in %.1f s", images->examined,
+             result->seconds.examine);
+    if (images->under_kvm) {
+        page_add(page, STYLE_PLAIN, ", %" PRIu64 " of them under KVM", images->under_kvm);
+    }
+    page_break(page);
     write_covered(page, result);
     if (*holds) {
         page_line(page, STYLE_PLAIN, "  holds: %s", holds);

@@ -1,10 +1,12 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
 #include "tester/examine.h"
 
+#include "common/process.h"
 #include "common/text.h"
 #include "tester/verdict.h"
 #include "tracer/dump.h"
 #include "vm/actions.h"
+#include "vm/gauge.h"
 
 #define MAX_ENTRIES 250000
 
@@ -53,12 +55,13 @@ static void add_own_steps(Request *request, const TestCase *test, uint32_t check
 }
 
 /* The tree is emptied only after fsck, since removing a broken entry would hide it. */
-static Request *examination_request(const Examiner *examiner, uint32_t checkpoints)
+static Request *examination_request(const Examiner *examiner, uint32_t checkpoints,
+                                    unsigned seconds)
 {
     const Profile *profile = examiner->profile;
     const char *without_numbers[] = {profile->quirks & QUIRK_NO_INODE_NUMBERS ? "no numbers" : NULL,
                                      NULL};
-    Request *request = request_new(examiner->seconds);
+    Request *request = request_new(seconds);
 
     actions_begin(request, examiner->loader.base, ERA_RECOVERY);
     if (*profile->repair) {
@@ -94,11 +97,12 @@ static StepSeconds step_seconds(const Request *request, int64_t started)
     return seconds;
 }
 
-bool examine(const Examiner *examiner, Guest *guest, const Image *image, Examination *result,
-             GError **error)
+static bool examine_once(const Examiner *examiner, Guest *guest, const Image *image,
+                         Examination *result, GError **error)
 {
     int64_t started = g_get_monotonic_time();
-    g_autoptr(Request) request = examination_request(examiner, image_checkpoints(image));
+    unsigned seconds = gauge_limit(guest->machine, examiner->seconds);
+    g_autoptr(Request) request = examination_request(examiner, image_checkpoints(image), seconds);
     Arena *arena = result->arena = arena_new();
     Dump dump = {dump_reader_new(arena, examiner->contents, on_entry, &dump), result,
                  examiner->profile->quirks & QUIRK_IGNORES_NOATIME};
@@ -112,10 +116,64 @@ bool examine(const Examiner *examiner, Guest *guest, const Image *image, Examina
                         dump_reader_problems(dump.reader), &result->observation, &healthy, error);
         result->uses = loader_uses(&examiner->loader, guest);
         result->seconds = step_seconds(request, started);
-        result->timed_out =
-            g_get_monotonic_time() - started > (int64_t)examiner->seconds * G_USEC_PER_SEC;
+        result->timed_out = g_get_monotonic_time() - started > (int64_t)seconds * G_USEC_PER_SEC;
+        result->under_kvm = guest->machine->kvm;
+        gauge_note(examiner->machine->gauge, guest->machine, examiner->handicap,
+                   seconds_since(started));
     }
     pool_release(examiner->pool, guest, healthy);
+    return ok;
+}
+
+/* Returns what may be the accelerator's fault, or NULL. */
+static const char *mishap_of(const Examination *examination)
+{
+    const Complaint *kernel = examination->observation.broken.of[PROPERTY_KERNEL_CLEAN];
+
+    return kernel ? kernel->found : examination->timed_out ? "an examination took too long" : NULL;
+}
+
+Guest *examiner_acquire(const Examiner *examiner, uint64_t tenant, const int *stop, GError **error)
+{
+    const Machine *machine =
+        gauge_choose(examiner->machine->gauge, examiner->pool, examiner->handicap);
+    Wish wish = {machine, false, tenant, stop};
+    g_autoptr(GError) problem = NULL;
+    Guest *guest =
+        pool_acquire(examiner->pool, &wish, gauge_falls_back(machine) ? &problem : error);
+
+    if (!problem) {
+        return guest;
+    }
+    gauge_distrust_kvm(problem->message);
+    wish.machine = examiner->machine;
+    return pool_acquire(examiner->pool, &wish, error);
+}
+
+bool examine(const Examiner *examiner, Guest *guest, const Image *image, Examination *result,
+             GError **error)
+{
+    if (!gauge_falls_back(guest->machine)) {
+        return examine_once(examiner, guest, image, result, error);
+    }
+
+    g_autoptr(GError) problem = NULL;
+    g_autofree char *mishap =
+        g_strdup(examine_once(examiner, guest, image, result, &problem) ? mishap_of(result)
+                                                                        : problem->message);
+    if (!mishap) {
+        return true;
+    }
+    examination_clear(result);
+    *result = (Examination){NULL};
+    if (examiner->loader.footprint) {
+        g_array_set_size(examiner->loader.footprint, 0);
+    }
+
+    bool ok = examine_anywhere(examiner, image, false, result, error);
+    if (ok && !mishap_of(result)) {
+        gauge_distrust_kvm(mishap);
+    }
     return ok;
 }
 
@@ -125,7 +183,7 @@ bool examine_anywhere(const Examiner *examiner, const Image *image, bool fresh, 
     Guest *guest = pool_acquire(
         examiner->pool, &(Wish){examiner->machine, fresh, examiner->loader.id, NULL}, error);
 
-    return guest && examine(examiner, guest, image, result, error);
+    return guest && examine_once(examiner, guest, image, result, error);
 }
 
 void examination_clear(Examination *examination)

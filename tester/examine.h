@@ -17,6 +17,7 @@ typedef struct {
     Contents *contents;
     Loader loader;
     unsigned seconds; /* for each step */
+    double handicap;  /* of KVM, as gauge.h has it */
 } Examiner;
 
 typedef struct {
@@ -24,16 +25,20 @@ typedef struct {
     Observation observation;
     GArray *uses;
     StepSeconds seconds;
-    bool timed_out;
+    bool timed_out, under_kvm;
 } Examination;
 
 void examination_clear(Examination *examination);
 G_DEFINE_AUTO_CLEANUP_CLEAR_FUNC(Examination, examination_clear)
 
+/* Waits for a guest that is emulated or under KVM, as the gauge says. It may stop as a Wish does.
+ */
+Guest *examiner_acquire(const Examiner *examiner, uint64_t tenant, const int *stop, GError **error);
+
 /* Uses @guest, which must come from the examiner's pool, and gives it back. */
 bool examine(const Examiner *examiner, Guest *guest, const Image *image, Examination *result,
              GError **error);
 
-/* The same in a guest of the pool's choice, which is freshly booted if @fresh. */
+/* The same in an emulated guest of the pool's choice, which is freshly booted if @fresh. */
 bool examine_anywhere(const Examiner *examiner, const Image *image, bool fresh, Examination *result,
                       GError **error);

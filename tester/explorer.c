@@ -32,7 +32,7 @@ typedef struct {
     GQueue waiting;   /* tickets that may yet turn out to be known */
     GQueue ready;     /* and those that need a guest */
     unsigned running;
-    uint64_t offered, examined;
+    uint64_t offered, examined, under_kvm;
     int stop;
     GError *error;
     StepSeconds seconds;
@@ -169,6 +169,7 @@ static void learn(Explorer *explorer, const Ticket *ticket, Examination *examina
     for (Step step = 0; step <= STEP_HOST; step++) {
         explorer->seconds.of[step] += examination->seconds.of[step];
     }
+    explorer->under_kvm += examination->under_kvm;
     if (explorer->exploration->progress) {
         __atomic_add_fetch(explorer->exploration->progress, 1, __ATOMIC_RELAXED);
     }
@@ -207,8 +208,7 @@ static void work_once(Explorer *explorer, uint64_t tenant)
 {
     Examiner examiner = *explorer->examiner;
     GError *error = NULL;
-    Guest *guest = pool_acquire(examiner.pool,
-                                &(Wish){examiner.machine, false, tenant, &explorer->stop}, &error);
+    Guest *guest = examiner_acquire(&examiner, tenant, &explorer->stop, &error);
     Ticket *ticket = guest ? take_ticket(explorer, &examiner) : NULL;
     g_autoptr(GArray) footprint = g_array_new(FALSE, FALSE, sizeof(Access));
     g_auto(Examination) examination = {NULL};
@@ -371,7 +371,7 @@ static bool summarise(Explorer *explorer, const Generation *generation, Examined
     }
     result->observations = tally_list(explorer->tally);
     result->images = (ImageCounts){0, counts_write(explorer->counts, result->observations),
-                                   examined, generation->nominal};
+                                   examined, generation->nominal, explorer->under_kvm};
     result->coverage = generation->coverage;
     result->steps = explorer->seconds;
     result->has_references = wanted;

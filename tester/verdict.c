@@ -103,7 +103,10 @@ static bool refuses_its_arguments(const Action *action)
     static GRegex *usage;
 
     if (g_once_init_enter(&usage)) {
-        g_once_init_leave(&usage, g_regex_new("\\A(.*\\n){0,3}[Uu]sage: ", 0, 0, NULL));
+        g_once_init_leave(
+            &usage,
+            g_regex_new("\\A(.*\\n){0,3}[Uu]sage: |\\A[\\w. ]+: (invalid|unrecognized) option ", 0,
+                        0, NULL));
     }
     return g_regex_match(usage, action->output, 0, NULL);
 }

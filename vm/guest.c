@@ -13,7 +13,6 @@
 
 #define CONSOLE_KEPT 32768
 #define POLL_MILLISECONDS 100
-#define KVM_BOOT_SECONDS 15
 
 /* The agent ends a command that is over its limit; only if that fails too has the guest hung. */
 #define GRACE_SECONDS 3
@@ -72,9 +71,8 @@ static bool launch(Guest *guest, GError **error)
     if (console < 0 || bell < 0) {
         return fail_errno(error, "cannot make a socket");
     }
-    guest->kvm = machine_wants_kvm(machine);
     guest->started = g_get_monotonic_time();
-    g_auto(GStrv) argv = machine_command(machine, guest->kvm, error);
+    g_auto(GStrv) argv = machine_command(machine, error);
     Launch command = {
         (const char *const *)argv, NULL, guest->errors, guest->errors, fds, QEMU_FD_COUNT, 0};
     guest->pid = argv ? process_start(&command, error) : -1;
@@ -212,6 +210,20 @@ static bool check_qemu_exit(Guest *guest, GError **error)
            fail_tool(error, "QEMU failed: %s", end);
 }
 
+/* Returns " with" and the first line of a panic or of the oops behind it; or nothing. */
+static char *first_trouble(const char *console)
+{
+    g_autoptr(GRegex) regex =
+        g_regex_new("^(\\[[ 0-9.]+\\] )?\\K(BUG: |kernel BUG at |Oops|PANIC: |Kernel panic|[a-z "
+                    "]+: [0-9a-f]{4} \\[#|general protection fault).*",
+                    G_REGEX_MULTILINE, 0, NULL);
+    g_autoptr(GMatchInfo) match = NULL;
+    g_autofree char *line =
+        g_regex_match(regex, console, 0, &match) ? g_match_info_fetch(match, 0) : NULL;
+
+    return line ? g_strdup_printf(" with \"%s\"", line) : g_strdup("");
+}
+
 static bool fail_boot(Guest *guest, Heard heard, GError **error)
 {
     g_autofree char *console = text_from_bytes(guest->console_text->str, guest->console_text->len);
@@ -223,24 +235,24 @@ static bool fail_boot(Guest *guest, Heard heard, GError **error)
         return fail_tool(error, "kernel %s does not boot: %.*s", release, (int)strcspn(own, "\n"),
                          own);
     }
+    g_autofree char *trouble = first_trouble(console);
     g_autofree char *end = text_last_lines(console, 12);
     const char *said =
         *end ? "its console ends:\n" : "its console is silent; is CONFIG_SERIAL_8250_CONSOLE set?";
     if (heard == HEARD_EXIT) {
-        return fail_tool(error, "kernel %s does not boot: it reset, and %s%s", release, said, end);
+        return fail_tool(error, "kernel %s does not boot: it reset%s, and %s%s", release, trouble,
+                         said, end);
     }
-    return fail_tool(error, "kernel %s did not boot within %u s (--timeout), and %s%s", release,
-                     guest->machine->boot_seconds, said, end);
+    return fail_tool(error, "kernel %s did not boot within %u s (--timeout)%s, and %s%s", release,
+                     guest->machine->boot_seconds, trouble, said, end);
 }
 
 bool guest_await_boot(Guest *guest, int milliseconds, GError **error)
 {
-    bool may_fall_back = guest->kvm && guest->machine->accel == ACCEL_AUTO;
-    unsigned limit = may_fall_back ? MIN(KVM_BOOT_SECONDS, guest->machine->boot_seconds)
-                                   : guest->machine->boot_seconds;
-
     if (guest->ready) {
         return true;
+    }
+    while (read_console(guest)) {
     }
     Heard heard = listen_until(guest, g_get_monotonic_time() + milliseconds * 1000L);
     if (heard == HEARD_DONE) {
@@ -251,14 +263,9 @@ bool guest_await_boot(Guest *guest, int milliseconds, GError **error)
         return guest->ready ||
                fail_tool(error, "the guest's agent makes no sense; run 'make' again");
     }
-    if (heard != HEARD_EXIT &&
-        g_get_monotonic_time() - guest->started < (int64_t)limit * G_USEC_PER_SEC) {
+    if (heard != HEARD_EXIT && g_get_monotonic_time() - guest->started <
+                                   (int64_t)guest->machine->boot_seconds * G_USEC_PER_SEC) {
         return true;
-    }
-    if (may_fall_back) {
-        machine_distrust_kvm();
-        end_qemu(guest, true);
-        return launch(guest, error);
     }
     return (heard != HEARD_EXIT || check_qemu_exit(guest, error)) && fail_boot(guest, heard, error);
 }

@@ -10,7 +10,7 @@
 typedef struct {
     const Machine *machine;
     Disk *disk;
-    bool kvm, ready, used;
+    bool ready, used;
     GArray *events;    /* of the last call */
     int events_fd;     /* holds their data */
     int console, bell; /* the sockets of the serial ports */

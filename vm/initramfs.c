@@ -7,6 +7,9 @@
 #include "vm/libraries.h"
 #include "vm/modules.h"
 
+#define BUNDLED_LIBRARIES "/usr/local/lib"
+#define UNWINDER "libgcc_s.so.1"
+
 static const char *const helpers[] = {"fsync",      "fdatasync", "sync",
                                       "checkpoint", "fs-dump",   "dir-dump"};
 
@@ -42,7 +45,8 @@ char *initramfs_find_program(const Profile *profile, const char *name, GError **
             return path;
         }
     }
-    if ((path = path_of_program(static_name)) || (path = path_of_program(name))) {
+    if ((path = path_of_bundled(static_name)) || (path = path_of_bundled(name)) ||
+        (path = path_of_program(static_name)) || (path = path_of_program(name))) {
         return path;
     }
     fail_tool(error, "the program %s is not installed; install it, or put it on the PATH", name);
@@ -55,7 +59,7 @@ static bool add_library(Cpio *cpio, const char *library, GError **error)
     g_autofree char *name = g_path_get_basename(path);
     g_autofree char *standard = g_build_filename("/usr/lib", name, NULL);
     g_autofree char *folder = g_path_get_dirname(library);
-    g_autofree char *unwinder = g_build_filename(folder, "libgcc_s.so.1", NULL);
+    g_autofree char *unwinder = g_build_filename(folder, UNWINDER, NULL);
 
     if (!cpio_add_host(cpio, path, library, error)) {
         return false;
@@ -67,12 +71,27 @@ static bool add_library(Cpio *cpio, const char *library, GError **error)
            add_library(cpio, unwinder, error);
 }
 
+/* A bundled program looks only there, its loader included, so those of the host can be beside it.
+ */
+static bool add_bundled_library(Cpio *cpio, const char *folder, const char *library, GError **error)
+{
+    g_autofree char *name = g_path_get_basename(library);
+    g_autofree char *inside = g_build_filename(BUNDLED_LIBRARIES, name, NULL);
+    g_autofree char *path = g_build_filename(folder, "lib", name, NULL);
+
+    return cpio_add_host(cpio, inside, path, error) &&
+           (!g_str_equal(name, "libc.so.6") || add_bundled_library(cpio, folder, UNWINDER, error));
+}
+
 static bool add_libraries(Cpio *cpio, const char *program, GError **error)
 {
     g_auto(GStrv) libraries = libraries_of(program, error);
+    g_autofree char *bundle = path_of_part("tools");
+    bool bundled = g_str_has_prefix(program, bundle);
 
     for (char **library = libraries; libraries && *library; library++) {
-        if (!add_library(cpio, *library, error)) {
+        if (!(bundled ? add_bundled_library(cpio, bundle, *library, error)
+                      : add_library(cpio, *library, error))) {
             return false;
         }
     }
@@ -180,9 +199,12 @@ int initramfs_build(const Kernel *kernel, const Profile *profile, char *const *p
               modules_add(cpio, kernel, profile->modules, error);
 
     for (char **file = profile->files; ok && *file; file++) {
-        ok = g_path_is_absolute(*file) ? cpio_add_host(cpio, *file, *file, error)
-                                       : fail_input(error, "profile %s: write the file %s as ./%s",
-                                                    profile->name, *file, *file);
+        g_autofree char *bundled = path_of_bundled(*file);
+
+        ok = g_path_is_absolute(*file)
+                 ? cpio_add_host(cpio, *file, bundled ? bundled : *file, error)
+                 : fail_input(error, "profile %s: write the file %s as ./%s", profile->name, *file,
+                              *file);
     }
     cpio_add_bytes(cpio, "/etc/aliases", aliases->str, aliases->len);
     return ok && cpio_finish(cpio, error) ? fd_steal(&fd) : -1;

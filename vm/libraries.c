@@ -11,6 +11,9 @@
     "/lib/x86_64-linux-gnu:/usr/lib/x86_64-linux-gnu:/lib64:/usr/lib64:/lib:/usr/lib"
 #define MAX_LIBRARIES 1000
 
+/* Parts the folders of a search path once $ORIGIN is spelt out, since that may have a colon. */
+#define BETWEEN "\n"
+
 typedef struct {
     GBytes *bytes;
     Elf64_Ehdr header;
@@ -102,15 +105,15 @@ static char *entry_text(const Elf *elf, int64_t tag, unsigned nth, const char *o
     if (!raw) {
         return NULL;
     }
-    GString *text = g_string_new(raw);
+    GString *text = g_string_new(tag == DT_NEEDED ? raw : g_strdelimit(raw, ":", *BETWEEN));
     g_string_replace(text, "${ORIGIN}", origin, 0);
     g_string_replace(text, "$ORIGIN", origin, 0);
     return g_string_free(text, FALSE);
 }
 
-static char *find_in_folders(const char *name, const char *folders)
+static char *find_in_folders(const char *name, const char *folders, const char *separator)
 {
-    g_auto(GStrv) list = g_strsplit(folders ? folders : "", ":", -1);
+    g_auto(GStrv) list = g_strsplit(folders ? folders : "", separator, -1);
 
     for (char **folder = list; *folder; folder++) {
         g_autofree char *path = g_build_filename(*folder, name, NULL);
@@ -153,12 +156,12 @@ static char *find_library(Search *search, const char *name, const char *rpath, c
     if (strchr(name, '/')) {
         return g_file_test(name, G_FILE_TEST_IS_REGULAR) ? g_strdup(name) : NULL;
     }
-    if ((path = find_in_folders(name, runpath ? NULL : rpath)) ||
-        (path = find_in_folders(name, g_getenv("LD_LIBRARY_PATH"))) ||
-        (path = find_in_folders(name, runpath)) || (path = find_in_cache(search, name))) {
+    if ((path = find_in_folders(name, runpath ? NULL : rpath, BETWEEN)) ||
+        (path = find_in_folders(name, g_getenv("LD_LIBRARY_PATH"), ":")) ||
+        (path = find_in_folders(name, runpath, BETWEEN)) || (path = find_in_cache(search, name))) {
         return path;
     }
-    return find_in_folders(name, DEFAULT_FOLDERS);
+    return find_in_folders(name, DEFAULT_FOLDERS, ":");
 }
 
 static bool is_new(Search *search, const char *name)
@@ -180,7 +183,7 @@ static bool add_needed(Search *search, const char *path, const char *inherited, 
     g_autofree char *runpath = entry_text(&elf, DT_RUNPATH, 0, origin);
     g_autofree char *own = runpath ? NULL : entry_text(&elf, DT_RPATH, 0, origin);
     g_autofree char *rpath =
-        own ? g_strconcat(own, *inherited ? ":" : "", inherited, NULL) : g_strdup(inherited);
+        own ? g_strconcat(own, *inherited ? BETWEEN : "", inherited, NULL) : g_strdup(inherited);
     for (unsigned i = 0; i < MAX_LIBRARIES; i++) {
         g_autofree char *name = entry_text(&elf, DT_NEEDED, i, origin);
 

@@ -22,8 +22,6 @@ static const char kernel_options[] =
     "cgroup_disable=memory,io,cpu,pressure lsm=capability hardened_usercopy=off "
     "randomize_kstack_offset=off psi=0 transparent_hugepage=never";
 
-static int kvm_distrusted;
-
 char *machine_find_qemu(GError **error)
 {
     const char *chosen = g_getenv("POWERCUT_QEMU");
@@ -35,29 +33,6 @@ char *machine_find_qemu(GError **error)
         return NULL;
     }
     return g_steal_pointer(&path);
-}
-
-/* A device node alone proves nothing: without the processor's support a guest hangs silently. */
-static bool kvm_is_usable(void)
-{
-    g_autofree char *processors = NULL;
-
-    return access("/dev/kvm", R_OK | W_OK) == 0 &&
-           g_file_get_contents("/proc/cpuinfo", &processors, NULL, NULL) &&
-           g_regex_match_simple("^flags.* (vmx|svm)\\b", processors, G_REGEX_MULTILINE, 0);
-}
-
-bool machine_wants_kvm(const Machine *machine)
-{
-    return machine->accel == ACCEL_KVM ||
-           (machine->accel == ACCEL_AUTO && !g_atomic_int_get(&kvm_distrusted) && kvm_is_usable());
-}
-
-void machine_distrust_kvm(void)
-{
-    if (g_atomic_int_compare_and_exchange(&kvm_distrusted, 0, 1)) {
-        g_message("a guest does not boot with KVM here; using software emulation");
-    }
 }
 
 G_GNUC_PRINTF(3, 4) static void add(GStrvBuilder *argv, const char *option, const char *format, ...)
@@ -89,7 +64,7 @@ static void add_devices(GStrvBuilder *argv, const Machine *machine)
         FD(QEMU_HOLD));
 }
 
-GStrv machine_command(const Machine *machine, bool kvm, GError **error)
+GStrv machine_command(const Machine *machine, GError **error)
 {
     g_autofree char *qemu = machine_find_qemu(error);
     g_autofree char *firmware = path_of_part("qemu/firmware");
@@ -102,9 +77,12 @@ GStrv machine_command(const Machine *machine, bool kvm, GError **error)
                             firmware, NULL);
     add(argv, "-display", "none");
     add(argv, "-machine", "pc,smm=off");
-    add(argv, "-accel", kvm ? "kvm" : "tcg,tb-size=256");
+    add(argv, "-sandbox",
+        "on,obsolete=deny,elevateprivileges=deny,spawn=deny,resourcecontrol=deny");
+    add(argv, "-accel", machine->kvm ? "kvm" : "tcg,tb-size=256");
     add(argv, "-smp", "%u", machine->cpus);
-    add(argv, "-cpu", kvm ? "host" : "Nehalem,+rdrand");
+    /* The same under KVM, so that the kernel and the tools run the same code. */
+    add(argv, "-cpu", "Nehalem,+rdrand");
     /* The archive and its unpacked files are in memory at the same time. */
     add(argv, "-m", "%" PRIu64, MEMORY_MIB + (2 * file_size(machine->initramfs) >> 20));
     add(argv, "-kernel", "/proc/self/fd/%d", FD(QEMU_KERNEL));

@@ -3,13 +3,15 @@
 #pragma once
 
 #include "kernels/kernel.h"
-#include "model/options.h"
+
+typedef struct Gauge Gauge;
 
 typedef struct {
     const Kernel *kernel;
     int initramfs;
     uint64_t disk_size, sector_size;
-    Accel accel;
+    bool kvm;
+    Gauge *gauge; /* says when to examine under KVM */
     unsigned boot_seconds;
     unsigned cpus;
 } Machine;
@@ -31,10 +33,4 @@ enum {
 /* Returns the path of the patched QEMU: $POWERCUT_QEMU, or the one that came with powercut. */
 char *machine_find_qemu(GError **error);
 
-GStrv machine_command(const Machine *machine, bool kvm, GError **error);
-
-/* Whether the next guest should use KVM. */
-bool machine_wants_kvm(const Machine *machine);
-
-/* A guest stayed silent under KVM, so `auto` means TCG from now on. */
-void machine_distrust_kvm(void);
+GStrv machine_command(const Machine *machine, GError **error);

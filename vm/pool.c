@@ -164,6 +164,12 @@ void pool_warm_up(Pool *pool, const Machine *machine)
     }
 }
 
+void pool_adopt(Pool *pool, Guest *guest)
+{
+    g_autoptr(GMutexLocker) locker = g_mutex_locker_new(&pool->lock);
+    g_autoptr(Guest) stopped = add_idle(pool, guest);
+}
+
 void pool_wake(Pool *pool)
 {
     g_autoptr(GMutexLocker) locker = g_mutex_locker_new(&pool->lock);

@@ -29,5 +29,8 @@ void pool_release(Pool *pool, Guest *guest, bool healthy);
 /* Starts as many guests as can work at a time, so that they boot side by side. */
 void pool_warm_up(Pool *pool, const Machine *machine);
 
+/* Takes a guest that was started elsewhere. */
+void pool_adopt(Pool *pool, Guest *guest);
+
 /* Has those who wait look at their `stop`. */
 void pool_wake(Pool *pool);

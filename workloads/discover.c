@@ -39,7 +39,8 @@ static bool check_blanks(const TestCase *test, const char *pattern, const char *
 /* The guest's own shell judges the syntax. It runs nothing with -n. */
 static bool check_syntax(const TestCase *test, GError **error)
 {
-    g_autofree char *busybox = path_of_program("busybox");
+    g_autofree char *bundled = path_of_bundled("busybox");
+    g_autofree char *busybox = bundled ? g_strdup(bundled) : path_of_program("busybox");
     g_auto(Fd) script = file_anonymous(0, error);
     g_auto(Fd) said = script < 0 ? -1 : file_anonymous(0, error);
 

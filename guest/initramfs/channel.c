@@ -4,20 +4,23 @@
 #include <errno.h>
 #include <fcntl.h>
 #include <stdarg.h>
+#include <stdbool.h>
 #include <stdio.h>
 #include <string.h>
 #include <sys/io.h>
 #include <sys/mman.h>
 #include <sys/reboot.h>
+#include <sys/wait.h>
 #include <termios.h>
 #include <unistd.h>
 
 #define SERIAL_PORT 0x2f8
+#define SCRATCH_REGISTER 7
 #define WINDOW_FILE "/sys/bus/pci/devices/0000:00:04.0/resource2"
 
 static char *window;
 static WireHeader *header;
-static int bell_fd;
+static int bell_fd, port_fd = -1;
 static ReplyPrinter *redirected;
 
 void die(const char *format, ...)
@@ -32,6 +35,19 @@ void die(const char *format, ...)
     tcdrain(STDERR_FILENO);
     reboot(RB_AUTOBOOT);
     _exit(1);
+}
+
+/* Some nested hypervisors ignore what ioperm() has allowed, and then the kernel has to write. */
+static bool port_is_open(void)
+{
+    int status = 0;
+    pid_t child = fork();
+
+    if (child == 0) {
+        inb(SERIAL_PORT + SCRATCH_REGISTER);
+        _exit(0);
+    }
+    return waitpid(child, &status, 0) != child || status == 0;
 }
 
 static void open_bell(void)
@@ -52,8 +68,11 @@ static void open_bell(void)
         dprintf(trigger, "1");
         close(trigger);
     }
-    if (ioperm(SERIAL_PORT, 1, 1) != 0) {
+    if (ioperm(SERIAL_PORT, SCRATCH_REGISTER + 1, 1) != 0) {
         die("no port access: the kernel needs CONFIG_X86_IOPL_IOPERM");
+    }
+    if (!port_is_open() && (port_fd = open("/dev/port", O_WRONLY | O_CLOEXEC)) < 0) {
+        die("no port access: on this machine the kernel needs CONFIG_DEVPORT");
     }
 }
 
@@ -74,7 +93,11 @@ void channel_open(void)
 /* A write to the tty would return before the byte reached the port. */
 void mark(char byte)
 {
-    outb((unsigned char)byte, SERIAL_PORT);
+    if (port_fd < 0) {
+        outb((unsigned char)byte, SERIAL_PORT);
+    } else if (pwrite(port_fd, &byte, 1, SERIAL_PORT) != 1) {
+        die("cannot write to /dev/port: %m");
+    }
 }
 
 static void ring_and_wait(char bell)

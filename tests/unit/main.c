@@ -49,6 +49,7 @@ int main(int argc, char **argv)
     add_reply_tests();
     add_format_tests();
     add_report_tests();
+    add_gauge_tests();
     int status = g_test_run();
     file_remove_tree(scratch);
     return status;

@@ -26,3 +26,4 @@ void add_prefix_tests(void);
 void add_reply_tests(void);
 void add_format_tests(void);
 void add_report_tests(void);
+void add_gauge_tests(void);
