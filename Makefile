@@ -34,7 +34,8 @@ PLUGIN_SOURCES := $(wildcard plugins/*.c)
 UNIT_SOURCES := $(wildcard tests/unit/*.c)
 FUZZ_SOURCES := $(wildcard tests/fuzz/*.c)
 THREAD_SOURCES := $(wildcard tests/threads/*.c)
-HOST_SOURCES := $(CORE_SOURCES) $(CLI_SOURCES) $(PLUGIN_SOURCES) $(UNIT_SOURCES) $(FUZZ_SOURCES) $(THREAD_SOURCES)
+HOST_SOURCES := $(CORE_SOURCES) $(CLI_SOURCES) $(PLUGIN_SOURCES) $(UNIT_SOURCES) $(FUZZ_SOURCES) $(THREAD_SOURCES) \
+	packaging/launcher.c
 C_FILES := $(HOST_SOURCES) $(GUEST_SOURCES) $(wildcard */*.h guest/*/*.h tests/*/*.h tests/*/*/*.c)
 SHELL_FILES := .ci/run $(wildcard scripts/*.sh tools/*.sh packaging/*.sh kernel-config/*.sh guest/*/*.sh tests/*.sh tests/*/*.sh)
 TEST_CASES := $(wildcard testcases/*/*.sh)
@@ -44,7 +45,7 @@ MAKEFLAGS += --jobs=$(shell nproc) --no-print-directory
 endif
 .DELETE_ON_ERROR:
 .PHONY: all program parts compile_commands.json demo test test-unit unit-tests test-long coverage fuzz fuzzers \
-	races race-detectors install deb bench lint lint-c format clean
+	races race-detectors install deb dist bench lint lint-c format clean
 
 # Packages come first, in a make of their own, since pkg-config needs them.
 all:
@@ -106,6 +107,11 @@ deb: all
 	@scripts/install-packages.sh deb
 	@packaging/deb.sh $(BUILD)
 
+dist: all
+	@scripts/install-packages.sh dist
+	@$(MAKE) $(BUILD)/launcher
+	@packaging/dist.sh $(BUILD)
+
 bench: all
 	@scripts/install-packages.sh test
 	@tests/bench.sh
@@ -145,6 +151,9 @@ $(PROGRAM): $(patsubst %.c,$(BUILD)/obj/%.o,$(CORE_SOURCES) $(CLI_SOURCES))
 
 $(PARTS)/agent: $(patsubst %.c,$(BUILD)/obj/%.o,$(GUEST_SOURCES))
 	@mkdir -p $(@D)
+	@$(CC) -static -s $^ -o $@
+
+$(BUILD)/launcher: $(BUILD)/obj/packaging/launcher.o
 	@$(CC) -static -s $^ -o $@
 
 $(PARTS)/plugins/%: $(BUILD)/obj/plugins/%.o $(BUILD)/obj/plugins/plugin.o
