@@ -115,7 +115,7 @@ run_all() {
 run_unit_tests() {
     local names name
     [ -x "$TEST_BUILD/bin/unit-tests" ] || die "Run 'make test', which builds the tests"
-    names=$("$TEST_BUILD/bin/unit-tests" -l | grep '^/') || die "build/bin/unit-tests lists no test"
+    names=$("$TEST_BUILD/bin/unit-tests" -l | sed 's/^# //' | grep '^/') || die "build/bin/unit-tests lists no test"
     while read -r name; do
         members[${name%"/${name#/*/}"}]+=" -p $name"
     done < <(grep -e "$pattern" <<<"$names")

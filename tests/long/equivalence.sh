@@ -3,7 +3,7 @@
 # Pruning and warm guests change no state, on the whole thesis suite.
 
 test_auto_finds_the_states_of_full() {
-    powercut 0 run thesis --fs vfat,ext4,ext4-dj --algorithm full --torn none --out out
+    powercut 0 run thesis --fs vfat,ext4,ext4-dj --algorithm full --budget 10000 --torn none --out out
     same_states out --algorithm auto
     holds '[.results[] | select(.fs == "ext4").images] | (map(.examined) | add) * 4 < (map(.distinct) | add)'
 }

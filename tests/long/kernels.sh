@@ -67,9 +67,10 @@ test_bugs_of_overwrites_and_directories() {
 # The build is kept in the cache, so only the first time is slow.
 test_own_kernel_with_own_module() {
     local cache=${POWERCUT_CACHE:-${XDG_CACHE_HOME:-$HOME/.cache}/powercut}/tests
-    local source=$cache/linux-source-6.1
+    local archives=(/usr/src/linux-source-*.tar.xz) source
+    source=$cache/$(basename "${archives[0]}" .tar.xz)
     if [ ! -e "$source/unpacked" ]; then
-        mkdir -p "$cache" && tar -xf /usr/src/linux-source-6.1.tar.xz -C "$cache" && touch "$source/unpacked"
+        mkdir -p "$cache" && tar -xf "${archives[0]}" -C "$cache" && touch "$source/unpacked"
     fi
     echo CONFIG_VFAT_FS=m >modular.config
     powercut 0 kernel build "$source" --config modular.config --output "$cache/build"

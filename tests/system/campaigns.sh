@@ -51,7 +51,7 @@ test_time_limit_and_resuming() {
     refuses 2 'out: holds a campaign with another --length; give --out alone to resume it' campaign --length 1 --out out
     refuses 2 'other profiles or kernels' campaign --length 2 --fs xfs --out out
     script -qec "'$POWERCUT' campaign --out out --time 5s" terminal >/dev/null
-    says terminal ' a second, '
+    says terminal ' a second'
     says terminal 'Not complete'
 }
 

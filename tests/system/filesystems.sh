@@ -34,7 +34,7 @@ test_one_failing_and_one_passing_kernel() {
     holds '[.results[].status] == ["fail", "pass"], (.results[1].kernel | startswith("6.12."))'
     says stdout 'd/foo: size 65536, expected 0 (fsync d/foo returned, line 11)'
     sed -n '/^what differs/,$p' stdout | grep -q -E 'btrfs-truncate-link on btrfs +FAIL .* pass'
-    grep -q -E '^what differs +debian:6.1.190 +debian:6.12$' stdout
+    grep -q -E '^what differs +debian:6.1.190 +debian:6.12 \(Linux 6.12.[0-9]+\)$' stdout
     powercut 0 kernel list
     grep -q -E '^debian:6.1.190 +cached$' stdout
 }

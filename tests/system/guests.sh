@@ -84,8 +84,8 @@ workload() {
     nvme dsm $disk --ad -s 204780,204784 -b 2,1
     why='Out of Range' refused write $disk -s 204800 -z 512 -d /tmp/data --force
     why='Invalid Command Opcode' refused compare $disk -s 0 -z 512 -d /tmp/data
-    why='Invalid Command Opcode' refused io-passthru $disk -n 1 -o 0x19
-    why='Invalid Command Opcode' refused admin-passthru $disk -n 1 -o 0x80
+    why='Invalid Command Opcode' refused io-passthru $disk -n 1 --opcode=0x19
+    why='Invalid Command Opcode' refused admin-passthru $disk -n 1 --opcode=0x80
     why='Not Changeable' refused set-feature /dev/nvme0 -f 6 -v 0
 }
 EOF

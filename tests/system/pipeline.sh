@@ -154,7 +154,7 @@ test_a_finding_says_how_to_see_it_again() {
 
     # The same driver stands behind a campaign.
     powercut 1 campaign found/vfat-rename-empties --fs vfat --crash-points all --no-explain --out hunt --json
-    diff <(jq -c '.campaign | [.targets[0].examined, .targets[0].images, ([.groups[] | [.consequence, .message, .state]] | sort)]' stdout) \
+    diff <(jq -c '.campaign | [.targets[0].examined, .targets[0].images + 0, ([.groups[] | [.consequence, .message, .state]] | sort)]' stdout) \
         <(jq -c '.results[0] | [.images.examined, .images.distinct, ([.findings[] | [.consequence, .message, .state]] | sort)]' repro/result.json)
 
     sed -i '0,/"nlink": 1/s//"nlink": "one"/' repro/jobs/*/observations.json
