@@ -30,6 +30,7 @@ PREFIX ?= /usr/local
 CORE_SOURCES := $(wildcard $(MODULES:%=%/*.c))
 CLI_SOURCES := $(wildcard cli/*.c)
 GUEST_SOURCES := $(wildcard guest/initramfs/*.c)
+GUEST_SCRIPTS := $(wildcard guest/initramfs/*.sh)
 PLUGIN_SOURCES := $(wildcard plugins/*.c)
 UNIT_SOURCES := $(wildcard tests/unit/*.c)
 FUZZ_SOURCES := $(wildcard tests/fuzz/*.c)
@@ -55,7 +56,7 @@ all:
 compile_commands.json:
 	@scripts/compile-commands.sh $(HOST_SOURCES) $(GUEST_SOURCES) $(wildcard tests/system/*/*.c) -- $(CC) $(HOST_FLAGS) $(CFLAGS)
 
-program: $(PROGRAM) $(PARTS)/agent $(PARTS)/driver.sh $(PLUGINS) \
+program: $(PROGRAM) $(PARTS)/agent $(GUEST_SCRIPTS:guest/initramfs/%=$(PARTS)/%) $(PLUGINS) \
 	$(DATA)/profiles $(DATA)/testcases $(DATA)/kernel-config $(DATA)/tools
 
 parts: program
@@ -113,7 +114,7 @@ dist: all
 	@packaging/dist.sh $(BUILD)
 
 bench: all
-	@scripts/install-packages.sh test
+	@scripts/install-packages.sh test databases
 	@tests/bench.sh
 
 lint:
@@ -160,7 +161,7 @@ $(PARTS)/plugins/%: $(BUILD)/obj/plugins/%.o $(BUILD)/obj/plugins/plugin.o
 	@mkdir -p $(@D)
 	@$(CC) $(LDFLAGS) $^ $(shell pkg-config --libs glib-2.0 $(if $(filter ext,$*),ext2fs)) -o $@
 
-$(PARTS)/driver.sh: guest/initramfs/driver.sh
+$(PARTS)/%.sh: guest/initramfs/%.sh
 	@install -D -m 644 $< $@
 
 $(DATA)/%:

@@ -185,9 +185,14 @@ bool reproduce_write_files(Store *store, GError **error)
     bool ok = store_reproducers(arena, store, 0, &all, error);
 
     EACH(one, all) {
+        g_autofree char *output =
+            g_strdup_printf("QA output created by %s.xfstests\nSilence is golden\n", one->file);
+
         ok = ok && write_file(folder, one->file, ".jlang", one->files.jlang, 0666, error) &&
              write_file(folder, one->file, ".sh", one->files.sh, 0666, error) &&
-             write_file(folder, one->file, ".xfstests", one->files.xfstests, 0777, error);
+             write_file(folder, one->file, ".xfstests", one->files.xfstests, 0777, error) &&
+             write_file(folder, one->file, ".xfstests.out", one->files.xfstests ? output : NULL,
+                        0666, error);
     }
     return ok;
 }

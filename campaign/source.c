@@ -193,7 +193,6 @@ void source_prepare(const Source *source, Resources *resources)
 {
     resources_expect(resources, script_programs);
     for (unsigned i = 0; source->tests && i < source->tests->len; i++) {
-        resources_expect(resources,
-                         (const char *const *)((TestCase *)source->tests->pdata[i])->programs);
+        resources_expect_test(resources, source->tests->pdata[i]);
     }
 }

@@ -17,4 +17,4 @@ typedef struct {
 extern const Subcommand command_run, command_trace, command_images, command_test, command_classify,
     command_compare, command_show, command_export, command_kernel, command_doctor, command_generate,
     command_campaign, command_findings, command_merge, command_guarantees, command_report,
-    command_import, command_shell, command_mkbase;
+    command_import, command_shell, command_mkbase, command_xfstests;

@@ -3,16 +3,20 @@
 #include "cli/manual.h"
 #include "cli/output.h"
 #include "common/text.h"
+#include "formats/documents.h"
 
 #include <locale.h>
 
 #define VERSION "0.2.0"
 
 static const Subcommand *const commands[] = {
-    &command_run,      &command_trace,    &command_images,   &command_test,   &command_classify,
-    &command_generate, &command_campaign, &command_findings, &command_merge,  &command_guarantees,
-    &command_compare,  &command_report,   &command_show,     &command_shell,  &command_export,
-    &command_import,   &command_mkbase,   &command_kernel,   &command_doctor, NULL,
+    &command_run,      &command_xfstests,   &command_trace,
+    &command_images,   &command_test,       &command_classify,
+    &command_generate, &command_campaign,   &command_findings,
+    &command_merge,    &command_guarantees, &command_compare,
+    &command_report,   &command_show,       &command_shell,
+    &command_export,   &command_import,     &command_mkbase,
+    &command_kernel,   &command_doctor,     NULL,
 };
 
 static void print_usage(FILE *stream)
@@ -47,7 +51,16 @@ static ExitStatus dispatch(char **argv, GError **error)
     g_autoptr(Arena) arena = arena_new();
     Options *options = options_parse(arena, command->groups, command->arguments, command->summary,
                                      &arguments, error);
-    return options ? command->run(arguments, options, error) : EXIT_INPUT;
+    if (!options) {
+        return EXIT_INPUT;
+    }
+    for (char **word = argv; *word && !options->after_dashes; word++) {
+        options->after_dashes = g_str_equal(*word, "--") ? g_strv_length(word + 1) : 0;
+    }
+    if (options->all_trees) {
+        documents_keep_all_trees();
+    }
+    return command->run(arguments, options, error);
 }
 
 static void print_message(const char *domain G_GNUC_UNUSED, GLogLevelFlags level G_GNUC_UNUSED,

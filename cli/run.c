@@ -9,9 +9,9 @@ static ExitStatus run(char **arguments, Options *options, GError **error)
 
 const Subcommand command_run = {
     .name = "run",
-    .arguments = "TEST...",
+    .arguments = "TEST... | -- PROGRAM [ARGUMENT...]",
     .summary = "Trace tests, examine their crash images, and say what broke",
     .groups = OPTIONS_TARGET | OPTIONS_TRACE | OPTIONS_IMAGES | OPTIONS_GUESTS | OPTIONS_FOLDER |
-              OPTIONS_OUTPUT,
+              OPTIONS_OUTPUT | OPTIONS_CLOCK | OPTIONS_TREES,
     .run = run,
 };

@@ -3,13 +3,14 @@
 #include "cli/crash.h"
 #include "cli/output.h"
 #include "cli/stages.h"
+#include "model/history.h"
 #include "vm/actions.h"
 #include "vm/gauge.h"
 #include "vm/terminal.h"
 
 #include <unistd.h>
 
-#define START_FILE "/etc/shell-start"
+#define START_FILE GUEST_OWN "/etc/shell-start"
 
 static void add_function(GString *text, const char *name, char *const *command,
                          const Request *request, const char *options)
@@ -32,7 +33,8 @@ static char *start_file(const Request *request, const Profile *profile, const Im
         (char[]){"mount"},     (char[]){"-t"},       (char *)profile->type,    (char[]){"-o"},
         (char[]){"{options}"}, (char[]){"{device}"}, (char[]){"{mountpoint}"}, NULL};
     g_autofree char *options = actions_mount_options(profile, true);
-    GString *text = g_string_new(". /etc/aliases\n");
+    GString *text =
+        g_string_new(request->in_host ? ". " GUEST_OWN "/etc/host-aliases\n" : ". /etc/aliases\n");
 
     g_string_append_printf(text, "export DEVICE=%s CHECKPOINT=%u PS1='powercut:\\w# '\n",
                            request->device, image_checkpoints(image));
@@ -58,13 +60,20 @@ static char *converse(Guest *guest, const OpenCrash *crash, const char *script, 
     g_autoptr(Request) request = request_new(seconds);
 
     actions_begin(request, crash->job.records.recording.base, ERA_RECOVERY);
+    actions_choose_root(request, guest->machine);
+
+    const History *history = crash->job.records.recording.history;
+    g_autofree char *acknowledged =
+        history ? history_acknowledged(history, image_checkpoints(crash->image)) : NULL;
+    actions_put_acks(request, or_empty(acknowledged));
     g_autofree char *start = start_file(request, crash->job.job->profile, crash->image, !script);
     g_autofree char *whole = g_strconcat(start, script, NULL);
     request_add(request, "prepare", ACTION_PUT, ACTION_VITAL,
                 (const char *[]){START_FILE, whole, NULL});
-    const Action *shell = request_add(
-        request, "the shell", script ? ACTION_RUN : ACTION_TERMINAL, 0,
-        (const char *[]){script ? "/bin/sh" : START_FILE, script ? START_FILE : NULL, NULL});
+    const Action *shell = request_add(request, "the shell", script ? ACTION_RUN : ACTION_TERMINAL,
+                                      request->in_host ? ACTION_IN_HOST : 0,
+                                      (const char *[]){script ? GUEST_OWN "/bin/sh" : START_FILE,
+                                                       script ? START_FILE : NULL, NULL});
     if (!(script ? guest_call(guest, request, error) : terminal_attach(guest, request, error))) {
         return NULL;
     }
@@ -132,7 +141,8 @@ static ExitStatus run(char **arguments, Options *options, GError **error)
     g_auto(OpenCrash) crash = {0};
     if (!finished ||
         !resources_require(finished->resources, (const char *const *)programs, error) ||
-        !read_script(options, &script, error) || !crash_open(&crash, finished, options, error)) {
+        !read_script(options, &script, error) || !crash_open(&crash, finished, options, error) ||
+        !job_run_open_history(&crash.job, error)) {
         return EXIT_INPUT;
     }
 

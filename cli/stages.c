@@ -4,7 +4,9 @@
 #include "cli/output.h"
 #include "cli/progress.h"
 #include "formats/records.h"
+#include "formats/testcase-file.h"
 #include "report/summary.h"
+#include "workloads/command.h"
 
 const char *stages_folder(char **arguments, const Options *options, GError **error)
 {
@@ -29,7 +31,23 @@ Run *stages_start(Stage first, char **arguments, Options *options, GError **erro
         fail_input(error, "give a test: a file, a folder, or a shipped name such as thesis/mkdir");
         return NULL;
     }
-    return run_create(arguments, options, error);
+
+    unsigned before =
+        g_strv_length(arguments) - MIN(options->after_dashes, g_strv_length(arguments));
+    if (!options->after_dashes || !(before == 1 ? g_str_has_suffix(*arguments, ".c")
+                                                : !before && command_is_meant(arguments))) {
+        return run_create(arguments, options, error);
+    }
+
+    g_autofree char *root =
+        options_root(options) ? g_canonicalize_filename(options_root(options), NULL) : NULL;
+    TestCase *test = command_as_test(arguments, root, error);
+    GPtrArray *tests = test ? g_ptr_array_new_with_free_func((GDestroyNotify)testcase_free) : NULL;
+    if (!test) {
+        return NULL;
+    }
+    g_ptr_array_add(tests, test);
+    return run_create_for(tests, options, false, error);
 }
 
 static void print_outcome(const Run *run, const Options *options)
@@ -64,7 +82,14 @@ void stages_advance(Run *run, Stage first, Stage last, const Options *options, G
 ExitStatus stages_perform(Stage first, Stage last, char **arguments, Options *options,
                           GError **error)
 {
-    g_autoptr(Run) run = stages_start(first, arguments, options, error);
+    return stages_finish(stages_start(first, arguments, options, error), first, last, options,
+                         error);
+}
+
+ExitStatus stages_finish(Run *started, Stage first, Stage last, const Options *options,
+                         GError **error)
+{
+    g_autoptr(Run) run = started;
 
     if (!run) {
         return EXIT_INPUT;

@@ -16,3 +16,7 @@ void stages_advance(Run *run, Stage first, Stage last, const Options *options, G
 /* Does both, and prints the outcome. */
 ExitStatus stages_perform(Stage first, Stage last, char **arguments, Options *options,
                           GError **error);
+
+/* The same for a run that has been @started, which it takes. That is NULL after an error. */
+ExitStatus stages_finish(Run *started, Stage first, Stage last, const Options *options,
+                         GError **error);

@@ -11,6 +11,7 @@ const Subcommand command_test = {
     .name = "test",
     .arguments = "DIR",
     .summary = "Stage 3: examine them in guests",
-    .groups = OPTIONS_IMAGES | OPTIONS_GUESTS | OPTIONS_FOLDER | OPTIONS_OUTPUT,
+    .groups = OPTIONS_IMAGES | OPTIONS_GUESTS | OPTIONS_FOLDER | OPTIONS_OUTPUT | OPTIONS_CLOCK |
+              OPTIONS_TREES,
     .run = run,
 };

@@ -9,7 +9,8 @@
 #include "imagegen/tearing.h"
 #include "tester/tally.h"
 
-/* For one finding. A guest that has to be replaced counts as so many examinations. */
+/* For one finding. A guest that has to be replaced, or an xfstest, counts as so many examinations.
+ */
 #define MAX_EXAMINATIONS 200
 #define COST_OF_A_BOOT 25
 
@@ -55,8 +56,9 @@ static const Observation *observe(Inquiry *inquiry, const Image *image)
         return NULL;
     }
     inquiry->spent += made->timed_out ? MAX_EXAMINATIONS / 2
-                      : ends_guest(inquiry->examiner->profile, &made->observation) ? COST_OF_A_BOOT
-                                                                                   : 1;
+                      : made->replayed || ends_guest(inquiry->examiner->profile, &made->observation)
+                          ? COST_OF_A_BOOT
+                          : 1;
     return &made->observation;
 }
 

@@ -25,3 +25,7 @@ extern const Shape results_shape, standings_shape, comparisons_shape, guarantees
                    &(value))
 
 void document_print(const char *key, const Shape *shape, const void *value);
+
+/* From now on even large trees are written out for every state. Call it before any thread does so.
+ */
+void documents_keep_all_trees(void);

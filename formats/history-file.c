@@ -27,10 +27,10 @@ static const Shape range_shape = {
 
 #undef T
 #define T Checkpoint
-static const Shape checkpoint_shape = {
-    STRUCT(MEMBER("checkpoint", kind, ENUM_OF(checkpoint_names)), PLAIN(call, SPARSE),
-           PLAIN(with, SPARSE), PLAIN(program, SPARSE), PLAIN(begin), PLAIN(steps, SPARSE),
-           PLAIN(line, SPARSE), MEMBER("subjects", subjects, LIST_OF(&subject_shape), NEWER))};
+static const Shape checkpoint_shape = {STRUCT(
+    MEMBER("checkpoint", kind, ENUM_OF(checkpoint_names)), PLAIN(call, SPARSE), PLAIN(with, SPARSE),
+    PLAIN(program, SPARSE), PLAIN(acknowledged, SPARSE), PLAIN(begin), PLAIN(steps, SPARSE),
+    PLAIN(line, SPARSE), MEMBER("subjects", subjects, LIST_OF(&subject_shape), NEWER))};
 
 /* By their kinds, each with the key that tells it from those after it. */
 #undef T
@@ -45,7 +45,9 @@ static const struct {
     {"complaint", {STRUCT(NAMED("complaint", text))}},
     {"remark", {STRUCT(NAMED("remark", text))}},
     {"checkpoint", {STRUCT(MEMBER(NULL, checkpoint, &checkpoint_shape, INLINE))}},
-    {NULL, {STRUCT(PLAIN(step))}},
+    {NULL,
+     {STRUCT(PLAIN(step), NAMED("call", caller.call, SPARSE),
+             NAMED("program", caller.program, SPARSE), NAMED("line", caller.line, SPARSE))}},
 };
 
 bool history_read_event(History *history, const json_t *json, GError **error)

@@ -6,7 +6,7 @@
 #include "model/result.h"
 
 extern const Shape value_shape, tree_shape, diff_shape; /* tree-json.c */
-extern const Shape logs_shape, step_seconds_shape, crash_shape, observation_shape,
+extern const Shape logs_shape, step_seconds_shape, crash_shape, observations_shape,
     confirmation_shape;                                     /* observation-json.c */
 extern const Shape kernel_shape, plan_shape, options_shape; /* job-json.c */
 extern const Shape coverage_shape, counts_shape, images_shape, tears_shape, explanation_shape,
@@ -32,3 +32,7 @@ json_t *record_encode(const Records *records, Stage stage, bool brief);
 
 /* Applies one line of a history file. If it merely makes no sense, there is no error. */
 bool history_read_event(History *history, const json_t *json, GError **error);
+
+/* For a LIST of things that have a tree, and perhaps a diff. Large ones refer to earlier ones. */
+json_t *tree_list_encode(const Shape *item, const void *list);
+bool tree_list_decode(Reader *reader, const Shape *item, const json_t *json, void *list);

@@ -65,12 +65,25 @@ static bool identify(Reader *reader, const json_t *json G_GNUC_UNUSED, void *obs
 
 #undef T
 #define T Observation
-const Shape observation_shape = {STRUCT(MEMBER("images", images, &count_shape), PLAIN(found_at),
-                                        MEMBER("crashes", crashes, LIST_OF(&crash_shape)),
-                                        PLAIN(outcome, SPARSE), MEMBER("tree", tree, &tree_shape),
-                                        MEMBER("broken", broken, &complaints_shape),
-                                        MEMBER("logs", logs, &logs_shape)),
-                                 .decode = identify};
+static const Shape observation_shape = {
+    STRUCT(MEMBER("images", images, &count_shape), PLAIN(found_at),
+           MEMBER("crashes", crashes, LIST_OF(&crash_shape)), PLAIN(outcome, SPARSE),
+           MEMBER("tree", tree, &tree_shape), MEMBER("broken", broken, &complaints_shape),
+           MEMBER("logs", logs, &logs_shape)),
+    .decode = identify};
+
+static json_t *encode_observations(const void *observations)
+{
+    return tree_list_encode(&observation_shape, observations);
+}
+
+static bool decode_observations(Reader *reader, const json_t *json, void *observations)
+{
+    return tree_list_decode(reader, &observation_shape, json, observations);
+}
+
+const Shape observations_shape = {SHAPE_CUSTOM, sizeof(Observations), .encode = encode_observations,
+                                  .decode = decode_observations};
 
 #undef T
 #define T Confirmation

@@ -31,9 +31,10 @@ static bool check_references(Reader *reader, const json_t *json G_GNUC_UNUSED, v
 static const Shape examined_shape = {
     STRUCT(MEMBER("images", images, &images_shape), MEMBER("guarantee", coverage, &coverage_shape),
            MEMBER("steps", steps, &step_seconds_shape), PLAIN(before), PLAIN(after),
-           MEMBER("observations", observations, LIST_OF(&observation_shape), BULKY),
+           MEMBER("observations", observations, &observations_shape, BULKY),
            MEMBER("torn", torn, POINTER_TO(&tears_shape), SPARSE),
            NAMED("examine_seconds", seconds), PLAIN(every_consequence, NEWER),
+           PLAIN(out_of_time, SPARSE),
            MEMBER("confirmations", confirmations, LIST_OF(&confirmation_shape)),
            MEMBER("explanations", explanations, MAP_OF(&explained_shape), NEWER)),
     .decode = check_references};
@@ -46,7 +47,9 @@ static const Shape examined_shape = {
 static const Shape found_shapes[STAGE_CLASSIFY][2] = {
     {{STRUCT(NAMED("base", recording.base_id), MEMBER("trace", recording.counts, &counts_shape),
              NAMED("caveat", recording.caveat, WHEN(recording.has_caveat)),
-             NAMED("partial", recording.partial, WHEN(recording.has_caveat)))}},
+             NAMED("partial", recording.partial, WHEN(recording.has_caveat)),
+             NAMED("outages", recording.outages, SPARSE | BULKY),
+             NAMED("verdict", recording.verdict, SPARSE | BULKY))}},
     {{STRUCT(MEMBER("images", selection.images, &counted_shape), PLAN)}, {STRUCT(PLAN)}},
     {{STRUCT(MEMBER(NULL, examined, &examined_shape, INLINE))}},
 };

@@ -72,6 +72,7 @@ static const Shape finding_shape = {
            PLAIN(program, SPARSE), PLAIN(call, SPARSE), PLAIN(line, SPARSE),
            PLAIN(unsynced, SPARSE), MEMBER("crash", crash, &crash_shape), PLAIN(message),
            MEMBER("logs", logs, &logs_shape, BULKY), PLAIN(fresh_state, SPARSE),
+           PLAIN(calls, SPARSE),
            MEMBER("explanation", explanation, POINTER_TO(&explanation_shape), SPARSE)),
     .decode = complete_finding};
 
@@ -83,6 +84,19 @@ static const Shape state_shape = {STRUCT(
     MEMBER("diff", diff, &diff_shape, BULKY), MEMBER("tree", tree, &tree_shape, BULKY),
     MEMBER("crashes", crashes, LIST_OF(&crash_shape), BULKY),
     MEMBER("logs", logs, &logs_shape, BULKY))};
+
+static json_t *encode_states(const void *states)
+{
+    return tree_list_encode(&state_shape, states);
+}
+
+static bool decode_states(Reader *reader, const json_t *json, void *states)
+{
+    return tree_list_decode(reader, &state_shape, json, states);
+}
+
+static const Shape states_shape = {SHAPE_CUSTOM, sizeof(States), .encode = encode_states,
+                                   .decode = decode_states};
 
 static json_t *encode_verdicts(const void *data)
 {
@@ -152,20 +166,19 @@ static bool complete_result(Reader *reader, const json_t *json, void *data)
 #undef T
 #define T Result
 const Shape result_shape = {
-    STRUCT(PLAIN(test), PLAIN(fs), MEMBER(NULL, kernel, &inline_kernel_shape, INLINE),
-           NAMED("model", plan.model), NAMED("algorithm", plan.algorithm), NAMED("seed", plan.seed),
-           MEMBER("status", status, ENUM_OF(status_names)), MEMBER("images", images, &images_shape),
-           PLAIN(exhaustive), MEMBER("seconds", seconds, &seconds_shape),
-           MEMBER("properties", properties, &verdicts_shape),
-           MEMBER("states", states, LIST_OF(&state_shape)),
-           MEMBER("findings", findings, LIST_OF(&finding_shape)), MEMBER("plan", plan, &plan_shape),
-           PLAIN(job, SPARSE), MEMBER("guarantee", coverage, &coverage_shape, WHEN(judged)),
-           MEMBER("coverage", covered, &covered_shape, NEWER, WHEN(judged)),
-           MEMBER("trace", trace, &counts_shape, WHEN(judged)), PLAIN(caveat, SPARSE),
-           PLAIN(command, SPARSE), PLAIN(accel, SPARSE), PLAIN(unjudged, NEWER, WHEN(judged)),
-           MEMBER("outcomes", outcomes, LIST_OF(&outcome_shape), SPARSE),
-           PLAIN(before, WHEN(judged)),
-           MEMBER("timeline", timeline, POINTER_TO(&timeline_shape), SPARSE),
-           MEMBER("unstable", unstable, LIST_OF(&finding_shape), WHEN(judged)),
-           MEMBER("exit", exit, &u32_shape), PLAIN(reason, SPARSE)),
+    STRUCT(
+        PLAIN(test), PLAIN(fs), MEMBER(NULL, kernel, &inline_kernel_shape, INLINE),
+        NAMED("model", plan.model), NAMED("algorithm", plan.algorithm), NAMED("seed", plan.seed),
+        MEMBER("status", status, ENUM_OF(status_names)), MEMBER("images", images, &images_shape),
+        PLAIN(exhaustive), MEMBER("seconds", seconds, &seconds_shape),
+        MEMBER("properties", properties, &verdicts_shape), MEMBER("states", states, &states_shape),
+        MEMBER("findings", findings, LIST_OF(&finding_shape)), MEMBER("plan", plan, &plan_shape),
+        PLAIN(job, SPARSE), MEMBER("guarantee", coverage, &coverage_shape, WHEN(judged)),
+        MEMBER("coverage", covered, &covered_shape, NEWER, WHEN(judged)),
+        MEMBER("trace", trace, &counts_shape, WHEN(judged)), PLAIN(caveat, SPARSE),
+        PLAIN(command, SPARSE), PLAIN(accel, SPARSE), PLAIN(unjudged, NEWER, WHEN(judged)),
+        MEMBER("outcomes", outcomes, LIST_OF(&outcome_shape), SPARSE), PLAIN(before, WHEN(judged)),
+        MEMBER("timeline", timeline, POINTER_TO(&timeline_shape), SPARSE),
+        MEMBER("unstable", unstable, LIST_OF(&finding_shape), WHEN(judged)),
+        MEMBER("exit", exit, &u32_shape), PLAIN(reason, SPARSE)),
     .decode = complete_result};

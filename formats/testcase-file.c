@@ -1,6 +1,7 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
 #include "formats/testcase-file.h"
 
+#include "common/process.h"
 #include "common/text.h"
 #include "formats/jlang.h"
 #include "model/profile.h"
@@ -17,19 +18,22 @@ enum {
     KEY_TORN,
     KEY_OUTCOMES,
     KEY_GUARANTEE,
-    KEY_DRIVE
+    KEY_DRIVE,
+    KEY_ROOT,
+    KEY_MEMORY,
+    KEY_BUDGET
 };
 enum { SETUP = 1, WORKLOAD = 2, CHECK = 4, WRITECHECK = 8, OUTCOME = 16 };
 
 static const char *const keys[] = {
-    "expect",       "needs",         "programs",         "types",
-    "mkfs-options", "mount-options", "recovery-options", "cpus",
-    "torn",         "outcomes",      "guarantee",        "drive",
-    NULL,
+    "expect", "needs", "programs", "types",     "mkfs-options", "mount-options", "recovery-options",
+    "cpus",   "torn",  "outcomes", "guarantee", "drive",        "root",          "memory",
+    "budget", NULL,
 };
 
 static const char *const drives[] = {"reorder", NULL};
 
+static const char *const roots[] = {"host", NULL};
 static const char no_tearing[] = "none";
 
 static void append(char **text, const char *separator, const char *more)
@@ -108,6 +112,14 @@ static bool apply_header(TestCase *test, const char *key, const char *value, GEr
         return test->whole || parse_number(value, 512, 1U << 30, &test->torn, error);
     case KEY_DRIVE:
         return (test->reorder = text_choose(value, "drive", drives, error) == 0);
+    case KEY_ROOT:
+        return (test->host_root = text_choose(value, "root", roots, error) == 0);
+    case KEY_MEMORY:
+        return (text_parse_size(value, &test->memory) && test->memory >= MIN_MEMORY &&
+                test->memory <= MAX_MEMORY) ||
+               fail_input(error, "'%s' will not do; give a size from 256M to 64G", value);
+    case KEY_BUDGET:
+        return parse_number(value, 1, 1000000000, &test->budget, error);
     case KEY_OUTCOMES:
         append_outcomes(test, value);
         return true;
@@ -127,10 +139,11 @@ static bool is_meant_as_header(const char *key, const char *value, unsigned defi
     g_auto(GStrv) words = text_split_list(value);
     PropertySet set = 0;
 
-    if (nearest == keys[KEY_DRIVE]) {
-        return text_nearest(value, drives);
+    if (nearest == keys[KEY_DRIVE] || nearest == keys[KEY_ROOT]) {
+        return text_nearest(value, nearest == keys[KEY_DRIVE] ? drives : roots);
     }
-    if (nearest == keys[KEY_CPUS] || nearest == keys[KEY_TORN]) {
+    if (nearest == keys[KEY_CPUS] || nearest == keys[KEY_TORN] || nearest == keys[KEY_MEMORY] ||
+        nearest == keys[KEY_BUDGET]) {
         return g_strv_length(words) == 1 &&
                (g_ascii_isdigit(*value) ||
                 (nearest == keys[KEY_TORN] && g_ascii_strcasecmp(value, no_tearing) == 0));
@@ -166,6 +179,39 @@ static bool check_colon(const char *line, GError **error)
            fail_input(error, "a header needs a colon; did you mean '# expect: %s'?", rest);
 }
 
+static const char *const own_keys[] = {[OWN_BRING] = "powercut-bring",
+                                       [OWN_COMMAND] = "powercut-command",
+                                       [OWN_CHECKOUT] = "powercut-checkout",
+                                       [OWN_XFSTEST] = "powercut-xfstest",
+                                       NULL};
+
+static bool apply_own_header(TestCase *test, const char *key, const char *escaped)
+{
+    char **texts[] = {[OWN_COMMAND] = &test->command,
+                      [OWN_CHECKOUT] = &test->checkout,
+                      [OWN_XFSTEST] = &test->xfstest};
+    int own = text_choose(key, "header", own_keys, NULL);
+    char *value = own < 0 ? NULL : g_uri_unescape_string(escaped, NULL);
+    unsigned count = g_strv_length(test->brought);
+
+    if (value && own == OWN_BRING) {
+        test->brought = g_renew(char *, test->brought, count + 2);
+        test->brought[count] = value;
+        test->brought[count + 1] = NULL;
+    } else if (value) {
+        g_free(*texts[own]);
+        *texts[own] = value;
+    }
+    return value;
+}
+
+void testcase_write_own_header(GString *text, OwnHeader header, const char *value)
+{
+    g_string_append_printf(text, "# %s: ", own_keys[header]);
+    g_string_append_uri_escaped(text, value, "/=", FALSE);
+    g_string_append_c(text, '\n');
+}
+
 static bool parse_line(TestCase *test, const char *line, unsigned defined, GError **error)
 {
     static GRegex *header;
@@ -181,7 +227,8 @@ static bool parse_line(TestCase *test, const char *line, unsigned defined, GErro
     }
     g_autofree char *key = g_match_info_fetch(match, 1);
     g_autofree char *value = g_match_info_fetch(match, 2);
-    return !is_meant_as_header(key, value, defined) || apply_header(test, key, value, error);
+    return apply_own_header(test, key, value) || !is_meant_as_header(key, value, defined) ||
+           apply_header(test, key, value, error);
 }
 
 static const char *const functions[] = {"setup",      "workload", "check",
@@ -266,6 +313,7 @@ TestCase *testcase_parse(const char *name, const char *path, const char *script,
         .types = g_new0(char *, 1),
         .outcomes = g_new0(char *, 1),
         .programs = g_new0(char *, 1),
+        .brought = g_new0(char *, 1),
         .mkfs_options = g_strdup(""),
         .mount_options = g_strdup(""),
         .recovery_options = g_strdup(""),
@@ -283,7 +331,12 @@ TestCase *testcase_parse(const char *name, const char *path, const char *script,
             path);
         return NULL;
     }
-    if (strstr(script, "xfs_io")) { /* every test has it, but a guest without it boots sooner */
+    if (test->xfstest && !(test->checkout && test->host_root)) {
+        fail_input(error, "%s:1: names no checkout; run an xfstest with 'powercut xfstests'", path);
+        return NULL;
+    }
+    if (strstr(script, "xfs_io") &&
+        !test->host_root) { /* every test has it, but a guest without it boots sooner */
         append_words(&test->programs, "xfs_io");
     }
     test->has_setup = defined & SETUP;
@@ -302,6 +355,11 @@ void testcase_free(TestCase *test)
     g_strfreev(test->outcomes);
     g_free(test->guarantee);
     g_strfreev(test->programs);
+    g_strfreev(test->brought);
+    g_free(test->command);
+    g_free(test->checkout);
+    g_free(test->xfstest);
+    g_clear_pointer(&test->scratch, temp_dir_free);
     g_free(test->mkfs_options);
     g_free(test->mount_options);
     g_free(test->recovery_options);

@@ -16,3 +16,7 @@ char *testcase_guarded_script(const TestCase *test);
 
 /* Appends the header lines that change how it is run or judged. */
 void testcase_write_headers(GString *text, const TestCase *test);
+
+/* The headers of a test case that powercut writes. They can hold any text. */
+typedef enum { OWN_BRING, OWN_COMMAND, OWN_CHECKOUT, OWN_XFSTEST } OwnHeader;
+void testcase_write_own_header(GString *text, OwnHeader header, const char *value);

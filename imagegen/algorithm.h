@@ -29,6 +29,7 @@ typedef struct {
     ImageSink *sink;
     uint64_t budget, seed;
     unsigned permutations;
+    bool spread; /* it may be cut short, so its first images should be from all over the trace */
 
     /* Optional. Gets a turn at the end of a budget that cannot cover every image anyway. */
     void (*interlude)(void *data);

@@ -5,9 +5,14 @@
  * examination belongs to a class of images that exhaustive coverage would have to examine too.
  */
 #include "imagegen/ladder.h"
+#include "imagegen/samples.h"
 
 static bool generate(Generation *generation, GError **error G_GNUC_UNUSED)
 {
+    if (generation->spread && !sample_spread(generation, false)) {
+        return true;
+    }
+
     g_autoptr(ImageList) list = image_list_new(generation->space, NULL, MAX_LISTED);
 
     if (!(list && image_list_count(list) <= generation->budget) &&

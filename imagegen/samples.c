@@ -6,6 +6,9 @@
 /* An image takes time in proportion to the trace, so sample_tears() stops after so many units. */
 #define MAX_TORN_UNITS 32000000
 
+/* sample_spread() visits at most so many places. */
+#define MAX_PLACES 8192U
+
 static bool offer(const Generation *generation, uint32_t instant, Presence *present,
                   uint32_t parameter)
 {
@@ -195,6 +198,69 @@ bool sample_tears(const Generation *generation, const bool *chosen)
             ok = round < 2 ? offer_tear(generation, instant, tear)
                            : offer_halves(generation, instant, tear);
         }
+    }
+    return ok;
+}
+
+static bool by_chance(uint32_t index G_GNUC_UNUSED, const void *random)
+{
+    return g_rand_boolean((GRand *)random);
+}
+
+/* Returns the instants at which a crash can first leave something new, or must keep more. */
+static GArray *list_places(const Space *space)
+{
+    GArray *places = g_array_new(FALSE, FALSE, sizeof(uint32_t));
+    const Trace *trace = space->trace;
+    unsigned unit = 0;
+
+    for (unsigned i = 0; i < space->epochs->len; i++) {
+        uint32_t last = epoch_end(space, i);
+        uint32_t first = g_array_index(space->epochs, Span, i).first;
+
+        for (uint32_t promise = trace_promises_by(trace, first); first < last;) {
+            uint32_t write = unit < space->units->len ? space_unit(space, unit)->submit : NEVER;
+            uint32_t mark = promise < trace->promises->len
+                                ? g_array_index(trace->promises, uint32_t, promise)
+                                : NEVER;
+
+            first = MIN(MIN(write, mark), last);
+            unit += first == write;
+            promise += first == mark;
+            g_array_append_vals(places, &first, first < last);
+        }
+        g_array_append_val(places, last);
+    }
+    return places;
+}
+
+/* The end comes first, then the middle, then the quarters, and so on. */
+bool sample_spread(const Generation *generation, bool in_order)
+{
+    g_autoptr(GArray) places = list_places(generation->space);
+    g_autoptr(GRand) random = generation_random(generation);
+    unsigned count = MIN(places->len, MAX_PLACES), bits = g_bit_storage(count);
+    g_autofree bool *visited = g_new0(bool, places->len);
+    bool ok = true;
+
+    for (uint32_t turn = 0, kind = 0; ok && count && turn < 1U << bits; turn++) {
+        uint64_t reversed = 0;
+
+        for (unsigned bit = 0; bit < bits; bit++) {
+            reversed = reversed << 1 | (turn >> bit & 1);
+        }
+
+        size_t index = places->len - 1 - (reversed * places->len >> bits);
+        uint32_t instant = g_array_index(places, uint32_t, index);
+        if (visited[index]) {
+            continue;
+        }
+        visited[index] = true;
+        ok = in_order ? offer(generation, instant, NULL, 0)
+                      : offer(generation, instant, is_below, 0) &&
+                            generation->sink->offer(
+                                generation->sink, image_at(generation->space, instant,
+                                                           kind++ % 2 ? by_chance : NULL, random));
     }
     return ok;
 }

@@ -19,3 +19,9 @@ Image *sample_image(const Space *space, uint32_t instant, const uint32_t *possib
                     GRand *random);
 
 void sample_shuffle(GArray *units, GRand *random);
+
+/*
+ * Offers images from all over the trace, in an order in which any first few are evenly spread. They
+ * are prefixes of the writes; and unless @in_order, also images that lack writes.
+ */
+bool sample_spread(const Generation *generation, bool in_order);

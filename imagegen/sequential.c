@@ -5,7 +5,8 @@
 static bool generate(Generation *generation, GError **error G_GNUC_UNUSED)
 {
     generation->nominal = nominal_writes(generation->space);
-    if (sample_rung(generation, COVERAGE_PREFIXES)) {
+    if ((!generation->spread || sample_spread(generation, true)) &&
+        sample_rung(generation, COVERAGE_PREFIXES)) {
         generation_reach(generation, COVERAGE_PREFIXES);
     }
     return true;

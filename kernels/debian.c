@@ -148,7 +148,7 @@ static char *download(const Apt *apt, const Offer *offer, const char *own_name, 
         own_name ? g_strdup(own_name) : g_strconcat(CACHE_PREFIX, offer->version, NULL);
     g_autofree char *path = kernel_cache_path(name);
 
-    if (g_file_test(path, G_FILE_TEST_IS_DIR)) {
+    if (kernel_cache_is_whole(path)) {
         return g_steal_pointer(&path);
     }
     g_message("fetching Debian's kernel %s", offer->version);
@@ -196,7 +196,7 @@ char *debian_kernel(const char *version, GError **error)
                    version);
         return NULL;
     }
-    if (cached && strchr(version, '.') != strrchr(version, '.')) {
+    if (cached && kernel_cache_is_whole(cached) && strchr(version, '.') != strrchr(version, '.')) {
         return g_steal_pointer(&cached);
     }
     if (!g_str_equal(version, "latest")) {

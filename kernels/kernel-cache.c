@@ -11,11 +11,20 @@
 #include <fcntl.h>
 #include <glob.h>
 
+#define STAMP "has-9p"
+
 char *kernel_cache_path(const char *name)
 {
     g_autofree char *folder = path_in_cache("kernels");
 
     return g_build_filename(folder, name, NULL);
+}
+
+bool kernel_cache_is_whole(const char *path)
+{
+    g_autofree char *stamp = g_build_filename(path, STAMP, NULL);
+
+    return g_file_test(stamp, G_FILE_TEST_EXISTS);
 }
 
 /* Most of a kernel's modules drive hardware that no guest has. */
@@ -24,18 +33,19 @@ static bool is_useful(const char *path)
     const char *driver = strstr(path, "/kernel/drivers/");
 
     if (driver) {
-        return g_regex_match_simple("^/kernel/drivers/(nvme|md|block|dax|base|hwmon/hwmon)\\b",
-                                    driver, 0, 0);
+        return g_regex_match_simple(
+            "^/kernel/drivers/(nvme|md|block|dax|base|virtio|hwmon/hwmon)\\b", driver, 0, 0);
     }
     return g_regex_match_simple("^(boot|(usr/)?lib/modules)/", path, 0, 0) &&
-           !strstr(path, "/kernel/sound/") && !strstr(path, "/kernel/net/");
+           !strstr(path, "/kernel/sound/") &&
+           (!strstr(path, "/kernel/net/") || strstr(path, "/kernel/net/9p/"));
 }
 
 static bool is_useful_to_appliance(const char *path)
 {
     return is_useful(path) ||
-           g_regex_match_simple("/kernel/drivers/(virtio/|char/virtio|scsi/(scsi_|sd_mod|virtio))",
-                                path, 0, 0);
+           g_regex_match_simple("/kernel/drivers/(char/virtio|scsi/(scsi_|sd_mod|virtio))", path, 0,
+                                0);
 }
 
 static char *find_image(const char *folder)
@@ -65,6 +75,7 @@ static bool unpack_all(const char *folder, const char *const *debs,
     g_autofree char *lib = g_build_filename(folder, "lib", NULL);
     g_autofree char *usr_lib = g_build_filename(folder, "usr/lib", NULL);
     g_autofree char *ready = g_build_filename(folder, KERNEL_READY, NULL);
+    g_autofree char *stamp = g_build_filename(folder, STAMP, NULL);
     g_autofree char *banner = NULL;
 
     if (g_mkdir_with_parents(usr_lib, 0755) != 0 || symlink("usr/lib", lib) != 0) {
@@ -80,8 +91,9 @@ static bool unpack_all(const char *folder, const char *const *debs,
         return fail_input(error, "%s: holds no kernel; give the package that has vmlinuz", debs[0]);
     }
     g_autoptr(GBytes) image = kernel_image_read(path, &banner, error);
-    return image && g_file_set_contents(ready, g_bytes_get_data(image, NULL),
-                                        (gssize)g_bytes_get_size(image), error);
+    return image && g_file_set_contents(stamp, "", 0, error) &&
+           g_file_set_contents(ready, g_bytes_get_data(image, NULL),
+                               (gssize)g_bytes_get_size(image), error);
 }
 
 char *kernel_cache_add(const char *name, const char *const *debs, GError **error)
@@ -100,7 +112,15 @@ char *kernel_cache_add(const char *name, const char *const *debs, GError **error
         return NULL;
     }
     /* The folder appears whole or not at all. If another run was faster, its copy is as good. */
-    if (rename(folder, path) != 0 && errno != ENOTEMPTY && errno != EEXIST) {
+    bool placed = rename(folder, path) == 0;
+    if (!placed && (errno == ENOTEMPTY || errno == EEXIST)) {
+        g_autofree char *old = g_build_filename(staging, "old", NULL);
+
+        placed = kernel_cache_is_whole(path) ||
+                 renameat2(AT_FDCWD, folder, AT_FDCWD, path, RENAME_EXCHANGE) == 0 ||
+                 (rename(path, old) == 0 && rename(folder, path) == 0);
+    }
+    if (!placed) {
         fail_errno(error, "cannot write %s", path);
         return NULL;
     }
@@ -118,7 +138,7 @@ char *kernel_cache_deb(const char *deb, GError **error)
     }
     g_autofree char *name = g_strconcat("deb-", hash_text(hash).text, NULL);
     g_autofree char *path = kernel_cache_path(name);
-    if (g_file_test(path, G_FILE_TEST_IS_DIR)) {
+    if (kernel_cache_is_whole(path)) {
         return g_steal_pointer(&path);
     }
     return kernel_cache_add(name, (const char *[]){deb, NULL}, error);

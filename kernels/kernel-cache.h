@@ -21,3 +21,7 @@ char *kernel_cache_add(const char *name, const char *const *debs, GError **error
 
 /* Returns the folder of a user's package, unpacking it the first time. */
 char *kernel_cache_deb(const char *deb, GError **error);
+
+/* Whether a kernel in the cache has all that is kept nowadays. One that has not is unpacked again.
+ */
+bool kernel_cache_is_whole(const char *path);

@@ -47,7 +47,8 @@ typedef struct {
     /* Once a fresh guest has examined the crash. */
     const char *message;
     Logs logs;
-    const char *fresh_state;        /* if that showed another state; or NULL */
+    const char *fresh_state; /* if that showed another state; or NULL */
+    const char *calls;       /* the workload's, whose order the state does not keep; or NULL */
     const Explanation *explanation; /* or NULL */
 } Finding;
 

@@ -175,6 +175,19 @@ uint32_t history_ceiling(const History *history, uint32_t passed, uint32_t steps
                                                    MIN(begun, history->step_ends->len - 1)));
 }
 
+char *history_acknowledged(const History *history, uint32_t checkpoints)
+{
+    GString *text = g_string_new(NULL);
+
+    for (unsigned i = 1; i < history->checkpoints->len && checkpoints; i++) {
+        const Checkpoint *checkpoint = history_checkpoint(history, i);
+
+        checkpoints -= !checkpoint->call;
+        g_string_append(text, checkpoint->acknowledged ? checkpoint->acknowledged : "");
+    }
+    return g_string_free(text, FALSE);
+}
+
 static int compare_names(gconstpointer a, gconstpointer b)
 {
     return strcmp(((const Name *)a)->text, ((const Name *)b)->text);

@@ -76,6 +76,7 @@ typedef struct {
     uint32_t steps, line; /* the first counts the calls that had begun */
     Subjects subjects;
     const char *call, *with, *program; /* NULL unless it is a program's own sync */
+    const char *acknowledged;          /* by a write to $ACKS; or NULL */
 } Checkpoint;
 
 typedef struct {
@@ -90,6 +91,12 @@ typedef struct {
     const char *data; /* a name in the contents, or NULL */
     bool seen;
 } RangeEvent;
+
+/* An older history has none of it. */
+typedef struct {
+    const char *call, *program;
+    uint32_t line;
+} Caller;
 
 typedef struct {
     enum {
@@ -107,6 +114,7 @@ typedef struct {
         const char *text;
         RangeEvent range;
         Checkpoint checkpoint;
+        Caller caller; /* of a step */
     };
 } HistoryEvent;
 
@@ -155,6 +163,9 @@ bool history_values_equal(Value a, Value b);
 
 /* Returns the position up to which a crash after @passed checkpoints and @steps calls may know. */
 uint32_t history_ceiling(const History *history, uint32_t passed, uint32_t steps);
+
+/* Returns all that the first @checkpoints of those that $CHECKPOINT counts have acknowledged. */
+char *history_acknowledged(const History *history, uint32_t checkpoints);
 
 /* Returns each Name that @directory ever held, sorted. */
 GList *history_names_in(const Node *directory);

@@ -1,5 +1,10 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
 #include "model/job.h"
+#include "common/text.h"
+
+/* Many xfstests do not run on a smaller drive, and each image takes the whole test's time. */
+#define XFSTEST_DISK (4ULL << 30)
+#define XFSTEST_BUDGET 16
 
 KernelLabel kernel_label(const KernelId *kernel)
 {
@@ -41,16 +46,45 @@ static void add_headers(Options *options, const TestCase *test, const Profile *p
     if (test->cpus && !options->cpus) {
         OPTION_SET(options, cpus, test->cpus);
     }
+    if (test->memory && !options->memory) {
+        OPTION_SET(options, memory, test->memory);
+    }
+    if (test->host_root) {
+        OPTION_SET(options, host_root, true);
+    }
+    if ((test->budget || test->xfstest) && !OPTION_GIVEN(options, plan.budget)) {
+        OPTION_SET(options, plan.budget, test->budget ? test->budget : XFSTEST_BUDGET);
+    }
+    if (test->xfstest) {
+        OPTION_SET(options, plan.crash_points, CRASH_AT_CHECKPOINTS);
+    }
     if ((test->expects | profile->promises) & PROPERTY_BIT(PROPERTY_NO_STALE_DATA)) {
         OPTION_SET(options, fill, true);
     }
 }
 
+static const Profile *fit_for_xfstests(Arena *arena, const Profile *profile, GError **error)
+{
+    Pairs settings = {0};
+
+    LIST_EXTEND(arena, settings, profile->settings);
+    pairs_set(
+        arena, &settings, "size",
+        arena_printf(arena, "%" G_GUINT64_FORMAT, (uint64_t)MAX(profile->size, XFSTEST_DISK)));
+    pairs_set(arena, &settings, "modules",
+              arena_printf(arena, "%s loop dm-flakey", or_empty(pairs_get(settings, "modules"))));
+    return ARENA_KEEP(arena, profile_from_settings(settings, error), profile_free);
+}
+
 Job *job_new(Arena *arena, const TestCase *test, const Target *target, const Options *options,
              GError **error)
 {
-    g_autoptr(Profile) for_test = profile_with_options(
-        target->profile, test->mkfs_options, test->mount_options, test->recovery_options, error);
+    const Profile *plain =
+        test->xfstest ? fit_for_xfstests(arena, target->profile, error) : target->profile;
+    g_autoptr(Profile) for_test =
+        plain ? profile_with_options(plain, test->mkfs_options, test->mount_options,
+                                     test->recovery_options, error)
+              : NULL;
 
     if (!for_test) {
         g_prefix_error(error, "%s: ", test->path);
@@ -61,5 +95,8 @@ Job *job_new(Arena *arena, const TestCase *test, const Target *target, const Opt
     Job *job = ARENA_NEW(arena, Job, test, ARENA_KEEP(arena, profile, profile_free), target->kernel,
                          .options = *options);
     add_headers(&job->options, test, target->profile);
+    if (options->root && *options->root) {
+        job->options.root = arena_take(arena, g_canonicalize_filename(options->root, NULL));
+    }
     return profile ? job : NULL;
 }

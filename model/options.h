@@ -30,7 +30,7 @@ typedef struct {
     Tearing tearing;
 } Plan;
 
-#define OPTIONS_SIZE 512
+#define OPTIONS_SIZE 640
 
 /* A field has its option's name. What was not given is as in default_options: mostly 0 or NULL. */
 typedef struct {
@@ -39,7 +39,9 @@ typedef struct {
     /* tracing; the last two are of a trace that comes from a log */
     const char *mkfs_options, *mount_options, *recovery_options, *base;
     bool reorder, fill;
-    uint64_t cpus;
+    uint64_t cpus, memory;
+    bool host_root;
+    const char *root;
     bool imported;
     uint64_t sector_size;
 
@@ -57,17 +59,24 @@ typedef struct {
     /* of one command, or a few */
     const char *out, *output, *id, *shard, *known, *baseline, *junit, *plugin, *state, *writes,
         *test, *of_fs, *command, *programs, *from, *to, *algorithms, *csv, *svg;
-    bool json, verbose, markdown, no_explain, count, accept, force, available, debug;
+    bool json, verbose, markdown, no_explain, count, accept, force, available, debug, all_trees;
     uint64_t time, size;
     WorkloadFormat workload_format;
     ExportFormat export_format;
     FuaWrite fua_write;
     Texts config;
+    unsigned after_dashes; /* how many of the arguments followed "--" */
 
     bool given[OPTIONS_SIZE]; /* by the offset of the field */
 } Options;
 
 extern const Options default_options;
+
+/* Returns the folder that a test's functions have as their root, or NULL for the guest's own. */
+static inline const char *options_root(const Options *options)
+{
+    return options->root && *options->root ? options->root : options->host_root ? "/" : NULL;
+}
 
 #define OPTION_GIVEN(options, field) ((options)->given[offsetof(Options, field)])
 #define OPTION_SET(options, field, value) \
@@ -97,7 +106,9 @@ typedef enum {
     OPTIONS_REPORT = 1 << 20,
     OPTIONS_IMPORT = 1 << 21,
     OPTIONS_MKBASE = 1 << 22,
-    OPTIONS_IMPLIED = 1 << 23, /* stored, but on no command line */
+    OPTIONS_CLOCK = 1 << 23,
+    OPTIONS_TREES = 1 << 24,
+    OPTIONS_IMPLIED = 1 << 25, /* stored, but on no command line */
     OPTIONS_TRACE = OPTIONS_TRACING | OPTIONS_MKFS | OPTIONS_MOUNT,
     OPTIONS_GUESTS = OPTIONS_POOL | OPTIONS_MACHINE,
     OPTIONS_SUMMARY = OPTIONS_VERDICT | OPTIONS_PRECEDENTS,

@@ -40,6 +40,10 @@ typedef struct {
     const char *caveat;
     bool partial; /* such a trace has only a part of what happened */
 
+    /* Of an xfstest. */
+    Texts outages;       /* for each power cut, what the test remembered then */
+    const char *verdict; /* where no write was lost: "" for a pass, or the log. NULL if unclear */
+
     /* Each has a file of its own, and is open only while its job runs. A log gives no history. */
     Base *base;
     Trace *trace;
@@ -77,6 +81,7 @@ typedef struct {
     ImageCounts images;
     Coverage coverage; /* of the algorithm's own pass */
     const Tears *torn; /* NULL unless writes were torn after that */
+    bool out_of_time;  /* --time has ended it */
     double seconds;
     StepSeconds steps;
 

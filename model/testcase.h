@@ -6,6 +6,8 @@
 #include "model/workload.h"
 
 #define MAX_CPUS 8
+#define MIN_MEMORY (256ULL << 20)
+#define MAX_MEMORY (64ULL << 30)
 
 typedef struct {
     char *name;
@@ -21,11 +23,21 @@ typedef struct {
     char *guarantee;     /* the row of the matrix that it bears on, or NULL */
     unsigned cpus, torn; /* or 0 */
     bool whole;          /* no write is to be torn */
-    bool reorder;
+    bool reorder, host_root;
+    uint64_t memory; /* or 0 */
+    unsigned budget; /* or 0 */
     bool has_setup, has_check, has_writecheck;
+
+    /* Of one that powercut has written. */
+    GStrv brought;            /* files of the host, which a guest has below GUEST_FILES */
+    char *command;            /* what stands for it on a command line, quoted; or NULL */
+    char *checkout, *xfstest; /* that it runs, from that folder; or NULL */
+    char *scratch;            /* a TempDir that goes with it, or NULL */
 } TestCase;
+
+#define GUEST_FILES "/files"
 
 static inline bool testcase_runs_after_crash(const TestCase *test)
 {
-    return test->has_check || test->has_writecheck || *test->outcomes;
+    return test->xfstest || test->has_check || test->has_writecheck || *test->outcomes;
 }

@@ -38,6 +38,9 @@ static inline const char *entry_name(const Entry *entry)
     return strrchr(entry->path, '/') + 1;
 }
 
+/* The most that the host takes from a guest. */
+#define MAX_TREE_ENTRIES 250000UL
+
 /* In the order of their paths. */
 typedef LIST(Entry) Tree;
 

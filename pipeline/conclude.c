@@ -1,4 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
+#include "classifier/calls.h"
 #include "classifier/findings.h"
 #include "common/paths.h"
 #include "common/text.h"
@@ -6,6 +7,8 @@
 #include "explainer/writes.h"
 #include "pipeline/plan.h"
 #include "pipeline/stages.h"
+
+#define OF_THE_WORKLOAD (PROPERTY_BIT(PROPERTY_CHECK) | PROPERTY_BIT(PROPERTY_ATOMIC))
 
 static Result result_new(const JobRun *run)
 {
@@ -61,9 +64,43 @@ static const char *command_of(Arena *arena, const Job *job, const Plan *plan)
 
     options.plan = *plan;
     g_autofree char *rest = plan_command_options(job->profile->settings, &job->kernel, &options);
+    if (job->test->command) {
+        return job->test->xfstest
+                   ? arena_printf(arena, "powercut xfstests %s %s", job->test->command, rest)
+                   : arena_printf(arena, "powercut run %s -- %s", rest, job->test->command);
+    }
     return options.imported
                ? NULL
                : arena_printf(arena, "powercut run %s%s %s", *test == '-' ? "./" : "", test, rest);
+}
+
+/* Where the file system has kept its promises, the cause is in the workload. */
+static void name_calls(const JobRun *run, const Result *result)
+{
+    Evidence evidence = evidence_of(run);
+
+    EACH(finding, result->findings) {
+        EACH(state, result->states) {
+            if (evidence.history && state->tree.count && g_str_equal(state->id, finding->state) &&
+                PROPERTY_BIT(finding->property) & OF_THE_WORKLOAD) {
+                finding->calls =
+                    calls_out_of_order(run->arena, &evidence, state->tree, &finding->crash);
+            }
+        }
+    }
+}
+
+static void add_limits(const JobRun *run, Result *result)
+{
+    if (run->records.examined.out_of_time) {
+        LIST_ADD(
+            run->arena, result->unjudged,
+            "the images that --time left no time for; those examined are from all over the trace");
+    }
+    if (run->job->test->xfstest) {
+        LIST_ADD(run->arena, result->unjudged,
+                 "a power cut where an xfstest makes none, and the file systems once it has ended");
+    }
 }
 
 /* An older version confirmed fewer suspects, and what it stored is classified all the same. */
@@ -125,6 +162,10 @@ bool conclude(JobRun *run, GError **error)
         }
     } else if (!add_confirmed(run, &result, error)) {
         return false;
+    }
+    add_limits(run, &result);
+    if (run->wants & WANT_STATES) {
+        name_calls(run, &result);
     }
     if (run->wants & WANT_TIMELINE) {
         result.timeline =

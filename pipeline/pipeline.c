@@ -131,6 +131,11 @@ bool job_run_open(JobRun *run, const Plan *plan, GError **error)
     return need_records(run, STAGE_IMAGES, error) && need_space(run, error);
 }
 
+bool job_run_open_history(JobRun *run, GError **error)
+{
+    return run->job->options.imported || need_evidence(run, false, error);
+}
+
 Standing job_run_standing(const JobRun *run, Stage last)
 {
     return (Standing){run->job, run->stop ? (Stage)(run->stop - run->records.endings) : last,

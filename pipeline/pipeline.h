@@ -49,6 +49,7 @@ bool pipeline_adopt(JobRun *run, GError **error);
 
 /* Loads a stored job's trace, and makes the space of @plan or, for NULL, of its last one. */
 bool job_run_open(JobRun *run, const Plan *plan, GError **error);
+bool job_run_open_history(JobRun *run, GError **error);
 
 /* How it stands after the stage @last, which is not the very last. */
 Standing job_run_standing(const JobRun *run, Stage last);

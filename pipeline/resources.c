@@ -110,6 +110,7 @@ Resources *resources_new(const Options *options)
         .pool = pool_new(jobs, options->isolation != ISOLATION_FRESH),
         .cache = g_hash_table_new_full(g_str_hash, g_str_equal, g_free, cached_free),
         .programs = g_hash_table_new_full(g_str_hash, g_str_equal, g_free, NULL),
+        .files = g_hash_table_new_full(g_str_hash, g_str_equal, g_free, NULL),
     };
 
     plugin_configure(options);
@@ -128,6 +129,7 @@ void resources_free(Resources *resources)
     pool_free(resources->pool);
     g_hash_table_unref(resources->cache);
     g_hash_table_unref(resources->programs);
+    g_hash_table_unref(resources->files);
     g_clear_pointer(&resources->scratch, temp_dir_free);
     g_mutex_clear(&resources->lock);
     g_free(resources);
@@ -142,6 +144,28 @@ void resources_expect(Resources *resources, const char *const *programs)
             g_hash_table_add(resources->programs, g_strdup(*program));
         }
     }
+}
+
+/* A file may be gone once its test has been traced. */
+void resources_expect_test(Resources *resources, const TestCase *test)
+{
+    if (!test->host_root) {
+        resources_expect(resources, (const char *const *)test->programs);
+    }
+    for (char **file = test->brought; *file; file++) {
+        if (g_path_is_absolute(*file) && g_file_test(*file, G_FILE_TEST_EXISTS)) {
+            g_hash_table_add(resources->files, g_canonicalize_filename(*file, NULL));
+        }
+    }
+}
+
+int64_t resources_deadline(const Resources *resources)
+{
+    uint64_t unfinished = __atomic_load_n(&resources->unfinished, __ATOMIC_RELAXED);
+    int64_t now = g_get_monotonic_time(),
+            rounds = (int64_t)((MAX(unfinished, 1) - 1) / resources->jobs + 1);
+
+    return resources->deadline ? now + MAX(resources->deadline - now, 0) / rounds : 0;
 }
 
 bool resources_require(Resources *resources, const char *const *programs, GError **error)
@@ -189,9 +213,11 @@ static const Kernel *kernel_of(Resources *resources, const Job *job, GError **er
     return kernel;
 }
 
-static bool has_programs(const Resources *resources, const TestCase *test, GError **error)
+bool resources_check_programs(const Resources *resources, const Job *job, GError **error)
 {
-    for (char **program = test->programs; *program; program++) {
+    const TestCase *test = job->test;
+
+    for (char **program = test->programs; *program && !options_root(&job->options); program++) {
         if (!g_hash_table_contains(resources->programs, *program)) {
             return fail_tool(error,
                              "%s needs the program %s, which is not installed; install it, or put "
@@ -202,15 +228,29 @@ static bool has_programs(const Resources *resources, const TestCase *test, GErro
     return true;
 }
 
+static bool check_root(const Machine *machine, GError **error)
+{
+    static const char *const needed[] = {"CONFIG_VIRTIO_PCI", "CONFIG_NET_9P_VIRTIO",
+                                         "CONFIG_9P_FS",      "CONFIG_OVERLAY_FS",
+                                         "CONFIG_TMPFS",      NULL};
+
+    return !machine->root ||
+           ((g_file_test(machine->root, G_FILE_TEST_IS_DIR) ||
+             fail_input(error, "%s: is no folder; give --root one that has a Linux system",
+                        machine->root)) &&
+            kernel_check_config(machine->kernel, (char *const *)needed, error));
+}
+
 /* Profiles that differ only in their options and promises share their guests. */
 static char *machine_key(const Machine *machine, const Profile *profile)
 {
     g_auto(GStrv) tools = initramfs_profile_programs(profile);
     g_autofree char *programs = g_strjoinv(" ", tools);
 
-    return g_strdup_printf("machine %u %p %" PRIu64 " %" PRIu64 "\n%s\n%s\n%s", machine->cpus,
-                           (const void *)machine->kernel, machine->disk_size, machine->sector_size,
-                           programs, or_empty(pairs_get(profile->settings, "modules")),
+    return g_strdup_printf("machine %u %p %" PRIu64 " %" PRIu64 " %" PRIu64 "\n%s\n%s\n%s\n%s",
+                           machine->cpus, (const void *)machine->kernel, machine->disk_size,
+                           machine->sector_size, machine->memory, or_empty(machine->root), programs,
+                           or_empty(pairs_get(profile->settings, "modules")),
                            or_empty(pairs_get(profile->settings, "files")));
 }
 
@@ -219,6 +259,8 @@ const Machine *resources_machine(Resources *resources, const Job *job, uint64_t 
 {
     Machine machine = {
         .cpus = MAX(cpus, 1),
+        .memory = job->options.memory,
+        .root = options_root(&job->options) ? g_intern_string(options_root(&job->options)) : NULL,
         .kernel = kernel_of(resources, job, error),
         .disk_size = disk_size,
         .sector_size =
@@ -230,15 +272,19 @@ const Machine *resources_machine(Resources *resources, const Job *job, uint64_t 
     if (!machine.kernel || !kernel_check_config(machine.kernel, job->profile->config, error) ||
         (cpus > 1 &&
          !kernel_check_config(machine.kernel, (char *[]){(char[]){"CONFIG_SMP"}, NULL}, error)) ||
-        !has_programs(resources, job->test, error)) {
+        !check_root(&machine, error)) {
         return NULL;
     }
+
     Cached *cached = cached_open(resources, machine_key(&machine, job->profile), machine_free);
     if (is_to_be_made(cached)) {
         g_autofree char **programs =
             (char **)g_hash_table_get_keys_as_array(resources->programs, NULL);
 
-        machine.initramfs = initramfs_build(machine.kernel, job->profile, programs, &cached->error);
+        g_autofree char **files = (char **)g_hash_table_get_keys_as_array(resources->files, NULL);
+
+        machine.initramfs =
+            initramfs_build(&machine, job->profile, programs, files, &cached->error);
         if (machine.initramfs >= 0) {
             Machine *made = cached->value = g_memdup2(&machine, sizeof machine);
 
@@ -295,14 +341,13 @@ Base *resources_base(Resources *resources, const Job *job, GError **error)
     const char *given = or_empty(job->options.base);
     bool fill = job->options.fill;
 
-    if (!has_programs(resources, job->test, error)) {
-        return NULL;
-    }
-    Cached *cached = cached_open(resources,
-                                 g_strjoin("\n", fill ? "filled base" : "base", given,
-                                           *given && !fill ? NULL : job->kernel.spec,
-                                           job->profile->name, job->profile->mkfs_options, NULL),
-                                 (GDestroyNotify)base_unref);
+    Cached *cached =
+        cached_open(resources,
+                    g_strjoin("\n", fill ? "filled base" : "base", given,
+                              *given && !fill ? NULL : job->kernel.spec, job->profile->name,
+                              job->profile->mkfs_options,
+                              or_empty(pairs_get(job->profile->settings, "size")), NULL),
+                    (GDestroyNotify)base_unref);
     if (is_to_be_made(cached)) {
         cached->value = make_base(resources, job, given, fill, &cached->error);
     }

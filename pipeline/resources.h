@@ -13,13 +13,15 @@ typedef struct {
     unsigned timeout;                        /* as it was given, or 0 */
     unsigned examine_seconds, trace_seconds; /* for each step */
     Pool *pool;
-    const char *bases; /* their folder */
-    uint64_t examined; /* so far, for a progress bar */
+    const char *bases;   /* their folder */
+    int64_t deadline;    /* of --time, or 0 */
+    uint64_t unfinished; /* the jobs that share it; changed atomically */
+    uint64_t examined;   /* so far, for a progress bar */
 
     /* private */
     GMutex lock;
     GHashTable *cache;
-    GHashTable *programs;
+    GHashTable *programs, *files;
     TempDir *scratch;
 } Resources;
 
@@ -33,8 +35,15 @@ bool resources_keep_bases(Resources *resources, const char *folder, GError **err
 /* Has all guests bring a test's programs, so that they can serve every test. Call it first. */
 void resources_expect(Resources *resources, const char *const *programs);
 
+void resources_expect_test(Resources *resources, const TestCase *test);
+
 /* The same, but fails for a program that is not installed. */
 bool resources_require(Resources *resources, const char *const *programs, GError **error);
+
+bool resources_check_programs(const Resources *resources, const Job *job, GError **error);
+
+/* Returns when the job that begins to examine now has had its share of the time; 0 for never. */
+int64_t resources_deadline(const Resources *resources);
 
 /* Each result belongs to @resources. What has failed is tried again, as setback.h says. */
 const Kernel *resources_kernel(Resources *resources, const char *spec, GError **error);

@@ -9,8 +9,11 @@
 static Run *run_new(const Options *options)
 {
     Arena *arena = arena_new();
+    Resources *resources = resources_new(options);
 
-    return ARENA_NEW(arena, Run, arena, resources_new(options),
+    resources->deadline =
+        options->time ? g_get_monotonic_time() + (int64_t)options->time * G_USEC_PER_SEC : 0;
+    return ARENA_NEW(arena, Run, arena, resources,
                      .wants = WANT_CONFIRMED | WANT_STATES | WANT_ALL_GUESTS |
                               (options->no_explain ? 0 : WANT_EXPLAINED));
 }
@@ -24,7 +27,7 @@ void run_free(Run *run)
 static bool add_job(Run *run, Job *job)
 {
     if (job) {
-        resources_expect(run->resources, (const char *const *)job->test->programs);
+        resources_expect_test(run->resources, job->test);
         job->name = job->name
                         ? job->name
                         : workspace_job_name(run->arena, run->jobs.count,
@@ -127,6 +130,7 @@ static void advance_job(size_t index, void *data)
         run->standings.at[index] = job_run_standing(&job, advance->last);
     }
     __atomic_add_fetch(&run->finished, 1, __ATOMIC_RELAXED);
+    __atomic_sub_fetch(&run->resources->unfinished, 1, __ATOMIC_RELAXED);
 }
 
 void run_advance(Run *run, Stage first, Stage last, const Options *changes)
@@ -144,6 +148,7 @@ void run_advance(Run *run, Stage first, Stage last, const Options *changes)
             LIST_ADD(run->arena, run->standings, {0});
         }
     }
+    run->resources->unfinished = run->jobs.count;
     parallel_for(run->jobs.count, run->resources->jobs, advance_job, &advance);
 }
 

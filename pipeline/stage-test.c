@@ -7,6 +7,9 @@
 #include "tester/explorer.h"
 #include "vm/gauge.h"
 
+/* With more writes than this and than the budget, the first images would all be of its start. */
+#define LONG_TRACE 4096
+
 static Tracking tracking_for(const Algorithm *algorithm, Prune prune)
 {
     if (algorithm->uses == USES_PRUNING) {
@@ -21,8 +24,8 @@ static Tracking tracking_for(const Algorithm *algorithm, Prune prune)
  */
 static double handicap_of_kvm(const Examiner *examiner, const Plan *plan)
 {
-    if (examiner->loader.tracking != TRACK_USES) {
-        return 1;
+    if (examiner->test->xfstest || examiner->loader.tracking != TRACK_USES) {
+        return !examiner->test->xfstest;
     }
 
     g_autoptr(Space) finest = gauge_has_choice(examiner->machine->gauge)
@@ -44,6 +47,14 @@ static bool await_first_guest(const Resources *resources, const Machine *machine
     return guest || resources->fresh;
 }
 
+static bool check_clock(const Resources *resources, const Algorithm *algorithm, GError **error)
+{
+    return !resources->deadline ||
+           g_strv_contains((const char *[]){"auto", "sequential", NULL}, algorithm->name) ||
+           fail_input(error, "--time cannot spread the images of %s; use auto or sequential",
+                      algorithm->name);
+}
+
 bool examine_images(JobRun *run, GError **error)
 {
     const Job *job = run->job;
@@ -53,7 +64,10 @@ bool examine_images(JobRun *run, GError **error)
     Examined *examined = &run->records.examined;
     const Algorithm *algorithm = algorithm_find(plan->algorithm, error);
     const Machine *machine =
-        algorithm && need_space(run, error) && need_evidence(run, true, error)
+        algorithm && check_clock(resources, algorithm, error) &&
+                (!testcase_runs_after_crash(job->test) ||
+                 resources_check_programs(resources, job, error)) &&
+                need_space(run, error) && need_evidence(run, true, error)
             ? resources_machine(resources, job, recording->base->size, 1, error)
             : NULL;
 
@@ -65,13 +79,21 @@ bool examine_images(JobRun *run, GError **error)
                    machine,
                    job->profile,
                    job->test,
+                   recording,
                    recording->contents,
                    loader_new(run->space, recording->base, tracking_for(algorithm, plan->prune)),
-                   .seconds = resources->examine_seconds};
+                   .seconds = resources->examine_seconds,
+                   .replay_seconds = resources->trace_seconds};
     run->examiner.handicap = handicap_of_kvm(&run->examiner, plan);
 
+    int64_t deadline = resources_deadline(resources);
     Exploration exploration = {
-        algorithm, plan, &resources->examined, run->wants & WANT_ALL_GUESTS ? resources->jobs : 1,
+        algorithm,
+        plan,
+        &resources->examined,
+        run->wants & WANT_ALL_GUESTS ? resources->jobs : 1,
+        deadline,
+        deadline || job->test->budget || run->space->units->len > MAX(plan->budget, LONG_TRACE),
         run->wants & (WANT_STATES | WANT_EXPLAINED) ||
             classify_promised(job->profile, job->test) & PROPERTIES_OF_REFERENCES};
     int64_t start = g_get_monotonic_time();

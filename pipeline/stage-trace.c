@@ -1,7 +1,9 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
+#include "common/paths.h"
 #include "common/text.h"
 #include "formats/records.h"
 #include "pipeline/stages.h"
+#include "tracer/xfstest.h"
 #include "workloads/discover.h"
 
 static char *reason_to_skip(const Job *job)
@@ -12,6 +14,17 @@ static char *reason_to_skip(const Job *job)
     if (*types &&
         text_choose(job->profile->type, "type", (const char *const *)job->test->types, NULL) < 0) {
         return g_strdup_printf("it is for %s", types);
+    }
+    if (job->test->xfstest && *job->profile->mount) {
+        return g_strdup_printf("xfstests cannot mount %s", job->profile->name);
+    }
+    for (char **name = job->test->programs; job->test->host_root && !job->options.root && *name;
+         name++) {
+        g_autofree char *path = path_of_program(*name);
+
+        if (!path) {
+            return g_strdup_printf("%s needs %s, which is not installed", job->test->name, *name);
+        }
     }
     return missing ? g_strdup_printf("%s has no %s", job->profile->name,
                                      profile_features[g_bit_nth_lsf(missing, -1)])
@@ -42,16 +55,19 @@ bool trace_workload(JobRun *run, GError **error)
 {
     const Job *job = run->job;
     Recording *recording = &run->records.recording;
+    const char **skip = &run->records.endings[STAGE_TRACE].skip;
     g_autofree char *trace = job_path(job, TRACE_FILE);
     g_autofree char *contents = job_path(job, CONTENTS_FILE);
 
     if (!discover_check(job->test, error)) {
         return false;
     }
-    if ((run->records.endings[STAGE_TRACE].skip = arena_take(run->arena, reason_to_skip(job)))) {
+    if ((*skip = arena_take(run->arena, reason_to_skip(job)))) {
         return true;
     }
-    Base *base = resources_base(run->resources, job, error);
+    Base *base = !resources_check_programs(run->resources, job, error)
+                     ? NULL
+                     : resources_base(run->resources, job, error);
     if (!base) {
         return false;
     }
@@ -61,9 +77,13 @@ bool trace_workload(JobRun *run, GError **error)
     tracer.seed = job->options.plan.seed;
     recording->base = base_ref(base);
     if (!tracer.machine || !(recording->contents = contents_open(contents, true, error)) ||
-        !tracer_run(&tracer, job->test, trace, recording, error)) {
+        !(job->test->xfstest
+              ? xfstest_trace(run->arena, &tracer, job->test, trace, recording, skip, error)
+              : tracer_run(&tracer, job->test, trace, recording, error))) {
         return false;
     }
-    count_trace(run->arena, recording);
+    if (!*skip) {
+        count_trace(run->arena, recording);
+    }
     return true;
 }

@@ -46,7 +46,7 @@ bool need_evidence(JobRun *run, bool writeable, GError **error)
     g_autofree char *history = job_path(run->job, HISTORY_FILE);
     g_autofree char *contents = job_path(run->job, CONTENTS_FILE);
 
-    return (recording->history || run->job->options.imported ||
+    return (recording->history || run->job->options.imported || run->job->test->xfstest ||
             (recording->history = history_load(history, error))) &&
            (recording->contents ||
             (recording->contents = contents_open(contents, writeable, error)));

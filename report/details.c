@@ -159,7 +159,11 @@ char *details_commands(const Result *result, const char *state, const View *view
     GString *text = g_string_new("reproduce: ");
 
     if (result->command) {
-        g_string_append_printf(text, "%s%s", result->command, view->folder ? "" : " --out repro");
+        const char *dashes = strstr(result->command, " -- ");
+        int length = (int)(dashes ? (size_t)(dashes - result->command) : strlen(result->command));
+
+        g_string_append_printf(text, "%.*s%s%s", length, result->command,
+                               view->folder ? "" : " --out repro", or_empty(dashes));
     } else {
         g_string_append_printf(text, "powercut test %s && powercut classify %s", folder, folder);
     }
@@ -194,6 +198,9 @@ static void write_findings(Page *page, const Result *result, Findings findings, 
             page_line(page, STYLE_PLAIN, "      because %s", because);
         }
         said = because;
+        if (finding->calls) {
+            page_line(page, STYLE_PLAIN, "      calls: %s", finding->calls);
+        }
         if (telling[finding->property] && (view->verbose || finding == findings.at ||
                                            finding[-1].property != finding->property)) {
             page_quote(page, "      | ", or_empty(finding->logs.of[telling[finding->property]]),

@@ -57,6 +57,9 @@ static void append_findings(GString *html, const Result *result, Findings findin
 
         markup_printf(html, "<div class=\"finding\"><p><b class=\"fail\">%s, %s:</b> %s</p>", label,
                       property_names[finding->property], finding->message);
+        if (finding->calls) {
+            markup_printf(html, "<p>Calls: %s.</p>", finding->calls);
+        }
         if (finding->explanation) {
             markup_printf(html, "<p>Because %s.</p>", finding->explanation->text);
         }

@@ -7,7 +7,7 @@ set -eu
 powercut=$1
 destination=$2
 
-[ ! -d "$destination" ] || exit 0
+[ ! -e "$destination/has-9p" ] || exit 0
 if ! command -v apt-get >/dev/null; then
     echo "Without apt there is no default kernel: give powercut one with --kernel" >&2
     exit 0
@@ -18,4 +18,5 @@ cp -al "$kernel" "$destination.new" 2>/dev/null || {
     rm -rf "$destination.new"
     cp -a "$kernel" "$destination.new"
 }
+rm -rf "$destination"
 mv "$destination.new" "$destination"

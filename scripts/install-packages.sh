@@ -1,7 +1,7 @@
 #!/bin/sh
 # SPDX-License-Identifier: GPL-2.0-or-later
 # Installs the Debian packages that are missing for the given purposes: build, qemu, test, test-long,
-# coverage, fuzz, deb, dist or lint. Elsewhere it does nothing; docs/install.md lists what is needed there.
+# xfstests, databases, coverage, fuzz, deb, dist or lint. Elsewhere it does nothing; docs/install.md lists what is needed there.
 set -eu
 
 packages_for() {
@@ -17,12 +17,17 @@ packages_for() {
             zlib1g-dev seabios qemu-system-data
         ;;
     test) echo jq procps bsdutils libxml2-utils chromium guestfish fdisk dmsetup man-db nvme-cli ;;
+    xfstests)
+        echo autoconf automake libtool-bin uuid-dev libattr1-dev libacl1-dev libaio-dev libgdbm-dev xfslibs-dev liburing-dev \
+            libcap-dev acl bc gawk perl dmsetup
+        ;;
+    databases) echo postgresql redis-server python3-plyvel python3-lmdb ;;
     coverage) echo gcovr ;;
     fuzz) echo clang libclang-rt-dev ;;
     deb) echo dpkg-dev ;;
     dist) echo patchelf zstd ;;
     test-long)
-        echo "$(packages_for test) $(packages_for fuzz) $(packages_for dist)" dpkg-dev linux-source flex bison bc libelf-dev \
+        echo "$(packages_for test) $(packages_for fuzz) $(packages_for dist) $(packages_for databases)" dpkg-dev linux-source flex bison bc libelf-dev \
             slurmctld slurmd slurm-client munge mmdebstrap qemu-system-x86 cpio
         ;;
     lint) echo clang-format clang-tidy shellcheck ;;

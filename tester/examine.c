@@ -3,12 +3,12 @@
 
 #include "common/process.h"
 #include "common/text.h"
+#include "model/history.h"
+#include "tester/replay.h"
 #include "tester/verdict.h"
 #include "tracer/dump.h"
 #include "vm/actions.h"
 #include "vm/gauge.h"
-
-#define MAX_ENTRIES 250000
 
 typedef struct {
     DumpReader *reader;
@@ -30,16 +30,13 @@ static bool on_record(void *data, ReplyType type, const uint8_t *bytes, size_t s
     Dump *dump = data;
     DumpVerdict verdict = dump_reader_take(dump->reader, type, bytes, size);
 
-    return dump->examination->observation.tree.count <= MAX_ENTRIES &&
+    return dump->examination->observation.tree.count <= MAX_TREE_ENTRIES &&
            (verdict == DUMP_TAKEN ||
             (verdict == DUMP_NOT_MINE && (type == REPLY_WALK || type == REPLY_WALKED)));
 }
 
 static void add_own_steps(Request *request, const TestCase *test, uint32_t checkpoints)
 {
-    if (testcase_runs_after_crash(test)) {
-        actions_put_script(request, test->script);
-    }
     request_add(request, step_names[STEP_WRITECHECK], ACTION_REMOUNT, ACTION_IN_MOUNT, NULL);
     if (*test->outcomes) {
         actions_function(request, step_names[STEP_OUTCOME], ACTION_RUN, 0, checkpoints);
@@ -64,6 +61,14 @@ static Request *examination_request(const Examiner *examiner, uint32_t checkpoin
     Request *request = request_new(seconds);
 
     actions_begin(request, examiner->loader.base, ERA_RECOVERY);
+    if (testcase_runs_after_crash(examiner->test) && !examiner->test->xfstest) {
+        const History *history = examiner->recording->history;
+        g_autofree char *acknowledged = history ? history_acknowledged(history, checkpoints) : NULL;
+
+        actions_choose_root(request, examiner->machine);
+        actions_put_script(request, examiner->test->script);
+        actions_put_acks(request, acknowledged ? acknowledged : "");
+    }
     if (*profile->repair) {
         actions_command(request, step_names[STEP_REPAIR], profile->repair, 0);
     }
@@ -97,8 +102,8 @@ static StepSeconds step_seconds(const Request *request, int64_t started)
     return seconds;
 }
 
-static bool examine_once(const Examiner *examiner, Guest *guest, const Image *image,
-                         Examination *result, GError **error)
+static bool examine_plainly(const Examiner *examiner, Guest *guest, const Image *image,
+                            Examination *result, GError **error)
 {
     int64_t started = g_get_monotonic_time();
     unsigned seconds = gauge_limit(guest->machine, examiner->seconds);
@@ -123,6 +128,20 @@ static bool examine_once(const Examiner *examiner, Guest *guest, const Image *im
     }
     pool_release(examiner->pool, guest, healthy);
     return ok;
+}
+
+static bool examine_once(const Examiner *examiner, Guest *guest, const Image *image, bool fresh,
+                         Examination *result, GError **error)
+{
+    if (!examiner->test->xfstest) {
+        return examine_plainly(examiner, guest, image, result, error);
+    }
+
+    g_autoptr(GArray) footprint = g_array_new(FALSE, FALSE, sizeof(Access));
+    Examiner twice = *examiner;
+    twice.loader.footprint = examiner->loader.footprint ? examiner->loader.footprint : footprint;
+    return examine_plainly(&twice, guest, image, result, error) &&
+           replay_xfstest(&twice, image, fresh, result, error);
 }
 
 /* Returns what may be the accelerator's fault, or NULL. */
@@ -154,13 +173,13 @@ bool examine(const Examiner *examiner, Guest *guest, const Image *image, Examina
              GError **error)
 {
     if (!gauge_falls_back(guest->machine)) {
-        return examine_once(examiner, guest, image, result, error);
+        return examine_once(examiner, guest, image, false, result, error);
     }
 
     g_autoptr(GError) problem = NULL;
     g_autofree char *mishap =
-        g_strdup(examine_once(examiner, guest, image, result, &problem) ? mishap_of(result)
-                                                                        : problem->message);
+        g_strdup(examine_once(examiner, guest, image, false, result, &problem) ? mishap_of(result)
+                                                                               : problem->message);
     if (!mishap) {
         return true;
     }
@@ -183,7 +202,7 @@ bool examine_anywhere(const Examiner *examiner, const Image *image, bool fresh, 
     Guest *guest = pool_acquire(
         examiner->pool, &(Wish){examiner->machine, fresh, examiner->loader.id, NULL}, error);
 
-    return guest && examine_once(examiner, guest, image, result, error);
+    return guest && examine_once(examiner, guest, image, fresh, result, error);
 }
 
 void examination_clear(Examination *examination)

@@ -5,6 +5,7 @@
 #include "model/contents.h"
 #include "model/observation.h"
 #include "model/profile.h"
+#include "model/stages.h"
 #include "model/testcase.h"
 #include "tester/loader.h"
 #include "vm/pool.h"
@@ -14,10 +15,12 @@ typedef struct {
     const Machine *machine;
     const Profile *profile;
     const TestCase *test;
+    const Recording *recording;
     Contents *contents;
     Loader loader;
-    unsigned seconds; /* for each step */
-    double handicap;  /* of KVM, as gauge.h has it */
+    unsigned seconds;        /* for each step */
+    unsigned replay_seconds; /* and for each half of an xfstest */
+    double handicap;         /* of KVM, as gauge.h has it */
 } Examiner;
 
 typedef struct {
@@ -26,6 +29,7 @@ typedef struct {
     GArray *uses;
     StepSeconds seconds;
     bool timed_out, under_kvm;
+    bool replayed; /* it took the time of a whole xfstest */
 } Examination;
 
 void examination_clear(Examination *examination);

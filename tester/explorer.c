@@ -33,6 +33,7 @@ typedef struct {
     GQueue ready;     /* and those that need a guest */
     unsigned running;
     uint64_t offered, examined, under_kvm;
+    bool out_of_time;
     int stop;
     GError *error;
     StepSeconds seconds;
@@ -58,6 +59,13 @@ static void ticket_free(gpointer data)
     g_free(data);
 }
 
+static bool is_late(const Explorer *explorer)
+{
+    int64_t deadline = explorer->exploration->deadline;
+
+    return deadline && explorer->examined && g_get_monotonic_time() > deadline;
+}
+
 static bool is_open(const Explorer *explorer)
 {
     return !explorer->pass->spent && !explorer->error;
@@ -77,6 +85,12 @@ static bool place(Explorer *explorer, Ticket *ticket, unsigned ahead)
 {
     Pass *pass = explorer->pass;
     bool affordable = explorer->examined + ahead < pass->limit;
+
+    if (is_late(explorer)) {
+        pass->spent = explorer->out_of_time = true;
+        return false;
+    }
+
     MemoAnswer answer = ahead && !affordable
                             ? MEMO_PENDING
                             : memo_find(pass->memo, ticket->image, affordable, &ticket->class);
@@ -257,8 +271,9 @@ static ImageSink *open_pass(PassRunner *runner, const Space *space)
         .examiner = *examiner,
         .memo = memo_new(explorer->exploration->algorithm->uses == USES_PRUNING, by_checkpoint),
         .attempt = attempt_new(explorer->counts, explorer->pass == NULL),
-        .window =
-            (unsigned)MAX(MIN(WINDOW_BYTES / image_size, MAX_WINDOW), pool_size(examiner->pool)),
+        .window = (unsigned)MAX(
+            explorer->exploration->deadline ? 0 : MIN(WINDOW_BYTES / image_size, MAX_WINDOW),
+            pool_size(examiner->pool)),
     };
     pass->examiner.loader = loader_new(space, examiner->loader.base, examiner->loader.tracking);
     if (pass->outer) {
@@ -374,6 +389,7 @@ static bool summarise(Explorer *explorer, const Generation *generation, Examined
                                    examined, generation->nominal, explorer->under_kvm};
     result->coverage = generation->coverage;
     result->steps = explorer->seconds;
+    result->out_of_time = explorer->out_of_time;
     result->has_references = wanted;
     result->before = wanted ? (uint32_t)tally_index(before) : 0;
     result->after = wanted ? (uint32_t)tally_index(after) : 0;
@@ -394,8 +410,12 @@ bool explore(Arena *arena, const Examiner *examiner, const Exploration *explorat
         .counts = counts_new(),
         .lessons = block ? lessons_new() : NULL,
     };
-    Generation generation = {space, NULL, plan->budget, plan->seed,
-                             .permutations = (unsigned)plan->permutations};
+    Generation generation = {space,
+                             NULL,
+                             plan->budget,
+                             plan->seed,
+                             .permutations = (unsigned)plan->permutations,
+                             .spread = exploration->spread};
     Tears tears = {0};
     bool ok = run_algorithm(&explorer, &generation, &tears, error) &&
               summarise(&explorer, &generation, examined, error);

@@ -11,6 +11,8 @@ typedef struct {
     const Plan *plan;
     uint64_t *progress; /* optional: counts examinations, atomically */
     unsigned guests;    /* how many it may use at a time */
+    int64_t deadline;   /* unless 0, only the first examination begins later */
+    bool spread;        /* see Generation */
     bool references;    /* observe the states before and after, too */
 } Exploration;
 

@@ -126,3 +126,10 @@ pack_default_kernel() {
     printf 'Package: own\nVersion: 1\nArchitecture: amd64\nMaintainer: tests\nDescription: a kernel\n' >package/DEBIAN/control
     dpkg-deb -Znone --build package "$1" >/dev/null
 }
+
+# need_xfstests: sets $XFSTESTS to a built checkout, which is kept in the cache.
+need_xfstests() {
+    local archive=$TOP/../shared/xfstests/xfstests.tar.xz
+    [ -e "$archive" ] || skip "there is no $archive"
+    XFSTESTS=$("$TOP/tests/build-xfstests.sh" "$archive")
+}

@@ -9,6 +9,7 @@
 /* What one process of the workload is in the middle of. */
 typedef struct {
     uint32_t step;
+    Caller caller;
     uint32_t begin;
     Subjects subjects;
     unsigned first_unlined; /* 1 + the index of its first step that has no line yet, or 0 */
@@ -79,7 +80,8 @@ static void add_checkpoint(HistoryWriter *writer, const Process *process, uint32
     writer->failed |= kind < CHECKPOINT_CLAIM;
     emit(writer, (HistoryEvent){HISTORY_CHECKPOINT,
                                 .checkpoint = {0, process->begin, MAX(kind, 0), writer->steps, line,
-                                               process->subjects, texts[1], texts[2], texts[3]}});
+                                               process->subjects, texts[1], texts[2],
+                                               .program = texts[3]}});
 }
 
 static void on_step(HistoryWriter *writer, ReplyType type, const WireStep *step,
@@ -88,7 +90,12 @@ static void on_step(HistoryWriter *writer, ReplyType type, const WireStep *step,
     Process *process = process_of(writer, step->pid);
 
     if (type == REPLY_STEP) {
+        size_t length = strnlen((const char *)bytes, size), rest = MIN(length + 1, size);
+
         process->step = ++writer->steps;
+        process->caller = (Caller){
+            arena_take(writer->arena, text_from_bytes(bytes, length)),
+            arena_take(writer->arena, text_from_bytes(bytes + rest, size - rest)), step->line};
         if (!step->line && !process->first_unlined) {
             process->first_unlined = writer->lines->len + 1;
         }
@@ -101,10 +108,18 @@ static void on_step(HistoryWriter *writer, ReplyType type, const WireStep *step,
         process->first_unlined = 0;
     } else if (type == REPLY_STEP_END) {
         inodes_count_links(writer->inodes);
-        emit(writer, (HistoryEvent){HISTORY_STEP, .step = process->step});
+        emit(writer,
+             (HistoryEvent){HISTORY_STEP, .step = process->step, .caller = process->caller});
     } else if (type == REPLY_PERSIST) {
         process->begin = writer->history->position;
         process->subjects = (Subjects){0};
+    } else if (type == REPLY_ACK) {
+        emit(writer,
+             (HistoryEvent){
+                 HISTORY_CHECKPOINT,
+                 .checkpoint = {0, process->begin, CHECKPOINT_CLAIM, writer->steps, step->line,
+                                .acknowledged =
+                                    arena_take(writer->arena, text_from_bytes(bytes, size))}});
     } else {
         add_checkpoint(writer, process, step->line, bytes, size);
     }
@@ -173,6 +188,7 @@ static size_t head_size(ReplyType type)
     case REPLY_CHECKPOINT:
     case REPLY_SYNCED:
     case REPLY_LINE:
+    case REPLY_ACK:
         return sizeof(WireStep);
     case REPLY_NAME:
         return sizeof(WireName);

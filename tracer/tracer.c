@@ -20,7 +20,7 @@ static char *last_words(const char *output)
 }
 
 /* The shell names the line in its own messages, and knows best where a redirection failed. */
-static bool fail_function(const TestCase *test, const Action *action, GError **error)
+static bool fail_function(const TestCase *test, const Action *action, bool in_host, GError **error)
 {
     static const char prefix[] = GUEST_DRIVER ": line ";
     g_autofree char *said = last_words(action->output);
@@ -40,7 +40,10 @@ static bool fail_function(const TestCase *test, const Action *action, GError **e
     return fail_input(
         error, "%s:%lu: %s failed with status %u%s%s%s", test->path, MAX(line, 1), action->name,
         action->status, *rest ? ": " : "; every command in it must succeed", rest,
-        action->status == 127 ? "; '# programs:' brings a program into the guest" : "");
+        in_host                 ? ""
+        : test->command         ? "; if it lacks files or programs of the host, give --host-root"
+        : action->status == 127 ? "; '# programs:' brings a program into the guest"
+                                : "");
 }
 
 static bool fail_action(const Tracer *tracer, const Request *request, const Action *action,
@@ -84,7 +87,7 @@ static bool perform(const Tracer *tracer, Guest *guest, Request *request, const 
                          *log ? "\n" : "", log);
     }
     if (failure && test && (failure->type == ACTION_SETUP || failure->type == ACTION_WORKLOAD)) {
-        return fail_function(test, failure, error);
+        return fail_function(test, failure, request->in_host, error);
     }
     return !failure || fail_action(tracer, request, failure, error);
 }
@@ -201,6 +204,8 @@ static Request *workload_request(const Tracer *tracer, const TestCase *test, con
     request->completion =
         (Completion){tracer->reorder ? COMPLETE_REORDERED : COMPLETE_WHEN_IDLE, tracer->seed};
     actions_begin(request, base, ERA_SETUP + 60);
+    actions_choose_root(request, tracer->machine);
+    actions_put_acks(request, "");
     request_add(request, "prepare", ACTION_MARK, 0,
                 (const char *[]){(char[]){MARK_MOUNT, '\0'}, NULL});
     actions_mount(request, "mount", tracer->profile, false, ACTION_VITAL);

@@ -6,6 +6,9 @@
 /* Taint flags: bad page, oops, warning, soft lockup. */
 #define TROUBLE_TAINT (1U << 5 | 1U << 7 | 1U << 9 | 1U << 14)
 
+#define OWN_SHELL GUEST_OWN "/bin/sh"
+#define XFSTEST_RUNNER GUEST_OWN "/xfstest.sh"
+
 void actions_set_clock(Request *request, long era)
 {
     g_autofree char *seconds = g_strdup_printf("%ld", era);
@@ -27,6 +30,13 @@ void actions_begin(Request *request, const Base *base, long era)
 {
     actions_forget(request, base);
     actions_set_clock(request, era);
+}
+
+void actions_choose_root(Request *request, const Machine *machine)
+{
+    if ((request->in_host = machine->root != NULL)) {
+        request_add(request, "prepare", ACTION_HOST_ROOT, ACTION_VITAL, NULL);
+    }
 }
 
 GStrv actions_expand(const Request *request, char *const *command, const char *options, bool split)
@@ -103,13 +113,44 @@ void actions_put_script(Request *request, const char *script)
                 (const char *[]){GUEST_SCRIPT, script, NULL});
 }
 
+void actions_put_acks(Request *request, const char *acknowledged)
+{
+    request_add(request, "prepare", ACTION_PUT, ACTION_VITAL,
+                (const char *[]){GUEST_ACKS, acknowledged, NULL});
+}
+
 Action *actions_function(Request *request, const char *function, ActionType type, unsigned flags,
                          unsigned checkpoints)
 {
     g_autofree char *count = g_strdup_printf("%u", checkpoints);
 
+    if (request->in_host) {
+        return request_add(
+            request, function, type, flags | ACTION_IN_MOUNT | ACTION_IN_HOST,
+            (const char *[]){OWN_SHELL, GUEST_OWN GUEST_DRIVER, function, count, NULL});
+    }
     return request_add(request, function, type, flags | ACTION_IN_MOUNT,
                        (const char *[]){"/bin/sh", GUEST_DRIVER, function, count, NULL});
+}
+
+Action *actions_start_xfstest(Request *request, const TestCase *test, const Profile *profile,
+                              unsigned cut)
+{
+    g_autofree char *number = g_strdup_printf("%u", cut),
+                    *options = actions_mount_options(profile, false);
+
+    return request_add(request, "check", ACTION_SERVE, ACTION_IN_HOST,
+                       (const char *[]){OWN_SHELL, XFSTEST_RUNNER, "start", number, test->checkout,
+                                        test->xfstest, profile->type, profile->mkfs_options,
+                                        options, NULL});
+}
+
+Action *actions_finish_xfstest(Request *request, const char *state)
+{
+    request_add(request, "prepare", ACTION_PUT, ACTION_VITAL,
+                (const char *[]){GUEST_XFSTEST "-state", state, NULL});
+    return request_add(request, "check", ACTION_RUN, ACTION_IN_HOST,
+                       (const char *[]){OWN_SHELL, XFSTEST_RUNNER, "finish", NULL});
 }
 
 char *actions_kernel_trouble(const Request *request)

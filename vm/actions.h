@@ -4,6 +4,8 @@
 
 #include "model/base.h"
 #include "model/profile.h"
+#include "model/testcase.h"
+#include "vm/machine.h"
 #include "vm/request.h"
 
 /*
@@ -21,6 +23,10 @@ void actions_forget(Request *request, const Base *base);
 
 void actions_set_clock(Request *request, long era);
 
+/* Before the mount: has functions run in the host's root, if @machine has one, with no old change.
+ */
+void actions_choose_root(Request *request, const Machine *machine);
+
 /* Fills in {device}, {mountpoint} and {options}. If @split, an argument that is just the last
  * becomes its words. */
 GStrv actions_expand(const Request *request, char *const *command, const char *options, bool split);
@@ -35,8 +41,16 @@ Action *actions_mount(Request *request, const char *name, const Profile *profile
 
 /* Makes @script the test case whose functions actions_function() runs. */
 void actions_put_script(Request *request, const char *script);
+void actions_put_acks(Request *request, const char *acknowledged);
 Action *actions_function(Request *request, const char *function, ActionType type, unsigned flags,
                          unsigned checkpoints);
+
+/* The two halves of guest/initramfs/xfstest.sh, and its statuses. */
+Action *actions_start_xfstest(Request *request, const TestCase *test, const Profile *profile,
+                              unsigned cut);
+Action *actions_finish_xfstest(Request *request, const char *state);
+enum { XFSTEST_PASSES, XFSTEST_FAILS, XFSTEST_DOES_NOT_RUN };
+#define XFSTEST_WAITS "waiting\n"
 
 /* Returns the line that shows a kernel warning, oops or hang during @request, or NULL. */
 char *actions_kernel_trouble(const Request *request);

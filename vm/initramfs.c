@@ -4,10 +4,13 @@
 #include "common/file.h"
 #include "common/paths.h"
 #include "common/process.h"
+#include "common/text.h"
+#include "model/testcase.h"
 #include "vm/libraries.h"
 #include "vm/modules.h"
 
 #define BUNDLED_LIBRARIES "/usr/local/lib"
+#define HELPERS "/helpers"
 #define UNWINDER "libgcc_s.so.1"
 
 static const char *const helpers[] = {"fsync",      "fdatasync", "sync",
@@ -16,7 +19,8 @@ static const char *const helpers[] = {"fsync",      "fdatasync", "sync",
 typedef struct {
     Cpio *cpio;
     const Profile *profile;
-    GString *aliases;
+    const char *root;
+    GString *aliases, *host_aliases;
 } Contents;
 
 GStrv initramfs_profile_programs(const Profile *profile)
@@ -134,6 +138,58 @@ static bool add_programs(const Contents *contents, char *const *names, GError **
     return true;
 }
 
+static bool add_files(const Contents *contents, char *const *files, GError **error)
+{
+    for (; *files; files++) {
+        g_autofree char *inside = g_build_filename(GUEST_FILES, *files, NULL);
+
+        if (!cpio_add_host(contents->cpio, inside, *files, error) ||
+            (g_file_test(*files, G_FILE_TEST_IS_EXECUTABLE) &&
+             !add_libraries(contents->cpio, *files, error))) {
+            return false;
+        }
+    }
+    return true;
+}
+
+/* In the host's root, its program goes before busybox's. Looking there would be slow for a guest.
+ */
+static void prefer_host(const Contents *contents, const char *applet)
+{
+    static const char *const folders[] = {"/usr/sbin", "/usr/bin", "/sbin", "/bin"};
+    static const char *const kept[] = {"[",   "[[",   "echo", "false", "kill",  "printf",
+                                       "pwd", "test", "true", "sync",  "fsync", NULL};
+
+    for (size_t i = 0;
+         contents->root && i < G_N_ELEMENTS(folders) && !g_strv_contains(kept, applet); i++) {
+        g_autofree char *path = g_build_filename(contents->root, folders[i], applet, NULL);
+
+        if (g_file_test(path, G_FILE_TEST_EXISTS) || g_file_test(path, G_FILE_TEST_IS_SYMLINK)) {
+            g_string_append_printf(contents->host_aliases, "alias %s=%s/%s\n", applet, folders[i],
+                                   applet);
+            return;
+        }
+    }
+}
+
+/* Returns how the shell begins in the host's root. */
+static GString *host_start(const char *root)
+{
+    g_autofree char *own =
+        g_shell_quote(g_strcmp0(root, "/") == 0 && *or_empty(g_getenv("PATH")) ? g_getenv("PATH")
+                                                                               : "/usr/local/bin");
+    GString *text = g_string_new(NULL);
+
+    g_string_printf(text,
+                    "PATH=" GUEST_OWN HELPERS
+                    ":%s:/usr/local/sbin:/usr/local/bin:/usr/sbin:/usr/bin:/sbin:/bin:" GUEST_OWN
+                    "/bin\n",
+                    own);
+    g_string_append(text,
+                    "alias sync=" GUEST_OWN HELPERS "/sync fsync=" GUEST_OWN HELPERS "/fsync\n");
+    return text;
+}
+
 static bool add_busybox(const Contents *contents, GError **error)
 {
     g_autofree char *path = initramfs_find_program(NULL, "busybox", error);
@@ -148,6 +204,7 @@ static bool add_busybox(const Contents *contents, GError **error)
         g_autofree char *link = g_build_filename("/bin", *applet, NULL);
 
         cpio_add_link(contents->cpio, link, "busybox");
+        prefer_host(contents, *applet);
     }
     cpio_add_link(contents->cpio, "/usr/bin/env", "/bin/busybox");
     return add_libraries(contents->cpio, path, error);
@@ -157,7 +214,10 @@ static bool add_own_parts(const Contents *contents, GError **error)
 {
     static const char *const folders[] = {"/proc", "/sys",  "/mnt", "/live",
                                           "/tmp",  "/root", "/run"};
-    static const char users[] = "root:x:0:0:root:/root:/bin/sh\n", groups[] = "root:x:0:\n";
+    static const char users[] = "root:x:0:0:root:/root:/bin/sh\nuser:x:1000:1000::/tmp:/bin/sh\n"
+                                "nobody:x:65534:65534::/tmp:/bin/sh\n",
+                      groups[] = "root:x:0:\nuser:x:1000:\nnogroup:x:65534:\n",
+                      hosts[] = "127.0.0.1 localhost\n";
     g_autofree char *agent = path_of_part("agent");
     g_autofree char *driver = path_of_part("driver.sh");
     Cpio *cpio = contents->cpio;
@@ -177,13 +237,37 @@ static bool add_own_parts(const Contents *contents, GError **error)
     cpio_add_device(cpio, "/dev/console", 5, 1);
     cpio_add_link(cpio, "/etc/mtab", "/proc/mounts");
     cpio_add_bytes(cpio, "/etc/passwd", users, strlen(users));
+    cpio_add_bytes(cpio, "/etc/hosts", hosts, strlen(hosts));
+    cpio_add_link(cpio, GUEST_OWN, "/");
     cpio_add_bytes(cpio, "/etc/group", groups, strlen(groups));
     return cpio_add_host(cpio, "/init", agent, error) &&
            cpio_add_host(cpio, GUEST_DRIVER, driver, error);
 }
 
-int initramfs_build(const Kernel *kernel, const Profile *profile, char *const *programs,
-                    GError **error)
+/* These are reached through GUEST_OWN, so no link among them is absolute. */
+static bool add_parts_for_root(Cpio *cpio, GError **error)
+{
+    static const char *const more[] = {"exchange", "writeback", "power"}, *const scripts[] = {
+                                                                              "/xfstest.sh",
+                                                                              "/xfstest-hook.sh"};
+    bool ok = true;
+
+    for (size_t i = 0; i < G_N_ELEMENTS(helpers) + G_N_ELEMENTS(more); i++) {
+        g_autofree char *link = g_build_filename(
+            HELPERS, i < G_N_ELEMENTS(more) ? more[i] : helpers[i - G_N_ELEMENTS(more)], NULL);
+
+        cpio_add_link(cpio, link, "../init");
+    }
+    for (size_t i = 0; ok && i < G_N_ELEMENTS(scripts); i++) {
+        g_autofree char *path = path_of_part(scripts[i]);
+
+        ok = cpio_add_host(cpio, scripts[i], path, error);
+    }
+    return ok;
+}
+
+int initramfs_build(const Machine *machine, const Profile *profile, char *const *programs,
+                    char *const *files, GError **error)
 {
     g_auto(Fd) fd = file_anonymous(0, error);
 
@@ -193,10 +277,13 @@ int initramfs_build(const Kernel *kernel, const Profile *profile, char *const *p
     g_autoptr(Cpio) cpio = cpio_new(fd);
     g_autoptr(GString) aliases = g_string_new(NULL);
     g_auto(GStrv) tools = initramfs_profile_programs(profile);
-    Contents contents = {cpio, profile, aliases};
+    g_autoptr(GString) host_aliases = host_start(machine->root);
+    Contents contents = {cpio, profile, machine->root, aliases, host_aliases};
     bool ok = add_own_parts(&contents, error) && add_programs(&contents, tools, error) &&
               add_programs(&contents, programs, error) && add_busybox(&contents, error) &&
-              modules_add(cpio, kernel, profile->modules, error);
+              add_files(&contents, files, error) &&
+              (!machine->root || add_parts_for_root(cpio, error)) &&
+              modules_add(cpio, machine, profile->modules, error);
 
     for (char **file = profile->files; ok && *file; file++) {
         g_autofree char *bundled = path_of_bundled(*file);
@@ -206,6 +293,7 @@ int initramfs_build(const Kernel *kernel, const Profile *profile, char *const *p
                  : fail_input(error, "profile %s: write the file %s as ./%s", profile->name, *file,
                               *file);
     }
+    cpio_add_bytes(cpio, "/etc/host-aliases", host_aliases->str, host_aliases->len);
     cpio_add_bytes(cpio, "/etc/aliases", aliases->str, aliases->len);
     return ok && cpio_finish(cpio, error) ? fd_steal(&fd) : -1;
 }

@@ -4,13 +4,14 @@
 
 #include "kernels/kernel.h"
 #include "model/profile.h"
+#include "vm/machine.h"
 
 #define GUEST_DRIVER "/test" /* the shell begins its messages with this name */
 #define GUEST_PROGRAMS "/usr/local/bin"
 
-/* Returns a descriptor of the archive, or -1. */
-int initramfs_build(const Kernel *kernel, const Profile *profile, char *const *programs,
-                    GError **error);
+/* Returns a descriptor of the archive, or -1. @files are those that test cases have brought. */
+int initramfs_build(const Machine *machine, const Profile *profile, char *const *programs,
+                    char *const *files, GError **error);
 
 /* Returns the host's file for one of @profile's commands, or for another program. */
 char *initramfs_find_program(const Profile *profile, const char *name, GError **error);

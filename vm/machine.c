@@ -9,6 +9,7 @@
 
 #define FD(name) (3 + (name))
 #define MEMORY_MIB 384
+#define MEMORY_MIB_WITH_ROOT 1024
 
 /*
  * norandmaps lets TCG reuse the code that it has translated for a program. An oops ends the guest
@@ -64,11 +65,25 @@ static void add_devices(GStrvBuilder *argv, const Machine *machine)
         FD(QEMU_HOLD));
 }
 
+/* It is QEMU that refuses every change, whatever the guest's kernel does. */
+static void add_root(GStrvBuilder *argv, const char *root)
+{
+    g_autoptr(GString) path = g_string_new(root);
+
+    g_string_replace(path, ",", ",,", 0);
+    add(argv, "-fsdev", "local,id=root,readonly=on,security_model=none,multidevs=remap,path=%s",
+        path->str);
+    add(argv, "-device", "virtio-9p-pci,addr=5,fsdev=root,mount_tag=" GUEST_HOST_TAG);
+}
+
 GStrv machine_command(const Machine *machine, GError **error)
 {
     g_autofree char *qemu = machine_find_qemu(error);
     g_autofree char *firmware = path_of_part("qemu/firmware");
     g_autoptr(GStrvBuilder) argv = g_strv_builder_new();
+    uint64_t memory = machine->memory ? machine->memory >> 20
+                      : machine->root ? MEMORY_MIB_WITH_ROOT
+                                      : MEMORY_MIB;
 
     if (!qemu) {
         return NULL;
@@ -84,11 +99,14 @@ GStrv machine_command(const Machine *machine, GError **error)
     /* The same under KVM, so that the kernel and the tools run the same code. */
     add(argv, "-cpu", "Nehalem,+rdrand");
     /* The archive and its unpacked files are in memory at the same time. */
-    add(argv, "-m", "%" PRIu64, MEMORY_MIB + (2 * file_size(machine->initramfs) >> 20));
+    add(argv, "-m", "%" PRIu64, memory + (2 * file_size(machine->initramfs) >> 20));
     add(argv, "-kernel", "/proc/self/fd/%d", FD(QEMU_KERNEL));
     add(argv, "-initrd", "/proc/self/fd/%d", FD(QEMU_INITRAMFS));
     add(argv, "-append", "%s %s", kernel_options,
         g_getenv("POWERCUT_KERNEL_OPTIONS") ? g_getenv("POWERCUT_KERNEL_OPTIONS") : "");
     add_devices(argv, machine);
+    if (machine->root) {
+        add_root(argv, machine->root);
+    }
     return g_strv_builder_end(argv);
 }

@@ -14,6 +14,8 @@ typedef struct {
     Gauge *gauge; /* says when to examine under KVM */
     unsigned boot_seconds;
     unsigned cpus;
+    uint64_t memory;  /* or 0 */
+    const char *root; /* the folder of the host that it can read, or NULL */
 } Machine;
 
 /* The descriptors that QEMU gets, from number 3 on. */

@@ -80,13 +80,18 @@ static bool add_named(Modules *modules, const char *name, bool optional, GError 
     return !path || add_file(modules, path, optional, error);
 }
 
-bool modules_add(Cpio *cpio, const Kernel *kernel, char *const *names, GError **error)
+bool modules_add(Cpio *cpio, const Machine *machine, char *const *names, GError **error)
 {
+    static const char *const for_root[] = {"virtio_pci", "9pnet_virtio", "9p", "overlay", NULL};
     g_autoptr(GHashTable) seen = g_hash_table_new_full(g_str_hash, g_str_equal, g_free, NULL);
     g_autoptr(GString) list = g_string_new(NULL);
-    Modules modules = {cpio, kernel, kmod_new("/nonexistent", (const char *[]){NULL}), seen, list};
+    Modules modules = {cpio, machine->kernel, kmod_new("/nonexistent", (const char *[]){NULL}),
+                       seen, list};
     bool ok = add_named(&modules, "nvme", false, error);
 
+    for (const char *const *name = for_root; ok && machine->root && *name; name++) {
+        ok = add_named(&modules, *name, false, error);
+    }
     for (; ok && *names; names++) {
         ok = add_named(&modules, *names, false, error);
     }

@@ -4,9 +4,11 @@
 
 #include "kernels/kernel.h"
 #include "vm/cpio.h"
+#include "vm/machine.h"
 
 /*
- * Adds the NVMe driver and @names, with all that they depend on, and the list that init loads. A
- * name that the kernel has no module for is taken to be built in. A path is a module of the user's.
+ * Adds the drivers of @machine and @names, with all that they depend on, and the list that init
+ * loads. A name that the kernel has no module for is taken to be built in. A path is a module of
+ * the user's.
  */
-bool modules_add(Cpio *cpio, const Kernel *kernel, char *const *names, GError **error);
+bool modules_add(Cpio *cpio, const Machine *machine, char *const *names, GError **error);

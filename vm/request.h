@@ -40,6 +40,7 @@ typedef struct {
     GPtrArray *actions;
     unsigned seconds;   /* the limit for the actions that are added from now on */
     const char *device; /* that has the file system, once the request has begun */
+    bool in_host;       /* a test's functions run in the host's root */
     Completion completion;
     RecordHandler *handler;
     void *handler_data;

@@ -7,6 +7,7 @@
 #include "common/text.h"
 #include "formats/jlang.h"
 #include "formats/testcase-file.h"
+#include "workloads/command.h"
 
 #include <sys/wait.h>
 
@@ -235,6 +236,15 @@ static bool add_named(GPtrArray *tests, const char *given, GError **error)
 
     if (g_file_test(given, G_FILE_TEST_IS_DIR)) {
         return add_folder(tests, given, name, error);
+    }
+    if (g_file_test(given, G_FILE_TEST_EXISTS) && g_str_has_suffix(given, ".c")) {
+        g_autoptr(GError) problem = NULL;
+        TestCase *test = command_as_test((char *[]){(char *)given, NULL}, NULL, &problem);
+
+        if (test) {
+            g_ptr_array_add(tests, test);
+        }
+        return test || add_file(tests, given, name, problem, error);
     }
     if (g_file_test(given, G_FILE_TEST_EXISTS)) {
         return add_file(tests, given, name, NULL, error);

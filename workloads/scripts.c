@@ -332,7 +332,7 @@ void script_write_xfstests(GString *text, const Workload *workload, const Xfstes
     }
     g_string_append(text,
                     "_scratch_mkfs >>$seqres.full 2>&1 || _fail \"mkfs failed\"\n"
-                    "_require_metadata_journaling $SCRATCH_DEV\n_init_flakey\n_mount_flakey\n\n"
+                    "_require_metadata_journaling $SCRATCH_DEV\n_init_flakey\n_scratch_mount\n\n"
                     "cd \"$SCRATCH_MNT\" || _fail \"cannot enter the mount\"\n");
     if (workload->setup_count) {
         write_part(&writer, 0, workload->setup_count);
@@ -343,5 +343,5 @@ void script_write_xfstests(GString *text, const Workload *workload, const Xfstes
                           "before=$(describe)\n_flakey_drop_and_remount\nafter=$(describe)\n"
                           "[ \"$before\" = \"$after\" ] || echo \"before the power cut: $before; "
                           "after it: $after\"\n\n"
-                          "_unmount_flakey\necho \"Silence is golden\"\nstatus=0\nexit\n");
+                          "_scratch_unmount\necho \"Silence is golden\"\nstatus=0\nexit\n");
 }

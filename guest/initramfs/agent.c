@@ -5,6 +5,7 @@
 #include "guest/initramfs/console.h"
 #include "guest/initramfs/fill.h"
 #include "guest/initramfs/fs-dump.h"
+#include "guest/initramfs/host-root.h"
 #include "guest/initramfs/mount.h"
 #include "guest/initramfs/recorder.h"
 #include "guest/initramfs/writecheck.h"
@@ -14,6 +15,7 @@
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
+#include <sys/stat.h>
 #include <time.h>
 #include <unistd.h>
 
@@ -23,10 +25,29 @@ static int kmsg_fd, taint_fd;
 
 static void put_file(const char *path, const char *text, Outcome *outcome)
 {
-    int fd = open(path, O_WRONLY | O_CREAT | O_TRUNC | O_CLOEXEC, 0644);
+    int fd = open(path, O_WRONLY | O_CREAT | O_TRUNC | O_CLOEXEC, 0666);
 
-    if (fd < 0 || write(fd, text, strlen(text)) != (ssize_t)strlen(text)) {
+    /* A test may acknowledge as any user. */
+    if (fd < 0 || fchmod(fd, 0666) != 0 || write(fd, text, strlen(text)) != (ssize_t)strlen(text)) {
         outcome_fail(outcome, "cannot write %s", path);
+    }
+    if (fd >= 0) {
+        close(fd);
+    }
+}
+
+static void send_file(const char *path, Outcome *outcome)
+{
+    static char chunk[WIRE_CHUNK];
+    int fd = open(path, O_RDONLY | O_CLOEXEC);
+    ssize_t size = -1;
+
+    for (uint64_t at = 0; fd >= 0 && (size = read(fd, chunk, sizeof chunk)) > 0;
+         at += (uint64_t)size) {
+        reply(REPLY_DATA, &at, sizeof at, chunk, (size_t)size);
+    }
+    if (size < 0) {
+        outcome_fail(outcome, "cannot read %s", path);
     }
     if (fd >= 0) {
         close(fd);
@@ -39,6 +60,7 @@ static void perform(ActionType type, const WireAction *action, char **argv, Outc
         .argv = argv,
         .directory = action->flags & ACTION_IN_MOUNT ? GUEST_MOUNT : "/",
         .timeout_ms = action->timeout_ms,
+        .in_host = action->flags & ACTION_IN_HOST,
         .leaves_server = type == ACTION_SERVE,
     };
 
@@ -88,10 +110,16 @@ static void perform(ActionType type, const WireAction *action, char **argv, Outc
         writecheck_empty(outcome);
         break;
     case ACTION_TERMINAL:
-        console_run_shell(argv[0]);
+        console_run_shell(argv[0], child.in_host);
         break;
     case ACTION_FILL:
         fill_free_space(outcome);
+        break;
+    case ACTION_HOST_ROOT:
+        host_root_renew(outcome);
+        break;
+    case ACTION_GET:
+        send_file(argv[0], outcome);
         break;
     default:
         die("unknown action %d", type);

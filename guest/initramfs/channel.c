@@ -68,6 +68,10 @@ static void open_bell(void)
         dprintf(trigger, "1");
         close(trigger);
     }
+}
+
+void mark_prepare(void)
+{
     if (ioperm(SERIAL_PORT, SCRATCH_REGISTER + 1, 1) != 0) {
         die("no port access: the kernel needs CONFIG_X86_IOPL_IOPERM");
     }
@@ -88,6 +92,7 @@ void channel_open(void)
     close(fd);
     header = (WireHeader *)window;
     open_bell();
+    mark_prepare();
 }
 
 /* A write to the tty would return before the byte reached the port. */

@@ -21,5 +21,8 @@ void reply(ReplyType type, const void *head, size_t head_size, const void *tail,
 typedef void ReplyPrinter(ReplyType type, const void *head, const void *tail, size_t tail_size);
 void reply_redirect(ReplyPrinter *printer);
 
+/* Lets a process other than the agent call mark(). */
+void mark_prepare(void);
+
 /* Puts a mark into the trace. It is there by the time this returns. */
 void mark(char byte);

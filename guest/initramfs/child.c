@@ -2,11 +2,14 @@
 #include "guest/initramfs/child.h"
 
 #include "guest/initramfs/channel.h"
+#include "guest/initramfs/host-root.h"
 
+#include <dirent.h>
 #include <fcntl.h>
 #include <poll.h>
 #include <signal.h>
 #include <stdio.h>
+#include <stdlib.h>
 #include <sys/signalfd.h>
 #include <sys/wait.h>
 #include <time.h>
@@ -54,7 +57,7 @@ static _Noreturn void exec_child(const Child *child)
     dup2(null_fd, STDIN_FILENO);
     dup2(output[1], STDOUT_FILENO);
     dup2(output[1], STDERR_FILENO);
-    if (chdir(child->directory) == 0) {
+    if ((!child->in_host || host_root_enter()) && chdir(child->directory) == 0) {
         if (child->before_exec) {
             child->before_exec();
         }
@@ -126,6 +129,24 @@ static uint32_t await_exit(const Child *child, pid_t main_pid, Outcome *outcome)
     return STATUS_TIMEOUT;
 }
 
+/* A daemon has left its command's process group. It has a later id, since those do not wrap. */
+static void end_daemons(pid_t command)
+{
+    for (bool any = waitpid(-1, NULL, WNOHANG | __WALL) >= 0; any;) {
+        DIR *list = opendir("/proc");
+
+        any = false;
+        for (const struct dirent *entry; list && (entry = readdir(list));) {
+            pid_t pid = (pid_t)strtol(entry->d_name, NULL, 10);
+
+            any |= pid > command && kill(pid, SIGKILL) == 0 && waitpid(pid, NULL, __WALL) > 0;
+        }
+        if (list) {
+            closedir(list);
+        }
+    }
+}
+
 void child_run(const Child *child, Outcome *outcome)
 {
     pid_t pid = start(child);
@@ -139,6 +160,9 @@ void child_run(const Child *child, Outcome *outcome)
         /* A process that is stuck in the kernel stops us here, and the host sees a hang. */
         while (waitpid(-pid, NULL, __WALL) > 0) {
         }
+    }
+    if (!child->leaves_server && !child->on_wait) {
+        end_daemons(pid);
     }
     drain_output(outcome);
 }

@@ -2,7 +2,9 @@
 #include "guest/initramfs/console.h"
 
 #include "guest/initramfs/channel.h"
+#include "guest/initramfs/host-root.h"
 #include "guest/initramfs/knob.h"
+#include "guest/initramfs/protocol.h"
 
 #include <pthread.h>
 #include <signal.h>
@@ -29,7 +31,7 @@ void console_watch(void)
     pthread_create(&watcher, NULL, watch_console, NULL);
 }
 
-void console_run_shell(const char *start_file)
+void console_run_shell(const char *start_file, bool in_host)
 {
     sigset_t none;
 
@@ -45,7 +47,9 @@ void console_run_shell(const char *start_file)
         sigemptyset(&none);
         sigprocmask(SIG_SETMASK, &none, NULL);
         setenv("ENV", start_file, 1);
-        execl("/bin/sh", "sh", "-i", NULL);
+        if (!in_host || (host_root_enter() && chdir("/") == 0)) {
+            execl(GUEST_OWN "/bin/sh", "sh", "-i", NULL);
+        }
         _exit(127);
     }
     waitpid(pid, NULL, 0);

@@ -3,12 +3,14 @@
 # Runs one function of the test case: driver.sh FUNCTION [CHECKPOINT]
 
 # busybox prefers its own applets to the PATH, so the programs that we bring have aliases.
-. /etc/aliases
+if [ "$0" = /test ]; then . /etc/aliases; else . /powercut/etc/host-aliases; fi
+ack() { printf '%s\n' "$*" >>"$ACKS"; }
 set -e
 powercut_function=$1
 export CHECKPOINT="${2:-0}"
 set --
-. /test.sh
+# shellcheck disable=SC1090
+. "$0.sh"
 
 # The recorder reads each line's number from this descriptor: see protocol.h.
 if [ "$powercut_function" = setup ] || [ "$powercut_function" = workload ]; then

@@ -9,6 +9,7 @@ int exchange_main(int argc, char **argv);
 int writeback_main(int argc, char **argv);
 int fs_dump_main(int argc, char **argv);
 int dir_dump_main(int argc, char **argv);
+int power_main(int argc, char **argv); /* for the runner of xfstests */
 
 /*
  * A helper tells the recorder what it does with ioctl(-1, call, argument, start, end). Outside a

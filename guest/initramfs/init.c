@@ -9,10 +9,13 @@
 
 #include <errno.h>
 #include <fcntl.h>
+#include <net/if.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
+#include <sys/ioctl.h>
 #include <sys/mount.h>
+#include <sys/socket.h>
 #include <sys/stat.h>
 #include <sys/syscall.h>
 #include <unistd.h>
@@ -73,6 +76,23 @@ static void wait_for_disk(void)
     close(fd);
 }
 
+/* A kernel that has no IP still serves the tests that need none. */
+static void prepare_for_servers(void)
+{
+    int fd = socket(AF_INET, SOCK_DGRAM | SOCK_CLOEXEC, 0);
+
+    if (fd >= 0) {
+        ioctl(fd, SIOCSIFFLAGS,
+              &(struct ifreq){.ifr_name = "lo", .ifr_flags = IFF_UP | IFF_LOOPBACK});
+        close(fd);
+    }
+    sethostname("localhost", strlen("localhost"));
+    mkdir("/dev/shm", 0);
+    chmod("/dev/shm", 01777);
+    chmod("/tmp", 01777);
+    set_knob("/proc/sys/kernel/pid_max", "4194304");
+}
+
 static _Noreturn void boot(void)
 {
 
@@ -92,6 +112,8 @@ static _Noreturn void boot(void)
     setenv("PATH", "/usr/local/bin:/usr/bin:/bin", 1);
     setenv("HOME", "/root", 1);
     setenv("TZ", "UTC0", 1);
+    setenv("ACKS", GUEST_OWN GUEST_ACKS, 1);
+    prepare_for_servers();
     load_modules();
     wait_for_disk();
     /* A disk that has written little gets no share of dirty memory, and is written back early. */
@@ -110,7 +132,8 @@ int main(int argc, char **argv)
     } helpers[] = {{"fs-dump", fs_dump_main},
                    {"dir-dump", dir_dump_main},
                    {"exchange", exchange_main},
-                   {"writeback", writeback_main}};
+                   {"writeback", writeback_main},
+                   {"power", power_main}};
     if (getpid() == 1) {
         boot();
     }

@@ -44,6 +44,7 @@ bool live_begin(void)
         mount(NULL, LIVE_MOUNT, NULL, MS_BIND | MS_REMOUNT | MS_NOATIME, NULL) != 0) {
         return false;
     }
+    mount(NULL, GUEST_HOST_ROOT LIVE_MOUNT, NULL, MS_BIND | MS_REMOUNT | MS_NOATIME, NULL);
     device = root.st_dev;
     fs_type = fs.f_type;
     live_remounted();

@@ -218,7 +218,7 @@ void mappings_unwatch(Tracee *syncer)
 }
 
 typedef struct {
-    const Tracee *syncer;
+    Tracee *syncer;
     bool begun;
 } Resuming;
 
@@ -233,7 +233,7 @@ static void resume_one(const char *path, const struct stat *stat, WireDirty rang
     files_report_change(path, stat, range, NULL);
 }
 
-void mappings_resume(const Tracee *syncer)
+void mappings_resume(Tracee *syncer)
 {
     Resuming resuming = {syncer, false};
 

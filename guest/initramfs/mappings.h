@@ -28,6 +28,6 @@ void mappings_report_raced(const Tracee *syncer);
 void mappings_unwatch(Tracee *syncer);
 
 /* After its checkpoint: reports as a step that the stores may go on. */
-void mappings_resume(const Tracee *syncer);
+void mappings_resume(Tracee *syncer);
 
 void mappings_forget(void);

@@ -14,6 +14,7 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
+#define UNMOUNT_TRIES 50
 #define ATIME_FLAGS (MS_NOATIME | MS_RELATIME | MS_STRICTATIME)
 
 /* The options that mount(8) turns into flags. A later one overrides an earlier one. */
@@ -100,7 +101,13 @@ void mount_sync(Outcome *outcome)
 
 void mount_end(uint32_t timeout_ms, Outcome *outcome)
 {
-    if (umount(GUEST_MOUNT) != 0) {
+    int tries = 0, failed;
+
+    /* An io_uring lets go of its files some time after its process has ended. */
+    while ((failed = umount(GUEST_MOUNT)) && errno == EBUSY && ++tries < UNMOUNT_TRIES) {
+        usleep(20000);
+    }
+    if (failed) {
         outcome_fail(outcome, "unmount");
     } else if (!child_wait_for_all(timeout_ms / 2)) {
         errno = EBUSY;

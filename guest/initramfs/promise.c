@@ -4,6 +4,7 @@
 #include "guest/initramfs/channel.h"
 #include "guest/initramfs/files.h"
 #include "guest/initramfs/fs-dump.h"
+#include "guest/initramfs/host-root.h"
 #include "guest/initramfs/live.h"
 #include "guest/initramfs/mappings.h"
 #include "guest/initramfs/steps.h"
@@ -21,7 +22,7 @@ void promise_begin(const Tracee *tracee)
 
 static void report_subject(const Tracee *tracee, WireSubject subject, const char *path)
 {
-    subject.pid = (uint64_t)tracee->pid;
+    subject.pid = tracee_id(tracee);
     reply(REPLY_SUBJECT, &subject, sizeof subject, path, strlen(path));
 }
 
@@ -32,6 +33,7 @@ static char *path_in_mount(const char *link, char path[SUBJECT_SIZE])
     ssize_t size = readlink(link, path, PATH_MAX);
 
     path[size > 0 ? size : 0] = '\0';
+    path = host_root_strip(path);
     return strncmp(path, GUEST_MOUNT, root) == 0 && (!path[root] || path[root] == '/') ? path + root
                                                                                        : path;
 }
@@ -101,9 +103,16 @@ void promise_end_checkpoint(Tracee *tracee, const char *command)
 
 void promise_end_call(Tracee *tracee, const char *like, const char *call, const char *with)
 {
-    char program[NAME_MAX + 1], text[2 * NAME_MAX];
+    char text[2 * NAME_MAX];
 
-    tracee_program(tracee, program);
     end(tracee, REPLY_SYNCED, text,
-        (size_t)snprintf(text, sizeof text, "%s%c%s%c%s%c%s", like, 0, call, 0, with, 0, program));
+        (size_t)snprintf(text, sizeof text, "%s%c%s%c%s%c%s", like, 0, call, 0, with, 0,
+                         tracee_program(tracee)));
+}
+
+void promise_nothing(const Tracee *tracee, const char *acknowledged, size_t size)
+{
+    promise_begin(tracee);
+    step_report(REPLY_ACK, tracee, acknowledged, size);
+    mark(MARK_CHECKPOINT);
 }

@@ -19,3 +19,6 @@ void promise_end_checkpoint(Tracee *tracee, const char *command);
 
 /* Ends that of a program's own @call, which promises as much as @like, thanks to @with or "". */
 void promise_end_call(Tracee *tracee, const char *like, const char *call, const char *with);
+
+/* All the records of a checkpoint that only tells what has been @acknowledged. */
+void promise_nothing(const Tracee *tracee, const char *acknowledged, size_t size);

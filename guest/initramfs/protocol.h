@@ -27,6 +27,18 @@
 #define GUEST_MODULE_LIST "/etc/modules"
 #define GUEST_SCRIPT "/test.sh"
 
+/* The host's file tree with scratch space on top. In either root, the guest's own is at GUEST_OWN.
+ */
+#define GUEST_HOST_ROOT "/host"
+#define GUEST_HOST_TAG "root"
+#define GUEST_OWN "/powercut"
+
+/* What a workload writes here has been acknowledged. A check finds as much of it as came before. */
+#define GUEST_ACKS "/acks"
+
+/* Where an xfstest's runner keeps its files. */
+#define GUEST_XFSTEST "/xfstest"
+
 /* The shell reports each line that it runs on this descriptor: a tilde, then base + line. */
 #define LINE_FD 1023
 #define LINE_BASE 1000000
@@ -74,12 +86,15 @@ typedef enum {
     ACTION_EMPTY,      /* remove everything */
     ACTION_FILL,       /* leave STALE_MARKER in the free space */
     ACTION_TERMINAL,   /* PATH: a shell on the console, which reads that file first */
+    ACTION_HOST_ROOT,  /* make GUEST_HOST_ROOT anew, with empty scratch space */
+    ACTION_GET,        /* PATH: send that file as records REPLY_DATA */
     ACTION_COUNT
 } ActionType;
 
 enum {
     ACTION_IN_MOUNT = 1, /* runs in the mount's root; skipped unless mounted */
     ACTION_VITAL = 2,    /* if it fails, the rest is skipped */
+    ACTION_IN_HOST = 4,  /* a command has GUEST_HOST_ROOT as its root */
 };
 
 typedef struct {
@@ -147,7 +162,7 @@ typedef enum {
     REPLY_CONTENT,    /* content follows */
     REPLY_DATA,       /* uint64_t offset, bytes */
     REPLY_PROBLEM,    /* path, NUL, text */
-    REPLY_STEP,       /* WireStep, name of the system call */
+    REPLY_STEP,       /* WireStep, the name of the system call, NUL, the program */
     REPLY_STEP_END,   /* WireStep */
     REPLY_NAME,       /* WireName, name */
     REPLY_DIRTY,      /* WireDirty, the bytes of a write */
@@ -159,6 +174,7 @@ typedef enum {
                      between */
     REPLY_SEEN,   /* WireDirty, what the file now holds there; with no bytes, zeroes */
     REPLY_AUDIT,  /* the workload has ended, and the next walk should bring no news */
+    REPLY_ACK, /* WireStep, what it has written to GUEST_ACKS: a checkpoint that promises nothing */
 } ReplyType;
 
 /* Begins the text of a problem that a sound file system can have too. */

@@ -1,6 +1,8 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
 #include "guest/initramfs/recorder.h"
 
+#include "guest/initramfs/acks.h"
+#include "guest/initramfs/async.h"
 #include "guest/initramfs/calls.h"
 #include "guest/initramfs/channel.h"
 #include "guest/initramfs/files.h"
@@ -10,6 +12,7 @@
 #include "guest/initramfs/steps.h"
 #include "guest/initramfs/syncs.h"
 
+#include <errno.h>
 #include <signal.h>
 #include <stdio.h>
 #include <stdlib.h>
@@ -31,6 +34,10 @@ static bool recording;
 static void forget_tracee(Tracee *tracee)
 {
     calls_leave(tracee, RESULT_KILLED);
+    if (tracee->pid == tracee->group) {
+        aio_forget(tracee->group);
+        uring_forget(tracee->group);
+    }
     tracee_forget(tracee);
 }
 
@@ -57,7 +64,30 @@ static void on_line_report(Tracee *tracee)
     }
 }
 
-static void on_call(Tracee *tracee, const struct user_regs_struct *regs)
+static bool on_async_call(Tracee *tracee, struct user_regs_struct *regs)
+{
+    long number = (long)regs->orig_rax;
+    AsyncCall fate = aio_enter(tracee, number);
+
+    fate = fate == ASYNC_NOT_MINE ? uring_enter(tracee, number) : fate;
+    tracee->async_call = fate == ASYNC_FOLLOWED ? number : 0;
+    if (fate == ASYNC_REFUSED) {
+        regs->orig_rax = -1ULL;
+        regs->rax = (unsigned long long)-EINVAL;
+        ptrace(PTRACE_SETREGS, tracee->pid, 0, regs);
+    }
+    return fate != ASYNC_NOT_MINE;
+}
+
+static void on_return(Tracee *tracee, int64_t result)
+{
+    aio_leave(tracee, tracee->async_call, result);
+    uring_leave(tracee, tracee->async_call, result);
+    tracee->async_call = 0;
+    calls_leave(tracee, result);
+}
+
+static void on_call(Tracee *tracee, struct user_regs_struct *regs)
 {
     const uint64_t args[] = {regs->rdi, regs->rsi, regs->rdx, regs->r10, regs->r8, regs->r9};
 
@@ -66,7 +96,7 @@ static void on_call(Tracee *tracee, const struct user_regs_struct *regs)
         on_line_report(tracee);
     } else if (regs->orig_rax == SYS_ioctl && (int)args[0] == -1) {
         syncs_helper(tracee);
-    } else {
+    } else if (!acks_take(tracee, (long)regs->orig_rax) && !on_async_call(tracee, regs)) {
         tracee->waiting = syscall_find((long)regs->orig_rax);
         tracee->turn = ++turns;
     }
@@ -135,20 +165,23 @@ static void on_stop(pid_t pid, int status)
         if (event) {
             on_call(tracee, &regs);
         } else {
-            calls_leave(tracee, (int64_t)regs.rax);
+            on_return(tracee, (int64_t)regs.rax);
         }
     } else if (event == PTRACE_EVENT_EXEC) {
         tracee->is_shell = tracee->is_helper = false;
+        tracee->program[0] = '\0';
     } else if (!event) {
         signal = WSTOPSIG(status);
     }
     if (!tracee->waiting) {
-        ptrace(tracee->call ? PTRACE_SYSCALL : PTRACE_CONT, pid, 0, signal);
+        ptrace(tracee->call || tracee->async_call ? PTRACE_SYSCALL : PTRACE_CONT, pid, 0, signal);
     }
 }
 
 static void on_wait(pid_t pid, int status)
 {
+    aio_poll();
+    uring_poll();
     on_stop(pid, status);
     admit_waiting();
 }
@@ -180,6 +213,8 @@ static void run(Child *child, bool record, Outcome *outcome)
         }
         forget_tracee(&tracees[0]);
     }
+    aio_forget(0);
+    uring_forget(0);
 }
 
 void recorder_run_setup(Child *child, Outcome *outcome)
@@ -192,6 +227,7 @@ void recorder_run_workload(Child *child, Outcome *outcome)
     if (live_begin()) {
         files_report_tree();
         mark(MARK_START);
+        acks_begin();
         run(child, true, outcome);
         mark(MARK_UNMOUNT);
         files_audit();

@@ -3,6 +3,7 @@
 
 #include "guest/initramfs/channel.h"
 
+#include <stdio.h>
 #include <string.h>
 
 static uint64_t ended;
@@ -15,7 +16,7 @@ static bool redirects(const Tracee *tracee)
 
 void step_report(ReplyType type, const Tracee *tracee, const char *text, size_t size)
 {
-    WireStep step = {(uint32_t)tracee->pid, redirects(tracee) ? 0 : tracee->line};
+    WireStep step = {tracee_id(tracee), redirects(tracee) ? 0 : tracee->line};
 
     reply(type, &step, sizeof step, text, size);
 }
@@ -27,9 +28,12 @@ void step_at_line(Tracee *tracee, uint32_t line)
     mark(MARK_LINE);
 }
 
-void step_begin(const Tracee *tracee, const char *name)
+void step_begin(Tracee *tracee, const char *name)
 {
-    step_report(REPLY_STEP, tracee, name, strlen(name));
+    char text[2 * NAME_MAX];
+
+    step_report(REPLY_STEP, tracee, text,
+                (size_t)snprintf(text, sizeof text, "%s%c%s", name, 0, tracee_program(tracee)));
     mark(MARK_STEP);
 }
 

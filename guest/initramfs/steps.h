@@ -8,7 +8,7 @@
 /* The process begins a line of the test. */
 void step_at_line(Tracee *tracee, uint32_t line);
 
-void step_begin(const Tracee *tracee, const char *name);
+void step_begin(Tracee *tracee, const char *name);
 void step_end(const Tracee *tracee);
 
 uint64_t steps_ended(void);

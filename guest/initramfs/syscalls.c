@@ -101,6 +101,12 @@ static const Call calls[] = {
 
 #define CALL_COUNT (sizeof calls / sizeof *calls)
 
+static const uint32_t asynchronous[] = {
+    SYS_io_submit,      SYS_io_getevents,   SYS_io_pgetevents,    SYS_io_destroy,
+    SYS_io_uring_setup, SYS_io_uring_enter, SYS_io_uring_register};
+
+#define ASYNC_COUNT (sizeof asynchronous / sizeof *asynchronous)
+
 const Call *syscall_find(long number)
 {
     for (size_t i = 0; i < CALL_COUNT; i++) {
@@ -120,7 +126,7 @@ const Call *syscall_find(long number)
 
 bool syscall_filter_install(bool changes)
 {
-    struct sock_filter code[16 + 5 * CALL_COUNT], *end = code;
+    struct sock_filter code[16 + 5 * CALL_COUNT + 2 * ASYNC_COUNT], *end = code;
 
     EMIT(end, LOAD(arch), BPF_JUMP(BPF_JMP | BPF_JEQ | BPF_K, AUDIT_ARCH_X86_64, 1, 0),
          RETURN(SECCOMP_RET_KILL_PROCESS), LOAD(nr));
@@ -133,10 +139,10 @@ bool syscall_filter_install(bool changes)
             EMIT(end, SKIP_UNLESS(BPF_JEQ, call->number, 1), RETURN(SECCOMP_RET_TRACE));
         }
     }
-    if (changes) {
-        EMIT(end, SKIP_UNLESS(BPF_JEQ, SYS_io_setup, 1), RETURN(SECCOMP_RET_ERRNO | ENOSYS));
-        EMIT(end, SKIP_UNLESS(BPF_JEQ, SYS_io_uring_setup, 1), RETURN(SECCOMP_RET_ERRNO | ENOSYS));
-    } else {
+    for (size_t i = 0; changes && i < ASYNC_COUNT; i++) {
+        EMIT(end, SKIP_UNLESS(BPF_JEQ, asynchronous[i], 1), RETURN(SECCOMP_RET_TRACE));
+    }
+    if (!changes) {
         EMIT(end, SKIP_UNLESS(BPF_JEQ, SYS_write, 5), LOAD(args[0]),
              SKIP_UNLESS(BPF_JEQ, LINE_FD, 3), LOAD(args[2]),
              SKIP_UNLESS(BPF_JEQ, LINE_REPORT_SIZE, 1), RETURN(SECCOMP_RET_TRACE));

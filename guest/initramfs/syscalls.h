@@ -51,6 +51,6 @@ const Call *syscall_find(long number);
 
 /*
  * Makes this process stop for its tracer at each line that the shell reports and, if @changes,
- * at each of those calls. Asynchronous I/O then fails with ENOSYS: its changes would go unseen.
+ * at each of those calls and of those that async.h follows.
  */
 bool syscall_filter_install(bool changes);

@@ -95,6 +95,18 @@ bool tracee_read(const Tracee *tracee, uint64_t address, void *buffer, size_t si
     return process_vm_readv(tracee->pid, &local, 1, &remote, 1, 0) == (ssize_t)size;
 }
 
+size_t tracee_vector_size(const Tracee *tracee, uint64_t iovecs, size_t count)
+{
+    static struct iovec remote[IOV_MAX];
+    bool known = count <= IOV_MAX && tracee_read(tracee, iovecs, remote, count * sizeof *remote);
+    size_t size = 0;
+
+    for (size_t i = 0; known && i < count; i++) {
+        size += remote[i].iov_len < INT_MAX ? remote[i].iov_len : INT_MAX;
+    }
+    return size;
+}
+
 bool tracee_gather(const Tracee *tracee, uint64_t iovecs, size_t count, size_t skip, void *buffer,
                    size_t size)
 {
@@ -158,8 +170,14 @@ int tracee_borrow(const Tracee *tracee, int fd)
     return copy;
 }
 
-void tracee_program(const Tracee *tracee, char name[NAME_MAX + 1])
+const char *tracee_program(Tracee *tracee)
 {
+    char *name = tracee->program;
+
+    if (*name) {
+        return name;
+    }
+
     const char *comm = read_proc(proc_path(tracee->group, "comm"));
 
     snprintf(name, NAME_MAX + 1, "%.*s", (int)strcspn(comm, "\n"), comm);
@@ -170,6 +188,7 @@ void tracee_program(const Tracee *tracee, char name[NAME_MAX + 1])
             snprintf(name, NAME_MAX + 1, "%.*s", NAME_MAX, whole);
         }
     }
+    return name;
 }
 
 int64_t tracee_activity(const Tracee *tracee)

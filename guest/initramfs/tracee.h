@@ -39,12 +39,16 @@ typedef struct {
     pid_t pid;
     pid_t group; /* the process that this is a thread of */
     uint32_t line;
+    uint32_t request;           /* unless 0, it stands for an asynchronous request: see async.h */
+    char program[NAME_MAX + 1]; /* empty until tracee_program() */
     bool attached;
     bool is_shell;       /* it has reported a line since its last exec */
     bool is_helper;      /* it says itself what its calls promise */
     const Call *call;    /* in progress, or NULL */
     const Call *waiting; /* a call that it is about to make, once no other holds its claim */
     uint64_t turn;
+    long async_call;    /* the number of one in progress that async.h follows, or 0 */
+    uint32_t submitted; /* by that */
     Claim claim;
 
     /* Of the call in progress. What it acts on is held, since the process may not outlive it. */
@@ -57,6 +61,12 @@ typedef struct {
     struct Watch *watch;   /* see mappings.h */
 } Tracee;
 
+/* By which the host tells it from the others. */
+static inline uint32_t tracee_id(const Tracee *tracee)
+{
+    return tracee->request ? tracee->request | 1U << 31 : (uint32_t)tracee->pid;
+}
+
 extern Tracee tracees[];
 extern size_t tracee_count;
 
@@ -66,6 +76,9 @@ void tracee_forget(Tracee *tracee);
 
 bool tracee_read(const Tracee *tracee, uint64_t address, void *buffer, size_t size);
 bool tracee_read_string(const Tracee *tracee, uint64_t address, char buffer[PATH_MAX]);
+
+/* How many bytes @count iovecs hold. */
+size_t tracee_vector_size(const Tracee *tracee, uint64_t iovecs, size_t count);
 
 /* Reads @size bytes of what @count iovecs hold, from number @skip on. */
 bool tracee_gather(const Tracee *tracee, uint64_t iovecs, size_t count, size_t skip, void *buffer,
@@ -82,7 +95,7 @@ Descriptor tracee_descriptor(const Tracee *tracee, int fd);
 /* Returns a copy of a descriptor, or -1. Closing that has no effect on the file. */
 int tracee_borrow(const Tracee *tracee, int fd);
 
-void tracee_program(const Tracee *tracee, char name[NAME_MAX + 1]);
+const char *tracee_program(Tracee *tracee);
 
 /* Returns a number that grows whenever the tracee has run, or -1 if it may be running now. */
 int64_t tracee_activity(const Tracee *tracee);

@@ -10,11 +10,17 @@ test_journaling_profiles() {
 }
 
 test_applications() {
-    powercut 1 run apps --no-explain --out out
-    holds '[.results[] | select(.status == "fail") | [.test, found]] == [["apps/git-nofsync", ["check"]], ["apps/sqlite-unsafe", ["check"]]]'
+    powercut 1 run "$TOP"/testcases/apps/{git,sed,sqlite}-* --no-explain --out out
+    holds '[.results[] | select(.status == "fail") | [.test, found]] == [["git-nofsync", ["check"]], ["sqlite-unsafe", ["check"]]]'
     holds '(.results | length) == 6, .results[].exhaustive'
     powercut 1 run apps/sed-in-place --mount-options noauto_da_alloc --no-explain --out out
     holds 'one | found == ["check"]'
+}
+
+test_stores_lose_acknowledged_writes_only_when_unsafe() {
+    powercut 1 run apps/{postgresql,redis,leveldb,lmdb,dpkg}-{safe,unsafe} --no-explain --out out
+    holds '(.results | length) == 10, (.results[] | found == (if .test | endswith("unsafe") then ["check"] else [] end), .status != "skip")'
+    holds '.results[] | select(.status == "fail") | any(.findings[]; .calls)'
 }
 
 test_fast_and_asynchronous_commits() {

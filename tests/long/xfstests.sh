@@ -1,0 +1,45 @@
+# SPDX-License-Identifier: GPL-2.0-or-later
+# shellcheck shell=bash
+# The tests and the stress programs of xfstests.
+
+test_a_fixed_bug_fails_and_then_passes() {
+    need_xfstests
+    need_kernel debian:6.1.190
+    need_kernel debian:6.1.195
+    powercut 1 xfstests "$XFSTESTS" generic/789 --fs btrfs --kernel debian:6.1.190,debian:6.1.195 --out out
+    holds '[.results[] | [.test, .status]] == [["generic/789", "fail"], ["generic/789", "pass"]]'
+    says stdout 'file size after power failure: 65536'
+}
+
+test_most_tests_with_dm_flakey_run() {
+    local tests
+    need_xfstests
+    mapfile -t tests < <(cd "$XFSTESTS/tests" && grep -l dmflakey generic/*)
+    "$POWERCUT" xfstests "$XFSTESTS" "${tests[@]}" --fs ext4,btrfs --budget 3 --no-explain --out out >stdout 2>stderr || true
+    holds '[.results[] | select(.status == "pass" or .status == "fail") | .test] | unique | length >= 52'
+}
+
+test_a_shutdown_is_a_power_cut() {
+    need_xfstests
+    powercut 0 xfstests "$XFSTESTS" generic/468 --out out
+    holds 'one | .status == "pass", .trace.checkpoints > 1'
+}
+
+test_a_campaign_writes_a_real_xfstest() {
+    local script
+    need_xfstests
+    powercut 1 campaign --fs f2fs --operations dwrite --out hunt --json
+    script=hunt/$(jq -r '.campaign.groups[0].file' stdout).xfstests
+    powercut 1 xfstests "$XFSTESTS" "$script" --fs f2fs --no-explain --out out
+    says stdout 'before the power cut: size 32768; after it: size 0'
+    powercut 0 xfstests "$XFSTESTS" "$script" --out out
+    holds 'one.status == "pass"'
+}
+
+test_stress_programs_raise_no_false_alarm() {
+    need_xfstests
+    powercut 0 run --fs ext4,xfs,btrfs --budget 100 --out out -- "$XFSTESTS/ltp/fsstress" -d . -n 500 -p 4 -s 1
+    holds '.results[] | .status == "pass", .trace.syncs > 20'
+    powercut 0 run --fs ext4,xfs,btrfs --budget 100 --out out -- "$XFSTESTS/ltp/fsx" -N 2000 -S 1 -P /tmp file
+    holds '.results[] | .status == "pass", .trace.syncs > 20'
+}
