@@ -21,7 +21,7 @@ typedef struct {
 static char *describe_promise(const Checkpoint *promise)
 {
     if (!promise || promise->kind == CHECKPOINT_SETUP) {
-        return g_strdup(promise ? "set-up made it durable" : "it was never synced");
+        return g_strdup(promise ? PROMISE_OF_SETUP : "it was never synced");
     }
     const char *call = or_empty(promise->call), *with = or_empty(promise->with);
     GString *text = g_string_new(*call ? call : checkpoint_names[promise->kind]);

@@ -53,3 +53,5 @@ Bounds breach_bounds(const Judgement *judgement, const Node *node, Field field,
 
 /* Returns the position by which the calls that overlapped a @promise had ended. */
 uint32_t breach_settled(const Judgement *judgement, const Checkpoint *promise);
+
+#define PROMISE_OF_SETUP "set-up made it durable"

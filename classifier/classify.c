@@ -4,6 +4,7 @@
 #include "classifier/diff.h"
 #include "classifier/oracle.h"
 #include "classifier/outcomes.h"
+#include "classifier/phases.h"
 #include "classifier/prefix.h"
 #include "classifier/unjudged.h"
 
@@ -75,10 +76,13 @@ static bool find_breaches(Classifier *classifier, const Oracle *oracle,
                           const Observation *observation, bool quiet)
 {
     uint64_t known = 0; /* a bit for each consequence */
+    uint32_t blind = classifier->evidence->history->blind_step;
 
     EACH(crash, observation->crashes) {
         g_autoptr(Arena) scratch = arena_new();
-        Breaches breaches = oracle_judge(scratch, oracle, observation->tree, crash);
+        Breaches breaches = blind && crash->steps >= blind
+                                ? (Breaches){0}
+                                : oracle_judge(scratch, oracle, observation->tree, crash);
         ptrdiff_t room = known ? 0 : MAX_BREACHES_PER_STATE;
 
         if (breaches.count && quiet) {
@@ -156,6 +160,8 @@ static void judge_observation(Classifier *classifier, const Observation *observa
     }
     if (classifier->oracle) {
         judge_durability(classifier, state, observation, quiet);
+    }
+    if (classifier->oracle && !classifier->evidence->after_errors) {
         judge_prefix(classifier, state, observation, PROPERTY_METADATA_PREFIX, quiet);
         judge_prefix(classifier, state, observation, PROPERTY_WRITE_PREFIX, quiet);
     }
@@ -230,7 +236,8 @@ static Oracle *oracle_if(bool needed, const Evidence *evidence, Terms terms)
                : NULL;
 }
 
-Classification classify(Arena *arena, const Evidence *evidence, const Examined *examined)
+static Classification classify_trace(Arena *arena, const Evidence *evidence,
+                                     const Examined *examined)
 {
     const Profile *profile = evidence->profile;
     PropertySet promised = classify_promised(profile, evidence->test);
@@ -260,4 +267,27 @@ Classification classify(Arena *arena, const Evidence *evidence, const Examined *
                           promises_quirks(profile, limited ? TERMS_PROFILE : TERMS_ALL), durable);
     }
     return *result;
+}
+
+Classification classify(Arena *arena, const Evidence *evidence, const Examined *examined)
+{
+    if (!evidence->earlier) {
+        return classify_trace(arena, evidence, examined);
+    }
+    Examined during = phases_during_recovery(arena, examined, evidence->earlier),
+             after = phases_after_recovery(arena, examined);
+    Classification first = classify(arena, &evidence->earlier->evidence, &during),
+                   second = classify_trace(arena, evidence, &after);
+
+    first.properties.broken |= second.properties.broken;
+    first.complaint = second.complaint;
+    first.unjudged = second.unjudged;
+    LIST_EXTEND(arena, first.states, second.states);
+    EACH(suspect, second.suspects) {
+        if (g_strcmp0(suspect->promise, PROMISE_OF_SETUP) == 0) {
+            suspect->promise = "the recovery before had shown it";
+        }
+        LIST_ADD(arena, first.suspects, *suspect);
+    }
+    return first;
 }

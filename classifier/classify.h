@@ -4,13 +4,24 @@
 
 #include "model/result.h"
 
+typedef struct Earlier Earlier;
+
 typedef struct {
     const History *history; /* NULL if the trace is from a log */
     const Profile *profile;
     const TestCase *test;
     Contents *contents;
-    bool filled; /* the free space had the marker */
+    bool filled;            /* the free space had the marker */
+    bool after_errors;      /* the workload may have stopped anywhere */
+    const Earlier *earlier; /* if the trace begins with a recovery; else NULL */
 } Evidence;
+
+/* The power cut that a recovery is from. Until that has ended, the promises are those of this. */
+struct Earlier {
+    Evidence evidence;
+    Crashes crashes;                   /* that leave the image */
+    const Observation *before, *after; /* the job's references, or NULL */
+};
 
 typedef struct {
     Verdicts properties;

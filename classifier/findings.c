@@ -73,8 +73,7 @@ static bool sort_suspect(Sorting *sorting, const Finding *suspect)
     return LIST_ADD(sorting->arena, sorting->sorted.wanted, suspect->crash);
 }
 
-/* Its consequence; and for what a program or the kernel said, its words without the numbers. */
-static char *kind_of(const Finding *suspect)
+char *findings_kind(const Finding *suspect)
 {
     GString *kind = g_string_new(consequence_names[suspect->consequence]);
     g_auto(GStrv) words =
@@ -100,7 +99,7 @@ static void sort_property(Sorting *sorting, Findings suspects, Property property
         if (suspect->property != property) {
             continue;
         }
-        char *state = (char *)suspect->state, *kind = arena_take(scratch, kind_of(suspect));
+        char *state = (char *)suspect->state, *kind = arena_take(scratch, findings_kind(suspect));
         char *saying = arena_printf(scratch, "%s\n%s\n%s\n%s", suspect->path, suspect->expected,
                                     suspect->found, property == PROPERTY_ATOMIC ? state : "");
         unsigned count = GPOINTER_TO_UINT(g_hash_table_lookup(tries, kind));

@@ -15,3 +15,6 @@ typedef struct {
  * from one more for each other kind of damage.
  */
 Sorted findings_sort_out(Arena *arena, Findings suspects, Confirmations confirmations);
+
+/* Its consequence; and for what a program or the kernel said, its words without the numbers. */
+char *findings_kind(const Finding *suspect);

@@ -91,6 +91,9 @@ bool crash_open(OpenCrash *crash, const Run *run, const Options *options, GError
     if (!find_match(run, options, &match, error)) {
         return false;
     }
+    if (match.crash.branch) {
+        match.job = job_of_branch(run->arena, match.job, match.crash.branch);
+    }
     *crash = (OpenCrash){
         {run->arena, run->resources, .job = match.job}, NULL, match.id, match.crash.writes};
     return job_run_open(&crash->job, match.plan, error) &&

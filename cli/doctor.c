@@ -59,7 +59,8 @@ static void check_profile(Checks *checks, const char *name)
 static void check_kvm(Checks *checks, Resources *resources, const Job *job)
 {
     g_autoptr(GError) error = NULL;
-    const Machine *emulated = resources_machine(resources, job, job->profile->size, 1, &error);
+    const Machine *emulated =
+        resources_machine(resources, job, profile_disk_size(job->profile), 1, &error);
     bool needed = resources->accel == ACCEL_KVM;
 
     if (emulated && !needed && !gauge_has_choice(emulated->gauge)) {

@@ -3,6 +3,7 @@
 #include "cli/crash.h"
 #include "cli/output.h"
 #include "cli/stages.h"
+#include "common/file.h"
 #include "common/staged.h"
 #include "formats/log-writes.h"
 
@@ -10,7 +11,11 @@ static void print_exported(const Exported *exported)
 {
     Page page = output_page();
 
-    page_add(&page, STYLE_PLAIN, "%s: ", exported->output);
+    page_add(&page, STYLE_PLAIN, "%s", exported->output);
+    for (size_t i = 1; i < exported->drives.count; i++) {
+        page_add(&page, STYLE_PLAIN, ", %s", exported->drives.at[i]);
+    }
+    page_add(&page, STYLE_PLAIN, ": ");
     if (exported->state) {
         page_add(&page, STYLE_PLAIN, "state %s", exported->state);
     } else {
@@ -24,6 +29,43 @@ static void print_exported(const Exported *exported)
                   (double)exported->disk_size);
     }
     output_print(&page);
+}
+
+/* The first drive goes to @output, and each other to that name with its number: "x.img.2". */
+static bool export_drives(const OpenCrash *crash, Exported *exported, GError **error)
+{
+    const Base *base = crash->job.records.recording.base;
+    unsigned count = crash->job.job->profile->drives;
+    g_auto(Fd) all = file_anonymous(base->size, error);
+    bool ok = all >= 0 && image_export(crash->image, base->fd, all, error);
+
+    exported->disk_size = base->size / count;
+    for (unsigned i = 0; ok && i < count; i++) {
+        const char *path =
+            arena_printf(crash->job.arena, i ? "%s.%u" : "%s", exported->output, i + 1);
+        g_auto(Staged) file = {NULL};
+
+        LIST_ADD(crash->job.arena, exported->drives, path);
+        ok = staged_open(&file, path, true, error) &&
+             ((ftruncate(file.fd, (off_t)exported->disk_size) == 0 &&
+               file_copy(all, i * exported->disk_size, file.fd, 0, exported->disk_size)) ||
+              fail_errno(error, "cannot write %s", path)) &&
+             staged_finish(&file, error);
+    }
+    return ok;
+}
+
+static bool export_disk(const OpenCrash *crash, const char *output, bool as_log, GError **error)
+{
+    const Recording *recording = &crash->job.records.recording;
+    g_auto(Staged) file = {NULL};
+
+    return (crash->job.job->profile->drives == 1 ||
+            profile_check_one_drive(crash->job.job->profile, "a dm-log-writes log", error)) &&
+           staged_open(&file, output, true, error) &&
+           (as_log ? log_export(recording->trace, recording->base, file.fd, error)
+                   : image_export(crash->image, recording->base->fd, file.fd, error)) &&
+           staged_finish(&file, error);
 }
 
 static ExitStatus run(char **arguments, Options *options, GError **error)
@@ -42,21 +84,17 @@ static ExitStatus run(char **arguments, Options *options, GError **error)
     }
     g_autoptr(Run) finished = run_open(folder, options, false, error);
     g_auto(OpenCrash) crash = {0};
-    g_auto(Staged) file = {NULL};
-    const Recording *recording = &crash.job.records.recording;
-    if (!finished || !crash_open(&crash, finished, options, error) ||
-        !staged_open(&file, output, true, error) ||
-        !(as_log ? log_export(recording->trace, recording->base, file.fd, error)
-                 : image_export(crash.image, recording->base->fd, file.fd, error)) ||
-        !staged_finish(&file, error)) {
+    if (!finished || !crash_open(&crash, finished, options, error)) {
         return EXIT_INPUT;
     }
-    Exported exported = {crash.job.job->test->name,
-                         crash.job.job->profile->name,
-                         crash.state,
-                         as_log ? NULL : crash.writes,
-                         output,
-                         recording->base->size};
+    const Job *job = crash.job.job;
+    Exported exported = {job->test->name, job->profile->name,
+                         crash.state,     as_log ? NULL : crash.writes,
+                         output,          .disk_size = crash.job.records.recording.base->size};
+    if (!(job->profile->drives > 1 && !as_log ? export_drives(&crash, &exported, error)
+                                              : export_disk(&crash, output, as_log, error))) {
+        return EXIT_INPUT;
+    }
     if (options->json) {
         DOCUMENT_PRINT("exported", exported);
     } else {

@@ -117,7 +117,8 @@ static ExitStatus run(char **arguments, Options *options, GError **error)
     OPTION_SET(options, imported, true);
     OPTION_SET(options, sector_size, log->sector_size);
     g_autoptr(Run) made = run_create_for(tests, options, true, error);
-    if (!made) {
+    if (!made ||
+        !profile_check_one_drive((*made->jobs.at)->profile, "a dm-log-writes log", error)) {
         return EXIT_INPUT;
     }
     g_auto(JobRun) job = {made->arena, made->resources, .job = *made->jobs.at};

@@ -27,7 +27,8 @@ static const Job *job_for(Arena *arena, Resources *resources, const Options *opt
     Pairs settings = {0};
 
     if (!targets_load(arena, resources, options, (Pairs){0}, &targets, error) ||
-        (targets.count > 1 && !fail_input(error, "give one profile, and one kernel"))) {
+        (targets.count > 1 && !fail_input(error, "give one profile, and one kernel")) ||
+        !profile_check_one_drive(targets.at->profile, "mkbase", error)) {
         return NULL;
     }
     LIST_EXTEND(arena, settings, targets.at->profile->settings);

@@ -26,8 +26,7 @@ static void add_function(GString *text, const char *name, char *const *command,
     g_string_append_printf(text, "%s; }\n", *argv ? "" : " true");
 }
 
-static char *start_file(const Request *request, const Profile *profile, const Image *image,
-                        bool interactive)
+static char *start_file(const Request *request, const Profile *profile, bool interactive)
 {
     char *mount[] = {
         (char[]){"mount"},     (char[]){"-t"},       (char *)profile->type,    (char[]){"-o"},
@@ -36,12 +35,14 @@ static char *start_file(const Request *request, const Profile *profile, const Im
     GString *text =
         g_string_new(request->in_host ? ". " GUEST_OWN "/etc/host-aliases\n" : ". /etc/aliases\n");
 
-    g_string_append_printf(text, "export DEVICE=%s CHECKPOINT=%u PS1='powercut:\\w# '\n",
-                           request->device, image_checkpoints(image));
+    g_string_append_printf(text, "export DEVICE=%s CHECKPOINT=%u RESUMED=%u PS1='powercut:\\w# '\n",
+                           request->device, request->checkpoint, request->resumed);
+    add_function(text, "run_attach", profile->attach, request, "");
     add_function(text, "run_repair", profile->repair, request, "");
     add_function(text, "run_mount", *profile->mount ? profile->mount : mount, request, options);
     add_function(text, "run_fsck", profile->fsck, request, "");
-    g_string_append(text, "recover() { run_repair; run_mount && cd " GUEST_MOUNT "; }\n");
+    g_string_append(text,
+                    "recover() { run_attach; run_repair; run_mount && cd " GUEST_MOUNT "; }\n");
     if (interactive) {
         g_string_append(
             text,
@@ -50,6 +51,14 @@ static char *start_file(const Request *request, const Profile *profile, const Im
             "echo 'recover    repairs it if the profile does, and mounts it on " GUEST_MOUNT "'\n"
             "echo 'run_fsck   runs the read-only check; dmesg, fs-dump and dir-dump are here too'\n"
             "echo 'exit       ends the guest, and so does Ctrl-]'\n");
+        g_string_append_printf(text,
+                               profile->drives > 1 ? "echo 'The drives are " GUEST_DEVICE
+                                                     " to " GUEST_DRIVE "%u'\n"
+                                                   : "",
+                               profile->drives);
+        g_string_append(text, *profile->attach
+                                  ? "echo 'run_attach makes $DEVICE of them, and so does recover'\n"
+                                  : "");
     }
     return g_string_free(text, FALSE);
 }
@@ -59,14 +68,12 @@ static char *converse(Guest *guest, const OpenCrash *crash, const char *script, 
 {
     g_autoptr(Request) request = request_new(seconds);
 
-    actions_begin(request, crash->job.records.recording.base, ERA_RECOVERY);
+    actions_begin(request, crash->job.job->profile, crash->job.records.recording.base,
+                  ERA_RECOVERY);
     actions_choose_root(request, guest->machine);
 
-    const History *history = crash->job.records.recording.history;
-    g_autofree char *acknowledged =
-        history ? history_acknowledged(history, image_checkpoints(crash->image)) : NULL;
-    actions_put_acks(request, or_empty(acknowledged));
-    g_autofree char *start = start_file(request, crash->job.job->profile, crash->image, !script);
+    actions_tell(request, &crash->job.records.recording, image_checkpoints(crash->image));
+    g_autofree char *start = start_file(request, crash->job.job->profile, !script);
     g_autofree char *whole = g_strconcat(start, script, NULL);
     request_add(request, "prepare", ACTION_PUT, ACTION_VITAL,
                 (const char *[]){START_FILE, whole, NULL});

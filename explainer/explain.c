@@ -103,8 +103,10 @@ static Tried try_image(const Image *image, void *data)
         return TRIED_NO_MORE;
     }
     tally_count(tally_observe(tally, &(Examination){.observation = *observation}, 0), image, 0);
-    Examined alone = {
-        .observations = tally_list(tally), .has_references = true, .before = 1, .after = 2};
+    Examined alone = {.observations = tally_list(tally),
+                      .has_references = inquiry->examined->has_references,
+                      .before = 1,
+                      .after = 2};
     LIST_ADD(scratch, alone.observations, all[inquiry->examined->before])->crashes.count = 0;
     LIST_ADD(scratch, alone.observations, all[inquiry->examined->after])->crashes.count = 0;
     return shows_finding(inquiry, classify(scratch, inquiry->evidence, &alone).suspects,

@@ -13,6 +13,9 @@ void explanation_append_place(GString *text, const Write *write)
         g_string_append_printf(text, "%" PRIu64 " bytes at offset %" PRIu64, write->length,
                                write->offset);
     }
+    if (write->drive) {
+        g_string_append_printf(text, " on drive %u", write->drive);
+    }
     if (write->line) {
         g_string_append_printf(text, "; line %u", write->line);
     }

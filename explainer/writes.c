@@ -13,7 +13,9 @@ Write write_describe(const Space *space, const Unit *unit)
 {
     const Command *write = trace_command(space->trace, unit->command);
 
-    return (Write){write->write_id, write->offset, write->length, write->fua, .line = write->line};
+    return (Write){write->write_id, write->offset,
+                   write->length,   space->trace->devices > 1 ? write->device + 1U : 0,
+                   write->fua,      .line = write->line};
 }
 
 /* Has the plug-in name those of @writes that have no name yet. Names are no more than a help. */
@@ -29,7 +31,7 @@ static void add_names(Arena *arena, Writes writes, const Profile *profile, int i
     g_autofree char *text = plugin_ask(profile, image, start, questions->str);
     g_auto(GStrv) lines = g_strsplit(or_empty(text), "\n", -1);
     for (size_t i = 0; lines[i] && i < writes.count; i++) {
-        if (*lines[i] && !writes.at[i].what) {
+        if (*lines[i] && !writes.at[i].what && writes.at[i].drive <= 1) {
             writes.at[i].what = arena_take(arena, text_from_bytes(lines[i], strlen(lines[i])));
         }
     }

@@ -56,7 +56,8 @@ const Shape traces_shape = {SHAPE_LIST, sizeof(ShownTraces), .item = &trace_shap
 #undef T
 #define T Exported
 const Shape exported_shape = {STRUCT(PLAIN(test), PLAIN(fs), PLAIN(state, SPARSE),
-                                     PLAIN(writes, SPARSE), PLAIN(output), PLAIN(disk_size))};
+                                     PLAIN(writes, SPARSE), PLAIN(output), PLAIN(disk_size),
+                                     PLAIN(drives, SPARSE))};
 
 #undef T
 #define T MadeBase

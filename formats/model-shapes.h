@@ -10,7 +10,7 @@ extern const Shape logs_shape, step_seconds_shape, crash_shape, observations_sha
     confirmation_shape;                                     /* observation-json.c */
 extern const Shape kernel_shape, plan_shape, options_shape; /* job-json.c */
 extern const Shape coverage_shape, counts_shape, images_shape, tears_shape, explanation_shape,
-    result_shape; /* result-json.c */
+    branches_shape, result_shape; /* result-json.c */
 
 /* A kernel among the keys of a result or of a row: "kernel", "kernel_name", "kernel_version". */
 extern const Shape inline_kernel_shape;

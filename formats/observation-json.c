@@ -54,7 +54,8 @@ static bool complete_crash(Reader *reader G_GNUC_UNUSED, const json_t *json, voi
 #define T Crash
 const Shape crash_shape = {STRUCT(PLAIN(writes), PLAIN(latest), MEMBER("instants", instants, SPAN),
                                   PLAIN(steps), MEMBER("checkpoints", checkpoints, SPAN),
-                                  MEMBER("promises", promises, SPAN, NEWER), PLAIN(final)),
+                                  MEMBER("promises", promises, SPAN, NEWER), PLAIN(final),
+                                  PLAIN(branch, SPARSE)),
                            .decode = complete_crash};
 
 static bool identify(Reader *reader, const json_t *json G_GNUC_UNUSED, void *observation)

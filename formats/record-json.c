@@ -35,6 +35,7 @@ static const Shape examined_shape = {
            MEMBER("torn", torn, POINTER_TO(&tears_shape), SPARSE),
            NAMED("examine_seconds", seconds), PLAIN(every_consequence, NEWER),
            PLAIN(out_of_time, SPARSE),
+           MEMBER("branches", branches, POINTER_TO(&branches_shape), SPARSE),
            MEMBER("confirmations", confirmations, LIST_OF(&confirmation_shape)),
            MEMBER("explanations", explanations, MAP_OF(&explained_shape), NEWER)),
     .decode = check_references};
@@ -48,6 +49,10 @@ static const Shape found_shapes[STAGE_CLASSIFY][2] = {
     {{STRUCT(NAMED("base", recording.base_id), MEMBER("trace", recording.counts, &counts_shape),
              NAMED("caveat", recording.caveat, WHEN(recording.has_caveat)),
              NAMED("partial", recording.partial, WHEN(recording.has_caveat)),
+             NAMED("after_errors", recording.after_errors, SPARSE),
+             NAMED("resumed", recording.resumed, SPARSE),
+             NAMED("checkpoint", recording.checkpoint, SPARSE),
+             NAMED("acknowledged", recording.acknowledged, SPARSE),
              NAMED("outages", recording.outages, SPARSE | BULKY),
              NAMED("verdict", recording.verdict, SPARSE | BULKY))}},
     {{STRUCT(MEMBER("images", selection.images, &counted_shape), PLAN)}, {STRUCT(PLAN)}},

@@ -1,6 +1,7 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
 #include "formats/records.h"
 
+#include "common/file.h"
 #include "formats/documents.h"
 #include "formats/json-file.h"
 #include "formats/model-shapes.h"
@@ -9,6 +10,7 @@
 #include <unistd.h>
 
 #define JOB_FILE "job.json"
+#define BRANCHES_FOLDER "branches"
 
 static const struct {
     const char *command, *file;
@@ -46,6 +48,14 @@ static const Shape names_shape = {
 char *job_path(const Job *job, const char *name)
 {
     return job->folder ? g_build_filename(job->folder, name, NULL) : NULL;
+}
+
+const Job *job_of_branch(Arena *arena, const Job *job, uint32_t number)
+{
+    Job *branch = ARENA_COPY(arena, Job, job);
+
+    branch->folder = arena_printf(arena, "%s/" BRANCHES_FOLDER "/%u", job->folder, number);
+    return branch;
 }
 
 bool job_save(const Job *job, GError **error)
@@ -113,6 +123,10 @@ void records_forget(const Job *job, Stage stage)
         g_autofree char *path = job_path(job, stages[later].file);
 
         unlink(path);
+    }
+    g_autofree char *branches = job_path(job, BRANCHES_FOLDER);
+    if (stage <= STAGE_TEST) {
+        file_remove_tree(branches);
     }
 }
 

@@ -12,6 +12,9 @@
 /* Returns the path of a file in the job's folder, or NULL if it has none. */
 char *job_path(const Job *job, const char *name);
 
+/* Returns the job whose folder has the first stage's files of a branch of @job. */
+const Job *job_of_branch(Arena *arena, const Job *job, uint32_t number);
+
 bool job_save(const Job *job, GError **error);
 Job *job_load(Arena *arena, const char *folder, GError **error);
 

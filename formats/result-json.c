@@ -40,10 +40,10 @@ static const Shape covered_shape = {
 
 #undef T
 #define T Write
-static const Shape write_shape = {
-    STRUCT(NAMED("write", id), PLAIN(offset), PLAIN(length), PLAIN(fua), PLAIN(line),
-           PLAIN(what, SPARSE), MEMBER("pieces", pieces, LIST_OF(&u32_shape), WHEN(in_pieces)),
-           PLAIN(whole, NEWER, WHEN(in_pieces)), PLAIN(submitted, SPARSE), PLAIN(durable, SPARSE))};
+static const Shape write_shape = {STRUCT(
+    NAMED("write", id), PLAIN(offset), PLAIN(length), PLAIN(drive, SPARSE), PLAIN(fua), PLAIN(line),
+    PLAIN(what, SPARSE), MEMBER("pieces", pieces, LIST_OF(&u32_shape), WHEN(in_pieces)),
+    PLAIN(whole, NEWER, WHEN(in_pieces)), PLAIN(submitted, SPARSE), PLAIN(durable, SPARSE))};
 
 #undef T
 #define T Explanation
@@ -72,7 +72,7 @@ static const Shape finding_shape = {
            PLAIN(program, SPARSE), PLAIN(call, SPARSE), PLAIN(line, SPARSE),
            PLAIN(unsynced, SPARSE), MEMBER("crash", crash, &crash_shape), PLAIN(message),
            MEMBER("logs", logs, &logs_shape, BULKY), PLAIN(fresh_state, SPARSE),
-           PLAIN(calls, SPARSE),
+           PLAIN(calls, SPARSE), PLAIN(failure, SPARSE), PLAIN(earlier_cuts, SPARSE),
            MEMBER("explanation", explanation, POINTER_TO(&explanation_shape), SPARSE)),
     .decode = complete_finding};
 
@@ -97,6 +97,22 @@ static bool decode_states(Reader *reader, const json_t *json, void *states)
 
 static const Shape states_shape = {SHAPE_CUSTOM, sizeof(States), .encode = encode_states,
                                    .decode = decode_states};
+
+#undef T
+#define T BranchCounts
+static const Shape branch_counts_shape = {STRUCT(PLAIN(wanted), PLAIN(traced), PLAIN(exhausted),
+                                                 PLAIN(examined),
+                                                 MEMBER("images", images, &count_shape))};
+
+#undef T
+#define T Branches
+const Shape branches_shape = {STRUCT(MEMBER("failures", failures, &branch_counts_shape),
+                                     MEMBER("recoveries", recoveries, &branch_counts_shape),
+                                     MEMBER("broken", broken, SET_OF(property_names)),
+                                     MEMBER("findings", findings, LIST_OF(&finding_shape)),
+                                     MEMBER("unstable", unstable, LIST_OF(&finding_shape)),
+                                     MEMBER("states", states, &states_shape, BULKY),
+                                     PLAIN(unjudged))};
 
 static json_t *encode_verdicts(const void *data)
 {
@@ -176,7 +192,10 @@ const Shape result_shape = {
         PLAIN(job, SPARSE), MEMBER("guarantee", coverage, &coverage_shape, WHEN(judged)),
         MEMBER("coverage", covered, &covered_shape, NEWER, WHEN(judged)),
         MEMBER("trace", trace, &counts_shape, WHEN(judged)), PLAIN(caveat, SPARSE),
-        PLAIN(command, SPARSE), PLAIN(accel, SPARSE), PLAIN(unjudged, NEWER, WHEN(judged)),
+        PLAIN(command, SPARSE), PLAIN(accel, SPARSE),
+        MEMBER("failures", failures, POINTER_TO(&branch_counts_shape), SPARSE),
+        MEMBER("recoveries", recoveries, POINTER_TO(&branch_counts_shape), SPARSE),
+        PLAIN(unjudged, NEWER, WHEN(judged)),
         MEMBER("outcomes", outcomes, LIST_OF(&outcome_shape), SPARSE), PLAIN(before, WHEN(judged)),
         MEMBER("timeline", timeline, POINTER_TO(&timeline_shape), SPARSE),
         MEMBER("unstable", unstable, LIST_OF(&finding_shape), WHEN(judged)),

@@ -21,19 +21,37 @@ enum {
     KEY_DRIVE,
     KEY_ROOT,
     KEY_MEMORY,
-    KEY_BUDGET
+    KEY_BUDGET,
+    KEY_CRASHES,
+    KEY_FAIL
 };
-enum { SETUP = 1, WORKLOAD = 2, CHECK = 4, WRITECHECK = 8, OUTCOME = 16 };
+enum { SETUP = 1, WORKLOAD = 2, CHECK = 4, WRITECHECK = 8, OUTCOME = 16, RESUME = 32 };
 
 static const char *const keys[] = {
-    "expect", "needs", "programs", "types",     "mkfs-options", "mount-options", "recovery-options",
-    "cpus",   "torn",  "outcomes", "guarantee", "drive",        "root",          "memory",
-    "budget", NULL,
+    "expect",
+    "needs",
+    "programs",
+    "types",
+    "mkfs-options",
+    "mount-options",
+    "recovery-options",
+    "cpus",
+    "torn",
+    "outcomes",
+    "guarantee",
+    "drive",
+    "root",
+    "memory",
+    "budget",
+    "crashes",
+    "fail",
+    NULL,
 };
 
 static const char *const drives[] = {"reorder", NULL};
 
 static const char *const roots[] = {"host", NULL};
+static const char *const failures[] = {"none", "writes", "flushes", "all", NULL};
 static const char no_tearing[] = "none";
 
 static void append(char **text, const char *separator, const char *more)
@@ -82,6 +100,14 @@ static void append_outcomes(TestCase *test, const char *list)
     test->outcomes = g_strv_builder_end(all);
 }
 
+static bool parse_fail(const char *text, Fail *fail, GError **error)
+{
+    int index = text_choose(text, "kind of command", failures, error);
+
+    *fail = (Fail)MAX(index, 0);
+    return index >= 0;
+}
+
 static bool apply_header(TestCase *test, const char *key, const char *value, GError **error)
 {
     switch (text_choose(key, "header", keys, error)) {
@@ -120,6 +146,10 @@ static bool apply_header(TestCase *test, const char *key, const char *value, GEr
                fail_input(error, "'%s' will not do; give a size from 256M to 64G", value);
     case KEY_BUDGET:
         return parse_number(value, 1, 1000000000, &test->budget, error);
+    case KEY_CRASHES:
+        return parse_number(value, 1, MAX_CRASHES, &test->crashes, error);
+    case KEY_FAIL:
+        return parse_fail(value, &test->fail, error);
     case KEY_OUTCOMES:
         append_outcomes(test, value);
         return true;
@@ -139,11 +169,15 @@ static bool is_meant_as_header(const char *key, const char *value, unsigned defi
     g_auto(GStrv) words = text_split_list(value);
     PropertySet set = 0;
 
+    if (nearest == keys[KEY_FAIL]) {
+        return g_ascii_strncasecmp(key, nearest, strlen(nearest)) == 0 &&
+               g_strv_length(words) == 1 && text_nearest(value, failures);
+    }
     if (nearest == keys[KEY_DRIVE] || nearest == keys[KEY_ROOT]) {
         return text_nearest(value, nearest == keys[KEY_DRIVE] ? drives : roots);
     }
     if (nearest == keys[KEY_CPUS] || nearest == keys[KEY_TORN] || nearest == keys[KEY_MEMORY] ||
-        nearest == keys[KEY_BUDGET]) {
+        nearest == keys[KEY_BUDGET] || nearest == keys[KEY_CRASHES]) {
         return g_strv_length(words) == 1 &&
                (g_ascii_isdigit(*value) ||
                 (nearest == keys[KEY_TORN] && g_ascii_strcasecmp(value, no_tearing) == 0));
@@ -231,8 +265,8 @@ static bool parse_line(TestCase *test, const char *line, unsigned defined, GErro
            apply_header(test, key, value, error);
 }
 
-static const char *const functions[] = {"setup",      "workload", "check",
-                                        "writecheck", "outcome",  NULL};
+static const char *const functions[] = {"setup",   "workload", "check", "writecheck",
+                                        "outcome", "resume",   NULL};
 
 /* Notes the functions that a line defines. One that is misspelt and never called is a mistake. */
 static bool find_functions(const TestCase *test, const char *line, unsigned *defined,
@@ -254,6 +288,8 @@ static bool find_functions(const TestCase *test, const char *line, unsigned *def
         g_autofree char *name = g_match_info_fetch(match, 1);
         const char *meant = text_nearest(name, functions);
 
+        /* A test that does not ask for a second crash may have any function of such a name. */
+        meant = g_strcmp0(meant, "resume") != 0 || strstr(test->script, "crashes:") ? meant : NULL;
         for (unsigned i = 0; functions[i]; i++) {
             *defined |= (unsigned)g_str_equal(name, functions[i]) << i;
         }
@@ -342,6 +378,7 @@ TestCase *testcase_parse(const char *name, const char *path, const char *script,
     test->has_setup = defined & SETUP;
     test->has_check = defined & CHECK;
     test->has_writecheck = defined & WRITECHECK;
+    test->has_resume = defined & RESUME;
     return g_steal_pointer(&test);
 }
 
@@ -400,6 +437,12 @@ void testcase_write_headers(GString *text, const TestCase *test)
     }
     if (test->reorder) {
         g_string_append_printf(text, "# %s: %s\n", keys[KEY_DRIVE], drives[0]);
+    }
+    if (test->crashes) {
+        g_string_append_printf(text, "# %s: %u\n", keys[KEY_CRASHES], test->crashes);
+    }
+    if (test->fail) {
+        g_string_append_printf(text, "# %s: %s\n", keys[KEY_FAIL], failures[test->fail]);
     }
     if (test->torn) {
         g_string_append_printf(text, "# %s: %u\n", keys[KEY_TORN], test->torn);

@@ -164,16 +164,7 @@ static Trace *trace_read(int fd, const char *path, GError **error)
 
 Trace *trace_load(const char *path, GError **error)
 {
-    g_autoptr(Trace) trace = trace_read(open(path, O_RDONLY | O_CLOEXEC), path, error);
-
-    if (trace && trace->devices > 1) {
-        fail_input(
-            error,
-            "%s: names device %u, and this powercut has only device 0; use the one that wrote it",
-            path, trace->devices - 1);
-        return NULL;
-    }
-    return g_steal_pointer(&trace);
+    return trace_read(open(path, O_RDONLY | O_CLOEXEC), path, error);
 }
 
 struct TraceWriter {

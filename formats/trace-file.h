@@ -30,7 +30,6 @@ typedef struct {
 G_STATIC_ASSERT(sizeof(TraceHeader) == 32 && sizeof(TraceRecord) == 32);
 G_STATIC_ASSERT(G_BYTE_ORDER == G_LITTLE_ENDIAN);
 
-/* Refuses a trace that names any device but 0. */
 Trace *trace_load(const char *path, GError **error);
 
 typedef struct TraceWriter TraceWriter;

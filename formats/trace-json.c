@@ -17,7 +17,8 @@ static json_t *encode_mark(const Trace *trace, uint32_t instant, const TraceEven
     return json_pack("{ss ss#}", "event", "checkpoint", "name", &event->mark, 1);
 }
 
-static json_t *encode_command(const Command *command, bool completes, bool hasty)
+static json_t *encode_command(const Trace *trace, const Command *command, bool completes,
+                              bool hasty)
 {
     json_t *json = json_pack("{ss ss so* si}", "event", completes ? "complete" : "submit",
                              "operation", nvme_opcode_name(command->opcode), "write",
@@ -32,6 +33,9 @@ static json_t *encode_command(const Command *command, bool completes, bool hasty
                   : json_pack("{sI sI sb so*}", "offset", (json_int_t)command->offset, "length",
                               (json_int_t)command->length, "fua", command->fua, "issued_in_line",
                               command->line ? json_integer(command->line) : NULL));
+    if (trace->devices > 1) {
+        json_object_set_new(json, "drive", json_integer(command->device + 1));
+    }
     return json;
 }
 
@@ -44,11 +48,12 @@ static json_t *encode_events(const void *data)
     for (uint32_t instant = 0; instant < trace->events->len; instant++) {
         const TraceEvent *event = &g_array_index(trace->events, TraceEvent, instant);
 
-        json_array_append_new(events, event->kind == TRACE_MARK
-                                          ? encode_mark(trace, instant, event)
-                                          : encode_command(trace_command(trace, event->value),
-                                                           event->kind == TRACE_COMPLETE,
-                                                           array_has(hasty, event->value)));
+        json_array_append_new(events,
+                              event->kind == TRACE_MARK
+                                  ? encode_mark(trace, instant, event)
+                                  : encode_command(trace, trace_command(trace, event->value),
+                                                   event->kind == TRACE_COMPLETE,
+                                                   array_has(hasty, event->value)));
     }
     return events;
 }

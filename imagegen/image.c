@@ -144,7 +144,8 @@ uint32_t image_checkpoints(const Image *image)
 
 bool image_export(const Image *image, int base_fd, int fd, GError **error)
 {
-    uint64_t size = image->space->trace->devices * image->space->trace->disk_size;
+    uint64_t size =
+        MAX(file_size(base_fd), image->space->trace->devices * image->space->trace->disk_size);
     bool ok = ftruncate(fd, (off_t)size) == 0 && file_copy(base_fd, 0, fd, 0, size);
 
     for (uint32_t atom = 0; ok && atom < image->space->atoms->len; atom++) {

@@ -16,7 +16,7 @@ static void nvme_find_durable(const Trace *trace, uint32_t *durable)
 
         if (event->kind == TRACE_SUBMIT && command_flushes(command)) {
             flushed[command->device] = MIN(flushed[command->device], command->complete);
-        } else if (event->kind == TRACE_COMPLETE) {
+        } else if (event->kind == TRACE_COMPLETE && !command->status) {
             durable[event->value] = command->fua ? instant : flushed[command->device];
         }
     }
@@ -37,6 +37,7 @@ static void flush_only_find_durable(const Trace *trace, uint32_t *durable)
 
         durable[i] = command_flushes(command) ? command->submit : flushed[command->device];
         flushed[command->device] = durable[i];
+        durable[i] = command->status ? NEVER : durable[i];
     }
 }
 

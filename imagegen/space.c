@@ -209,16 +209,23 @@ static bool find_contents(Space *space, int base_fd, GError **error)
     return true;
 }
 
+static void add_epoch(Space *space, uint32_t first, uint32_t last)
+{
+    Span span = {MAX(first, space->options.from), last};
+
+    g_array_append_vals(space->epochs, &span, span.first <= last);
+}
+
 static void find_epochs(Space *space)
 {
     const Trace *trace = space->trace;
 
     if (space->options.checkpoints_only) {
-        for (unsigned i = 0; i < trace->promises->len + !trace->checkpoints->len; i++) {
-            uint32_t instant =
-                i < trace->promises->len ? g_array_index(trace->promises, uint32_t, i) : trace->end;
-
-            g_array_append_vals(space->epochs, &(Span){instant, instant}, 1);
+        EACH_IN(const uint32_t, instant, trace->promises) {
+            add_epoch(space, *instant, *instant);
+        }
+        if (!trace->checkpoints->len || space->options.from) {
+            add_epoch(space, trace->end, trace->end);
         }
         return;
     }
@@ -228,7 +235,7 @@ static void find_epochs(Space *space)
     }
     for (uint32_t first = trace->start, last = first; last <= trace->end; last++) {
         if (cut[last + 1] || last == trace->end) {
-            g_array_append_vals(space->epochs, &(Span){first, last}, 1);
+            add_epoch(space, first, last);
             first = last + 1;
         }
     }

@@ -63,6 +63,7 @@ typedef struct {
 typedef struct {
     const char *test, *fs, *state, *writes, *output;
     uint64_t disk_size;
+    Texts drives; /* their files, if there are several */
 } Exported;
 
 /* `mkbase` */

@@ -8,6 +8,7 @@
 typedef struct {
     uint32_t id;
     uint64_t offset, length;
+    uint32_t drive; /* from 1, if there are several; else 0 */
     bool fua;
     uint32_t line;    /* of the test, during which it was issued; or 0 */
     const char *what; /* it holds, if a plug-in knows; or NULL */
@@ -43,6 +44,10 @@ typedef struct {
     const char *promise, *program, *call;
     uint32_t line;
     bool unsynced; /* there was none */
+
+    /* Of a branch: what went before its crash. */
+    const char *failure; /* which command failed, or NULL */
+    Texts earlier_cuts;  /* for each, the writes that it left */
 
     /* Once a fresh guest has examined the crash. */
     const char *message;

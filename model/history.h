@@ -131,6 +131,8 @@ typedef struct History {
     const char *complaint; /* of the kernel while the workload ran, or NULL */
     bool exact;            /* it tells what each change left, and the inodes' attributes */
     bool lacks_data;       /* the bytes of some write are unknown */
+    uint32_t
+        blind_step; /* the first call whose effect a failed file system hid, or 0. Not stored */
 } History;
 
 History *history_new(void);

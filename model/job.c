@@ -49,6 +49,12 @@ static void add_headers(Options *options, const TestCase *test, const Profile *p
     if (test->memory && !options->memory) {
         OPTION_SET(options, memory, test->memory);
     }
+    if (test->crashes && !OPTION_GIVEN(options, crashes)) {
+        OPTION_SET(options, crashes, test->crashes);
+    }
+    if (test->fail && !OPTION_GIVEN(options, fail)) {
+        OPTION_SET(options, fail, test->fail);
+    }
     if (test->host_root) {
         OPTION_SET(options, host_root, true);
     }

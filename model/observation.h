@@ -50,7 +50,8 @@ typedef struct {
     uint32_t instants[2];
     uint32_t steps; /* how many calls had begun */
     uint32_t checkpoints[2], promises[2];
-    bool final; /* the workload may have ended */
+    bool final;      /* the workload may have ended */
+    uint32_t branch; /* whose trace all this is of, from 1; or 0 for the job's own */
 } Crash;
 
 typedef LIST(Crash) Crashes;

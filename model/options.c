@@ -7,6 +7,7 @@
 #include <inttypes.h>
 
 const Options default_options = {
+    .crashes = 1,
     .plan = {.model = "nvme", .algorithm = "auto", .seed = 1, .permutations = 5, .budget = 4096},
 };
 
@@ -36,6 +37,10 @@ const Option option_table[] = {
     OPTION("host-root", host_root, TRACING, FLAG, NULL,
            "Run the test among the host's files, which it can read and not change"),
     OPTION("root", root, TRACING, TEXT, "DIR", "The same, with this folder as the root"),
+    OPTION("crashes", crashes, TRACING, NUMBER, "N",
+           "Cut the power so often: again during each recovery, and after it (1)", 1, MAX_CRASHES),
+    OPTION("fail", fail, TRACING, CHOICE, "none|writes|flushes|all",
+           "Also have each such command fail in turn, before the power is cut (none)"),
     OPTION("fill", fill, TRACING, FLAG, NULL,
            "Fill the free space with a marker first, to judge no_stale_data"),
     OPTION("model", plan.model, IMAGES, NAME, "nvme|flush-only", "What a drive may lose (nvme)"),

@@ -3,6 +3,7 @@
 #pragma once
 
 #include "common/arena.h"
+#include "model/branch.h"
 
 /* Each of these is in the order of the words in its option's placeholder. */
 typedef enum { ACCEL_AUTO, ACCEL_TCG, ACCEL_KVM } Accel;
@@ -39,7 +40,8 @@ typedef struct {
     /* tracing; the last two are of a trace that comes from a log */
     const char *mkfs_options, *mount_options, *recovery_options, *base;
     bool reorder, fill;
-    uint64_t cpus, memory;
+    uint64_t cpus, memory, crashes;
+    Fail fail;
     bool host_root;
     const char *root;
     bool imported;

@@ -21,6 +21,7 @@ typedef enum {
     TEXT,
     ARGUMENTS,
     SIZE,
+    DRIVES,
     WORDS,
     PATHS,
     STATUSES,
@@ -45,6 +46,8 @@ static const Key keys[] = {
     {KEY(name, TEXT, "")},
     {KEY(type, TEXT, "")},
     {KEY(size, SIZE, "100M")},
+    {KEY(drives, DRIVES, "1")},
+    {KEY(volume, TEXT, "")},
     {KEY(sector_size, SIZE, "512")},
     {KEY(block_size, SIZE, "512")},
     {KEY(modules, PATHS, "")},
@@ -53,6 +56,9 @@ static const Key keys[] = {
     {KEY(files, PATHS, "")},
     {KEY(mkfs, COMMAND, "")},
     {KEY(mkfs_options, ARGUMENTS, "")},
+    {KEY(attach, COMMAND, "")},
+    {KEY(detach, COMMAND, "")},
+    {KEY(after_setup, COMMAND, "")},
     {KEY(mount, COMMAND, "")},
     {KEY(mount_options, TEXT, "")},
     {KEY(recovery_options, TEXT, "")},
@@ -63,6 +69,7 @@ static const Key keys[] = {
     {KEY(fsck_complaint, PATTERN, "")},
     {KEY(fsck_reason, PATTERN, "")},
     {KEY(kernel_complaint, PATTERN, "")},
+    {KEY(remembered_error, PATTERN, "")},
     {KEY(salvage, WORDS, "")},
     {KEY(plugin, PATHS, "")},
     {KEY(features, FLAGS, ""), .words = profile_features},
@@ -146,6 +153,10 @@ static bool parse_value(Profile *profile, const Key *key, const char *text, GErr
                    error,
                    "'%s' is no size; write a multiple of 512 such as 4096 or 100M, up to 16T",
                    text);
+    case DRIVES:
+        *(unsigned *)field = strlen(text) == 1 ? (unsigned)g_ascii_digit_value(*text) : 0;
+        return *(unsigned *)field - 1 < MAX_DRIVES ||
+               fail_input(error, "'%s' will not do; give a number from 1 to %d", text, MAX_DRIVES);
     case WORDS:
         *(GStrv *)field = text_split_list(text);
         return true;
@@ -173,6 +184,32 @@ static Profile *profile_new(void)
     return ARENA_NEW(arena, Profile, .arena = arena);
 }
 
+static bool check_drives(const Profile *profile, GError **error)
+{
+    EACH(pair, profile->settings) {
+        for (const char *at = pair->value; (at = strstr(at, "{drive")); at++) {
+            const char *number = at + strlen("{drive");
+
+            if (*number < '1' || *number > '0' + (int)profile->drives || number[1] != '}') {
+                return fail_input(error,
+                                  "%s: names %.8s, and the drives go from {drive1} to {drive%u}; "
+                                  "correct it, or raise 'drives'",
+                                  pair->key, at, profile->drives);
+            }
+        }
+    }
+    return !*profile->attach == !*profile->detach ||
+           fail_input(error, "a profile needs both 'attach' and 'detach', or neither");
+}
+
+bool profile_check_one_drive(const Profile *profile, const char *what, GError **error)
+{
+    return (profile->drives == 1 && !*profile->attach) ||
+           fail_input(error,
+                      "%s is for one plain drive, and profile %s has %s; choose another profile",
+                      what, profile->name, profile->drives > 1 ? "several" : "a stacked device");
+}
+
 Profile *profile_from_settings(Pairs settings, GError **error)
 {
     g_autoptr(Profile) profile = profile_new();
@@ -196,7 +233,7 @@ Profile *profile_from_settings(Pairs settings, GError **error)
         fail_input(error, "sector_size must be 512 or 4096, and size a multiple of 4096");
         return NULL;
     }
-    return g_steal_pointer(&profile);
+    return check_drives(profile, error) ? g_steal_pointer(&profile) : NULL;
 }
 
 /* Paths in a list are relative to the profile's file. */
@@ -268,5 +305,6 @@ void profile_free(Profile *profile)
     g_clear_pointer(&profile->fsck_complaint, g_regex_unref);
     g_clear_pointer(&profile->fsck_reason, g_regex_unref);
     g_clear_pointer(&profile->kernel_complaint, g_regex_unref);
+    g_clear_pointer(&profile->remembered_error, g_regex_unref);
     arena_free(profile->arena);
 }

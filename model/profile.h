@@ -6,6 +6,7 @@
 #include "model/property.h"
 
 #define MAX_DISK_SIZE (16ULL << 40)
+#define MAX_DRIVES 4
 
 /* What a test case may need. */
 extern const char *const profile_features[];
@@ -58,14 +59,26 @@ typedef struct {
     Pairs settings; /* every key's text: all that is needed to make this profile again */
     const char *name, *type, *mkfs_options, *mount_options, *recovery_options;
     uint64_t size, sector_size, block_size;
+    unsigned drives;    /* each of that size */
+    const char *volume; /* the device that `attach` makes of them, or "" */
     GStrv modules, config, programs, files, salvage, plugin;
-    GStrv mkfs, mount, repair, fsck; /* commands; empty where there is none */
-    GStrv repair_ok, fsck_ok;        /* exit statuses */
-    GRegex *fsck_complaint, *fsck_reason, *kernel_complaint; /* or NULL */
+    GStrv mkfs, attach, detach, mount, after_setup, repair,
+        fsck;                 /* commands; empty where there is none */
+    GStrv repair_ok, fsck_ok; /* exit statuses */
+    GRegex *fsck_complaint, *fsck_reason, *kernel_complaint, *remembered_error; /* or NULL */
     unsigned features, quirks;
     PropertySet promises;
     unsigned fsync_file, fsync_dir, fdatasync, sync; /* Persists */
 } Profile;
+
+/* The size of a disk image, which holds all its drives end to end. */
+static inline uint64_t profile_disk_size(const Profile *profile)
+{
+    return profile->size * profile->drives;
+}
+
+/* Fails for a profile of several drives, which @what cannot serve. */
+bool profile_check_one_drive(const Profile *profile, const char *what, GError **error);
 
 /* How a key's value is written, which decides what a quote or a '#' in it means. */
 typedef enum {

@@ -25,6 +25,15 @@ typedef struct {
 
 typedef LIST(State) States;
 
+/* What the branches of a job have come to. */
+struct Branches {
+    BranchCounts failures, recoveries;
+    PropertySet broken;
+    Findings findings, unstable;
+    States states; /* of those */
+    Texts unjudged;
+};
+
 /* A property that is not judged is not broken either. */
 typedef struct {
     PropertySet judged, broken;
@@ -71,6 +80,7 @@ typedef struct {
     bool judged; /* unless it is, the rest is empty */
     TraceCounts trace;
     ImageCounts images;
+    const BranchCounts *failures, *recoveries; /* or NULL */
     const char *accel; /* from accel_used(); NULL if what was stored lacks it */
     Seconds seconds;
     Coverage coverage;

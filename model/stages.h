@@ -3,6 +3,7 @@
 #pragma once
 
 #include "model/base.h"
+#include "model/branch.h"
 #include "model/contents.h"
 #include "model/coverage.h"
 #include "model/finding.h"
@@ -44,12 +45,21 @@ typedef struct {
     Texts outages;       /* for each power cut, what the test remembered then */
     const char *verdict; /* where no write was lost: "" for a pass, or the log. NULL if unclear */
 
+    /* Of a branch. */
+    bool after_errors;        /* the drive has failed, in it or before it */
+    bool resumed;             /* it begins with a recovery, whose end is its first promise */
+    uint32_t checkpoint;      /* and that was after so many of the workload's */
+    const char *acknowledged; /* by then; or NULL */
+
     /* Each has a file of its own, and is open only while its job runs. A log gives no history. */
     Base *base;
     Trace *trace;
     History *history;
     Contents *contents;
 } Recording;
+
+/* Returns all that a crash after so many of its checkpoints had acknowledged. */
+char *recording_acknowledged(const Recording *recording, uint32_t checkpoints);
 
 /* Crash images. A count that is not known is 0. */
 typedef struct {
@@ -92,6 +102,7 @@ typedef struct {
     Confirmations confirmations;
     bool every_consequence; /* was confirmed; version 0.2 stopped after a few states */
     LIST(Explained) explanations;
+    const Branches *branches; /* NULL unless the job asks for any */
 } Examined;
 
 /* All that the first three stages have found. */

@@ -2,6 +2,7 @@
 /* A test case: a shell file or a J-lang file, with a few header lines. See docs/tests.md. */
 #pragma once
 
+#include "model/branch.h"
 #include "model/property.h"
 #include "model/workload.h"
 
@@ -24,9 +25,11 @@ typedef struct {
     unsigned cpus, torn; /* or 0 */
     bool whole;          /* no write is to be torn */
     bool reorder, host_root;
-    uint64_t memory; /* or 0 */
-    unsigned budget; /* or 0 */
-    bool has_setup, has_check, has_writecheck;
+    uint64_t memory;  /* or 0 */
+    unsigned budget;  /* or 0 */
+    unsigned crashes; /* or 0 */
+    Fail fail;
+    bool has_setup, has_check, has_writecheck, has_resume;
 
     /* Of one that powercut has written. */
     GStrv brought;            /* files of the host, which a guest has below GUEST_FILES */

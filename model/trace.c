@@ -31,12 +31,24 @@ uint32_t trace_steps_by(const Trace *trace, uint32_t instant)
     return count_up_to(trace->steps, instant);
 }
 
+const Command *trace_first_failure(const Trace *trace)
+{
+    EACH_IN(const Command, command, trace->commands) {
+        if (command->status && (command->write_id ||
+                                (command->opcode == NVME_FLUSH && command->submit > trace->start &&
+                                 command->submit < trace->end))) {
+            return command;
+        }
+    }
+    return NULL;
+}
+
 bool trace_replay(const Trace *trace, int fd, GError **error)
 {
     EACH_IN(const Command, command, trace->commands) {
         uint64_t address = trace_address(trace, command);
 
-        if (command_writes(command) &&
+        if (command_writes(command) && !command->status &&
             !(command->opcode == NVME_WRITE
                   ? file_copy(trace->fd, command->data, fd, address, command->length)
                   : file_zero(fd, address, command->length))) {

@@ -21,6 +21,9 @@ enum {
     NVME_DEALLOCATE = 0x09, /* Dataset Management */
 };
 
+/* The bits of a status that say its type, and the type of the media's errors. */
+enum { NVME_STATUS_TYPE = 0x700, NVME_MEDIA_ERROR = 0x200 };
+
 static inline const char *nvme_opcode_name(unsigned opcode)
 {
     return opcode == NVME_READ           ? "read"
@@ -82,10 +85,11 @@ static inline uint64_t trace_address(const Trace *trace, const Command *command)
     return command->device * trace->disk_size + command->offset;
 }
 
-/* Write zeroes and deallocate count as writes. A failed command changes nothing. */
+/* Write zeroes and deallocate count as writes. One that the media failed may have changed them. */
 static inline bool command_writes(const Command *command)
 {
-    return nvme_changes_data(command->opcode) && command->status == 0;
+    return nvme_changes_data(command->opcode) &&
+           (!command->status || (command->status & NVME_STATUS_TYPE) == NVME_MEDIA_ERROR);
 }
 
 static inline bool command_flushes(const Command *command)
@@ -98,7 +102,10 @@ uint32_t trace_checkpoints_by(const Trace *trace, uint32_t instant);
 uint32_t trace_promises_by(const Trace *trace, uint32_t instant);
 uint32_t trace_steps_by(const Trace *trace, uint32_t instant);
 
-/* Applies every write to the disk image @fd. */
+/* Returns the workload's first write or flush that failed, or NULL. */
+const Command *trace_first_failure(const Trace *trace);
+
+/* Applies every write that succeeded to the disk image @fd. */
 bool trace_replay(const Trace *trace, int fd, GError **error);
 
 /* Returns the indexes of the workload's flushes that did not wait for a write to their device. */

@@ -17,7 +17,8 @@ umask 022
 
 # Those of the shipped profiles and test cases, and of generated workloads.
 guest_programs() {
-    sed -n -E 's/^(mkfs|mount|repair|fsck) *= *([^ ]+).*/\2/p' profiles/*.profile
+    sed -n -E 's/^(mkfs|mount|repair|fsck) *= *([^ ]+).*/\2/p' profiles/*.profile | grep -v -x sh
+    sed -n 's/^programs *=//p' profiles/*.profile | tr -s ', ' '\n'
     sed -n 's/^# programs://p' testcases/*/*.sh | tr -s ', ' '\n'
     printf '%s\n' e2fsck.static xfs_io setfattr getfattr
 }

@@ -18,7 +18,8 @@ static bool copy_head(const Trace *trace, const Base *base, Extent head, int fd)
         uint64_t start = MAX(write->offset, head.offset),
                  end = MIN(write->offset + write->length, head.offset + head.length);
 
-        if (command_writes(write) && write->submit < trace->start && start < end) {
+        if (command_writes(write) && !write->device && write->submit < trace->start &&
+            start < end) {
             ok = write->opcode == NVME_WRITE
                      ? file_copy(trace->fd, write->data + start - write->offset, fd,
                                  start - head.offset, end - start)
@@ -31,7 +32,7 @@ static bool copy_head(const Trace *trace, const Base *base, Extent head, int fd)
 /* Returns 0 if libblkid does not know the file system. */
 static uint64_t stated_size(const Trace *trace, const Base *base)
 {
-    Extent volume = base->volume.length ? base->volume : (Extent){0, base->size};
+    Extent volume = base->volume.length ? base->volume : (Extent){0, trace->disk_size};
     g_auto(Fd) fd = file_anonymous(0, NULL);
     blkid_probe probe = blkid_new_probe();
     const char *text;

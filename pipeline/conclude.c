@@ -5,6 +5,7 @@
 #include "common/text.h"
 #include "explainer/explain.h"
 #include "explainer/writes.h"
+#include "pipeline/branch.h"
 #include "pipeline/plan.h"
 #include "pipeline/stages.h"
 
@@ -81,7 +82,8 @@ static void name_calls(const JobRun *run, const Result *result)
 
     EACH(finding, result->findings) {
         EACH(state, result->states) {
-            if (evidence.history && state->tree.count && g_str_equal(state->id, finding->state) &&
+            if (evidence.history && !finding->crash.branch && state->tree.count &&
+                g_str_equal(state->id, finding->state) &&
                 PROPERTY_BIT(finding->property) & OF_THE_WORKLOAD) {
                 finding->calls =
                     calls_out_of_order(run->arena, &evidence, state->tree, &finding->crash);
@@ -96,6 +98,10 @@ static void add_limits(const JobRun *run, Result *result)
         LIST_ADD(
             run->arena, result->unjudged,
             "the images that --time left no time for; those examined are from all over the trace");
+    }
+    if (run->job->test->has_resume && run->job->options.crashes == 1) {
+        LIST_ADD(run->arena, result->unjudged,
+                 "what resume() does, which runs only with --crashes 2");
     }
     if (run->job->test->xfstest) {
         LIST_ADD(run->arena, result->unjudged,
@@ -129,17 +135,26 @@ static bool add_confirmed(JobRun *run, Result *result, GError **error)
     explain_attach(sorted.findings, examined);
     result->findings = sorted.findings;
     result->unstable = sorted.unstable;
-    /* Why a job that has no finding does not pass either. */
-    if (!sorted.findings.count && sorted.unstable.count) {
-        result->reason = arena_printf(
-            arena, "%s on %s is unstable: a fresh guest did not show what a used one did",
-            result->test, result->fs);
-    } else if (!sorted.findings.count && run->classification.complaint) {
-        result->reason =
-            arena_printf(arena, "%s on %s: the kernel complained before any power cut: %s",
-                         result->test, result->fs, run->classification.complaint);
-    }
     return true;
+}
+
+/* Returns why a job that has no finding does not pass either, or NULL. */
+static const char *reason_against(const JobRun *run, const Result *result)
+{
+    const char *complaint = run->classification.complaint;
+
+    if (result->findings.count || !(run->wants & WANT_CONFIRMED)) {
+        return NULL;
+    }
+    return result->unstable.count
+               ? arena_printf(
+                     run->arena,
+                     "%s on %s is unstable: a fresh guest did not show what a used one did",
+                     result->test, result->fs)
+           : complaint ? arena_printf(run->arena,
+                                      "%s on %s: the kernel complained before any power cut: %s",
+                                      result->test, result->fs, complaint)
+                       : NULL;
 }
 
 bool conclude(JobRun *run, GError **error)
@@ -163,6 +178,8 @@ bool conclude(JobRun *run, GError **error)
     } else if (!add_confirmed(run, &result, error)) {
         return false;
     }
+    branches_conclude(run->arena, run->records.examined.branches, &result);
+    result.reason = reason_against(run, &result);
     add_limits(run, &result);
     if (run->wants & WANT_STATES) {
         name_calls(run, &result);

@@ -21,7 +21,8 @@ static bool perform(JobRun *run, Stage stage, GError **error)
     case STAGE_IMAGES:
         return choose_images(run, error);
     default:
-        return test_images(run, error) && (!kvm_has_misled(run) || test_images(run, error));
+        return test_images(run, error) && (!kvm_has_misled(run) || test_images(run, error)) &&
+               explore_branches(run, error);
     }
 }
 
@@ -133,7 +134,7 @@ bool job_run_open(JobRun *run, const Plan *plan, GError **error)
 
 bool job_run_open_history(JobRun *run, GError **error)
 {
-    return run->job->options.imported || need_evidence(run, false, error);
+    return need_history(run, error);
 }
 
 Standing job_run_standing(const JobRun *run, Stage last)

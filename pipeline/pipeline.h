@@ -7,6 +7,7 @@
 #include "model/result.h"
 #include "pipeline/resources.h"
 #include "tester/examine.h"
+#include "tester/explorer.h"
 
 /* What a caller wants beyond the suspects and the coverage. None changes those. */
 typedef enum {
@@ -35,6 +36,9 @@ typedef struct {
     Space *space;
     Examiner examiner;
     Classification classification;
+    Representatives representatives; /* if it has a further crash to come */
+    bool is_branch;
+    const Earlier *earlier; /* of a branch that is a recovery, or NULL */
     Result result;
 } JobRun;
 

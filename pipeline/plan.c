@@ -30,10 +30,12 @@ bool plans_equal(const Plan *a, const Plan *b)
 Space *plan_space(const Plan *plan, const Recording *recording, const Profile *profile,
                   GError **error)
 {
+    const Command *failure = recording->after_errors ? trace_first_failure(recording->trace) : NULL;
     SpaceOptions options = {
         .model = model_find(plan->model, error),
         .torn = plan->tearing == TEARING_DEFAULT ? 0 : plan->torn,
-        .checkpoints_only = plan->crash_points == CRASH_AT_CHECKPOINTS,
+        .checkpoints_only = plan->crash_points == CRASH_AT_CHECKPOINTS && !recording->resumed,
+        .from = failure ? failure->submit : 0,
     };
 
     if (plan->tearing == TEARING_DEFAULT && model_tears(plan)) {

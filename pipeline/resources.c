@@ -247,9 +247,10 @@ static char *machine_key(const Machine *machine, const Profile *profile)
     g_auto(GStrv) tools = initramfs_profile_programs(profile);
     g_autofree char *programs = g_strjoinv(" ", tools);
 
-    return g_strdup_printf("machine %u %p %" PRIu64 " %" PRIu64 " %" PRIu64 "\n%s\n%s\n%s\n%s",
-                           machine->cpus, (const void *)machine->kernel, machine->disk_size,
-                           machine->sector_size, machine->memory, or_empty(machine->root), programs,
+    return g_strdup_printf("machine %u %u %p %" PRIu64 " %" PRIu64 " %" PRIu64 "\n%s\n%s\n%s\n%s",
+                           machine->cpus, machine->drives, (const void *)machine->kernel,
+                           machine->disk_size, machine->sector_size, machine->memory,
+                           or_empty(machine->root), programs,
                            or_empty(pairs_get(profile->settings, "modules")),
                            or_empty(pairs_get(profile->settings, "files")));
 }
@@ -263,6 +264,7 @@ const Machine *resources_machine(Resources *resources, const Job *job, uint64_t 
         .root = options_root(&job->options) ? g_intern_string(options_root(&job->options)) : NULL,
         .kernel = kernel_of(resources, job, error),
         .disk_size = disk_size,
+        .drives = job->profile->drives,
         .sector_size =
             job->options.sector_size ? job->options.sector_size : job->profile->sector_size,
         .boot_seconds =
@@ -324,13 +326,16 @@ static Base *copy_base(const Resources *resources, const char *path, GError **er
 static Base *make_base(Resources *resources, const Job *job, const char *path, bool fill,
                        GError **error)
 {
+    if (*path && !profile_check_one_drive(job->profile, "--base", error)) {
+        return NULL;
+    }
     g_autoptr(Base) given = *path ? copy_base(resources, path, error) : NULL;
 
     if (*path && (!given || !fill)) {
         return g_steal_pointer(&given);
     }
-    Tracer tracer =
-        resources_tracer(resources, job, given ? given->size : job->profile->size, 1, error);
+    Tracer tracer = resources_tracer(
+        resources, job, given ? given->size : profile_disk_size(job->profile), 1, error);
     return !tracer.machine ? NULL
            : fill          ? tracer_fill_base(&tracer, given, resources->bases, error)
                            : tracer_make_base(&tracer, resources->bases, error);

@@ -84,7 +84,7 @@ bool examine_images(JobRun *run, GError **error)
                    loader_new(run->space, recording->base, tracking_for(algorithm, plan->prune)),
                    .seconds = resources->examine_seconds,
                    .replay_seconds = resources->trace_seconds};
-    run->examiner.handicap = handicap_of_kvm(&run->examiner, plan);
+    run->examiner.handicap = run->is_branch ? 0 : handicap_of_kvm(&run->examiner, plan);
 
     int64_t deadline = resources_deadline(resources);
     Exploration exploration = {
@@ -94,9 +94,11 @@ bool examine_images(JobRun *run, GError **error)
         run->wants & WANT_ALL_GUESTS ? resources->jobs : 1,
         deadline,
         deadline || job->test->budget || run->space->units->len > MAX(plan->budget, LONG_TRACE),
-        run->wants & (WANT_STATES | WANT_EXPLAINED) ||
-            classify_promised(job->profile, job->test) & PROPERTIES_OF_REFERENCES};
+        !run->is_branch && (run->wants & (WANT_STATES | WANT_EXPLAINED) ||
+                            classify_promised(job->profile, job->test) & PROPERTIES_OF_REFERENCES),
+        job->options.crashes > 1 ? &run->representatives : NULL};
     int64_t start = g_get_monotonic_time();
+    run->representatives = (Representatives){0};
     *examined = (Examined){.every_consequence = true};
     bool ok = explore(run->arena, &run->examiner, &exploration, examined, error);
     examined->seconds = seconds_since(start);

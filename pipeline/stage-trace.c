@@ -15,7 +15,8 @@ static char *reason_to_skip(const Job *job)
         text_choose(job->profile->type, "type", (const char *const *)job->test->types, NULL) < 0) {
         return g_strdup_printf("it is for %s", types);
     }
-    if (job->test->xfstest && *job->profile->mount) {
+    if (job->test->xfstest &&
+        (*job->profile->mount || !profile_check_one_drive(job->profile, "", NULL))) {
         return g_strdup_printf("xfstests cannot mount %s", job->profile->name);
     }
     for (char **name = job->test->programs; job->test->host_root && !job->options.root && *name;
@@ -51,6 +52,17 @@ void count_trace(Arena *arena, Recording *recording)
     }
 }
 
+Tracer tracer_of(const JobRun *run, GError **error)
+{
+    const Job *job = run->job;
+    Tracer tracer = resources_tracer(run->resources, job, run->records.recording.base->size,
+                                     (unsigned)job->options.cpus, error);
+
+    tracer.reorder = job->options.reorder;
+    tracer.seed = job->options.plan.seed;
+    return tracer;
+}
+
 bool trace_workload(JobRun *run, GError **error)
 {
     const Job *job = run->job;
@@ -71,11 +83,8 @@ bool trace_workload(JobRun *run, GError **error)
     if (!base) {
         return false;
     }
-    Tracer tracer =
-        resources_tracer(run->resources, job, base->size, (unsigned)job->options.cpus, error);
-    tracer.reorder = job->options.reorder;
-    tracer.seed = job->options.plan.seed;
     recording->base = base_ref(base);
+    Tracer tracer = tracer_of(run, error);
     if (!tracer.machine || !(recording->contents = contents_open(contents, true, error)) ||
         !(job->test->xfstest
               ? xfstest_trace(run->arena, &tracer, job->test, trace, recording, skip, error)

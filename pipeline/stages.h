@@ -5,6 +5,7 @@
 #include "pipeline/pipeline.h"
 
 bool trace_workload(JobRun *run, GError **error);
+Tracer tracer_of(const JobRun *run, GError **error);
 void count_trace(Arena *arena, Recording *recording);
 
 /* Makes the space of the plan, and counts its images as far as that needs no guest. */
@@ -17,15 +18,19 @@ bool confirm_and_explain(JobRun *run, GError **error);
 /* Whether those three are to be done again. `auto` then means emulation. */
 bool kvm_has_misled(JobRun *run);
 
+/* Traces and examines what --fail and --crashes ask for. */
+bool explore_branches(JobRun *run, GError **error);
+
 /* Each makes the result: of a job that has been classified, and of one that has stopped. */
 bool conclude(JobRun *run, GError **error);
 void conclude_stopped(JobRun *run, const Ending *ending);
 
 /*
- * stored.c. The first three load from the job's folder what @run lacks: its space, which takes the
- * trace and the base; its history and contents; and the records before @stage.
+ * stored.c. The first four load from the job's folder what @run lacks: its space, which takes the
+ * trace and the base; its history; that and its contents; and the records before @stage.
  */
 bool need_space(JobRun *run, GError **error);
+bool need_history(JobRun *run, GError **error);
 bool need_evidence(JobRun *run, bool writeable, GError **error);
 bool need_records(JobRun *run, Stage stage, GError **error);
 bool store_stage(const JobRun *run, Stage stage, GError **error);
@@ -34,6 +39,7 @@ static inline Evidence evidence_of(const JobRun *run)
 {
     const Recording *recording = &run->records.recording;
 
-    return (Evidence){recording->history, run->job->profile, run->job->test, recording->contents,
-                      run->job->options.fill};
+    return (Evidence){recording->history,  run->job->profile,      run->job->test,
+                      recording->contents, run->job->options.fill, recording->after_errors,
+                      run->earlier};
 }

@@ -33,23 +33,34 @@ bool need_space(JobRun *run, GError **error)
                                                           or_empty(recording->base_id), error))) {
         return false;
     }
-    if (recording->base->size != recording->trace->disk_size) {
+    if (recording->trace->devices > run->job->profile->drives) {
+        return fail_input(
+            error, "%s: names drive %u, which its profile does not have; trace the test again",
+            path, recording->trace->devices);
+    }
+    if (recording->base->size != recording->trace->disk_size * run->job->profile->drives) {
         return fail_input(error, "%s: its base image has another size; trace the test again", path);
     }
     return run->space || (run->space = plan_space(&run->records.selection.plan, recording,
                                                   run->job->profile, error));
 }
 
+bool need_history(JobRun *run, GError **error)
+{
+    Recording *recording = &run->records.recording;
+    g_autofree char *path = job_path(run->job, HISTORY_FILE);
+
+    return recording->history || run->job->options.imported || run->job->test->xfstest ||
+           (recording->history = history_load(path, error));
+}
+
 bool need_evidence(JobRun *run, bool writeable, GError **error)
 {
     Recording *recording = &run->records.recording;
-    g_autofree char *history = job_path(run->job, HISTORY_FILE);
-    g_autofree char *contents = job_path(run->job, CONTENTS_FILE);
+    g_autofree char *path = job_path(run->job, CONTENTS_FILE);
 
-    return (recording->history || run->job->options.imported || run->job->test->xfstest ||
-            (recording->history = history_load(history, error))) &&
-           (recording->contents ||
-            (recording->contents = contents_open(contents, writeable, error)));
+    return need_history(run, error) &&
+           (recording->contents || (recording->contents = contents_open(path, writeable, error)));
 }
 
 /* A record refers to the other files of its stage, so those are synced first. */

@@ -17,6 +17,7 @@ fsck_reason = ^(?!e2fsck |Pass ).+?(?= +\w+\? no$|$)
 
 # e2fsck -fn exits with 0 on a file system that only has its error flag set, which mounting tells.
 kernel_complaint = ^EXT[24]-fs( error| .*(: error: |fs with errors|error recorded from previous mount))
+remembered_error = fs with errors|error recorded from previous mount
 
 features = hardlinks, symlinks, permissions, owners, xattrs, fallocate, punch_hole, zero_range, direct_io, special_files, exchange
 promises = mountable, consistent, writeable, kernel_clean, durable

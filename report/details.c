@@ -12,7 +12,11 @@ CountText count_text(double count)
 {
     CountText result;
 
-    g_snprintf(result.text, sizeof result.text, count < 1e12 ? "%.0f" : "%.1e", count);
+    g_snprintf(result.text, sizeof result.text,
+               count < 1e12    ? "%.0f"
+               : count < 1e300 ? "%.1e"
+                               : "over %.0e",
+               MIN(count, 1e300));
     return result;
 }
 
@@ -44,6 +48,17 @@ static void write_covered(Page *page, const Result *result)
     page_line(page, style, ": %s", covered->torn.text);
 }
 
+static void write_branches(Page *page, const char *name, const BranchCounts *counts)
+{
+    if (counts) {
+        page_line(page, counts->exhausted < counts->wanted ? STYLE_NOTE : STYLE_PLAIN,
+                  "    %s: %" PRIu64 " of %" PRIu64 " traced, and every image covered of %" PRIu64
+                  "; %s images, %" PRIu64 " examined",
+                  name, counts->traced, counts->wanted, counts->exhausted,
+                  count_text(counts->images).text, counts->examined);
+    }
+}
+
 void details_write_overview(Page *page, const Result *result)
 {
     const ImageCounts *images = &result->images;
@@ -64,6 +79,8 @@ void details_write_overview(Page *page, const Result *result)
     }
     page_break(page);
     write_covered(page, result);
+    write_branches(page, "I/O errors", result->failures);
+    write_branches(page, "recoveries", result->recoveries);
     if (*holds) {
         page_line(page, STYLE_PLAIN, "  holds: %s", holds);
     }
@@ -167,12 +184,47 @@ char *details_commands(const Result *result, const char *state, const View *view
     } else {
         g_string_append_printf(text, "powercut test %s && powercut classify %s", folder, folder);
     }
+    if (!*state) {
+        return g_string_free(text, FALSE);
+    }
     g_string_append_printf(text, "\nopen its image: powercut shell %s --state %s", folder, state);
     if (view->folder && view->several) {
         g_string_append_printf(text, " --test%c%s --fs%c%s", *test == '-' ? '=' : ' ', test,
                                *fs == '-' ? '=' : ' ', fs);
     }
     return g_string_free(text, FALSE);
+}
+
+static void append_writes(GString *text, const char *writes, int width)
+{
+    g_string_append_printf(text, "%.*s%s\n", width, *writes ? writes : "none",
+                           strlen(writes) > (size_t)width ? "..." : "");
+}
+
+char *details_course(const Finding *finding, int width)
+{
+    GString *text = g_string_new(NULL);
+    size_t cuts = finding->earlier_cuts.count;
+
+    if (finding->failure) {
+        g_string_append_printf(text, "after %s\n", finding->failure);
+    }
+    for (size_t i = 0; i < cuts; i++) {
+        g_string_append_printf(text,
+                               "after power cut %zu, when the %swrites on the disk were: ", i + 1,
+                               i ? "recovery's " : "");
+        append_writes(text, finding->earlier_cuts.at[i], width);
+    }
+    if (!*finding->state) {
+        g_string_append(text, cuts ? "in the recovery from that, or the life after it"
+                                   : "before any power cut");
+        return g_string_free(text, FALSE);
+    }
+    g_string_append_printf(text, "in state %s", finding->state);
+    g_string_append_printf(
+        text, cuts ? " after power cut %zu, when the recovery's " : ", when the ", cuts + 1);
+    append_writes(g_string_append(text, "writes on the disk are: "), finding->crash.writes, width);
+    return g_strchomp(g_string_free(text, FALSE));
 }
 
 static void write_findings(Page *page, const Result *result, Findings findings, const char *label,
@@ -186,14 +238,13 @@ static void write_findings(Page *page, const Result *result, Findings findings, 
     const char *said = "";
 
     EACH(finding, findings) {
-        const char *writes = finding->crash.writes,
-                   *because = finding->explanation ? finding->explanation->text : "";
+        g_autofree char *course = details_course(finding, 60);
+        const char *because = finding->explanation ? finding->explanation->text : "";
         g_autofree char *commands = details_commands(result, finding->state, view);
 
         page_add(page, STYLE_BAD, "  %s, %s: ", label, property_names[finding->property]);
         page_line(page, STYLE_PLAIN, "%s", finding->message);
-        page_line(page, STYLE_PLAIN, "      in state %s, when the writes on the disk are: %.60s%s",
-                  finding->state, *writes ? writes : "none", strlen(writes) > 60 ? "..." : "");
+        page_quote(page, "      ", course, G_MAXUINT);
         if (*because && !g_str_equal(because, said)) {
             page_line(page, STYLE_PLAIN, "      because %s", because);
         }

@@ -34,3 +34,6 @@ typedef struct {
     char text[32];
 } CountText;
 CountText count_text(double count);
+
+/* Returns a line for each thing that led to @finding: a failed command, and each power cut. */
+char *details_course(const Finding *finding, int width);

@@ -53,7 +53,9 @@ static void append_findings(GString *html, const Result *result, Findings findin
                             const char *label, const View *view)
 {
     EACH(finding, findings) {
-        g_autofree char *commands = details_commands(result, finding->state, view);
+        g_autofree char *commands = details_commands(result, finding->state, view),
+                        *course = details_course(finding, 200);
+        g_auto(GStrv) lines = g_strsplit(course, "\n", -1);
 
         markup_printf(html, "<div class=\"finding\"><p><b class=\"fail\">%s, %s:</b> %s</p>", label,
                       property_names[finding->property], finding->message);
@@ -63,9 +65,10 @@ static void append_findings(GString *html, const Result *result, Findings findin
         if (finding->explanation) {
             markup_printf(html, "<p>Because %s.</p>", finding->explanation->text);
         }
-        markup_printf(html,
-                      "<p class=\"note\">In state %s, when the writes on the disk are: %.200s</p>",
-                      finding->state, *finding->crash.writes ? finding->crash.writes : "none");
+        for (char **line = lines; *line; line++) {
+            **line = g_ascii_toupper(**line);
+            markup_printf(html, "<p class=\"note\">%s</p>", *line);
+        }
         append_logs(html, &finding->logs,
                     finding != findings.at || finding->property == PROPERTY_DURABLE ? STEP_COUNT
                     : finding->property == PROPERTY_CONSISTENT                      ? STEP_FSCK

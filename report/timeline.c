@@ -151,7 +151,9 @@ void timeline_append(GString *html, const Result *result)
     g_autoptr(GString) body = g_string_new(NULL);
     Canvas canvas = {body, timeline->start, timeline->end, TOP};
     draw_writes(&canvas, timeline->writes,
-                result->findings.count ? result->findings.at->explanation : NULL);
+                result->findings.count && !result->findings.at->crash.branch
+                    ? result->findings.at->explanation
+                    : NULL);
     canvas.y += ROW / 2.0;
     draw_states(&canvas, result);
     draw_marks(&canvas, timeline);

@@ -25,11 +25,14 @@ static void write_mark(Page *page, const TraceEvent *event, uint32_t checkpoints
     }
 }
 
-static void write_submission(Page *page, const Command *command, bool hasty)
+static void write_submission(Page *page, const Trace *trace, const Command *command, bool hasty)
 {
     page_add(page, STYLE_PLAIN, "submit %s", nvme_opcode_name(command->opcode));
     if (command->write_id) {
         page_add(page, STYLE_PLAIN, " #%u", command->write_id);
+    }
+    if (trace->devices > 1) {
+        page_add(page, STYLE_PLAIN, "  drive %u", command->device + 1U);
     }
     if (command->opcode != NVME_FLUSH) {
         page_add(page, STYLE_PLAIN, "  offset %" PRIu64 "  length %" PRIu64, command->offset,
@@ -58,7 +61,7 @@ void trace_write(Page *page, const Trace *trace)
         if (!command) {
             write_mark(page, event, trace_checkpoints_by(trace, instant));
         } else if (event->kind == TRACE_SUBMIT) {
-            write_submission(page, command, array_has(hasty, event->value));
+            write_submission(page, trace, command, array_has(hasty, event->value));
         } else {
             page_add(page, STYLE_PLAIN, "  complete %u", command->submit);
             if (command->status) {

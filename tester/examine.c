@@ -35,17 +35,17 @@ static bool on_record(void *data, ReplyType type, const uint8_t *bytes, size_t s
             (verdict == DUMP_NOT_MINE && (type == REPLY_WALK || type == REPLY_WALKED)));
 }
 
-static void add_own_steps(Request *request, const TestCase *test, uint32_t checkpoints)
+static void add_own_steps(Request *request, const TestCase *test)
 {
     request_add(request, step_names[STEP_WRITECHECK], ACTION_REMOUNT, ACTION_IN_MOUNT, NULL);
     if (*test->outcomes) {
-        actions_function(request, step_names[STEP_OUTCOME], ACTION_RUN, 0, checkpoints);
+        actions_function(request, step_names[STEP_OUTCOME], ACTION_RUN, 0);
     }
     if (test->has_check) {
-        actions_function(request, step_names[STEP_CHECK], ACTION_RUN, 0, checkpoints);
+        actions_function(request, step_names[STEP_CHECK], ACTION_RUN, 0);
     }
     if (test->has_writecheck) {
-        actions_function(request, step_names[STEP_WRITECHECK], ACTION_RUN, 0, checkpoints);
+        actions_function(request, step_names[STEP_WRITECHECK], ACTION_RUN, 0);
     } else {
         request_add(request, step_names[STEP_WRITECHECK], ACTION_WRITECHECK, ACTION_IN_MOUNT, NULL);
     }
@@ -60,21 +60,19 @@ static Request *examination_request(const Examiner *examiner, uint32_t checkpoin
                                      NULL};
     Request *request = request_new(seconds);
 
-    actions_begin(request, examiner->loader.base, ERA_RECOVERY);
+    actions_begin(request, profile, examiner->loader.base, ERA_RECOVERY);
     if (testcase_runs_after_crash(examiner->test) && !examiner->test->xfstest) {
-        const History *history = examiner->recording->history;
-        g_autofree char *acknowledged = history ? history_acknowledged(history, checkpoints) : NULL;
-
         actions_choose_root(request, examiner->machine);
         actions_put_script(request, examiner->test->script);
-        actions_put_acks(request, acknowledged ? acknowledged : "");
+        actions_tell(request, examiner->recording, checkpoints);
     }
+    actions_attach(request, step_names[STEP_MOUNT], profile, 0);
     if (*profile->repair) {
         actions_command(request, step_names[STEP_REPAIR], profile->repair, 0);
     }
     actions_mount(request, step_names[STEP_MOUNT], profile, true, 0);
     request_add(request, step_names[STEP_DUMP], ACTION_DUMP, ACTION_IN_MOUNT, without_numbers);
-    add_own_steps(request, examiner->test, checkpoints);
+    add_own_steps(request, examiner->test);
     request_add(request, step_names[STEP_UNMOUNT], ACTION_UNMOUNT, ACTION_IN_MOUNT | ACTION_VITAL,
                 NULL);
     if (*profile->fsck) {
@@ -83,6 +81,7 @@ static Request *examination_request(const Examiner *examiner, uint32_t checkpoin
     actions_mount(request, step_names[STEP_EMPTY], profile, false, 0);
     request_add(request, step_names[STEP_EMPTY], ACTION_EMPTY, ACTION_IN_MOUNT, NULL);
     request_add(request, step_names[STEP_EMPTY], ACTION_UNMOUNT, ACTION_IN_MOUNT, NULL);
+    actions_detach(request, profile);
     return request;
 }
 
@@ -118,7 +117,8 @@ static bool examine_plainly(const Examiner *examiner, Guest *guest, const Image 
     if (loader_load(&examiner->loader, guest->disk, image, error) &&
         guest_call(guest, request, error)) {
         ok = verdict_of(arena, request, examiner->profile, examiner->test,
-                        dump_reader_problems(dump.reader), &result->observation, &healthy, error);
+                        examiner->recording->after_errors, dump_reader_problems(dump.reader),
+                        &result->observation, &healthy, error);
         result->uses = loader_uses(&examiner->loader, guest);
         result->seconds = step_seconds(request, started);
         result->timed_out = g_get_monotonic_time() - started > (int64_t)seconds * G_USEC_PER_SEC;

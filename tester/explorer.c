@@ -21,6 +21,7 @@ typedef struct Pass Pass;
 /* The lock guards all that follows it, and the passes but for their sinks. */
 typedef struct {
     PassRunner runner;
+    Arena *arena;
     const Examiner *examiner;
     const Exploration *exploration;
     GMutex lock;
@@ -170,6 +171,18 @@ static const GArray *uses(ImageSink *sink, const Image *image)
     return NULL;
 }
 
+static void note_representative(const Explorer *explorer, const Ticket *ticket, const char *state)
+{
+    Representatives *list = explorer->exploration->representatives;
+    Arena *arena = explorer->arena;
+
+    while (list->count < ticket->ordinal) {
+        LIST_ADD(arena, *list, {.state = NULL});
+    }
+    list->at[ticket->ordinal - 1] =
+        (Representative){tally_crash(arena, ticket->image), arena_text(arena, state)};
+}
+
 static void learn(Explorer *explorer, const Ticket *ticket, Examination *examination,
                   GArray *footprint)
 {
@@ -177,6 +190,9 @@ static void learn(Explorer *explorer, const Ticket *ticket, Examination *examina
 
     memo_learn(explorer->pass->memo, ticket->class, ticket->image, examination->uses, seen);
     count_image(explorer, ticket, seen);
+    if (explorer->exploration->representatives) {
+        note_representative(explorer, ticket, examination->observation.state);
+    }
     if (explorer->lessons) {
         lessons_add(explorer->lessons, ticket->image, ticket->ordinal, footprint, seen);
     }
@@ -404,6 +420,7 @@ bool explore(Arena *arena, const Examiner *examiner, const Exploration *explorat
     uint64_t block = space->options.later.size;
     Explorer explorer = {
         .runner = {open_pass, allow, close_pass, keep_file_data},
+        .arena = arena,
         .examiner = examiner,
         .exploration = exploration,
         .tally = tally_new(arena),

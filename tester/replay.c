@@ -84,7 +84,7 @@ static bool run_halves(const Examiner *examiner, Guest *guest, const Image *imag
                        second = request_new(examiner->replay_seconds);
     uint32_t cut = image_checkpoints(image);
 
-    actions_begin(first, loader->base, ERA_WORKLOAD);
+    actions_begin(first, examiner->profile, loader->base, ERA_WORKLOAD);
     actions_choose_root(first, guest->machine);
 
     const Action *start = actions_start_xfstest(first, examiner->test, examiner->profile, cut);

@@ -50,27 +50,39 @@ Seen *tally_observe(Tally *tally, Examination *examination, uint64_t ordinal)
     return seen;
 }
 
+static Crash crash_in(const Trace *trace, Span span)
+{
+    return (Crash){
+        .latest = span.last,
+        .instants = {span.first, span.last},
+        .steps = trace_steps_by(trace, span.first),
+        .checkpoints = {trace_checkpoints_by(trace, span.first),
+                        trace_checkpoints_by(trace, span.last)},
+        .promises = {trace_promises_by(trace, span.first), trace_promises_by(trace, span.last)},
+        .final = span.last == trace->end};
+}
+
+Crash tally_crash(Arena *arena, const Image *image)
+{
+    Crash crash =
+        crash_in(image->space->trace, g_array_index(image->spans, Span, image->spans->len - 1));
+
+    crash.writes = arena_take(arena, image_to_text(image));
+    return crash;
+}
+
 /* Of those that have passed the same, the one with the fewest calls begun is judged hardest. */
 static void add_crash(Seen *seen, const Image *image, Span span, uint64_t sequence)
 {
-    const Trace *trace = image->space->trace;
-    uint32_t passed[] = {trace_checkpoints_by(trace, span.first),
-                         trace_checkpoints_by(trace, span.last),
-                         trace_promises_by(trace, span.first), trace_promises_by(trace, span.last),
-                         span.last == trace->end};
-    uint32_t steps = trace_steps_by(trace, span.first);
+    Crash new = crash_in(image->space->trace, span);
+    uint32_t passed[] = {new.checkpoints[0], new.checkpoints[1], new.promises[0], new.promises[1],
+                         new.final},
+             steps = new.steps;
     Hash key = XXH3_128bits(passed, sizeof passed);
     Kept *kept = g_hash_table_lookup(seen->crashes, &key);
 
     if (!kept) {
-        Kept first = {{NULL,
-                       0,
-                       {span.first, span.last},
-                       UINT32_MAX,
-                       {passed[0], passed[1]},
-                       {passed[2], passed[3]},
-                       passed[4]},
-                      UINT64_MAX};
+        Kept first = {new, UINT64_MAX};
 
         g_hash_table_insert(seen->crashes, g_memdup2(&key, sizeof key),
                             kept = g_memdup2(&first, sizeof first));

@@ -22,3 +22,6 @@ Observations tally_list(Tally *tally);
 
 /* After tally_list(): the place of @seen in that list. */
 size_t tally_index(const Seen *seen);
+
+/* Returns the latest crash that leaves @image. Its text is in @arena. */
+Crash tally_crash(Arena *arena, const Image *image);

@@ -25,7 +25,8 @@ Step verdict_step(const Action *action)
 {
     Step step = STEP_EMPTY;
 
-    while (step && !g_str_equal(action->name, step_names[step])) {
+    while (step && !g_str_equal(action->name, step_names[step]) &&
+           !g_str_equal(action->name, ACTIONS_DETACH)) {
         step--;
     }
     return step;
@@ -177,10 +178,11 @@ static const char *judge_outcome(const Request *request, const TestCase *test, V
 }
 
 bool verdict_of(Arena *arena, const Request *request, const Profile *profile, const TestCase *test,
-                DumpProblems problems, Observation *observation, bool *healthy, GError **error)
+                bool after_errors, DumpProblems problems, Observation *observation, bool *healthy,
+                GError **error)
 {
     g_autofree char *trouble = actions_kernel_trouble(request);
-    g_autofree char *complaint = actions_kernel_complaint(request, profile);
+    g_autofree char *complaint = actions_kernel_complaint(request, profile, after_errors);
     Verdict verdict = {arena, observation};
     bool unmounted = true;
 
@@ -194,7 +196,9 @@ bool verdict_of(Arena *arena, const Request *request, const Profile *profile, co
             return false;
         }
         add_log(verdict, verdict_step(action), action->output);
-        unmounted &= action->type != ACTION_UNMOUNT || action->status == 0;
+        unmounted &=
+            (action->type != ACTION_UNMOUNT && !g_str_equal(action->name, ACTIONS_DETACH)) ||
+            action->status == 0;
     }
     set_broken(verdict, PROPERTY_KERNEL_CLEAN, "/", trouble ? trouble : complaint);
     add_log(verdict, STEP_KERNEL, request->kernel_log);

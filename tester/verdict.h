@@ -15,4 +15,5 @@ Step verdict_step(const Action *action);
  * image's. @healthy tells whether the guest can be used again.
  */
 bool verdict_of(Arena *arena, const Request *request, const Profile *profile, const TestCase *test,
-                DumpProblems problems, Observation *observation, bool *healthy, GError **error);
+                bool after_errors, DumpProblems problems, Observation *observation, bool *healthy,
+                GError **error);

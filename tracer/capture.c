@@ -10,6 +10,9 @@ typedef struct {
     const GArray *lines;
     unsigned marks;
     uint32_t line; /* that the workload has reached */
+    uint64_t drive_size;
+    bool recovering; /* the next mark 0 is that of `resume` */
+    bool started;
 } Capture;
 
 static gpointer command_key(const Event *event)
@@ -21,7 +24,7 @@ static bool add_submission(Capture *capture, const Event *event, int events_fd)
 {
     g_autofree void *data = event->code == NVME_WRITE ? g_malloc(event->length) : NULL;
     GArray *parts = g_hash_table_lookup(capture->in_flight, command_key(event));
-    Command command = {.offset = event->offset,
+    Command command = {.offset = event->offset % capture->drive_size,
                        .length = event->length,
                        .line = capture->line,
                        .device = event->device,
@@ -71,22 +74,56 @@ static void add_mark(Capture *capture, char mark)
                         ? g_array_index(capture->lines, uint32_t, capture->marks)
                         : 0;
     capture->marks += has_line;
+    if (mark == MARK_START && capture->started && capture->recovering) {
+        capture->recovering = false;
+        mark = MARK_SYNC;
+    }
+    capture->started |= mark == MARK_START;
     if (mark != MARK_LINE) {
         trace_writer_mark(capture->writer, mark, capture->line);
     }
 }
 
-Trace *capture_trace(const Guest *guest, const GArray *lines, const char *path, GError **error)
+void leftover_clear(Leftover *left)
+{
+    g_auto(Fd) fd = fd_steal(&left->fd);
+
+    g_clear_pointer(&left->extents, g_array_unref);
+}
+
+static bool add_leftover(const Capture *capture, const Leftover *left)
+{
+    EACH_IN(const Extent, extent, left->extents) {
+        uint64_t end = extent->offset + extent->length;
+        bool is_hole = file_next_data(left->fd, extent->offset, end) == end;
+        g_autofree void *data = is_hole ? NULL : g_malloc(extent->length);
+        Command write = {extent->offset % capture->drive_size, extent->length,
+                         .device = (uint8_t)(extent->offset / capture->drive_size),
+                         .opcode = is_hole ? NVME_WRITE_ZEROES : NVME_WRITE};
+
+        if (data && !file_read_at(left->fd, data, extent->length, extent->offset)) {
+            return false;
+        }
+        trace_writer_complete(capture->writer, trace_writer_submit(capture->writer, &write, data),
+                              0);
+    }
+    return true;
+}
+
+Trace *capture_trace(const Guest *guest, const Leftover *left, const GArray *lines,
+                     const char *path, GError **error)
 {
     const Machine *machine = guest->machine;
     const GArray *events = guest->events;
+    uint64_t drive_size = machine->disk_size / machine->drives;
     g_autoptr(TraceWriter) writer =
-        trace_writer_new(path, machine->disk_size, (uint32_t)machine->sector_size, error);
+        trace_writer_new(path, drive_size, (uint32_t)machine->sector_size, error);
     g_autoptr(GHashTable) in_flight =
         g_hash_table_new_full(NULL, NULL, NULL, (GDestroyNotify)g_array_unref);
-    Capture capture = {writer, in_flight, lines, 0, 0};
+    Capture capture = {writer, in_flight, lines, .drive_size = drive_size, .recovering = left};
 
-    if (!writer) {
+    if (!writer || (left && !add_leftover(&capture, left) &&
+                    !fail_errno(error, "cannot read a crash image"))) {
         return NULL;
     }
     EACH_IN(const Event, event, events) {

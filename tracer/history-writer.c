@@ -110,6 +110,10 @@ static void on_step(HistoryWriter *writer, ReplyType type, const WireStep *step,
         inodes_count_links(writer->inodes);
         emit(writer,
              (HistoryEvent){HISTORY_STEP, .step = process->step, .caller = process->caller});
+    } else if (type == REPLY_BLIND) {
+        uint32_t *blind = &writer->history->blind_step;
+
+        *blind = *blind ? MIN(*blind, process->step) : process->step;
     } else if (type == REPLY_PERSIST) {
         process->begin = writer->history->position;
         process->subjects = (Subjects){0};
@@ -123,7 +127,7 @@ static void on_step(HistoryWriter *writer, ReplyType type, const WireStep *step,
     } else {
         add_checkpoint(writer, process, step->line, bytes, size);
     }
-    if (type != REPLY_STEP_END && type != REPLY_PERSIST) {
+    if (type != REPLY_STEP_END && type != REPLY_PERSIST && type != REPLY_BLIND) {
         g_array_append_val(writer->lines, step->line);
     }
 }
@@ -189,6 +193,7 @@ static size_t head_size(ReplyType type)
     case REPLY_SYNCED:
     case REPLY_LINE:
     case REPLY_ACK:
+    case REPLY_BLIND:
         return sizeof(WireStep);
     case REPLY_NAME:
         return sizeof(WireName);
@@ -289,7 +294,7 @@ static bool take_live_tree(HistoryWriter *writer, GError **error)
     return true;
 }
 
-bool history_writer_finish(HistoryWriter *writer, GError **error)
+bool history_writer_finish(HistoryWriter *writer, bool audit, GError **error)
 {
     DumpProblems problems = dump_reader_problems(writer->dump);
 
@@ -305,7 +310,7 @@ bool history_writer_finish(HistoryWriter *writer, GError **error)
     if (!writer->history->nodes->len || !writer->history->checkpoints->len) {
         return fail_tool(error, "the guest could not look at the file system before any power cut");
     }
-    if (writer->auditing && !take_live_tree(writer, error)) {
+    if (audit && writer->auditing && !take_live_tree(writer, error)) {
         return false;
     }
     add_own_checkpoint(writer, CHECKPOINT_END);

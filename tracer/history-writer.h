@@ -18,4 +18,4 @@ bool history_writer_take(void *writer, ReplyType type, const uint8_t *bytes, siz
 const GArray *history_writer_lines(const HistoryWriter *writer);
 
 /* Fails if the live tree was beyond a limit, or is not the one that the history ends in. */
-bool history_writer_finish(HistoryWriter *writer, GError **error);
+bool history_writer_finish(HistoryWriter *writer, bool audit, GError **error);

@@ -4,260 +4,259 @@
 #include "common/file.h"
 #include "common/text.h"
 #include "formats/testcase-file.h"
-#include "tracer/capture.h"
 #include "tracer/history-writer.h"
+#include "tracer/perform.h"
 #include "vm/actions.h"
-#include "vm/initramfs.h"
 
-/* Returns the end of what a step printed, on one line. */
-static char *last_words(const char *output)
+#include <fcntl.h>
+
+#define MAX_TROUBLE_LINES 200
+
+/* One request that is recorded. */
+typedef struct {
+    const Tracer *tracer;
+    const TestCase *test;
+    Recording *recording;
+    const char *path;     /* of the trace, or NULL */
+    const Leftover *left; /* or NULL */
+    Trouble *trouble;     /* NULL if that is an error */
+    Request *request;
+    const Action *workload;
+    bool may_stop; /* the workload need not succeed */
+} Take;
+
+void trouble_clear(Trouble *trouble)
 {
-    g_autofree char *end = text_last_lines(output, 3);
-    GString *words = g_string_new(end);
-
-    g_string_replace(words, "\n", "; ", 0);
-    return g_string_free(words, FALSE);
+    g_clear_pointer(&trouble->found, g_free);
+    g_clear_pointer(&trouble->log, g_free);
 }
 
-/* The shell names the line in its own messages, and knows best where a redirection failed. */
-static bool fail_function(const TestCase *test, const Action *action, bool in_host, GError **error)
+static Action *add_operations(Request *request, const char *name, ActionType type, unsigned flags,
+                              const char *list)
 {
-    static const char prefix[] = GUEST_DRIVER ": line ";
-    g_autofree char *said = last_words(action->output);
-    const char *own = strstr(said, prefix);
-    char *rest = said;
-    unsigned long line = own ? strtoul(own + strlen(prefix), &rest, 10) : action->line;
-
-    if (action->status == STATUS_TIMEOUT) {
-        return fail_input(error,
-                          "%s:%lu: %s did not end within %u s; correct it, or raise --timeout",
-                          test->path, line, action->name, action->seconds);
-    }
-    if (strstr(said, "needs CONFIG_")) {
-        return fail_tool(error, "%s", said);
-    }
-    rest += strspn(rest, ": ");
-    return fail_input(
-        error, "%s:%lu: %s failed with status %u%s%s%s", test->path, MAX(line, 1), action->name,
-        action->status, *rest ? ": " : "; every command in it must succeed", rest,
-        in_host                 ? ""
-        : test->command         ? "; if it lacks files or programs of the host, give --host-root"
-        : action->status == 127 ? "; '# programs:' brings a program into the guest"
-                                : "");
+    return request_add(request, name, type, flags | ACTION_IN_MOUNT,
+                       (const char *[]){"", list, NULL});
 }
 
-static bool fail_action(const Tracer *tracer, const Request *request, const Action *action,
-                        GError **error)
+static Action *add_function(Request *request, const TestCase *test, const char *name,
+                            ActionType type, unsigned flags)
 {
-    const Profile *profile = tracer->profile;
-    g_autofree char *both = g_strconcat(request->kernel_log, action->output, NULL);
-    g_autofree char *said = last_words(action->type == ACTION_MOUNT ? both : action->output);
-    g_autofree char *options = g_strjoinv(", ", profile->config);
+    g_autofree char *text = test->workload
+                                ? workload_for_agent(test->workload, type == ACTION_SETUP)
+                                : testcase_guarded_script(test);
 
-    if (action->type == ACTION_MOUNT && strstr(action->output, g_strerror(ENODEV))) {
-        return fail_tool(error, "kernel %s has no file system '%s'; it needs %s",
-                         tracer->machine->kernel->release, profile->type,
-                         *options ? options : "the module, named in the profile's 'modules'");
+    if (test->workload) {
+        return add_operations(request, name, type, flags, text);
     }
-    if (action->type == ACTION_MOUNT || action->type == ACTION_SERVE) {
-        return fail_input(
-            error, "profile %s does not mount; check the mount options and the base image: %s",
-            profile->name, said);
-    }
-    if (g_str_equal(action->name, "mkfs")) {
-        return fail_input(error, "profile %s: %s failed; check its options: %s", profile->name,
-                          profile->mkfs[0], said);
-    }
-    return fail_tool(error, "%s failed in the guest: %s", action->name, said);
+    actions_put_script(request, text);
+    return actions_function(request, name, type, flags);
 }
 
-/* Performs a request, of which every action must succeed. */
-static bool perform(const Tracer *tracer, Guest *guest, Request *request, const TestCase *test,
-                    GError **error)
+static Request *begin(const Take *take, long era)
 {
-    if (!guest_call(guest, request, error)) {
-        return false;
-    }
-    g_autofree char *trouble = actions_kernel_trouble(request);
-    const Action *failure = request_first_failure(request);
-    if (trouble) {
-        g_autofree char *log = text_last_lines(request->kernel_log, 60);
-
-        return fail_tool(error, "the kernel failed before any power cut: %s%s%s", trouble,
-                         *log ? "\n" : "", log);
-    }
-    if (failure && test && (failure->type == ACTION_SETUP || failure->type == ACTION_WORKLOAD)) {
-        return fail_function(test, failure, request->in_host, error);
-    }
-    return !failure || fail_action(tracer, request, failure, error);
-}
-
-Base *tracer_make_base(const Tracer *tracer, const char *folder, GError **error)
-{
-    g_autoptr(Base) empty = base_new_empty(tracer->machine->disk_size, error);
-    Guest *guest =
-        empty ? pool_acquire(tracer->pool, &(Wish){.machine = tracer->machine}, error) : NULL;
-    g_autoptr(Request) request = request_new(tracer->seconds);
-    Base *base = NULL;
-
-    if (!guest) {
-        return NULL;
-    }
-    actions_begin(request, empty, ERA_SETUP);
-    actions_mkfs(request, tracer->profile);
-    actions_forget(request, empty); /* also writes back what mkfs left cached */
-    if (disk_reset(guest->disk, empty, error) && perform(tracer, guest, request, NULL, error)) {
-        base = base_store(guest->disk->fd, folder, error);
-    }
-    pool_release(tracer->pool, guest, base != NULL);
-    return base;
-}
-
-/* A drive may ignore a deallocate, and here it must: that would clear the space again. */
-static Base *store_without_deallocates(const Guest *guest, const Base *base, const char *folder,
-                                       GError **error)
-{
-    g_auto(Fd) fd = file_anonymous(base->size, error);
-    const GArray *events = guest->events;
-    bool ok = fd >= 0 && ftruncate(fd, (off_t)base->size) == 0 &&
-              file_copy(base->fd, 0, fd, 0, base->size);
-
-    for (unsigned i = 0; ok && i < events->len; i++) {
-        const Event *event = &g_array_index(events, Event, i);
-
-        if (event->type == EVENT_SUBMIT && event->code == NVME_WRITE) {
-            ok = file_copy(guest->events_fd, event->data, fd, event->offset, event->length);
-        } else if (event->type == EVENT_SUBMIT && event->code == NVME_WRITE_ZEROES) {
-            ok = file_zero(fd, event->offset, event->length);
-        }
-    }
-    return ok || (fd >= 0 && fail_errno(error, "cannot fill the base image"))
-               ? base_store(fd, folder, error)
-               : NULL;
-}
-
-Base *tracer_fill_base(const Tracer *tracer, Base *given, const char *folder, GError **error)
-{
-    g_autoptr(Base) base =
-        given ? base_ref(given) : base_new_marked(tracer->machine->disk_size, error);
-    Guest *guest =
-        base ? pool_acquire(tracer->pool, &(Wish){.machine = tracer->machine}, error) : NULL;
-    g_autoptr(Request) request = request_new(tracer->seconds);
-    Base *filled = NULL;
-
-    if (!guest) {
-        return NULL;
-    }
-    actions_begin(request, base, ERA_SETUP);
-    if (given) {
-        actions_mount(request, "mount", tracer->profile, false, ACTION_VITAL);
-        request_add(request, "fill", ACTION_FILL, ACTION_VITAL, NULL);
-        request_add(request, "unmount", ACTION_UNMOUNT, ACTION_VITAL, NULL);
-    } else {
-        actions_mkfs(request, tracer->profile);
-    }
-    actions_forget(request, base);
-    if (disk_reset(guest->disk, base, error) && perform(tracer, guest, request, NULL, error)) {
-        filled = store_without_deallocates(guest, base, folder, error);
-    }
-    pool_release(tracer->pool, guest, filled != NULL);
-    return filled;
-}
-
-bool tracer_check_base(const Tracer *tracer, Base *base, GError **error)
-{
-    Guest *guest = pool_acquire(tracer->pool, &(Wish){.machine = tracer->machine}, error);
-    g_autoptr(Request) request = request_new(tracer->seconds);
-
-    if (!guest) {
-        return false;
-    }
-    actions_begin(request, base, ERA_SETUP);
-    actions_mount(request, "mount", tracer->profile, true, ACTION_VITAL);
-    request_add(request, "unmount", ACTION_UNMOUNT, ACTION_VITAL, NULL);
-    bool ok = disk_reset(guest->disk, base, error) && perform(tracer, guest, request, NULL, error);
-    pool_release(tracer->pool, guest, ok);
-    return ok;
-}
-
-static void add_function(Request *request, const TestCase *test, ActionType type)
-{
-    const char *name = type == ACTION_SETUP ? "setup" : "workload";
-    g_autofree char *list =
-        test->workload ? workload_for_agent(test->workload, type == ACTION_SETUP) : NULL;
-
-    if (list) {
-        request_add(request, name, type, ACTION_VITAL | ACTION_IN_MOUNT,
-                    (const char *[]){"", list, NULL});
-    } else {
-        g_autofree char *script = testcase_guarded_script(test);
-
-        actions_put_script(request, script);
-        actions_function(request, name, type, ACTION_VITAL, 0);
-    }
-}
-
-static Request *workload_request(const Tracer *tracer, const TestCase *test, const Base *base)
-{
+    const Tracer *tracer = take->tracer;
     Request *request = request_new(tracer->seconds);
 
-    request->completion =
-        (Completion){tracer->reorder ? COMPLETE_REORDERED : COMPLETE_WHEN_IDLE, tracer->seed};
-    actions_begin(request, base, ERA_SETUP + 60);
+    request->completion = tracer_completion(tracer);
+    actions_begin(request, tracer->profile, take->recording->base, era);
     actions_choose_root(request, tracer->machine);
-    actions_put_acks(request, "");
-    request_add(request, "prepare", ACTION_MARK, 0,
-                (const char *[]){(char[]){MARK_MOUNT, '\0'}, NULL});
-    actions_mount(request, "mount", tracer->profile, false, ACTION_VITAL);
-    if (test->has_setup) {
-        add_function(request, test, ACTION_SETUP);
-    }
-    request_add(request, "sync", ACTION_SYNC, ACTION_VITAL, NULL);
-    if (!(tracer->profile->sync & PERSISTS_TREE)) { /* only unmounting settles this file system */
-        request_add(request, "unmount", ACTION_UNMOUNT, ACTION_VITAL, NULL);
-        actions_mount(request, "mount", tracer->profile, false, ACTION_VITAL);
-    }
-    actions_set_clock(request, ERA_WORKLOAD);
-    add_function(request, test, ACTION_WORKLOAD);
-    request_add(request, "unmount", ACTION_UNMOUNT, ACTION_VITAL, NULL);
+    actions_tell(request, take->recording, 0);
+    actions_mark(request, MARK_MOUNT);
     return request;
 }
 
-static bool record(const Tracer *tracer, Guest *guest, const TestCase *test, const char *path,
-                   Recording *recording, GError **error)
+static void end(Request *request, const Profile *profile)
 {
-    g_autoptr(Request) request = workload_request(tracer, test, recording->base);
-    History *history = recording->history = history_new();
-    HistoryWriter *writer = history_writer_new(history, recording->contents);
+    request_add(request, "unmount", ACTION_UNMOUNT, ACTION_VITAL, NULL);
+    actions_detach(request, profile);
+}
 
-    request->handler = history_writer_take;
-    request->handler_data = writer;
-    if (!disk_reset(guest->disk, recording->base, error) ||
-        !perform(tracer, guest, request, test, error) ||
-        !contents_check(recording->contents, error)) {
-        return false;
+static Request *workload_request(Take *take, unsigned flags)
+{
+    const Profile *profile = take->tracer->profile;
+    Request *request = take->request = begin(take, ERA_SETUP + 60);
+
+    actions_attach(request, "attach", profile, ACTION_VITAL);
+    actions_mount(request, "mount", profile, false, ACTION_VITAL);
+    if (take->test->has_setup) {
+        add_function(request, take->test, "setup", ACTION_SETUP, ACTION_VITAL);
     }
+    request_add(request, "sync", ACTION_SYNC, ACTION_VITAL, NULL);
+    /* Only unmounting settles a file system whose sync promises nothing. */
+    if (!(profile->sync & PERSISTS_TREE) || *profile->after_setup) {
+        request_add(request, "unmount", ACTION_UNMOUNT, ACTION_VITAL, NULL);
+        if (*profile->after_setup) {
+            actions_command(request, "after_setup", profile->after_setup, ACTION_VITAL);
+        }
+        actions_mount(request, "mount", profile, false, ACTION_VITAL);
+        if (*profile->after_setup) {
+            request_add(request, "sync", ACTION_SYNC, ACTION_VITAL, NULL);
+        }
+    }
+    actions_set_clock(request, ERA_WORKLOAD);
+    take->workload = add_function(request, take->test, "workload", ACTION_WORKLOAD, flags);
+    end(request, profile);
+    return request;
+}
+
+/* A file system with no room for this has been judged by the write check. */
+static Action *add_default_resume(Request *request)
+{
+    g_autofree char *list =
+        g_strdup_printf("0 %d 1 %d %d 0 0 " GUEST_RESUMED_FILE " .\n"
+                        "0 %d 1 0 %d 0 4096 " GUEST_RESUMED_FILE " .\n"
+                        "0 %d 1 0 0 0 0 " GUEST_RESUMED_FILE " .\n",
+                        OP_OPEN, O_CREAT | O_RDWR, 0644, OP_WRITE, 'r', OP_FSYNC);
+
+    return add_operations(request, "resume", ACTION_WORKLOAD, 0, list);
+}
+
+/* Nothing is synced before `resume`: that would hide what recovery has left in the drive's cache.
+ */
+static Request *recovery_request(Take *take)
+{
+    const Profile *profile = take->tracer->profile;
+    Request *request = take->request = begin(take, ERA_RECOVERY);
+
+    actions_mark(request, MARK_START);
+    actions_attach(request, "attach", profile, ACTION_VITAL);
+    if (*profile->repair) {
+        actions_command(request, "repair", profile->repair, 0);
+    }
+    actions_mount(request, "mount", profile, true, ACTION_VITAL);
+    request_add(request, "remount", ACTION_REMOUNT, ACTION_VITAL, NULL);
+    take->may_stop = !take->test->has_resume;
+    take->workload = take->test->has_resume ? add_function(request, take->test, "resume",
+                                                           ACTION_WORKLOAD, ACTION_VITAL)
+                                            : add_default_resume(request);
+    end(request, profile);
+    return request;
+}
+
+/* Examining the image has judged the status of its repair. */
+static const Action *first_failure(const Take *take)
+{
+    for (unsigned i = 0; i < take->request->actions->len; i++) {
+        const Action *action = take->request->actions->pdata[i];
+
+        if ((!action->ended || action->status) && !g_str_equal(action->name, "repair") &&
+            !(action == take->workload && take->may_stop)) {
+            return action;
+        }
+    }
+    return NULL;
+}
+
+static bool note_trouble(const Take *take)
+{
+    Trouble *trouble = take->trouble;
+
+    trouble->found = actions_kernel_trouble(take->request);
+    if (!trouble->found && take->may_stop && take->workload->status == STATUS_TIMEOUT) {
+        trouble->found = g_strdup_printf("%s hangs", take->workload->name);
+    }
+    trouble->log =
+        trouble->found ? text_last_lines(take->request->kernel_log, MAX_TROUBLE_LINES) : NULL;
+    return trouble->found;
+}
+
+static bool finish(const Take *take, const Guest *guest, HistoryWriter *writer, GError **error)
+{
+    Recording *recording = take->recording;
+    History *history = recording->history;
+    bool failing = take->request->completion.fault.kind;
     const char *complaint =
-        arena_take(history->arena, actions_kernel_complaint(request, tracer->profile));
+        failing ? NULL
+                : arena_take(history->arena,
+                             actions_kernel_complaint(take->request, take->tracer->profile,
+                                                      recording->after_errors));
+
     if (complaint) {
         history_apply(history, &(HistoryEvent){HISTORY_COMPLAINT, .text = complaint});
     }
-    if (!history_writer_finish(writer, error) ||
-        !(recording->trace = capture_trace(guest, history_writer_lines(writer), path, error))) {
-        g_prefix_error(error, "%s: ", test->path);
+    if (!history_writer_finish(writer, !failing, error) ||
+        !(recording->trace =
+              capture_trace(guest, take->left, history_writer_lines(writer), take->path, error))) {
+        g_prefix_error(error, "%s: ", take->test->path);
         return false;
     }
     return capture_verify(recording->trace, recording->base, guest->disk->fd, error);
 }
 
+static bool lay_out(const Leftover *left, Disk *disk, GError **error)
+{
+    g_array_append_vals(disk->written, left->extents->data, left->extents->len);
+    EACH_IN(const Extent, extent, left->extents) {
+        if (!file_copy(left->fd, extent->offset, disk->fd, extent->offset, extent->length)) {
+            return fail_errno(error, "cannot write a guest's disk");
+        }
+    }
+    return true;
+}
+
+static bool record(const Take *take, Guest *guest, GError **error)
+{
+    Recording *recording = take->recording;
+    Request *request = take->request;
+    HistoryWriter *writer =
+        history_writer_new(recording->history = history_new(), recording->contents);
+
+    request->handler = history_writer_take;
+    request->handler_data = writer;
+    if (!disk_reset(guest->disk, recording->base, error) ||
+        (take->left && !lay_out(take->left, guest->disk, error)) ||
+        !guest_call(guest, request, error) || !contents_check(recording->contents, error)) {
+        return false;
+    }
+    if (take->trouble && note_trouble(take)) {
+        return request->fate != FATE_ANSWERED || first_failure(take) ||
+               finish(take, guest, writer, error);
+    }
+    return perform_check(take->tracer, request, first_failure(take), take->test, error) &&
+           finish(take, guest, writer, error);
+}
+
+static bool run(const Take *take, GError **error)
+{
+    const Tracer *tracer = take->tracer;
+    g_autoptr(Request) request = take->request;
+    Guest *guest =
+        pool_acquire(tracer->pool, &(Wish){tracer->machine, .fresh = tracer->fresh}, error);
+    bool ok = guest && record(take, guest, error);
+
+    if (guest) {
+        pool_release(tracer->pool, guest, ok && !(take->trouble && take->trouble->found));
+    }
+    return ok;
+}
+
 bool tracer_run(const Tracer *tracer, const TestCase *test, const char *path, Recording *recording,
                 GError **error)
 {
-    Guest *guest = pool_acquire(tracer->pool, &(Wish){.machine = tracer->machine}, error);
-    bool ok = guest && record(tracer, guest, test, path, recording, error);
+    Take take = {tracer, test, recording, .path = path};
 
-    if (guest) {
-        pool_release(tracer->pool, guest, ok);
-    }
-    return ok;
+    workload_request(&take, ACTION_VITAL);
+    return run(&take, error);
+}
+
+bool tracer_run_failing(const Tracer *tracer, const TestCase *test, Fault fault,
+                        Recording *recording, Trouble *trouble, GError **error)
+{
+    Take take = {tracer, test, recording, .trouble = fault.number ? trouble : NULL,
+                 .may_stop = fault.number};
+    Completion *completion = &workload_request(&take, ACTION_FALLIBLE)->completion;
+
+    completion->fault = fault;
+    completion->fault_from = MARK_START;
+    completion->fault_until = MARK_UNMOUNT;
+    return run(&take, error);
+}
+
+bool tracer_recover(const Tracer *tracer, const TestCase *test, const Leftover *left,
+                    Recording *recording, Trouble *trouble, GError **error)
+{
+    Take take = {tracer, test, recording, .left = left, .trouble = trouble};
+
+    recovery_request(&take);
+    return run(&take, error);
 }

@@ -5,6 +5,7 @@
 #include "model/profile.h"
 #include "model/stages.h"
 #include "model/testcase.h"
+#include "tracer/capture.h"
 #include "vm/pool.h"
 
 typedef struct {
@@ -14,7 +15,14 @@ typedef struct {
     unsigned seconds; /* for each step */
     bool reorder;
     uint64_t seed;
+    bool fresh; /* it needs a guest that has never been used */
 } Tracer;
+
+static inline Completion tracer_completion(const Tracer *tracer)
+{
+    return (Completion){tracer->reorder ? COMPLETE_REORDERED : COMPLETE_WHEN_IDLE,
+                        .seed = tracer->seed};
+}
 
 /* Makes the profile's file system in a guest, and stores the disk in @folder. */
 Base *tracer_make_base(const Tracer *tracer, const char *folder, GError **error);
@@ -35,3 +43,19 @@ bool tracer_check_base(const Tracer *tracer, Base *base, GError **error);
  */
 bool tracer_run(const Tracer *tracer, const TestCase *test, const char *path, Recording *recording,
                 GError **error);
+
+/* A warning, an oops or a hang while a branch was traced. There is a trace only after the first. */
+typedef struct {
+    char *found, *log; /* or NULL */
+} Trouble;
+
+void trouble_clear(Trouble *trouble);
+G_DEFINE_AUTO_CLEANUP_CLEAR_FUNC(Trouble, trouble_clear)
+
+/* The same on a drive with @fault, of which the workload may die. */
+bool tracer_run_failing(const Tracer *tracer, const TestCase *test, Fault fault,
+                        Recording *recording, Trouble *trouble, GError **error);
+
+/* Traces the recovery of what a power cut has @left, and the test's `resume` after it. */
+bool tracer_recover(const Tracer *tracer, const TestCase *test, const Leftover *left,
+                    Recording *recording, Trouble *trouble, GError **error);

@@ -18,11 +18,6 @@ static bool take_states(void *text, ReplyType type, const uint8_t *bytes, size_t
                    ->len <= MAX_STATES;
 }
 
-static void add_mark(Request *request, char mark)
-{
-    request_add(request, "prepare", ACTION_MARK, 0, (const char *[]){(char[]){mark, '\0'}, NULL});
-}
-
 /* Returns why the test cannot be judged, or NULL. */
 static const char *list_outages(Arena *arena, const Guest *guest, const char *states,
                                 Texts *outages, GArray *lines)
@@ -77,17 +72,16 @@ static bool record(Arena *arena, const Tracer *tracer, Guest *guest, const TestC
     g_autoptr(Request) request = request_new(tracer->seconds);
     g_autoptr(GString) states = g_string_new(NULL);
 
-    request->completion =
-        (Completion){tracer->reorder ? COMPLETE_REORDERED : COMPLETE_WHEN_IDLE, tracer->seed};
+    request->completion = tracer_completion(tracer);
     request->handler = take_states;
     request->handler_data = states;
-    actions_begin(request, recording->base, ERA_WORKLOAD);
+    actions_begin(request, tracer->profile, recording->base, ERA_WORKLOAD);
     actions_choose_root(request, tracer->machine);
-    add_mark(request, MARK_MOUNT);
-    add_mark(request, MARK_START);
+    actions_mark(request, MARK_MOUNT);
+    actions_mark(request, MARK_START);
 
     const Action *runner = actions_start_xfstest(request, test, tracer->profile, 0);
-    add_mark(request, MARK_UNMOUNT);
+    actions_mark(request, MARK_UNMOUNT);
     request_add(request, "prepare", ACTION_GET, 0, (const char *[]){GUEST_XFSTEST "/states", NULL});
     if (!disk_reset(guest->disk, recording->base, error) || !guest_call(guest, request, error) ||
         !check_ended(request, test, runner, error)) {
@@ -115,7 +109,7 @@ bool xfstest_trace(Arena *arena, const Tracer *tracer, const TestCase *test, con
     g_autoptr(GArray) lines = g_array_new(FALSE, FALSE, sizeof(uint32_t));
     bool ok =
         guest && record(arena, tracer, guest, test, recording, lines, skip, error) &&
-        (*skip || ((recording->trace = capture_trace(guest, lines, path, error)) &&
+        (*skip || ((recording->trace = capture_trace(guest, NULL, lines, path, error)) &&
                    capture_verify(recording->trace, recording->base, guest->disk->fd, error)));
 
     if (guest) {

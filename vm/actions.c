@@ -21,13 +21,20 @@ void actions_forget(Request *request, const Base *base)
     g_autofree char *offset = g_strdup_printf("%" G_GUINT64_FORMAT, base->volume.offset);
     g_autofree char *length = g_strdup_printf("%" G_GUINT64_FORMAT, base->volume.length);
 
-    request->device = base->volume.length ? GUEST_PARTITION : GUEST_DEVICE;
     request_add(request, "prepare", ACTION_FORGET, ACTION_VITAL,
                 (const char *[]){offset, length, NULL});
 }
 
-void actions_begin(Request *request, const Base *base, long era)
+void actions_mark(Request *request, char mark)
 {
+    request_add(request, "prepare", ACTION_MARK, 0, (const char *[]){(char[]){mark, '\0'}, NULL});
+}
+
+void actions_begin(Request *request, const Profile *profile, const Base *base, long era)
+{
+    request->device = *profile->volume      ? profile->volume
+                      : base->volume.length ? GUEST_PARTITION
+                                            : GUEST_DEVICE;
     actions_forget(request, base);
     actions_set_clock(request, era);
 }
@@ -36,6 +43,17 @@ void actions_choose_root(Request *request, const Machine *machine)
 {
     if ((request->in_host = machine->root != NULL)) {
         request_add(request, "prepare", ACTION_HOST_ROOT, ACTION_VITAL, NULL);
+    }
+}
+
+static void name_drives(GString *text)
+{
+    for (int i = 1; i <= MAX_DRIVES; i++) {
+        char placeholder[32], path[32];
+
+        g_snprintf(placeholder, sizeof placeholder, "{drive%d}", i);
+        g_snprintf(path, sizeof path, GUEST_DRIVE "%d", i);
+        g_string_replace(text, placeholder, path, 0);
     }
 }
 
@@ -50,7 +68,8 @@ GStrv actions_expand(const Request *request, char *const *command, const char *o
         g_auto(GStrv) words = NULL;
 
         if (split && g_str_equal(*word, "{options}")) {
-            if (g_shell_parse_argv(options, NULL, &words, NULL)) {
+            name_drives(g_string_assign(text, options));
+            if (g_shell_parse_argv(text->str, NULL, &words, NULL)) {
                 g_strv_builder_addv(builder, (const char **)words);
             }
             continue;
@@ -58,6 +77,7 @@ GStrv actions_expand(const Request *request, char *const *command, const char *o
         g_string_replace(text, "{device}", request->device, 0);
         g_string_replace(text, "{mountpoint}", GUEST_MOUNT, 0);
         g_string_replace(text, "{options}", options, 0);
+        name_drives(text);
         g_strv_builder_add(builder, text->str);
     }
     return g_strv_builder_end(builder);
@@ -76,6 +96,20 @@ Action *actions_command(Request *request, const char *name, char *const *command
     return add_expanded(request, name, ACTION_RUN, flags, command, "", false);
 }
 
+void actions_attach(Request *request, const char *name, const Profile *profile, unsigned flags)
+{
+    if (*profile->attach) {
+        actions_command(request, name, profile->attach, flags);
+    }
+}
+
+void actions_detach(Request *request, const Profile *profile)
+{
+    if (*profile->detach) {
+        actions_command(request, ACTIONS_DETACH, profile->detach, 0);
+    }
+}
+
 Action *actions_mkfs(Request *request, const Profile *profile)
 {
     return add_expanded(request, "mkfs", ACTION_RUN, ACTION_VITAL, profile->mkfs,
@@ -92,6 +126,7 @@ char *actions_mount_options(const Profile *profile, bool recovery)
     for (size_t i = 0; i < G_N_ELEMENTS(parts); i++) {
         g_string_append_printf(options, "%s%s", *parts[i] ? "," : "", parts[i]);
     }
+    name_drives(options);
     return g_string_free(options, FALSE);
 }
 
@@ -113,24 +148,26 @@ void actions_put_script(Request *request, const char *script)
                 (const char *[]){GUEST_SCRIPT, script, NULL});
 }
 
-void actions_put_acks(Request *request, const char *acknowledged)
+void actions_tell(Request *request, const Recording *recording, uint32_t checkpoints)
 {
+    g_autofree char *acknowledged = recording_acknowledged(recording, checkpoints);
+
+    request->checkpoint = recording->resumed ? recording->checkpoint : checkpoints;
+    request->resumed = recording->resumed ? checkpoints : 0;
     request_add(request, "prepare", ACTION_PUT, ACTION_VITAL,
                 (const char *[]){GUEST_ACKS, acknowledged, NULL});
 }
 
-Action *actions_function(Request *request, const char *function, ActionType type, unsigned flags,
-                         unsigned checkpoints)
+Action *actions_function(Request *request, const char *function, ActionType type, unsigned flags)
 {
-    g_autofree char *count = g_strdup_printf("%u", checkpoints);
+    g_autofree char *checkpoint = g_strdup_printf("%u", request->checkpoint),
+                    *resumed = g_strdup_printf("%u", request->resumed);
+    const char *shell = request->in_host ? OWN_SHELL : "/bin/sh",
+               *driver = request->in_host ? GUEST_OWN GUEST_DRIVER : GUEST_DRIVER;
 
-    if (request->in_host) {
-        return request_add(
-            request, function, type, flags | ACTION_IN_MOUNT | ACTION_IN_HOST,
-            (const char *[]){OWN_SHELL, GUEST_OWN GUEST_DRIVER, function, count, NULL});
-    }
-    return request_add(request, function, type, flags | ACTION_IN_MOUNT,
-                       (const char *[]){"/bin/sh", GUEST_DRIVER, function, count, NULL});
+    return request_add(request, function, type,
+                       flags | ACTION_IN_MOUNT | (request->in_host ? ACTION_IN_HOST : 0),
+                       (const char *[]){shell, driver, function, checkpoint, resumed, NULL});
 }
 
 Action *actions_start_xfstest(Request *request, const TestCase *test, const Profile *profile,
@@ -178,18 +215,25 @@ char *actions_kernel_trouble(const Request *request)
                : NULL;
 }
 
-char *actions_kernel_complaint(const Request *request, const Profile *profile)
+char *actions_kernel_complaint(const Request *request, const Profile *profile, bool after_errors)
 {
+    const GRegex *excuse = after_errors ? profile->remembered_error : NULL;
     const char *log = request->kernel_log;
     g_autoptr(GMatchInfo) match = NULL;
-    int start = 0;
 
-    if (!profile->kernel_complaint || !g_regex_match(profile->kernel_complaint, log, 0, &match)) {
-        return NULL;
+    for (bool any =
+             profile->kernel_complaint && g_regex_match(profile->kernel_complaint, log, 0, &match);
+         any; any = g_match_info_next(match, NULL)) {
+        int start = 0;
+
+        g_match_info_fetch_pos(match, 0, &start, NULL);
+        while (start && log[start - 1] != '\n') {
+            start--;
+        }
+        g_autofree char *line = g_strndup(log + start, strcspn(log + start, "\n"));
+        if (!excuse || !g_regex_match(excuse, line, 0, NULL)) {
+            return g_steal_pointer(&line);
+        }
     }
-    g_match_info_fetch_pos(match, 0, &start, NULL);
-    while (start && log[start - 1] != '\n') {
-        start--;
-    }
-    return g_strndup(log + start, strcspn(log + start, "\n"));
+    return NULL;
 }

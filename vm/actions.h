@@ -4,6 +4,7 @@
 
 #include "model/base.h"
 #include "model/profile.h"
+#include "model/stages.h"
 #include "model/testcase.h"
 #include "vm/machine.h"
 #include "vm/request.h"
@@ -18,22 +19,28 @@
 #define ERA_RECOVERY (ERA_WORKLOAD + ERA_LENGTH)
 
 /* Starts a request: the disk has changed, and it is the day @era. */
-void actions_begin(Request *request, const Base *base, long era);
+void actions_begin(Request *request, const Profile *profile, const Base *base, long era);
 void actions_forget(Request *request, const Base *base);
 
 void actions_set_clock(Request *request, long era);
+void actions_mark(Request *request, char mark);
 
 /* Before the mount: has functions run in the host's root, if @machine has one, with no old change.
  */
 void actions_choose_root(Request *request, const Machine *machine);
 
-/* Fills in {device}, {mountpoint} and {options}. If @split, an argument that is just the last
- * becomes its words. */
+/* Fills in {device}, {driveN}, {mountpoint} and {options}. If @split, an argument that is just the
+ * last becomes its words. */
 GStrv actions_expand(const Request *request, char *const *command, const char *options, bool split);
 char *actions_mount_options(const Profile *profile, bool recovery);
 
 /* Runs a profile's command. */
 Action *actions_command(Request *request, const char *name, char *const *command, unsigned flags);
+
+/* Make and take down the profile's volume, if it has one. It must not outlast its request. */
+void actions_attach(Request *request, const char *name, const Profile *profile, unsigned flags);
+void actions_detach(Request *request, const Profile *profile);
+#define ACTIONS_DETACH "detach"
 
 Action *actions_mkfs(Request *request, const Profile *profile);
 Action *actions_mount(Request *request, const char *name, const Profile *profile, bool recovery,
@@ -41,9 +48,11 @@ Action *actions_mount(Request *request, const char *name, const Profile *profile
 
 /* Makes @script the test case whose functions actions_function() runs. */
 void actions_put_script(Request *request, const char *script);
-void actions_put_acks(Request *request, const char *acknowledged);
-Action *actions_function(Request *request, const char *function, ActionType type, unsigned flags,
-                         unsigned checkpoints);
+
+/* Tells the test what a crash of @recording after so many checkpoints had passed and acknowledged.
+ */
+void actions_tell(Request *request, const Recording *recording, uint32_t checkpoints);
+Action *actions_function(Request *request, const char *function, ActionType type, unsigned flags);
 
 /* The two halves of guest/initramfs/xfstest.sh, and its statuses. */
 Action *actions_start_xfstest(Request *request, const TestCase *test, const Profile *profile,
@@ -55,5 +64,6 @@ enum { XFSTEST_PASSES, XFSTEST_FAILS, XFSTEST_DOES_NOT_RUN };
 /* Returns the line that shows a kernel warning, oops or hang during @request, or NULL. */
 char *actions_kernel_trouble(const Request *request);
 
-/* Returns the first line of the kernel's log that the profile takes for a complaint, or NULL. */
-char *actions_kernel_complaint(const Request *request, const Profile *profile);
+/* Returns the first line of the kernel's log that the profile takes for a complaint, or NULL.
+ * @after_errors, a file system may say that it remembers them. */
+char *actions_kernel_complaint(const Request *request, const Profile *profile, bool after_errors);

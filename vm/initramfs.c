@@ -25,7 +25,9 @@ typedef struct {
 
 GStrv initramfs_profile_programs(const Profile *profile)
 {
-    const GStrv commands[] = {profile->mkfs, profile->mount, profile->repair, profile->fsck};
+    const GStrv commands[] = {profile->mkfs,  profile->attach,      profile->detach,
+                              profile->mount, profile->after_setup, profile->repair,
+                              profile->fsck};
     g_autoptr(GStrvBuilder) names = g_strv_builder_new();
 
     for (size_t i = 0; i < G_N_ELEMENTS(commands); i++) {
@@ -232,6 +234,7 @@ static bool add_own_parts(const Contents *contents, GError **error)
         add_alias(contents, helpers[i]);
     }
     /* With no alias, so that a test's own function or program of that name wins. */
+    cpio_add_link(cpio, "/usr/bin/ack", "/init");
     cpio_add_link(cpio, "/usr/bin/exchange", "/init");
     cpio_add_link(cpio, "/usr/bin/writeback", "/init");
     cpio_add_device(cpio, "/dev/console", 5, 1);
@@ -247,9 +250,8 @@ static bool add_own_parts(const Contents *contents, GError **error)
 /* These are reached through GUEST_OWN, so no link among them is absolute. */
 static bool add_parts_for_root(Cpio *cpio, GError **error)
 {
-    static const char *const more[] = {"exchange", "writeback", "power"}, *const scripts[] = {
-                                                                              "/xfstest.sh",
-                                                                              "/xfstest-hook.sh"};
+    static const char *const more[] = {"ack", "exchange", "writeback", "power"},
+                             *const scripts[] = {"/xfstest.sh", "/xfstest-hook.sh"};
     bool ok = true;
 
     for (size_t i = 0; i < G_N_ELEMENTS(helpers) + G_N_ELEMENTS(more); i++) {

@@ -46,7 +46,7 @@ G_GNUC_PRINTF(3, 4) static void add(GStrvBuilder *argv, const char *option, cons
     g_strv_builder_add_many(argv, option, value, NULL);
 }
 
-static void add_devices(GStrvBuilder *argv, const Machine *machine)
+static void add_ports(GStrvBuilder *argv)
 {
     add(argv, "-chardev", "socket,id=console,fd=%d", FD(QEMU_CONSOLE));
     add(argv, "-device", "isa-serial,index=0,chardev=console");
@@ -55,14 +55,26 @@ static void add_devices(GStrvBuilder *argv, const Machine *machine)
     add(argv, "-object", "memory-backend-file,id=window,share=on,size=%u,mem-path=/proc/self/fd/%d",
         WIRE_WINDOW_SIZE, FD(QEMU_WINDOW));
     add(argv, "-device", "ivshmem-plain,memdev=window,addr=4");
-    add(argv, "-blockdev", "null-co,node-name=disk,discard=unmap,size=%" PRIu64,
-        machine->disk_size);
+}
+
+/* Each is a namespace of the one controller. */
+static void add_drives(GStrvBuilder *argv, const Machine *machine)
+{
+    g_autofree char *sectors =
+        g_strdup_printf("logical_block_size=%" PRIu64 ",physical_block_size=%" PRIu64,
+                        machine->sector_size, machine->sector_size);
+
+    for (unsigned i = 1; i <= machine->drives; i++) {
+        add(argv, "-blockdev", "null-co,node-name=disk%u,discard=unmap,size=%" PRIu64, i,
+            machine->disk_size / machine->drives);
+    }
     add(argv, "-device",
-        "nvme,addr=3,serial=powercut,drive=disk,max_ioqpairs=8,msix_qsize=9,"
-        "logical_block_size=%" PRIu64 ",physical_block_size=%" PRIu64 ","
+        "nvme,addr=3,serial=powercut,drive=disk1,max_ioqpairs=8,msix_qsize=9,%s,"
         "direct-fd=%d,event-fd=%d,watch-fd=%d,hold-fd=%d",
-        machine->sector_size, machine->sector_size, FD(QEMU_DISK), FD(QEMU_EVENTS), FD(QEMU_WATCH),
-        FD(QEMU_HOLD));
+        sectors, FD(QEMU_DISK), FD(QEMU_EVENTS), FD(QEMU_WATCH), FD(QEMU_HOLD));
+    for (unsigned i = 2; i <= machine->drives; i++) {
+        add(argv, "-device", "nvme-ns,nsid=%u,drive=disk%u,shared=off,%s", i, i, sectors);
+    }
 }
 
 /* It is QEMU that refuses every change, whatever the guest's kernel does. */
@@ -102,9 +114,10 @@ GStrv machine_command(const Machine *machine, GError **error)
     add(argv, "-m", "%" PRIu64, memory + (2 * file_size(machine->initramfs) >> 20));
     add(argv, "-kernel", "/proc/self/fd/%d", FD(QEMU_KERNEL));
     add(argv, "-initrd", "/proc/self/fd/%d", FD(QEMU_INITRAMFS));
-    add(argv, "-append", "%s %s", kernel_options,
+    add(argv, "-append", "%s " GUEST_DRIVES "=%u %s", kernel_options, machine->drives,
         g_getenv("POWERCUT_KERNEL_OPTIONS") ? g_getenv("POWERCUT_KERNEL_OPTIONS") : "");
-    add_devices(argv, machine);
+    add_ports(argv);
+    add_drives(argv, machine);
     if (machine->root) {
         add_root(argv, machine->root);
     }

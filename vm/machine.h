@@ -10,6 +10,7 @@ typedef struct {
     const Kernel *kernel;
     int initramfs;
     uint64_t disk_size, sector_size;
+    unsigned drives; /* which share the disk equally */
     bool kvm;
     Gauge *gauge; /* says when to examine under KVM */
     unsigned boot_seconds;

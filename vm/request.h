@@ -4,6 +4,7 @@
 
 #include "common/error.h"
 #include "guest/initramfs/protocol.h"
+#include "model/branch.h"
 
 typedef struct {
     const char *name; /* for people: "mount", "fsck" */
@@ -20,10 +21,12 @@ typedef enum {
     FATE_DIED, /* a panic, mostly */
 } Fate;
 
-/* When the drive completes a command. QEMU reads this from a shared file. */
+/* When and how the drive completes a command. QEMU reads this from a shared file. */
 typedef struct {
     uint64_t mode;
     uint64_t seed;
+    Fault fault;
+    uint64_t fault_from, fault_until; /* the marks between which that counts */
 } Completion;
 
 enum {
@@ -38,9 +41,10 @@ typedef bool RecordHandler(void *data, ReplyType type, const uint8_t *bytes, siz
 typedef struct {
     GByteArray *wire;
     GPtrArray *actions;
-    unsigned seconds;   /* the limit for the actions that are added from now on */
-    const char *device; /* that has the file system, once the request has begun */
-    bool in_host;       /* a test's functions run in the host's root */
+    unsigned seconds;             /* the limit for the actions that are added from now on */
+    const char *device;           /* that has the file system, once the request has begun */
+    bool in_host;                 /* a test's functions run in the host's root */
+    uint32_t checkpoint, resumed; /* their $CHECKPOINT and $RESUMED */
     Completion completion;
     RecordHandler *handler;
     void *handler_data;

@@ -86,7 +86,11 @@ static void perform(ActionType type, const WireAction *action, char **argv, Outc
         recorder_run_setup(&child, outcome);
         break;
     case ACTION_WORKLOAD:
+        if (action->flags & ACTION_FALLIBLE) {
+            setenv(GUEST_FALLIBLE, "1", 1);
+        }
         recorder_run_workload(&child, outcome);
+        unsetenv(GUEST_FALLIBLE);
         break;
     case ACTION_MOUNT:
         mount_device(argv[0], argv[1], argv[2], outcome);

@@ -5,6 +5,7 @@
 #include <stdint.h>
 
 int persist_main(int argc, char **argv); /* fsync, fdatasync, sync and checkpoint */
+int ack_main(int argc, char **argv);
 int exchange_main(int argc, char **argv);
 int writeback_main(int argc, char **argv);
 int fs_dump_main(int argc, char **argv);
@@ -26,3 +27,6 @@ enum {
 };
 
 void helper_tell(unsigned long call, uintptr_t argument);
+
+/* sync(), which reports no error. Where the drive may fail, syncfs() takes its place. */
+int helper_sync(void);

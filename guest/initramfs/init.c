@@ -4,6 +4,7 @@
 #include "guest/initramfs/channel.h"
 #include "guest/initramfs/child.h"
 #include "guest/initramfs/console.h"
+#include "guest/initramfs/drives.h"
 #include "guest/initramfs/helpers.h"
 #include "guest/initramfs/knob.h"
 
@@ -19,8 +20,6 @@
 #include <sys/stat.h>
 #include <sys/syscall.h>
 #include <unistd.h>
-
-#define DISK_WAIT_MICROSECONDS 20000000
 
 static void mount_pseudo(const char *type, const char *point, const char *option)
 {
@@ -59,21 +58,6 @@ static void load_modules(void)
         unlink(path);
     }
     fclose(list);
-}
-
-static void wait_for_disk(void)
-{
-    uint64_t deadline = now_microseconds() + DISK_WAIT_MICROSECONDS;
-    int fd;
-
-    /* The open also waits for the partition scan. */
-    while ((fd = open(GUEST_DEVICE, O_RDONLY | O_CLOEXEC)) < 0) {
-        if (now_microseconds() > deadline || access("/sys/bus/pci/drivers/nvme", F_OK) != 0) {
-            die("no NVMe disk: the kernel needs CONFIG_BLK_DEV_NVME and CONFIG_PCI_MSI");
-        }
-        usleep(2000);
-    }
-    close(fd);
 }
 
 /* A kernel that has no IP still serves the tests that need none. */
@@ -115,9 +99,7 @@ static _Noreturn void boot(void)
     setenv("ACKS", GUEST_OWN GUEST_ACKS, 1);
     prepare_for_servers();
     load_modules();
-    wait_for_disk();
-    /* A disk that has written little gets no share of dirty memory, and is written back early. */
-    set_knob("/sys/block/nvme0n1/bdi/min_ratio", "90");
+    drives_await();
     child_init();
     channel_open();
     console_watch();
@@ -129,11 +111,9 @@ int main(int argc, char **argv)
     static const struct {
         const char *name;
         int (*main)(int argc, char **argv);
-    } helpers[] = {{"fs-dump", fs_dump_main},
-                   {"dir-dump", dir_dump_main},
-                   {"exchange", exchange_main},
-                   {"writeback", writeback_main},
-                   {"power", power_main}};
+    } helpers[] = {{"fs-dump", fs_dump_main},     {"dir-dump", dir_dump_main},
+                   {"exchange", exchange_main},   {"ack", ack_main},
+                   {"writeback", writeback_main}, {"power", power_main}};
     if (getpid() == 1) {
         boot();
     }

@@ -2,6 +2,7 @@
 #include "guest/initramfs/mount.h"
 
 #include "guest/initramfs/child.h"
+#include "guest/initramfs/drives.h"
 #include "guest/initramfs/protocol.h"
 
 #include <errno.h>
@@ -147,7 +148,9 @@ void mount_forget_disk(int64_t offset, int64_t length, Outcome *outcome)
         }
         close(fd);
     }
-    drop_cache(GUEST_DEVICE, outcome);
+    for (unsigned i = 1; i <= drives_count(); i++) {
+        drop_cache(drives_path(i).text, outcome);
+    }
     if (length) {
         drop_cache(GUEST_PARTITION, outcome);
     }

@@ -186,7 +186,9 @@ static bool pass_checkpoint(const Operation *op)
 {
     tell(HELPER_BEGIN, 0, 0, 0);
     if (op->kind == OP_SYNC) {
-        sync();
+        if (helper_sync() != 0) {
+            return false;
+        }
         tell(HELPER_TREE, 0, 0, 0);
     }
     tell(HELPER_CHECKPOINT, TEXT(op->kind == OP_SYNC ? "sync" : "checkpoint"), 0, 0);

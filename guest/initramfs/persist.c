@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
-/* fsync, fdatasync, sync, checkpoint and exchange. */
+/* fsync, fdatasync, sync, checkpoint, exchange and ack. */
 #include "guest/initramfs/helpers.h"
 #include "guest/initramfs/protocol.h"
 
@@ -18,6 +18,19 @@
 void helper_tell(unsigned long call, uintptr_t argument)
 {
     syscall(SYS_ioctl, -1, call, argument, 0UL, 0UL);
+}
+
+int helper_sync(void)
+{
+    if (!getenv(GUEST_FALLIBLE)) {
+        sync();
+        return 0;
+    }
+    int fd = open(GUEST_MOUNT, O_RDONLY | O_CLOEXEC), result = fd < 0 ? -1 : syncfs(fd);
+    if (fd >= 0) {
+        close(fd);
+    }
+    return result;
 }
 
 static int parse_fd(const char *text)
@@ -86,8 +99,9 @@ static const char *sync_as_coreutils(int argc, char **argv)
     }
     if (*paths) {
         sync_file_systems(paths);
+    } else if (helper_sync() != 0) {
+        err(1, GUEST_MOUNT);
     } else {
-        sync();
         helper_tell(HELPER_TREE, 0);
     }
     return "sync";
@@ -161,6 +175,25 @@ int exchange_main(int argc, char **argv)
     if (renameat2(AT_FDCWD, argv[1], AT_FDCWD, argv[2], RENAME_EXCHANGE) != 0) {
         err(1, "%s and %s", argv[1], argv[2]);
     }
+    return 0;
+}
+
+/* One write is one acknowledgement. */
+int ack_main(int argc, char **argv)
+{
+    char *text = NULL;
+    size_t size = 0;
+    FILE *line = open_memstream(&text, &size);
+    int fd = open(GUEST_OWN GUEST_ACKS, O_WRONLY | O_APPEND);
+
+    for (int i = 1; line && i < argc; i++) {
+        fprintf(line, i > 1 ? " %s" : "%s", argv[i]);
+    }
+    if (!line || fputc('\n', line) == EOF || fclose(line) != 0 || fd < 0 ||
+        write(fd, text, size) != (ssize_t)size) {
+        err(1, "cannot acknowledge");
+    }
+    free(text);
     return 0;
 }
 

@@ -21,7 +21,10 @@
 /* File content travels in aligned pieces of at most this size. Pieces of zeroes are left out. */
 #define WIRE_CHUNK 65536U
 
-#define GUEST_DEVICE "/dev/nvme0n1"
+/* Drives count from 1. The kernel's command line says how many there are. */
+#define GUEST_DRIVES "powercut_drives"
+#define GUEST_DRIVE "/dev/nvme0n"
+#define GUEST_DEVICE GUEST_DRIVE "1"
 #define GUEST_PARTITION GUEST_DEVICE "p1"
 #define GUEST_MOUNT "/mnt"
 #define GUEST_MODULE_LIST "/etc/modules"
@@ -36,6 +39,10 @@
 /* What a workload writes here has been acknowledged. A check finds as much of it as came before. */
 #define GUEST_ACKS "/acks"
 
+/* Is in the environment of a workload with ACTION_FALLIBLE. */
+#define GUEST_FALLIBLE "POWERCUT_FALLIBLE"
+/* What is synced after a recovery, unless the test says. driver.sh knows this name too. */
+#define GUEST_RESUMED_FILE "resumed.powercut"
 /* Where an xfstest's runner keeps its files. */
 #define GUEST_XFSTEST "/xfstest"
 
@@ -95,6 +102,7 @@ enum {
     ACTION_IN_MOUNT = 1, /* runs in the mount's root; skipped unless mounted */
     ACTION_VITAL = 2,    /* if it fails, the rest is skipped */
     ACTION_IN_HOST = 4,  /* a command has GUEST_HOST_ROOT as its root */
+    ACTION_FALLIBLE = 8, /* a workload whose drive may fail: only a sync that can say so promises */
 };
 
 typedef struct {
@@ -175,6 +183,7 @@ typedef enum {
     REPLY_SEEN,   /* WireDirty, what the file now holds there; with no bytes, zeroes */
     REPLY_AUDIT,  /* the workload has ended, and the next walk should bring no news */
     REPLY_ACK, /* WireStep, what it has written to GUEST_ACKS: a checkpoint that promises nothing */
+    REPLY_BLIND, /* WireStep: after an error the file system no longer shows what this step did */
 } ReplyType;
 
 /* Begins the text of a problem that a sound file system can have too. */

@@ -4,7 +4,9 @@
 #include "guest/initramfs/channel.h"
 
 #include <stdio.h>
+#include <stdlib.h>
 #include <string.h>
+#include <sys/stat.h>
 
 static uint64_t ended;
 
@@ -39,6 +41,11 @@ void step_begin(Tracee *tracee, const char *name)
 
 void step_end(const Tracee *tracee)
 {
+    struct stat root;
+
+    if (getenv(GUEST_FALLIBLE) && stat(GUEST_MOUNT, &root) != 0) {
+        step_report(REPLY_BLIND, tracee, "", 0);
+    }
     step_report(REPLY_STEP_END, tracee, "", 0);
     ended++;
 }

@@ -11,6 +11,7 @@
 
 #include <fcntl.h>
 #include <linux/fs.h>
+#include <stdlib.h>
 #include <sys/syscall.h>
 
 #define BY_ATTRIBUTE "the sync attribute"
@@ -103,7 +104,8 @@ static void leave_sync(Tracee *tracee)
     } else if (call->kind == CALL_MSYNC) {
         mappings_visit_synced(tracee, tracee->args[0], tracee->args[1], promise_mapped, tracee);
         promise_end_call(tracee, "fdatasync", call->name, "");
-    } else if (call->kind != CALL_REMOUNT || has_become_read_only()) {
+    } else if ((call->kind != CALL_REMOUNT || has_become_read_only()) &&
+               (call->number == SYS_syncfs || !getenv(GUEST_FALLIBLE))) {
         promise_tree(tracee);
         promise_end_call(tracee, "sync",
                          call->kind == CALL_REMOUNT ? "remount read-only"

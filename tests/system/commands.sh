@@ -6,7 +6,7 @@ test_a_command_brings_its_files() {
     mkdir 'my folder' && echo old >'my folder/a file' && echo 's/old/new/' >"$TMPDIR/edit"
     powercut 0 run --out out -- sed -i --file="$TMPDIR/edit" 'my folder/a file'
     holds 'one | .test == "sed", (.states[0] | entry("/my folder/a file").text == "old\n"), (.command | endswith(" '"'my folder/a file'"'"))'
-    holds 'one.trace.writes == 0 or any(one.states[]; entry("/my folder/a file").text == "new\n")'
+    grep -q '"call":"rename[a-z0-9]*","program":"sed"' out/jobs/*/history.jsonl || fail "sed replaced no file"
     [ "$(cat 'my folder/a file')" = old ] || fail "the host's file has changed"
     rm -r "$TMPDIR/edit" 'my folder'
     powercut 0 test out

@@ -25,10 +25,13 @@ static bool is_done(const DriveCommand *command, int instant)
 
 static bool is_durable(const Crash *crash, const DriveCommand *write)
 {
+    if (write->faulted) {
+        return false;
+    }
     for (int i = 0; i < crash->trace->count; i++) {
         const DriveCommand *flush = &crash->trace->commands[i];
 
-        if (!flush->is_flush || flush->failed || !flush->completed ||
+        if (!flush->is_flush || flush->failed || flush->faulted || !flush->completed ||
             flush->device != write->device) {
             continue;
         }

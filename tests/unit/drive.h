@@ -16,7 +16,9 @@
 #define DRIVE_ZERO '.'
 
 typedef struct {
-    bool is_flush, fua, failed;
+    bool is_flush, fua;
+    bool failed;  /* it was refused */
+    bool faulted; /* the media failed it, perhaps after a write had landed */
     int device, sector, count;
     char data[DRIVE_SECTORS]; /* by sector of the device */
     int submitted, completed; /* instants from 1; the second is 0 if it never does */

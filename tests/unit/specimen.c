@@ -25,6 +25,7 @@ static DriveCommand random_command(GRand *random, const SpecimenKind *kind, cons
                             .failed = g_rand_int_range(random, 0, 15) == 0};
     bool zeroes = !kind->unique_data && g_rand_int_range(random, 0, 6) == 0;
 
+    command.faulted = kind->faults && !command.failed && g_rand_int_range(random, 0, 3) == 0;
     command.device = count_devices(drive) > 1 && g_rand_boolean(random);
     if (!command.is_flush) {
         command.sector = g_rand_int_range(random, 0, DRIVE_SECTORS);
@@ -37,6 +38,11 @@ static DriveCommand random_command(GRand *random, const SpecimenKind *kind, cons
                                                      : "abc"[g_rand_int_range(random, 0, 3)]);
     }
     return command;
+}
+
+static uint16_t status_of(const DriveCommand *command)
+{
+    return command->failed ? 0x80 : !command->faulted ? 0 : command->is_flush ? 0x4006 : 0x4280;
 }
 
 static uint32_t submit(TraceWriter *writer, const DriveCommand *drive)
@@ -84,7 +90,7 @@ static void write_workload(TraceWriter *writer, DriveTrace *drive, GRand *random
             submit(writer, &next);
         } else if (pick < 9 && which < drive->count && !old->completed) {
             old->completed = drive->instants;
-            trace_writer_complete(writer, (uint32_t)which + 1, old->failed ? 0x80 : 0);
+            trace_writer_complete(writer, (uint32_t)which + 1, status_of(old));
         } else {
             trace_writer_mark(writer, pick % 3 ? 's' : 'c', 1);
             drive->checkpoints |= (uint64_t)(pick % 3 == 0) << drive->instants;
@@ -92,6 +98,7 @@ static void write_workload(TraceWriter *writer, DriveTrace *drive, GRand *random
     }
     for (int i = 0; i < drive->count; i++) {
         drive->commands[i].failed &= drive->commands[i].completed != 0;
+        drive->commands[i].faulted &= drive->commands[i].completed != 0;
     }
 }
 
@@ -131,6 +138,9 @@ static Specimen *finish(Specimen *specimen, TraceWriter *writer, const SpecimenK
         writer, submit(writer, &(DriveCommand){.count = 2, .data = "zz", .fua = true}), 0);
     trace_writer_complete(writer, submit(writer, &(DriveCommand){.is_flush = true}), 0);
     specimen->trace = trace_writer_finish(writer, NULL);
+    options.from = kind->faults && trace_first_failure(specimen->trace)
+                       ? trace_first_failure(specimen->trace)->submit
+                       : 0;
     specimen->space = space_new(specimen->trace, specimen->base, &options, NULL);
     g_assert_nonnull(specimen->space);
     return specimen;
@@ -168,7 +178,7 @@ Specimen *specimen_of(const DriveCommand *commands, int count, const SpecimenKin
         *command = commands[drive->count];
         command->submitted = ++drive->instants;
         command->completed = ++drive->instants;
-        trace_writer_complete(writer, submit(writer, command), 0);
+        trace_writer_complete(writer, submit(writer, command), status_of(command));
     }
     return finish(specimen, writer, kind);
 }

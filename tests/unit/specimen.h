@@ -18,6 +18,7 @@ typedef struct {
     int torn_sectors;
     bool checkpoints_only;
     bool unique_data; /* no write repeats what a sector has held */
+    bool faults; /* the media fails some commands, and crashes fall from the first of those on */
 } SpecimenKind;
 
 /* Has overlaps, FUA, write zeroes, failures, and flushes that overtake writes. */

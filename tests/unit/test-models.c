@@ -34,6 +34,23 @@ static void check_text(const Image *image)
     g_assert_true(XXH128_isEqual(image_hash(again), image_hash(image)));
 }
 
+static uint64_t crash_instants(const Specimen *specimen, const SpecimenKind *kind)
+{
+    const DriveTrace *drive = &specimen->drive;
+    uint64_t from = 0;
+
+    for (int i = drive->count; kind->faults && i--;) {
+        const DriveCommand *command = &drive->commands[i];
+
+        from = command->faulted || (command->failed && command->is_flush)
+                   ? (uint64_t)command->submitted
+                   : from;
+    }
+    uint64_t marks = drive->checkpoints | (uint64_t)(!drive->checkpoints || from)
+                                              << drive->instants;
+    return (kind->checkpoints_only ? marks : UINT64_MAX) & UINT64_MAX << from;
+}
+
 static void test_full_is_exact(gconstpointer data)
 {
     const SpecimenKind *kind = data;
@@ -43,9 +60,7 @@ static void test_full_is_exact(gconstpointer data)
         g_autoptr(Specimen) specimen = specimen_among(seed, 2 * TRACES, kind);
         g_autoptr(GHashTable) disks = crash_drive(specimen, kind);
         g_autoptr(GPtrArray) images = offered_by(specimen->space, "full", 0);
-        uint64_t marks = specimen->drive.checkpoints ? specimen->drive.checkpoints
-                                                     : 1ULL << specimen->drive.instants;
-        uint64_t crashes = kind->checkpoints_only ? marks : UINT64_MAX;
+        uint64_t crashes = crash_instants(specimen, kind);
 
         for (unsigned i = 0; i < images->len; i++) {
             g_autofree char *disk = specimen_disk(specimen, images->pdata[i]);
@@ -61,7 +76,7 @@ static void test_full_is_exact(gconstpointer data)
         }
         total += images->len;
     }
-    g_assert_cmpuint(total, >, 6UL * TRACES);
+    g_assert_cmpuint(total, >, (kind->faults ? 4UL : 6UL) * TRACES);
 }
 
 static void test_samples_are_legal(gconstpointer data)
@@ -188,6 +203,27 @@ static void test_flush_of_other_device(gconstpointer kind)
     g_assert_cmpstr(unordered, ==, "............ ......j..... d........... d.....j.....");
 }
 
+/* No flush makes it certain, and a later write covers it. A flush that fails orders nothing. */
+static void test_failed_commands(gconstpointer kind)
+{
+    DriveCommand commands[] = {
+        {.count = 1, .data = "f", .faulted = true},
+        {.is_flush = true},
+        {.sector = 1, .count = 1, .data = "-a"},
+        {.is_flush = true},
+        {.count = 1, .data = "b"},
+    };
+    g_autoptr(Specimen) write = specimen_of(commands, 5, kind);
+    g_autofree char *undefined = disks_of(write, kind);
+
+    g_assert_cmpstr(undefined, ==,
+                    "............ .a.......... ba.......... f........... fa..........");
+    commands[3].faulted = true;
+    g_autoptr(Specimen) flush = specimen_of(commands + 2, 3, kind);
+    g_autofree char *unordered = disks_of(flush, kind);
+    g_assert_cmpstr(unordered, ==, "............ .a.......... b........... ba..........");
+}
+
 /* With the same bytes at the same offset, and where the first device ends and the second begins. */
 static void test_devices_never_overlap(void)
 {
@@ -248,16 +284,18 @@ static void test_images_are_stable(void)
 void add_model_tests(void)
 {
     static const SpecimenKind kinds[] = {
-        {"nvme", 0, false, false},       {"nvme", 1, false, false},
-        {"nvme", 2, false, false},       {"nvme", 0, true, false},
-        {"flush-only", 0, false, false}, {"flush-only", 2, false, false},
-        {"flush-only", 0, true, false},
+        {"nvme", 0, false, false, false},       {"nvme", 1, false, false, false},
+        {"nvme", 2, false, false, false},       {"nvme", 0, true, false, false},
+        {"flush-only", 0, false, false, false}, {"flush-only", 2, false, false, false},
+        {"flush-only", 0, true, false, false},  {"nvme", 0, false, false, true},
+        {"nvme", 2, false, false, true},        {"nvme", 0, true, false, true},
+        {"flush-only", 0, false, false, true},
     };
 
     for (const SpecimenKind *kind = kinds; kind < kinds + G_N_ELEMENTS(kinds); kind++) {
-        g_autofree char *name =
-            g_strdup_printf("/model/%s-torn-%d%s/", kind->model, kind->torn_sectors,
-                            kind->checkpoints_only ? "-at-checkpoints" : "");
+        g_autofree char *name = g_strdup_printf(
+            "/model/%s-torn-%d%s%s/", kind->model, kind->torn_sectors,
+            kind->checkpoints_only ? "-at-checkpoints" : "", kind->faults ? "-with-faults" : "");
         g_autofree char *exact = g_strconcat(name, "full-is-exact", NULL);
         g_autofree char *legal = g_strconcat(name, "samples-are-legal", NULL);
 
@@ -271,6 +309,7 @@ void add_model_tests(void)
                          test_flush_of_other_device);
     g_test_add_data_func("/model/flush-of-other-device/flush-only", &kinds[4],
                          test_flush_of_other_device);
+    g_test_add_data_func("/model/failed-commands", &kinds[0], test_failed_commands);
     g_test_add_func("/model/devices-never-overlap", test_devices_never_overlap);
     g_test_add_func("/model/hash-tells-devices-apart", test_hash_tells_devices_apart);
     g_test_add_func("/model/images-are-stable", test_images_are_stable);

@@ -70,15 +70,6 @@ static void test_device_is_stored(void)
     g_assert_cmpmem(bytes, sizeof bytes, "\x03\xff", 2);
 }
 
-static void test_other_device_is_refused(void)
-{
-    g_autoptr(Specimen) specimen = specimen_random_pair(2, &plain);
-    g_autofree char *bytes = file_read_text(specimen->trace->fd);
-
-    expect_refusal(bytes, file_size(specimen->trace->fd),
-                   "damaged: names device 1, and this powercut has only device 0");
-}
-
 static void test_replay_of_two_devices(void)
 {
     g_autoptr(Specimen) specimen = specimen_of(
@@ -128,7 +119,6 @@ void add_trace_tests(void)
     g_test_add_func("/trace/disk-check", test_disk_check);
     g_test_add_func("/trace/damaged-files", test_damaged_files);
     g_test_add_func("/trace/device-is-stored", test_device_is_stored);
-    g_test_add_func("/trace/other-device-is-refused", test_other_device_is_refused);
     g_test_add_func("/trace/replay-of-two-devices", test_replay_of_two_devices);
     g_test_add_func("/trace/hasty-on-own-device-only", test_hasty_on_own_device_only);
     g_test_add_func("/trace/bad-write-lists", test_bad_write_lists);

@@ -42,7 +42,11 @@ static void by_aio(int fd, int syncs)
 
     must(syscall(SYS_io_setup, 8, &context));
     for (int i = 0; i < 2; i++) {
-        blocks[i] = (struct iocb){.aio_lio_opcode = IOCB_CMD_PWRITE, .aio_fildes = fd, .aio_buf = (uintptr_t)bytes[i], .aio_nbytes = SIZE, .aio_offset = (long)i * SIZE};
+        blocks[i] = (struct iocb){.aio_lio_opcode = IOCB_CMD_PWRITE,
+                                  .aio_fildes = fd,
+                                  .aio_buf = (uintptr_t)bytes[i],
+                                  .aio_nbytes = SIZE,
+                                  .aio_offset = (long)i * SIZE};
     }
     run_aio(context, blocks, 2);
     blocks[0].aio_lio_opcode = IOCB_CMD_PREAD;
@@ -57,15 +61,20 @@ static void by_uring(int fd, int syncs, int same_keys)
     struct io_uring_params layout = {0};
     int ring = (int)must(syscall(SYS_io_uring_setup, 4, &layout)), count = 2 + syncs;
     char *queues = mmap(NULL, SIZE, PROT_READ | PROT_WRITE, MAP_SHARED, ring, IORING_OFF_SQ_RING);
-    struct io_uring_sqe *entries = mmap(NULL, SIZE, PROT_READ | PROT_WRITE, MAP_SHARED, ring, IORING_OFF_SQES);
+    struct io_uring_sqe *entries =
+        mmap(NULL, SIZE, PROT_READ | PROT_WRITE, MAP_SHARED, ring, IORING_OFF_SQES);
     const struct io_uring_cqe *results = (void *)(queues + layout.cq_off.cqes);
-    uint32_t *order = (uint32_t *)(queues + layout.sq_off.array), *tail = (uint32_t *)(queues + layout.sq_off.tail);
+    uint32_t *order = (uint32_t *)(queues + layout.sq_off.array),
+             *tail = (uint32_t *)(queues + layout.sq_off.tail);
 
     must(syscall(SYS_io_uring_register, ring, IORING_REGISTER_FILES, &fd, 1));
-    entries[0] = (struct io_uring_sqe){IORING_OP_WRITE, IOSQE_IO_LINK, .fd = fd, .addr = (uintptr_t)bytes[0], .len = SIZE};
-    entries[1] = (struct io_uring_sqe){IORING_OP_WRITE, IOSQE_IO_LINK | IOSQE_FIXED_FILE, .off = SIZE, .addr = (uintptr_t)bytes[1], .len = SIZE};
+    entries[0] = (struct io_uring_sqe){IORING_OP_WRITE, IOSQE_IO_LINK, .fd = fd,
+                                       .addr = (uintptr_t)bytes[0], .len = SIZE};
+    entries[1] = (struct io_uring_sqe){IORING_OP_WRITE, IOSQE_IO_LINK | IOSQE_FIXED_FILE,
+                                       .off = SIZE, .addr = (uintptr_t)bytes[1], .len = SIZE};
     entries[2] = (struct io_uring_sqe){IORING_OP_FSYNC, .fd = fd};
-    entries[count] = (struct io_uring_sqe){IORING_OP_UNLINKAT, .fd = AT_FDCWD, .addr = (uintptr_t) "data"};
+    entries[count] =
+        (struct io_uring_sqe){IORING_OP_UNLINKAT, .fd = AT_FDCWD, .addr = (uintptr_t) "data"};
     for (int i = 0; i <= count; i++) {
         entries[i].user_data = same_keys ? 0 : i;
         order[i] = i;
@@ -83,7 +92,8 @@ static void by_uring(int fd, int syncs, int same_keys)
 int main(int argc, char **argv)
 {
     const char *how = argv[argc - 1];
-    int fd = (int)must(open("data", O_RDWR | O_CREAT | (strstr(how, "direct") ? O_DIRECT : 0), 0644));
+    int fd =
+        (int)must(open("data", O_RDWR | O_CREAT | (strstr(how, "direct") ? O_DIRECT : 0), 0644));
 
     memset(bytes[0], 'a', SIZE);
     memset(bytes[1], 'b', SIZE);

@@ -1,0 +1,14 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
+/* The guest's NVMe drives. */
+#pragma once
+
+/* Waits for all of them, and has each one's name in /dev end in its number. */
+void drives_await(void);
+
+unsigned drives_count(void);
+
+typedef struct {
+    char text[64];
+} DrivePath;
+
+DrivePath drives_path(unsigned number);

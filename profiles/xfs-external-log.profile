@@ -1,0 +1,7 @@
+# XFS with its log on a second drive.
+extends = xfs
+drives = 2
+
+mkfs = mkfs.xfs -q -f -l logdev={drive2},size=64m {options} {device}
+mount_options = logdev={drive2}
+fsck = xfs_repair -n -P -l {drive2} {device}

@@ -1,0 +1,49 @@
+# SPDX-License-Identifier: GPL-2.0-or-later
+# shellcheck shell=bash disable=SC2016
+# Faults that only a harder crash shows, in a kernel whose command line switches one on.
+
+# Sets $PLANTED to that kernel, which is kept in the cache.
+need_planted() {
+    local kit=$TOP/../shared/planted tables folder
+    [ -x "$kit/build" ] || skip "there is no $kit"
+    tables=("$kit/faults.tsv" "$TOP/tests/long/planted.tsv")
+    folder=${POWERCUT_CACHE:-${XDG_CACHE_HOME:-$HOME/.cache}/powercut}/tests/planted-$(cat "${tables[@]}" "$TOP/kernel-config/small.config" | sha256sum | cut -c1-16)
+    if [ ! -e "$folder/built" ]; then
+        rm -rf "$folder"
+        (cd "$TOP" && "$kit/build" "$folder" "${tables[@]}") >build.log 2>&1 || fail "cannot build it: $(tail build.log)"
+        touch "$folder/built"
+    fi
+    PLANTED=$folder/planted
+}
+
+# with FAULT STATUS ARGUMENT...
+with() {
+    POWERCUT_KERNEL_OPTIONS=planted=$1 powercut "$2" run --kernel "$PLANTED" --out out "${@:3}"
+}
+
+test_a_replay_that_is_not_flushed() {
+    need_planted
+    with 7 0 harder/replay-flushed --crashes 1
+    with 0 0 harder/replay-flushed
+    with 7 1 harder/replay-flushed
+    holds 'all(one.findings[]; .earlier_cuts | length == 1), (one | found | contains(["durable"]))'
+}
+
+test_a_commit_that_leaves_the_data_drive_unflushed() {
+    need_planted
+    with 9 0 thesis/append
+    with 0 0 thesis/append --fs ext4-external-journal
+    with 9 1 thesis/append --fs ext4-external-journal
+    holds 'one.findings[0].explanation | all(.lost[]; .drive == 1)'
+}
+
+test_errors_that_are_swallowed() {
+    local fault
+    need_planted
+    with 0 0 harder/overwrite-error
+    for fault in 101:write 102:flush; do
+        with "${fault%:*}" 0 harder/overwrite-error --fail none
+        with "${fault%:*}" 1 harder/overwrite-error
+        holds "one.findings[0] | .consequence == \"durable/content\", (.failure | startswith(\"${fault#*:} 1 \"))"
+    done
+}
