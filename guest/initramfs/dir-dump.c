@@ -8,6 +8,8 @@
 #include <fcntl.h>
 #include <limits.h>
 #include <string.h>
+#include <linux/magic.h>
+#include <sys/vfs.h>
 
 #define MAX_ENTRIES 200000
 
@@ -18,6 +20,15 @@ static void disagree(const WalkEntry *directory, const char *name, const char *w
     snprintf(text, sizeof text, "entry '%s' %s", name, what);
     errno = 0;
     dump_problem(directory->path, text);
+}
+
+/* The root of an overlay lists the parent of its upper layer, which no path leads to. */
+static bool leads_out(const WalkEntry *directory, int fd, const char *name)
+{
+    struct statfs fs;
+
+    return strcmp(name, "..") == 0 && strcmp(directory->path, "/") == 0 && fstatfs(fd, &fs) == 0 &&
+           fs.f_type == OVERLAYFS_SUPER_MAGIC;
 }
 
 static void check_entry(const WalkEntry *directory, int fd, const struct dirent *entry,
@@ -35,7 +46,7 @@ static void check_entry(const WalkEntry *directory, int fd, const struct dirent 
                 stat.st_ino);
     }
     /* A subvolume numbers its inodes afresh. */
-    if (stat.st_dev == directory->stat.st_dev && stat.st_ino != entry->d_ino) {
+    if (stat.st_dev == directory->stat.st_dev && stat.st_ino != entry->d_ino && !leads_out(directory, fd, entry->d_name)) {
         disagree(directory, entry->d_name, "has another inode number than lstat gives");
     } else if (entry->d_type != DT_UNKNOWN && entry->d_type != IFTODT(stat.st_mode)) {
         disagree(directory, entry->d_name, "has another type than lstat gives");
