@@ -289,7 +289,7 @@ static bool find_functions(const TestCase *test, const char *line, unsigned *def
         const char *meant = text_nearest(name, functions);
 
         /* A test that does not ask for a second crash may have any function of such a name. */
-        meant = g_strcmp0(meant, "resume") != 0 || strstr(test->script, "crashes:") ? meant : NULL;
+        meant = g_strcmp0(meant, "resume") != 0 || g_regex_match_simple("#\\h*crashes\\h*:\\h*\\d+\\h*$", test->script, G_REGEX_MULTILINE, 0) ? meant : NULL;
         for (unsigned i = 0; functions[i]; i++) {
             *defined |= (unsigned)g_str_equal(name, functions[i]) << i;
         }

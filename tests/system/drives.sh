@@ -4,9 +4,9 @@
 
 test_the_shipped_profiles() {
     echo 'setup() { echo old >f; }
-workload() { echo new >>f; fsync f; }' >append.sh
-    powercut 0 run append.sh --fs ext4-external-journal,xfs-external-log,btrfs-raid1,ext4-md-raid1,overlay --torn none --budget 12 --out out
-    holds '.results[] | .status == "pass", any(.states[]; entry("/f").text == "old\nnew\n")'
+workload() { echo new >g; fsync g; }' >create.sh
+    powercut 0 run create.sh --fs ext4-external-journal,xfs-external-log,btrfs-raid1,ext4-md-raid1,overlay --torn none --budget 12 --out out
+    holds '.results[] | .status == "pass", any(.states[]; entry("/g").text == "new\n")'
     powercut 0 show out --json
     holds '[.traces[] | [.events[] | select(.write) | .drive] | unique] == [[1, 2], [1, 2], [1, 2], [1, 2], [null]]' stdout
 }

@@ -47,7 +47,7 @@ static bool is_durable(const Crash *crash, const DriveCommand *write)
 static bool must_precede(const Crash *crash, const Part *a, const Part *b)
 {
     if (crash->ignores_fua) {
-        return a->must && a->write->submitted < b->write->submitted;
+        return (a->must || a->write->faulted) && a->write->submitted < b->write->submitted;
     }
     return is_done(a->write, b->write->submitted);
 }

@@ -108,7 +108,7 @@ static void test_pruning_loses_nothing(void)
 
     for (unsigned seed = 0; seed < 800; seed++) {
         SpecimenKind kind = {seed % 2 ? "nvme" : "flush-only", (int)(seed % 3), seed % 5 == 0,
-                             seed % 4 < 2};
+                             seed % 4 < 2, false};
         g_autoptr(Specimen) specimen =
             seed < 600 ? specimen_random(seed, &kind) : specimen_random_pair(seed, &kind);
         g_auto(Fake) full = fake_new(false, 2, 10000);
@@ -164,7 +164,7 @@ static void test_regions_check_as_lists_do(void)
     unsigned mattered = 0;
 
     for (unsigned seed = 0; seed < 600; seed++) {
-        SpecimenKind kind = {"nvme", (int)(seed % 3), seed % 5 == 0, true};
+        SpecimenKind kind = {"nvme", (int)(seed % 3), seed % 5 == 0, true, false};
         g_autoptr(Specimen) specimen = specimen_random(seed, &kind);
         g_auto(Fake) listed = fake_with_check();
         g_auto(Fake) regions = fake_with_check();

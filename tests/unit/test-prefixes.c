@@ -170,7 +170,7 @@ static void test_cause(void)
 
     for (unsigned seed = 1; seed < 100; seed++) {
         g_autoptr(Specimen) specimen =
-            specimen_random(seed, &(SpecimenKind){"nvme", 1, false, true});
+            specimen_random(seed, &(SpecimenKind){"nvme", 1, false, true, false});
         uint32_t instant = specimen->trace->end;
         g_autoptr(GArray) possible = space_possible(specimen->space, instant);
         g_autoptr(Image) failing = image_at(specimen->space, instant, is_odd, NULL);

@@ -168,7 +168,7 @@ static void test_claims_are_true(void)
     for (unsigned seed = 0; seed < 900; seed++) {
         /* heuristic examines the image after the last write, crash point or not. */
         SpecimenKind kind = {"nvme", 1 + (seed % 4 == 0), seed % 3 == 0 && seed % 7 != 6,
-                             seed % 5 < 2};
+                             seed % 5 < 2, false};
         g_autoptr(Specimen) specimen =
             seed < 700 ? specimen_random(seed, &kind) : specimen_random_pair(seed, &kind);
         unsigned reads = seed % 11 < 4 ? 2 : 30;
@@ -201,7 +201,7 @@ static void test_whole_writes_keep_the_budget(void)
 
     for (unsigned seed = 0; seed < 200; seed++) {
         g_autoptr(Specimen) specimen =
-            specimen_random(seed, &(SpecimenKind){"nvme", 1, false, true});
+            specimen_random(seed, &(SpecimenKind){"nvme", 1, false, true, false});
         g_auto(Fake) none = fake_new(specimen, 30, false);
         g_auto(Fake) tight = fake_new(specimen, 30, false);
         g_auto(Fake) roomy = fake_new(specimen, 30, false);

@@ -7,7 +7,7 @@
 #include "tests/unit/unit.h"
 #include "tracer/capture.h"
 
-static const SpecimenKind plain = {"nvme", 0, false, false};
+static const SpecimenKind plain = {.model = "nvme"};
 
 static void test_disk_check(void)
 {
