@@ -11,11 +11,17 @@
 
 static char text[WIRE_MAX_WRITE];
 static struct stat file;
+static off_t told;
+
+void acks_note_told(void)
+{
+    told = stat(GUEST_ACKS, &file) == 0 ? file.st_size : 0;
+}
 
 void acks_begin(void)
 {
     int fd = open(GUEST_ACKS, O_RDONLY | O_CLOEXEC);
-    ssize_t size = fd >= 0 && fstat(fd, &file) == 0 ? read(fd, text, sizeof text) : 0;
+    ssize_t size = fd >= 0 && fstat(fd, &file) == 0 ? pread(fd, text, sizeof text, told) : 0;
 
     if (size > 0) {
         promise_nothing(&(Tracee){.pid = getpid()}, text, (size_t)size);

@@ -9,3 +9,6 @@ void acks_begin(void);
 
 /* For a tracee that is about to make the system call @number. Returns whether that writes there. */
 bool acks_take(const Tracee *tracee, long number);
+
+/* What the file holds now is from the host, which needs no report of it. */
+void acks_note_told(void);

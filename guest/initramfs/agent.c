@@ -9,6 +9,7 @@
 #include "guest/initramfs/mount.h"
 #include "guest/initramfs/recorder.h"
 #include "guest/initramfs/writecheck.h"
+#include "guest/initramfs/acks.h"
 
 #include <errno.h>
 #include <fcntl.h>
@@ -74,6 +75,9 @@ static void perform(ActionType type, const WireAction *action, char **argv, Outc
         break;
     case ACTION_PUT:
         put_file(argv[0], argv[1] ? argv[1] : "", outcome);
+        if (strcmp(argv[0], GUEST_ACKS) == 0) {
+            acks_note_told();
+        }
         break;
     case ACTION_MARK:
         mark(argv[0][0]);

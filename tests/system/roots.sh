@@ -33,6 +33,6 @@ test_a_missing_server_skips_its_test() {
     printf '# root: host\n# programs: no-such-server\nworkload() { no-such-server; }\n' >absent.sh
     powercut 0 run absent.sh
     says stdout 'absent needs no-such-server, which is not installed'
-    printf '# root: hots\nworkload() { true; }\n' >typo.sh
+    printf '# root: hosts\nworkload() { true; }\n' >typo.sh
     refuses 2 "did you mean 'host'" run typo.sh
 }
