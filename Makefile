@@ -32,11 +32,12 @@ CLI_SOURCES := $(wildcard cli/*.c)
 GUEST_SOURCES := $(wildcard guest/initramfs/*.c)
 GUEST_SCRIPTS := $(wildcard guest/initramfs/*.sh)
 PLUGIN_SOURCES := $(wildcard plugins/*.c)
+SANDBOX_SOURCES := $(wildcard sandbox/*.c)
 UNIT_SOURCES := $(wildcard tests/unit/*.c)
 FUZZ_SOURCES := $(wildcard tests/fuzz/*.c)
 THREAD_SOURCES := $(wildcard tests/threads/*.c)
 HOST_SOURCES := $(CORE_SOURCES) $(CLI_SOURCES) $(PLUGIN_SOURCES) $(UNIT_SOURCES) $(FUZZ_SOURCES) $(THREAD_SOURCES) \
-	packaging/launcher.c
+	$(SANDBOX_SOURCES) packaging/launcher.c
 C_FILES := $(HOST_SOURCES) $(GUEST_SOURCES) $(wildcard */*.h guest/*/*.h tests/*/*.h tests/*/*/*.c)
 SHELL_FILES := .ci/run $(wildcard scripts/*.sh tools/*.sh packaging/*.sh kernel-config/*.sh guest/*/*.sh tests/*.sh tests/*/*.sh)
 TEST_CASES := $(wildcard testcases/*/*.sh)
@@ -56,7 +57,7 @@ all:
 compile_commands.json:
 	@scripts/compile-commands.sh $(HOST_SOURCES) $(GUEST_SOURCES) $(wildcard tests/system/*/*.c) -- $(CC) $(HOST_FLAGS) $(CFLAGS)
 
-program: $(PROGRAM) $(PARTS)/agent $(GUEST_SCRIPTS:guest/initramfs/%=$(PARTS)/%) $(PLUGINS) \
+program: $(PROGRAM) $(PARTS)/agent $(PARTS)/sandbox $(GUEST_SCRIPTS:guest/initramfs/%=$(PARTS)/%) $(PLUGINS) \
 	$(DATA)/profiles $(DATA)/testcases $(DATA)/kernel-config $(DATA)/tools
 
 parts: program
@@ -135,7 +136,7 @@ clean:
 $(BUILD)/obj/%.o: %.c
 	@mkdir -p $(@D)
 	@echo "  CC $<"
-	@$(CC) $(HOST_FLAGS) $(CFLAGS) $(if $(filter guest/%,$<),,$(COUNTING)) -MMD -MP -c $< -o $@
+	@$(CC) $(HOST_FLAGS) $(CFLAGS) $(if $(filter guest/% sandbox/%,$<),,$(COUNTING)) -MMD -MP -c $< -o $@
 
 $(BUILD)/sanitized/%.o: %.c
 	@mkdir -p $(@D)
@@ -153,6 +154,10 @@ $(PROGRAM): $(patsubst %.c,$(BUILD)/obj/%.o,$(CORE_SOURCES) $(CLI_SOURCES))
 $(PARTS)/agent: $(patsubst %.c,$(BUILD)/obj/%.o,$(GUEST_SOURCES))
 	@mkdir -p $(@D)
 	@$(CC) -static -s $^ -o $@
+
+$(PARTS)/sandbox: $(SANDBOX_SOURCES:%.c=$(BUILD)/obj/%.o)
+	@mkdir -p $(@D)
+	@$(CC) -static -s $^ -lseccomp -o $@
 
 $(BUILD)/launcher: $(BUILD)/obj/packaging/launcher.o
 	@$(CC) -static -s $^ -o $@

@@ -13,6 +13,11 @@ typedef struct {
     uint64_t minimising;            /* groups that wait for their reproducers */
 } CampaignProgress;
 
+/* A workload of --corpus. Its options are of use only on the profile that it was kept on. */
+typedef struct {
+    const char *script, *fs;
+} Inherited;
+
 typedef struct {
     Store *store;
     CampaignProgress progress;
@@ -23,6 +28,8 @@ typedef struct {
     Work work;
     Options options; /* of each job */
     Minimiser *minimiser;
+    LIST(Inherited) inherited;
+    KernelFunctions *focus; /* for each target */
     GMutex lock;
     GError *error;
     unsigned errors_in_a_row;

@@ -5,6 +5,7 @@
 #include "common/text.h"
 #include "model/workload.h"
 #include "workloads/bounds.h"
+#include "workloads/edits.h"
 
 #include <fnmatch.h>
 #include <sys/stat.h>
@@ -111,7 +112,8 @@ const KnownFinding *known_match(KnownFindings entries, const Group *group)
         if (matches(entry->fs, group->target.fs) &&
             matches(entry->consequence, consequence_names[group->consequence]) &&
             (matches(entry->operations, group->skeleton) ||
-             (group->steps && matches(entry->operations, group->steps)))) {
+             (group->steps && matches(entry->operations, group->steps)) ||
+             steps_have_one_cause(entry->operations, group->steps))) {
             return entry;
         }
     }

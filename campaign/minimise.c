@@ -3,6 +3,7 @@
 
 #include "formats/jlang.h"
 #include "formats/testcase-file.h"
+#include "workloads/edits.h"
 #include "workloads/simulation.h"
 
 #define MAX_REMEMBERED 20000
@@ -54,33 +55,95 @@ static void remember(Minimiser *minimiser, const Hash *key, gpointer bits)
     g_hash_table_insert(minimiser->seen, g_memdup2(key, sizeof *key), bits);
 }
 
-/* Sets @erred if it gave no answer, which is not remembered. */
-static bool shows(Minimiser *minimiser, const Testbed *bed, const char *script,
-                  Consequence consequence, bool *erred)
-{
+/* One test on its way down. */
+typedef struct {
+    Minimiser *minimiser;
+    const Testbed *bed;
+    Consequence consequence;
+    unsigned wants;
+    char *headers;
+    const Workload *current;
+    Workload *owned; /* that, unless it is the first */
+    unsigned probes;
+    bool erred; /* a probe gave no answer, which is not remembered */
+} Descent;
 
-    Hash key = XXH3_128bits_withSeed(script, strlen(script), (uintptr_t)bed->target);
+static void descent_clear(Descent *descent)
+{
+    g_free(descent->headers);
+    g_clear_pointer(&descent->owned, workload_free);
+}
+
+G_DEFINE_AUTO_CLEANUP_CLEAR_FUNC(Descent, descent_clear)
+
+static Descent descent_of(Minimiser *minimiser, const Testbed *bed, const TestCase *test,
+                          Consequence consequence)
+{
+    GString *headers = g_string_new(NULL);
+
+    testcase_write_headers(headers, test);
+    return (Descent){minimiser,
+                     bed,
+                     consequence,
+                     WANT_EARLY_END,
+                     g_string_free(headers, FALSE),
+                     .current = test->workload};
+}
+
+static char *script_of(const char *headers, const Workload *workload)
+{
+    GString *script = g_string_new(headers);
+
+    jlang_write(script, workload);
+    return g_string_free(script, FALSE);
+}
+
+/* An operation that fails is an answer: the workload needs what was taken from it. */
+static bool shows(Descent *descent, const char *headers, const Workload *workload)
+{
+    g_autofree char *script = script_of(headers, workload);
+    Hash key = XXH3_128bits_withSeed(script, strlen(script),
+                                     (uintptr_t)descent->bed->target ^ descent->wants << 16);
     gpointer bits = NULL;
 
-    if (!recall(minimiser, &key, &bits)) {
+    descent->probes++;
+    if (!recall(descent->minimiser, &key, &bits)) {
         g_autoptr(Arena) arena = arena_new();
-        Result result = testbed_insist(arena, bed, "smaller", "smaller.jlang", script, 0);
+        Result result =
+            testbed_run(arena, descent->bed, "smaller", "smaller.jlang", script, descent->wants);
 
-        if (result_has_erred(&result)) {
-            *erred = true;
+        if (result_has_erred(&result) && result.exit != EXIT_INPUT) {
+            result = testbed_insist(arena, descent->bed, "smaller", "smaller.jlang", script,
+                                    descent->wants);
+        }
+        if (result_has_erred(&result) && result.exit != EXIT_INPUT) {
+            descent->erred = true;
             return false;
         }
         EACH(suspect, result.findings) {
             bits = GSIZE_TO_POINTER(GPOINTER_TO_SIZE(bits) | (gsize)1 << suspect->consequence);
         }
-        remember(minimiser, &key, bits);
+        remember(descent->minimiser, &key, bits);
     }
-    return GPOINTER_TO_SIZE(bits) >> consequence & 1;
+    return GPOINTER_TO_SIZE(bits) >> descent->consequence & 1;
+}
+
+/* Takes @smaller, which may be NULL, and goes on from it if it will do. */
+static bool try_workload(Descent *descent, Workload *smaller)
+{
+    g_autoptr(Workload) dropped = smaller;
+
+    if (!smaller || descent->probes >= MAX_PROBES || !shows(descent, descent->headers, smaller)) {
+        return false;
+    }
+    dropped = descent->owned;
+    descent->current = descent->owned = smaller;
+    return true;
 }
 
 /*
- * First each operation is left out, from the last. Then each path gives way to each earlier one, so
- * that workloads which differ in their names alone end as the same.
+ * First each operation is left out, from the last, and then made plainer. Then each path gives way
+ * to each earlier one. So workloads which differ in their names alone end as the same.
  */
 static Workload *variant(const Workload *workload, unsigned number)
 {
@@ -89,39 +152,152 @@ static Workload *variant(const Workload *workload, unsigned number)
     if (number < count) {
         return workload_at(workload, count - 1 - number)->kind == OP_CLOSE
                    ? NULL
-                   : simulation_without(workload, count - 1 - number);
+                   : edit_without(workload, count - 1 - number, 1);
     }
+    if ((number -= count) < count) {
+        return edit_plainer(workload, number);
+    }
+
     unsigned from = (number - count) / paths, to = (number - count) % paths;
-    return to && to < from ? simulation_renamed(workload, from, to) : NULL;
+
+    return to && to < from ? edit_renamed(workload, from, to) : NULL;
 }
 
-static unsigned variant_count(const Workload *workload)
+static unsigned variant_count(const Workload *workload, bool renaming)
 {
-    return workload->operations->len + workload->paths->count * workload->paths->count;
+    return 2 * workload->operations->len +
+           renaming * workload->paths->count * workload->paths->count;
 }
 
-Workload *minimise(Minimiser *minimiser, const Testbed *bed, const TestCase *test,
-                   Consequence consequence)
+/* Round and round, until no variant will do; and once more for those that gave no answer. */
+static void descend(Descent *descent, bool renaming)
 {
-    Workload *best = NULL;
-    const Workload *current = test->workload;
-    bool erred = false;
-
-    /* Round and round, until no variant will do; and once more for those that gave no answer. */
-    for (unsigned number = 0, refused = 0, probes = 0;
-         refused < variant_count(current) * (erred ? 2 : 1) && probes < MAX_PROBES;) {
-        g_autoptr(Workload) smaller = variant(current, number %= variant_count(current));
-        g_autofree char *script = smaller ? minimise_script(test, smaller) : NULL;
-
-        probes += script != NULL;
-        if (script && shows(minimiser, bed, script, consequence, &erred)) {
-            g_clear_pointer(&best, workload_free);
-            current = best = g_steal_pointer(&smaller);
+    for (unsigned number = 0, refused = 0;
+         refused < variant_count(descent->current, renaming) * (descent->erred ? 2 : 1);) {
+        number %= variant_count(descent->current, renaming);
+        if (try_workload(descent, variant(descent->current, number))) {
             refused = 0;
         } else {
             refused++;
             number++;
         }
     }
-    return best;
+}
+
+Workload *minimise(Minimiser *minimiser, const Testbed *bed, const TestCase *test,
+                   Consequence consequence)
+{
+    g_auto(Descent) descent = descent_of(minimiser, bed, test, consequence);
+
+    descend(&descent, true);
+    return g_steal_pointer(&descent.owned);
+}
+
+/* Returns the index after the point of the run that has this @number, from 1; or 0. */
+static unsigned point_end(const Workload *workload, unsigned number)
+{
+    Simulation simulation;
+
+    simulation_start(&simulation, workload->paths);
+    for (unsigned i = 0; number && i < workload->operations->len; i++) {
+        if (i >= workload->setup_count &&
+            simulation_persists(&simulation, workload_at(workload, i)) && !--number) {
+            return i + 1;
+        }
+        simulation_apply(&simulation, workload_at(workload, i));
+    }
+    return 0;
+}
+
+/* Those that name the path or one that was linked or moved to it, what is around those, and syncs.
+ */
+bool *lead_operations(const Lead *lead, const Workload *workload)
+{
+    const Paths *paths = workload->paths;
+    unsigned end = point_end(workload, lead->promises),
+             count = end ? end : workload->operations->len;
+    int damaged = paths_find(paths, lead->path + (*lead->path == '/'), NULL);
+    bool *related = g_new0(bool, workload->operations->len);
+    uint64_t named = damaged > 0 ? (uint64_t)1 << damaged : UINT64_MAX;
+
+    for (unsigned i = count; i--;) {
+        const Operation *op = workload_at(workload, i);
+
+        related[i] = !op->path || operations[op->kind].persists;
+        for (unsigned path = 1; op->path && path < paths->count; path++) {
+            if (named >> path & 1 && (paths_within(paths, path, op->path) ||
+                                      (op->other && paths_within(paths, path, op->other)))) {
+                related[i] = true;
+            }
+        }
+        named |= related[i] && (op->other || i + 1 == count)
+                     ? (uint64_t)1 << op->path | (uint64_t)1 << op->other
+                     : 0;
+    }
+    return related;
+}
+
+/* Cuts it off at the first point that shows the damage, after which no other need be examined. */
+static bool find_point(Descent *descent, const Lead *lead)
+{
+    const Workload *whole = descent->current;
+    unsigned end;
+
+    descent->wants |= WANT_LAST_CUT;
+    for (unsigned number = MAX(lead->promises, 1); (end = point_end(whole, number)); number++) {
+        if (try_workload(descent, edit_without(whole, end, UINT_MAX))) {
+            return true;
+        }
+    }
+    descent->wants &= ~(unsigned)WANT_LAST_CUT;
+    return false;
+}
+
+static void drop_headers(Descent *descent)
+{
+    g_auto(GStrv) lines = g_strsplit(descent->headers, "\n", -1);
+
+    for (char **line = lines; *line && **line; line++) {
+        g_autoptr(GString) rest = g_string_new(descent->headers);
+
+        g_string_erase(rest, strstr(rest->str, *line) - rest->str, (gssize)strlen(*line) + 1);
+        if (shows(descent, rest->str, descent->current)) {
+            g_free(descent->headers);
+            descent->headers = g_strdup(rest->str);
+        }
+    }
+}
+
+static void drop_runs(Descent *descent)
+{
+    for (unsigned size = descent->current->operations->len / 3; size > 1; size /= 2) {
+        for (int end = (int)descent->current->operations->len - 1; end > (int)size;
+             end -= (int)size) {
+            try_workload(descent, edit_without(descent->current, (unsigned)end - size, size));
+        }
+    }
+}
+
+char *minimise_lead(Minimiser *minimiser, const Testbed *bed, const TestCase *test,
+                    const Lead *lead)
+{
+    g_auto(Descent) descent = descent_of(minimiser, bed, test, lead->consequence);
+    bool anywhere = test->cuts_anywhere || bed->options->plan.crash_points == CRASH_ANYWHERE;
+
+    if ((anywhere || !find_point(&descent, lead)) &&
+        !shows(&descent, descent.headers, descent.current)) {
+        return NULL;
+    }
+
+    g_autofree bool *related =
+        lead_operations(&(Lead){lead->consequence, .path = lead->path}, descent.current);
+
+    if (memchr(related, false, descent.current->operations->len)) {
+        try_workload(&descent, edit_keep(descent.current, related));
+    }
+    drop_headers(&descent);
+    drop_runs(&descent);
+    try_workload(&descent, edit_without_setup(descent.current));
+    descend(&descent, false);
+    return script_of(descent.headers, descent.current);
 }

@@ -16,3 +16,20 @@ char *minimise_script(const TestCase *test, const Workload *workload);
 /* Returns a workload from which no single operation can go; or NULL if @test is one already. */
 Workload *minimise(Minimiser *minimiser, const Testbed *bed, const TestCase *test,
                    Consequence consequence);
+
+/* What a suspect tells of where to look. */
+typedef struct {
+    Consequence consequence;
+    const char *path;  /* that is damaged, or "" */
+    unsigned promises; /* that had been made */
+} Lead;
+
+/* Returns for each operation whether it may bear on the damage. */
+bool *lead_operations(const Lead *lead, const Workload *workload);
+
+/*
+ * The same for a long test, in few runs. Its headers may go too, and its paths stay. Returns the
+ * script, or NULL if @test does not show the consequence again.
+ */
+char *minimise_lead(Minimiser *minimiser, const Testbed *bed, const TestCase *test,
+                    const Lead *lead);

@@ -6,18 +6,19 @@
 #include "common/text.h"
 #include "formats/store-rows.h"
 #include "formats/testcase-file.h"
+#include "workloads/edits.h"
 #include "workloads/scripts.h"
 #include "workloads/simulation.h"
 
 /* As for `run`, and the timeline, since a report will not have the trace. */
-#define WANT_ALL (WANT_CONFIRMED | WANT_STATES | WANT_TIMELINE | WANT_ALL_GUESTS)
+#define WANT_ALL (WANT_EARLY_END | WANT_CONFIRMED | WANT_STATES | WANT_TIMELINE | WANT_ALL_GUESTS)
 
 typedef struct {
     Arena *arena;
     Store *store;
     const Testbed *bed;
     const TestCase *test; /* of the group's first workload */
-    const Group *group;
+    Group *group;
 } Case;
 
 /* "size" for durable/size; NULL for a property. */
@@ -98,10 +99,10 @@ static const Finding *try_script(const Case *of, Reproducer *made, const char *p
 static bool build(const Case *of, const Workload *workload, const char *script, Reproducer *made)
 {
     unsigned all = WANT_ALL | (of->bed->options->no_explain ? 0 : WANT_EXPLAINED);
-    const Finding *finding = workload ? try_script(of, made, "minimised.jlang", script, 0) : NULL;
+    const Finding *finding =
+        workload ? try_script(of, made, "minimised.jlang", script, WANT_EARLY_END) : NULL;
 
-    made->steps =
-        workload ? arena_take(of->arena, simulation_steps(workload)) : of->group->skeleton;
+    made->steps = workload ? arena_take(of->arena, workload_steps(workload)) : of->group->skeleton;
     made->files.jlang = workload ? script : NULL;
     made->files.sh = workload ? shell_script(of, workload, finding, made) : script;
     made->files.xfstests = workload ? xfstests_script(of, workload, finding) : NULL;
@@ -139,32 +140,54 @@ static int attach(const Case *of, const Workload *workload, bool in_any_case, GE
         (!in_any_case || result_has_erred(&made.result))) {
         return 0;
     }
-    return (known || store_add_reproducer(of->store, &made, error)) &&
-                   store_attach(of->store, of->group, id, error)
-               ? 1
-               : -1;
+    of->group->reproducer = id;
+    return known || store_add_reproducer(of->store, &made, error) ? 1 : -1;
 }
 
-bool reproduce_group(Store *store, Minimiser *minimiser, const Testbed *bed, const Group *group,
-                     GError **error)
+void shrunk_clear(Shrunk *shrunk)
 {
-    g_autoptr(TestCase) test =
-        testcase_parse(group->name, group->name, or_empty(group->script), error);
+    g_clear_pointer(&shrunk->test, testcase_free);
+    g_clear_pointer(&shrunk->smallest, workload_free);
+    g_clear_pointer(&shrunk->cause, g_free);
+}
+
+char *reproduce_cause(const TestCase *test, const Workload *workload)
+{
+    g_autofree char *cause = workload_cause(workload);
+
+    return g_strconcat(
+        cause, *test->mkfs_options || *test->mount_options ? " with " : "", test->mkfs_options,
+        *test->mkfs_options && *test->mount_options ? " and " : "", test->mount_options, NULL);
+}
+
+bool reproduce_shrink(Minimiser *minimiser, const Testbed *bed, const Group *group, Shrunk *shrunk,
+                      GError **error)
+{
     g_autoptr(Arena) arena = arena_new();
-    Case of = {arena, store, bed, test, group};
+    TestCase *test = shrunk->test =
+        testcase_parse(group->name, group->name, or_empty(group->script), error);
 
     if (!test || !job_new(arena, test, bed->target, bed->options, error)) {
         return false;
     }
-    g_autoptr(Workload) smallest =
-        test->workload ? minimise(minimiser, bed, test, group->consequence) : NULL;
-    if (test->workload) { /* so that it has the reproducer of a group which shrank to it */
+    if (test->workload) {
+        shrunk->smallest = minimise(minimiser, bed, test, group->consequence);
+        shrunk->cause = reproduce_cause(test, shrunk->smallest ? shrunk->smallest : test->workload);
+
+        /* So that it has the reproducer of a group which shrank to it. */
         g_string_assign(test->workload->skeleton,
-                        arena_take(arena, simulation_steps(test->workload)));
+                        arena_take(arena, workload_steps(test->workload)));
     }
-    int attached = smallest ? attach(&of, smallest, false, error) : 0;
-    /* A group that is left without one is taken up again by the next block, or on resuming. */
-    return (attached ? attached : attach(&of, test->workload, true, error)) >= 0;
+    return true;
+}
+
+bool reproduce_make(Arena *arena, Store *store, const Testbed *bed, const Shrunk *shrunk,
+                    bool in_any_case, Group *group, GError **error)
+{
+    Case of = {arena, store, bed, shrunk->test, group};
+    int attached = shrunk->smallest ? attach(&of, shrunk->smallest, false, error) : 0;
+
+    return (attached ? attached : attach(&of, shrunk->test->workload, in_any_case, error)) >= 0;
 }
 
 static bool write_file(const char *folder, const char *file, const char *suffix, const char *text,

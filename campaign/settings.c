@@ -8,7 +8,8 @@
 #include <math.h>
 
 #define MAX_SHARDS 100000
-#define OPTIONS_DECIDING (OPTIONS_IMAGES | OPTIONS_BOUNDS | OPTIONS_TRACE)
+#define OPTIONS_DECIDING (OPTIONS_IMAGES | OPTIONS_BOUNDS | OPTIONS_SEARCH | OPTIONS_TRACE)
+#define GUIDED_BUDGET 48
 
 /* A campaign from before writes were torn by default goes on as it began: with whole writes. */
 static Options deciding_options(Arena *arena, const Options *options,
@@ -18,12 +19,13 @@ static Options deciding_options(Arena *arena, const Options *options,
 
     deciding.plan.crash_points = CRASH_AT_CHECKPOINTS;
     deciding.plan.tearing = TEARING_DEFAULT;
+    deciding.plan.budget = options->guided ? GUIDED_BUDGET : deciding.plan.budget;
     Plan plan = plan_new(&deciding.plan, options);
     if (stored && !stored->options.plan.tearing && plan.torn == stored->options.plan.torn) {
         plan.tearing = TEARING_UNSTATED;
     }
     options_set_plan(&deciding, &plan);
-    options_copy(&deciding, options, OPTIONS_BOUNDS | OPTIONS_TRACE);
+    options_copy(&deciding, options, OPTIONS_BOUNDS | OPTIONS_SEARCH | OPTIONS_TRACE);
     deciding.base =
         deciding.base ? arena_take(arena, g_canonicalize_filename(deciding.base, NULL)) : NULL;
     return deciding;
@@ -193,6 +195,25 @@ static bool resume(Work *work, const Options *options, const CampaignSettings *s
                       as_stored ? "" : "give --out alone to resume it, or ");
 }
 
+static bool check_search(const Options *deciding, const Options *given, GError **error)
+{
+    const char *idle = deciding->focus                  ? "focus"
+                       : OPTION_GIVEN(deciding, signal) ? "signal"
+                       : given->corpus                  ? "corpus"
+                                                        : NULL;
+
+    if (!deciding->guided) {
+        return !idle || fail_input(error, "--%s is for a guided search; add --guided", idle);
+    }
+    if (deciding->focus && deciding->signal > SIGNAL_CODE) {
+        return fail_input(error, "--focus needs to know which code ran; leave out --signal");
+    }
+    return given->time || deciding->sample ||
+           fail_input(
+               error,
+               "a guided search has no end of its own; give --time DURATION or --sample COUNT");
+}
+
 bool settings_open(Arena *arena, Work *work, Resources *resources, char *const *tests,
                    const Options *options, const CampaignSettings *stored, GError **error)
 {
@@ -207,7 +228,8 @@ bool settings_open(Arena *arena, Work *work, Resources *resources, char *const *
         tests = (char *const *)names.at;
     }
     settings->options = deciding_options(arena, as_stored ? &stored->options : options, stored);
-    if (!parse_shard(options->shard, settings, error) ||
+    if (!check_search(&settings->options, options, error) ||
+        !parse_shard(options->shard, settings, error) ||
         !(work->source =
               ARENA_KEEP(arena, source_new(tests, &settings->options, error), source_free)) ||
         !(as_stored ? stored_targets(arena, stored, &work->targets, error)
@@ -220,7 +242,7 @@ bool settings_open(Arena *arena, Work *work, Resources *resources, char *const *
     }
     settings->workloads = floor(source_count(work->source, &settings->exact));
     source_fit(arena, work->source, work->targets, settings);
-    return settings->workloads ||
+    return settings->workloads || settings->options.guided ||
            fail_input(error, "no workload is within these bounds; widen --files or --operations");
 }
 

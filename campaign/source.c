@@ -1,6 +1,8 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
 #include "campaign/source.h"
 
+#include "campaign/variants.h"
+#include "common/text.h"
 #include "workloads/discover.h"
 #include "workloads/generator.h"
 #include "workloads/scripts.h"
@@ -9,6 +11,7 @@
 
 typedef struct {
     Generator *generator;
+    const Profile *profile;
     uint64_t count;
 } Stream;
 
@@ -32,7 +35,8 @@ void item_free(Item *item)
 Source *source_new(char *const *tests, const Options *options, GError **error)
 {
     Source source = {.options = options};
-    const char *bound = *tests ? options_first_given(options, OPTIONS_BOUNDS) : NULL;
+    const char *bound =
+        *tests ? options_first_given(options, OPTIONS_BOUNDS | OPTIONS_SEARCH) : NULL;
 
     if (bound) {
         fail_input(error, "--%s is for generated workloads; leave it out, or give no test", bound);
@@ -59,7 +63,7 @@ void source_free(Source *source)
     g_free(source);
 }
 
-static Texts names_of(Arena *arena, unsigned set, const char *const *names)
+static Texts names_of(Arena *arena, uint64_t set, const char *const *names)
 {
     Texts list = {0};
 
@@ -80,7 +84,8 @@ static const LeftOut *describe_omission(Arena *arena, const Source *source, cons
     if (!omission.features) {
         return NULL;
     }
-    double count = floor(generator_count(generator, &exact));
+    double count = source->options->guided ? source_count(source, &exact)
+                                           : floor(generator_count(generator, &exact));
     *all_exact &= exact;
     return ARENA_NEW(arena, LeftOut, profile->name, count,
                      names_of(arena, omission.features, profile_features),
@@ -110,23 +115,24 @@ void source_start(Source *source, Targets targets, const CampaignSettings *setti
         /* A campaign of version 0.2 draws everything, and skips what a target cannot run. */
         bool fitted = i < settings->left_out.count && settings->left_out.at[i];
 
+        source->streams[i].profile = targets.at[i].profile;
         source->streams[i].generator = generator_new(
             source->options, fitted ? targets.at[i].profile->features : UINT_MAX, NULL);
     }
 }
 
-static Item generated_item(const Workload *workload)
+Item *item_new(const Workload *workload, const char *headers)
 {
     WorkloadId id = jlang_id(workload);
-    GString *script = g_string_new(NULL);
+    GString *script = g_string_new(headers);
 
     jlang_write(script, workload);
-    return (Item){id,
-                  0,
-                  g_strdup(id.text),
-                  g_strconcat(id.text, ".jlang", NULL),
-                  g_strdup(workload->skeleton->str),
-                  g_string_free(script, FALSE)};
+    if (*headers) {
+        g_strlcpy(id.text, hash_text(XXH3_128bits(script->str, script->len)).text, sizeof id.text);
+    }
+    return g_memdup2(&(Item){id, 0, g_strdup(id.text), g_strconcat(id.text, ".jlang", NULL),
+                             g_strdup(workload->skeleton->str), g_string_free(script, FALSE)},
+                     sizeof(Item));
 }
 
 /* The error of a bad file has its path, which resuming may spell in another way. */
@@ -136,7 +142,7 @@ static size_t hashed_length(const TestCase *test)
 }
 
 /* Two files may hold the same workload, and each gets a result. */
-static Item file_item(const TestCase *test)
+static Item *file_item(const TestCase *test)
 {
     Hash hash = XXH3_128bits_withSeed(test->script, hashed_length(test),
                                       XXH3_64bits(test->name, strlen(test->name)));
@@ -147,7 +153,7 @@ static Item file_item(const TestCase *test)
     g_strlcpy(item.id.text, hash_text(hash).text, sizeof item.id.text);
     item.skeleton = test->workload ? g_strdup(test->workload->skeleton->str)
                                    : g_strconcat("test ", test->name, NULL);
-    return item;
+    return g_memdup2(&item, sizeof item);
 }
 
 Item *source_next(Source *source, unsigned target)
@@ -160,11 +166,13 @@ Item *source_next(Source *source, unsigned target)
         uint64_t ordinal = stream->count++;
 
         if (ordinal % source->shards == source->shard - 1) {
-            Item item =
-                source->tests ? file_item(source->tests->pdata[ordinal]) : generated_item(workload);
+            g_autofree char *headers =
+                source->options->vary ? variants_headers(stream->profile, ordinal) : NULL;
+            Item *item = source->tests ? file_item(source->tests->pdata[ordinal])
+                                       : item_new(workload, or_empty(headers));
 
-            item.ordinal = ordinal;
-            return g_memdup2(&item, sizeof item);
+            item->ordinal = ordinal;
+            return item;
         }
     }
     return NULL;
@@ -173,6 +181,9 @@ Item *source_next(Source *source, unsigned target)
 double source_count(const Source *source, bool *exact)
 {
     *exact = true;
+    if (source->options->guided) {
+        return (double)source->options->sample;
+    }
     return source->tests ? source->tests->len : generator_count(source->generator, exact);
 }
 

@@ -17,6 +17,9 @@ typedef struct {
 void item_free(Item *item);
 G_DEFINE_AUTOPTR_CLEANUP_FUNC(Item, item_free)
 
+/* Returns the item of a J-lang test that has @headers. Its ordinal is 0. */
+Item *item_new(const Workload *workload, const char *headers);
+
 /* Generates within the bounds in @options, which must outlive it, unless @tests names some. */
 Source *source_new(char *const *tests, const Options *options, GError **error);
 void source_free(Source *source);

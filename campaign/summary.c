@@ -1,10 +1,15 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
 #include "campaign/summary.h"
 
+#include "campaign/corpus.h"
 #include "campaign/known.h"
 #include "classifier/unjudged.h"
+#include "common/text.h"
 #include "formats/store-rows.h"
 #include "workloads/discover.h"
+#include "workloads/edits.h"
+
+#include <inttypes.h>
 
 bool precedents_open(Arena *arena, Precedents *precedents, const Options *options, GError **error)
 {
@@ -37,7 +42,7 @@ static bool has_like(const CampaignSummary *side, const Group *group)
     EACH(other, side->groups) {
         if (group->consequence == other->consequence &&
             (g_str_equal(group->skeleton, other->skeleton) ||
-             (group->steps && g_strcmp0(group->steps, other->steps) == 0)) &&
+             steps_have_one_cause(group->steps, other->steps)) &&
             is_counterpart(&group->target, &other->target, side->targets)) {
             return true;
         }
@@ -113,6 +118,27 @@ static bool load_side(Arena *arena, Store *store, CampaignSummary *side, GError 
                       store_targets(arena, store, &side->targets, error));
 }
 
+static bool describe_search(Arena *arena, Store *store, const StoreTotals *totals,
+                            CampaignSummary *summary, GError **error)
+{
+    if (totals->unshrunk) {
+        LIST_ADD(arena, summary->unjudged,
+                 arena_printf(arena,
+                              "the causes of %" PRIu64
+                              " workload%s with findings, counted in the groups that they look "
+                              "most like; resuming shrinks more",
+                              totals->unshrunk, plural((double)totals->unshrunk)));
+    }
+    EACH(row, summary->targets) {
+        if (summary->options.guided &&
+            !corpus_describe(arena, store, &row->target,
+                             LIST_ADD(arena, summary->searches, {.kept = 0}), error)) {
+            return false;
+        }
+    }
+    return true;
+}
+
 bool campaign_summarise(Arena *arena, Store *store, const Precedents *precedents,
                         CampaignSummary *summary, GError **error)
 {
@@ -145,5 +171,5 @@ bool campaign_summarise(Arena *arena, Store *store, const Precedents *precedents
     judge_groups(arena, summary, &before, precedents->known);
     /* A file that is no test case is bad input, as it is for a run. */
     summary->exit = totals.unreadable && summary->exit < EXIT_INPUT ? EXIT_INPUT : summary->exit;
-    return true;
+    return describe_search(arena, store, &totals, summary, error);
 }

@@ -11,8 +11,11 @@ Result testbed_run(Arena *arena, const Testbed *bed, const char *name, const cha
     g_autoptr(GError) error = NULL;
     const TestCase *test =
         ARENA_KEEP(arena, testcase_parse(name, path, script, &error), testcase_free);
-    const Job *job = test ? job_new(arena, test, bed->target, bed->options, &error) : NULL;
+    Job *job = test ? job_new(arena, test, bed->target, bed->options, &error) : NULL;
 
+    if (job) {
+        job->reach = bed->reach;
+    }
     return job ? pipeline_run(arena, bed->resources, job, wants)
                : (Result){name,
                           bed->target->profile->name,
@@ -33,4 +36,32 @@ Result testbed_insist(Arena *arena, const Testbed *bed, const char *name, const 
         result = testbed_run(arena, bed, name, path, script, wants);
     }
     return result;
+}
+
+WorkloadResult testbed_row(Arena *arena, const Result *result, uint32_t target, const Item *item,
+                           double seconds)
+{
+    WorkloadResult row = {target,
+                          item->id.text,
+                          item->ordinal,
+                          item->name,
+                          item->skeleton,
+                          result->unstable.count && result->status == STATUS_ERROR
+                              ? WORKLOAD_UNSTABLE
+                              : (WorkloadStatus)result->status,
+                          result->reason,
+                          result->images.distinct,
+                          seconds,
+                          result->images.examined,
+                          result->images.under_kvm,
+                          result->exhaustive,
+                          .script = result->exit ? item->script : NULL};
+
+    EACH(finding, result->findings) {
+        if (finding == findings_with(result->findings, finding->consequence)) {
+            LIST_ADD(arena, row.findings,
+                     {consequence_names[finding->consequence], finding->message});
+        }
+    }
+    return row;
 }

@@ -2,12 +2,15 @@
 /* Takes a campaign's scripts through the driver, on one target. */
 #pragma once
 
+#include "campaign/source.h"
+#include "model/campaign.h"
 #include "pipeline/pipeline.h"
 
 typedef struct {
     Resources *resources;
     const Target *target;
     const Options *options;
+    Reach *reach; /* gets what each run reaches; or NULL */
 } Testbed;
 
 /* Returns a result in @arena, which says so if the test was skipped or could not be run. */
@@ -23,3 +26,7 @@ static inline bool result_has_erred(const Result *result)
 {
     return result->status == STATUS_ERROR && !result->unstable.count;
 }
+
+/* Returns the row for the @result of @item, on the target of that index. */
+WorkloadResult testbed_row(Arena *arena, const Result *result, uint32_t target, const Item *item,
+                           double seconds);

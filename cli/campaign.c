@@ -26,18 +26,20 @@ static double describe(GString *text, const void *data)
     double rate = (double)__atomic_load_n(&now->run, __ATOMIC_RELAXED) / elapsed;
     double limit = (double)(campaign->deadline - campaign->started) / G_USEC_PER_SEC - elapsed;
 
-    g_string_append_printf(
-        text, "%" PRIu64 "/%" PRIu64 ", %" PRIu64 " with findings, %.1f a second", stored,
-        now->total, __atomic_load_n(&now->failed, __ATOMIC_RELAXED), rate);
+    double remaining = now->total ? (double)(now->total - MIN(stored, now->total)) / rate : limit;
+
+    g_string_append_printf(text, now->total ? "%" PRIu64 "/%" PRIu64 : "%" PRIu64, stored,
+                           now->total);
+    g_string_append_printf(text, ", %" PRIu64 " with findings, %.1f a second",
+                           __atomic_load_n(&now->failed, __ATOMIC_RELAXED), rate);
     if (rate > 0) {
-        append_duration(g_string_append(text, ", "),
-                        MAX(MIN((double)(now->total - MIN(stored, now->total)) / rate, limit), 0));
+        append_duration(g_string_append(text, ", "), MAX(MIN(remaining, limit), 0));
         g_string_append(text, " left");
     }
     if (minimising) {
         g_string_append_printf(text, "; minimising %" PRIu64, minimising);
     }
-    return (double)stored / (double)MAX(now->total, 1);
+    return now->total ? (double)stored / (double)now->total : elapsed / (elapsed + MAX(limit, 0));
 }
 
 static ExitStatus run(char **arguments, Options *options, GError **error)
@@ -66,7 +68,8 @@ const Subcommand command_campaign = {
     .name = "campaign",
     .arguments = "[TEST...] --out DIR",
     .summary = "Run many workloads, generated or given, into a store; or resume doing so",
-    .groups = OPTIONS_TARGET | OPTIONS_BOUNDS | OPTIONS_CAMPAIGN | OPTIONS_SUMMARY | OPTIONS_TRACE |
-              OPTIONS_IMAGES | OPTIONS_GUESTS | OPTIONS_FOLDER | OPTIONS_OUTPUT,
+    .groups = OPTIONS_TARGET | OPTIONS_BOUNDS | OPTIONS_SEARCH | OPTIONS_CAMPAIGN |
+              OPTIONS_SUMMARY | OPTIONS_TRACE | OPTIONS_IMAGES | OPTIONS_GUESTS | OPTIONS_FOLDER |
+              OPTIONS_OUTPUT,
     .run = run,
 };

@@ -107,6 +107,22 @@ const Shape reproducer_shape = {STRUCT(PLAIN(target), NAMED("reproducer", id), C
                                        MEMBER("result", result, &stored_result_shape, NEWER))};
 
 #undef T
+#define T Kept
+const Shape kept_shape = {STRUCT(PLAIN(target), PLAIN(workload), PLAIN(script), PLAIN(traits),
+                                 PLAIN(focused), PLAIN(seconds), PLAIN(fertile))};
+
+#undef T
+#define T KernelFunction
+const Shape function_shape = {STRUCT(PLAIN(name), PLAIN(module), PLAIN(address), PLAIN(size))};
+
+#undef T
+#define T SearchState
+static const Shape search_shape = {
+    STRUCT(TARGET, PLAIN(kept), PLAIN(blocks), PLAIN(shapes), NAMED("focus_bytes", bytes, SPARSE),
+           NAMED("focus_bytes_run", bytes_run, SPARSE), PLAIN(entered, SPARSE),
+           PLAIN(missed, SPARSE), PLAIN(absent, SPARSE))};
+
+#undef T
 #define T KnownFinding
 static const Shape known_shape = {
     STRUCT(PLAIN(fs), PLAIN(operations), PLAIN(consequence), PLAIN(note), PLAIN(line))};
@@ -120,4 +136,6 @@ const Shape campaign_summary_shape = {STRUCT(
     MEMBER("targets", targets, LIST_OF(&target_count_shape)),
     MEMBER("groups", groups, LIST_OF(&group_shape)), MEMBER("gone", gone, LIST_OF(&group_shape)),
     MEMBER("problems", problems, LIST_OF(&problem_shape)),
-    MEMBER("unused_known", unused_known, LIST_OF(&known_shape)), MEMBER("exit", exit, &u32_shape))};
+    MEMBER("unused_known", unused_known, LIST_OF(&known_shape)),
+    MEMBER("searches", searches, LIST_OF(&search_shape), SPARSE),
+    MEMBER("exit", exit, &u32_shape))};

@@ -5,6 +5,7 @@
 #include "common/text.h"
 
 #include <fcntl.h>
+#include <linux/fs.h>
 #include <sys/stat.h>
 
 #define MAX_OPERATIONS 10000
@@ -24,12 +25,17 @@ typedef struct {
     }
 static const Flag open_flags[] = {FLAG(O_RDONLY), FLAG(O_WRONLY), FLAG(O_RDWR),   FLAG(O_CREAT),
                                   FLAG(O_EXCL),   FLAG(O_TRUNC),  FLAG(O_APPEND), FLAG(O_DIRECTORY),
-                                  FLAG(O_SYNC),   FLAG(O_DSYNC),  {NULL, 0}};
+                                  FLAG(O_SYNC),   FLAG(O_DSYNC),  FLAG(O_DIRECT), {NULL, 0}};
 static const Flag falloc_flags[] = {{"0", 0},
                                     FLAG(FALLOC_FL_PUNCH_HOLE),
                                     FLAG(FALLOC_FL_ZERO_RANGE),
                                     FLAG(FALLOC_FL_KEEP_SIZE),
+                                    FLAG(FALLOC_FL_COLLAPSE_RANGE),
+                                    FLAG(FALLOC_FL_INSERT_RANGE),
                                     {NULL, 0}};
+static const Flag inode_flags[] = {{"0", 0},          FLAG(FS_NODUMP_FL),       FLAG(FS_NOATIME_FL),
+                                   FLAG(FS_SYNC_FL),  FLAG(FS_DIRSYNC_FL),      FLAG(FS_NOCOW_FL),
+                                   FLAG(FS_COMPR_FL), FLAG(FS_JOURNAL_DATA_FL), {NULL, 0}};
 static const Flag mode_flags[] = {{"0", 0},
                                   FLAG(S_IFREG),
                                   FLAG(S_IFCHR),
@@ -56,6 +62,34 @@ bool jlang_is_text(const char *text)
                                                 G_REGEX_MULTILINE | G_REGEX_CASELESS, 0, NULL));
     }
     return g_regex_match(section, text, 0, NULL);
+}
+
+static const Flag *flags_for(char letter)
+{
+    return letter == 'F' ? open_flags : letter == 'A' ? falloc_flags : inode_flags;
+}
+
+/* Returns the most that the argument @letter of @kind may be. */
+static uint64_t limit_of(OpKind kind, char letter)
+{
+    switch (kind) {
+    case OP_WRITE:
+    case OP_DWRITE:
+    case OP_MMAPWRITE:
+        return letter == 'L' ? MAX_WRITE : MAX_OFFSET;
+    case OP_XATTRS:
+        return letter == 'L' ? XATTR_SIZE_MAX : MAX_OPERATIONS;
+    case OP_RMXATTRS:
+    case OP_POPULATE:
+    case OP_DEPOPULATE:
+    case OP_CHURN:
+        return MAX_OPERATIONS;
+    case OP_CHOWN:
+    case OP_TOUCH:
+        return INT32_MAX;
+    default:
+        return MAX_OFFSET;
+    }
 }
 
 static bool parse_flags(const char *text, const Flag *flags, uint32_t *value, GError **error)
@@ -90,7 +124,7 @@ static bool parse_argument(const Paths *paths, char letter, const char *word, Op
 {
     bool is_write = op->kind == OP_WRITE || op->kind == OP_DWRITE || op->kind == OP_MMAPWRITE;
     uint64_t low = letter == 'L' && (is_write || op->kind == OP_FALLOC);
-    uint64_t high = letter == 'L' && is_write ? MAX_WRITE : MAX_OFFSET;
+    uint64_t high = limit_of(op->kind, letter);
     int index;
 
     switch (letter) {
@@ -101,7 +135,8 @@ static bool parse_argument(const Paths *paths, char letter, const char *word, Op
         return index >= 0;
     case 'F':
     case 'A':
-        return parse_flags(word, letter == 'F' ? open_flags : falloc_flags, &op->flags, error);
+    case 'I':
+        return parse_flags(word, flags_for(letter), &op->flags, error);
     case 'M':
         return parse_flags(word, mode_flags, &op->mode, error);
     default:
@@ -116,9 +151,9 @@ static bool parse_argument(const Paths *paths, char letter, const char *word, Op
 
 static bool fail_usage(const OperationInfo *info, GError **error)
 {
-    static const char letters[] = "POFAMSL";
-    static const char *const words[] = {"PATH", "PATH",   "FLAGS", "FLAGS",
-                                        "MODE", "NUMBER", "NUMBER"};
+    static const char letters[] = "POFAIMSL";
+    static const char *const words[] = {"PATH",  "PATH", "FLAGS",  "FLAGS",
+                                        "FLAGS", "MODE", "NUMBER", "NUMBER"};
     g_autoptr(GString) usage = g_string_new(info->name);
 
     for (const char *letter = info->arguments; *letter; letter++) {
@@ -208,7 +243,7 @@ static void guess_skeleton(Workload *workload)
     for (unsigned i = workload->setup_count; i < workload->operations->len; i++) {
         OpKind kind = workload_at(workload, i)->kind;
 
-        if (kind > OP_MKDIR && kind < OP_FSYNC) {
+        if ((kind > OP_MKDIR && kind < OP_FSYNC) || (kind >= OP_FIRST_WIDE && kind != OP_MAYFAIL)) {
             g_string_append_printf(workload->skeleton, "%s%s", workload->skeleton->len ? " " : "",
                                    operations[kind].name);
         }
@@ -268,8 +303,8 @@ static void write_operation(GString *text, const Paths *paths, const Operation *
         g_string_append_c(text, ' ');
         if (*letter == 'P' || *letter == 'O') {
             g_string_append(text, paths->at[*letter == 'P' ? op->path : op->other].word);
-        } else if (*letter == 'F' || *letter == 'A') {
-            write_flags(text, *letter == 'F' ? open_flags : falloc_flags, op->flags);
+        } else if (*letter == 'F' || *letter == 'A' || *letter == 'I') {
+            write_flags(text, flags_for(*letter), op->flags);
         } else if (*letter == 'M') {
             write_number(g_string_append_c(text, '0'), op->mode, 8);
         } else {

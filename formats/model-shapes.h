@@ -16,8 +16,8 @@ extern const Shape coverage_shape, counts_shape, images_shape, tears_shape, expl
 extern const Shape inline_kernel_shape;
 
 extern const Shape settings_shape, target_id_shape, workload_result_shape, group_shape,
-    reproducer_shape, status_counts_shape, target_count_shape, skeleton_count_shape,
-    problem_shape; /* campaign-json.c */
+    reproducer_shape, status_counts_shape, target_count_shape, skeleton_count_shape, problem_shape,
+    kept_shape, function_shape; /* campaign-json.c */
 
 extern const Shape events_shape; /* of a Trace, to write */
 

@@ -56,7 +56,8 @@ static bool read_parent(Arena *arena, const char *name, const char *folder, Pair
     }
     bool ok = path && read_settings(arena, path, &inherited, depth + 1, error);
     EACH(pair, inherited) {
-        if (!pairs_get(*settings, pair->key)) {
+        /* A variant keeps the promises of the profile that lists it, and may not suit another. */
+        if (!pairs_get(*settings, pair->key) && !g_str_has_suffix(pair->key, "_variants")) {
             LIST_ADD(arena, *settings, *pair);
         }
     }

@@ -86,7 +86,8 @@ Job *job_load(Arena *arena, const char *folder, GError **error)
         return NULL;
     }
     return ARENA_NEW(arena, Job, test, ARENA_KEEP(arena, profile, profile_free), stored.kernel,
-                     stored.options, arena_take(arena, g_path_get_basename(folder)), folder);
+                     stored.options, arena_take(arena, g_path_get_basename(folder)),
+                     .folder = folder);
 }
 
 static bool save(const Job *job, Stage stage, json_t *json, GError **error)

@@ -131,8 +131,8 @@ bool store_status(Store *store, uint32_t target, const char *workload, int *stat
 }
 
 #define T StoreTotals
-static const Shape totals_shape = {
-    STRUCT(MEMBER(NULL, counts, &status_counts_shape, INLINE), PLAIN(unreadable), PLAIN(complete))};
+static const Shape totals_shape = {STRUCT(MEMBER(NULL, counts, &status_counts_shape, INLINE),
+                                          PLAIN(unreadable), PLAIN(unshrunk), PLAIN(complete))};
 
 bool store_totals(Store *store, const char *stand_in, StoreTotals *totals, GError **error)
 {
@@ -141,7 +141,7 @@ bool store_totals(Store *store, const char *stand_in, StoreTotals *totals, GErro
 
     if (!query_list(
             arena, store,
-            "SELECT " COUNTS
+            "SELECT " COUNTS ", count(*) FILTER (WHERE reason = '" NOT_SHRUNK "') AS unshrunk"
             ", count(*) FILTER (WHERE status = 'error' AND instr(script, :start) = 1) AS "
             "unreadable, " FLAG(
                 "EXISTS (SELECT 1 FROM finished_shards WHERE (shard, shards) = (:shard, :shards))"
@@ -230,4 +230,66 @@ bool store_reproducers(Arena *arena, Store *store, unsigned limit, Reproducers *
                         " IN (SELECT target, reproducer, consequence FROM groups)"
                         " ORDER BY length(steps), steps, target LIMIT iif(:limit, :limit, -1)",
         json_pack("{si}", "limit", limit), &reproducer_shape, reproducers, error);
+}
+
+bool store_keep(Store *store, const Kept *kept, GError **error)
+{
+    return change(store,
+                  "INSERT OR IGNORE INTO corpus VALUES (:target, :workload, :script, :traits, "
+                  ":focused, :seconds, :fertile)",
+                  NULL, shape_encode(&kept_shape, kept, false), error);
+}
+
+bool store_add_focus(Store *store, uint32_t target, const KernelFunction *function, GError **error)
+{
+    json_t *row = shape_encode(&function_shape, function, false);
+
+    json_object_set_new(row, "target", json_integer(target));
+    return change(store,
+                  "INSERT OR IGNORE INTO focus VALUES (:target, :name, :module, :address, :size)",
+                  NULL, row, error);
+}
+
+bool store_kept(Arena *arena, Store *store, uint32_t target, KeptWorkloads *kept, GError **error)
+{
+    return query_list(
+        arena, store,
+        "SELECT target, workload, script, traits, focused, seconds, " FLAG(
+            "fertile", "fertile") " FROM corpus WHERE target = :target ORDER BY rowid",
+        json_pack("{si}", "target", target), &kept_shape, kept, error);
+}
+
+bool store_focus(Arena *arena, Store *store, uint32_t target, KernelFunctions *functions,
+                 GError **error)
+{
+    return query_list(arena, store,
+                      "SELECT name, module, address, size FROM focus WHERE target = :target ORDER "
+                      "BY address, name",
+                      json_pack("{si}", "target", target), &function_shape, functions, error);
+}
+
+bool store_refile(Store *store, const Group *group, WorkloadStatus status, const char *reason,
+                  GError **error)
+{
+    json_t *row = group_key(group, or_empty(group->reproducer));
+
+    json_object_update_new(row, json_pack("{ss ss ss*}", "skeleton", group->skeleton, "status",
+                                          workload_status_names[status], "reason", reason));
+    return change(store,
+                  "UPDATE results SET (skeleton, status, reason) = (:skeleton, :status, :reason) "
+                  "WHERE (target, workload) = (:target, :workload)",
+                  status == WORKLOAD_FAIL
+                      ? "UPDATE findings SET reproducer = :reproducer WHERE (target, workload) = "
+                        "(:target, :workload)"
+                      : "DELETE FROM findings WHERE (target, workload) = (:target, :workload)",
+                  row, error);
+}
+
+bool store_unshrunk(Arena *arena, Store *store, uint32_t target, Groups *groups, GError **error)
+{
+    return query_list(arena, store,
+                      "SELECT target, skeleton, consequence, 1 AS workloads, workload, name, "
+                      "message, script FROM findings CROSS JOIN results USING (target, workload)"
+                      " WHERE target = :target AND reason = '" NOT_SHRUNK "' ORDER BY ordinal",
+                      json_pack("{si}", "target", target), &group_shape, groups, error);
 }

@@ -18,6 +18,7 @@ bool store_has_reproducer(Store *store, const Group *group, const char *reproduc
 typedef struct {
     StatusCounts counts;
     uint64_t unreadable; /* errors of files that are no test cases */
+    uint64_t unshrunk;   /* whose reason is NOT_SHRUNK */
     bool complete;
 } StoreTotals;
 
@@ -37,3 +38,17 @@ bool store_waiting_groups(Arena *arena, Store *store, uint32_t target, uint64_t 
 /* Those of the groups: the @limit shortest; or, if that is 0, all but without their results. */
 bool store_reproducers(Arena *arena, Store *store, unsigned limit, Reproducers *reproducers,
                        GError **error);
+
+/* Of a guided search. */
+bool store_keep(Store *store, const Kept *kept, GError **error);
+bool store_add_focus(Store *store, uint32_t target, const KernelFunction *function, GError **error);
+bool store_kept(Arena *arena, Store *store, uint32_t target, KeptWorkloads *kept, GError **error);
+bool store_focus(Arena *arena, Store *store, uint32_t target, KernelFunctions *functions,
+                 GError **error);
+
+/* Moves the one workload of @group to the group of its skeleton, with its reproducer if any. */
+bool store_refile(Store *store, const Group *group, WorkloadStatus status, const char *reason,
+                  GError **error);
+
+/* Gets a group for each result of @target whose reason is NOT_SHRUNK. */
+bool store_unshrunk(Arena *arena, Store *store, uint32_t target, Groups *groups, GError **error);

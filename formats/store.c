@@ -34,9 +34,19 @@ static const char schema[] =
     "  FROM findings CROSS JOIN results USING (target, workload)"
     "  GROUP BY target, skeleton, consequence;";
 
-/* A table that a database of this format may lack. A writer adds it, and a reader takes it as empty. */
-#define ACCELERATED "accelerated (target INTEGER, workload TEXT, under_kvm INTEGER NOT NULL," \
-    "  PRIMARY KEY (target, workload)) WITHOUT ROWID;"
+/* Tables that a database of this format may lack. A writer adds them, and a reader takes them as empty. */
+static const struct {
+    const char *name, *columns;
+    const char *merged; /* which of another's rows a merge takes */
+} later_tables[] = {
+    {"accelerated", "(target INTEGER, workload TEXT, under_kvm INTEGER NOT NULL,"
+     "  PRIMARY KEY (target, workload)) WITHOUT ROWID", "(target, workload) IN taken"},
+    {"corpus", "(target INTEGER, workload TEXT, script TEXT NOT NULL, traits TEXT NOT NULL,"
+     "  focused INTEGER NOT NULL, seconds REAL NOT NULL, fertile INTEGER NOT NULL,"
+     "  PRIMARY KEY (target, workload))", "(target, workload) NOT IN (SELECT target, workload FROM main.corpus)"},
+    {"focus", "(target INTEGER, name TEXT, module TEXT NOT NULL, address INTEGER,"
+     "  size INTEGER NOT NULL, PRIMARY KEY (target, name, address)) WITHOUT ROWID", "true"},
+};
 /* clang-format on */
 
 bool store_exists(const char *folder)
@@ -95,10 +105,30 @@ static bool has_table(const Store *store, const char *name)
 
 static bool add_later_tables(const Store *store, bool writing, GError **error)
 {
-    return !store->settings || has_table(store, "accelerated") ||
-           sql_script(store->db,
-                      writing ? "CREATE TABLE " ACCELERATED : "CREATE TEMP TABLE " ACCELERATED,
-                      error);
+    bool ok = true;
+
+    for (size_t i = 0; ok && i < G_N_ELEMENTS(later_tables); i++) {
+        g_autofree char *statement = g_strdup_printf("CREATE %s TABLE %s %s", writing ? "" : "TEMP",
+                                                     later_tables[i].name, later_tables[i].columns);
+
+        ok = has_table(store, later_tables[i].name) || sql_script(store->db, statement, error);
+    }
+    return ok;
+}
+
+static bool copy_later_tables(const Store *store, const Store *other, GError **error)
+{
+    bool ok = true;
+
+    for (size_t i = 0; ok && i < G_N_ELEMENTS(later_tables); i++) {
+        const char *name = later_tables[i].name;
+        g_autofree char *statement =
+            g_strdup_printf("INSERT OR REPLACE INTO main.%s SELECT * FROM other.%s WHERE %s", name,
+                            name, later_tables[i].merged);
+
+        ok = !has_table(other, name) || sql_script(store->db, statement, error);
+    }
+    return ok;
 }
 
 static bool fail_empty(const char *folder, GError **error)
@@ -191,7 +221,8 @@ Store *store_open(const char *folder, bool writing, GError **error)
     }
     if (!open_database(store, folder, writing, error) ||
         (!writing && needs_copy(store) && !open_copy(store, error)) ||
-        !read_settings(store, path, error) || !add_later_tables(store, writing, error) ||
+        !read_settings(store, path, error) ||
+        (store->settings && !add_later_tables(store, writing, error)) ||
         (writing ? !start_writing(store, error) : !store->settings && !fail_empty(folder, error))) {
         return NULL;
     }
@@ -220,8 +251,7 @@ bool store_begin(Store *store, const CampaignSettings *settings, GError **error)
     g_autoptr(GMutexLocker) locker = g_mutex_locker_new(&store->mutex);
     g_autoptr(json_t) row =
         json_pack("{so}", "recipe", shape_encode(&settings_shape, settings, false));
-    bool ok = sql_script(store->db, schema, error) &&
-              sql_script(store->db, "CREATE TABLE " ACCELERATED, error) &&
+    bool ok = sql_script(store->db, schema, error) && add_later_tables(store, true, error) &&
               sql_run(store->db, "INSERT INTO campaign VALUES (:recipe)", row, error);
 
     return sql_end(store->db, ok, error) && take_settings(store, row, error);
@@ -252,8 +282,6 @@ bool store_absorb(Store *store, const Store *other, GError **error)
         "  WHERE ours.reproducer IS NULL AND theirs.reproducer IS NOT NULL;"
         "INSERT OR IGNORE INTO main.reproducers SELECT * FROM other.reproducers;"
         "INSERT OR IGNORE INTO main.finished_shards SELECT * FROM other.finished_shards;";
-    static const char copy_later[] = "INSERT OR REPLACE INTO main.accelerated SELECT * FROM "
-                                     "other.accelerated WHERE (target, workload) IN taken";
     g_autoptr(GMutexLocker) locker = g_mutex_locker_new(&store->mutex);
     g_autoptr(json_t) source =
         json_pack("{so}", "path", json_string_nocheck(sqlite3_db_filename(other->db, "main")));
@@ -264,11 +292,9 @@ bool store_absorb(Store *store, const Store *other, GError **error)
     }
     return committer_finish(store->committer, error) &&
            sql_run(store->db, "ATTACH :path AS other", source, error) &&
-           sql_end(
-               store->db,
-               sql_script(store->db, copy, error) &&
-                   (!has_table(other, "accelerated") || sql_script(store->db, copy_later, error)) &&
-                   sql_script(store->db, "DROP TABLE taken", error),
-               error) &&
+           sql_end(store->db,
+                   sql_script(store->db, copy, error) && copy_later_tables(store, other, error) &&
+                       sql_script(store->db, "DROP TABLE taken", error),
+                   error) &&
            sql_script(store->db, "DETACH other", error);
 }

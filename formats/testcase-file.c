@@ -23,7 +23,8 @@ enum {
     KEY_MEMORY,
     KEY_BUDGET,
     KEY_CRASHES,
-    KEY_FAIL
+    KEY_FAIL,
+    KEY_CRASH_POINTS
 };
 enum { SETUP = 1, WORKLOAD = 2, CHECK = 4, WRITECHECK = 8, OUTCOME = 16, RESUME = 32 };
 
@@ -45,12 +46,14 @@ static const char *const keys[] = {
     "budget",
     "crashes",
     "fail",
+    "crash-points",
     NULL,
 };
 
 static const char *const drives[] = {"reorder", NULL};
 
 static const char *const roots[] = {"host", NULL};
+static const char *const crash_points[] = {"all", NULL};
 static const char *const failures[] = {"none", "writes", "flushes", "all", NULL};
 static const char no_tearing[] = "none";
 
@@ -140,6 +143,8 @@ static bool apply_header(TestCase *test, const char *key, const char *value, GEr
         return (test->reorder = text_choose(value, "drive", drives, error) == 0);
     case KEY_ROOT:
         return (test->host_root = text_choose(value, "root", roots, error) == 0);
+    case KEY_CRASH_POINTS:
+        return (test->cuts_anywhere = text_choose(value, "crash points", crash_points, error) == 0);
     case KEY_MEMORY:
         return (text_parse_size(value, &test->memory) && test->memory >= MIN_MEMORY &&
                 test->memory <= MAX_MEMORY) ||
@@ -173,8 +178,11 @@ static bool is_meant_as_header(const char *key, const char *value, unsigned defi
         return g_ascii_strncasecmp(key, nearest, strlen(nearest)) == 0 &&
                g_strv_length(words) == 1 && text_nearest(value, failures);
     }
-    if (nearest == keys[KEY_DRIVE] || nearest == keys[KEY_ROOT]) {
-        return text_nearest(value, nearest == keys[KEY_DRIVE] ? drives : roots);
+    if (nearest == keys[KEY_DRIVE] || nearest == keys[KEY_ROOT] ||
+        nearest == keys[KEY_CRASH_POINTS]) {
+        return text_nearest(value, nearest == keys[KEY_DRIVE]  ? drives
+                                   : nearest == keys[KEY_ROOT] ? roots
+                                                               : crash_points);
     }
     if (nearest == keys[KEY_CPUS] || nearest == keys[KEY_TORN] || nearest == keys[KEY_MEMORY] ||
         nearest == keys[KEY_BUDGET] || nearest == keys[KEY_CRASHES]) {
@@ -289,7 +297,11 @@ static bool find_functions(const TestCase *test, const char *line, unsigned *def
         const char *meant = text_nearest(name, functions);
 
         /* A test that does not ask for a second crash may have any function of such a name. */
-        meant = g_strcmp0(meant, "resume") != 0 || g_regex_match_simple("#\\h*crashes\\h*:\\h*\\d+\\h*$", test->script, G_REGEX_MULTILINE, 0) ? meant : NULL;
+        meant = g_strcmp0(meant, "resume") != 0 ||
+                        g_regex_match_simple("#\\h*crashes\\h*:\\h*\\d+\\h*$", test->script,
+                                             G_REGEX_MULTILINE, 0)
+                    ? meant
+                    : NULL;
         for (unsigned i = 0; functions[i]; i++) {
             *defined |= (unsigned)g_str_equal(name, functions[i]) << i;
         }
@@ -437,6 +449,9 @@ void testcase_write_headers(GString *text, const TestCase *test)
     }
     if (test->reorder) {
         g_string_append_printf(text, "# %s: %s\n", keys[KEY_DRIVE], drives[0]);
+    }
+    if (test->cuts_anywhere) {
+        g_string_append_printf(text, "# %s: %s\n", keys[KEY_CRASH_POINTS], crash_points[0]);
     }
     if (test->crashes) {
         g_string_append_printf(text, "# %s: %u\n", keys[KEY_CRASHES], test->crashes);

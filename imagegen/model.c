@@ -41,7 +41,8 @@ static void flush_only_find_durable(const Trace *trace, uint32_t *durable)
     }
 }
 
-/* Whole transactions land in the order of the trace, and the last in any order. A write that has failed lands in its turn, or never. */
+/* Whole transactions land in the order of the trace, and the last in any order. A write that has
+ * failed lands in its turn, or never. */
 static uint32_t flush_only_settled(const Command *write, bool durable)
 {
     return durable || write->status ? write->submit : NEVER;

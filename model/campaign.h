@@ -2,6 +2,7 @@
 /* What a campaign runs, and what it has found. docs/formats.md describes both as JSON. */
 #pragma once
 
+#include "model/reach.h"
 #include "model/result.h"
 
 /* What a profile cannot run of the workloads within the bounds. */
@@ -144,6 +145,37 @@ typedef LIST(Reproducer) Reproducers;
 
 #define REPRODUCER_FOLDER "findings"
 
+/* A workload that a guided search has kept. */
+typedef struct {
+    uint32_t target; /* its index */
+    const char *workload, *script;
+    const char *traits; /* those that it was the first to reach: their bytes, in Base64 */
+    uint32_t focused;   /* how many blocks of the focus it ran */
+    double seconds;
+    bool fertile; /* it passed, so its variations are worth running */
+} Kept;
+
+typedef LIST(Kept) KeptWorkloads;
+
+typedef struct {
+    const char *name, *module; /* the second is "" for the kernel itself */
+    uint32_t address, size;    /* the low half; both 0 if the kernel has no function of the name */
+} KernelFunction;
+
+typedef LIST(KernelFunction) KernelFunctions;
+
+/* How far a guided search has come on one target. */
+typedef struct {
+    TargetId target;
+    uint64_t kept, blocks, shapes;
+    /* Of --focus. */
+    uint64_t bytes, bytes_run;
+    Texts entered, missed, absent; /* functions; the last are inlined or not built */
+} SearchState;
+
+/* The reason of a result that is counted in a group which it only resembles. */
+#define NOT_SHRUNK "not shrunk"
+
 /* A workload that could not be judged. */
 typedef struct {
     TargetId target;
@@ -178,5 +210,6 @@ typedef struct {
     Groups gone;            /* the baseline's other groups */
     Problems problems;      /* the first few */
     KnownFindings unused_known;
+    LIST(SearchState) searches; /* of a guided campaign */
     ExitStatus exit;
 } CampaignSummary;

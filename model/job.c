@@ -61,8 +61,9 @@ static void add_headers(Options *options, const TestCase *test, const Profile *p
     if ((test->budget || test->xfstest) && !OPTION_GIVEN(options, plan.budget)) {
         OPTION_SET(options, plan.budget, test->budget ? test->budget : XFSTEST_BUDGET);
     }
-    if (test->xfstest) {
-        OPTION_SET(options, plan.crash_points, CRASH_AT_CHECKPOINTS);
+    if (test->xfstest || test->cuts_anywhere) {
+        OPTION_SET(options, plan.crash_points,
+                   test->xfstest ? CRASH_AT_CHECKPOINTS : CRASH_ANYWHERE);
     }
     if ((test->expects | profile->promises) & PROPERTY_BIT(PROPERTY_NO_STALE_DATA)) {
         OPTION_SET(options, fill, true);

@@ -4,6 +4,7 @@
 
 #include "model/options.h"
 #include "model/profile.h"
+#include "model/reach.h"
 #include "model/testcase.h"
 
 typedef struct {
@@ -34,6 +35,7 @@ typedef struct {
     Options options;    /* those that were given, and what the test's headers add */
     const char *name;   /* in its run, which is that of its folder; or NULL */
     const char *folder; /* where each stage stores what it found; or NULL */
+    Reach *reach;       /* gets what the kernel does for it; or NULL */
 } Job;
 
 /* The job is in @arena, which @test, @target and the texts of @options must outlive. */

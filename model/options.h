@@ -10,9 +10,11 @@ typedef enum { ACCEL_AUTO, ACCEL_TCG, ACCEL_KVM } Accel;
 typedef enum { CRASH_ANYWHERE, CRASH_AT_CHECKPOINTS } CrashPoints;
 typedef enum { PRUNE_BY_USES, PRUNE_BY_READS } Prune;
 typedef enum { ISOLATION_WARM, ISOLATION_FRESH } Isolation;
+typedef enum { FSCK_AUTO, FSCK_IN_GUEST } FsckPlace;
 typedef enum { AS_LINE, AS_JSON, AS_JLANG, AS_SHELL } WorkloadFormat;
 typedef enum { EXPORT_RAW, EXPORT_LOG } ExportFormat;
 typedef enum { FUA_IS_NEWER, FUA_IS_OLDER } FuaWrite;
+typedef enum { SIGNAL_BOTH, SIGNAL_CODE, SIGNAL_SHAPE, SIGNAL_NONE } Signal;
 
 /* What a plan's `torn` means. */
 typedef enum {
@@ -31,7 +33,7 @@ typedef struct {
     Tearing tearing;
 } Plan;
 
-#define OPTIONS_SIZE 640
+#define OPTIONS_SIZE 704
 
 /* A field has its option's name. What was not given is as in default_options: mostly 0 or NULL. */
 typedef struct {
@@ -52,10 +54,17 @@ typedef struct {
     /* the bounds of generated workloads */
     const char *preset, *length, *operations, *files, *ranges;
     uint64_t sample;
+    bool old_files;
+
+    /* how a campaign searches */
+    bool guided, vary;
+    Signal signal;
+    const char *focus, *corpus;
 
     /* guests */
     uint64_t jobs, timeout;
     Isolation isolation;
+    FsckPlace fsck;
     Accel accel;
 
     /* of one command, or a few */
@@ -111,6 +120,7 @@ typedef enum {
     OPTIONS_CLOCK = 1 << 23,
     OPTIONS_TREES = 1 << 24,
     OPTIONS_IMPLIED = 1 << 25, /* stored, but on no command line */
+    OPTIONS_SEARCH = 1 << 26,
     OPTIONS_TRACE = OPTIONS_TRACING | OPTIONS_MKFS | OPTIONS_MOUNT,
     OPTIONS_GUESTS = OPTIONS_POOL | OPTIONS_MACHINE,
     OPTIONS_SUMMARY = OPTIONS_VERDICT | OPTIONS_PRECEDENTS,
@@ -142,7 +152,7 @@ typedef struct {
     uint64_t low, high;
 } Option;
 
-#define MAX_OPTIONS 96
+#define MAX_OPTIONS 104
 
 /* It ends in one without a name. Two of one name are for different commands. */
 extern const Option option_table[];

@@ -4,8 +4,10 @@
 #include "common/text.h"
 
 const char *const profile_features[] = {
-    "hardlinks",  "symlinks",  "permissions",   "owners",   "xattrs",   "fallocate", "punch_hole",
-    "zero_range", "direct_io", "special_files", "exchange", "reflinks", NULL,
+    "hardlinks",   "symlinks",   "permissions", "owners",    "xattrs",
+    "fallocate",   "punch_hole", "zero_range",  "direct_io", "special_files",
+    "exchange",    "reflinks",   "shift_range", "tmpfile",   "subvolumes",
+    "inode_flags", "freeze",     "remount",     NULL,
 };
 
 static const char *const persists[] = {
@@ -25,6 +27,7 @@ typedef enum {
     WORDS,
     PATHS,
     STATUSES,
+    VARIANTS,
     COMMAND,
     PATTERN,
     FLAGS,
@@ -56,6 +59,8 @@ static const Key keys[] = {
     {KEY(files, PATHS, "")},
     {KEY(mkfs, COMMAND, "")},
     {KEY(mkfs_options, ARGUMENTS, "")},
+    {KEY(mkfs_variants, VARIANTS, "")},
+    {KEY(mount_variants, VARIANTS, "")},
     {KEY(attach, COMMAND, "")},
     {KEY(detach, COMMAND, "")},
     {KEY(after_setup, COMMAND, "")},
@@ -119,6 +124,18 @@ static bool parse_statuses(const char *text, GStrv *list, GError **error)
     return true;
 }
 
+static bool parse_variants(const char *text, GStrv *list, GError **error)
+{
+    *list = g_strsplit(text, "|", -1);
+    for (char **item = *list; *item; item++) {
+        if (!*g_strstrip(*item)) {
+            return fail_input(error,
+                              "a variant is empty; write them as in: -b 4096 | -O inline_data");
+        }
+    }
+    return true;
+}
+
 /* A blank or a comma in a path is written as in a URI: %20, %2C. */
 static GStrv split_paths(const char *text)
 {
@@ -163,6 +180,8 @@ static bool parse_value(Profile *profile, const Key *key, const char *text, GErr
     case PATHS:
         *(GStrv *)field = split_paths(text);
         return true;
+    case VARIANTS:
+        return parse_variants(text, field, error);
     case STATUSES:
         return parse_statuses(text, field, error);
     case COMMAND:
@@ -298,7 +317,7 @@ void profile_free(Profile *profile)
 {
     for (const Key *key = keys; key < keys + G_N_ELEMENTS(keys); key++) {
         if (key->kind == WORDS || key->kind == PATHS || key->kind == STATUSES ||
-            key->kind == COMMAND) {
+            key->kind == VARIANTS || key->kind == COMMAND) {
             g_strfreev(*(GStrv *)((char *)profile + key->offset));
         }
     }

@@ -24,6 +24,12 @@ typedef enum {
     FEATURE_SPECIAL_FILES = 1 << 9,
     FEATURE_EXCHANGE = 1 << 10,
     FEATURE_REFLINKS = 1 << 11,
+    FEATURE_SHIFT_RANGE = 1 << 12,
+    FEATURE_TMPFILE = 1 << 13,
+    FEATURE_SUBVOLUMES = 1 << 14,
+    FEATURE_INODE_FLAGS = 1 << 15,
+    FEATURE_FREEZE = 1 << 16,
+    FEATURE_REMOUNT = 1 << 17,
 } Feature;
 
 /* What a call makes durable. docs/profiles.md defines each. */
@@ -63,8 +69,9 @@ typedef struct {
     const char *volume; /* the device that `attach` makes of them, or "" */
     GStrv modules, config, programs, files, salvage, plugin;
     GStrv mkfs, attach, detach, mount, after_setup, repair,
-        fsck;                 /* commands; empty where there is none */
-    GStrv repair_ok, fsck_ok; /* exit statuses */
+        fsck;                            /* commands; empty where there is none */
+    GStrv mkfs_variants, mount_variants; /* options, of which a campaign may add one each */
+    GStrv repair_ok, fsck_ok;            /* exit statuses */
     GRegex *fsck_complaint, *fsck_reason, *kernel_complaint, *remembered_error; /* or NULL */
     unsigned features, quirks;
     PropertySet promises;

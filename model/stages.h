@@ -37,7 +37,8 @@ typedef struct History History;
 typedef struct {
     const char *base_id;
     TraceCounts counts;
-    bool has_caveat; /* as only a trace from a log may */
+    bool last_cut_only; /* crashes fall from its last promise on */
+    bool has_caveat;    /* as only a trace from a log may */
     const char *caveat;
     bool partial; /* such a trace has only a part of what happened */
 

@@ -25,9 +25,10 @@ typedef struct {
     unsigned cpus, torn; /* or 0 */
     bool whole;          /* no write is to be torn */
     bool reorder, host_root;
-    uint64_t memory;  /* or 0 */
-    unsigned budget;  /* or 0 */
-    unsigned crashes; /* or 0 */
+    bool cuts_anywhere; /* whatever --crash-points says */
+    uint64_t memory;    /* or 0 */
+    unsigned budget;    /* or 0 */
+    unsigned crashes;   /* or 0 */
     Fail fail;
     bool has_setup, has_check, has_writecheck, has_resume;
 

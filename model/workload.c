@@ -8,30 +8,51 @@
 #include <sys/stat.h>
 
 const OperationInfo operations[OP_COUNT] = {
-    [OP_OPEN] = {"open", "PFM", false},
-    [OP_OPENDIR] = {"opendir", "PM", false},
-    [OP_CLOSE] = {"close", "P", false},
-    [OP_MKDIR] = {"mkdir", "PM", false},
-    [OP_RMDIR] = {"rmdir", "P", false},
-    [OP_MKNOD] = {"mknod", "PMS", false},
-    [OP_UNLINK] = {"unlink", "P", false},
-    [OP_REMOVE] = {"remove", "P", false},
-    [OP_LINK] = {"link", "PO", false},
-    [OP_SYMLINK] = {"symlink", "PO", false},
-    [OP_RENAME] = {"rename", "PO", false},
-    [OP_EXCHANGE] = {"exchange", "PO", false},
-    [OP_TRUNCATE] = {"truncate", "PL", false},
-    [OP_WRITE] = {"write", "PSL", false},
-    [OP_DWRITE] = {"dwrite", "PSL", true},
-    [OP_MMAPWRITE] = {"mmapwrite", "PSL", true},
-    [OP_FALLOC] = {"falloc", "PASL", false},
-    [OP_SETXATTR] = {"fsetxattr", "P", false},
-    [OP_REMOVEXATTR] = {"removexattr", "P", false},
-    [OP_CHMOD] = {"chmod", "PM", false},
-    [OP_FSYNC] = {"fsync", "P", true},
-    [OP_FDATASYNC] = {"fdatasync", "P", true},
-    [OP_SYNC] = {"sync", "", true},
-    [OP_CHECKPOINT] = {"checkpoint", "L", false},
+    [OP_OPEN] = {"open", "PFM", false, 0},
+    [OP_OPENDIR] = {"opendir", "PM", false, 0},
+    [OP_CLOSE] = {"close", "P", false, 0},
+    [OP_MKDIR] = {"mkdir", "PM", false, 0},
+    [OP_RMDIR] = {"rmdir", "P", false, 0},
+    [OP_MKNOD] = {"mknod", "PMS", false, 0},
+    [OP_UNLINK] = {"unlink", "P", false, 0},
+    [OP_REMOVE] = {"remove", "P", false, 0},
+    [OP_LINK] = {"link", "PO", false, FEATURE_HARDLINKS},
+    [OP_SYMLINK] = {"symlink", "PO", false, FEATURE_SYMLINKS},
+    [OP_RENAME] = {"rename", "PO", false, 0},
+    [OP_EXCHANGE] = {"exchange", "PO", false, FEATURE_EXCHANGE},
+    [OP_TRUNCATE] = {"truncate", "PL", false, 0},
+    [OP_WRITE] = {"write", "PSL", false, 0},
+    [OP_DWRITE] = {"dwrite", "PSL", true, FEATURE_DIRECT_IO},
+    [OP_MMAPWRITE] = {"mmapwrite", "PSL", true, FEATURE_FALLOCATE},
+    [OP_FALLOC] = {"falloc", "PASL", false, FEATURE_FALLOCATE},
+    [OP_SETXATTR] = {"fsetxattr", "P", false, FEATURE_XATTRS},
+    [OP_REMOVEXATTR] = {"removexattr", "P", false, FEATURE_XATTRS},
+    [OP_CHMOD] = {"chmod", "PM", false, FEATURE_PERMISSIONS},
+    [OP_FSYNC] = {"fsync", "P", true, 0},
+    [OP_FDATASYNC] = {"fdatasync", "P", true, 0},
+    [OP_SYNC] = {"sync", "", true, 0},
+    [OP_CHECKPOINT] = {"checkpoint", "L", false, 0},
+    [OP_TMPFILE] = {"tmpfile", "P", false, FEATURE_TMPFILE},
+    [OP_LINKAT] = {"linkat", "PO", false, FEATURE_HARDLINKS},
+    [OP_CLONE] = {"clone", "POSL", false, FEATURE_REFLINKS},
+    [OP_DEDUPE] = {"dedupe", "POSL", false, FEATURE_REFLINKS},
+    [OP_SUBVOLUME] = {"subvolume", "P", false, FEATURE_SUBVOLUMES},
+    [OP_SNAPSHOT] = {"snapshot", "PO", false, FEATURE_SUBVOLUMES},
+    [OP_RMSUBVOLUME] = {"rmsubvolume", "P", false, FEATURE_SUBVOLUMES},
+    [OP_XATTRS] = {"xattrs", "PSL", false, FEATURE_XATTRS},
+    [OP_RMXATTRS] = {"rmxattrs", "PS", false, FEATURE_XATTRS},
+    [OP_CHATTR] = {"chattr", "PI", false, FEATURE_INODE_FLAGS},
+    [OP_CHOWN] = {"chown", "PS", false, FEATURE_OWNERS},
+    [OP_TOUCH] = {"touch", "PS", false, 0},
+    [OP_POPULATE] = {"populate", "PL", false, 0},
+    [OP_DEPOPULATE] = {"depopulate", "PL", false, 0},
+    [OP_FILL] = {"fill", "PL", false, FEATURE_FALLOCATE},
+    [OP_WRITEBACK] = {"writeback", "P", false, 0},
+    [OP_EVICT] = {"evict", "", false, 0},
+    [OP_CHURN] = {"churn", "L", false, 0},
+    [OP_FREEZE] = {"freeze", "", true, FEATURE_FREEZE},
+    [OP_REMOUNT] = {"remount", "", true, FEATURE_REMOUNT},
+    [OP_MAYFAIL] = {"mayfail", "", false, 0},
 };
 
 Workload *workload_new(Paths *paths)
@@ -57,18 +78,12 @@ void workload_free(Workload *workload)
     g_free(workload);
 }
 
-static unsigned operation_needs(const Operation *op)
+unsigned operation_needs(const Operation *op)
 {
-    static const unsigned needs[OP_COUNT] = {
-        [OP_LINK] = FEATURE_HARDLINKS,      [OP_SYMLINK] = FEATURE_SYMLINKS,
-        [OP_EXCHANGE] = FEATURE_EXCHANGE,   [OP_DWRITE] = FEATURE_DIRECT_IO,
-        [OP_MMAPWRITE] = FEATURE_FALLOCATE, [OP_FALLOC] = FEATURE_FALLOCATE,
-        [OP_SETXATTR] = FEATURE_XATTRS,     [OP_REMOVEXATTR] = FEATURE_XATTRS,
-        [OP_CHMOD] = FEATURE_PERMISSIONS,
-    };
     uint32_t mode = op->kind == OP_FALLOC ? op->flags : 0;
 
-    return needs[op->kind] | (mode & FALLOC_FL_PUNCH_HOLE ? FEATURE_PUNCH_HOLE : 0) |
+    return operations[op->kind].needs | (mode & FALLOC_SHIFTS ? FEATURE_SHIFT_RANGE : 0) |
+           (mode & FALLOC_FL_PUNCH_HOLE ? FEATURE_PUNCH_HOLE : 0) |
            (mode & FALLOC_FL_ZERO_RANGE ? FEATURE_ZERO_RANGE : 0) |
            (op->kind == OP_OPEN && op->flags & O_DIRECT ? FEATURE_DIRECT_IO : 0) |
            (op->kind == OP_MKNOD && op->mode & S_IFMT && !S_ISREG(op->mode) ? FEATURE_SPECIAL_FILES
@@ -87,7 +102,8 @@ unsigned workload_needs(const Workload *workload)
 
 static bool writes(const Operation *op)
 {
-    return op->kind == OP_WRITE || op->kind == OP_DWRITE || op->kind == OP_MMAPWRITE;
+    return op->kind == OP_WRITE || op->kind == OP_DWRITE || op->kind == OP_MMAPWRITE ||
+           op->kind == OP_XATTRS;
 }
 
 unsigned workload_fill_byte(const Workload *workload, unsigned index)

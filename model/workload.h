@@ -4,6 +4,13 @@
 
 #include "model/paths.h"
 
+#include <fcntl.h>
+
+/* That of a workload which a guided campaign drew. */
+#define GUIDED_SKELETON "guided"
+
+#define FALLOC_SHIFTS (FALLOC_FL_COLLAPSE_RANGE | FALLOC_FL_INSERT_RANGE)
+
 typedef struct {
     OpKind kind;
     uint8_t path, other;
@@ -14,9 +21,11 @@ typedef struct {
 
 typedef struct {
     const char *name; /* in J-lang */
-    /* A letter each: Path, Other path, open Flags, fAllocate's, Mode, Start, Length. */
+    /* A letter each: Path, Other path, open Flags, fAllocate's, Inode flags, Mode, Start, Length.
+     */
     const char *arguments;
-    bool persists; /* a checkpoint follows it */
+    bool persists;  /* a checkpoint follows it */
+    unsigned needs; /* features */
 } OperationInfo;
 
 extern const OperationInfo operations[OP_COUNT];
@@ -38,7 +47,8 @@ static inline const Operation *workload_at(const Workload *workload, unsigned in
     return &g_array_index(workload->operations, Operation, index);
 }
 
-/* Returns a bit for each of profile_features that it needs. */
+/* Each returns a bit for each of profile_features that it needs. */
+unsigned operation_needs(const Operation *op);
 unsigned workload_needs(const Workload *workload);
 
 /* Returns the byte with which operation @index fills what it writes: another for each write. */

@@ -238,6 +238,12 @@ static bool list_failures(const Branch *parent, Turns *turns, GError **error)
     return true;
 }
 
+static bool may_go_on(const Trunk *trunk)
+{
+    return !(trunk->job->wants & WANT_EARLY_END && trunk->kinds.count) &&
+           (!trunk->deadline || g_get_monotonic_time() < trunk->deadline);
+}
+
 static bool explore_turns(const Branch *parent, uint64_t *budget, GError **error)
 {
     const JobRun *run = &parent->run;
@@ -256,9 +262,7 @@ static bool explore_turns(const Branch *parent, uint64_t *budget, GError **error
     trunk->all->recoveries.wanted += turns.count - failures;
     turns = *budget < turns.count * MIN_SHARE || trunk->deadline ? turns_spread(run->arena, turns)
                                                                  : turns;
-    for (size_t i = 0; i < turns.count && *budget &&
-                       (!trunk->deadline || g_get_monotonic_time() < trunk->deadline);
-         i++) {
+    for (size_t i = 0; i < turns.count && *budget && may_go_on(trunk); i++) {
         uint64_t given = MIN(*budget, MAX(*budget / (turns.count - i), MIN_SHARE)), share = given;
 
         if (!take_turn(parent, &turns.at[i], &share, error)) {
@@ -291,7 +295,7 @@ static void add_limits(const Trunk *trunk)
     if (trunk->repeats) {
         add_unjudged(trunk, arena_printf(run->arena,
                                          "%" PRIu64 " more failures or recoveries whose damage is "
-                                                    "of a kind that was reported, or beyond those",
+                                         "of a kind that was reported, or beyond those",
                                          trunk->repeats));
     }
 }

@@ -143,7 +143,7 @@ static const char *reason_against(const JobRun *run, const Result *result)
 {
     const char *complaint = run->classification.complaint;
 
-    if (result->findings.count || !(run->wants & WANT_CONFIRMED)) {
+    if (result->findings.count || !(run->wants & (WANT_CONFIRMED | WANT_EARLY_END))) {
         return NULL;
     }
     return result->unstable.count

@@ -7,10 +7,31 @@
 #include "pipeline/plan.h"
 #include "pipeline/stages.h"
 
+/* A search begins with a part of its budget, and takes this many times more while all is well. */
+#define FIRST_BUDGET 64
+#define BUDGET_FACTOR 16
+
+static bool find_suspects(JobRun *run, GError **error)
+{
+    Plan *plan = &run->records.selection.plan;
+    const Examined *examined = &run->records.examined;
+    uint64_t whole = plan->budget;
+    bool ok, in_parts = run->wants & WANT_EARLY_END && g_str_equal(plan->algorithm, "auto");
+
+    plan->budget = in_parts ? MIN(whole, FIRST_BUDGET) : whole;
+    while ((ok = examine_images(run, error) && classify_observations(run, error)) &&
+           plan->budget < whole && !run->classification.suspects.count &&
+           coverage_overall(examined->coverage, examined->torn) != COVERAGE_EXHAUSTIVE) {
+        plan->budget =
+            plan->budget * BUDGET_FACTOR * 4 > whole ? whole : plan->budget * BUDGET_FACTOR;
+    }
+    plan->budget = whole;
+    return ok;
+}
+
 static bool test_images(JobRun *run, GError **error)
 {
-    return examine_images(run, error) && classify_observations(run, error) &&
-           confirm_and_explain(run, error);
+    return find_suspects(run, error) && confirm_and_explain(run, error);
 }
 
 static bool perform(JobRun *run, Stage stage, GError **error)

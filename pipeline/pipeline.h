@@ -17,6 +17,10 @@ typedef enum {
     WANT_TIMELINE = 1 << 3,
     WANT_ALL_GUESTS = 1 << 4, /* else one examines at a time, for a caller that runs many jobs */
     WANT_STORED = 1 << 5,     /* what each stage finds, in the job's folder */
+
+    /* These two do change them, for a search that has many workloads to get through. */
+    WANT_EARLY_END = 1 << 6, /* few more images once one is suspect */
+    WANT_LAST_CUT = 1 << 7,  /* only the power cuts from the last promise on */
 } Want;
 
 /* Returns the job's result, in @arena. That says so if the test was skipped or could not be run. */

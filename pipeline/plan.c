@@ -31,11 +31,15 @@ Space *plan_space(const Plan *plan, const Recording *recording, const Profile *p
                   GError **error)
 {
     const Command *failure = recording->after_errors ? trace_first_failure(recording->trace) : NULL;
+    const GArray *promises = recording->trace->promises;
     SpaceOptions options = {
         .model = model_find(plan->model, error),
         .torn = plan->tearing == TEARING_DEFAULT ? 0 : plan->torn,
         .checkpoints_only = plan->crash_points == CRASH_AT_CHECKPOINTS && !recording->resumed,
-        .from = failure ? failure->submit : 0,
+        .from = failure ? failure->submit
+                : recording->last_cut_only && promises->len
+                    ? g_array_index(promises, uint32_t, promises->len - 1)
+                    : 0,
     };
 
     if (plan->tearing == TEARING_DEFAULT && model_tears(plan)) {

@@ -5,6 +5,7 @@
 #include "common/setback.h"
 #include "common/text.h"
 #include "explainer/plugin.h"
+#include "tester/host-fsck.h"
 #include "vm/gauge.h"
 #include "vm/initramfs.h"
 
@@ -104,6 +105,7 @@ Resources *resources_new(const Options *options)
         .jobs = jobs,
         .fresh = options->isolation == ISOLATION_FRESH,
         .accel = options->accel,
+        .host_fsck = options->fsck == FSCK_AUTO && options->isolation != ISOLATION_FRESH,
         .timeout = timeout,
         .examine_seconds = timeout ? timeout : EXAMINE_SECONDS,
         .trace_seconds = timeout ? timeout : TRACE_SECONDS,
@@ -260,6 +262,7 @@ const Machine *resources_machine(Resources *resources, const Job *job, uint64_t 
 {
     Machine machine = {
         .cpus = MAX(cpus, 1),
+        .maps_code = resources->maps_code,
         .memory = job->options.memory,
         .root = options_root(&job->options) ? g_intern_string(options_root(&job->options)) : NULL,
         .kernel = kernel_of(resources, job, error),
@@ -297,6 +300,20 @@ const Machine *resources_machine(Resources *resources, const Job *job, uint64_t 
         }
     }
     return cached_close(cached, error);
+}
+
+HostCommand *resources_host_fsck(Resources *resources, const Profile *profile)
+{
+    Cached *cached = cached_open(
+        resources,
+        g_strjoin("\n", "fsck", profile->type, or_empty(pairs_get(profile->settings, "fsck")),
+                  or_empty(pairs_get(profile->settings, "programs")), NULL),
+        (GDestroyNotify)host_command_free);
+
+    if (resources->host_fsck && !cached->started && is_to_be_made(cached)) {
+        cached->value = host_fsck_new(profile);
+    }
+    return cached_close(cached, NULL);
 }
 
 Tracer resources_tracer(Resources *resources, const Job *job, uint64_t disk_size, unsigned cpus,

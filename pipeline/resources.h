@@ -10,6 +10,8 @@ typedef struct {
     unsigned jobs;
     bool fresh; /* one guest for each image */
     Accel accel;
+    bool host_fsck;                          /* it may be tried */
+    bool maps_code;                          /* its machines do */
     unsigned timeout;                        /* as it was given, or 0 */
     unsigned examine_seconds, trace_seconds; /* for each step */
     Pool *pool;
@@ -50,6 +52,9 @@ const Kernel *resources_kernel(Resources *resources, const char *spec, GError **
 const Machine *resources_machine(Resources *resources, const Job *job, uint64_t disk_size,
                                  unsigned cpus, GError **error);
 Base *resources_base(Resources *resources, const Job *job, GError **error);
+
+/* Returns NULL where it is left to the guests. */
+HostCommand *resources_host_fsck(Resources *resources, const Profile *profile);
 
 /* Returns one that has no machine if that fails. */
 Tracer resources_tracer(Resources *resources, const Job *job, uint64_t disk_size, unsigned cpus,

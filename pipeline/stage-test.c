@@ -83,7 +83,9 @@ bool examine_images(JobRun *run, GError **error)
                    recording->contents,
                    loader_new(run->space, recording->base, tracking_for(algorithm, plan->prune)),
                    .seconds = resources->examine_seconds,
-                   .replay_seconds = resources->trace_seconds};
+                   .replay_seconds = resources->trace_seconds,
+                   .reach = job->reach,
+                   resources_host_fsck(resources, job->profile)};
     run->examiner.handicap = run->is_branch ? 0 : handicap_of_kvm(&run->examiner, plan);
 
     int64_t deadline = resources_deadline(resources);

@@ -3,6 +3,7 @@
 #include "common/text.h"
 #include "formats/records.h"
 #include "pipeline/stages.h"
+#include "tracer/shape.h"
 #include "tracer/xfstest.h"
 #include "workloads/discover.h"
 
@@ -60,6 +61,7 @@ Tracer tracer_of(const JobRun *run, GError **error)
 
     tracer.reorder = job->options.reorder;
     tracer.seed = job->options.plan.seed;
+    tracer.reach = job->reach;
     return tracer;
 }
 
@@ -93,6 +95,10 @@ bool trace_workload(JobRun *run, GError **error)
     }
     if (!*skip) {
         count_trace(run->arena, recording);
+        recording->last_cut_only = run->wants & WANT_LAST_CUT;
+    }
+    if (!*skip && job->reach && job->test->workload) {
+        shape_add(job->reach, recording->trace, job->test->workload);
     }
     return true;
 }

@@ -13,7 +13,10 @@ fsck = btrfs check --readonly {device}
 fsck_reason = ^(?!Opening|Checking|UUID|\[\d).+
 kernel_complaint = ^BTRFS:? (error|critical|alert|emergency)
 
-features = hardlinks, symlinks, permissions, owners, xattrs, fallocate, punch_hole, zero_range, direct_io, special_files, exchange, reflinks
+mkfs_variants = -O ^no-holes | -n 4096 | -m single
+mount_variants = compress=zstd | nodatacow | max_inline=0 | flushoncommit
+
+features = hardlinks, symlinks, permissions, owners, xattrs, fallocate, punch_hole, zero_range, direct_io, special_files, exchange, reflinks, tmpfile, subvolumes, inode_flags, freeze, remount
 
 # The log can hold the removal of a file that was renamed over without the unsynced file that took
 # its name. That breaks the atomicity of rename, which regressions/crashmonkey-new-1 checks, and

@@ -8,7 +8,7 @@ mkfs = mkfs.ext2 -q -F {options} {device}
 mkfs_options =
 mount_options =
 
-features = hardlinks, symlinks, permissions, owners, xattrs, direct_io, special_files
+features = hardlinks, symlinks, permissions, owners, xattrs, direct_io, special_files, tmpfile, inode_flags, freeze, remount
 
 # No more than POSIX.
 fsync_file = data, metadata, times

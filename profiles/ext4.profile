@@ -19,7 +19,10 @@ fsck_reason = ^(?!e2fsck |Pass ).+?(?= +\w+\? no$|$)
 kernel_complaint = ^EXT[24]-fs( error| .*(: error: |fs with errors|error recorded from previous mount))
 remembered_error = fs with errors|error recorded from previous mount
 
-features = hardlinks, symlinks, permissions, owners, xattrs, fallocate, punch_hole, zero_range, direct_io, special_files, exchange
+mkfs_variants = -b 4096 | -J size=1 | -O inline_data | -O ea_inode | -O bigalloc -C 16384 | -O ^metadata_csum
+mount_variants = data=journal | nodelalloc | dioread_lock | noauto_da_alloc | discard
+
+features = hardlinks, symlinks, permissions, owners, xattrs, fallocate, punch_hole, zero_range, direct_io, special_files, exchange, shift_range, tmpfile, inode_flags, freeze, remount
 promises = mountable, consistent, writeable, kernel_clean, durable
 
 # fsync commits the transaction that last changed the inode, and so all that came before it

@@ -14,7 +14,10 @@ fsck = fsck.f2fs -f --dry-run {device}
 fsck_complaint = ^.*(\[ASSERT\]|\[Fail\]|\[FIX\]).*
 kernel_complaint = ^F2FS-fs .*([Cc]orrupt|[Ii]nconsistent|run fsck)
 
-features = hardlinks, symlinks, permissions, owners, xattrs, fallocate, punch_hole, zero_range, direct_io, special_files, exchange
+mkfs_variants = -O extra_attr,inode_checksum
+mount_variants = noinline_data | noinline_dentry | noinline_xattr | mode=lfs
+
+features = hardlinks, symlinks, permissions, owners, xattrs, fallocate, punch_hole, zero_range, direct_io, special_files, exchange, shift_range, tmpfile, inode_flags, freeze, remount
 promises = mountable, consistent, writeable, kernel_clean, durable
 
 # Recovery gives a new file that was synced its name (fs/f2fs/recovery.c), and fsync of a directory

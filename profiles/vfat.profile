@@ -14,7 +14,10 @@ fsck_reason = ^(?!fsck\.fat |Cannot initialize conversion|Using internal).+
 salvage = /FSCK*.REC, */FSCK[0-9][0-9][0-9][0-9].[0-9][0-9][0-9]
 plugin = fat
 
-features = direct_io
+mkfs_variants = -s 8
+mount_variants = flush
+
+features = direct_io, remount
 
 # fsync writes the data, the directory entry and the table, and flushes (fat_file_fsync() in
 # fs/fat/file.c). sync sends no flush. Nothing orders the writes of a call, so a size can reach the

@@ -11,7 +11,10 @@ fsck = xfs_repair -n -P {device}
 fsck_reason = ^(?!Phase|\s+- |No modify).+
 kernel_complaint = ^XFS .*([Cc]orrupt|CRC error|Internal error|Unmount and run xfs_repair)
 
-features = hardlinks, symlinks, permissions, owners, xattrs, fallocate, punch_hole, zero_range, direct_io, special_files, exchange, reflinks
+mkfs_variants = -b size=1024 | -m rmapbt=1 | -i size=1024 | -n size=8192
+mount_variants = wsync | logbsize=256k | allocsize=4k
+
+features = hardlinks, symlinks, permissions, owners, xattrs, fallocate, punch_hole, zero_range, direct_io, special_files, exchange, reflinks, shift_range, tmpfile, inode_flags, freeze, remount
 
 # A directory only hands its sync attribute down to new files (ioctl_xfs_fsgetxattr(2)).
 quirks = speculative_blocks, inherited_sync

@@ -3,6 +3,8 @@
 
 #include "report/details.h"
 
+#include <inttypes.h>
+
 #define MAX_SKELETONS 6
 #define MAX_PROBLEMS 5
 
@@ -106,7 +108,7 @@ static void append_names(GString *text, const char *prefix, Texts names)
     }
 }
 
-static void write_left_out(Page *page, const LeftOut *entry)
+static void write_left_out(Page *page, const LeftOut *entry, bool guided)
 {
     g_autoptr(GString) features = g_string_new(NULL);
     g_autoptr(GString) cores = g_string_new(NULL);
@@ -115,7 +117,37 @@ static void write_left_out(Page *page, const LeftOut *entry)
     append_names(cores, "", entry->operations);
     append_names(cores, "some modes of ", entry->partly);
     page_line(page, STYLE_NOTE, "Note: %s lacks %s. Left out there: %s.%s", entry->fs,
-              features->str, cores->str, entry->workloads ? "" : " No workload remains.");
+              features->str, cores->str, entry->workloads || guided ? "" : " No workload remains.");
+}
+
+static void write_names(Page *page, const char *title, Texts names, bool verbose)
+{
+    g_autoptr(GString) text = g_string_new(NULL);
+    size_t count = names.count;
+
+    names.count = verbose ? count : MIN(count, MAX_SKELETONS);
+    append_names(text, "", names);
+    if (count) {
+        page_line(page, STYLE_NOTE, "    %zu %s: %s%s", count, title, text->str,
+                  names.count < count ? ", ..." : "");
+    }
+}
+
+static void write_search(Page *page, const SearchState *state, bool verbose)
+{
+    page_line(page, STYLE_PLAIN,
+              "On %s the corpus has %" PRIu64 " workload%s. The search has run %" PRIu64
+              " blocks of the kernel, and seen %" PRIu64 " shapes of trace.",
+              state->target.fs, state->kept, plural((double)state->kept), state->blocks,
+              state->shapes);
+    if (state->bytes) {
+        page_line(page, STYLE_PLAIN,
+                  "Of the focus, %.0f%% of the code has run, in %zu of %zu functions.",
+                  100.0 * (double)state->bytes_run / (double)state->bytes, state->entered.count,
+                  state->entered.count + state->missed.count);
+        write_names(page, "never ran", state->missed, verbose);
+        write_names(page, "cannot be followed, being inlined or not built", state->absent, verbose);
+    }
 }
 
 static void write_problems(Page *page, const CampaignSummary *summary, bool verbose)
@@ -141,7 +173,11 @@ static void write_last_lines(Page *page, const CampaignSummary *summary)
     if (summary->shards > 1) {
         page_add(page, STYLE_PLAIN, "Shard %u/%u. ", summary->shard, summary->shards);
     }
-    if (!summary->complete) {
+    if (!summary->complete && summary->options.guided && !summary->total) {
+        page_line(page, STYLE_PLAIN,
+                  "A search has no end: 'powercut campaign --out %s --time DURATION' goes on.",
+                  summary->folder);
+    } else if (!summary->complete) {
         page_add(page, STYLE_NOTE, "Not complete: %s of %s%s results",
                  count_text((double)summary->done).text, summary->exact ? "" : "about ",
                  count_text(summary->total).text);
@@ -189,8 +225,11 @@ void campaign_write_totals(Page *page, const CampaignSummary *summary, bool verb
                       row->target.fs, count_text((double)row->under_kvm).text);
         }
     }
+    EACH(state, summary->searches) {
+        write_search(page, state, verbose);
+    }
     EACH(entry, summary->left_out) {
-        write_left_out(page, entry);
+        write_left_out(page, entry, summary->options.guided);
     }
     details_write_unjudged(page, summary->unjudged, arena, &(Texts){0});
     write_last_lines(page, summary);

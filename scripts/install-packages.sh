@@ -8,7 +8,7 @@ packages_for() {
     case $1 in
     build)
         echo build-essential pkg-config libglib2.0-dev libjansson-dev libxxhash-dev libarchive-dev \
-            libkmod-dev libsqlite3-dev libblkid-dev libext2fs-dev libseccomp2 debian-archive-keyring e2fsprogs e2fsck-static \
+            libkmod-dev libsqlite3-dev libblkid-dev libext2fs-dev libseccomp-dev debian-archive-keyring e2fsprogs e2fsck-static \
             dosfstools xfsprogs btrfs-progs f2fs-tools exfatprogs fuse2fs mdadm sqlite3 git attr
         command -v busybox >/dev/null || echo busybox-static
         ;;

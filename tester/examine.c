@@ -4,6 +4,7 @@
 #include "common/process.h"
 #include "common/text.h"
 #include "model/history.h"
+#include "tester/host-fsck.h"
 #include "tester/replay.h"
 #include "tester/verdict.h"
 #include "tracer/dump.h"
@@ -53,13 +54,15 @@ static void add_own_steps(Request *request, const TestCase *test)
 
 /* The tree is emptied only after fsck, since removing a broken entry would hide it. */
 static Request *examination_request(const Examiner *examiner, uint32_t checkpoints,
-                                    unsigned seconds)
+                                    unsigned seconds, HostFsck *fsck)
 {
     const Profile *profile = examiner->profile;
     const char *without_numbers[] = {profile->quirks & QUIRK_NO_INODE_NUMBERS ? "no numbers" : NULL,
                                      NULL};
     Request *request = request_new(seconds);
 
+    request->reach = examiner->reach;
+    request->kind = TRAIT_RECOVERY_CODE;
     actions_begin(request, profile, examiner->loader.base, ERA_RECOVERY);
     if (testcase_runs_after_crash(examiner->test) && !examiner->test->xfstest) {
         actions_choose_root(request, examiner->machine);
@@ -76,7 +79,7 @@ static Request *examination_request(const Examiner *examiner, uint32_t checkpoin
     request_add(request, step_names[STEP_UNMOUNT], ACTION_UNMOUNT, ACTION_IN_MOUNT | ACTION_VITAL,
                 NULL);
     if (*profile->fsck) {
-        actions_command(request, step_names[STEP_FSCK], profile->fsck, 0);
+        host_fsck_add(fsck, request, step_names[STEP_FSCK]);
     }
     actions_mount(request, step_names[STEP_EMPTY], profile, false, 0);
     request_add(request, step_names[STEP_EMPTY], ACTION_EMPTY, ACTION_IN_MOUNT, NULL);
@@ -106,7 +109,10 @@ static bool examine_plainly(const Examiner *examiner, Guest *guest, const Image 
 {
     int64_t started = g_get_monotonic_time();
     unsigned seconds = gauge_limit(guest->machine, examiner->seconds);
-    g_autoptr(Request) request = examination_request(examiner, image_checkpoints(image), seconds);
+    HostFsck fsck = {examiner->host_fsck, examiner->profile, guest,
+                     .follow_reads = examiner->loader.tracking != TRACK_NOTHING};
+    g_autoptr(Request) request =
+        examination_request(examiner, image_checkpoints(image), seconds, &fsck);
     Arena *arena = result->arena = arena_new();
     Dump dump = {dump_reader_new(arena, examiner->contents, on_entry, &dump), result,
                  examiner->profile->quirks & QUIRK_IGNORES_NOATIME};
@@ -119,6 +125,7 @@ static bool examine_plainly(const Examiner *examiner, Guest *guest, const Image 
         ok = verdict_of(arena, request, examiner->profile, examiner->test,
                         examiner->recording->after_errors, dump_reader_problems(dump.reader),
                         &result->observation, &healthy, error);
+        host_fsck_review(&fsck);
         result->uses = loader_uses(&examiner->loader, guest);
         result->seconds = step_seconds(request, started);
         result->timed_out = g_get_monotonic_time() - started > (int64_t)seconds * G_USEC_PER_SEC;
@@ -202,7 +209,10 @@ bool examine_anywhere(const Examiner *examiner, const Image *image, bool fresh, 
     Guest *guest = pool_acquire(
         examiner->pool, &(Wish){examiner->machine, fresh, examiner->loader.id, NULL}, error);
 
-    return guest && examine_once(examiner, guest, image, fresh, result, error);
+    Examiner own = *examiner;
+
+    own.host_fsck = fresh ? NULL : own.host_fsck;
+    return guest && examine_once(&own, guest, image, fresh, result, error);
 }
 
 void examination_clear(Examination *examination)

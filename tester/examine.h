@@ -21,6 +21,8 @@ typedef struct {
     unsigned seconds;        /* for each step */
     unsigned replay_seconds; /* and for each half of an xfstest */
     double handicap;         /* of KVM, as gauge.h has it */
+    Reach *reach;            /* or NULL; only for one guest at a time */
+    HostCommand *host_fsck;  /* or NULL; never used in a fresh guest */
 } Examiner;
 
 typedef struct {

@@ -58,6 +58,7 @@ static Request *begin(const Take *take, long era)
     Request *request = request_new(tracer->seconds);
 
     request->completion = tracer_completion(tracer);
+    request->reach = tracer->reach;
     actions_begin(request, tracer->profile, take->recording->base, era);
     actions_choose_root(request, tracer->machine);
     actions_tell(request, take->recording, 0);

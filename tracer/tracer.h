@@ -15,7 +15,8 @@ typedef struct {
     unsigned seconds; /* for each step */
     bool reorder;
     uint64_t seed;
-    bool fresh; /* it needs a guest that has never been used */
+    bool fresh;   /* it needs a guest that has never been used */
+    Reach *reach; /* or NULL */
 } Tracer;
 
 static inline Completion tracer_completion(const Tracer *tracer)

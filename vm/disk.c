@@ -5,11 +5,9 @@
 
 #include <sys/mman.h>
 
-#define SECTOR 512
-
 static size_t watch_size(const Disk *disk)
 {
-    return (disk->size / SECTOR / 64 + 2) * sizeof(uint64_t);
+    return (disk->size / DISK_SECTOR / 64 + 2) * sizeof(uint64_t);
 }
 
 Disk *disk_new(uint64_t size, GError **error)
@@ -39,9 +37,9 @@ Disk *disk_new(uint64_t size, GError **error)
 
 static void set_watch(Disk *disk, Extent extent, bool on)
 {
-    uint64_t *words = disk->watch + 1, end = (extent.offset + extent.length) / SECTOR;
+    uint64_t *words = disk->watch + 1, end = (extent.offset + extent.length) / DISK_SECTOR;
 
-    for (uint64_t sector = extent.offset / SECTOR, count; sector < end; sector += count) {
+    for (uint64_t sector = extent.offset / DISK_SECTOR, count; sector < end; sector += count) {
         count = MIN(64 - sector % 64, end - sector);
         uint64_t mask = UINT64_MAX >> (64 - count) << sector % 64;
         words[sector / 64] = on ? words[sector / 64] | mask : words[sector / 64] & ~mask;
@@ -51,6 +49,16 @@ static void set_watch(Disk *disk, Extent extent, bool on)
 void disk_watch(Disk *disk, Extent extent)
 {
     set_watch(disk, extent, true);
+}
+
+uint64_t disk_next_watched(const Disk *disk, uint64_t offset, uint64_t end)
+{
+    uint64_t sector = offset / DISK_SECTOR;
+
+    while (sector * DISK_SECTOR < end && !(disk->watch[1 + sector / 64] >> sector % 64 & 1)) {
+        sector++;
+    }
+    return sector * DISK_SECTOR;
 }
 
 void disk_restart_watch(Disk *disk)

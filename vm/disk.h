@@ -4,6 +4,8 @@
 
 #include "model/base.h"
 
+#define DISK_SECTOR 512
+
 typedef struct {
     int fd;
     uint64_t size;
@@ -30,6 +32,9 @@ bool disk_undo_guest(Disk *disk, GError **error);
 
 /* Watches a claimed extent, until the guest writes there. */
 void disk_watch(Disk *disk, Extent extent);
+
+/* Returns the first sector that is still watched, from the one of @offset on; or at least @end. */
+uint64_t disk_next_watched(const Disk *disk, uint64_t offset, uint64_t end);
 
 /* Makes QEMU forget what the guest has read so far. */
 void disk_restart_watch(Disk *disk);

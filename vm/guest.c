@@ -66,6 +66,7 @@ static bool launch(Guest *guest, GError **error)
         [QEMU_WINDOW] = guest->window_fd,
         [QEMU_CONSOLE] = console,
         [QEMU_BELL] = bell,
+        [QEMU_CODE] = guest->code_fd,
     };
 
     if (console < 0 || bell < 0) {
@@ -84,11 +85,12 @@ Guest *guest_start(const Machine *machine, GError **error)
     g_autoptr(Guest) guest = g_new0(Guest, 1);
 
     guest->machine = machine;
-    guest->events_fd = guest->hold_fd = guest->window_fd = guest->console = guest->bell =
-        guest->errors = -1;
+    guest->events_fd = guest->code_fd = guest->hold_fd = guest->window_fd = guest->console =
+        guest->bell = guest->errors = -1;
     guest->console_text = g_string_new(NULL);
     guest->events = g_array_new(FALSE, FALSE, sizeof(Event));
     if (!(guest->disk = disk_new(machine->disk_size, error)) ||
+        !(guest->code = code_map_new(&guest->code_fd, error)) ||
         (guest->events_fd = file_anonymous(machine->disk_size, error)) < 0 ||
         (guest->window_fd = file_anonymous(0, error)) < 0 ||
         (guest->hold_fd = file_anonymous(0, error)) < 0 ||
@@ -120,17 +122,19 @@ static int end_qemu(Guest *guest, bool kill_first)
 
 void guest_stop(Guest *guest)
 {
-    int *fds[] = {&guest->events_fd, &guest->hold_fd, &guest->window_fd,
-                  &guest->console,   &guest->bell,    &guest->errors};
+    int *fds[] = {&guest->events_fd, &guest->hold_fd, &guest->window_fd, &guest->console,
+                  &guest->bell,      &guest->errors,  &guest->code_fd};
 
     end_qemu(guest, true);
     for (size_t i = 0; i < G_N_ELEMENTS(fds); i++) {
         close_fd(fds[i]);
     }
+    g_clear_pointer(&guest->runner, host_runner_free);
     if (guest->window) {
         munmap(guest->window, WIRE_WINDOW_SIZE);
     }
     g_clear_pointer(&guest->disk, disk_free);
+    g_clear_pointer(&guest->code, code_map_free);
     g_string_free(guest->console_text, TRUE);
     g_array_unref(guest->events);
     g_free(guest);
@@ -301,6 +305,11 @@ static Heard await_reply(Guest *guest, Request *request)
         if (file_size(guest->events_fd) > write_limit(guest)) {
             return HEARD_TOO_MUCH;
         }
+        if (heard == HEARD_FULL && request->current && request->current->offered) {
+            ((WireHeader *)guest->window)->taken_over = request->current->taken_over =
+                request->take_over(request->take_over_data, request->current);
+            next = 0;
+        }
         if (next != request->next) {
             next = request->next;
             deadline = seconds_from_now(time_limit(request->actions->pdata[next - 1]));
@@ -341,6 +350,7 @@ bool guest_send(Guest *guest, const Request *request, GError **error)
     g_string_truncate(guest->console_text, 0);
     memcpy(guest->window + WIRE_REQUEST_OFFSET, request->wire->data, request->wire->len);
     ((WireHeader *)guest->window)->request_size = request->wire->len;
+    code_map_clear(guest->code);
     ring(guest);
     return true;
 }
@@ -351,6 +361,10 @@ bool guest_call(Guest *guest, Request *request, GError **error)
         return false;
     }
     Heard heard = await_reply(guest, request);
+
+    if (request->reach) {
+        code_map_collect(guest->code, request->kind, request->reach);
+    }
     if (heard == HEARD_NONSENSE) {
         return fail_tool(error, "the guest's reply makes no sense; its kernel may have corrupted "
                                 "memory, or the test wrote to the second serial port");
@@ -379,4 +393,24 @@ bool guest_call(Guest *guest, Request *request, GError **error)
     g_free(request->kernel_log);
     request->kernel_log = text_from_bytes(guest->console_text->str, guest->console_text->len);
     return collect_events(guest, error);
+}
+
+bool guest_note_reads(const Guest *guest, const GArray *reads)
+{
+    g_autoptr(GArray) events = g_array_new(FALSE, FALSE, sizeof(Event));
+
+    EACH_IN(const Extent, read, reads) {
+        uint64_t start = MIN(read->offset, guest->disk->size),
+                 end = start + MIN(read->length, guest->disk->size - start);
+
+        g_array_append_vals(events,
+                            &(Event){EVENT_SUBMIT, .code = NVME_READ, .offset = start, end - start},
+                            start < end);
+        for (uint64_t at = start; (at = disk_next_watched(guest->disk, at, end)) < end;
+             at += DISK_SECTOR) {
+            g_array_append_vals(events, &(Event){EVENT_USE, .offset = at, DISK_SECTOR}, 1);
+        }
+    }
+    return write(guest->events_fd, events->data, events->len * sizeof(Event)) ==
+           (ssize_t)(events->len * sizeof(Event));
 }

@@ -2,8 +2,10 @@
 /* One running QEMU and the agent in it. Nothing that it sends is trusted. */
 #pragma once
 
+#include "vm/code-map.h"
 #include "vm/disk.h"
 #include "vm/events.h"
+#include "vm/host-command.h"
 #include "vm/machine.h"
 #include "vm/request.h"
 
@@ -11,13 +13,15 @@ typedef struct {
     const Machine *machine;
     Disk *disk;
     bool ready, used;
-    GArray *events;    /* of the last call */
-    int events_fd;     /* holds their data */
-    int console, bell; /* the sockets of the serial ports */
+    GArray *events;     /* of the last call */
+    int events_fd;      /* holds their data */
+    int console, bell;  /* the sockets of the serial ports */
+    HostRunner *runner; /* for its disk, or NULL */
 
     /* private */
     pid_t pid;
-    int hold_fd, window_fd, errors;
+    int hold_fd, window_fd, code_fd, errors;
+    CodeMap *code;
     uint8_t *window;
     uint32_t taken; /* how much of the reply has been read */
     GString *console_text;
@@ -41,3 +45,6 @@ bool guest_call(Guest *guest, Request *request, GError **error);
 
 /* For a caller that waits by itself: the first half of a call. */
 bool guest_send(Guest *guest, const Request *request, GError **error);
+
+/* During a call: has its events tell that the host has read these extents in the guest's place. */
+bool guest_note_reads(const Guest *guest, const GArray *reads);

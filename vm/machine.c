@@ -106,7 +106,11 @@ GStrv machine_command(const Machine *machine, GError **error)
     add(argv, "-machine", "pc,smm=off");
     add(argv, "-sandbox",
         "on,obsolete=deny,elevateprivileges=deny,spawn=deny,resourcecontrol=deny");
-    add(argv, "-accel", machine->kvm ? "kvm" : "tcg,tb-size=256");
+    add(argv, "-accel",
+        machine->kvm         ? "kvm"
+        : machine->maps_code ? "tcg,tb-size=256,code-fd=%d"
+                             : "tcg,tb-size=256",
+        FD(QEMU_CODE));
     add(argv, "-smp", "%u", machine->cpus);
     /* The same under KVM, so that the kernel and the tools run the same code. */
     add(argv, "-cpu", "Nehalem,+rdrand");

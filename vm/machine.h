@@ -12,7 +12,8 @@ typedef struct {
     uint64_t disk_size, sector_size;
     unsigned drives; /* which share the disk equally */
     bool kvm;
-    Gauge *gauge; /* says when to examine under KVM */
+    bool maps_code; /* which only emulation can */
+    Gauge *gauge;   /* says when to examine under KVM */
     unsigned boot_seconds;
     unsigned cpus;
     uint64_t memory;  /* or 0 */
@@ -30,6 +31,7 @@ enum {
     QEMU_WINDOW,
     QEMU_CONSOLE,
     QEMU_BELL,
+    QEMU_CODE,
     QEMU_FD_COUNT
 };
 

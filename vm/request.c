@@ -46,8 +46,11 @@ Action *request_add(Request *request, const char *name, ActionType type, unsigne
                             (guint)strlen(arguments[i]) + 1);
     }
     g_byte_array_append(request->wire, padding, (guint)(WIRE_ALIGN(record.size) - record.size));
-    *action =
-        (Action){.name = name, .type = type, .seconds = request->seconds, .output = g_strdup("")};
+    *action = (Action){.name = name,
+                       .type = type,
+                       .seconds = request->seconds,
+                       .offered = flags & ACTION_OFFERED,
+                       .output = g_strdup("")};
     g_ptr_array_add(request->actions, action);
     return action;
 }
@@ -72,6 +75,8 @@ static bool take_end(Request *request, const WireEnd *end, const uint8_t *output
         action->status = end->status;
         action->line = end->line;
         action->microseconds = end->microseconds;
+    }
+    if (action && !action->taken_over) {
         g_free(action->output);
         action->output = text_from_bytes(output, size);
     }

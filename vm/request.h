@@ -5,12 +5,15 @@
 #include "common/error.h"
 #include "guest/initramfs/protocol.h"
 #include "model/branch.h"
+#include "model/reach.h"
 
 typedef struct {
     const char *name; /* for people: "mount", "fsck" */
     ActionType type;
     unsigned seconds; /* its time limit */
     bool began, ended;
+    bool offered;    /* it has ACTION_OFFERED */
+    bool taken_over; /* and the host has done it */
     uint32_t status, line, microseconds;
     char *output; /* valid UTF-8, once it has ended */
 } Action;
@@ -48,6 +51,11 @@ typedef struct {
     Completion completion;
     RecordHandler *handler;
     void *handler_data;
+    /* Returns whether it has done an action that is offered, and set its output. */
+    bool (*take_over)(void *data, Action *action);
+    void *take_over_data;
+    Reach *reach; /* optional: gets the code that it runs, as this kind */
+    TraitKind kind;
 
     Action *current;   /* has begun and not ended, or NULL */
     unsigned next;     /* no action before this one can begin any more */

@@ -4,20 +4,30 @@
 #include "common/text.h"
 
 #define FILES "foo,bar,A/foo,A/bar,B/foo,B/bar"
+#define WIDE "wide"
 
 const char *const core_names[CORE_COUNT + 1] = {
-    "creat",     "mkdir",       "rmdir",    "unlink",    "remove",         "link",      "symlink",
-    "rename",    "exchange",    "truncate", "write",     "dwrite",         "mmapwrite", "falloc",
-    "fsetxattr", "removexattr", "chmod",    "fdatasync", "fsync_unlinked", NULL,
+    "creat",          "mkdir",       "rmdir",     "unlink",       "remove",         "link",
+    "symlink",        "rename",      "exchange",  "truncate",     "write",          "dwrite",
+    "mmapwrite",      "falloc",      "fsetxattr", "removexattr",  "chmod",          "fdatasync",
+    "fsync_unlinked", "tmpfile",     "linkat",    "durable",      "write_unlinked", "replace_open",
+    "rotate",         "collapse",    "insert",    "clone",        "dedupe",         "subvolume",
+    "snapshot",       "rmsubvolume", "big_xattr", "many_xattrs",  "rmxattrs",       "chattr",
+    "chown",          "touch",       "mkfifo",    "populate",     "depopulate",     "osync",
+    "oappend",        "odirect",     "otrunc",    "file_for_dir", "dir_for_file",   "fsync_removed",
+    "evict",          "writeback",   "freeze",    "remount",      "reuse",          "churn",
+    "fill",           NULL,
 };
-static const char *const range_names[RANGE_COUNT + 1] = {"append", "start", "middle", "end", NULL};
+static const char *const range_names[RANGE_COUNT + 1] = {"append", "start",     "middle", "end",
+                                                         "inline", "unaligned", "blocks", "whole",
+                                                         "beyond", "large",     NULL};
 
 enum { LENGTH, OPERATIONS, PATHS, RANGES, SETTING_COUNT };
 static const char *const setting_names[] = {"length", "operations", "files", "ranges"};
 
-/* The sets of Mohan et al., OSDI 2018, table 4. An empty list means all. */
+/* The sets of Mohan et al., OSDI 2018, table 4. An empty list means all of ACE's. */
 static const char *const preset_names[] = {"seq-1",    "seq-2",  "seq-3", "data",
-                                           "metadata", "nested", NULL};
+                                           "metadata", "nested", WIDE,    NULL};
 static const char *const presets[][SETTING_COUNT] = {
     {"1", "", FILES, ""},
     {"2", "", FILES, ""},
@@ -25,9 +35,10 @@ static const char *const presets[][SETTING_COUNT] = {
     {"3", "write,dwrite,mmapwrite,falloc", "foo", ""},
     {"3", "write,link,unlink,rename", FILES, "append,start"},
     {"3", "link,rename", FILES ",A/C/foo,A/C/bar", ""},
+    {"1", WIDE, FILES ",A/C/foo,B/C/foo", WIDE},
 };
 
-static bool parse_lengths(Bounds *bounds, const char *text, GError **error)
+static bool parse_lengths(Bounds *bounds, const char *text, bool drawn, GError **error)
 {
     g_auto(GStrv) items = text_split_list(text);
 
@@ -42,7 +53,7 @@ static bool parse_lengths(Bounds *bounds, const char *text, GError **error)
                               "'%s' will not do; give numbers from 1 to %d, such as 2 or 1-3",
                               *item, BOUNDS_MAX_LENGTH);
         }
-        if (last > BOUNDS_MAX_LISTED && !bounds->sample) {
+        if (last > BOUNDS_MAX_LISTED && !drawn) {
             return fail_input(
                 error,
                 "there are too many workloads of over %d operations to list; add --sample COUNT",
@@ -69,31 +80,44 @@ static bool parse_paths(Bounds *bounds, const char *text, GError **error)
     return bounds->paths->count > 1 || fail_input(error, "give paths such as foo,A/foo");
 }
 
-static bool parse_names(const char *text, const char *noun, const char *const *names, unsigned *set,
-                        GError **error)
+/* The first @usual of @names are the default, and WIDE stands for all. */
+static bool parse_names(const char *text, const char *noun, const char *const *names,
+                        unsigned usual, uint64_t *set, GError **error)
 {
-    if (!text_parse_flags(text, noun, names, set, error)) {
-        return false;
+    g_auto(GStrv) words = text_split_list(text);
+
+    *set = *words ? 0 : BIT(usual) - 1;
+    for (char **word = words; *word; word++) {
+        bool is_all = g_ascii_strcasecmp(*word, WIDE) == 0;
+        int index = is_all ? 0 : text_choose(*word, noun, names, error);
+
+        if (index < 0) {
+            return false;
+        }
+        *set |= is_all ? BIT(g_strv_length((char **)names)) - 1 : BIT(index);
     }
-    *set = *set ? *set : (unsigned)BIT(g_strv_length((char **)names)) - 1;
     return true;
 }
 
 bool bounds_parse(Bounds *bounds, const Options *options, GError **error)
 {
     const char *given[] = {options->length, options->operations, options->files, options->ranges};
-    int preset = options->preset ? text_choose(options->preset, "preset", preset_names, error) : 0;
+    const char *fallback = options->guided ? WIDE : *preset_names;
+    int preset =
+        text_choose(options->preset ? options->preset : fallback, "preset", preset_names, error);
 
     bounds->sample = options->sample;
     bounds->seed = options->plan.seed;
+    bounds->old_files = options->old_files;
     for (unsigned i = 0; preset >= 0 && i < SETTING_COUNT; i++) {
         const char *text = given[i] ? given[i] : presets[preset][i];
 
-        if (!(i == LENGTH  ? parse_lengths(bounds, text, error)
+        if (!(i == LENGTH  ? parse_lengths(bounds, text, options->sample || options->guided, error)
               : i == PATHS ? parse_paths(bounds, text, error)
-              : i == OPERATIONS
-                  ? parse_names(text, "operation", core_names, &bounds->cores, error)
-                  : parse_names(text, "range", range_names, &bounds->ranges, error))) {
+              : i == OPERATIONS ? parse_names(text, "operation", core_names, CORE_FIRST_WIDE,
+                                              &bounds->cores, error)
+                                : parse_names(text, "range", range_names, RANGE_FIRST_WIDE,
+                                              &bounds->ranges, error))) {
             g_prefix_error(error, "--%s: ", setting_names[i]);
             return false;
         }

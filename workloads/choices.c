@@ -3,6 +3,35 @@
 
 #include <fcntl.h>
 
+/* Sets of core operations. */
+#define ONLY_FOR_DIRECTORIES                                                                      \
+    (BIT(CORE_MKDIR) | BIT(CORE_RMDIR) | BIT(CORE_SUBVOLUME) | BIT(CORE_SNAPSHOT) |               \
+     BIT(CORE_RMSUBVOLUME) | BIT(CORE_POPULATE) | BIT(CORE_DEPOPULATE) | BIT(CORE_FILE_FOR_DIR) | \
+     BIT(CORE_FSYNC_REMOVED))
+#define FOR_DIRECTORIES                                                                \
+    (ONLY_FOR_DIRECTORIES | BIT(CORE_RENAME) | BIT(CORE_EXCHANGE) | BIT(CORE_ROTATE) | \
+     (BIT(CORE_TOUCH + 1) - BIT(CORE_BIG_XATTR)))
+#define WITH_NO_PATH (BIT(CORE_EVICT) | BIT(CORE_FREEZE) | BIT(CORE_REMOUNT) | BIT(CORE_CHURN))
+#define WITH_TWO_PATHS                                                                  \
+    (BIT(CORE_REPLACE_OPEN) | BIT(CORE_ROTATE) | BIT(CORE_CLONE) | BIT(CORE_SNAPSHOT) | \
+     BIT(CORE_REUSE))
+#define SYNCING                                                                                \
+    (BIT(CORE_DWRITE) | BIT(CORE_MMAPWRITE) | BIT(CORE_FDATASYNC) | BIT(CORE_FSYNC_UNLINKED) | \
+     BIT(CORE_DURABLE) | BIT(CORE_OSYNC) | BIT(CORE_FSYNC_REMOVED) | BIT(CORE_FREEZE) |        \
+     BIT(CORE_REMOUNT))
+
+bool core_syncs(Core core)
+{
+    return BIT(core) & SYNCING;
+}
+
+bool core_changes_data(Core core)
+{
+    return (core >= CORE_TRUNCATE && core <= CORE_FALLOC) ||
+           (core >= CORE_COLLAPSE && core <= CORE_DEDUPE) ||
+           (core >= CORE_OAPPEND && core <= CORE_OTRUNC) || core == CORE_WRITEBACK;
+}
+
 static bool is_directory(const Choices *choices, unsigned path)
 {
     return choices->bounds->directories & BIT(path);
@@ -48,16 +77,52 @@ static void add_pair_choices(Choices *choices, CoreChoice choice)
     }
 }
 
+/* Those of @ranges that the bounds have; or, if they have none of them, the first. */
+static void add_range_choices(Choices *choices, CoreChoice choice, uint64_t ranges)
+{
+    uint64_t wanted =
+        ranges & choices->bounds->ranges ? ranges & choices->bounds->ranges : ranges & -ranges;
+
+    for (choice.range = 0; choice.range < RANGE_COUNT; choice.range++) {
+        g_array_append_vals(choices->all, &choice, wanted >> choice.range & 1);
+    }
+}
+
+static void add_wide_choices(Choices *choices, CoreChoice choice)
+{
+    unsigned first = choices->all->len;
+
+    if (choice.core == CORE_COLLAPSE || choice.core == CORE_INSERT) {
+        add_range_choices(choices, choice, BIT(RANGE_START) | BIT(RANGE_MIDDLE));
+    } else if (choice.core >= CORE_OSYNC && choice.core <= CORE_OTRUNC) {
+        add_range_choices(choices, choice,
+                          choice.core == CORE_OSYNC || choice.core == CORE_ODIRECT
+                              ? BIT(RANGE_COUNT) - 1
+                              : BIT(RANGE_APPEND) | BIT(RANGE_INLINE));
+    } else if (choice.core == CORE_CLONE) {
+        for (choice.range = RANGE_APPEND; choice.range <= RANGE_MIDDLE; choice.range++) {
+            add_pair_choices(choices, choice);
+        }
+    } else if (BIT(choice.core) & WITH_TWO_PATHS) {
+        add_pair_choices(choices, choice);
+    }
+    g_array_append_vals(choices->all, &choice,
+                        choice.core == CORE_SNAPSHOT ||
+                            (choices->all->len == first && !(BIT(choice.core) & WITH_TWO_PATHS)));
+}
+
 static void add_choices(Choices *choices, Core core, unsigned path)
 {
-    const unsigned only_directories = BIT(CORE_MKDIR) | BIT(CORE_RMDIR);
-    const unsigned for_directories = only_directories | BIT(CORE_RENAME) | BIT(CORE_EXCHANGE);
     CoreChoice choice = {.core = (uint8_t)core, .path = (uint8_t)path};
 
-    if (!(BIT(core) & (is_directory(choices, path) ? for_directories : ~only_directories))) {
+    if (!path != !!(BIT(core) & WITH_NO_PATH) ||
+        (path &&
+         !(BIT(core) & (is_directory(choices, path) ? FOR_DIRECTORIES : ~ONLY_FOR_DIRECTORIES)))) {
         return;
     }
-    if (core >= CORE_LINK && core <= CORE_EXCHANGE) {
+    if (core >= CORE_FIRST_WIDE) {
+        add_wide_choices(choices, choice);
+    } else if (core >= CORE_LINK && core <= CORE_EXCHANGE) {
         add_pair_choices(choices, choice);
     } else if (core >= CORE_TRUNCATE && core <= CORE_FALLOC) {
         add_data_choices(choices, choice);
@@ -71,7 +136,7 @@ static void find_needs(Choices *choices)
     g_autoptr(Workload) alone = workload_new(choices->bounds->paths);
 
     EACH_IN(CoreChoice, choice, choices->all) {
-        dependencies_build(alone, choices->bounds, &(Step){choice, POINT_NONE}, 1);
+        dependencies_build(alone, choices->bounds, &(CoreStep){choice, POINT_NONE}, 1);
         choice->needs = workload_needs(alone);
     }
 }
@@ -93,7 +158,7 @@ void choices_init(Choices *choices, const Bounds *bounds)
         }
     }
     for (Core core = 0; core < CORE_COUNT; core++) {
-        for (unsigned path = 1; path < paths->count && bounds->cores & BIT(core); path++) {
+        for (unsigned path = 0; path < paths->count && bounds->cores & BIT(core); path++) {
             add_choices(choices, core, path);
         }
         choices->starts[core + 1] = choices->all->len;
@@ -133,21 +198,19 @@ static void carry_names(const Paths *paths, unsigned from, unsigned to, uint64_t
 }
 
 /* A workload syncs what it has named, or a new file beside one that the step itself names. */
-static bool allow_point(const Choices *choices, const Step *step, bool is_last, uint64_t *used)
+static bool allow_point(const Choices *choices, const CoreStep *step, bool is_last, uint64_t *used)
 {
     const CoreChoice *choice = step->choice;
     const Path *paths = choices->bounds->paths->at;
-    const unsigned synced =
-        BIT(CORE_DWRITE) | BIT(CORE_MMAPWRITE) | BIT(CORE_FDATASYNC) | BIT(CORE_FSYNC_UNLINKED);
     unsigned path = step->point - POINT_FSYNC;
 
     switch (step->point) {
     case POINT_NONE:
-        return !is_last || BIT(choice->core) & synced;
+        return !is_last || core_syncs(choice->core);
     case POINT_SYNC:
         return true;
     case POINT_FDATASYNC:
-        return choice->core >= CORE_TRUNCATE && choice->core <= CORE_FALLOC;
+        return core_changes_data(choice->core);
     default:
         return *used & BIT(path) ||
                (!is_directory(choices, path) &&
@@ -157,7 +220,7 @@ static bool allow_point(const Choices *choices, const Step *step, bool is_last, 
     }
 }
 
-bool choices_allow(const Choices *choices, const Step *step, bool is_last, uint64_t *used)
+bool choices_allow(const Choices *choices, const CoreStep *step, bool is_last, uint64_t *used)
 {
     const CoreChoice *choice = step->choice;
 

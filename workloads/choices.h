@@ -13,6 +13,10 @@ typedef struct {
     uint64_t twins[OP_MAX_PATHS];   /* its earlier siblings that differ from it in name only */
 } Choices;
 
+/* Whether it is a point at which to cut the power by itself; and whether fdatasync may follow. */
+bool core_syncs(Core core);
+bool core_changes_data(Core core);
+
 void choices_init(Choices *choices, const Bounds *bounds);
 void choices_clear(Choices *choices);
 
@@ -21,4 +25,4 @@ void choices_clear(Choices *choices);
  * Of workloads that differ only in which twin has which name, just one passes: twins are first
  * named in their order.
  */
-bool choices_allow(const Choices *choices, const Step *step, bool is_last, uint64_t *used);
+bool choices_allow(const Choices *choices, const CoreStep *step, bool is_last, uint64_t *used);

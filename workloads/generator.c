@@ -58,13 +58,13 @@ static Cursor cursor_at(const Generator *generator, unsigned length)
     return cursor;
 }
 
-static bool allow(const Generator *generator, const Step *step, bool is_last, uint64_t *used)
+static bool allow(const Generator *generator, const CoreStep *step, bool is_last, uint64_t *used)
 {
     return !(step->choice->needs & ~generator->features) &&
            choices_allow(&generator->choices, step, is_last, used);
 }
 
-static bool decode_steps(const Generator *generator, Cursor *cursor, Step *steps)
+static bool decode_steps(const Generator *generator, Cursor *cursor, CoreStep *steps)
 {
     const Choices *choices = &generator->choices;
     uint64_t number = cursor->number, used = 0;
@@ -75,8 +75,9 @@ static bool decode_steps(const Generator *generator, Cursor *cursor, Step *steps
         uint64_t radix = (uint64_t)choices->all->len * choices->point_count;
         unsigned digit = (unsigned)(number % radix);
 
-        steps[i] = (Step){&g_array_index(choices->all, CoreChoice, digit / choices->point_count),
-                          digit % choices->point_count};
+        steps[i] =
+            (CoreStep){&g_array_index(choices->all, CoreChoice, digit / choices->point_count),
+                       digit % choices->point_count};
         if (!allow(generator, &steps[i], i + 1 == cursor->length, &used)) {
             return false;
         }
@@ -86,20 +87,21 @@ static bool decode_steps(const Generator *generator, Cursor *cursor, Step *steps
 }
 
 /* Each core is about as likely as any other, however many parameters it has. */
-static void draw_steps(const Generator *generator, const Cursor *cursor, Step *steps)
+static void draw_steps(const Generator *generator, const Cursor *cursor, CoreStep *steps)
 {
     const Choices *choices = &generator->choices;
+    unsigned cores = generator->bounds.cores >> CORE_FIRST_WIDE ? CORE_COUNT : CORE_FIRST_WIDE;
     uint64_t seed = draw(draw(generator->bounds.seed, cursor->length), cursor->visited), used = 0;
 
     for (unsigned i = 0, counter = 0; i < cursor->length; counter++) {
         uint64_t random = draw(seed, counter), now_used = used;
-        unsigned core = (uint16_t)random % CORE_COUNT,
+        unsigned core = (uint16_t)random % cores,
                  count = choices->starts[core + 1] - choices->starts[core];
 
         if (count) {
-            steps[i] = (Step){&g_array_index(choices->all, CoreChoice,
-                                             choices->starts[core] + (random >> 32) % count),
-                              (uint16_t)(random >> 16) % choices->point_count};
+            steps[i] = (CoreStep){&g_array_index(choices->all, CoreChoice,
+                                                 choices->starts[core] + (random >> 32) % count),
+                                  (uint16_t)(random >> 16) % choices->point_count};
             if (allow(generator, &steps[i], i + 1 == cursor->length, &now_used)) {
                 used = now_used;
                 i++;
@@ -113,7 +115,7 @@ static bool advance(const Generator *generator, Cursor *cursor, uint64_t limit, 
 {
     bool listed = cursor->length <= BOUNDS_MAX_LISTED;
     uint64_t end = !cursor->size ? 0 : listed ? cursor->size : cursor->visited + MAX_REFUSALS;
-    Step steps[BOUNDS_MAX_LENGTH];
+    CoreStep steps[BOUNDS_MAX_LENGTH];
 
     while (cursor->visited < MIN(end, limit) &&
            (!generator->bounds.sample || cursor->yielded < generator->bounds.sample)) {
@@ -179,13 +181,13 @@ Omission generator_omission(const Generator *generator)
 
 static void sort_out_choices(Generator *generator)
 {
-    unsigned usable = 0;
+    uint64_t usable = 0;
 
     EACH_IN(const CoreChoice, choice, generator->choices.all) {
         unsigned missing = choice->needs & ~generator->features;
 
         generator->omission.features |= missing;
-        *(missing ? &generator->omission.cores : &usable) |= (unsigned)BIT(choice->core);
+        *(missing ? &generator->omission.cores : &usable) |= BIT(choice->core);
     }
     generator->omission.partly = generator->omission.cores & usable;
     generator->any_usable = usable;

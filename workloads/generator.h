@@ -21,7 +21,7 @@ const Workload *generator_next(Generator *generator);
 /* What the bounds ask for and the features do not allow. Each has a bit for each. */
 typedef struct {
     unsigned features;
-    unsigned cores, partly; /* the latter are those that remain with some of their parameters */
+    uint64_t cores, partly; /* the latter are those that remain with some of their parameters */
 } Omission;
 
 Omission generator_omission(const Generator *generator);

@@ -3,6 +3,7 @@
 
 #include "common/text.h"
 #include "model/profile.h"
+#include "workloads/script-writer.h"
 #include "workloads/simulation.h"
 
 #include <fcntl.h>
@@ -13,36 +14,31 @@
 #define PAGE 4096U
 #define FIRST_DESCRIPTOR 3
 
-const char *const script_programs[] = {"xfs_io", "setfattr", NULL};
+const char *const script_programs[] = {"xfs_io", "setfattr", "chattr", NULL};
 
-typedef struct {
-    const char *indent, *xfs_io, *setfattr;
-    const char *fsync, *fdatasync, *fsync_fd, *sync, *exchange;
-    bool checkpoints;
-} Dialect;
+static const Dialect own = {
+    "    ",     "xfs_io", "setfattr", "fsync",  "fdatasync", "fsync --fd ", "sync",
+    "exchange", true,     "btrfs",    "chattr", "tmpfile",   "writeback",   "writeback --metadata",
+    GUEST_MOUNT};
+static const Dialect xfstests = {
+    "",
+    "$XFS_IO_PROG",
+    "$SETFATTR_PROG",
+    "$XFS_IO_PROG -c fsync",
+    "$XFS_IO_PROG -c fdatasync",
+    "$XFS_IO_PROG -c fsync /proc/$$/fd/",
+    "_scratch_sync",
+    "$here/src/renameat2 -x",
+    false,
+    "$BTRFS_UTIL_PROG",
+    "$CHATTR_PROG",
+    "$PERL_PROG -e 'close STDIN; sysopen(STDIN, shift, 0x410002) or die; "
+    "if ($p = fork) { print $p } else { close STDOUT; sleep }'",
+    "$XFS_IO_PROG -c 'sync_range -bwa 0 0'",
+    "$XFS_IO_PROG -c fsync",
+    "\"$SCRATCH_MNT\""};
 
-static const Dialect own = {"    ",        "xfs_io", "setfattr", "fsync", "fdatasync",
-                            "fsync --fd ", "sync",   "exchange", true};
-static const Dialect xfstests = {"",
-                                 "$XFS_IO_PROG",
-                                 "$SETFATTR_PROG",
-                                 "$XFS_IO_PROG -c fsync",
-                                 "$XFS_IO_PROG -c fdatasync",
-                                 "$XFS_IO_PROG -c fsync /proc/$$/fd/",
-                                 "_scratch_sync",
-                                 "$here/src/renameat2 -x",
-                                 false};
-
-typedef struct {
-    GString *text;
-    const Workload *workload;
-    const Dialect *dialect;
-    Simulation simulation;
-    unsigned held[OP_MAX_PATHS];  /* the shell's descriptor for each path, or 0 */
-    uint32_t flags[OP_MAX_PATHS]; /* with which it was opened */
-} Writer;
-
-G_GNUC_PRINTF(2, 3) static void line(const Writer *writer, const char *format, ...)
+void script_line(const Writer *writer, const char *format, ...)
 {
     va_list args;
 
@@ -61,10 +57,13 @@ static bool outlives_its_name(const Workload *workload, unsigned index)
         const Operation *op = workload_at(workload, index);
         bool moves = op->kind == OP_RENAME || op->kind == OP_EXCHANGE;
 
-        if (op->path == path && (op->kind <= OP_CLOSE || op->kind == OP_DWRITE)) {
+        if (op->kind == OP_REMOUNT ||
+            (op->path == path &&
+             (op->kind <= OP_CLOSE || op->kind == OP_DWRITE || op->kind == OP_TMPFILE))) {
             break;
         }
-        if (((moves || op->kind == OP_UNLINK || op->kind == OP_REMOVE || op->kind == OP_RMDIR) &&
+        if (((moves || op->kind == OP_UNLINK || op->kind == OP_REMOVE || op->kind == OP_RMDIR ||
+              op->kind == OP_RMSUBVOLUME) &&
              paths_within(workload->paths, path, op->path)) ||
             (moves && paths_within(workload->paths, path, op->other))) {
             return true;
@@ -73,37 +72,43 @@ static bool outlives_its_name(const Workload *workload, unsigned index)
     return false;
 }
 
-static void release(Writer *writer, unsigned path)
+void script_release(Writer *writer, unsigned path)
 {
     if (writer->held[path]) {
-        line(writer, "exec %u<&-", writer->held[path]);
+        script_line(writer, "exec %u<&-", writer->held[path]);
     }
     writer->held[path] = writer->flags[path] = 0;
+}
+
+void script_hold(Writer *writer, unsigned path, const char *file)
+{
+    unsigned number = FIRST_DESCRIPTOR;
+
+    for (unsigned i = 0; i < OP_MAX_PATHS; i++) {
+        number = MAX(number, writer->held[i] + 1);
+    }
+    script_line(writer, "exec %u<%s", writer->held[path] = number, file);
 }
 
 static void write_open(Writer *writer, unsigned index, const char *path)
 {
     const Operation *op = workload_at(writer->workload, index);
-    unsigned number = FIRST_DESCRIPTOR;
 
-    release(writer, op->path);
+    script_release(writer, op->path);
     writer->flags[op->path] = op->flags;
     if (op->flags & O_TRUNC ||
         (op->flags & O_CREAT && !simulation_lookup(&writer->simulation, op->path))) {
-        line(writer, "true >%s", path);
+        script_line(writer, "true >%s", path);
     }
     if (outlives_its_name(writer->workload, index)) {
-        for (unsigned i = 0; i < OP_MAX_PATHS; i++) {
-            number = MAX(number, writer->held[i] + 1);
-        }
-        line(writer, "exec %u<%s", writer->held[op->path] = number, path);
+        script_hold(writer, op->path, path);
     }
 }
 
 static void write_synced(const Writer *writer, uint64_t offset, uint64_t length, const char *file)
 {
     if (writer->dialect->checkpoints) {
-        line(writer, "checkpoint --synced %" PRIu64 " %" PRIu64 " %s", offset, length, file);
+        script_line(writer, "checkpoint --synced %" PRIu64 " %" PRIu64 " %s", offset, length, file);
     }
 }
 
@@ -117,25 +122,29 @@ static void write_data(const Writer *writer, unsigned index, const char *file)
     uint32_t opened = writer->flags[op->path];
 
     if (op->kind == OP_FALLOC) {
-        line(writer, "%s -c '%s%s %s' %s", xfs_io,
-             op->flags & FALLOC_FL_PUNCH_HOLE   ? "fpunch"
-             : op->flags & FALLOC_FL_ZERO_RANGE ? "fzero"
-                                                : "falloc",
-             op->flags & FALLOC_FL_KEEP_SIZE && !(op->flags & FALLOC_FL_PUNCH_HOLE) ? " -k" : "",
-             range, file);
+        script_line(writer, "%s -c '%s%s %s' %s", xfs_io,
+                    op->flags & FALLOC_FL_PUNCH_HOLE       ? "fpunch"
+                    : op->flags & FALLOC_FL_ZERO_RANGE     ? "fzero"
+                    : op->flags & FALLOC_FL_COLLAPSE_RANGE ? "fcollapse"
+                    : op->flags & FALLOC_FL_INSERT_RANGE   ? "finsert"
+                                                           : "falloc",
+                    op->flags & FALLOC_FL_KEEP_SIZE && !(op->flags & FALLOC_FL_PUNCH_HOLE) ? " -k"
+                                                                                           : "",
+                    range, file);
     } else if (op->kind == OP_MMAPWRITE) {
-        line(writer,
-             "%s -c 'falloc %s' -c 'mmap -rw %" PRIu64 " %" PRIu64
-             "' -c 'mwrite -S %#x %s' -c 'msync -s %" PRIu64 " %" PRIu64 "' %s",
-             xfs_io, range, op->offset - skip, skip + op->length, fill, range, op->offset - skip,
-             skip + synced, file);
+        script_line(writer,
+                    "%s -c 'falloc %s' -c 'mmap -rw %" PRIu64 " %" PRIu64
+                    "' -c 'mwrite -S %#x %s' -c 'msync -s %" PRIu64 " %" PRIu64 "' %s",
+                    xfs_io, range, op->offset - skip, skip + op->length, fill, range,
+                    op->offset - skip, skip + synced, file);
         write_synced(writer, op->offset, synced, file);
     } else {
-        line(writer, "%s%s%s -c 'pwrite -q -S %#x -b %" PRIu64 " %s' %s", xfs_io,
-             op->kind == OP_DWRITE ? " -d -s"
-             : opened & O_DSYNC    ? " -s"
-                                   : "",
-             opened & O_APPEND ? " -a" : "", fill, op->length, range, file);
+        script_line(writer, "%s%s%s%s -c 'pwrite -q -S %#x -b %" PRIu64 " %s' %s", xfs_io,
+                    op->kind == OP_DWRITE ? " -d -s"
+                    : opened & O_DSYNC    ? " -s"
+                                          : "",
+                    opened & O_APPEND ? " -a" : "", opened & O_DIRECT ? " -d" : "", fill,
+                    op->length, range, file);
     }
     if (op->kind == OP_DWRITE) {
         write_synced(writer, op->offset, op->length, file);
@@ -145,10 +154,11 @@ static void write_data(const Writer *writer, unsigned index, const char *file)
 static void write_node(const Writer *writer, const Operation *op, const char *path)
 {
     if (S_ISCHR(op->mode) || S_ISBLK(op->mode)) {
-        line(writer, "mknod %s %c %u %u", path, S_ISCHR(op->mode) ? 'c' : 'b', major(op->offset),
-             minor(op->offset));
+        script_line(writer, "mknod %s %c %u %u", path, S_ISCHR(op->mode) ? 'c' : 'b',
+                    major(op->offset), minor(op->offset));
     } else {
-        line(writer, op->mode & S_IFMT && !S_ISREG(op->mode) ? "mkfifo %s" : "true >%s", path);
+        script_line(writer, op->mode & S_IFMT && !S_ISREG(op->mode) ? "mkfifo %s" : "true >%s",
+                    path);
     }
 }
 
@@ -164,15 +174,19 @@ static void write_names(const Writer *writer, const Operation *op, const char *p
     if (op->kind == OP_MKNOD) {
         write_node(writer, op, path);
     } else if (op->kind <= OP_REMOVE) {
-        line(writer, "%s %s", op->kind == OP_MKDIR ? "mkdir" : is_directory ? "rmdir" : "rm", path);
+        script_line(writer, "%s %s",
+                    op->kind == OP_MKDIR ? "mkdir"
+                    : is_directory       ? "rmdir"
+                                         : "rm",
+                    path);
     } else if (op->kind == OP_SYMLINK) {
-        line(writer, "ln -s %s %s", link, other);
+        script_line(writer, "ln -s %s %s", link, other);
     } else if (op->kind != OP_RENAME || !same) { /* that does nothing, and mv refuses it */
-        line(writer, "%s %s %s",
-             op->kind == OP_LINK     ? "ln"
-             : op->kind == OP_RENAME ? "mv -T"
-                                     : writer->dialect->exchange,
-             path, other);
+        script_line(writer, "%s %s %s",
+                    op->kind == OP_LINK     ? "ln"
+                    : op->kind == OP_RENAME ? "mv -T"
+                                            : writer->dialect->exchange,
+                    path, other);
     }
 }
 
@@ -185,28 +199,32 @@ static void write_operation(Writer *writer, unsigned index)
     g_autofree char *file = held ? g_strdup_printf("/proc/$$/fd/%u", held) : g_strdup(path);
 
     if (op->kind == OP_CLOSE || op->kind == OP_DWRITE) {
-        release(writer, op->path);
+        script_release(writer, op->path);
     }
-    if (op->kind < OP_CLOSE) {
+    if (op->kind >= OP_FIRST_WIDE) {
+        script_write_wide(writer, index);
+    } else if (op->kind < OP_CLOSE) {
         write_open(writer, index, path);
     } else if (op->kind > OP_CLOSE && op->kind <= OP_EXCHANGE) {
         write_names(writer, op, path);
     } else if (op->kind == OP_TRUNCATE) {
-        line(writer, "truncate -s %" PRIu64 " %s", op->length, path);
+        script_line(writer, "truncate -s %" PRIu64 " %s", op->length, path);
     } else if (op->kind >= OP_WRITE && op->kind <= OP_FALLOC) {
         write_data(writer, index, file);
     } else if (op->kind == OP_SETXATTR) {
-        line(writer, "%s -n " OP_XATTR_NAME " -v " OP_XATTR_VALUE " %s", dialect->setfattr, file);
+        script_line(writer, "%s -n " OP_XATTR_NAME " -v " OP_XATTR_VALUE " %s", dialect->setfattr,
+                    file);
     } else if (op->kind == OP_REMOVEXATTR) {
-        line(writer, "%s -x " OP_XATTR_NAME " %s", dialect->setfattr, path);
+        script_line(writer, "%s -x " OP_XATTR_NAME " %s", dialect->setfattr, path);
     } else if (op->kind == OP_CHMOD) {
-        line(writer, "chmod %o %s", op->mode & 07777, path);
+        script_line(writer, "chmod %o %s", op->mode & 07777, path);
     } else if (op->kind == OP_FSYNC && held) {
-        line(writer, "%s%u", dialect->fsync_fd, held);
+        script_line(writer, "%s%u", dialect->fsync_fd, held);
     } else if (op->kind == OP_FSYNC || op->kind == OP_FDATASYNC) {
-        line(writer, "%s %s", op->kind == OP_FSYNC ? dialect->fsync : dialect->fdatasync, file);
+        script_line(writer, "%s %s", op->kind == OP_FSYNC ? dialect->fsync : dialect->fdatasync,
+                    file);
     } else if (op->kind == OP_SYNC) {
-        line(writer, "%s", dialect->sync);
+        script_line(writer, "%s", dialect->sync);
     }
     simulation_apply(&writer->simulation, op);
 }
@@ -214,15 +232,17 @@ static void write_operation(Writer *writer, unsigned index)
 static void write_part(Writer *writer, unsigned first, unsigned end)
 {
     size_t before = writer->text->len;
+    bool may_fail = false;
 
     for (unsigned i = first; i < end; i++) {
         write_operation(writer, i);
+        may_fail |= workload_at(writer->workload, i)->kind == OP_MAYFAIL;
     }
     for (unsigned path = 0; path < OP_MAX_PATHS; path++) {
-        release(writer, path);
+        script_release(writer, path);
     }
-    if (writer->text->len == before) {
-        line(writer, "true");
+    if (writer->text->len == before || may_fail) {
+        script_line(writer, "true");
     }
 }
 
@@ -254,6 +274,7 @@ void script_write_test_case(GString *text, const Workload *workload, const char 
         }
     }
     g_string_append(text, needs & FEATURE_XATTRS ? "# programs: setfattr\n" : "");
+    g_string_append(text, needs & FEATURE_INODE_FLAGS ? "# programs: chattr\n" : "");
     if (workload->setup_count) {
         g_string_append(text, "\nsetup() {\n");
         write_part(&writer, 0, workload->setup_count);
@@ -277,6 +298,10 @@ static void write_requirements(GString *text, unsigned needs)
         {FEATURE_PUNCH_HOLE, "_require_xfs_io_command fpunch"},
         {FEATURE_ZERO_RANGE, "_require_xfs_io_command fzero"},
         {FEATURE_DIRECT_IO, "_require_odirect"},
+        {FEATURE_SHIFT_RANGE, "_require_xfs_io_command fcollapse\n_require_xfs_io_command finsert"},
+        {FEATURE_TMPFILE, "_require_xfs_io_command -T"},
+        {FEATURE_REFLINKS, ". ./common/reflink\n_require_scratch_reflink"},
+        {FEATURE_FREEZE, "_require_freeze"},
         {FEATURE_EXCHANGE, ". ./common/renameat2\n_require_renameat2 exchange"},
     };
 
@@ -336,7 +361,7 @@ void script_write_xfstests(GString *text, const Workload *workload, const Xfstes
                     "cd \"$SCRATCH_MNT\" || _fail \"cannot enter the mount\"\n");
     if (workload->setup_count) {
         write_part(&writer, 0, workload->setup_count);
-        line(&writer, "%s", xfstests.sync);
+        script_line(&writer, "%s", xfstests.sync);
     }
     write_part(&writer, workload->setup_count, workload->operations->len);
     g_string_append(text, "cd \"$here\" || _fail \"cannot leave the mount\"\n\n"

@@ -12,7 +12,7 @@ void simulation_start(Simulation *simulation, const Paths *paths)
     simulation->entry_count = 0;
     simulation->inode_count = ROOT + 1;
     simulation->inodes[0] = (SimInode){.type = SIM_ABSENT};
-    simulation->inodes[ROOT] = (SimInode){.type = SIM_DIRECTORY};
+    simulation->inodes[ROOT] = (SimInode){.type = SIM_DIRECTORY, .volume = ROOT};
     memset(simulation->open, 0, sizeof simulation->open);
 }
 
@@ -57,13 +57,24 @@ static bool set_name(Simulation *simulation, unsigned path, unsigned inode)
     return true;
 }
 
+static uint8_t volume_around(const Simulation *simulation, unsigned path)
+{
+    return simulation_at(simulation, simulation->paths->at[path].parent)->volume;
+}
+
+static uint32_t flags_of(const Simulation *simulation, unsigned path)
+{
+    return simulation->open[path] ? simulation->flags[path] : 0;
+}
+
 static bool create(Simulation *simulation, unsigned path, SimType type)
 {
     if (!can_name(simulation, path) || simulation_lookup(simulation, path) ||
         simulation->inode_count == SIMULATION_MAX_INODES) {
         return false;
     }
-    simulation->inodes[simulation->inode_count] = (SimInode){.type = (uint8_t)type};
+    simulation->inodes[simulation->inode_count] =
+        (SimInode){.type = (uint8_t)type, .volume = volume_around(simulation, path)};
     return set_name(simulation, path, simulation->inode_count++);
 }
 
@@ -74,7 +85,7 @@ static bool is_empty(const Simulation *simulation, unsigned inode)
             return false;
         }
     }
-    return true;
+    return !simulation->inodes[inode].populated;
 }
 
 static bool open_name(Simulation *simulation, const Operation *op)
@@ -89,6 +100,7 @@ static bool open_name(Simulation *simulation, const Operation *op)
     }
     simulation->inodes[inode].size *= !(flags & O_TRUNC);
     simulation->open[op->path] = (uint8_t)inode;
+    simulation->flags[op->path] = flags;
     return true;
 }
 
@@ -100,6 +112,10 @@ static bool move_name(Simulation *simulation, const Operation *op)
                      (simulation->inodes[to].type == SIM_DIRECTORY);
 
     if (!from || !can_name(simulation, op->other) ||
+        volume_around(simulation, op->path) != volume_around(simulation, op->other) ||
+        simulation_is_volume(simulation, op->other) ||
+        (op->kind == OP_EXCHANGE && simulation_is_volume(simulation, op->path)) ||
+        (to && simulation_is_volume(simulation, op->path)) ||
         paths_within(simulation->paths, op->other, op->path) ||
         paths_within(simulation->paths, op->path, op->other) ||
         (op->kind == OP_EXCHANGE ? !to : to && !(same_kind && is_empty(simulation, to)))) {
@@ -107,6 +123,24 @@ static bool move_name(Simulation *simulation, const Operation *op)
     }
     return from == to || (set_name(simulation, op->other, from) &&
                           set_name(simulation, op->path, op->kind == OP_EXCHANGE ? to : 0));
+}
+
+static bool is_aligned(uint64_t offset, uint64_t length)
+{
+    return (offset | length) % SIMULATION_BLOCK == 0;
+}
+
+static bool shift_range(SimInode *inode, const Operation *op)
+{
+    bool collapses = op->flags == FALLOC_FL_COLLAPSE_RANGE;
+
+    if ((!collapses && op->flags != FALLOC_FL_INSERT_RANGE) ||
+        !is_aligned(op->offset, op->length) ||
+        op->offset + (collapses ? op->length : 0) >= inode->size) {
+        return false;
+    }
+    inode->size = collapses ? inode->size - op->length : inode->size + op->length;
+    return true;
 }
 
 static bool change_inode(Simulation *simulation, const Operation *op)
@@ -125,16 +159,157 @@ static bool change_inode(Simulation *simulation, const Operation *op)
         }
         return ok;
     }
-    if (inode->type != SIM_FILE) {
+
+    uint32_t flags = op->kind == OP_WRITE ? flags_of(simulation, op->path) : 0;
+    uint64_t offset = flags & O_APPEND ? inode->size : op->offset;
+
+    if (inode->type != SIM_FILE || (flags & O_DIRECT && !is_aligned(offset, op->length))) {
         return false;
+    }
+    if (op->kind == OP_FALLOC && op->flags & FALLOC_SHIFTS) {
+        return shift_range(inode, op);
     }
     if (op->kind == OP_TRUNCATE) {
         inode->size = op->length;
     } else if (op->kind != OP_FALLOC || !(op->flags & FALLOC_FL_KEEP_SIZE)) {
-        inode->size = MAX(inode->size, op->offset + op->length);
+        inode->size = MAX(inode->size, offset + op->length);
     }
     simulation->open[op->path] *= op->kind != OP_DWRITE;
     return true;
+}
+
+static bool add_link(Simulation *simulation, unsigned inode, unsigned path)
+{
+    return inode && simulation->inodes[inode].type != SIM_DIRECTORY && can_name(simulation, path) &&
+           !simulation_lookup(simulation, path) &&
+           simulation->inodes[inode].volume == volume_around(simulation, path) &&
+           set_name(simulation, path, inode);
+}
+
+static bool open_unnamed(Simulation *simulation, unsigned path)
+{
+    if (!can_name(simulation, path) || simulation->inode_count == SIMULATION_MAX_INODES) {
+        return false;
+    }
+    simulation->inodes[simulation->inode_count] =
+        (SimInode){.type = SIM_FILE, .volume = volume_around(simulation, path)};
+    simulation->open[path] = (uint8_t)simulation->inode_count++;
+    simulation->flags[path] = O_TMPFILE;
+    return true;
+}
+
+/* Only its first name can be given to a file by its descriptor. */
+static bool link_unnamed(Simulation *simulation, const Operation *op)
+{
+    if (flags_of(simulation, op->path) != O_TMPFILE ||
+        !add_link(simulation, simulation->open[op->path], op->other)) {
+        return false;
+    }
+    simulation->flags[op->path] = 0;
+    return true;
+}
+
+static bool share_blocks(Simulation *simulation, const Operation *op)
+{
+    const SimInode *from = simulation_at(simulation, op->path);
+    SimInode *to = &simulation->inodes[simulation_lookup(simulation, op->other)];
+    uint64_t length = op->length ? op->length : from->size, end = op->offset + length;
+
+    if (from->type != SIM_FILE || to->type != SIM_FILE || !length || length > from->size ||
+        !is_aligned(op->offset, length == from->size && end >= to->size ? 0 : length) ||
+        (from == to && op->offset < length) ||
+        (op->kind == OP_DEDUPE && (!op->length || end > to->size))) {
+        return false;
+    }
+    to->size = MAX(to->size, end);
+    return true;
+}
+
+/* Whether a subvolume lies within the subvolume @root. */
+static bool has_nested(const Simulation *simulation, unsigned root)
+{
+    for (unsigned i = 0; i < simulation->entry_count; i++) {
+        unsigned inode = simulation->entries[i].inode;
+
+        if (inode && simulation->inodes[inode].volume == inode &&
+            simulation->inodes[simulation->entries[i].directory].volume == root) {
+            return true;
+        }
+    }
+    return false;
+}
+
+/* A nested subvolume would leave a directory in the snapshot that takes no file, so none may be. */
+static bool take_snapshot(Simulation *simulation, const Operation *op)
+{
+    unsigned root = simulation_lookup(simulation, op->path), inodes = simulation->inode_count,
+             entries = simulation->entry_count;
+    uint8_t copies[SIMULATION_MAX_INODES] = {0};
+
+    if (!simulation_is_volume(simulation, op->path) || has_nested(simulation, root) ||
+        2 * MAX(inodes, entries) >= SIMULATION_MAX_INODES || !can_name(simulation, op->other) ||
+        simulation_lookup(simulation, op->other)) {
+        return false;
+    }
+    for (unsigned i = root; i < inodes; i++) {
+        if (simulation->inodes[i].volume == root) {
+            copies[i] = (uint8_t)simulation->inode_count++;
+            simulation->inodes[copies[i]] = simulation->inodes[i];
+            simulation->inodes[copies[i]].volume = (uint8_t)inodes;
+        }
+    }
+    for (unsigned i = 0; i < entries; i++) {
+        SimEntry entry = simulation->entries[i];
+
+        if (copies[entry.directory]) {
+            simulation->entries[simulation->entry_count++] =
+                (SimEntry){copies[entry.directory], entry.leaf, copies[entry.inode]};
+        }
+    }
+    return set_name(simulation, op->other, inodes);
+}
+
+static bool apply_wide(Simulation *simulation, const Operation *op)
+{
+    unsigned number = simulation_lookup(simulation, op->path);
+    SimInode *inode = &simulation->inodes[number];
+
+    switch (op->kind) {
+    case OP_TMPFILE:
+        return open_unnamed(simulation, op->path);
+    case OP_LINKAT:
+        return link_unnamed(simulation, op);
+    case OP_CLONE:
+    case OP_DEDUPE:
+        return share_blocks(simulation, op);
+    case OP_SUBVOLUME:
+        return create(simulation, op->path, SIM_DIRECTORY) &&
+               (simulation->inodes[simulation->inode_count - 1].volume =
+                    (uint8_t)(simulation->inode_count - 1));
+    case OP_SNAPSHOT:
+        return take_snapshot(simulation, op);
+    case OP_RMSUBVOLUME:
+        return op->path && simulation_is_volume(simulation, op->path) &&
+               !has_nested(simulation, number) && set_name(simulation, op->path, 0);
+    case OP_POPULATE:
+    case OP_DEPOPULATE:
+        if (inode->type == SIM_DIRECTORY && (op->kind == OP_POPULATE || inode->populated)) {
+            inode->populated = op->kind == OP_POPULATE ? MAX(inode->populated, (uint32_t)op->length)
+                               : op->length < inode->populated ? inode->populated
+                                                               : 0;
+            return true;
+        }
+        return false;
+    case OP_FILL:
+    case OP_WRITEBACK:
+        return inode->type == SIM_FILE;
+    case OP_REMOUNT:
+        memset(simulation->open, 0, sizeof simulation->open);
+        return true;
+    default:
+        return !*operations[op->kind].arguments || op->kind == OP_CHURN ||
+               inode->type == SIM_FILE || inode->type == SIM_DIRECTORY;
+    }
 }
 
 bool simulation_apply(Simulation *simulation, const Operation *op)
@@ -163,8 +338,7 @@ bool simulation_apply(Simulation *simulation, const Operation *op)
         return inode > ROOT && op->kind != (is_directory ? OP_UNLINK : OP_RMDIR) &&
                is_empty(simulation, inode) && set_name(simulation, op->path, 0);
     case OP_LINK:
-        return inode && !is_directory && can_name(simulation, op->other) &&
-               !simulation_lookup(simulation, op->other) && set_name(simulation, op->other, inode);
+        return add_link(simulation, inode, op->other);
     case OP_RENAME:
     case OP_EXCHANGE:
         return move_name(simulation, op);
@@ -172,95 +346,13 @@ bool simulation_apply(Simulation *simulation, const Operation *op)
     case OP_CHECKPOINT:
         return true;
     default:
-        return change_inode(simulation, op);
+        return op->kind >= OP_FIRST_WIDE ? apply_wide(simulation, op)
+                                         : change_inode(simulation, op);
     }
 }
 
-/* Leaves out operation @index, and has each path stand for its @substitutes, if any. */
-static Workload *rebuild(const Workload *workload, unsigned index, const uint8_t *substitutes)
+bool simulation_persists(const Simulation *simulation, const Operation *op)
 {
-    g_autoptr(Workload) rest = workload_new(workload->paths);
-    Simulation simulation;
-    bool has_checkpoint = false;
-
-    simulation_start(&simulation, workload->paths);
-    for (unsigned i = 0; i < workload->operations->len; i++) {
-        Operation copy = *workload_at(workload, i), *op = &copy;
-
-        if (substitutes) {
-            op->path = substitutes[op->path];
-            op->other = substitutes[op->other];
-        }
-        if (i == workload->setup_count) {
-            memset(simulation.open, 0, sizeof simulation.open);
-        }
-        if (i != index && simulation_apply(&simulation, op)) {
-            g_array_append_vals(rest->operations, op, 1);
-            rest->setup_count += i < workload->setup_count;
-            has_checkpoint |= i >= workload->setup_count &&
-                              (operations[op->kind].persists || op->kind == OP_CHECKPOINT);
-        }
-    }
-    g_autofree char *steps = simulation_steps(rest);
-    g_string_assign(rest->skeleton, steps);
-    return has_checkpoint ? g_steal_pointer(&rest) : NULL;
-}
-
-Workload *simulation_without(const Workload *workload, unsigned index)
-{
-    return rebuild(workload, index, NULL);
-}
-
-static bool names_within(const Workload *workload, unsigned path)
-{
-    for (unsigned i = 0; i < workload->operations->len; i++) {
-        if (paths_within(workload->paths, workload_at(workload, i)->path, path) ||
-            paths_within(workload->paths, workload_at(workload, i)->other, path)) {
-            return true;
-        }
-    }
-    return false;
-}
-
-Workload *simulation_renamed(const Workload *workload, unsigned from, unsigned to)
-{
-    const Paths *paths = workload->paths;
-    uint8_t substitutes[OP_MAX_PATHS] = {0};
-
-    if (!names_within(workload, from) || names_within(workload, to) ||
-        paths_has_entries(paths, from) != paths_has_entries(paths, to)) {
-        return NULL;
-    }
-    for (unsigned path = 1; path < paths->count; path++) {
-        unsigned moved = path == from ? to
-                         : paths_within(paths, path, from)
-                             ? paths_counterpart(paths, substitutes[paths->at[path].parent], path)
-                             : 0;
-
-        substitutes[path] = (uint8_t)(moved ? moved : path);
-    }
-    g_autoptr(Workload) renamed = rebuild(workload, UINT_MAX, substitutes);
-    return renamed && renamed->operations->len == workload->operations->len
-               ? g_steal_pointer(&renamed)
-               : NULL;
-}
-
-char *simulation_steps(const Workload *workload)
-{
-    GString *steps = g_string_new(NULL);
-    Simulation simulation;
-
-    simulation_start(&simulation, workload->paths);
-    for (unsigned i = 0; i < workload->operations->len; i++) {
-        const Operation *op = workload_at(workload, i);
-        bool creates = op->kind == OP_OPEN && !simulation_lookup(&simulation, op->path);
-
-        simulation_apply(&simulation, op);
-        if (creates || (op->kind > OP_CLOSE && op->kind != OP_CHECKPOINT)) {
-            g_string_append_printf(
-                steps, "%s%s", steps->len ? " " : "",
-                creates ? "creat" : operations[op->kind == OP_REMOVE ? OP_UNLINK : op->kind].name);
-        }
-    }
-    return g_string_free(steps, FALSE);
+    return operations[op->kind].persists || op->kind == OP_CHECKPOINT ||
+           (op->kind == OP_WRITE && flags_of(simulation, op->path) & O_DSYNC);
 }

@@ -5,22 +5,28 @@
 #include "model/workload.h"
 
 #define SIMULATION_MAX_INODES 256
+#define SIMULATION_BLOCK 4096U /* the largest to which an operation may have to be aligned */
 
 typedef enum { SIM_ABSENT, SIM_FILE, SIM_DIRECTORY, SIM_OTHER } SimType;
 
 typedef struct {
     uint8_t type;
     bool has_xattr;
+    uint8_t volume;     /* the root of its subvolume, which may be itself */
+    uint32_t populated; /* a directory has at most so many entries that no path names */
     uint64_t size;
 } SimInode;
 
 typedef struct {
+    uint8_t directory, leaf, inode;
+} SimEntry;
+
+typedef struct {
     const Paths *paths;
     unsigned inode_count, entry_count;
-    uint8_t open[OP_MAX_PATHS]; /* the inode of each path's descriptor, or 0 */
-    struct {
-        uint8_t directory, leaf, inode;
-    } entries[SIMULATION_MAX_INODES];
+    uint8_t open[OP_MAX_PATHS];   /* the inode of each path's descriptor, or 0 */
+    uint32_t flags[OP_MAX_PATHS]; /* with which that was opened */
+    SimEntry entries[SIMULATION_MAX_INODES];
     SimInode inodes[SIMULATION_MAX_INODES]; /* 0 stands for what is absent */
 } Simulation;
 
@@ -38,14 +44,13 @@ static inline const SimInode *simulation_at(const Simulation *simulation, unsign
     return &simulation->inodes[simulation_lookup(simulation, path)];
 }
 
-/*
- * Returns @workload without operation @index, and without those that are then invalid or idle.
- * Returns NULL if that leaves no checkpoint.
- */
-Workload *simulation_without(const Workload *workload, unsigned index);
+/* Whether the inode at @path is the root of a subvolume, or of the file system. */
+static inline bool simulation_is_volume(const Simulation *simulation, unsigned path)
+{
+    unsigned inode = simulation_lookup(simulation, path);
 
-/* Returns @workload with the unused path @to in place of @from; or NULL if that cannot be. */
-Workload *simulation_renamed(const Workload *workload, unsigned from, unsigned to);
+    return inode && simulation->inodes[inode].volume == inode;
+}
 
-/* Returns the names of all that a workload changes and syncs: "mkdir creat sync rename fsync". */
-char *simulation_steps(const Workload *workload);
+/* Whether @op, which comes next, is a point at which a campaign cuts the power. */
+bool simulation_persists(const Simulation *simulation, const Operation *op);

@@ -1,6 +1,7 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
 #include "guest/initramfs/agent.h"
 
+#include "guest/initramfs/acks.h"
 #include "guest/initramfs/channel.h"
 #include "guest/initramfs/console.h"
 #include "guest/initramfs/fill.h"
@@ -9,7 +10,6 @@
 #include "guest/initramfs/mount.h"
 #include "guest/initramfs/recorder.h"
 #include "guest/initramfs/writecheck.h"
-#include "guest/initramfs/acks.h"
 
 #include <errno.h>
 #include <fcntl.h>
@@ -154,7 +154,9 @@ static bool serve_action(uint32_t index, const WireRecord *record)
     outcome.status = outcome.line = 0;
     outcome.size = 0;
     reply(REPLY_BEGIN, &result, sizeof result, NULL, 0);
-    perform(record->type, action, argv, &outcome);
+    if (!(action->flags & ACTION_OFFERED) || !channel_offer()) {
+        perform(record->type, action, argv, &outcome);
+    }
     result.status = outcome.status;
     result.line = outcome.line;
     result.microseconds = (uint32_t)(now_microseconds() - start);

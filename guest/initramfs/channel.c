@@ -125,6 +125,13 @@ const char *channel_next_request(size_t *size)
     return window + WIRE_REQUEST_OFFSET;
 }
 
+bool channel_offer(void)
+{
+    header->taken_over = false;
+    ring_and_wait(BELL_FULL);
+    return header->taken_over;
+}
+
 void reply_redirect(ReplyPrinter *printer)
 {
     redirected = printer;

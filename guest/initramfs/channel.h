@@ -4,6 +4,7 @@
 
 #include "guest/initramfs/protocol.h"
 
+#include <stdbool.h>
 #include <stddef.h>
 
 /* Prints why the guest cannot go on, and ends it. */
@@ -16,6 +17,9 @@ const char *channel_next_request(size_t *size);
 
 /* Appends a record, made of a fixed part and a variable one, to the reply. */
 void reply(ReplyType type, const void *head, size_t head_size, const void *tail, size_t tail_size);
+
+/* Returns whether the host has done the action that has just begun. */
+bool channel_offer(void);
 
 /* Sends records to @printer and not to the host: for the dumps, when run as commands. */
 typedef void ReplyPrinter(ReplyType type, const void *head, const void *tail, size_t tail_size);

@@ -7,8 +7,8 @@
 #include <errno.h>
 #include <fcntl.h>
 #include <limits.h>
-#include <string.h>
 #include <linux/magic.h>
+#include <string.h>
 #include <sys/vfs.h>
 
 #define MAX_ENTRIES 200000
@@ -46,7 +46,8 @@ static void check_entry(const WalkEntry *directory, int fd, const struct dirent 
                 stat.st_ino);
     }
     /* A subvolume numbers its inodes afresh. */
-    if (stat.st_dev == directory->stat.st_dev && stat.st_ino != entry->d_ino && !leads_out(directory, fd, entry->d_name)) {
+    if (stat.st_dev == directory->stat.st_dev && stat.st_ino != entry->d_ino &&
+        !leads_out(directory, fd, entry->d_name)) {
         disagree(directory, entry->d_name, "has another inode number than lstat gives");
     } else if (entry->d_type != DT_UNKNOWN && entry->d_type != IFTODT(stat.st_mode)) {
         disagree(directory, entry->d_name, "has another type than lstat gives");

@@ -8,6 +8,7 @@ int persist_main(int argc, char **argv); /* fsync, fdatasync, sync and checkpoin
 int ack_main(int argc, char **argv);
 int exchange_main(int argc, char **argv);
 int writeback_main(int argc, char **argv);
+int tmpfile_main(int argc, char **argv); /* prints the id of a process that has one as its input */
 int fs_dump_main(int argc, char **argv);
 int dir_dump_main(int argc, char **argv);
 int power_main(int argc, char **argv); /* for the runner of xfstests */

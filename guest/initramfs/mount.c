@@ -8,6 +8,7 @@
 #include <errno.h>
 #include <fcntl.h>
 #include <linux/blkpg.h>
+#include <mntent.h>
 #include <stdio.h>
 #include <string.h>
 #include <sys/ioctl.h>
@@ -51,30 +52,53 @@ bool mount_is_active(void)
     return stat("/", &root) == 0 && (stat(GUEST_MOUNT, &point) != 0 || point.st_dev != root.st_dev);
 }
 
-static bool take_flag(const char *option)
+static bool take_flag(const char *option, unsigned long *flags)
 {
     for (size_t i = 0; i < sizeof flag_options / sizeof *flag_options; i++) {
         if (strcmp(option, flag_options[i].name) == 0) {
-            mount_flags = (mount_flags & ~flag_options[i].clear) | flag_options[i].set;
+            *flags = (*flags & ~flag_options[i].clear) | flag_options[i].set;
             return true;
         }
     }
     return false;
 }
 
-void mount_device(const char *device, const char *type, char *options, Outcome *outcome)
+static MountOptions parse_options(char *text)
 {
-    char data[4096] = "";
+    MountOptions options = {0, ""};
     size_t used = 0;
 
-    mount_flags = 0;
-    for (char *option; (option = strsep(&options, ","));) {
-        if (*option && !take_flag(option) && used < sizeof data) {
-            used +=
-                (size_t)snprintf(data + used, sizeof data - used, "%s%s", used ? "," : "", option);
+    for (char *option; (option = strsep(&text, ","));) {
+        if (*option && !take_flag(option, &options.flags) && used < sizeof options.data) {
+            used += (size_t)snprintf(options.data + used, sizeof options.data - used, "%s%s",
+                                     used ? "," : "", option);
         }
     }
-    if (mount(device, GUEST_MOUNT, type, mount_flags, data) != 0) {
+    return options;
+}
+
+MountOptions mount_current_options(void)
+{
+    FILE *mounts = setmntent("/proc/mounts", "re");
+    MountOptions options = {0, ""};
+
+    for (const struct mntent *entry; mounts && (entry = getmntent(mounts));) {
+        if (strcmp(entry->mnt_dir, GUEST_MOUNT) == 0) {
+            options = parse_options(entry->mnt_opts);
+        }
+    }
+    if (mounts) {
+        endmntent(mounts);
+    }
+    return options;
+}
+
+void mount_device(const char *device, const char *type, char *options, Outcome *outcome)
+{
+    MountOptions parsed = parse_options(options);
+
+    mount_flags = parsed.flags;
+    if (mount(device, GUEST_MOUNT, type, parsed.flags, parsed.data) != 0) {
         outcome_fail(outcome, "mount");
     }
 }

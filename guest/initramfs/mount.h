@@ -18,3 +18,11 @@ void mount_end(uint32_t timeout_ms, Outcome *outcome);
 /* Drops all that the kernel remembers of the disk, which the host has changed. Unless
  * @length is 0, those bytes become its one partition. */
 void mount_forget_disk(int64_t offset, int64_t length, Outcome *outcome);
+
+typedef struct {
+    unsigned long flags;
+    char data[4096];
+} MountOptions;
+
+/* Returns those with which a remount changes nothing. */
+MountOptions mount_current_options(void);

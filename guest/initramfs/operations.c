@@ -5,6 +5,7 @@
 #include "guest/initramfs/channel.h"
 #include "guest/initramfs/files.h"
 #include "guest/initramfs/helpers.h"
+#include "guest/initramfs/operation.h"
 #include "guest/initramfs/steps.h"
 #include "guest/initramfs/syncs.h"
 
@@ -18,20 +19,12 @@
 #include <unistd.h>
 
 #define PAGE 4096UL
-#define TEXT(pointer) ((uintptr_t)(pointer))
-#define CALL(name, ...) call(SYS_##name, (const uint64_t[6]){__VA_ARGS__})
-
-typedef struct {
-    uint64_t kind, slot, flags, mode, offset, length;
-    const char *text; /* the first path as it was given */
-    char path[PATH_MAX], other[PATH_MAX];
-} Operation;
 
 static Tracee self;
 static bool recording;
 static int descriptors[OP_MAX_PATHS];
 
-static long call(long number, const uint64_t args[6])
+long operation_call(long number, const uint64_t args[6])
 {
     if (recording) {
         memcpy(self.args, args, sizeof self.args);
@@ -60,7 +53,7 @@ static void tell_synced(const char *command, int fd, uint64_t start, uint64_t en
     tell(HELPER_CHECKPOINT, TEXT(command), 0, 0);
 }
 
-static void release(int *fd)
+void operation_release(int *fd)
 {
     int error = errno;
 
@@ -88,7 +81,7 @@ static bool write_bytes(const Operation *op, int fd)
 
 static bool write_direct(const Operation *op)
 {
-    release(&descriptors[op->slot]);
+    operation_release(&descriptors[op->slot]);
     int fd = open(op->path, O_RDWR | O_DIRECT | O_SYNC | O_CLOEXEC);
 
     self.is_helper = true; /* one checkpoint follows, and it counts */
@@ -97,7 +90,7 @@ static bool write_direct(const Operation *op)
         tell(HELPER_BEGIN, 0, 0, 0);
         tell_synced(SYNCED_RANGE, fd, op->offset, op->offset + op->length);
     }
-    release(&fd);
+    operation_release(&fd);
     return ok;
 }
 
@@ -167,7 +160,7 @@ static bool perform_by_descriptor(const Operation *op)
     }
     int fd = open(op->path, (writes ? O_RDWR : O_RDONLY) | O_NONBLOCK | O_CLOEXEC);
     bool ok = fd >= 0 && perform_on(op, fd);
-    release(&fd);
+    operation_release(&fd);
     return ok;
 }
 
@@ -175,7 +168,7 @@ static bool open_name(const Operation *op)
 {
     uint64_t flags = (op->kind == OP_OPEN ? op->flags : O_DIRECTORY) | O_NONBLOCK | O_CLOEXEC;
 
-    release(&descriptors[op->slot]);
+    operation_release(&descriptors[op->slot]);
     descriptors[op->slot] = flags & (O_CREAT | O_TRUNC)
                                 ? (int)CALL(open, TEXT(op->path), flags, op->mode)
                                 : open(op->path, (int)flags);
@@ -205,7 +198,7 @@ static bool perform(const Operation *op)
     case OP_OPENDIR:
         return open_name(op);
     case OP_CLOSE:
-        release(&descriptors[op->slot]);
+        operation_release(&descriptors[op->slot]);
         return true;
     case OP_MKDIR:
         return CALL(mkdir, path, op->mode) == 0;
@@ -237,8 +230,11 @@ static bool perform(const Operation *op)
     case OP_SYNC:
     case OP_CHECKPOINT:
         return pass_checkpoint(op);
+    case OP_MAYFAIL:
+        return true;
     default:
-        return perform_by_descriptor(op);
+        return op->kind >= OP_FIRST_WIDE ? operation_perform_wide(op, descriptors)
+                                         : perform_by_descriptor(op);
     }
 }
 
@@ -262,6 +258,7 @@ static void parse(char *line, Operation *op)
 void operations_run(char *list, bool record, Outcome *outcome)
 {
     static Operation op;
+    bool may_fail = false;
 
     self = (Tracee){.pid = getpid(), .group = getpid()};
     recording = record;
@@ -272,12 +269,13 @@ void operations_run(char *list, bool record, Outcome *outcome)
         if (record) {
             step_at_line(&self, self.line);
         }
-        if (!perform(&op)) {
+        may_fail |= op.kind == OP_MAYFAIL;
+        if (!perform(&op) && !may_fail) {
             outcome->line = self.line;
             outcome_fail(outcome, "%s", op.text);
         }
     }
     for (size_t i = 0; i < OP_MAX_PATHS; i++) {
-        release(&descriptors[i]);
+        operation_release(&descriptors[i]);
     }
 }

@@ -67,6 +67,7 @@ enum {
 typedef struct {
     uint32_t request_size;
     uint32_t reply_size; /* grows record by record, so it is valid after a hang too */
+    uint32_t taken_over; /* the answer to ACTION_OFFERED */
 } WireHeader;
 
 typedef struct {
@@ -103,6 +104,7 @@ enum {
     ACTION_VITAL = 2,    /* if it fails, the rest is skipped */
     ACTION_IN_HOST = 4,  /* a command has GUEST_HOST_ROOT as its root */
     ACTION_FALLIBLE = 8, /* a workload whose drive may fail: only a sync that can say so promises */
+    ACTION_OFFERED = 16, /* once it has begun, BELL_FULL lets the host do it in the guest's place */
 };
 
 typedef struct {
@@ -140,14 +142,41 @@ typedef enum {
     OP_FDATASYNC,
     OP_SYNC,
     OP_CHECKPOINT, /* a crash point that promises nothing */
+    /* The wide ones, which ACE does not know. docs/generating.md describes them. */
+    OP_TMPFILE,
+    OP_LINKAT,
+    OP_CLONE,
+    OP_DEDUPE,
+    OP_SUBVOLUME,
+    OP_SNAPSHOT,
+    OP_RMSUBVOLUME,
+    OP_XATTRS, /* the offset is their number, and the mode their bytes */
+    OP_RMXATTRS,
+    OP_CHATTR,
+    OP_CHOWN,
+    OP_TOUCH,
+    OP_POPULATE,
+    OP_DEPOPULATE,
+    OP_FILL,
+    OP_WRITEBACK,
+    OP_EVICT,
+    OP_CHURN,
+    OP_FREEZE,
+    OP_REMOUNT,
+    OP_MAYFAIL,
     OP_COUNT
 } OpKind;
+
+#define OP_FIRST_WIDE OP_TMPFILE
 
 #define OP_MAX_PATHS 64
 #define OP_MAX_PATH_LENGTH 255
 #define OP_MSYNC_LENGTH 8192U /* of what it wrote, mmapwrite syncs only so much */
 #define OP_XATTR_NAME "user.xattr1"
 #define OP_XATTR_VALUE "val1"
+#define OP_XATTRS_PREFIX "user.many" /* and a number from 1 */
+#define OP_ENTRY_WIDTH 120           /* populate's names are numbers from 1, of so many digits */
+#define OP_CHURNED "churned"
 
 /* What a checkpoint is called that follows msync or a write with O_SYNC. */
 #define SYNCED_RANGE "the synced write to"

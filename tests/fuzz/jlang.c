@@ -3,6 +3,7 @@
 #include "formats/jlang.h"
 
 #include "tests/fuzz/fuzz.h"
+#include "workloads/edits.h"
 #include "workloads/scripts.h"
 #include "workloads/simulation.h"
 
@@ -20,10 +21,9 @@ static void use(const Workload *workload)
     script_write_test_case(text, workload, "", "");
     script_write_xfstests(text, workload, &(XfstestsWish){"", "", "", "/", "size"});
     g_free(workload_for_agent(workload, false));
-    g_free(simulation_steps(workload));
-    g_autoptr(Workload) smaller = simulation_without(workload, workload->operations->len / 2);
-    g_autoptr(Workload) renamed =
-        workload->paths->count > 2 ? simulation_renamed(workload, 2, 1) : NULL;
+    g_free(workload_steps(workload));
+    g_autoptr(Workload) smaller = edit_without(workload, workload->operations->len / 2, 1);
+    g_autoptr(Workload) renamed = workload->paths->count > 2 ? edit_renamed(workload, 2, 1) : NULL;
     g_assert_true(!smaller || smaller->operations->len < workload->operations->len);
     g_assert_true(!renamed || renamed->operations->len <= workload->operations->len);
 }

@@ -5,6 +5,7 @@
 #include "formats/model-shapes.h"
 #include "model/profile.h"
 #include "tests/unit/unit.h"
+#include "workloads/edits.h"
 #include "workloads/generator.h"
 #include "workloads/simulation.h"
 
@@ -162,16 +163,16 @@ static void test_shrinking(void)
 {
     g_autoptr(Workload) workload = jlang_parse(
         "t", DEFINE "mkdir B 0777\n" CREATE("Bfoo") "sync\nrename Bfoo bar\nfsync bar\n", NULL);
-    g_autoptr(Workload) without = simulation_without(workload, 0);
-    g_autoptr(Workload) renamed = simulation_renamed(workload, 3, 1);
-    g_autofree char *steps = simulation_steps(workload);
+    g_autoptr(Workload) without = edit_without(workload, 0, 1);
+    g_autoptr(Workload) renamed = edit_renamed(workload, 3, 1);
+    g_autofree char *steps = workload_steps(workload);
     g_autofree char *text = operations_of(renamed);
 
     g_assert_cmpstr(steps, ==, "mkdir creat sync rename fsync");
     g_assert_cmpstr(without->skeleton->str, ==, "sync");
-    g_assert_null(simulation_without(without, 0));
+    g_assert_null(edit_without(without, 0, 1));
     g_assert_cmpstr(text, ==, "mkdir A 0777\n" CREATE("Afoo") "sync\nrename Afoo bar\nfsync bar\n");
-    g_assert_null(simulation_renamed(workload, 6, 4));
+    g_assert_null(edit_renamed(workload, 6, 4));
 }
 
 static void test_known_findings(void)

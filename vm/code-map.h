@@ -1,0 +1,16 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
+/* Which of a guest's kernel code has run, from the file that the patched QEMU fills. */
+#pragma once
+
+#include "model/reach.h"
+
+typedef struct CodeMap CodeMap;
+
+/* Sets @fd to the file, which the caller must close. */
+CodeMap *code_map_new(int *fd, GError **error);
+void code_map_free(CodeMap *map);
+
+void code_map_clear(CodeMap *map);
+
+/* Adds each block that has run since then. */
+void code_map_collect(const CodeMap *map, TraitKind kind, Reach *reach);

@@ -1,0 +1,40 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
+/* A workload that is being drawn. Private to improviser.c and mutation.c. */
+#pragma once
+
+#include "workloads/improviser.h"
+
+#define DRAFT_RECENT 5
+
+typedef struct {
+    Builder builder;
+    const Improviser *improviser;
+    GRand *random;
+    uint64_t cores;               /* that this one draws from */
+    uint8_t recent[DRAFT_RECENT]; /* the paths that were named last, the latest first */
+    unsigned steps;
+} Draft;
+
+void draft_start(Draft *draft, const Improviser *improviser, GRand *random);
+
+/* Makes all that has been added the set-up. */
+void draft_end_setup(Draft *draft);
+
+/* Adds @op if it is valid here. */
+bool draft_add(Draft *draft, Operation op);
+
+/* Adds a core operation, and a point after it; and a point alone. */
+void draft_add_step(Draft *draft, bool with_point);
+void draft_add_point(Draft *draft);
+
+Workload *draft_finish(Draft *draft);
+
+static inline unsigned draft_below(const Draft *draft, size_t count)
+{
+    return (unsigned)g_rand_int_range(draft->random, 0, (int)count);
+}
+
+static inline bool draft_chance(const Draft *draft, double probability)
+{
+    return g_rand_double(draft->random) < probability;
+}

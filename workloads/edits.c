@@ -1,0 +1,307 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
+#include "workloads/edits.h"
+
+#include "common/text.h"
+#include "workloads/simulation.h"
+
+/* A workload in the making. */
+typedef struct {
+    Workload *workload;
+    Simulation simulation;
+    bool running, has_checkpoint;
+} Copy;
+
+static void copy_start(Copy *copy, const Workload *of)
+{
+    copy->workload = workload_new(of->paths);
+    copy->running = copy->has_checkpoint = false;
+    simulation_start(&copy->simulation, of->paths);
+}
+
+static void copy_add(Copy *copy, Operation op, bool in_setup)
+{
+    if (!in_setup && !copy->running) {
+        memset(copy->simulation.open, 0, sizeof copy->simulation.open);
+        copy->running = true;
+    }
+
+    bool persists = simulation_persists(&copy->simulation, &op);
+
+    if (simulation_apply(&copy->simulation, &op)) {
+        g_array_append_val(copy->workload->operations, op);
+        copy->workload->setup_count += in_setup;
+        copy->has_checkpoint |= persists && !in_setup;
+    }
+}
+
+static Workload *copy_end(Copy *copy)
+{
+    g_autoptr(Workload) workload = copy->workload;
+    g_autofree char *steps = workload_steps(workload);
+
+    g_string_assign(workload->skeleton, steps);
+    return copy->has_checkpoint ? g_steal_pointer(&workload) : NULL;
+}
+
+Workload *edit_keep(const Workload *workload, const bool *kept)
+{
+    Copy copy;
+
+    copy_start(&copy, workload);
+    for (unsigned i = 0; i < workload->operations->len; i++) {
+        if (kept[i]) {
+            copy_add(&copy, *workload_at(workload, i), i < workload->setup_count);
+        }
+    }
+    return copy_end(&copy);
+}
+
+Workload *edit_without(const Workload *workload, unsigned index, unsigned count)
+{
+    g_autofree bool *kept = g_new(bool, workload->operations->len);
+
+    for (unsigned i = 0; i < workload->operations->len; i++) {
+        kept[i] = i < index || i - index >= count;
+    }
+    return edit_keep(workload, kept);
+}
+
+static bool names_within(const Workload *workload, unsigned path)
+{
+    for (unsigned i = 0; i < workload->operations->len; i++) {
+        if (paths_within(workload->paths, workload_at(workload, i)->path, path) ||
+            paths_within(workload->paths, workload_at(workload, i)->other, path)) {
+            return true;
+        }
+    }
+    return false;
+}
+
+Workload *edit_renamed(const Workload *workload, unsigned from, unsigned to)
+{
+    const Paths *paths = workload->paths;
+    uint8_t substitutes[OP_MAX_PATHS] = {0};
+    Copy copy;
+
+    if (!names_within(workload, from) || names_within(workload, to) ||
+        paths_has_entries(paths, from) != paths_has_entries(paths, to)) {
+        return NULL;
+    }
+    for (unsigned path = 1; path < paths->count; path++) {
+        unsigned moved = path == from ? to
+                         : paths_within(paths, path, from)
+                             ? paths_counterpart(paths, substitutes[paths->at[path].parent], path)
+                             : 0;
+
+        substitutes[path] = (uint8_t)(moved ? moved : path);
+    }
+    copy_start(&copy, workload);
+    for (unsigned i = 0; i < workload->operations->len; i++) {
+        Operation op = *workload_at(workload, i);
+
+        op.path = substitutes[op.path];
+        op.other = substitutes[op.other];
+        copy_add(&copy, op, i < workload->setup_count);
+    }
+
+    g_autoptr(Workload) renamed = copy_end(&copy);
+
+    return renamed && renamed->operations->len == workload->operations->len
+               ? g_steal_pointer(&renamed)
+               : NULL;
+}
+
+static bool is_last_point(const Workload *workload, unsigned index)
+{
+    while (++index < workload->operations->len) {
+        if (operations[workload_at(workload, index)->kind].persists) {
+            return false;
+        }
+    }
+    return true;
+}
+
+/* Returns how many of @plain stand for @op. */
+static unsigned make_plainer(Operation op, bool is_last, Operation plain[2])
+{
+    const uint32_t modes = O_SYNC | O_APPEND | O_DIRECT | O_TRUNC;
+
+    plain[0] = op;
+    plain[1] =
+        is_last ? (Operation){.kind = OP_FSYNC, .path = op.path} : (Operation){.kind = OP_SYNC};
+    switch (op.kind) {
+    case OP_OPEN:
+        plain[0].flags &= ~modes;
+        return op.flags & O_DSYNC ? 2 : (op.flags & modes) != 0;
+    case OP_DWRITE:
+    case OP_MMAPWRITE:
+        plain[0].kind = OP_WRITE;
+        return 2;
+    case OP_FSYNC:
+    case OP_FDATASYNC:
+        plain[0] = plain[1];
+        return plain[0].kind != op.kind;
+    case OP_FREEZE:
+    case OP_REMOUNT:
+    case OP_CHURN:
+        plain[0] = (Operation){.kind = OP_SYNC};
+        return 1;
+    case OP_SUBVOLUME:
+        plain[0] = (Operation){.kind = OP_MKDIR, .path = op.path, .mode = 0777};
+        return 1;
+    case OP_TMPFILE:
+        plain[0] =
+            (Operation){.kind = OP_OPEN, .path = op.path, .flags = O_RDWR | O_CREAT, .mode = 0777};
+        return 1;
+    default:
+        return 0;
+    }
+}
+
+Workload *edit_plainer(const Workload *workload, unsigned index)
+{
+    Operation plain[2];
+    unsigned count =
+        make_plainer(*workload_at(workload, index), is_last_point(workload, index), plain);
+    Copy copy;
+
+    if (!count) {
+        return NULL;
+    }
+    copy_start(&copy, workload);
+    for (unsigned i = 0; i < workload->operations->len; i++) {
+        for (unsigned part = 0; part < (i == index ? count : 1); part++) {
+            copy_add(&copy, i == index ? plain[part] : *workload_at(workload, i),
+                     i < workload->setup_count);
+        }
+    }
+    return copy_end(&copy);
+}
+
+Workload *edit_without_setup(const Workload *workload)
+{
+    Copy copy;
+
+    if (!workload->setup_count) {
+        return NULL;
+    }
+    copy_start(&copy, workload);
+    for (unsigned i = 0; i < workload->operations->len; i++) {
+        for (uint8_t path = 0; i == workload->setup_count && path < workload->paths->count;
+             path++) {
+            copy_add(&copy, (Operation){.kind = OP_CLOSE, .path = path}, false);
+        }
+        if (i == workload->setup_count) {
+            copy_add(&copy, (Operation){.kind = OP_SYNC}, false);
+        }
+        copy_add(&copy, *workload_at(workload, i), false);
+    }
+    return copy_end(&copy);
+}
+
+static const char *step_name(const Operation *op, bool creates)
+{
+    if (op->kind == OP_FALLOC && op->flags & FALLOC_SHIFTS) {
+        return op->flags & FALLOC_FL_COLLAPSE_RANGE ? "collapse" : "insert";
+    }
+    if (op->kind <= OP_CLOSE || op->kind == OP_CHECKPOINT || op->kind == OP_MAYFAIL) {
+        return creates ? "creat" : NULL;
+    }
+    return operations[op->kind == OP_REMOVE ? OP_UNLINK : op->kind].name;
+}
+
+char *workload_steps(const Workload *workload)
+{
+    GString *steps = g_string_new(NULL);
+    Simulation simulation;
+
+    simulation_start(&simulation, workload->paths);
+    for (unsigned i = 0; i < workload->operations->len; i++) {
+        const Operation *op = workload_at(workload, i);
+        const char *name =
+            step_name(op, op->kind == OP_OPEN && !simulation_lookup(&simulation, op->path));
+
+        simulation_apply(&simulation, op);
+        if (name) {
+            g_string_append_printf(steps, "%s%s", steps->len ? " " : "", name);
+        }
+    }
+    return g_string_free(steps, FALSE);
+}
+
+typedef enum { STEP_MAKES, STEP_SYNCS, STEP_CHANGES } StepRole;
+
+static StepRole role_of(const char *word)
+{
+    return g_strv_contains((const char *[]){"creat", "mkdir", "symlink", "mknod", NULL}, word)
+               ? STEP_MAKES
+           : g_strv_contains(
+                 (const char *[]){"fsync", "fdatasync", "sync", "freeze", "remount", NULL}, word)
+               ? STEP_SYNCS
+               : STEP_CHANGES;
+}
+
+/* What brings files about before the first change does not count, nor how all but the last sync. */
+static char *steps_cause(const char *steps)
+{
+    g_autoptr(GString) plain = g_string_new(steps);
+
+    g_string_replace(plain, "dwrite ", "write sync ", 0);
+    g_string_replace(plain, "mmapwrite ", "write sync ", 0);
+
+    g_auto(GStrv) words = text_split_list(plain->str);
+    GString *cause = g_string_new(NULL);
+    const char *last = "";
+    char **first_change = words;
+
+    while (*first_change && role_of(*first_change) != STEP_CHANGES) {
+        first_change++;
+    }
+    for (char **word = words; *word; word++) {
+        const char *name = word[1] && role_of(*word) == STEP_SYNCS ? "sync" : *word;
+        bool is_idle = role_of(name) == STEP_MAKES && *first_change &&
+                       (word < first_change || g_str_equal(name, "mkdir"));
+
+        if (!is_idle && (role_of(name) == STEP_CHANGES || !g_str_equal(name, last))) {
+            g_string_append_printf(cause, "%s%s", cause->len ? " " : "", name);
+            last = name;
+        }
+    }
+    return g_string_free(cause, FALSE);
+}
+
+/* Steps that were stored before operations were made plainer may end in any way of syncing. */
+static char *loose_cause(const char *steps)
+{
+    g_autofree char *ended = g_strconcat(steps, " sync", NULL);
+
+    return steps_cause(ended);
+}
+
+bool steps_have_one_cause(const char *a, const char *b)
+{
+    g_autofree char *first = a ? loose_cause(a) : NULL, *second = b ? loose_cause(b) : NULL;
+
+    return a && b && g_str_equal(first, second);
+}
+
+char *workload_cause(const Workload *workload)
+{
+    g_autofree char *steps = workload_steps(workload), *cause = steps_cause(steps);
+    Simulation simulation;
+    bool of_directory = false;
+
+    simulation_start(&simulation, workload->paths);
+    for (unsigned i = 0; i < workload->operations->len; i++) {
+        const Operation *op = workload_at(workload, i);
+        unsigned inode = simulation.open[op->path] ? simulation.open[op->path]
+                                                   : simulation_lookup(&simulation, op->path);
+
+        if (operations[op->kind].persists) {
+            of_directory =
+                *operations[op->kind].arguments && simulation.inodes[inode].type == SIM_DIRECTORY;
+        }
+        simulation_apply(&simulation, op);
+    }
+    return g_strconcat(cause, of_directory ? " of a directory" : "", NULL);
+}

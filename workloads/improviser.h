@@ -1,0 +1,30 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
+/* Draws workloads at random, new ones and variations of old ones. Safe for several threads. */
+#pragma once
+
+#include "workloads/choices.h"
+
+typedef struct {
+    Bounds bounds;
+    Choices choices;
+    unsigned features;
+    uint64_t cores; /* a bit for each that the features allow */
+    bool any_length;
+} Improviser;
+
+/* Takes its bounds from @options. It draws no operation that needs more than @features. */
+Improviser *improviser_new(const Options *options, unsigned features, GError **error);
+void improviser_free(Improviser *improviser);
+G_DEFINE_AUTOPTR_CLEANUP_FUNC(Improviser, improviser_free)
+
+/* In all three results an operation may fail, and the last is a point to cut the power. */
+
+/* Returns a new workload, which is a short one if @brief. */
+Workload *improvise(const Improviser *improviser, GRand *random, bool brief);
+
+/* Returns a variation of @workload, which may have a part of @mate. Both are from here. */
+Workload *improvise_on(const Improviser *improviser, GRand *random, const Workload *workload,
+                       const Workload *mate);
+
+/* Returns as much of any @workload as is within the paths and the features. */
+Workload *improviser_adopt(const Improviser *improviser, const Workload *workload);
