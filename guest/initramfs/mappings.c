@@ -171,7 +171,18 @@ static int64_t activity_of(pid_t group, const Tracee *syncer)
 typedef struct {
     Tracee *syncer;
     pid_t group;
+    bool late; /* the sync has returned */
 } Watching;
+
+static bool is_watched(const struct Watch *watch, const Watched *wanted)
+{
+    for (size_t i = 0; watch && i < watch->count; i++) {
+        if (watch->items[i].group == wanted->group && memcmp(&watch->items[i].range, &wanted->range, sizeof wanted->range) == 0) {
+            return true;
+        }
+    }
+    return false;
+}
 
 static void watch_one(const char *path, const struct stat *stat, WireDirty range, void *data)
 {
@@ -180,23 +191,35 @@ static void watch_one(const char *path, const struct stat *stat, WireDirty range
     size_t count = watch ? watch->count : 0;
     bool as_before = count && watch->items[count - 1].group == watching->group;
 
+    range.inode = inode_key(stat);
+    if (watching->late && is_watched(watch, &(Watched){range, .group = watching->group})) {
+        return;
+    }
     if (!(watch = realloc(watch, sizeof *watch + (count + 1) * sizeof(Watched)))) {
         die("out of memory");
     }
-    range.inode = inode_key(stat);
     watch->items[count] = (Watched){range, watching->group,
                                     as_before ? watch->items[count - 1].activity
                                               : activity_of(watching->group, watching->syncer)};
     watch->count = count + 1;
     watching->syncer->watch = watch;
-    files_report_change(path, stat, range, NULL);
+    if (!watching->late) {
+        files_report_change(path, stat, range, NULL);
+    }
 }
 
 void mappings_watch(Tracee *syncer)
 {
-    Watching watching = {syncer, 0};
+    Watching watching = {syncer, 0, false};
 
     mappings_unwatch(syncer);
+    scan_all(&(Scan){EVERYWHERE, true, watch_one, &watching}, &watching.group);
+}
+
+void mappings_watch_newer(Tracee *syncer)
+{
+    Watching watching = {syncer, 0, true};
+
     scan_all(&(Scan){EVERYWHERE, true, watch_one, &watching}, &watching.group);
 }
 

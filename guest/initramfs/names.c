@@ -97,7 +97,7 @@ void name_report(TraceeName *held, bool creates)
     dump_inode(own_fd_path(held->directory).text, &directory, false, NULL);
     int fd = openat(held->directory, held->given, O_PATH | O_NOFOLLOW | O_CLOEXEC);
     if (fd >= 0 && fstat(fd, &stat) == 0) {
-        if (creates && !held->before.st_mode) {
+        if (creates && (!held->before.st_mode || inode_key(&held->before) != inode_key(&stat))) {
             files_report_new(own_fd_path(fd).text, &stat);
         } else {
             files_report_named(own_fd_path(fd).text, &stat);

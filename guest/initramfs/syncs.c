@@ -98,6 +98,7 @@ static void leave_sync(Tracee *tracee)
 {
     const Call *call = tracee->call;
 
+    mappings_watch_newer(tracee);
     if (call->kind == CALL_SYNC_FILE) {
         promise_file(tracee, own_fd_path(tracee->file).text, 0, 0);
         promise_end_call(tracee, call->name, call->name, "");
@@ -122,6 +123,7 @@ static void leave_write(Tracee *tracee, WireDirty written)
     bool alone = steps_ended() == tracee->steps + 1;
 
     if (reason.with && (alone || tracee->claim.inode)) {
+        mappings_watch_newer(tracee);
         promise_begin(tracee);
         promise_file(tracee, own_fd_path(tracee->file).text, written.start, written.end);
         promise_end_call(tracee,
@@ -176,6 +178,9 @@ void syncs_helper(Tracee *tracee)
     struct stat stat;
 
     tracee->is_helper |= what == HELPER_BEGIN || what == HELPER_SILENCE;
+    if (what >= HELPER_FD && what <= HELPER_FILE_SYSTEM) {
+        mappings_watch_newer(tracee);
+    }
     if (what == HELPER_BEGIN) {
         mappings_watch(tracee);
         promise_begin(tracee);

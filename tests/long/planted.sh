@@ -31,9 +31,9 @@ test_a_replay_that_is_not_flushed() {
 
 test_a_commit_that_leaves_the_data_drive_unflushed() {
     need_planted
-    with 9 0 thesis/append
-    with 0 0 thesis/append --fs ext4-external-journal
-    with 9 1 thesis/append --fs ext4-external-journal
+    with 9 0 harder/allocating-append
+    with 0 0 harder/allocating-append --fs ext4-external-journal
+    with 9 1 harder/allocating-append --fs ext4-external-journal
     holds 'one.findings[0].explanation | all(.lost[]; .drive == 1)'
 }
 
