@@ -47,7 +47,7 @@ MAKEFLAGS += --jobs=$(shell nproc) --no-print-directory
 endif
 .DELETE_ON_ERROR:
 .PHONY: all program parts compile_commands.json demo test test-unit unit-tests test-long coverage fuzz fuzzers \
-	races race-detectors install deb dist bench lint lint-c format clean
+	races race-detectors install deb dist bench score lint lint-c format clean
 
 # Packages come first, in a make of their own, since pkg-config needs them.
 all:
@@ -79,7 +79,7 @@ test-unit:
 	@$(MAKE) unit-tests
 	@tests/run.sh $@ '$(value TESTS)'
 
-unit-tests: $(UNIT) $(DATA)/profiles $(DATA)/testcases
+unit-tests: $(UNIT) $(PARTS)/sandbox $(DATA)/profiles $(DATA)/testcases
 
 # A build of its own, whose unit tests share the program's objects. Some tests need the ordinary build too.
 coverage: all
@@ -117,6 +117,10 @@ dist: all
 bench: all
 	@scripts/install-packages.sh test databases
 	@tests/bench.sh
+
+score: all
+	@scripts/install-packages.sh test
+	@tests/score.sh $(FAULTS)
 
 lint:
 	@scripts/install-packages.sh build lint

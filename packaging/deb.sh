@@ -29,7 +29,7 @@ Section: devel
 Priority: optional
 Installed-Size: $(du -sk "$root/usr" | cut -f 1)
 Depends: ${libraries#shlibs:Depends=}, busybox-static | busybox, e2fsprogs, dosfstools, xfsprogs, attr
-Recommends: e2fsck-static, btrfs-progs, f2fs-tools, exfatprogs
+Recommends: e2fsck-static, btrfs-progs, f2fs-tools, exfatprogs, mdadm
 Suggests: guestfish, fuse2fs, sqlite3, git
 Description: crash-consistency tester for file systems
  powercut records what an unmodified kernel sends to an NVMe drive in QEMU,

@@ -20,7 +20,7 @@ guest_programs() {
     sed -n -E 's/^(mkfs|mount|repair|fsck) *= *([^ ]+).*/\2/p' profiles/*.profile | grep -v -x sh
     sed -n 's/^programs *=//p' profiles/*.profile | tr -s ', ' '\n'
     sed -n 's/^# programs://p' testcases/*/*.sh | tr -s ', ' '\n'
-    printf '%s\n' e2fsck.static xfs_io setfattr getfattr
+    printf '%s\n' e2fsck.static xfs_io setfattr getfattr chattr
 }
 
 # take FILE DESTINATION

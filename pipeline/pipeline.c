@@ -9,6 +9,7 @@
 
 /* A search begins with a part of its budget, and takes this many times more while all is well. */
 #define FIRST_BUDGET 64
+#define FIRST_BUDGET_OF_ONE_CUT 6
 #define BUDGET_FACTOR 16
 
 static bool find_suspects(JobRun *run, GError **error)
@@ -18,7 +19,9 @@ static bool find_suspects(JobRun *run, GError **error)
     uint64_t whole = plan->budget;
     bool ok, in_parts = run->wants & WANT_EARLY_END && g_str_equal(plan->algorithm, "auto");
 
-    plan->budget = in_parts ? MIN(whole, FIRST_BUDGET) : whole;
+    plan->budget =
+        in_parts ? MIN(whole, run->wants & WANT_LAST_CUT ? FIRST_BUDGET_OF_ONE_CUT : FIRST_BUDGET)
+                 : whole;
     while ((ok = examine_images(run, error) && classify_observations(run, error)) &&
            plan->budget < whole && !run->classification.suspects.count &&
            coverage_overall(examined->coverage, examined->torn) != COVERAGE_EXHAUSTIVE) {

@@ -3,7 +3,8 @@
 # Prints the speed and memory ratios of docs/speed.md, all from this one run. It judges nothing.
 set -eu -o pipefail
 
-powercut=$(cd "$(dirname "$0")/.." && pwd)/build/bin/powercut
+top=$(cd "$(dirname "$0")/.." && pwd)
+powercut=$top/build/bin/powercut
 export POWERCUT_ACCEL=tcg
 scratch=$(mktemp -d)
 trap 'rm -rf "$scratch"' EXIT
@@ -111,7 +112,7 @@ bench_syncs() {
 # shellcheck disable=SC2016
 bench_tearing() {
     local profile
-    for profile in ${PROFILES:-$(basename -s .profile "${powercut%/build/*}"/profiles/*.profile)}; do
+    for profile in ${PROFILES:-$(basename -s .profile "$top"/profiles/*.profile)}; do
         seconds whole thesis_on "$profile" --torn none
         seconds torn thesis_on "$profile"
         ratio "thesis suite on $profile, default over --torn none" "at most 3" '$torn / $whole'
@@ -124,7 +125,7 @@ thesis_on() {
 
 # shellcheck disable=SC2016
 bench_campaigns() {
-    local ace=${powercut%/build/*}/../shared/ace-seq1 length
+    local ace=$top/../shared/ace-seq1 length
     seconds hunt "$powercut" campaign --out warm-hunt
     seconds cold "$powercut" campaign --sample 8 --isolation fresh --out fresh-hunt
     ratio "workloads a second, warm over fresh" "at least 30" "($("$powercut" generate --count) / \$hunt) / (8 / \$cold)"
@@ -157,6 +158,11 @@ bench_memory() {
     ratio "KiB of that page" '' "$(stat -c %s many-100000/report.html) / 1024"
 }
 
-for part in ${1:-examining pruning tearing scale syncs campaigns memory}; do
+# shellcheck source=tests/bench-release.sh
+. "$top/tests/bench-release.sh"
+# shellcheck source=tests/bench-workloads.sh
+. "$top/tests/bench-workloads.sh"
+
+for part in ${1:-examining release replay pruning tearing scale syncs workloads length harder campaigns signals memory}; do
     "bench_$part"
 done

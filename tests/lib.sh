@@ -133,3 +133,17 @@ need_xfstests() {
     [ -e "$archive" ] || skip "there is no $archive"
     XFSTESTS=$("$TOP/tests/build-xfstests.sh" "$archive")
 }
+
+# need_planted: sets $PLANTED to a kernel with switchable faults, which is kept in the cache.
+need_planted() {
+    local kit=$TOP/../shared/planted tables folder
+    [ -x "$kit/build" ] || skip "there is no $kit"
+    tables=("$kit/faults.tsv" "$TOP/tests/long/planted.tsv")
+    folder=${POWERCUT_CACHE:-${XDG_CACHE_HOME:-$HOME/.cache}/powercut}/tests/planted-$(cat "${tables[@]}" "$TOP/kernel-config/small.config" | sha256sum | cut -c1-16)
+    if [ ! -e "$folder/built" ]; then
+        rm -rf "$folder"
+        (cd "$TOP" && "$kit/build" "$folder" "${tables[@]}") >build.log 2>&1 || fail "cannot build it: $(tail build.log)"
+        touch "$folder/built"
+    fi
+    PLANTED=$folder/planted
+}

@@ -12,13 +12,13 @@
 #define MIN_CORES 4
 #define CORE_SHARE 0.2
 
-/* In tenths. What is not listed has 10; what costs much time has less. */
+/* What is not listed has 10. What has several modes has more, and what costs much time less. */
 static unsigned weight_of(Core core)
 {
     static const uint8_t weights[CORE_COUNT] = {
         [CORE_CREAT] = 30,    [CORE_MKDIR] = 15,     [CORE_UNLINK] = 30,
         [CORE_REMOVE] = 1,    [CORE_LINK] = 30,      [CORE_RENAME] = 50,
-        [CORE_TRUNCATE] = 30, [CORE_WRITE] = 50,     [CORE_FALLOC] = 50,
+        [CORE_TRUNCATE] = 30, [CORE_WRITE] = 50,     [CORE_FALLOC] = 100,
         [CORE_SETXATTR] = 15, [CORE_FDATASYNC] = 3,  [CORE_FSYNC_UNLINKED] = 4,
         [CORE_ROTATE] = 20,   [CORE_EVICT] = 20,     [CORE_WRITEBACK] = 20,
         [CORE_POPULATE] = 3,  [CORE_DEPOPULATE] = 2, [CORE_MANY_XATTRS] = 5,
@@ -55,14 +55,15 @@ void improviser_free(Improviser *improviser)
     g_free(improviser);
 }
 
+/* Unless @weighted, the common ones have less of a lead. */
 static Core draw_core(const Draft *draft, uint64_t cores, bool weighted)
 {
     unsigned total = 0;
     Core chosen = 0;
 
     for (Core core = 0; core < CORE_COUNT; core++) {
-        unsigned weight =
-            cores & BIT(core) ? weighted ? weight_of(core) : MIN(weight_of(core), 10) : 0;
+        unsigned whole = cores & BIT(core) ? weight_of(core) : 0;
+        unsigned weight = weighted || whole <= 10 ? whole : 10 + (whole - 10) / 3;
 
         chosen = weight && draft_below(draft, total += weight) < weight ? core : chosen;
     }
@@ -141,7 +142,10 @@ static const CoreChoice *draw_choice(const Draft *draft, Core core)
     for (unsigned rivals = 1U << draft_below(draft, 6); count && rivals; rivals--) {
         const CoreChoice *choice =
             &g_array_index(choices->all, CoreChoice, first + draft_below(draft, count));
-        unsigned score = 1 + 2 * nearness(draft, choice->path) +
+        bool has_data =
+            core_changes_data(core) &&
+            simulation_at(&draft->builder.simulation, choice->path)->size >= SIMULATION_BLOCK;
+        unsigned score = 1 + 4 * has_data + 2 * nearness(draft, choice->path) +
                          (choice->other ? nearness(draft, choice->other) / 2 : 0);
 
         if (!(choice->needs & ~draft->improviser->features) && score > best_score &&
@@ -189,8 +193,9 @@ static void add_point(Draft *draft, bool of_data)
 {
     const Paths *paths = draft->improviser->bounds.paths;
     double luck = g_rand_double(draft->random);
-    unsigned path = draft->recent[luck < 0.65 ? 0 : draft_below(draft, DRAFT_RECENT)];
-    OpKind kind = draft_chance(draft, of_data ? 0.4 : 0.1) ? OP_FDATASYNC : OP_FSYNC;
+    unsigned path =
+        draft->recent[luck < (of_data ? 0.78 : 0.65) ? 0 : draft_below(draft, DRAFT_RECENT)];
+    OpKind kind = draft_chance(draft, of_data ? 0.55 : 0.1) ? OP_FDATASYNC : OP_FSYNC;
 
     if (luck > 0.96) {
         kind = OP_SYNC;
@@ -259,6 +264,18 @@ static unsigned draw_length(const Draft *draft, bool brief)
     return (unsigned)length;
 }
 
+static void add_old_file(Draft *draft)
+{
+    const Bounds *bounds = &draft->improviser->bounds;
+    unsigned path = 1 + draft_below(draft, bounds->paths->count - 1);
+
+    while (bounds->directories & BIT(path)) { /* a file comes after each */
+        path++;
+    }
+    builder_need_data(&draft->builder, path, APPENDED);
+    note_path(draft, path);
+}
+
 Workload *improvise(const Improviser *improviser, GRand *random, bool brief)
 {
     const uint64_t makers = BIT(CORE_WRITE) | BIT(CORE_CREAT) | BIT(CORE_LINK) |
@@ -269,10 +286,12 @@ Workload *improvise(const Improviser *improviser, GRand *random, bool brief)
 
     double density = g_rand_double_range(random, 0.35, 0.9);
 
-    for (unsigned left = improviser->bounds.old_files || draft_chance(&draft, 0.75)
-                             ? 1 + draft_below(&draft, 6)
-                             : 0;
-         left; left--) {
+    bool aged = improviser->bounds.old_files || draft_chance(&draft, 0.8);
+
+    for (unsigned left = aged ? 1 + draft_below(&draft, 2) : 0; left; left--) {
+        add_old_file(&draft);
+    }
+    for (unsigned left = aged ? draft_below(&draft, 6) : 0; left; left--) {
         uint64_t cores =
             draft_chance(&draft, 0.6) ? makers & (draft.cores | BIT(CORE_WRITE)) : draft.cores;
 

@@ -163,7 +163,9 @@ static bool change_inode(Simulation *simulation, const Operation *op)
     uint32_t flags = op->kind == OP_WRITE ? flags_of(simulation, op->path) : 0;
     uint64_t offset = flags & O_APPEND ? inode->size : op->offset;
 
-    if (inode->type != SIM_FILE || (flags & O_DIRECT && !is_aligned(offset, op->length))) {
+    if (inode->type != SIM_FILE || (!op->length && op->kind != OP_TRUNCATE) ||
+        (int64_t)(op->offset | op->length) < 0 ||
+        (flags & O_DIRECT && !is_aligned(offset, op->length))) {
         return false;
     }
     if (op->kind == OP_FALLOC && op->flags & FALLOC_SHIFTS) {

@@ -14,10 +14,10 @@
 
 #include <errno.h>
 #include <fcntl.h>
+#include <stdio.h>
 #include <string.h>
 #include <sys/syscall.h>
 #include <unistd.h>
-#include <stdio.h>
 
 /* A call that fails in another way, or is killed, may have done a part of its work. */
 static bool was_refused(int64_t result)
@@ -204,7 +204,9 @@ static void report_names(Tracee *tracee, int64_t result)
     }
     /* A rename's new name first, so that the inode is never without one. */
     name_report(&tracee->names[1], false);
-    name_report(&tracee->names[0], call->kind == CALL_CREATE || (call->number == SYS_renameat2 && tracee->args[4] & RENAME_WHITEOUT));
+    name_report(&tracee->names[0],
+                call->kind == CALL_CREATE ||
+                    (call->number == SYS_renameat2 && tracee->args[4] & RENAME_WHITEOUT));
     /* Reading the link would update its access time. */
     if (call->extra != NONE && result == RESULT_KILLED) {
         files_report_tree();

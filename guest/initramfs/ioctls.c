@@ -81,7 +81,8 @@ static void look_at_others(const Tracee *tracee, const struct stat *first)
     }
 }
 
-/* No byte changes, but a hole that shares a range of zeroes gets blocks, and the other way round. */
+/* No byte changes, but a hole that shares a range of zeroes gets blocks, and the other way round.
+ */
 static void report_deduplicated(const Tracee *tracee)
 {
     struct file_dedupe_range range = {0};
@@ -89,7 +90,10 @@ static void report_deduplicated(const Tracee *tracee)
     struct stat stat;
 
     tracee_read(tracee, tracee->args[2], &range, sizeof range);
-    for (uint64_t i = 0; i < range.dest_count && tracee_read(tracee, tracee->args[2] + sizeof range + i * sizeof target, &target, sizeof target); i++) {
+    for (uint64_t i = 0; i < range.dest_count &&
+                         tracee_read(tracee, tracee->args[2] + sizeof range + i * sizeof target,
+                                     &target, sizeof target);
+         i++) {
         ProcPath path = tracee_fd_path(tracee, (int)target.dest_fd);
 
         if (live_stat(path.text, true, &stat)) {
@@ -120,8 +124,8 @@ void ioctl_report_content(const Tracee *tracee, const struct stat *stat)
                         .end = clone.src_length ? clone.dest_offset + clone.src_length : LIVE_END,
                         .leaves = LEAVES_ZEROES});
     } else if (request == FIDEDUPERANGE) {
- report_deduplicated(tracee);
- } else {
+        report_deduplicated(tracee);
+    } else {
         look_at(path.text, stat);
         look_at_others(tracee, stat);
     }

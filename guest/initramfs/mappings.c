@@ -177,7 +177,8 @@ typedef struct {
 static bool is_watched(const struct Watch *watch, const Watched *wanted)
 {
     for (size_t i = 0; watch && i < watch->count; i++) {
-        if (watch->items[i].group == wanted->group && memcmp(&watch->items[i].range, &wanted->range, sizeof wanted->range) == 0) {
+        if (watch->items[i].group == wanted->group &&
+            memcmp(&watch->items[i].range, &wanted->range, sizeof wanted->range) == 0) {
             return true;
         }
     }

@@ -23,7 +23,8 @@ bool mappings_visit_synced(const Tracee *tracee, uint64_t address, uint64_t size
 /* Before a sync: reports all that can be stored to, and notes who can. */
 void mappings_watch(Tracee *syncer);
 
-/* Before its files are read back: one that was mapped meanwhile may be stored to, and gone, by then. */
+/* Before its files are read back: one that was mapped meanwhile may be stored to, and gone, by
+ * then. */
 void mappings_watch_newer(Tracee *syncer);
 
 /* After it: reports again what was open to a task that has run since. */

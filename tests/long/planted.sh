@@ -2,20 +2,6 @@
 # shellcheck shell=bash disable=SC2016
 # Faults that only a harder crash shows, in a kernel whose command line switches one on.
 
-# Sets $PLANTED to that kernel, which is kept in the cache.
-need_planted() {
-    local kit=$TOP/../shared/planted tables folder
-    [ -x "$kit/build" ] || skip "there is no $kit"
-    tables=("$kit/faults.tsv" "$TOP/tests/long/planted.tsv")
-    folder=${POWERCUT_CACHE:-${XDG_CACHE_HOME:-$HOME/.cache}/powercut}/tests/planted-$(cat "${tables[@]}" "$TOP/kernel-config/small.config" | sha256sum | cut -c1-16)
-    if [ ! -e "$folder/built" ]; then
-        rm -rf "$folder"
-        (cd "$TOP" && "$kit/build" "$folder" "${tables[@]}") >build.log 2>&1 || fail "cannot build it: $(tail build.log)"
-        touch "$folder/built"
-    fi
-    PLANTED=$folder/planted
-}
-
 # with FAULT STATUS ARGUMENT...
 with() {
     POWERCUT_KERNEL_OPTIONS=planted=$1 powercut "$2" run --kernel "$PLANTED" --out out "${@:3}"

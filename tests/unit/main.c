@@ -50,6 +50,8 @@ int main(int argc, char **argv)
     add_format_tests();
     add_report_tests();
     add_gauge_tests();
+    add_search_tests();
+    add_sandbox_tests();
     int status = g_test_run();
     file_remove_tree(scratch);
     return status;

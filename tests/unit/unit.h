@@ -27,3 +27,5 @@ void add_reply_tests(void);
 void add_format_tests(void);
 void add_report_tests(void);
 void add_gauge_tests(void);
+void add_search_tests(void);
+void add_sandbox_tests(void);

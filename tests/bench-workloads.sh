@@ -1,0 +1,61 @@
+# SPDX-License-Identifier: GPL-2.0-or-later
+# shellcheck shell=bash disable=SC2016,SC2154
+# The parts of bench.sh for other people's workloads, harder crashes and the guided search.
+
+may_fail() {
+    "$@" || [ $? = 1 ]
+}
+
+bench_workloads() {
+    local checkout name
+    echo 'workload() { echo data >f; sync; }' >plain.sh
+    echo 'int main(void) { return 0; }' >empty.c
+    seconds plain "$powercut" run plain.sh
+    seconds command "$powercut" run -- sh -c 'echo data >f; sync'
+    seconds compiled "$powercut" run empty.c
+    seconds rooted "$powercut" run plain.sh --host-root
+    ratio "a command, over the same as a test case" '' '$command / $plain'
+    ratio "a C file, over that test case" '' '$compiled / $plain'
+    ratio "that test case with --host-root, over without" '' '$rooted / $plain'
+    for name in postgresql redis leveldb lmdb dpkg; do
+        seconds app "$powercut" run "apps/$name-safe"
+        ratio "apps/$name-safe, over that test case" '' '$app / $plain'
+    done
+    checkout=$(built_xfstests) || return 0
+    seconds xfstest "$powercut" xfstests "$checkout" generic/056
+    seconds stress "$powercut" run --budget 24 --time 1h -- "$checkout/ltp/fsstress" -d . -n 500 -p 4 -s 1
+    seconds fsx "$powercut" run --budget 24 --time 1h -- "$checkout/ltp/fsx" -N 2000 -S 1 -P /tmp file
+    ratio "generic/056, over that test case" '' '$xfstest / $plain'
+    ratio "fsstress with 24 images, over that test case" '' '$stress / $plain'
+    ratio "fsx with 24 images, over that test case" '' '$fsx / $plain'
+}
+
+bench_length() {
+    local count
+    for count in 20 200; do
+        echo "workload() { for i in \$(seq $count); do echo \$i >\$i; fsync \$i; done; }" >deliver.sh
+        seconds "time$count" "$powercut" run deliver.sh --crash-points checkpoints --out "delivered-$count"
+        stat -c %s "delivered-$count/result.json" >"size$count.json"
+    done
+    ratio "time for 200 synced files over 20" "at most 12" '$time200 / $time20'
+    ratio "result.json for 200 synced files over 20" "at most 12" '$size200 / $size20'
+}
+
+bench_harder() {
+    seconds once "$powercut" run thesis
+    seconds twice "$powercut" run thesis --crashes 2
+    seconds failing may_fail "$powercut" run thesis --fail all --no-explain
+    ratio "thesis suite on ext4, --crashes 2 over the default" "at most 20" '$twice / $once'
+    ratio "thesis suite on ext4, --fail all over the default" '' '$failing / $once'
+}
+
+bench_signals() {
+    local signal
+    for signal in none shape code both; do
+        may_fail "$powercut" campaign --guided --signal $signal --time 1m --no-explain --out "signal-$signal" --json |
+            jq '.campaign.searches[0]' >"by_$signal.json"
+    done
+    for signal in shape code both; do
+        ratio "blocks of the kernel run, --signal $signal over none" '' "\$by_$signal.blocks / \$by_none.blocks"
+    done
+}

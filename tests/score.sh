@@ -1,0 +1,71 @@
+#!/bin/bash
+# SPDX-License-Identifier: GPL-2.0-or-later
+# score.sh [FAULT...]: how many of the planted faults a guided campaign catches, each from an empty corpus.
+#
+# A fault is caught once the campaign has a confirmed reproducer that passes with the faults off.
+# SCORE_TIME is each campaign's limit (3m), SCORE_OPTIONS has more options for it, and SCORE_OUT keeps
+# the campaigns. It judges nothing.
+set -eu -o pipefail
+
+TOP=$(cd "$(dirname "$0")/.." && pwd)
+# shellcheck source=tests/lib.sh
+. "$TOP/tests/lib.sh"
+scratch=$(mktemp -d)
+out=$(realpath -m "${SCORE_OUT:-$scratch}")
+campaign=
+trap '[ -z "$campaign" ] || kill "$campaign" 2>/dev/null; rm -rf "$scratch"' EXIT
+cd "$scratch"
+need_planted
+
+# Two faults are out of the reach of one power cut on one drive.
+options_for() {
+    case $1 in
+    7) echo --fs "$2" --crashes 2 ;;
+    9) echo --fs ext4-external-journal ;;
+    *) echo --fs "$2" ;;
+    esac
+}
+
+# Prints the steps of a reproducer in DIR that the sound kernel passes, and has not been tried.
+new_catch() {
+    local file steps options
+    "$POWERCUT" findings "$1" --json 2>/dev/null | jq -r '.campaign.groups[] | select(.state) |
+        [.file + (if .verified then ".sh" else ".jlang" end), .steps + " | " + .consequence, .command] | @tsv' |
+        while IFS=$'\t' read -r file steps options; do
+            [ -e "$1/$file" ] && [ ! -e "$1/$file.tried" ] || continue
+            touch "$1/$file.tried"
+            if POWERCUT_KERNEL_OPTIONS=planted=0 xargs "$POWERCUT" run "$1/$file" --no-explain --jobs 1 <<<"$options" >/dev/null; then
+                echo "$steps"
+                break
+            fi
+        done || true
+}
+
+# hunt FAULT PROFILE: prints a line, and fails if the fault is missed. It stops at the catch.
+hunt() {
+    local folder=$out/fault-$1 start=$SECONDS catch='' running=yes taken options
+    read -r -a options <<<"$(options_for "$1" "$2") ${SCORE_OPTIONS:-}"
+    rm -rf "$folder"
+    POWERCUT_KERNEL_OPTIONS=planted=$1 "$POWERCUT" campaign --guided --kernel "$PLANTED" --jobs 2 --time "${SCORE_TIME:-3m}" \
+        --out "$folder" "${options[@]}" >/dev/null 2>&1 &
+    campaign=$!
+    while [ -z "$catch" ] && [ -n "$running" ]; do
+        sleep 2
+        ! has_ended "$campaign" || running=
+        taken=$((SECONDS - start))
+        catch=$(new_catch "$folder")
+    done
+    kill "$campaign" 2>/dev/null || true
+    wait "$campaign" || true
+    campaign=
+    printf '%5s  %-18s %4d s  %s\n' "$1" "$2" "$taken" "${catch:-MISSED}"
+    [ -n "$catch" ]
+}
+
+caught=0 count=0
+while IFS=$'\t' read -r -u 3 fault profile _; do
+    [[ $fault = [0-9]* && ($# = 0 || " $* " = *" $fault "*) ]] || continue
+    count=$((count + 1))
+    ! hunt "$fault" "$profile" || caught=$((caught + 1))
+done 3<"$TOP/../shared/planted/faults.tsv"
+echo "$caught of $count caught"

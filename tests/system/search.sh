@@ -1,0 +1,86 @@
+# SPDX-License-Identifier: GPL-2.0-or-later
+# shellcheck shell=bash
+# The guided search, its vocabulary, and what saves it time.
+
+# same_trees PROFILE OPERATIONS: one workload of each, in J-lang and in shell, leaves the same files.
+same_trees() {
+    local operation format
+    for operation in ${2//,/ }; do
+        for format in jlang shell; do
+            "$POWERCUT" generate --operations "$operation" --files A/foo,bar --sample 1 --format "$format" >"$operation.${format/shell/sh}"
+        done
+    done
+    mkdir jlang shell && mv ./*.jlang jlang && mv ./*.sh shell
+    "$POWERCUT" run jlang shell --fs "$1" --crash-points checkpoints --budget 1 --no-explain --all-trees --out out >stdout || [ $? = 1 ]
+    holds '[.results[] | {name: (.test | split("/")[-1] | split(".")[0]), tree: [after.tree[] | [.path, .type, .size, .content, .xattrs, .flags, .uid, .nlink]]}] |
+        group_by(.name)[] | length == 2 and .[0].tree == .[1].tree'
+}
+
+test_the_wide_operations_on_ext4() {
+    same_trees ext4 tmpfile,linkat,replace_open,collapse,insert,big_xattr,rmxattrs,chattr,chown,touch,depopulate,osync,odirect,file_for_dir,fsync_removed,evict,writeback,freeze,remount
+    holds 'all(.results[]; .status == "pass")'
+}
+
+test_the_wide_operations_on_btrfs() {
+    same_trees btrfs clone,dedupe,subvolume,snapshot,rmsubvolume
+}
+
+# On F2FS a direct write in a new directory loses its size: see found/f2fs-direct-sync-size.
+test_a_search_finds_shrinks_and_merges() {
+    local bounds=(--guided --fs f2fs --operations 'dwrite,creat' --ranges append --files A/foo --length 2 --sample 12 --no-explain) reproducer
+    powercut 1 campaign "${bounds[@]}" --shard 1/2 --out first --json
+    holds '.campaign | .complete, .done == 6, .searches[0].blocks > 5000, .searches[0].shapes > 0,
+        any(.groups[]; .consequence == "durable/size" and .verified and (.steps | split(" ") | length) <= 4)' stdout
+    reproducer=$(jq -r '[.campaign.groups[] | select(.consequence == "durable/size")][0].file' stdout)
+    powercut 1 run "first/$reproducer.sh" --fs f2fs --crash-points checkpoints --no-explain
+    powercut 0 findings first --known known.txt --accept
+    powercut 0 merge first --out whole --known known.txt --json
+    holds '.campaign | .done == 6, .complete == false, .searches[0].blocks > 5000' stdout
+}
+
+test_a_corpus_resumes_and_carries_over() {
+    local bounds=(--guided --operations 'link,rename' --length 2)
+    printf 'int ext4_sync_file(void)\n{\n}\nint ext4_resize_fs(void)\n{\n}\nint not_built(void)\n{\n}\n' >fsync.c
+    powercut 0 campaign "${bounds[@]}" --sample 6 --focus fsync.c --out first --json
+    holds '.campaign.searches[0] | .kept > 1, .entered == ["ext4_sync_file"], .missed == ["ext4_resize_fs"], .absent == ["not_built"],
+        .focus_bytes_run > 0, .focus_bytes_run < .focus_bytes' stdout
+    rm fsync.c
+    sqlite3 first/campaign.db 'DELETE FROM finished_shards; DELETE FROM results WHERE ordinal > 3'
+    powercut 0 campaign --out first
+    says stdout 'of the code has run, in 1 of 2 functions'
+    [ "$(sqlite3 first/campaign.db 'SELECT count(*) FROM results')" = 6 ] || fail "it did not go on"
+    powercut 0 campaign "${bounds[@]}" --sample 3 --seed 9 --signal none --corpus first --out second --json
+    holds '.campaign.searches[0].kept == 0' stdout
+    [ "$(sqlite3 second/campaign.db "ATTACH 'first/campaign.db' AS old; SELECT count(*) FROM results JOIN old.corpus USING (workload)")" = 2 ] ||
+        fail "the old corpus was not tried"
+}
+
+test_what_a_search_refuses() {
+    refuses 2 'give --time DURATION or --sample COUNT' campaign --guided --out out
+    refuses 2 '--focus is for a guided search' campaign --focus ext4_sync_file --out out
+    refuses 2 'is for generated workloads' campaign --guided thesis --time 1m --out out
+    refuses 2 'holds no campaign' campaign --guided --corpus absent --time 1m --out out
+    printf 'extends = ext4\nmount_variants = a | | b\n' >gap.profile
+    refuses 2 'gap.profile:2: a variant is empty' campaign --guided --fs gap.profile --time 1m --out out
+    [ ! -e out ] || fail "a folder was made"
+}
+
+test_a_failing_workload_ends_early_and_variants_are_used() {
+    printf 'extends = ext4\nmount_variants = barrier=0\n' >risky.profile
+    powercut 1 campaign --fs risky.profile --vary --operations creat --files foo,A/foo --sample 8 --no-explain --out out --json
+    holds '.campaign.targets[0] | .pass > 0, .fail > 0, .examined < 100 * .workloads' stdout
+    grep -q '^# mount-options: barrier=0' out/findings/*.sh || fail "no reproducer has the variant"
+}
+
+# The second test leaves a wrong link count on the disk, which only fsck sees.
+test_fsck_on_the_host_changes_nothing() {
+    local place
+    printf '%s\n' 'workload() { echo data >f; fsync f; mkdir d; sync; }' >sound.sh
+    truncate -s 16M base.img && mkfs.ext4 -q base.img && debugfs -w -R 'sif lost+found links_count 5' base.img 2>/dev/null
+    for place in auto guest; do
+        powercut 0 run sound.sh --fsck $place --torn none --out $place
+        powercut 1 run sound.sh --base base.img --fsck $place --crash-points checkpoints --no-explain --out broken-$place
+        holds 'one | found == ["consistent"], all(.states[]; .broken | contains(["consistent"]))' broken-$place/result.json
+    done
+    diff <(states_in auto) <(states_in guest) || fail "the states differ"
+}

@@ -1,0 +1,65 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
+/* What a command of the host can do with a guest's disk, and what it cannot. */
+#include "common/file.h"
+#include "tests/unit/unit.h"
+#include "vm/host-command.h"
+
+#define DISK "0123456789"
+
+/* Returns what the command printed, or NULL if it failed. The disk must not change. */
+static char *run(const char *line, const char *file, GArray *reads)
+{
+    g_autoptr(GString) text = g_string_new(line);
+    g_auto(Fd) disk = file_anonymous(0, NULL);
+    g_auto(GStrv) argv = NULL;
+    HostRunner *runner = NULL;
+
+    g_string_replace(text, "FILE", file, 0);
+    g_assert_true(g_shell_parse_argv(text->str, NULL, &argv, NULL) &&
+                  file_write_at(disk, DISK, strlen(DISK), 0));
+
+    HostCommand *command = host_command_new(argv);
+    char *output = host_command_run(command, &runner, disk, 1, reads);
+    g_autofree char *after = file_read_text(disk);
+
+    g_assert_cmpstr(after, ==, DISK);
+    host_runner_free(runner);
+    host_command_free(command);
+    return output;
+}
+
+static void test_reads_are_followed(void)
+{
+    g_autoptr(GArray) reads = g_array_new(FALSE, FALSE, sizeof(Extent));
+    g_autofree char *output = run("tail -c 3 {device}", "", reads);
+
+    g_assert_cmpstr(output, ==, "789");
+    g_assert_cmpuint(reads->len, >, 0);
+    g_assert_cmpuint(
+        g_array_index(reads, Extent, 0).offset + g_array_index(reads, Extent, 0).length, >=, 10);
+}
+
+static void test_all_else_is_refused(void)
+{
+    static const char *const lines[] = {"tail FILE",
+                                        "rm FILE",
+                                        "truncate -s 0 {device}",
+                                        "sh -c 'echo x >\"$0\"' {device}",
+                                        "sh -c '(true) || exit 1'",
+                                        "sh -c 'exec /bin/true'",
+                                        "sh -c 'while :; do :; done'"};
+    g_autofree char *file = scratch_file("private", "text", 4),
+                    *allowed = run("sh -c 'echo fine'", "", NULL);
+
+    g_assert_cmpstr(allowed, ==, "fine\n");
+    for (size_t i = 0; i < G_N_ELEMENTS(lines); i++) {
+        g_assert_null(run(lines[i], file, NULL));
+    }
+    g_assert_true(g_file_test(file, G_FILE_TEST_EXISTS));
+}
+
+void add_sandbox_tests(void)
+{
+    g_test_add_func("/sandbox/reads", test_reads_are_followed);
+    g_test_add_func("/sandbox/refusals", test_all_else_is_refused);
+}

@@ -1,0 +1,205 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
+/* The parts of a guided search that need no guest. */
+#include "campaign/causes.h"
+#include "campaign/focus.h"
+#include "formats/jlang.h"
+#include "kernels/functions.h"
+#include "model/profile.h"
+#include "tests/unit/unit.h"
+#include "workloads/edits.h"
+#include "workloads/improviser.h"
+
+#define DEFINE "# define\nA/foo\nB/foo\nfoo\nbar\n# run\n"
+#define CREATE(path) "open " path " O_RDWR|O_CREAT 0777\n"
+#define DRAWS 300
+
+static bool is_valid(const Workload *workload)
+{
+    Simulation simulation;
+    bool valid = true;
+
+    simulation_start(&simulation, workload->paths);
+    for (unsigned i = 0; i < workload->operations->len; i++) {
+        valid &= simulation_apply(&simulation, workload_at(workload, i));
+    }
+    return valid;
+}
+
+/* Returns a bit for each kind of operation in it. */
+static uint64_t check_drawn(const Workload *workload, unsigned features)
+{
+    g_autoptr(GString) text = g_string_new(NULL);
+    uint64_t kinds = 0;
+
+    jlang_write(text, workload);
+
+    g_autoptr(Workload) read = jlang_parse("t", text->str, NULL);
+
+    g_assert_cmpstr(jlang_id(read).text, ==, jlang_id(workload).text);
+    g_assert_true(is_valid(workload));
+    g_assert_cmphex(workload_needs(workload) & ~features, ==, 0);
+    g_assert_true(operations[workload_at(workload, workload->operations->len - 1)->kind].persists);
+    for (unsigned i = 0; i < workload->operations->len; i++) {
+        kinds |= BIT(workload_at(workload, i)->kind);
+    }
+    return kinds;
+}
+
+static uint64_t draw_many(unsigned features)
+{
+    Options options = default_options;
+
+    options.guided = true;
+
+    g_autoptr(Improviser) improviser = improviser_new(&options, features, NULL);
+    g_autoptr(GRand) random = g_rand_new_with_seed(1);
+    g_autoptr(Workload) bred = improvise(improviser, random, false);
+    uint64_t kinds = 0;
+
+    for (unsigned i = 0; i < DRAWS; i++) {
+        g_autoptr(Workload) fresh = improvise(improviser, random, false), parent = bred;
+
+        bred = improvise_on(improviser, random, parent, fresh);
+        kinds |= check_drawn(fresh, features) | check_drawn(bred, features);
+        g_assert_cmpuint(bred->operations->len, <, 200);
+    }
+    return kinds;
+}
+
+static void test_drawn_workloads_are_valid(void)
+{
+    uint64_t wide = BIT(OP_COUNT) - BIT(OP_FIRST_WIDE);
+
+    g_assert_cmphex(draw_many(UINT_MAX) & wide, ==, wide);
+    g_assert_cmphex(draw_many(0) & (BIT(OP_LINK) | BIT(OP_SNAPSHOT) | BIT(OP_RENAME)), ==,
+                    BIT(OP_RENAME));
+}
+
+static void test_what_would_fail_is_invalid(void)
+{
+    static const struct {
+        const char *text;
+        bool valid;
+    } cases[] = {
+        {DEFINE "tmpfile foo\nlinkat foo bar\nunlink bar\n", true},
+        {DEFINE "tmpfile foo\nlinkat foo bar\nunlink foo\n", false},
+        {DEFINE "subvolume A\n" CREATE("Afoo") "snapshot A B\nunlink Bfoo\nunlink Afoo\n", true},
+        {DEFINE "subvolume A\n" CREATE("Afoo") "link Afoo foo\n", false},
+        {DEFINE "subvolume A\nsnapshot test B\n", false},
+        {DEFINE "mkdir A 0777\npopulate A 9\ndepopulate A 9\nrmdir A\n", true},
+        {DEFINE "mkdir A 0777\npopulate A 9\ndepopulate A 8\nrmdir A\n", false},
+        {DEFINE CREATE("foo") "write foo 0 8193\nfalloc foo FALLOC_FL_COLLAPSE_RANGE 4096 4096\n",
+         true},
+        {DEFINE CREATE("foo") "write foo 0 8192\nfalloc foo FALLOC_FL_COLLAPSE_RANGE 4096 4096\n",
+         false},
+        {DEFINE CREATE("foo") CREATE("bar") "write foo 0 5000\nclone foo bar 4096 0\n", true},
+        {DEFINE CREATE("foo") CREATE("bar") "write foo 0 5000\nclone foo bar 100 0\n", false},
+    };
+
+    for (size_t i = 0; i < G_N_ELEMENTS(cases); i++) {
+        g_autoptr(Workload) workload = jlang_parse("t", cases[i].text, NULL);
+
+        g_assert_cmpint(is_valid(workload), ==, cases[i].valid);
+    }
+}
+
+static void test_one_cause(void)
+{
+    static const char *const alike[] = {
+        "mkdir creat write fsync truncate fsync link fsync",
+        "creat write fdatasync truncate fdatasync link fsync",
+        "creat dwrite truncate sync link fsync",
+        "mkdir creat mmapwrite truncate fsync mkdir link fdatasync"};
+    g_autoptr(Workload) of_file =
+        jlang_parse("t", DEFINE "mkdir A 0777\n" CREATE("Afoo") "fsync Afoo\n", NULL);
+    g_autoptr(Workload) of_directory =
+        jlang_parse("t", DEFINE "mkdir A 0777\n" CREATE("Afoo") "fsync A\n", NULL);
+    g_autofree char *first = workload_cause(of_file), *second = workload_cause(of_directory);
+
+    for (size_t i = 1; i < G_N_ELEMENTS(alike); i++) {
+        g_assert_true(steps_have_one_cause(*alike, alike[i]));
+    }
+    g_assert_false(steps_have_one_cause(*alike, "creat write sync truncate link fsync"));
+    g_assert_false(
+        steps_have_one_cause("creat sync rename fsync", "creat sync rename creat fsync"));
+    g_assert_false(steps_have_one_cause("creat sync rename fsync", "creat rename fsync"));
+    g_assert_cmpstr(first, ==, "mkdir creat fsync");
+    g_assert_cmpstr(second, ==, "mkdir creat fsync of a directory");
+}
+
+static void test_the_nearest_cause(void)
+{
+    Cause known[] = {{DURABLE_SIZE, "write sync truncate fsync", "a"},
+                     {DURABLE_SIZE, "write fsync", "b"}};
+    Causes causes = {known, G_N_ELEMENTS(known)};
+    bool whole;
+
+    g_assert_true(causes_nearest(causes, DURABLE_SIZE, "creat write link truncate fsync", &whole) ==
+                      &known[0] &&
+                  whole);
+    g_assert_true(causes_nearest(causes, DURABLE_SIZE, "creat falloc fsync", &whole) == &known[1] &&
+                  !whole);
+    g_assert_null(causes_nearest(causes, DURABLE_CONTENT, "write fsync", &whole));
+}
+
+static char *functions_in(const char *text)
+{
+    g_autoptr(Arena) arena = arena_new();
+    Texts names = {0};
+
+    functions_of_text(arena, text, &names);
+    LIST_ADD(arena, names, NULL);
+    return g_strjoinv(" ", (char **)names.at);
+}
+
+static void test_functions_are_read(void)
+{
+    g_autofree char *defined =
+        functions_in("static int declared(int a,\n\tint b);\nEXPORT_SYMBOL(x);\nstatic int "
+                     "first(int a,\n\tint b)\n{\n\tcall(a);\n}\n"
+                     "static void *\nsecond(void)\r\n{\r\n}\n");
+    g_autofree char *changed =
+        functions_in("Subject: a fix(up)\n- a point\n--- a/f.c\n+++ b/f.c\n@@ -1,3 +1,3 @@ static "
+                     "int before(void)\n }\n \n"
+                     " int inside(void)\n {\n-\told();\n+\tnew();\n@@ -9,3 +9,4 @@ void named(int "
+                     "a)\n \ta++;\n+\tb++;\n }\n"
+                     " int after(void)\n-- \n2.39\n");
+
+    g_assert_cmpstr(defined, ==, "first second");
+    g_assert_cmpstr(changed, ==, "inside named");
+}
+
+static void test_focus(void)
+{
+    KernelFunction functions[] = {
+        {"inlined", "", 0, 0}, {"runs", "fs", 100, 50}, {"never", "fs", 200, 50}};
+    KernelFunctions all = {functions, G_N_ELEMENTS(functions)}, chosen = {0};
+    Trait traits[] = {trait_of_code(TRAIT_WORKLOAD_CODE, 100, 10),
+                      trait_of_code(TRAIT_RECOVERY_CODE, 105, 10),
+                      trait_of_code(TRAIT_WORKLOAD_CODE, 150, 10)};
+    g_autoptr(GArray) blocks =
+        g_array_append_vals(g_array_new(FALSE, FALSE, sizeof(Trait)), traits, G_N_ELEMENTS(traits));
+    g_autoptr(Arena) arena = arena_new();
+    SearchState state = {.kept = 0};
+    GError *error = NULL;
+
+    focus_describe(arena, all, blocks, &state);
+    g_assert_cmpuint(state.bytes, ==, 100);
+    g_assert_cmpuint(state.bytes_run, ==, 15);
+    g_assert_true(texts_have(state.entered, "runs") && texts_have(state.missed, "never") &&
+                  texts_have(state.absent, "inlined"));
+    g_assert_true(focus_resolve(arena, "nowhere/fs", "", all, &chosen, NULL));
+    g_assert_cmpuint(chosen.count, ==, 2);
+    g_assert_false(focus_resolve(arena, "runs,rnus", "", all, &chosen, &error));
+    expect_error(&error, EXIT_INPUT, "has no function rnus");
+}
+
+void add_search_tests(void)
+{
+    g_test_add_func("/search/drawing", test_drawn_workloads_are_valid);
+    g_test_add_func("/search/validity", test_what_would_fail_is_invalid);
+    g_test_add_func("/search/one-cause", test_one_cause);
+    g_test_add_func("/search/nearest-cause", test_the_nearest_cause);
+    g_test_add_func("/search/functions", test_functions_are_read);
+    g_test_add_func("/search/focus", test_focus);
+}
