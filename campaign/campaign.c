@@ -8,6 +8,9 @@
 
 #define MAX_ERRORS_IN_A_ROW 20
 
+/* In a search. Any other campaign gives the same reproducers on a slow machine as on a fast one. */
+#define SECONDS_TO_SHRINK 20
+
 Testbed campaign_testbed(const Campaign *campaign, size_t target)
 {
     return (Testbed){campaign->resources, &campaign->work.targets.at[target],
@@ -42,7 +45,6 @@ Campaign *campaign_open(char *const *tests, const Options *options, GError **err
         options->time ? campaign->started + (int64_t)options->time * G_USEC_PER_SEC : INT64_MAX;
     campaign->arena = arena_new();
     campaign->resources = resources_new(options);
-    campaign->minimiser = minimiser_new();
     /* Bad input is found before a new folder is made. */
     if ((store_exists(options->out) &&
          !(campaign->store = store_open(options->out, true, error))) ||
@@ -53,6 +55,7 @@ Campaign *campaign_open(char *const *tests, const Options *options, GError **err
     }
     campaign->options = work->settings.options;
     campaign->options.no_explain = options->no_explain;
+    campaign->minimiser = minimiser_new(campaign->options.guided ? SECONDS_TO_SHRINK : 0);
     source_start(work->source, work->targets, &work->settings);
     source_prepare(work->source, campaign->resources);
     campaign->resources->maps_code = campaign->options.guided;
@@ -75,7 +78,7 @@ void campaign_free(Campaign *campaign)
 {
     resources_free(campaign->resources);
     arena_free(campaign->arena);
-    minimiser_free(campaign->minimiser);
+    g_clear_pointer(&campaign->minimiser, minimiser_free);
     g_clear_pointer(&campaign->store, store_free);
     g_clear_error(&campaign->error);
     g_mutex_clear(&campaign->lock);

@@ -10,14 +10,16 @@
 #define MAX_PROBES 400
 
 struct Minimiser {
+    unsigned seconds;
     GMutex lock;
     GHashTable *seen; /* the hash of a target and a script -> a bit for each consequence */
 };
 
-Minimiser *minimiser_new(void)
+Minimiser *minimiser_new(unsigned seconds)
 {
     Minimiser *minimiser = g_new0(Minimiser, 1);
 
+    minimiser->seconds = seconds;
     minimiser->seen = hash_table_new(NULL);
     return minimiser;
 }
@@ -65,6 +67,7 @@ typedef struct {
     const Workload *current;
     Workload *owned; /* that, unless it is the first */
     unsigned probes;
+    int64_t start;
     bool erred; /* a probe gave no answer, which is not remembered */
 } Descent;
 
@@ -87,7 +90,7 @@ static Descent descent_of(Minimiser *minimiser, const Testbed *bed, const TestCa
                      consequence,
                      WANT_EARLY_END,
                      g_string_free(headers, FALSE),
-                     .current = test->workload};
+                     .current = test->workload, .start = g_get_monotonic_time()};
 }
 
 static char *script_of(const char *headers, const Workload *workload)
@@ -133,7 +136,9 @@ static bool try_workload(Descent *descent, Workload *smaller)
 {
     g_autoptr(Workload) dropped = smaller;
 
-    if (!smaller || descent->probes >= MAX_PROBES || !shows(descent, descent->headers, smaller)) {
+    unsigned limit = descent->minimiser->seconds;
+
+ if (!smaller || descent->probes >= MAX_PROBES || (limit && seconds_since(descent->start) > limit) || !shows(descent, descent->headers, smaller)) {
         return false;
     }
     dropped = descent->owned;

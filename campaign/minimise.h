@@ -7,7 +7,8 @@
 /* Remembers what each smaller workload did, since the groups of one bug shrink the same way. */
 typedef struct Minimiser Minimiser;
 
-Minimiser *minimiser_new(void);
+/* If @seconds is not 0, it makes do with what it has after so long on one test. */
+Minimiser *minimiser_new(unsigned seconds);
 void minimiser_free(Minimiser *minimiser);
 
 /* Returns a J-lang test with the operations of @workload, and the headers of @test. */

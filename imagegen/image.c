@@ -86,12 +86,14 @@ void image_set_span(Image *image, uint32_t instant)
     g_autofree uint32_t *top = g_new0(uint32_t, space->atoms->len + 1);
     g_autofree bool *landed = image_landed(image);
     Span span = {space->trace->start, space->trace->end};
+    bool has_failed = false;
 
     for (unsigned i = 0; i < image->units->len; i++) {
         uint32_t index = g_array_index(image->units, uint32_t, i);
         const Unit *unit = space_unit(space, index);
 
         span.first = MAX(span.first, unit->submit);
+        has_failed |= trace_command(space->trace, unit->command)->status != 0;
         for (uint32_t atom = unit->atom; atom < unit->atom + unit->atom_count; atom++) {
             top[atom] = index + 1;
         }
@@ -99,8 +101,10 @@ void image_set_span(Image *image, uint32_t instant)
     for (uint32_t i = 0; i < space->units->len && space_unit(space, i)->submit <= span.last; i++) {
         const Unit *unit = space_unit(space, i);
 
-        if (unit->durable > instant && unit->durable <= span.last &&
-            !outlasts(image, unit, landed[i], top)) {
+        /* A failed write is never durable, so nothing else tells that this one may no longer follow it. */
+        bool loses_its_place = has_failed && landed[i] && space_settled(space, unit, true) != space_settled(space, unit, false);
+
+        if (unit->durable > instant && unit->durable <= span.last && (loses_its_place || !outlasts(image, unit, landed[i], top))) {
             span.last = unit->durable - 1;
         }
     }

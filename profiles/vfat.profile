@@ -15,7 +15,6 @@ salvage = /FSCK*.REC, */FSCK[0-9][0-9][0-9][0-9].[0-9][0-9][0-9]
 plugin = fat
 
 mkfs_variants = -s 8
-mount_variants = flush
 
 features = direct_io, remount
 

@@ -5,7 +5,8 @@
 # A system test is a function test_* in tests/system/ or tests/long/. Each runs in a folder of its own.
 # Those of `test` run side by side, as many as there are cores or as TEST_JOBS says, the longest of the
 # last run first. Each then has one core, and so one guest at a time unless it gives --jobs.
-# One with a line "# alone: REASON" right above it has the whole machine.
+# One with a line "# alone: REASON" right above it has the whole machine, and one with "# long" is
+# for `test-long`, wherever it stands.
 # TEST_SECONDS is the time limit of each. TEST_BUILD names another build than build/ to test.
 set -u
 
@@ -133,8 +134,9 @@ run_system_tests() {
             if grep -q -e "$pattern" <<<"$name"; then
                 if [ "$company" = alone ]; then alone+=("$name"); else together+=("$name"); fi
             fi
-        done < <(awk -F '[( ]' '/^test_/ { print (alone ? "alone" : "together"), $1 }
-            { alone = /^# alone: / || (alone && /^#/) }' "$file")
+        done < <(awk -F '[( ]' -v suite="$suite" '
+            /^test_/ && (long || FILENAME ~ /long.[^\/]*$/) == (suite == "test-long") { print (alone ? "alone" : "together"), $1 }
+            { alone = /^# alone: / || (alone && /^#/); long = /^# long$/ || (long && /^#/) }' "$file")
     done
     [ "$jobs" = 1 ] || guests=1
     POWERCUT_JOBS=${POWERCUT_JOBS:-$guests} run_all "$jobs" "${together[@]}"
@@ -158,7 +160,7 @@ esac
 case $suite in
 test) run_unit_tests && run_system_tests "$top"/tests/system/*.sh ;;
 test-unit) run_unit_tests ;;
-test-long) run_system_tests "$top"/tests/long/*.sh ;;
+test-long) run_system_tests "$top"/tests/{long,system}/*.sh ;;
 esac
 for name in "${!seconds[@]}"; do echo "${seconds[$name]} $name"; done | sort -nr >"$times"
 

@@ -37,6 +37,7 @@ falls_back_once() {
     holds 'one | .status == "pass", .findings == [], .unstable == []'
 }
 
+# long
 test_kvm_examines_and_emulation_confirms() {
     mock_kvm options=mock
     printf 'workload() { touch a; sync; }\ncheck() { echo "on $(cat /proc/cmdline)"; [ ! -e a ]; }\n' >fails.sh

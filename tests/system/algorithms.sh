@@ -2,6 +2,7 @@
 # shellcheck shell=bash
 # The algorithms, pruning and isolation, on real traces.
 
+# long
 test_auto_finds_the_states_of_full() {
     powercut 0 run thesis/symlink thesis/update thesis/move --fs ext4,vfat --algorithm full --jobs 2 --out out
     holds 'of("symlink"; "ext4").images | .examined == .distinct'
@@ -10,6 +11,7 @@ test_auto_finds_the_states_of_full() {
     same_states out --prune reads
 }
 
+# long
 test_warm_finds_the_states_of_fresh() {
     powercut 0 run thesis/update --fs vfat --algorithm full --out out
     holds 'one.states | length == 4'

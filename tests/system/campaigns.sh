@@ -43,6 +43,7 @@ ids_run() {
     sqlite3 "$1/campaign.db" "SELECT workload FROM results WHERE target = $2 AND status != 'skip' ORDER BY ordinal"
 }
 
+# long
 test_each_profile_draws_what_it_can_run() {
     local bounds=(--length '1,12' --sample 3) recipe
     printf 'extends = ext4\nfeatures = xattrs\n' >poor.profile

@@ -75,6 +75,7 @@ EOF
     holds '[.traces[0].events[] | select(.write).queue] | unique == [1, 2]' stdout
 }
 
+# long
 test_matrix() {
     powercut 0 guarantees contracts/update contracts/update-no-directory-fsync contracts/metadata-attributes --fs ext4,vfat --budget 16 --json
     holds '[.guarantees[] | .verdict] == ["yes", "no", "yes", "no", "no", "skipped"]' stdout

@@ -6,7 +6,7 @@ test_the_shipped_profiles() {
     echo 'setup() { echo old >f; }
 workload() { echo new >g; fsync g; }' >create.sh
     powercut 0 run create.sh --fs ext4-external-journal,xfs-external-log,btrfs-raid1,ext4-md-raid1,overlay --torn none --budget 12 --out out
-    holds '.results[] | .status == "pass", any(.states[]; entry("/g").text == "new\n")'
+    holds '.results[] | .status == "pass", any(.states[]; entry_if_any("/g").text == "new\n")'
     powercut 0 show out --json
     holds '[.traces[] | [.events[] | select(.write) | .drive] | unique] == [[1, 2], [1, 2], [1, 2], [1, 2], [null]]' stdout
 }

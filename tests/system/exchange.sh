@@ -30,8 +30,8 @@ test_install() {
     says page '--crash-points'
     # shellcheck disable=SC1091
     . "$prefix/share/bash-completion/completions/powercut"
-    [ "$(completions camp) $(completions run --algorithm se) $(completions run thesis/ren) $(completions run --fs xfs,bt) $(completions merge --jun)" = \
-        'campaign sequential thesis/rename xfs,btrfs --junit' ] || fail "completion is wrong"
+    [ "$(completions camp) $(completions run --algorithm se) $(completions run thesis/ren) $(completions run --fs xfs,vf) $(completions merge --jun)" = \
+        'campaign sequential thesis/rename xfs,vfat --junit' ] || fail "completion is wrong"
 }
 
 completions() {

@@ -46,6 +46,7 @@ check_explanations() {
     check_minimal "$(jq -e -c 'first(.results[0].findings[] | select(.found == "absent") | del(.logs))' out/result.json)"
 }
 
+# long
 test_flush_only_mkdir() {
     powercut 1 run thesis/mkdir --model flush-only --out out
     check_explanations
@@ -72,6 +73,7 @@ test_without_barriers() {
     says summary 'no flush or FUA had made them durable when line 5 returned'
 }
 
+# long
 test_other_file_systems() {
     printf '# expect: atomic\nworkload() {\n echo hi >f\n sync\n}\n' >create.sh
     grep -v '^plugin' "$TOP/profiles/vfat.profile" >plain.profile

@@ -41,6 +41,7 @@ test_headers_and_prose() {
     holds 'one | .failures == null and .recoveries == null'
 }
 
+# long
 test_a_campaign_takes_the_options() {
     powercut 0 campaign --sample 2 --fail flushes --crashes 2 --budget 12 --out hunt
     refuses 2 'fail' campaign --sample 2 --crashes 2 --fail writes --budget 12 --out hunt

@@ -69,6 +69,7 @@ test_qemu_killed_while_examining() {
 }
 
 # QEMU exits with 0 on SIGTERM, as it does when its guest panics.
+# long
 test_qemu_ended_while_tracing() {
     local signal
     printf 'workload() { sleep 1000; }\n' >endless.sh
@@ -125,6 +126,7 @@ fill_during_campaign() {
     holds '.campaign | .complete, .targets[0].pass == 8' stdout
 }
 
+# long
 test_full_output_disk() {
     on_small_disk 16m fill_during_runs
     on_small_disk 16m fill_during_campaign

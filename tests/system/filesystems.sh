@@ -27,6 +27,7 @@ test_each_fsck_can_complain() {
     holds '.results[] | any(.findings[]; .property == "consistent" and (.found | startswith("fsck")))'
 }
 
+# long
 test_one_failing_and_one_passing_kernel() {
     need_kernel debian:6.1.190
     need_kernel debian:6.12

@@ -65,6 +65,7 @@ test_corrupt_trees_are_findings() {
     holds 'of("tree"; "vast") | any(.findings[]; .found == "size 1099511627776")'
 }
 
+# long
 test_holes_that_cannot_be_found_are_not_read_for_ever() {
     printf 'setup() { truncate -s 1024G file; }\nworkload() { true; }\n' >sparse.sh
     refuses 2 '/file is beyond a limit: it has over 512 MiB of holes' run sparse.sh --fs fuse2fs --jobs 1

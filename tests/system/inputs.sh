@@ -17,6 +17,7 @@ save_as() {
     esac
 }
 
+# long
 test_every_form_gives_the_same_result() {
     local form profiles=() forms=(clean crlf bom utf16 unended quoted remarked blanks case)
     mkdir 'my tests, new' 'tmp, too'

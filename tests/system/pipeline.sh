@@ -21,6 +21,7 @@ test_mkdir_has_two_states() {
     grep -q -E '^thesis/mkdir +pass, 2 states$' stdout
 }
 
+# long
 test_ignoring_fua_corrupts_mkdir() {
     powercut 1 run thesis/mkdir --model flush-only --no-explain --out out
     says stdout 'the flush-only model ignores FUA'

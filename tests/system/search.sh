@@ -11,8 +11,8 @@ same_trees() {
         done
     done
     mkdir jlang shell && mv ./*.jlang jlang && mv ./*.sh shell
-    "$POWERCUT" run jlang shell --fs "$1" --crash-points checkpoints --budget 1 --no-explain --all-trees --out out >stdout || [ $? = 1 ]
-    holds '[.results[] | {name: (.test | split("/")[-1] | split(".")[0]), tree: [after.tree[] | [.path, .type, .size, .content, .xattrs, .flags, .uid, .nlink]]}] |
+    "$POWERCUT" run jlang shell --fs "$1" --crash-points checkpoints --torn none --budget 8 --no-explain --all-trees --out out >stdout || [ $? = 1 ]
+    holds '[.results[] | {name: (.test | split("/")[-1] | split(".")[0]), tree: [(.states | max_by(.crashes | map(.latest) | max)).tree[] | [.path, .type, .size, .content, .xattrs, .flags, .uid, .nlink]]}] |
         group_by(.name)[] | length == 2 and .[0].tree == .[1].tree'
 }
 
@@ -25,17 +25,16 @@ test_the_wide_operations_on_btrfs() {
     same_trees btrfs clone,dedupe,subvolume,snapshot,rmsubvolume
 }
 
-# On F2FS a direct write in a new directory loses its size: see found/f2fs-direct-sync-size.
 test_a_search_finds_shrinks_and_merges() {
-    local bounds=(--guided --fs f2fs --operations 'dwrite,creat' --ranges append --files A/foo --length 2 --sample 12 --no-explain) reproducer
+    local bounds=(--guided --mount-options barrier=0 --operations 'chmod,creat' --files foo --length 2 --sample 4 --budget 4 --no-explain) reproducer
     powercut 1 campaign "${bounds[@]}" --shard 1/2 --out first --json
-    holds '.campaign | .complete, .done == 6, .searches[0].blocks > 5000, .searches[0].shapes > 0,
-        any(.groups[]; .consequence == "durable/size" and .verified and (.steps | split(" ") | length) <= 4)' stdout
-    reproducer=$(jq -r '[.campaign.groups[] | select(.consequence == "durable/size")][0].file' stdout)
-    powercut 1 run "first/$reproducer.sh" --fs f2fs --crash-points checkpoints --no-explain
+    holds '.campaign | .complete, .done == 2, .searches[0].blocks > 5000, .searches[0].shapes > 0,
+        (.groups | length > 0), all(.groups[]; .verified and (.steps | split(" ") | length) <= 4)' stdout
+    reproducer=$(jq -r '.campaign.groups[0].file' stdout)
+    powercut 1 run "first/$reproducer.sh" --mount-options barrier=0 --budget 4 --crash-points checkpoints --no-explain
     powercut 0 findings first --known known.txt --accept
     powercut 0 merge first --out whole --known known.txt --json
-    holds '.campaign | .done == 6, .complete == false, .searches[0].blocks > 5000' stdout
+    holds '.campaign | .done == 2, .complete == false, .searches[0].blocks > 5000' stdout
 }
 
 test_a_corpus_resumes_and_carries_over() {
@@ -67,7 +66,7 @@ test_what_a_search_refuses() {
 
 test_a_failing_workload_ends_early_and_variants_are_used() {
     printf 'extends = ext4\nmount_variants = barrier=0\n' >risky.profile
-    powercut 1 campaign --fs risky.profile --vary --operations creat --files foo,A/foo --sample 8 --no-explain --out out --json
+    powercut 1 campaign --fs risky.profile --vary --operations creat,chmod --files foo,A/foo --sample 14 --no-explain --out out --json
     holds '.campaign.targets[0] | .pass > 0, .fail > 0, .examined < 100 * .workloads' stdout
     grep -q '^# mount-options: barrier=0' out/findings/*.sh || fail "no reproducer has the variant"
 }

@@ -28,6 +28,7 @@ test_jlang_errors_name_the_line() {
     says stderr 'fails.jlang:11: workload failed with status 1: foo: No such file or directory'
 }
 
+# long
 test_synced_ranges() {
     jlang direct.jlang 'open foo O_RDWR|O_CREAT 0777' 'write foo 0 16384' '# run' 'dwrite foo 4096 4096' 'mmapwrite foo 8192 8192'
     powercut 0 run direct.jlang --out out

@@ -27,8 +27,8 @@ END
 test_every_possible_image_is_compared() {
     need_xfstests
     overwrite_test unsynced ''
-    powercut 1 xfstests "$XFSTESTS" unsynced --torn none --budget 2 --no-explain --out out
-    holds 'one | found == ["check"], .findings[0].found == "the output has \"the write is lost\""'
+    powercut 1 xfstests "$XFSTESTS" unsynced --torn none --budget 4 --no-explain --out out
+    holds 'one | .exhaustive, found == ["check"], .findings[0].found == "the output has \"the write is lost\""'
     holds 'one | [.states[].broken | contains(["check"])] | sort == [false, true]'
 }
 

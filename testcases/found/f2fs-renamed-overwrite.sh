@@ -1,0 +1,12 @@
+# F2FS: the first sync of a renamed file is a checkpoint. After an overwrite in place that has nothing
+# to write, and so it sends no flush.
+
+setup() {
+    head -c 8192 /dev/zero >old
+    mv old new
+}
+
+workload() {
+    echo data 1<>new
+    fdatasync new
+}
