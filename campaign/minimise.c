@@ -90,7 +90,8 @@ static Descent descent_of(Minimiser *minimiser, const Testbed *bed, const TestCa
                      consequence,
                      WANT_EARLY_END,
                      g_string_free(headers, FALSE),
-                     .current = test->workload, .start = g_get_monotonic_time()};
+                     .current = test->workload,
+                     .start = g_get_monotonic_time()};
 }
 
 static char *script_of(const char *headers, const Workload *workload)
@@ -138,7 +139,9 @@ static bool try_workload(Descent *descent, Workload *smaller)
 
     unsigned limit = descent->minimiser->seconds;
 
- if (!smaller || descent->probes >= MAX_PROBES || (limit && seconds_since(descent->start) > limit) || !shows(descent, descent->headers, smaller)) {
+    if (!smaller || descent->probes >= MAX_PROBES ||
+        (limit && seconds_since(descent->start) > limit) ||
+        !shows(descent, descent->headers, smaller)) {
         return false;
     }
     dropped = descent->owned;

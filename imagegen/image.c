@@ -101,10 +101,14 @@ void image_set_span(Image *image, uint32_t instant)
     for (uint32_t i = 0; i < space->units->len && space_unit(space, i)->submit <= span.last; i++) {
         const Unit *unit = space_unit(space, i);
 
-        /* A failed write is never durable, so nothing else tells that this one may no longer follow it. */
-        bool loses_its_place = has_failed && landed[i] && space_settled(space, unit, true) != space_settled(space, unit, false);
+        /* A failed write is never durable, so nothing else tells that this one may no longer follow
+         * it. */
+        bool loses_its_place =
+            has_failed && landed[i] &&
+            space_settled(space, unit, true) != space_settled(space, unit, false);
 
-        if (unit->durable > instant && unit->durable <= span.last && (loses_its_place || !outlasts(image, unit, landed[i], top))) {
+        if (unit->durable > instant && unit->durable <= span.last &&
+            (loses_its_place || !outlasts(image, unit, landed[i], top))) {
             span.last = unit->durable - 1;
         }
     }

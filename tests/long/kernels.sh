@@ -64,6 +64,13 @@ test_bugs_of_overwrites_and_directories() {
     verdicts "fail fail fail fail" found/btrfs-{dirsync-ignored,exchange-loses-file} --fs btrfs --no-explain
 }
 
+test_bugs_of_the_guided_search() {
+    verdicts "fail fail fail fail" found/btrfs-{link-drops-reserved,truncated-data-returns} --fs btrfs --no-explain
+    verdicts "fail fail fail fail" found/f2fs-{file-replaces-directory,renamed-overwrite} --fs f2fs --no-explain
+    verdicts "fail fail fail fail" found/ext4-fast-commit-unlinked --no-explain
+    verdicts "fail fail fail fail" found/ext4-external-journal-no-flush --fs ext4-external-journal --no-explain
+}
+
 # The build is kept in the cache, so only the first time is slow.
 test_own_kernel_with_own_module() {
     local cache=${POWERCUT_CACHE:-${XDG_CACHE_HOME:-$HOME/.cache}/powercut}/tests
