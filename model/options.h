@@ -41,11 +41,10 @@ typedef struct {
 
     /* tracing; the last two are of a trace that comes from a log */
     const char *mkfs_options, *mount_options, *recovery_options, *base;
-    bool reorder, fill;
+    const char *root;
     uint64_t cpus, memory, crashes;
     Fail fail;
-    bool host_root;
-    const char *root;
+    bool reorder, fill, host_root;
     bool imported;
     uint64_t sector_size;
 

@@ -133,7 +133,7 @@ bool turn_leftover(const Turn *turn, const Space *space, const Base *base, Lefto
 
     *left = (Leftover){g_array_new(FALSE, FALSE, sizeof(Extent)),
                        image ? file_anonymous(base->size, error) : -1};
-    if (left->fd < 0) {
+    if (!image || left->fd < 0) {
         return false;
     }
     bool ok = ftruncate(left->fd, (off_t)base->size) == 0;

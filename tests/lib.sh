@@ -128,6 +128,7 @@ pack_default_kernel() {
 }
 
 # need_xfstests: sets $XFSTESTS to a built checkout, which is kept in the cache.
+# shellcheck disable=SC2034
 need_xfstests() {
     local archive=$TOP/../shared/xfstests/xfstests.tar.xz
     [ -e "$archive" ] || skip "there is no $archive"
@@ -135,6 +136,7 @@ need_xfstests() {
 }
 
 # need_planted: sets $PLANTED to a kernel with switchable faults, which is kept in the cache.
+# shellcheck disable=SC2034
 need_planted() {
     local kit=$TOP/../shared/planted tables folder
     [ -x "$kit/build" ] || skip "there is no $kit"

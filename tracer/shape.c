@@ -23,7 +23,7 @@ static Outline outline_of(const Trace *trace, uint32_t line)
             fuas += command->fua;
         }
     }
-    return (Outline){.writes = (uint8_t)g_bit_storage(writes * 2),
+    return (Outline){.writes = (uint8_t)g_bit_storage(writes * 2UL),
                      (uint8_t)(g_bit_storage(bytes >> 9) / 3),
                      (uint8_t)MIN(flushes, 3),
                      (uint8_t)MIN(fuas, 2)};

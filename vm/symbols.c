@@ -45,7 +45,9 @@ static KernelFunctions parse(Arena *arena, char *text)
     for (char *line; (line = strsep(&text, "\n"));) {
         LIST_ADD(arena, all, parse_line(line));
     }
-    qsort(all.at, all.count, sizeof *all.at, compare_addresses);
+    if (all.at) {
+        qsort(all.at, all.count, sizeof *all.at, compare_addresses);
+    }
     for (size_t i = 0; i + 1 < all.count; i++) {
         all.at[i].size = MIN(all.at[i + 1].address - all.at[i].address, MAX_FUNCTION);
         if (all.at[i].name && all.at[i].size) {

@@ -42,6 +42,7 @@ Improviser *improviser_new(const Options *options, unsigned features, GError **e
     *improviser = (Improviser){bounds, .features = features, .any_length = !options->length};
     paths_ref(bounds.paths);
     choices_init(&improviser->choices, &improviser->bounds);
+    g_assert(improviser->choices.all);
     EACH_IN(const CoreChoice, choice, improviser->choices.all) {
         improviser->cores |= choice->needs & ~features ? 0 : BIT(choice->core);
     }

@@ -35,6 +35,9 @@ static void put_file(const char *path, const char *text, Outcome *outcome)
     if (fd >= 0) {
         close(fd);
     }
+    if (strcmp(path, GUEST_ACKS) == 0) {
+        acks_note_told();
+    }
 }
 
 static void send_file(const char *path, Outcome *outcome)
@@ -53,6 +56,15 @@ static void send_file(const char *path, Outcome *outcome)
     if (fd >= 0) {
         close(fd);
     }
+}
+
+static void run_workload(const WireAction *action, Child *child, Outcome *outcome)
+{
+    if (action->flags & ACTION_FALLIBLE) {
+        setenv(GUEST_FALLIBLE, "1", 1);
+    }
+    recorder_run_workload(child, outcome);
+    unsetenv(GUEST_FALLIBLE);
 }
 
 static void perform(ActionType type, const WireAction *action, char **argv, Outcome *outcome)
@@ -75,9 +87,6 @@ static void perform(ActionType type, const WireAction *action, char **argv, Outc
         break;
     case ACTION_PUT:
         put_file(argv[0], argv[1] ? argv[1] : "", outcome);
-        if (strcmp(argv[0], GUEST_ACKS) == 0) {
-            acks_note_told();
-        }
         break;
     case ACTION_MARK:
         mark(argv[0][0]);
@@ -90,11 +99,7 @@ static void perform(ActionType type, const WireAction *action, char **argv, Outc
         recorder_run_setup(&child, outcome);
         break;
     case ACTION_WORKLOAD:
-        if (action->flags & ACTION_FALLIBLE) {
-            setenv(GUEST_FALLIBLE, "1", 1);
-        }
-        recorder_run_workload(&child, outcome);
-        unsetenv(GUEST_FALLIBLE);
+        run_workload(action, &child, outcome);
         break;
     case ACTION_MOUNT:
         mount_device(argv[0], argv[1], argv[2], outcome);

@@ -47,13 +47,13 @@ typedef struct {
     const Call *call;    /* in progress, or NULL */
     const Call *waiting; /* a call that it is about to make, once no other holds its claim */
     uint64_t turn;
+    Claim claim;
     long async_call;    /* the number of one in progress that async.h follows, or 0 */
     uint32_t submitted; /* by that */
-    Claim claim;
 
     /* Of the call in progress. What it acts on is held, since the process may not outlive it. */
-    uint64_t args[6];
     int file; /* an O_PATH descriptor of ours, or -1 */
+    uint64_t args[6];
     TraceeName names[2];
     Descriptor descriptor; /* that it writes to, as it was before */
     int64_t size_before;   /* and its size */

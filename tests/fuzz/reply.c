@@ -94,7 +94,8 @@ static History *record(const uint8_t *reply, size_t size, Contents *contents)
     g_autoptr(History) history = history_new();
     HistoryWriter *writer = history_writer_new(history, contents);
 
-    if (!answer(reply, size, history_writer_take, writer) || !history_writer_finish(writer, NULL)) {
+    if (!answer(reply, size, history_writer_take, writer) ||
+        !history_writer_finish(writer, true, NULL)) {
         return NULL;
     }
     history_save(history, file.path, NULL);
@@ -149,7 +150,7 @@ static void judge(const History *history, Contents *contents, Input *input)
         observation_identify(arena, LIST_ADD(arena, examined.observations, dumped.observation));
     }
     g_assert_cmpuint(
-        classify(arena, &(Evidence){history, profile, test, contents, false}, &examined)
+        classify(arena, &(Evidence){history, profile, test, contents, .filled = false}, &examined)
             .states.count,
         >, 0);
 }

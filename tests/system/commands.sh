@@ -37,7 +37,7 @@ test_asynchronous_io_is_followed() {
     cc -D_GNU_SOURCE -static -o async "$TOP/tests/system/programs/async.c"
     mkdir all
     for how in {aio,uring}{,-direct}-sync uring-alike-sync aio uring; do
-        printf '# programs: %s\nworkload() { async %s; writeback; }\n' "$PWD/async" $how >all/$how.sh
+        printf '# programs: %s\nworkload() { async %s; writeback; }\n' "$PWD/async" "$how" >"all/$how.sh"
     done
     powercut 0 run all --torn none --out out
     holds '.results[] | .trace.syncs == (if .test | endswith("sync") then 1 else 0 end), .properties.durable'
