@@ -131,8 +131,8 @@ static bool take_profile(Arena *arena, Target *target, Pairs settings, GError **
                 ARENA_KEEP(arena, profile_from_settings(settings, error), profile_free));
 }
 
-static bool stored_targets(Arena *arena, const CampaignSettings *stored, Targets *targets,
-                           GError **error)
+bool settings_stored_targets(Arena *arena, const CampaignSettings *stored, Targets *targets,
+                             GError **error)
 {
     EACH(target, stored->targets) {
         if (!take_profile(arena, LIST_ADD(arena, *targets, {NULL, target->kernel}), target->profile,
@@ -232,7 +232,7 @@ bool settings_open(Arena *arena, Work *work, Resources *resources, char *const *
         !parse_shard(options->shard, settings, error) ||
         !(work->source =
               ARENA_KEEP(arena, source_new(tests, &settings->options, error), source_free)) ||
-        !(as_stored ? stored_targets(arena, stored, &work->targets, error)
+        !(as_stored ? settings_stored_targets(arena, stored, &work->targets, error)
                     : given_targets(arena, resources, options, stored, &work->targets, error)) ||
         !describe(arena, work, resources, tests, error)) {
         return false;

@@ -18,6 +18,9 @@ typedef struct {
 bool settings_open(Arena *arena, Work *work, Resources *resources, char *const *tests,
                    const Options *options, const CampaignSettings *stored, GError **error);
 
+bool settings_stored_targets(Arena *arena, const CampaignSettings *stored, Targets *targets,
+                             GError **error);
+
 /* Fails, naming what differs, unless the two are of one campaign. Shards may differ. */
 bool settings_check_same(const CampaignSettings *ours, const CampaignSettings *theirs,
                          GError **error);

@@ -91,14 +91,22 @@ bool crash_open(OpenCrash *crash, const Run *run, const Options *options, GError
     if (!find_match(run, options, &match, error)) {
         return false;
     }
-    if (match.crash.branch) {
-        match.job = job_of_branch(run->arena, match.job, match.crash.branch);
-    }
-    *crash = (OpenCrash){
-        {run->arena, run->resources, .job = match.job}, NULL, match.id, match.crash.writes};
-    return job_run_open(&crash->job, match.plan, error) &&
-           (crash->image = tearing_image_from_text(crash->job.space, match.crash.writes,
-                                                   match.crash.latest, error));
+    bool ok = crash_open_one(crash, run, match.job, match.plan, &match.crash, error);
+
+    crash->state = match.id;
+    return ok;
+}
+
+bool crash_open_one(OpenCrash *open, const Run *run, const Job *job, const Plan *plan,
+                    const Crash *crash, GError **error)
+{
+    *open =
+        (OpenCrash){{run->arena, run->resources,
+                     .job = crash->branch ? job_of_branch(run->arena, job, crash->branch) : job},
+                    .writes = crash->writes};
+    return job_run_open(&open->job, plan, error) &&
+           (open->image =
+                tearing_image_from_text(open->job.space, crash->writes, crash->latest, error));
 }
 
 void crash_clear(OpenCrash *crash)

@@ -17,5 +17,9 @@ typedef struct {
  * of --writes. --test and --fs narrow the jobs.
  */
 bool crash_open(OpenCrash *crash, const Run *run, const Options *options, GError **error);
+
+/* Opens @crash, which is of the result that @job has under @plan. */
+bool crash_open_one(OpenCrash *open, const Run *run, const Job *job, const Plan *plan,
+                    const Crash *crash, GError **error);
 void crash_clear(OpenCrash *crash);
 G_DEFINE_AUTO_CLEANUP_CLEAR_FUNC(OpenCrash, crash_clear)

@@ -1,6 +1,7 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
 #include "campaign/summary.h"
 #include "cli/command.h"
+#include "cli/mail.h"
 #include "cli/output.h"
 #include "cli/stages.h"
 #include "common/file.h"
@@ -74,6 +75,9 @@ static ExitStatus run(char **arguments, Options *options, GError **error)
     if (!folder) {
         return EXIT_INPUT;
     }
+    if (options->report_format == REPORT_MAIL) {
+        return mail_report(folder, options, error) ? EXIT_PASS : EXIT_INPUT;
+    }
     g_autofree char *absolute = g_canonicalize_filename(folder, NULL);
     g_autofree char *name = g_path_get_basename(absolute);
     g_autofree char *title = text_printable(name, false);
@@ -93,7 +97,7 @@ static ExitStatus run(char **arguments, Options *options, GError **error)
 const Subcommand command_report = {
     .name = "report",
     .arguments = "DIR",
-    .summary = "Write one HTML page about a run or a campaign",
+    .summary = "Write one HTML page about a run or a campaign, or a mail for each finding",
     .groups = OPTIONS_REPORT | OPTIONS_PRECEDENTS | OPTIONS_FOLDER | OPTIONS_OUTPUT,
     .run = run,
 };

@@ -13,6 +13,7 @@ typedef enum { ISOLATION_WARM, ISOLATION_FRESH } Isolation;
 typedef enum { FSCK_AUTO, FSCK_IN_GUEST } FsckPlace;
 typedef enum { AS_LINE, AS_JSON, AS_JLANG, AS_SHELL } WorkloadFormat;
 typedef enum { EXPORT_RAW, EXPORT_LOG } ExportFormat;
+typedef enum { REPORT_HTML, REPORT_MAIL } ReportFormat;
 typedef enum { FUA_IS_NEWER, FUA_IS_OLDER } FuaWrite;
 typedef enum { SIGNAL_BOTH, SIGNAL_CODE, SIGNAL_SHAPE, SIGNAL_NONE } Signal;
 
@@ -73,6 +74,7 @@ typedef struct {
     uint64_t time, size;
     WorkloadFormat workload_format;
     ExportFormat export_format;
+    ReportFormat report_format;
     FuaWrite fua_write;
     Texts config;
     unsigned after_dashes; /* how many of the arguments followed "--" */

@@ -221,6 +221,19 @@ static bool check_drives(const Profile *profile, GError **error)
            fail_input(error, "a profile needs both 'attach' and 'detach', or neither");
 }
 
+char *profile_mount_options(const Profile *profile, bool recovery)
+{
+    /* Looking must not change what is seen. */
+    const char *parts[] = {profile->mount_options, recovery ? "noatime" : "",
+                           recovery ? profile->recovery_options : ""};
+    GString *options = g_string_new("rw");
+
+    for (size_t i = 0; i < G_N_ELEMENTS(parts); i++) {
+        g_string_append_printf(options, "%s%s", *parts[i] ? "," : "", parts[i]);
+    }
+    return g_string_free(options, FALSE);
+}
+
 bool profile_check_one_drive(const Profile *profile, const char *what, GError **error)
 {
     return (profile->drives == 1 && !*profile->attach) ||

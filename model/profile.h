@@ -84,6 +84,9 @@ static inline uint64_t profile_disk_size(const Profile *profile)
     return profile->size * profile->drives;
 }
 
+/* Returns the options of a mount, in which {driveN} may stand. */
+char *profile_mount_options(const Profile *profile, bool recovery);
+
 /* Fails for a profile of several drives, which @what cannot serve. */
 bool profile_check_one_drive(const Profile *profile, const char *what, GError **error);
 

@@ -3,6 +3,7 @@
 
 #include "common/parallel.h"
 #include "formats/records.h"
+#include "formats/testcase-file.h"
 #include "pipeline/targets.h"
 #include "workloads/discover.h"
 
@@ -56,6 +57,13 @@ static bool save_jobs(Run *run, GError **error)
     return workspace_save(run->workspace, error);
 }
 
+static bool find_room(Run *run, const Options *options, GError **error)
+{
+    return options->out ? take_workspace(run, workspace_create(run->arena, options->out, error)) &&
+                              save_jobs(run, error)
+                        : resources_keep_bases(run->resources, NULL, error);
+}
+
 Run *run_create(char *const *names, const Options *options, GError **error)
 {
     GPtrArray *tests = discover_tests(names, error);
@@ -81,11 +89,18 @@ Run *run_create_for(GPtrArray *tests, const Options *options, bool single, GErro
             return NULL;
         }
     }
-    bool ok = options->out
-                  ? take_workspace(run, workspace_create(run->arena, options->out, error)) &&
-                        save_jobs(run, error)
-                  : resources_keep_bases(run->resources, NULL, error);
-    return ok ? g_steal_pointer(&run) : NULL;
+    return find_room(run, options, error) ? g_steal_pointer(&run) : NULL;
+}
+
+Run *run_create_on(TestCase *test, const Target *target, const Options *options, GError **error)
+{
+    g_autoptr(Run) run = run_new(options);
+
+    ARENA_KEEP(run->arena, test, testcase_free);
+    return add_job(run, job_new(run->arena, test, target, options, error)) &&
+                   find_room(run, options, error)
+               ? g_steal_pointer(&run)
+               : NULL;
 }
 
 Run *run_open(const char *folder, const Options *options, bool writing, GError **error)

@@ -27,6 +27,9 @@ Run *run_create(char *const *tests, const Options *options, GError **error);
 /* The same for an array of TestCase, which it takes. If @single, more than one job is an error. */
 Run *run_create_for(GPtrArray *tests, const Options *options, bool single, GError **error);
 
+/* The same for one test, which it takes, on a target that outlives the run. */
+Run *run_create_on(TestCase *test, const Target *target, const Options *options, GError **error);
+
 Run *run_open(const char *folder, const Options *options, bool writing, GError **error);
 void run_free(Run *run);
 G_DEFINE_AUTOPTR_CLEANUP_FUNC(Run, run_free)

@@ -227,14 +227,20 @@ char *details_course(const Finding *finding, int width)
     return g_strchomp(g_string_free(text, FALSE));
 }
 
-static void write_findings(Page *page, const Result *result, Findings findings, const char *label,
-                           const View *view)
+const char *details_telling_log(const Finding *finding)
 {
     static const Step telling[PROPERTY_COUNT] = {
         [PROPERTY_MOUNTABLE] = STEP_KERNEL, [PROPERTY_CONSISTENT] = STEP_FSCK,
         [PROPERTY_WRITEABLE] = STEP_KERNEL, [PROPERTY_KERNEL_CLEAN] = STEP_KERNEL,
         [PROPERTY_CHECK] = STEP_CHECK,
     };
+
+    return telling[finding->property] ? or_empty(finding->logs.of[telling[finding->property]]) : "";
+}
+
+static void write_findings(Page *page, const Result *result, Findings findings, const char *label,
+                           const View *view)
+{
     const char *said = "";
 
     EACH(finding, findings) {
@@ -252,9 +258,8 @@ static void write_findings(Page *page, const Result *result, Findings findings, 
         if (finding->calls) {
             page_line(page, STYLE_PLAIN, "      calls: %s", finding->calls);
         }
-        if (telling[finding->property] && (view->verbose || finding == findings.at ||
-                                           finding[-1].property != finding->property)) {
-            page_quote(page, "      | ", or_empty(finding->logs.of[telling[finding->property]]),
+        if (view->verbose || finding == findings.at || finding[-1].property != finding->property) {
+            page_quote(page, "      | ", details_telling_log(finding),
                        view->verbose ? G_MAXUINT : MAX_LOG_LINES);
         }
         page_quote(page, "      ", commands, G_MAXUINT);

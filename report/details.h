@@ -37,3 +37,6 @@ CountText count_text(double count);
 
 /* Returns a line for each thing that led to @finding: a failed command, and each power cut. */
 char *details_course(const Finding *finding, int width);
+
+/* Returns what the kernel, fsck or the check said, whichever bears on @finding; or "". */
+const char *details_telling_log(const Finding *finding);

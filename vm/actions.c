@@ -118,14 +118,9 @@ Action *actions_mkfs(Request *request, const Profile *profile)
 
 char *actions_mount_options(const Profile *profile, bool recovery)
 {
-    /* Looking must not change what is seen. */
-    const char *parts[] = {profile->mount_options, recovery ? "noatime" : "",
-                           recovery ? profile->recovery_options : ""};
-    GString *options = g_string_new("rw");
+    g_autofree char *plain = profile_mount_options(profile, recovery);
+    GString *options = g_string_new(plain);
 
-    for (size_t i = 0; i < G_N_ELEMENTS(parts); i++) {
-        g_string_append_printf(options, "%s%s", *parts[i] ? "," : "", parts[i]);
-    }
     name_drives(options);
     return g_string_free(options, FALSE);
 }

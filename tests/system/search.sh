@@ -25,16 +25,18 @@ test_the_wide_operations_on_btrfs() {
     same_trees btrfs clone,dedupe,subvolume,snapshot,rmsubvolume
 }
 
+# With this profile any workload that ends in a sync has a finding.
 test_a_search_finds_shrinks_and_merges() {
-    local bounds=(--guided --mount-options barrier=0 --operations 'chmod,creat' --files foo --length 2 --sample 4 --budget 4 --no-explain) reproducer
-    powercut 1 campaign "${bounds[@]}" --shard 1/2 --out first --json
-    holds '.campaign | .complete, .done == 2, .searches[0].blocks > 5000, .searches[0].shapes > 0,
+    local reproducer
+    printf 'extends = ext4\nmount_options = barrier=0\nfsync_dir = tree\nfsync_file = tree\nfdatasync = tree\n' >bold.profile
+    powercut 1 campaign --guided --fs bold.profile --operations chmod --files foo --length 1 --sample 2 --shard 1/2 --budget 4 --no-explain --out first --json
+    holds '.campaign | .complete, .done == 1, .searches[0].blocks > 5000, .searches[0].shapes > 0,
         (.groups | length > 0), all(.groups[]; .verified and (.steps | split(" ") | length) <= 4)' stdout
     reproducer=$(jq -r '.campaign.groups[0].file' stdout)
-    powercut 1 run "first/$reproducer.sh" --mount-options barrier=0 --budget 4 --crash-points checkpoints --no-explain
+    powercut 1 run "first/$reproducer.sh" --fs bold.profile --budget 4 --crash-points checkpoints --no-explain
     powercut 0 findings first --known known.txt --accept
     powercut 0 merge first --out whole --known known.txt --json
-    holds '.campaign | .done == 2, .complete == false, .searches[0].blocks > 5000' stdout
+    holds '.campaign | .done == 1, .complete == false, .searches[0].blocks > 5000' stdout
 }
 
 test_a_corpus_resumes_and_carries_over() {
@@ -64,6 +66,7 @@ test_what_a_search_refuses() {
     [ ! -e out ] || fail "a folder was made"
 }
 
+# long
 test_a_failing_workload_ends_early_and_variants_are_used() {
     printf 'extends = ext4\nmount_variants = barrier=0\n' >risky.profile
     powercut 1 campaign --fs risky.profile --vary --operations creat,chmod --files foo,A/foo --sample 14 --no-explain --out out --json

@@ -1,0 +1,19 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
+/* A finding as the plain text that a kernel mailing list expects. */
+#pragma once
+
+#include "model/result.h"
+
+#define MAIL_SCRIPT "replay.sh"
+#define MAIL_XFSTEST "xfstest"
+
+typedef struct {
+    const Job *job;
+    const Result *result;
+    const Finding *finding;
+    const char *attachment; /* the name of its folder, or NULL if the finding has no image */
+    bool has_xfstest;       /* in that */
+} Letter;
+
+/* Returns a Subject line, an empty line and the body. */
+char *mail_text(const Letter *letter);

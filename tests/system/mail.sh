@@ -1,0 +1,59 @@
+# SPDX-License-Identifier: GPL-2.0-or-later
+# shellcheck shell=bash disable=SC2016
+# report --format mail. Each script that it writes is run, in a guest, since it needs loop devices.
+
+# replay TEXT [MODULE]: leaves in ./said what the attachment of that mail prints.
+replay() {
+    local name
+    name=$(basename "$1" .txt)
+    says "$1" "tar -xf $name.tar.xz"
+    tar -xf "${1%.txt}.tar.xz"
+    printf 'extends = ext4\nmodules = ext4, loop, %s\n' "${2:-}" >loops.profile
+    [ -e host ] || "$POWERCUT" run thesis/chmod --fs loops.profile --host-root --budget 1 --torn none --out host >/dev/null
+    "$POWERCUT" shell host --writes '' --command "cd '$PWD' && /bin/sh $name/replay.sh" >said 2>&1 || fail "$(cat said)"
+}
+
+test_a_mail_has_what_a_maintainer_needs() {
+    local mail words
+    printf '%s\n' 'setup() { echo old >"it'\''s \$(here)"; }' 'workload() {' '    echo new >>it*' '    fsync it*' '}' >lost.sh
+    powercut 1 run lost.sh --mount-options barrier=0 --crash-points checkpoints --torn none --budget 8 --out out
+    powercut 0 report out --format mail
+    mail=$(grep size stdout)
+    for words in "Subject: [BUG] ext4: it's \$(here): size 4 after a power cut" '(Linux 6.' 'mkfs.ext4 -q' ',barrier=0 "$device"' \
+        '   4      fsync it*' 'size 8 (fsync' 'Found: size 4.' ', lost: 1024 bytes at'; do
+        says "$mail" "$words"
+    done
+    [ -z "$(awk 'NR > 1 && /^[^ ]/ && length > 72' "$mail")" ] || fail "a line of prose is too long"
+    [ "$(stat -c %s "${mail%.txt}.tar.xz")" -lt 50000 ] || fail "the attachment is too large to mail"
+    replay "$mail"
+    says said 'Size: 4 '
+    says said 'Pass 5'
+
+    echo 'Signed by me' >>"$mail"
+    powercut 0 report out --format mail --json
+    holds '.path == "out/mail"' stdout
+    says "$mail" 'Signed by me'
+    refuses 2 'has no finding' report host --format mail
+    [ ! -e host/mail ] || fail "a folder was made for nothing"
+}
+
+# long
+test_a_mail_of_two_drives() {
+    powercut 1 run found/ext4-external-journal-no-flush --fs ext4-external-journal --crash-points checkpoints --out out
+    powercut 0 report out --format mail --output outbox
+    says "$(head -n 1 stdout)" 'of drive 1'
+    replay "$(head -n 1 stdout)"
+    says said '0000000 6f 6c 64 0a 00 00 00 00'
+}
+
+# long
+test_a_mail_from_a_campaign() {
+    local mail
+    need_xfstests
+    powercut 1 campaign --fs f2fs --operations dwrite --out hunt
+    powercut 0 report hunt --format mail
+    mail=$(head -n 1 stdout)
+    replay "$mail" f2fs
+    says said 'Size: 0 '
+    powercut 1 xfstests "$XFSTESTS" "$(basename "$mail" .txt)/xfstest" --fs f2fs --no-explain
+}
