@@ -15,7 +15,7 @@ replay() {
 
 test_a_mail_has_what_a_maintainer_needs() {
     local mail words
-    printf '%s\n' 'setup() { echo old >"it'\''s \$(here)"; }' 'workload() {' '    echo new >>it*' '    fsync it*' '}' >lost.sh
+    printf '%s\n' 'setup() { echo old >"it'\''s \$(here)"; }' 'workload() {' '    echo new | tee -a it*' '    fsync it*' '}' >lost.sh
     powercut 1 run lost.sh --mount-options barrier=0 --crash-points checkpoints --torn none --budget 8 --out out
     powercut 0 report out --format mail
     mail=$(grep size stdout)
