@@ -30,7 +30,7 @@ measure() {
 }
 
 # The release tore no write. No workload of these operations has a finding, whose cost would count.
-SOUND=creat,mkdir,rmdir,unlink,link,symlink,truncate,write,falloc,fsetxattr,chmod
+SOUND=creat,mkdir,symlink,truncate,write,falloc,fsetxattr,chmod
 bench_release() {
     local release
     release=$(build_release)

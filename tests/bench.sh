@@ -1,13 +1,14 @@
 #!/bin/bash
 # SPDX-License-Identifier: GPL-2.0-or-later
 # Prints the speed and memory ratios of docs/speed.md, all from this one run. It judges nothing.
-set -eu -o pipefail
+set -eEu -o pipefail
 
 top=$(cd "$(dirname "$0")/.." && pwd)
 powercut=$top/build/bin/powercut
 export POWERCUT_ACCEL=tcg
 scratch=$(mktemp -d)
 trap 'rm -rf "$scratch"' EXIT
+trap 'echo "bench.sh: status $? from $BASH_COMMAND" >&2' ERR
 cd "$scratch"
 
 # examine NAME DIR OPTION...: leaves the milliseconds an image, in all and by step, in NAME.json.
