@@ -25,6 +25,7 @@ typedef enum {
     HEARD_NOTHING,
     HEARD_DONE,
     HEARD_FULL,
+    HEARD_PARKED,
     HEARD_EXIT,
     HEARD_NONSENSE,
     HEARD_TOO_MUCH
@@ -56,6 +57,10 @@ static bool launch(Guest *guest, GError **error)
     const Machine *machine = guest->machine;
     g_auto(Fd) console = connect_port(&guest->console);
     g_auto(Fd) bell = connect_port(&guest->bell);
+    Start start = !guest->snapshot            ? START_PLAIN
+                  : guest->snapshot->is_whole ? START_FROM_SNAPSHOT
+                                              : START_TO_SAVE;
+    g_auto(Fd) monitor = start == START_TO_SAVE ? connect_port(&guest->monitor) : -1;
     const int fds[QEMU_FD_COUNT] = {
         [QEMU_KERNEL] = machine->kernel->image,
         [QEMU_INITRAMFS] = machine->initramfs,
@@ -67,15 +72,21 @@ static bool launch(Guest *guest, GError **error)
         [QEMU_CONSOLE] = console,
         [QEMU_BELL] = bell,
         [QEMU_CODE] = guest->code_fd,
+        [QEMU_SNAPSHOT] = guest->snapshot ? guest->snapshot->fd : -1,
+        [QEMU_MONITOR] = monitor,
     };
+    size_t fd_count = start == START_PLAIN     ? QEMU_SNAPSHOT
+                      : start == START_TO_SAVE ? QEMU_FD_COUNT
+                                               : QEMU_MONITOR;
 
-    if (console < 0 || bell < 0) {
+    if (console < 0 || bell < 0 || (start == START_TO_SAVE && monitor < 0)) {
         return fail_errno(error, "cannot make a socket");
     }
     guest->started = g_get_monotonic_time();
-    g_auto(GStrv) argv = machine_command(machine, error);
+    *(WireHeader *)guest->window = (WireHeader){.parked = start == START_TO_SAVE};
+    g_auto(GStrv) argv = machine_command(machine, start, error);
     Launch command = {
-        (const char *const *)argv, NULL, guest->errors, guest->errors, fds, QEMU_FD_COUNT, 0};
+        (const char *const *)argv, NULL, guest->errors, guest->errors, fds, fd_count, 0};
     guest->pid = argv ? process_start(&command, error) : -1;
     return guest->pid > 0;
 }
@@ -86,7 +97,7 @@ Guest *guest_start(const Machine *machine, GError **error)
 
     guest->machine = machine;
     guest->events_fd = guest->code_fd = guest->hold_fd = guest->window_fd = guest->console =
-        guest->bell = guest->errors = -1;
+        guest->bell = guest->errors = guest->monitor = -1;
     guest->console_text = g_string_new(NULL);
     guest->events = g_array_new(FALSE, FALSE, sizeof(Event));
     if (!(guest->disk = disk_new(machine->disk_size, error)) ||
@@ -109,6 +120,7 @@ Guest *guest_start(const Machine *machine, GError **error)
         return NULL;
     }
     guest->window = window;
+    guest->snapshot = snapshot_open(machine);
     return launch(guest, error) ? g_steal_pointer(&guest) : NULL;
 }
 
@@ -123,13 +135,14 @@ static int end_qemu(Guest *guest, bool kill_first)
 void guest_stop(Guest *guest)
 {
     int *fds[] = {&guest->events_fd, &guest->hold_fd, &guest->window_fd, &guest->console,
-                  &guest->bell,      &guest->errors,  &guest->code_fd};
+                  &guest->bell,      &guest->errors,  &guest->code_fd,   &guest->monitor};
 
     end_qemu(guest, true);
     for (size_t i = 0; i < G_N_ELEMENTS(fds); i++) {
         close_fd(fds[i]);
     }
     g_clear_pointer(&guest->runner, host_runner_free);
+    g_clear_pointer(&guest->snapshot, snapshot_free);
     if (guest->window) {
         munmap(guest->window, WIRE_WINDOW_SIZE);
     }
@@ -179,6 +192,10 @@ static Heard listen_until(Guest *guest, int64_t deadline)
         }
         if (memchr(bytes, BELL_DONE, (size_t)size) || memchr(bytes, BELL_FULL, (size_t)size)) {
             return memchr(bytes, BELL_DONE, (size_t)size) ? HEARD_DONE : HEARD_FULL;
+        }
+        if (guest->snapshot && !guest->snapshot->is_whole &&
+            memchr(bytes, BELL_PARKED, (size_t)size)) {
+            return HEARD_PARKED;
         }
     } while ((left = deadline - g_get_monotonic_time()) > 0);
     return HEARD_NOTHING;
@@ -251,6 +268,17 @@ static bool fail_boot(Guest *guest, Heard heard, GError **error)
                      guest->machine->boot_seconds, trouble, said, end);
 }
 
+/* A failure is reported only of an ordinary boot, so that no snapshot is ever the cause of one. */
+static bool boot_plainly(Guest *guest, GError **error)
+{
+    end_qemu(guest, true);
+    snapshot_discard(guest->snapshot);
+    g_clear_pointer(&guest->snapshot, snapshot_free);
+    g_string_truncate(guest->console_text, 0);
+    close_fd(&guest->errors);
+    return (guest->errors = file_anonymous(0, error)) >= 0 && launch(guest, error);
+}
+
 bool guest_await_boot(Guest *guest, int milliseconds, GError **error)
 {
     if (guest->ready) {
@@ -259,9 +287,17 @@ bool guest_await_boot(Guest *guest, int milliseconds, GError **error)
     while (read_console(guest)) {
     }
     Heard heard = listen_until(guest, g_get_monotonic_time() + milliseconds * 1000L);
+    if (heard == HEARD_PARKED) {
+        snapshot_save(guest->snapshot, guest->monitor, &((WireHeader *)guest->window)->parked);
+        guest->snapshot->is_whole = true;
+        guest->started = g_get_monotonic_time();
+        return true;
+    }
     if (heard == HEARD_DONE) {
         g_autoptr(Request) hello = request_new(0);
 
+        g_clear_pointer(&guest->snapshot, snapshot_free);
+        close_fd(&guest->monitor);
         guest->ready = take_reply(guest, hello);
         guest->taint = hello->new_taint;
         return guest->ready ||
@@ -270,6 +306,9 @@ bool guest_await_boot(Guest *guest, int milliseconds, GError **error)
     if (heard != HEARD_EXIT && g_get_monotonic_time() - guest->started <
                                    (int64_t)guest->machine->boot_seconds * G_USEC_PER_SEC) {
         return true;
+    }
+    if (guest->snapshot && guest->snapshot->is_whole) {
+        return boot_plainly(guest, error);
     }
     return (heard != HEARD_EXIT || check_qemu_exit(guest, error)) && fail_boot(guest, heard, error);
 }

@@ -8,6 +8,7 @@
 #include "vm/host-command.h"
 #include "vm/machine.h"
 #include "vm/request.h"
+#include "vm/snapshot.h"
 
 typedef struct {
     const Machine *machine;
@@ -20,7 +21,8 @@ typedef struct {
 
     /* private */
     pid_t pid;
-    int hold_fd, window_fd, code_fd, errors;
+    int hold_fd, window_fd, code_fd, errors, monitor;
+    Snapshot *snapshot; /* while it boots, from that or into it; or NULL */
     CodeMap *code;
     uint8_t *window;
     uint32_t taken; /* how much of the reply has been read */

@@ -7,7 +7,6 @@
 
 #include <inttypes.h>
 
-#define FD(name) (3 + (name))
 #define MEMORY_MIB 384
 #define MEMORY_MIB_WITH_ROOT 1024
 
@@ -48,13 +47,13 @@ G_GNUC_PRINTF(3, 4) static void add(GStrvBuilder *argv, const char *option, cons
 
 static void add_ports(GStrvBuilder *argv)
 {
-    add(argv, "-chardev", "socket,id=console,fd=%d", FD(QEMU_CONSOLE));
+    add(argv, "-chardev", "socket,id=console,fd=%d", QEMU_FD(QEMU_CONSOLE));
     add(argv, "-device", "isa-serial,index=0,chardev=console");
-    add(argv, "-chardev", "socket,id=bell,fd=%d", FD(QEMU_BELL));
-    add(argv, "-device", "isa-serial,index=1,chardev=bell,event-fd=%d", FD(QEMU_EVENTS));
+    add(argv, "-chardev", "socket,id=bell,fd=%d", QEMU_FD(QEMU_BELL));
+    add(argv, "-device", "isa-serial,index=1,chardev=bell,event-fd=%d", QEMU_FD(QEMU_EVENTS));
     add(argv, "-object", "memory-backend-file,id=window,share=on,size=%u,mem-path=/proc/self/fd/%d",
-        WIRE_WINDOW_SIZE, FD(QEMU_WINDOW));
-    add(argv, "-device", "ivshmem-plain,memdev=window,addr=4");
+        WIRE_WINDOW_SIZE, QEMU_FD(QEMU_WINDOW));
+    add(argv, "-device", "ivshmem-plain,memdev=window,addr=4,master=on");
 }
 
 /* Each is a namespace of the one controller. */
@@ -71,7 +70,7 @@ static void add_drives(GStrvBuilder *argv, const Machine *machine)
     add(argv, "-device",
         "nvme,addr=3,serial=powercut,drive=disk1,max_ioqpairs=8,msix_qsize=9,%s,"
         "direct-fd=%d,event-fd=%d,watch-fd=%d,hold-fd=%d",
-        sectors, FD(QEMU_DISK), FD(QEMU_EVENTS), FD(QEMU_WATCH), FD(QEMU_HOLD));
+        sectors, QEMU_FD(QEMU_DISK), QEMU_FD(QEMU_EVENTS), QEMU_FD(QEMU_WATCH), QEMU_FD(QEMU_HOLD));
     for (unsigned i = 2; i <= machine->drives; i++) {
         add(argv, "-device", "nvme-ns,nsid=%u,drive=disk%u,shared=off,%s", i, i, sectors);
     }
@@ -88,7 +87,19 @@ static void add_root(GStrvBuilder *argv, const char *root)
     add(argv, "-device", "virtio-9p-pci,addr=5,fsdev=root,mount_tag=" GUEST_HOST_TAG);
 }
 
-GStrv machine_command(const Machine *machine, GError **error)
+/* With no record that the guest was stopped while it was saved, it goes on at once when loaded. */
+static void add_snapshot(GStrvBuilder *argv, Start start)
+{
+    if (start == START_TO_SAVE) {
+        add(argv, "-chardev", "socket,id=monitor,fd=%d", QEMU_FD(QEMU_MONITOR));
+        add(argv, "-mon", "chardev=monitor,mode=control");
+        add(argv, "-global", "migration.store-global-state=off");
+    } else if (start == START_FROM_SNAPSHOT) {
+        add(argv, "-incoming", "file:/proc/self/fd/%d", QEMU_FD(QEMU_SNAPSHOT));
+    }
+}
+
+GStrv machine_command(const Machine *machine, Start start, GError **error)
 {
     g_autofree char *qemu = machine_find_qemu(error);
     g_autofree char *firmware = path_of_part("qemu/firmware");
@@ -110,18 +121,19 @@ GStrv machine_command(const Machine *machine, GError **error)
         machine->kvm         ? "kvm"
         : machine->maps_code ? "tcg,tb-size=256,code-fd=%d"
                              : "tcg,tb-size=256",
-        FD(QEMU_CODE));
+        QEMU_FD(QEMU_CODE));
     add(argv, "-smp", "%u", machine->cpus);
     /* The same under KVM, so that the kernel and the tools run the same code. */
     add(argv, "-cpu", "Nehalem,+rdrand");
     /* The archive and its unpacked files are in memory at the same time. */
     add(argv, "-m", "%" PRIu64, memory + (2 * file_size(machine->initramfs) >> 20));
-    add(argv, "-kernel", "/proc/self/fd/%d", FD(QEMU_KERNEL));
-    add(argv, "-initrd", "/proc/self/fd/%d", FD(QEMU_INITRAMFS));
+    add(argv, "-kernel", "/proc/self/fd/%d", QEMU_FD(QEMU_KERNEL));
+    add(argv, "-initrd", "/proc/self/fd/%d", QEMU_FD(QEMU_INITRAMFS));
     add(argv, "-append", "%s " GUEST_DRIVES "=%u %s", kernel_options, machine->drives,
         g_getenv("POWERCUT_KERNEL_OPTIONS") ? g_getenv("POWERCUT_KERNEL_OPTIONS") : "");
     add_ports(argv);
     add_drives(argv, machine);
+    add_snapshot(argv, start);
     if (machine->root) {
         add_root(argv, machine->root);
     }

@@ -32,10 +32,17 @@ enum {
     QEMU_CONSOLE,
     QEMU_BELL,
     QEMU_CODE,
+    QEMU_SNAPSHOT,
+    QEMU_MONITOR,
     QEMU_FD_COUNT
 };
+
+#define QEMU_FD(name) (3 + (name))
+
+/* The second needs the last two descriptors, and the third the last but one. */
+typedef enum { START_PLAIN, START_TO_SAVE, START_FROM_SNAPSHOT } Start;
 
 /* Returns the path of the patched QEMU: $POWERCUT_QEMU, or the one that came with powercut. */
 char *machine_find_qemu(GError **error);
 
-GStrv machine_command(const Machine *machine, GError **error);
+GStrv machine_command(const Machine *machine, Start start, GError **error);

@@ -16,6 +16,7 @@
 
 #define SERIAL_PORT 0x2f8
 #define SCRATCH_REGISTER 7
+#define PARKED_MICROSECONDS 10000
 #define WINDOW_FILE "/sys/bus/pci/devices/0000:00:04.0/resource2"
 
 static char *window;
@@ -115,6 +116,19 @@ static void ring_and_wait(char bell)
         if (errno != EINTR) {
             die("cannot read the second serial port: %m");
         }
+    }
+}
+
+bool channel_wants_parking(void)
+{
+    return __atomic_load_n(&header->parked, __ATOMIC_ACQUIRE);
+}
+
+void channel_park(void)
+{
+    mark(BELL_PARKED);
+    while (channel_wants_parking()) {
+        usleep(PARKED_MICROSECONDS);
     }
 }
 

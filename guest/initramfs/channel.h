@@ -12,6 +12,10 @@ _Noreturn void die(const char *format, ...) __attribute__((format(printf, 1, 2))
 
 void channel_open(void);
 
+/* Whether the host wants a snapshot; and the wait for it, which a guest ends in every copy. */
+bool channel_wants_parking(void);
+void channel_park(void);
+
 /* Ends the reply and waits for the next request, which stays valid until the next call. */
 const char *channel_next_request(size_t *size);
 

@@ -15,6 +15,9 @@
 
 #define WAIT_MICROSECONDS 20000000
 #define DIRTY_PERCENT 90
+#define DRIVER "/sys/bus/pci/drivers/nvme"
+#define CONTROLLER "0000:00:03.0"
+#define OVERRIDE "/sys/bus/pci/devices/" CONTROLLER "/driver_override"
 
 static unsigned count = 1;
 
@@ -31,6 +34,21 @@ DrivePath drives_path(unsigned number)
     return path;
 }
 
+bool drives_hide(void)
+{
+    if (access(DRIVER, F_OK) == 0 || access(OVERRIDE, F_OK) != 0) {
+        return false;
+    }
+    set_knob(OVERRIDE, "none");
+    return true;
+}
+
+void drives_reveal(void)
+{
+    set_knob(OVERRIDE, "\n");
+    set_knob("/sys/bus/pci/drivers_probe", CONTROLLER);
+}
+
 /* Returns the namespace that the kernel has given the name of drive @number. */
 static int await_drive(unsigned number)
 {
@@ -39,7 +57,7 @@ static int await_drive(unsigned number)
 
     /* The open also waits for the partition scan. */
     while ((fd = open(drives_path(number).text, O_RDONLY | O_CLOEXEC)) < 0) {
-        if (now_microseconds() > deadline || access("/sys/bus/pci/drivers/nvme", F_OK) != 0) {
+        if (now_microseconds() > deadline || access(DRIVER, F_OK) != 0) {
             die("no NVMe disk: the kernel needs CONFIG_BLK_DEV_NVME and CONFIG_PCI_MSI");
         }
         usleep(2000);

@@ -2,6 +2,12 @@
 /* The guest's NVMe drives. */
 #pragma once
 
+#include <stdbool.h>
+
+/* Keeps the driver off the controller until drives_reveal(). That fails if it is built in. */
+bool drives_hide(void);
+void drives_reveal(void);
+
 /* Waits for all of them, and has each one's name in /dev end in its number. */
 void drives_await(void);
 

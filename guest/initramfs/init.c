@@ -10,6 +10,7 @@
 
 #include <errno.h>
 #include <fcntl.h>
+#include <linux/random.h>
 #include <net/if.h>
 #include <stdio.h>
 #include <stdlib.h>
@@ -77,9 +78,17 @@ static void prepare_for_servers(void)
     set_knob("/proc/sys/kernel/pid_max", "4194304");
 }
 
+/* Else all guests from one snapshot would draw the same numbers. */
+static void renew_randomness(void)
+{
+    int fd = open("/dev/urandom", O_RDONLY | O_CLOEXEC);
+
+    ioctl(fd, RNDRESEEDCRNG);
+    close(fd);
+}
+
 static _Noreturn void boot(void)
 {
-
     mount_pseudo("devtmpfs", "/dev", "CONFIG_DEVTMPFS");
     mount_pseudo("proc", "/proc", "CONFIG_PROC_FS");
     mount_pseudo("sysfs", "/sys", "CONFIG_SYSFS");
@@ -98,10 +107,16 @@ static _Noreturn void boot(void)
     setenv("TZ", "UTC0", 1);
     setenv("ACKS", GUEST_OWN GUEST_ACKS, 1);
     prepare_for_servers();
-    load_modules();
-    drives_await();
     child_init();
     channel_open();
+    bool parks = channel_wants_parking() && drives_hide();
+    load_modules();
+    if (parks) {
+        channel_park();
+        renew_randomness();
+        drives_reveal();
+    }
+    drives_await();
     console_watch();
     agent_serve();
 }

@@ -53,8 +53,9 @@
 
 /* Bytes on the second serial port. Those that are not bells become part of the trace. */
 enum {
-    BELL_DONE = '!', /* host: a request is ready, or the reply was taken. Guest: it is complete */
-    BELL_FULL = '+', /* guest: take this much of the reply, there is more */
+    BELL_DONE = '!',   /* host: a request is ready, or the reply was taken. Guest: it is complete */
+    BELL_FULL = '+',   /* guest: take this much of the reply, there is more */
+    BELL_PARKED = 'p', /* guest, in its boot: see WireHeader */
     MARK_MOUNT = 'm',
     MARK_START = '0',
     MARK_UNMOUNT = 'u',
@@ -68,6 +69,7 @@ typedef struct {
     uint32_t request_size;
     uint32_t reply_size; /* grows record by record, so it is valid after a hang too */
     uint32_t taken_over; /* the answer to ACTION_OFFERED */
+    uint32_t parked; /* while set, a guest that has booted leaves its drives alone, to be saved */
 } WireHeader;
 
 typedef struct {
