@@ -121,13 +121,12 @@ void inodes_add_entry(Inodes *inodes, const Entry *entry, const WireInode *inode
     }
 }
 
+/* A directory may have gone with all that was in it, as a subvolume does. */
 void inodes_end_walk(Inodes *inodes)
 {
     for (unsigned i = 0; i < inodes->history->nodes->len; i++) {
         const Node *directory = inodes->history->nodes->pdata[i];
-        g_autoptr(GList) names = g_hash_table_contains(inodes->walked, directory)
-                                     ? g_hash_table_get_values(directory->entries)
-                                     : NULL;
+        g_autoptr(GList) names = g_hash_table_get_values(directory->entries);
 
         for (const GList *name = names; name; name = name->next) {
             if (!g_hash_table_contains(inodes->walked, name->data)) {

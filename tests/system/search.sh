@@ -25,6 +25,13 @@ test_the_wide_operations_on_btrfs() {
     same_trees btrfs clone,dedupe,subvolume,snapshot,rmsubvolume
 }
 
+test_a_subvolume_goes_with_all_in_it() {
+    printf '%s\n' 'setup() { btrfs subvolume create A; mkdir -p A/C/D; echo data >A/C/file; btrfs subvolume snapshot A B; }' \
+        'workload() { btrfs subvolume delete A; fsync .; btrfs subvolume delete B; sync; }' >gone.sh
+    powercut 0 run gone.sh --fs btrfs --torn none --budget 16 --out out
+    holds 'one | (after | lacks("/A") and lacks("/B")), any(.states[]; lacks("/A") and (lacks("/B/C/file") | not))'
+}
+
 # With this profile any workload that ends in a sync has a finding.
 test_a_search_finds_shrinks_and_merges() {
     local reproducer
