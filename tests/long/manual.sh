@@ -23,7 +23,29 @@ run_page() {
 test_every_command_works() {
     local page
     for page in "$TOP/README.md" "$TOP"/docs/*.md; do
-        (run_page "$page")
+        [[ $page = */tutorial.md ]] || (run_page "$page")
     done
     [ "$(wc -l <commands)" -gt 35 ] || fail "only these were found: $(cat commands)"
+}
+
+# Times, ids, counts and versions may differ from those in the tutorial.
+vague() {
+    sed -E 's/\b[0-9a-f]{8,}\b/ID/g; s/[0-9]+([.-][0-9]+)+|[0-9]{2,}/N/g'
+}
+
+test_the_tutorial_is_true() {
+    local page=$TOP/docs/tutorial.md line count=0
+    ln -s "$TOP/build" .
+    eval "$(blocks sh "$page")"
+    blocks bash "$page" >save.sh
+    while IFS= read -r line; do
+        if [[ $line = '$ '* ]]; then
+            [ ! -e first ] || line=${line/--state ????????????/--state $(jq -r '.results[0].findings[0].state' first/result.json)}
+            eval "${line#$ }" </dev/null >said || [ $? = 1 ] || fail "$line: $(cat said)"
+            count=$((count + 1))
+        elif [ "$line" != ... ]; then
+            tr -d '\r' <said | vague | grep -F -x -e "$(vague <<<"$line")" >/dev/null || fail "it did not print '$line', but: $(cat said)"
+        fi
+    done < <(blocks console "$page")
+    [ $count -ge 8 ] || fail "only $count commands were found"
 }
