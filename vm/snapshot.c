@@ -9,8 +9,10 @@
 #include <sys/socket.h>
 #include <sys/stat.h>
 
-#define DEFAULT_KEPT 12
+#define DEFAULT_KEPT 16
 #define MONITOR_MILLISECONDS 30000
+#define RESUME_ATTEMPTS 500
+#define RESUME_MICROSECONDS 10000
 
 static uint64_t most_kept(void)
 {
@@ -116,6 +118,17 @@ static bool converse(int monitor, const char *command, const char *awaited)
     return strstr(said->str, awaited) != NULL;
 }
 
+/* QEMU refuses for a moment after it has called a migration complete. */
+static void resume(int monitor)
+{
+    for (unsigned i = 0;
+         i < RESUME_ATTEMPTS &&
+         !converse(monitor, "{'execute': 'migrate_cancel'}{'execute': 'cont'}", "\"RESUME\"");
+         i++) {
+        g_usleep(RESUME_MICROSECONDS);
+    }
+}
+
 /* Removes those that were used longest ago. */
 static void make_room(const char *path)
 {
@@ -164,14 +177,14 @@ void snapshot_save(const Snapshot *snapshot, int monitor, uint32_t *parked)
     g_autofree char *migrate =
         g_strdup_printf("{'execute': 'migrate', 'arguments': {'uri': 'file:/proc/self/fd/%d'}}",
                         QEMU_FD(QEMU_SNAPSHOT));
-    bool wanted = access(snapshot->path, F_OK) != 0; /* another guest may have been quicker */
-    bool stopped = wanted && converse(monitor, stop, "\"stopped\"");
+    /* Another guest may have been quicker. */
+    bool stopped = access(snapshot->path, F_OK) != 0 && converse(monitor, stop, "\"stopped\"");
 
     __atomic_store_n(parked, 0, __ATOMIC_SEQ_CST);
     bool saved = stopped && converse(monitor, migrate, "\"completed\"");
 
-    if (wanted) {
-        converse(monitor, "{'execute': 'migrate_cancel'}{'execute': 'cont'}", "\"RESUME\"");
+    if (stopped) {
+        resume(monitor);
     }
     if (saved) {
         keep(snapshot);
