@@ -71,24 +71,44 @@ static uint32_t delimit(const Epoch *epoch, uint32_t from, Cluster *cluster)
     return count;
 }
 
-/* Whether these units are all durable, and can land in one order only where they overlap. */
-static bool is_settled(const Epoch *epoch, const Cluster *cluster, const uint32_t *units,
-                       uint32_t count)
+/* What the durable units so far have made of an atom. */
+typedef struct {
+    uint32_t content, open_until;
+    bool in_doubt; /* different contents were in flight together */
+} Landed;
+
+/*
+ * Counts the first of these units that are durable, leave one content in whatever order they land,
+ * and have landed before the rest are sent. One discard of a whole disk joins all later writes into
+ * one cluster, whose choices would be too many to list if those had to be sorted out again.
+ */
+static uint32_t count_settled(const Epoch *epoch, const Cluster *cluster, const uint32_t *units,
+                              uint32_t count)
 {
-    g_autofree uint32_t *open_until = g_new0(uint32_t, cluster->atom_count);
+    const Space *space = epoch->space;
+    g_autofree Landed *atoms = g_new0(Landed, cluster->atom_count);
+    uint32_t settled = 0, doubts = 0, latest = 0;
 
-    for (uint32_t i = 0; i < count; i++) {
-        const Unit *unit = space_unit(epoch->space, units[i]);
-        uint32_t *atom = open_until + (unit->atom - cluster->atom);
+    for (uint32_t i = 0; i < count && space_unit(space, units[i])->durable <= epoch->span.first;
+         i++) {
+        const Unit *unit = space_unit(space, units[i]);
+        const uint32_t *contents = space_unit_contents(space, unit);
+        uint32_t end = space_settled(space, unit, true);
+        Landed *atom = atoms + (unit->atom - cluster->atom);
 
-        for (uint32_t j = 0; j < unit->atom_count; j++) {
-            if (unit->durable > epoch->span.first || unit->submit < atom[j]) {
-                return false;
-            }
-            atom[j] = space_settled(epoch->space, unit, true);
+        for (uint32_t j = 0; j < unit->atom_count; j++, atom++) {
+            bool in_doubt =
+                unit->submit < atom->open_until && (atom->in_doubt || atom->content != contents[j]);
+
+            doubts = doubts + in_doubt - atom->in_doubt;
+            *atom = (Landed){contents[j], MAX(atom->open_until, end), in_doubt};
+        }
+        latest = MAX(latest, end);
+        if (!doubts && (i + 1 == count || latest <= space_unit(space, units[i + 1])->submit)) {
+            settled = i + 1;
         }
     }
-    return true;
+    return settled;
 }
 
 static void drop_settled(Epoch *epoch)
@@ -100,9 +120,9 @@ static void drop_settled(Epoch *epoch)
 
         count = delimit(epoch, from, &cluster);
         const uint32_t *units = &g_array_index(epoch->live, uint32_t, from);
-        bool settled = is_settled(epoch, &cluster, units, count);
+        uint32_t settled = count_settled(epoch, &cluster, units, count);
         for (uint32_t i = 0; i < count; i++) {
-            if (settled) {
+            if (i < settled) {
                 image_land(epoch->settled, units[i]);
             } else {
                 g_array_index(epoch->live, uint32_t, kept++) = units[i];

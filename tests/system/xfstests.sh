@@ -14,9 +14,10 @@ own_test() {
 }
 
 # What it remembers differs from run to run. Without a sync, only dm-flakey keeps the overwrite.
+# The second sync at the start flushes what the first wrote last, so that two images are all.
 overwrite_test() {
     own_test "$1" <<END
-head -c 4096 /dev/zero >\$SCRATCH_MNT/f && sync
+head -c 4096 /dev/zero >\$SCRATCH_MNT/f && sync && sync
 head -c 4096 /dev/urandom >\$tmp.data && sum=\$(md5sum <\$tmp.data)
 dd if=\$tmp.data of=\$SCRATCH_MNT/f bs=4096 oflag=direct conv=notrunc$2 status=none
 _flakey_drop_and_remount
