@@ -65,10 +65,11 @@ test_bugs_of_overwrites_and_directories() {
 }
 
 test_bugs_of_the_guided_search() {
-    verdicts "fail fail fail fail" found/btrfs-{link-drops-reserved,truncated-data-returns} --fs btrfs --no-explain
+    verdicts "fail fail fail fail" found/btrfs-{link-drops-reserved,removed-file-returns,truncated-data-returns} --fs btrfs --no-explain
     verdicts "fail fail fail fail" found/f2fs-{file-replaces-directory,renamed-overwrite} --fs f2fs --no-explain
     verdicts "fail fail fail fail" found/ext4-fast-commit-unlinked --no-explain
-    verdicts "fail fail fail fail" found/ext4-external-journal-no-flush --fs ext4-external-journal --no-explain
+    verdicts "fail fail fail pass" regressions/ext4-external-journal-no-flush --fs ext4-external-journal --no-explain
+    verdicts "fail pass pass pass" regressions/btrfs-renamed-mtime --fs btrfs --no-explain
 }
 
 # The build is kept in the cache, so only the first time is slow.

@@ -36,9 +36,10 @@ test_a_campaign_writes_a_real_xfstest() {
     holds 'one.status == "pass"'
 }
 
+# On btrfs, fsstress meets found/btrfs-rename-both-names and found/btrfs-truncated-data-returns.
 test_stress_programs_raise_no_false_alarm() {
     need_xfstests
-    powercut 0 run --fs ext4,xfs,btrfs --budget 100 --out out -- "$XFSTESTS/ltp/fsstress" -d . -n 500 -p 4 -s 1
+    powercut 0 run --fs ext4,xfs --budget 100 --out out -- "$XFSTESTS/ltp/fsstress" -d . -n 500 -p 4 -s 1
     holds '.results[] | .status == "pass", .trace.syncs > 20'
     powercut 0 run --fs ext4,xfs,btrfs --budget 100 --out out -- "$XFSTESTS/ltp/fsx" -N 2000 -S 1 -P /tmp file
     holds '.results[] | .status == "pass", .trace.syncs > 20'

@@ -39,7 +39,7 @@ test_a_mail_has_what_a_maintainer_needs() {
 
 # long
 test_a_mail_of_two_drives() {
-    powercut 1 run found/ext4-external-journal-no-flush --fs ext4-external-journal --crash-points checkpoints --out out
+    powercut 1 run regressions/ext4-external-journal-no-flush --fs ext4-external-journal --crash-points checkpoints --out out
     powercut 0 report out --format mail --output outbox
     says "$(head -n 1 stdout)" 'of drive 1'
     replay "$(head -n 1 stdout)"
