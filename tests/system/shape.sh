@@ -76,13 +76,17 @@ test_no_function_is_dead() {
     [ -n "$(unused_functions "$TOP/build/obj/common/text.o")" ] || fail "an unused function went unseen"
 }
 
+anchors() {
+    sed -n -E '/^#+ /{s/^#+ //; s/[^[:alnum:] _-]//g; s/ /-/g; s/.*/\L&/p}' "$1"
+}
+
 test_links_of_the_manual_lead_somewhere() {
     local page link count=0
     for page in "$TOP"/*.md "$TOP"/docs/*.md; do
         while read -r link; do
             [[ $link != \#* ]] || link=${page##*/}$link
             [ -e "${page%/*}/${link%#*}" ] || fail "$page: there is no $link"
-            [[ $link != *#* ]] || grep -q -i -x -e "#* $(tr - . <<<"${link#*#}")" "${page%/*}/${link%#*}" || fail "$page: $link has no such heading"
+            [[ $link != *#* ]] || anchors "${page%/*}/${link%#*}" | grep -x -F -e "${link#*#}" >/dev/null || fail "$page: $link has no such heading"
             count=$((count + 1))
         done < <(grep -o '](\([^)]*\))' "$page" | tr -d ']()')
     done
