@@ -95,7 +95,7 @@ bench_scale() {
 seconds() {
     local name=$1 start=$EPOCHREALTIME
     shift
-    "$@" >/dev/null
+    "$@" >/dev/null || { echo "bench.sh: status $? from $*" >&2 && exit 1; }
     jq -n "$EPOCHREALTIME - $start" >"$name.json"
 }
 

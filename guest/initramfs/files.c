@@ -23,13 +23,14 @@ typedef struct File {
     Ranges written;    /* bytes of writes that the host does not know */
     Ranges mapped;     /* and other such bytes, which are read within WIRE_MAX_LOOKED */
     bool listed;       /* among the changed */
+    uint64_t change;   /* the number of its last */
     char *path;        /* where it was last met, or NULL */
     struct File *next; /* in that list */
 } File;
 
 static void *files;
-static File *changed; /* since the last files_settle_all() */
-static uint64_t written;
+static File *changed; /* since the last sync of all began */
+static uint64_t written, changes;
 static unsigned walks;
 
 static int compare_files(const void *a, const void *b)
@@ -71,8 +72,14 @@ void files_forget_all(void)
     seen_forget();
 }
 
+uint64_t files_changes(void)
+{
+    return changes;
+}
+
 static void enlist(File *file)
 {
+    file->change = ++changes;
     if (!file->listed) {
         file->listed = true;
         file->next = changed;
@@ -154,6 +161,7 @@ void files_report_change(const char *path, const struct stat *stat, WireDirty ra
     if (!file->listed) {
         note_path(file, path);
     }
+    enlist(file);
     if (range.leaves == LEAVES_UNKNOWN) {
         files_report_unknown(range);
     } else {
@@ -246,7 +254,7 @@ static void settle_if_changed(const WalkEntry *entry, void *unused)
     }
 }
 
-void files_settle_all(void)
+void files_settle_all(uint64_t covered)
 {
     bool moved = false;
 
@@ -257,7 +265,7 @@ void files_settle_all(void)
         walk(LIVE_MOUNT, &(Walker){.before = settle_if_changed, .problem = dump_walk_problem});
     }
     for (File **link = &changed, *file; (file = *link);) {
-        if (!file->gone && file->mapped.count) {
+        if (!file->gone && (file->mapped.count || file->change > covered)) {
             link = &file->next;
             continue;
         }

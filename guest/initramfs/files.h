@@ -46,7 +46,13 @@ bool files_afford_write(uint64_t size);
 
 /* After a sync: reports the inode, and what is unknown of its bytes from @start to @end. */
 void files_settle(const char *path, const struct stat *stat, uint64_t start, uint64_t end);
-void files_settle_all(void);
+
+/*
+ * The same for each file that has changed. The sync has @covered so many of files_changes(). A file
+ * with a later one may still be dirty, and get more blocks when the next sync writes it back.
+ */
+void files_settle_all(uint64_t covered);
+uint64_t files_changes(void);
 
 /* Reports the whole tree, but the content and attributes only of inodes that are news. */
 void files_report_tree(void);

@@ -15,8 +15,9 @@
 
 #define SUBJECT_SIZE (PATH_MAX + NAME_MAX + 2)
 
-void promise_begin(const Tracee *tracee)
+void promise_begin(Tracee *tracee)
 {
+    tracee->changes = files_changes();
     step_report(REPLY_PERSIST, tracee, "", 0);
 }
 
@@ -83,7 +84,7 @@ void promise_claim(const Tracee *tracee, const char *relative)
 
 void promise_tree(const Tracee *tracee)
 {
-    files_settle_all();
+    files_settle_all(tracee->changes);
     report_subject(tracee, (WireSubject){0}, "");
 }
 
@@ -112,7 +113,7 @@ void promise_end_call(Tracee *tracee, const char *like, const char *call, const 
 
 void promise_nothing(const Tracee *tracee, const char *acknowledged, size_t size)
 {
-    promise_begin(tracee);
+    step_report(REPLY_PERSIST, tracee, "", 0);
     step_report(REPLY_ACK, tracee, acknowledged, size);
     mark(MARK_CHECKPOINT);
 }

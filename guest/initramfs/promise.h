@@ -6,7 +6,7 @@
 #include "guest/initramfs/tracee.h"
 
 /* What is promised is as it is now. mappings_watch() comes first, and before the sync. */
-void promise_begin(const Tracee *tracee);
+void promise_begin(Tracee *tracee);
 
 /* @path is a link of /proc. With an @end of 0 it is about the whole file. */
 void promise_file(const Tracee *tracee, const char *path, uint64_t start, uint64_t end);

@@ -58,6 +58,7 @@ typedef struct {
     Descriptor descriptor; /* that it writes to, as it was before */
     int64_t size_before;   /* and its size */
     uint64_t steps;        /* how many had ended before it */
+    uint64_t changes;      /* of files, before its promise began */
     struct Watch *watch;   /* see mappings.h */
 } Tracee;
 
