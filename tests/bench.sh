@@ -49,7 +49,7 @@ bench_examining() {
     "$powercut" trace thesis/mkdir --out small >/dev/null
     examine warm small --algorithm full --jobs 1
     examine two small --algorithm full --jobs 2
-    examine fresh small --algorithm sequential --jobs 1 --isolation fresh
+    POWERCUT_SNAPSHOTS=0 examine fresh small --algorithm sequential --jobs 1 --isolation fresh
     printf 'extends = ext4\nsize = 10G\n' >large.profile
     "$powercut" trace thesis/mkdir --fs large.profile --out large >/dev/null
     examine large large --algorithm random --permutations 60 --jobs 1
@@ -128,7 +128,7 @@ thesis_on() {
 bench_campaigns() {
     local ace=$top/../shared/ace-seq1 length
     seconds hunt "$powercut" campaign --out warm-hunt
-    seconds cold "$powercut" campaign --sample 8 --isolation fresh --out fresh-hunt
+    POWERCUT_SNAPSHOTS=0 seconds cold "$powercut" campaign --sample 8 --isolation fresh --out fresh-hunt
     ratio "workloads a second, warm over fresh" "at least 30" "($("$powercut" generate --count) / \$hunt) / (8 / \$cold)"
     if [ -d "$ace" ]; then
         seconds ace "$powercut" run "$ace" --crash-points checkpoints

@@ -6,7 +6,7 @@
 /* Taint flags: bad page, oops, warning, soft lockup. */
 #define TROUBLE_TAINT (1U << 5 | 1U << 7 | 1U << 9 | 1U << 14)
 
-#define OWN_SHELL GUEST_OWN "/bin/sh"
+#define OWN_SHELL (GUEST_OWN "/bin/sh")
 #define XFSTEST_RUNNER (GUEST_OWN "/xfstest.sh")
 
 void actions_set_clock(Request *request, long era)
