@@ -36,6 +36,7 @@ vague() {
 test_the_tutorial_is_true() {
     local page=$TOP/docs/tutorial.md line count=0
     ln -s "$TOP/build" .
+    unset -f powercut
     eval "$(blocks sh "$page")"
     blocks bash "$page" >save.sh
     while IFS= read -r line; do
