@@ -1,4 +1,4 @@
-# dpkg installs a package with --force-unsafe-io, which is unsafe: this test is meant to fail.
+# dpkg installs a package with --force-unsafe-io, which is unsafe: on btrfs this test is meant to fail.
 # root: host
 # programs: dpkg, dpkg-deb
 # needs: permissions, hardlinks
