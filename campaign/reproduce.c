@@ -209,7 +209,7 @@ bool reproduce_write_files(Store *store, GError **error)
 
     EACH(one, all) {
         g_autofree char *output =
-            g_strdup_printf("QA output created by %s.xfstests\nSilence is golden\n", one->file);
+            script_golden_output(arena_printf(arena, "%s.xfstests", one->file));
 
         ok = ok && write_file(folder, one->file, ".jlang", one->files.jlang, 0666, error) &&
              write_file(folder, one->file, ".sh", one->files.sh, 0666, error) &&

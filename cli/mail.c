@@ -10,6 +10,7 @@
 #include "formats/testcase-file.h"
 #include "report/mail.h"
 #include "report/replay.h"
+#include "workloads/scripts.h"
 
 #define MAIL_FOLDER "mail"
 
@@ -61,7 +62,7 @@ static bool write_attachment(const Outbox *box, const Run *run, const Letter *le
         LIST_ADD(arena, files, {arena_printf(arena, "%s/" MAIL_XFSTEST, name), .text = xfstest});
         LIST_ADD(arena, files,
                  {arena_printf(arena, "%s/" MAIL_XFSTEST ".out", name),
-                  .text = "QA output created by " MAIL_XFSTEST "\nSilence is golden\n"});
+                  .text = arena_take(arena, script_golden_output(MAIL_XFSTEST))});
     }
     return disk >= 0 && image_export(crash.image, base->fd, disk, error) &&
            bundle_write(arena_printf(arena, "%s/%s.tar.xz", box->folder, name), files, error);

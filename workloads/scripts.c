@@ -370,3 +370,8 @@ void script_write_xfstests(GString *text, const Workload *workload, const Xfstes
                           "after it: $after\"\n\n"
                           "_scratch_unmount\necho \"Silence is golden\"\nstatus=0\nexit\n");
 }
+
+char *script_golden_output(const char *name)
+{
+    return g_strdup_printf("QA output created by %s\nSilence is golden\n", name);
+}

@@ -19,3 +19,6 @@ typedef struct {
 } XfstestsWish;
 
 void script_write_xfstests(GString *text, const Workload *workload, const XfstestsWish *wish);
+
+/* Returns the golden output of such a test for xfstests, whose file has this @name. */
+char *script_golden_output(const char *name);
