@@ -76,7 +76,7 @@ static bool prepare_open(Tracee *tracee)
     uint64_t flags = open_flags(tracee);
     struct stat stat;
 
-    if (!(flags & (O_CREAT | O_TRUNC)) && !is_temporary(flags)) {
+    if (!(flags & syscall_changing_open_flags()) && !is_temporary(flags)) {
         return false;
     }
     tracee->claim.metadata = true;
@@ -98,6 +98,12 @@ static bool prepare_names(Tracee *tracee)
     }
     if (call->other.path) {
         name_hold(tracee, call->other, &tracee->names[1]);
+    }
+    /* One that lives on under another name could not be found once this name is gone. */
+    const TraceeName *going = &tracee->names[call->other.path ? 1 : 0];
+    if (live_copies_up() && going->directory >= 0 && S_ISREG(going->before.st_mode) &&
+        going->before.st_nlink > 1) {
+        tracee->file = openat(going->directory, going->given, O_PATH | O_NOFOLLOW | O_CLOEXEC);
     }
     tracee->claim = (Claim){inode_key(&tracee->names[0].before), true};
     return true;
@@ -196,7 +202,11 @@ static void report_names(Tracee *tracee, int64_t result)
 {
     const Call *call = tracee->call;
     char target[PATH_MAX];
+    struct stat stat;
 
+    if (tracee->file >= 0 && fstat(tracee->file, &stat) == 0) {
+        dump_inode(own_fd_path(tracee->file).text, &stat, false, NULL);
+    }
     for (const TraceeName *name = tracee->names; name < tracee->names + 2; name++) {
         if (name->directory >= 0 && (S_ISDIR(name->before.st_mode) || name->before.st_nlink == 1)) {
             files_unlinked(&name->before);

@@ -3,6 +3,7 @@
 
 #include "guest/initramfs/protocol.h"
 
+#include <linux/magic.h>
 #include <mntent.h>
 #include <string.h>
 #include <sys/mount.h>
@@ -32,6 +33,11 @@ void live_remounted(void)
 LiveOptions live_options(void)
 {
     return options;
+}
+
+bool live_copies_up(void)
+{
+    return fs_type == OVERLAYFS_SUPER_MAGIC;
 }
 
 bool live_begin(void)

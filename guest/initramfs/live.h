@@ -27,6 +27,12 @@ const char *live_root(void);
 /* As stat() or lstat(), but false too for a file outside the file system under test. */
 bool live_stat(const char *path, bool follow, struct stat *stat);
 
+/*
+ * Whether a file may be copied to another layer when it is opened for writing or loses a name. The
+ * copy can have other blocks.
+ */
+bool live_copies_up(void);
+
 /* How it is mounted, as of live_begin() or the last live_remounted(). */
 LiveOptions live_options(void);
 void live_remounted(void);

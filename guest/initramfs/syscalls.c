@@ -1,6 +1,7 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
 #include "guest/initramfs/syscalls.h"
 
+#include "guest/initramfs/live.h"
 #include "guest/initramfs/protocol.h"
 
 #include <errno.h>
@@ -117,6 +118,11 @@ const Call *syscall_find(long number)
     return NULL;
 }
 
+uint32_t syscall_changing_open_flags(void)
+{
+    return O_CREAT | O_TRUNC | (live_copies_up() ? O_WRONLY | O_RDWR : 0);
+}
+
 #define LOAD(field) BPF_STMT(BPF_LD | BPF_W | BPF_ABS, offsetof(struct seccomp_data, field))
 #define SKIP_UNLESS(test, value, count) BPF_JUMP(BPF_JMP | (test) | BPF_K, value, 0, count)
 #define RETURN(verdict) BPF_STMT(BPF_RET | BPF_K, verdict)
@@ -132,8 +138,10 @@ bool syscall_filter_install(bool changes)
          RETURN(SECCOMP_RET_KILL_PROCESS), LOAD(nr));
     for (const Call *call = calls; changes && call < calls + CALL_COUNT; call++) {
         if (call->flag_mask) {
+            uint32_t more = call->kind == CALL_OPEN ? syscall_changing_open_flags() : 0;
+
             EMIT(end, SKIP_UNLESS(BPF_JEQ, call->number, 4), LOAD(args[call->flags]),
-                 SKIP_UNLESS(BPF_JSET, call->flag_mask, 1), RETURN(SECCOMP_RET_TRACE),
+                 SKIP_UNLESS(BPF_JSET, call->flag_mask | more, 1), RETURN(SECCOMP_RET_TRACE),
                  RETURN(SECCOMP_RET_ALLOW));
         } else {
             EMIT(end, SKIP_UNLESS(BPF_JEQ, call->number, 1), RETURN(SECCOMP_RET_TRACE));

@@ -54,3 +54,6 @@ const Call *syscall_find(long number);
  * at each of those calls and of those that async.h follows.
  */
 bool syscall_filter_install(bool changes);
+
+/* The flags with which an open() may change its file, but for O_TMPFILE. */
+uint32_t syscall_changing_open_flags(void);

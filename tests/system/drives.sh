@@ -11,6 +11,21 @@ workload() { echo new >g; fsync g; }' >create.sh
     holds '[.traces[] | [.events[] | select(.write) | .drive] | unique] == [[1, 2], [1, 2], [1, 2], [1, 2], [null]]' stdout
 }
 
+# A copy in the upper layer has a block of attributes more, and none that were only reserved.
+test_a_copy_up_may_change_the_blocks_of_a_file() {
+    echo 'setup() {
+    for name in removed replaced opened; do echo $name >$name; ln $name $name.link; done
+    xfs_io -f -c "falloc -k 0 64k" reserved
+}
+workload() {
+    rm removed; touch new; mv new replaced
+    xfs_io -c quit opened; xfs_io -c quit reserved
+    sync
+}' >copies.sh
+    powercut 0 run copies.sh --fs overlay --crash-points checkpoints --torn none --out out
+    holds 'one | .status == "pass", (after | entry("/reserved").blocks < 128, entry("/removed.link").blocks > 2)'
+}
+
 test_a_flush_of_one_drive_does_nothing_for_another() {
     local state script='workload() {
     dd if=/dev/urandom of=f bs=4096 count=1 oflag=direct conv=notrunc
