@@ -295,7 +295,7 @@ const Machine *resources_machine(Resources *resources, const Job *job, uint64_t 
 
             made->gauge = gauge_new(made, resources->accel);
         }
-        if (cached->value && machine.cpus == 1) {
+        if (cached->value && machine.cpus == 1 && resources->accel != ACCEL_KVM) {
             pool_warm_up(resources->pool, cached->value);
         }
     }

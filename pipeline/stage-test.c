@@ -38,8 +38,8 @@ static double handicap_of_kvm(const Examiner *examiner, const Plan *plan)
 /* A boot that a whole run needs once is no part of the time that examining takes. */
 static bool await_first_guest(const Resources *resources, const Machine *machine, GError **error)
 {
-    Guest *guest =
-        resources->fresh ? NULL : pool_acquire(resources->pool, &(Wish){.machine = machine}, error);
+    Wish wish = {.machine = resources->accel == ACCEL_KVM ? gauge_kvm(machine->gauge) : machine};
+    Guest *guest = resources->fresh ? NULL : pool_acquire(resources->pool, &wish, error);
 
     if (guest) {
         pool_release(resources->pool, guest, true);
