@@ -14,6 +14,7 @@ with_kvm() {
         return
     fi
     [ -x "$rig" ] || skip "there is no KVM here, and no $rig"
+    [[ $TOP != /tmp/* ]] || skip "the emulated machine cannot see a checkout in /tmp"
     package=linux-image-$(basename "$TOP"/build/lib/powercut/kernel/lib/modules/*)
     apt-get -qq download "$package" 2>/dev/null || skip "apt does not offer $package"
     dpkg-deb -x "$package"_*.deb outer
@@ -21,22 +22,33 @@ with_kvm() {
     (cd "$TOP" && timeout 7200 "$rig" "$OLDPWD/outer" "dmesg -n 1; $1") | tr -d '\r'
 }
 
-# same_under_kvm ARGUMENT...: leaves the results under KVM in kvm.json.
+# same_under_kvm COMMAND: with KVM that prints the same results as tcg.json has. They are left in kvm.json.
 same_under_kvm() {
-    "$POWERCUT" run "$@" --json >tcg.json || [ $? = 1 ]
-    with_kvm "$POWERCUT run $* --accel kvm --timeout 900 --json | gzip | base64 | sed 's/^/json /'" >console
-    sed -n 's|.*json \([A-Za-z0-9+/=]*\)$|\1|p' console | base64 -d | gunzip >kvm.json || fail "$(tail -n 30 console)"
+    with_kvm "{ $1; } | gzip | base64 | sed 's/^/json /'" >console
+    sed -n 's|.*json \([A-Za-z0-9+/=]*\)$|\1|p' console | base64 -d | gunzip >kvm.json || true
+    [ -s kvm.json ] || fail "no results: $(tail -c 3000 console)"
     diff <(verdicts_in tcg.json) <(verdicts_in kvm.json) || fail "KVM and emulation differ"
     holds '.results[] | select(.status != "skip") | .accel == "kvm"' kvm.json
 }
 
+# Tracing is by emulation anyway, and would take an hour inside an emulated machine.
 test_thesis_under_kvm() {
-    same_under_kvm thesis --fs ext4,vfat --torn none --no-explain
+    local options='--torn none --no-explain'
+    traces=$(mktemp -d -p "$TOP/build")
+    trap 'rm -rf "$traces"' EXIT
+    # shellcheck disable=SC2086
+    "$POWERCUT" run thesis --fs ext4,vfat $options --json >tcg.json
+    powercut 0 trace thesis --fs ext4,vfat --out "$traces"
+    powercut 0 images "$traces" --torn none
+    same_under_kvm "copy=\$(mktemp -d) && cp -r '$traces'/. \$copy &&
+        $POWERCUT test \$copy $options --accel kvm --timeout 900 >&2 && $POWERCUT classify \$copy --json"
     holds '(.results | length) > 20, (.results[] | .status == "skip" or .exhaustive)' kvm.json
 }
 
 test_kernel_bug_under_kvm() {
-    same_under_kvm found/xfs-sync-no-flush --fs xfs --crash-points checkpoints --torn none --no-explain
+    local run="$POWERCUT run found/xfs-sync-no-flush --fs xfs --crash-points checkpoints --torn none --no-explain --json"
+    $run >tcg.json || [ $? = 1 ]
+    same_under_kvm "$run --accel kvm --timeout 900"
     holds 'one | found == ["durable"]' kvm.json
 }
 
