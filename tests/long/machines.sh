@@ -18,14 +18,16 @@ with_kvm() {
     package=linux-image-$(basename "$TOP"/build/lib/powercut/kernel/lib/modules/*)
     apt-get -qq download "$package" 2>/dev/null || skip "apt does not offer $package"
     dpkg-deb -x "$package"_*.deb outer
-    # That machine has a /tmp of its own, and cannot write to this one's files.
-    (cd "$TOP" && timeout 7200 "$rig" "$OLDPWD/outer" "dmesg -n 1; $1") | tr -d '\r'
+    # While its own guest runs, that machine now and then misses its timer's interrupt, and hangs until
+    # another comes. So an alarm is always set. It has a /tmp of its own, and cannot write to this one's files.
+    local alarm='/sys/class/rtc/rtc0/wakealarm'
+    (cd "$TOP" && timeout 7200 "$rig" "$OLDPWD/outer" "dmesg -n 1; while echo 0 >$alarm && echo +16 >$alarm; do sleep 15; done & $1")
 }
 
 # same_under_kvm COMMAND: with KVM that prints the same results as tcg.json has. They are left in kvm.json.
 same_under_kvm() {
     with_kvm "{ $1; } | gzip | base64 | sed 's/^/json /'" >console
-    sed -n 's|.*json \([A-Za-z0-9+/=]*\)$|\1|p' console | base64 -d | gunzip >kvm.json || true
+    sed -n 's|.*json \([A-Za-z0-9+/=]*\)\r*$|\1|p' console | base64 -d | gunzip >kvm.json || true
     [ -s kvm.json ] || fail "no results: $(tail -c 3000 console)"
     diff <(verdicts_in tcg.json) <(verdicts_in kvm.json) || fail "KVM and emulation differ"
     holds '.results[] | select(.status != "skip") | .accel == "kvm"' kvm.json
