@@ -10,7 +10,8 @@
 
 /*
  * A tree has no identities. So the names are taken to be as after the call that fits them best, and
- * then each write is looked for in its file.
+ * then each write is looked for in its file. A log such as that of btrfs need not keep names in
+ * order, so each name is looked for too.
  */
 
 #define MAX_NAMED 3
@@ -172,6 +173,31 @@ static void find_write(const Scene *scene, Deed *deed, uint32_t names)
     }
 }
 
+static void find_name(const Scene *scene, Deed *deed, uint32_t names)
+{
+    const History *history = scene->history;
+    const HistoryEvent *made = deed->made;
+    bool expected = deed->position <= names;
+
+    deed->fate = expected ? ON_DISK : MISSING;
+    if (!made) {
+        return;
+    }
+
+    const Name *name =
+        g_hash_table_lookup(history_node(history, made->directory)->entries, made->text);
+    const char *path = path_of_node(scene, made->node, MAX(names, deed->position));
+    bool found = path && g_hash_table_contains(scene->entries, path);
+    if (expected && path && !found) {
+        deed->fate = history_named_at(history, name, names) == history_node(history, made->node)
+                         ? MISSING
+                         : UNCLEAR;
+    } else if (!expected && found && name->changes->len == 1 &&
+               g_str_equal(path, path_of_name(scene, made))) {
+        deed->fate = ON_DISK; /* nothing else has ever had that name */
+    }
+}
+
 static uint32_t node_of(const Deed *deed)
 {
     return deed->write ? deed->write->node : deed->made ? deed->made->node : 0;
@@ -264,7 +290,7 @@ const char *calls_out_of_order(Arena *arena, const Evidence *evidence, Tree tree
         if (deed->write) {
             find_write(&scene, deed, names);
         } else {
-            deed->fate = deed->position <= names ? ON_DISK : MISSING;
+            find_name(&scene, deed, names);
         }
     }
 

@@ -22,6 +22,7 @@ test_stores_lose_acknowledged_writes_only_when_unsafe() {
     holds '(.results | length) == 8, (.results[] | found == (if .test | endswith("unsafe") then ["check"] else [] end), .status != "skip")'
     holds '.results[] | select(.status == "fail") | any(.findings[]; .calls)'
     powercut 1 run apps/dpkg-{safe,unsafe} --fs btrfs --no-explain --out out
+    holds 'of("dpkg-unsafe"; "btrfs").findings[0].calls | test("reached the disk before .*opt")'
     holds '[.results[] | found] == [[], ["check"]]'
 }
 

@@ -60,6 +60,15 @@ test_acknowledgements_reach_the_check() {
     [ "$(cat stdout)" = a ] || fail "the shell has other acknowledgements: $(cat stdout)"
 }
 
+test_names_that_persist_out_of_order_are_named() {
+    local check='check() { [ ! -e index ] || ls d/data; }'
+    printf '%s\n' 'setup() { mkdir d; }' 'workload() { touch d/data' 'touch index; fsync index; }' "$check" >one.sh
+    printf '%s\n' 'setup() { mkdir d; }' 'workload() { touch d/data' 'touch a b index; fsync a b index; }' "$check" >many.sh
+    powercut 1 run one.sh many.sh --fs ext4,btrfs --crash-points checkpoints --torn none --no-explain --out out
+    holds '.results[] | (.status == "fail") == (.fs == "btrfs")'
+    holds '.results[].findings[].calls | test("^openat[(]index[)] by .* in line 3 reached the disk before openat[(]d/data[)] by .* in line 2$")'
+}
+
 test_a_guest_suits_servers() {
     cat >server.sh <<'END'
 # memory: 600M
