@@ -21,12 +21,12 @@ typedef struct {
     Group *group;
 } Case;
 
-/* "size" for durable/size; NULL for a property. */
+/* "size" for durable/size; empty for a property. */
 static const char *damage_of(const Case *of)
 {
-    const char *slash = strchr(consequence_names[of->group->consequence], '/');
+    Consequence consequence = of->group->consequence;
 
-    return slash ? slash + 1 : NULL;
+    return strchr(consequence_names[consequence], '/') ? consequence_short_name(consequence) : "";
 }
 
 static const char *file_name(const Case *of, const char *id)
@@ -35,7 +35,7 @@ static const char *file_name(const Case *of, const char *id)
     char *name = arena_printf(
         of->arena, "%.40s-%.40s-%s-%.8s", of->bed->target->profile->name,
         g_str_has_prefix(kernel->spec, "debian:") ? strchr(kernel->spec, ':') + 1 : kernel->release,
-        damage_of(of) ? damage_of(of) : consequence_names[of->group->consequence], id);
+        consequence_short_name(of->group->consequence), id);
 
     return g_strcanon(name, G_CSET_a_2_z G_CSET_A_2_Z G_CSET_DIGITS "-_.", '-');
 }
@@ -69,7 +69,7 @@ static const char *xfstests_script(const Case *of, const Workload *workload, con
 
     script_write_xfstests(text, workload,
                           &(XfstestsWish){comment, profile->mkfs_options, profile->mount_options,
-                                          finding ? finding->path : "/", or_empty(damage_of(of))});
+                                          finding ? finding->path : "/", damage_of(of)});
     return arena_take(of->arena, g_string_free(text, FALSE));
 }
 

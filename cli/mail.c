@@ -23,11 +23,10 @@ typedef struct {
 /* Another finding gets another name, so that a text which was edited need never be replaced. */
 static const char *name_of(Arena *arena, const Letter *letter)
 {
-    const char *consequence = consequence_names[letter->finding->consequence],
-               *slash = strchr(consequence, '/'), *text = arena_take(arena, mail_text(letter));
+    const char *text = arena_take(arena, mail_text(letter));
 
     return g_strcanon(arena_printf(arena, "%.40s-%s-%.8s", letter->job->profile->name,
-                                   slash ? slash + 1 : consequence,
+                                   consequence_short_name(letter->finding->consequence),
                                    hash_text(XXH3_128bits(text, strlen(text))).text),
                       G_CSET_a_2_z G_CSET_A_2_Z G_CSET_DIGITS "-_", '_');
 }

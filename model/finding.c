@@ -15,10 +15,22 @@ Finding *findings_with(Findings findings, Consequence consequence)
     return NULL;
 }
 
+const char *finding_shown_path(const Finding *finding)
+{
+    return finding->path[0] && finding->path[1] ? finding->path + 1 : ".";
+}
+
+const char *consequence_short_name(Consequence consequence)
+{
+    const char *name = consequence_names[consequence], *slash = strchr(name, '/');
+
+    return slash ? slash + 1 : name;
+}
+
 const char *finding_message(Arena *arena, const Finding *finding)
 {
     const char *found = finding->found, *expected = finding->expected;
-    const char *shown = finding->path[0] && finding->path[1] ? finding->path + 1 : ".";
+    const char *shown = finding_shown_path(finding);
     size_t label = strcspn(found, " ") + 1;
 
     if (!finding->promise) {

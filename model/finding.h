@@ -62,5 +62,11 @@ typedef LIST(Finding) Findings;
 /* Returns the first of @findings that has @consequence, or NULL. */
 Finding *findings_with(Findings findings, Consequence consequence);
 
+/* "d/foo", or "." for the root. */
+const char *finding_shown_path(const Finding *finding);
+
+/* "size" for durable/size. */
+const char *consequence_short_name(Consequence consequence);
+
 /* "d/foo: size 65536, expected 0 (fsync d/foo returned, line 7)". */
 const char *finding_message(Arena *arena, const Finding *finding);

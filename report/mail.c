@@ -52,17 +52,13 @@ static void quote(GString *text, const char *lines, unsigned most, bool numbered
     }
 }
 
-static const char *shown_path(const Finding *finding)
-{
-    return *finding->path && finding->path[1] ? finding->path + 1 : ".";
-}
-
 static void write_subject(GString *text, const Letter *letter)
 {
     const Finding *finding = letter->finding;
-    g_autofree char *what = g_strdup_printf(
-        "%s: %s%s%s", letter->job->profile->type, finding->promise ? shown_path(finding) : "",
-        finding->promise ? ": " : "", finding->promise ? finding->found : finding->message);
+    g_autofree char *what = g_strdup_printf("%s: %s%s%s", letter->job->profile->type,
+                                            finding->promise ? finding_shown_path(finding) : "",
+                                            finding->promise ? ": " : "",
+                                            finding->promise ? finding->found : finding->message);
     g_autofree char *printable = text_printable(what, false);
     bool is_long = g_utf8_strlen(printable, -1) > MAX_SUBJECT;
     g_autofree char *head =
@@ -141,7 +137,7 @@ static void write_outcome(GString *text, const Letter *letter)
                   finding->earlier_cuts.count + (*finding->state != '\0'));
     }
     if (finding->promise) {
-        paragraph(text, "Expected, of %s: %s (%s).", shown_path(finding), finding->expected,
+        paragraph(text, "Expected, of %s: %s (%s).", finding_shown_path(finding), finding->expected,
                   finding->promise);
         paragraph(text, "Found: %s.", finding->found);
     } else {
