@@ -18,10 +18,6 @@ mount_variants = compress=zstd | nodatacow | max_inline=0 | flushoncommit
 
 features = hardlinks, symlinks, permissions, owners, xattrs, fallocate, punch_hole, zero_range, direct_io, special_files, exchange, reflinks, tmpfile, subvolumes, inode_flags, freeze, remount
 
-# The log can hold the removal of a file that was renamed over without the unsynced file that took
-# its name. That breaks the atomicity of rename, which regressions/crashmonkey-new-1 checks, and
-# loses nothing that the workload still had and had synced.
-quirks = split_replace
 promises = mountable, consistent, writeable, kernel_clean, durable
 
 # fsync logs the inode with all its names and their new directories (fs/btrfs/tree-log.c; Mohan et

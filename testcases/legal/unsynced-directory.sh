@@ -6,7 +6,7 @@ workload() {
     fsync A/bar
     mkdir B
     touch B/bar
-    mv B/bar A/bar
+    mv B/bar A/baz
     touch A/foo
     fsync A/foo
     fsync A
