@@ -121,7 +121,8 @@ workload() {
     fsync file
 }
 EOF
-    powercut 0 trace steady.sh reset.sh --reorder --jobs 1 --out out
+    # ext4 prefetches its bitmaps at a random time after the mount, and the guest may then go idle.
+    powercut 0 trace steady.sh reset.sh --mount-options no_prefetch_block_bitmaps --reorder --jobs 1 --out out
     powercut 0 show out --json
     holds '.traces[0].events | map(select(.write).event) | rindex("submit") < index("complete")' stdout
     holds '.traces[1].events | [to_entries[] | select(.value.event == "submit").key] == ([.[].submitted | values] | sort)' stdout
