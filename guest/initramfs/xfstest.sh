@@ -31,8 +31,16 @@ prepare() {
     rm -rf /run/udev
     mkfifo $work/news $work/go-on
     : >$work/states
-    # No udev runs here, and dmsetup makes its own nodes.
-    printf '#!/powercut/bin/sh\n' >$work/bin/udevadm && chmod +x $work/bin/udevadm
+    # No udev runs here, so dmsetup makes nodes where udev makes links. The harness follows those
+    # to find a device in /sys.
+    cat >$work/bin/udevadm <<'END'
+#!/powercut/bin/sh
+for device in /sys/block/dm-*; do
+    [ -e "$device" ] && read -r name <"$device/dm/name" || continue
+    [ -L "/dev/mapper/$name" ] || ln -sf "../${device##*/}" "/dev/mapper/$name"
+done
+END
+    chmod +x $work/bin/udevadm
     for user in fsgqa:31001 fsgqa2:31002 123456-fsgqa:31003; do
         if ! grep -q "^${user%:*}:" /etc/passwd; then
             echo "${user%:*}:x:${user#*:}:${user#*:}::/tmp:/bin/bash" >>/etc/passwd

@@ -42,6 +42,13 @@ test_what_passes_and_what_is_skipped() {
     holds '.results[0] | .trace.checkpoints == 1, (.command | startswith("powercut xfstests "))'
 }
 
+# On xfs the harness looks the mapped device up in /sys at each mount.
+test_a_mapped_device_is_a_link_as_under_udev() {
+    need_xfstests
+    powercut 0 xfstests "$XFSTESTS" generic/056 --fs xfs --budget 2 --torn none --out out
+    holds 'one.status == "pass"'
+}
+
 test_bad_checkouts_and_names() {
     refuses 2 'has no common/rc; give a checkout' xfstests . generic/001
     mkdir -p source/common source/ltp source/tests/generic && touch source/common/rc
