@@ -33,7 +33,7 @@ same_under_kvm() {
     holds '.results[] | select(.status != "skip") | .accel == "kvm"' kvm.json
 }
 
-# Tracing is by emulation anyway, and would take an hour inside an emulated machine.
+# Tracing is by emulation anyway, and inside an emulated machine the boot alone takes minutes.
 test_thesis_under_kvm() {
     local options='--torn none --no-explain'
     traces=$(mktemp -d -p "$TOP/build")
