@@ -10,6 +10,7 @@ bench_workloads() {
     local checkout name
     echo 'workload() { echo data >f; sync; }' >plain.sh
     echo 'int main(void) { return 0; }' >empty.c
+    "$powercut" run plain.sh >/dev/null # leaves the snapshot of a guest
     seconds plain "$powercut" run plain.sh
     seconds command "$powercut" run -- sh -c 'echo data >f; sync'
     seconds compiled "$powercut" run empty.c
