@@ -111,6 +111,11 @@ static bool may_be(const Scene *scene, const Node *node, const Entry *entry)
              (!content || g_strcmp0(content, entry->content) == 0)));
 }
 
+static const Name *name_of(const History *history, const HistoryEvent *naming)
+{
+    return g_hash_table_lookup(history_node(history, naming->directory)->entries, naming->text);
+}
+
 /* By how many names the tree fits better after @naming than before it. */
 static int gain_of(const Scene *scene, const HistoryEvent *naming)
 {
@@ -119,8 +124,7 @@ static int gain_of(const Scene *scene, const HistoryEvent *naming)
     }
 
     const History *history = scene->history;
-    const Name *name =
-        g_hash_table_lookup(history_node(history, naming->directory)->entries, naming->text);
+    const Name *name = name_of(history, naming);
     const Entry *entry = g_hash_table_lookup(scene->entries, path_of_name(scene, naming));
     return may_be(scene, history_node(history, naming->node), entry) -
            may_be(scene, history_named_at(history, name, position_of(scene, naming) - 1), entry);
@@ -184,8 +188,7 @@ static void find_name(const Scene *scene, Deed *deed, uint32_t names)
         return;
     }
 
-    const Name *name =
-        g_hash_table_lookup(history_node(history, made->directory)->entries, made->text);
+    const Name *name = name_of(history, made);
     const char *path = path_of_node(scene, made->node, MAX(names, deed->position));
     bool found = path && g_hash_table_contains(scene->entries, path);
     if (expected && path && !found) {
