@@ -13,7 +13,7 @@ powercut_umount=$(type -P umount)
 powercut_save() {
     local powercut_own='powercut_|BASH|COMP|EPOCH|FUNCNAME|GROUPS|DIRSTACK|HIST|LINENO|OPT|PIPESTATUS|POWERCUT_|S?RANDOM|SECONDS|(OLD)?PWD|_='
     declare -p | command sed -E "/^declare -[a-zA-Z-]*r/d; /^declare -[^ ]* ($powercut_own|[^=]*\$)/d; s/^declare -[^ ]* //" >/run/xfstest/variables
-    echo "${BASH_LINENO[-2]} $(command tar -C /run/xfstest --sparse --exclude=lost+found -czf - variables tmp test | command base64 -w 0)" >>$powercut_work/states
+    echo "${powercut_line:-${BASH_LINENO[-2]}} $(command tar -C /run/xfstest --sparse --exclude=lost+found -czf - variables tmp test | command base64 -w 0)" >>$powercut_work/states
 }
 
 powercut_restore() {

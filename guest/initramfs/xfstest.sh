@@ -43,7 +43,7 @@ END
     chmod +x $work/bin/udevadm
     for user in fsgqa:31001 fsgqa2:31002 123456-fsgqa:31003; do
         if ! grep -q "^${user%:*}:" /etc/passwd; then
-            echo "${user%:*}:x:${user#*:}:${user#*:}::/tmp:/bin/bash" >>/etc/passwd
+            echo "${user%:*}:*:${user#*:}:${user#*:}::/tmp:/bin/bash" >>/etc/passwd # an x would need /etc/shadow
             echo "${user%:*}:x:${user#*:}:" >>/etc/group
         fi
     done
@@ -69,6 +69,13 @@ judge() {
         return 0
     fi
     return 1
+}
+
+# A test may end with its file system shut down, and leave the unmounting to ./check.
+unmount_what_is_left() {
+    if [ -e $work/power-is-off ] && grep -q '^/dev/[^ ]* /mnt ' /proc/self/mounts; then
+        host powercut_line="$(wc -l <"$1")" BASH_ENV=/powercut/xfstest-hook.sh bash -c 'umount /mnt' >>$work/said 2>&1
+    fi
 }
 
 clean_up() {
@@ -103,6 +110,7 @@ fi
 export POWERCUT_CUT="$2" FSTYP="$5" MKFS_OPTIONS="$6" MOUNT_OPTIONS="-o $7" HOST_OPTIONS=$work/config
 export TEST_DEV=/dev/loop0 TEST_DIR=/run/xfstest/test SCRATCH_DEV=/dev/nvme0n1 SCRATCH_MNT=/mnt
 export RESULT_BASE=/run/xfstest/results RESULT_DIR=/run/xfstest/results TMPDIR=/run/xfstest/tmp
+export QA_CHECK_FS=true MSGVERB=text:action # by the first, mkfs.xfs knows that it may make tiny file systems
 
 cd "$3" || does_not_run "the guest does not see $3"
 prepare
@@ -110,7 +118,9 @@ prepare
 (
     chmod u+x "$4"
     BASH_ENV=/powercut/xfstest-hook.sh /powercut/helpers/power watch "$4" >$work/output 2>&1
-    (judge "$4" $?) >$work/verdict 2>&1
+    status=$?
+    unmount_what_is_left "$4"
+    (judge "$4" $status) >$work/verdict 2>&1
     echo $? >$work/news
 ) &
 await

@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-2.0-or-later
-# shellcheck shell=bash
+# shellcheck shell=bash disable=SC2016
 # The tests and the stress programs of xfstests.
 
 test_a_fixed_bug_fails_and_then_passes() {
@@ -23,6 +23,15 @@ test_a_shutdown_is_a_power_cut() {
     need_xfstests
     powercut 0 xfstests "$XFSTESTS" generic/468 --out out
     holds 'one | .status == "pass", .trace.checkpoints > 1'
+}
+
+# xfs/546 ends with its file system shut down. The other needs a user, and an XFS below the least size of mkfs.
+test_a_test_gets_what_check_would_give_it() {
+    need_xfstests
+    printf '%s\n' '#!/bin/bash' '. ./common/preamble' '_begin_fstest auto' _require_user \
+        '_scratch_mkfs_sized $((256 << 20)) >/dev/null 2>&1' '_notrun "it came to its end"' >needy
+    powercut 0 xfstests "$XFSTESTS" xfs/546 needy --fs xfs --budget 2 --torn none --out out
+    holds '[.results[] | [.status, .reason]] == [["pass", null], ["skip", "needy: it came to its end"]]'
 }
 
 test_a_campaign_writes_a_real_xfstest() {
