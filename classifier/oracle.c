@@ -72,9 +72,19 @@ static GPtrArray *candidates(const Matching *matching, const Name *name, const C
     return nodes;
 }
 
-/* Whether @entry is a file that @name stood for before those that it may stand for, its @nodes. */
+/* An empty file, or one whose bytes were never promised, looks like too many others. */
+static bool is_known_by_content(const Matching *matching, const Node *node, const Entry *entry)
+{
+    return entry->type == TYPE_FILE && entry_value(entry, FIELD_SIZE).number > 0 &&
+           facet_promise(matching, node, FACET_DATA);
+}
+
+/*
+ * Whether @entry is a file that @name stood for before those that it may stand for, its @nodes.
+ * If it could be one of those with a broken promise, the evidence has to be @strong.
+ */
 static bool is_former_file(const Matching *matching, const Name *name, GPtrArray *nodes,
-                           const Entry *entry)
+                           const Entry *entry, bool strong)
 {
     uint32_t end = count_up_to(name->changes, matching->judgement.ceiling);
 
@@ -82,7 +92,8 @@ static bool is_former_file(const Matching *matching, const Name *name, GPtrArray
         Node *node = history_named_by(matching->judgement.history, name, i);
         Breaches found = {0};
 
-        if (node && !g_ptr_array_find(nodes, node, NULL)) {
+        if (node && !g_ptr_array_find(nodes, node, NULL) &&
+            (!strong || is_known_by_content(matching, node, entry))) {
             breach_check_inode(&matching->judgement, node, entry, &found);
             /* Its link count may have been promised to be 0. */
             if (found.count == breaches_have(found, DURABLE_NLINK)) {
@@ -91,6 +102,15 @@ static bool is_former_file(const Matching *matching, const Name *name, GPtrArray
         }
     }
     return false;
+}
+
+/* Another type is one breach only, since nothing else is compared then, but it fits worst. */
+static size_t misfit(Breaches breaches, const Entry *entry)
+{
+    return breaches.count && breaches.at->consequence == DURABLE_TYPE &&
+                   g_str_equal(breaches.at->path, entry->path)
+               ? SIZE_MAX
+               : breaches.count;
 }
 
 static void match_entry(const Matching *matching, const Node *directory, const Entry *entry,
@@ -113,14 +133,14 @@ static void match_entry(const Matching *matching, const Node *directory, const E
             match_inode(matching, node, entry, &found);
         }
         matching->matched[node->id] |= found.count == 0;
-        if (!best || found.count < fewest.count) {
+        if (!best || misfit(found, entry) < misfit(fewest, entry)) {
             fewest = found;
             best = node;
         }
     }
     /* That a file has bytes which it never had says less than that it is the wrong file. */
-    if (name && best && promise && fewest.count && !fewest.at->promise &&
-        is_former_file(matching, name, nodes, entry)) {
+    if (name && best && promise && fewest.count &&
+        is_former_file(matching, name, nodes, entry, fewest.at->promise != NULL)) {
         matching->matched[best->id] = true;
         BREACH_ADD(&matching->judgement, breaches, DURABLE_FORMER, path, "its successor",
                    "the file that had this name before", promise);

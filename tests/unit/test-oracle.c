@@ -129,6 +129,13 @@ static const Case cases[] = {
     {"deleted-comes-back", "fsync_file=deletion",
      UNLINK POINT("fsync", 3, "/a (deleted)") CREATE(4, 1, "a") STEP, D OLD,
      "/a: the file that had this name before", false},
+    {"replace-synced-undone", "", REPLACE POINT("fsync", 4, "/a") POINT("fsync", 1, "/"), D OLD,
+     "/a: the file that had this name before", false},
+    {"replace-synced-emptied", "",
+     SET(3, "'size':0") POINT("sync", 0, "") REPLACE POINT("fsync", 4, "/a") POINT("fsync", 1, "/"),
+     D A("'size':0"), "/a: size 0", false},
+    {"type-fits-worst", "", NAME(1, "d", 0) SET(2, "'links':0") STEP CREATE(4, 1, "d") STEP,
+     D OLD AT("/d/x") AT("/d/y"), "/d/x: present", false},
     {"only-the-size", "",
      SET(3, "'size':0,'mtime':'workload'") "{'node':3,'from':0,'to':9,'by':'truncation'}," POINT(
          "sync", 0, ""),
