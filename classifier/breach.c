@@ -2,6 +2,7 @@
 #include "classifier/breach.h"
 
 #include "classifier/data.h"
+#include "classifier/flux.h"
 #include "common/search.h"
 #include "common/text.h"
 #include "formats/canonical.h"
@@ -253,7 +254,7 @@ static void check_facet(const Check *check, Facet facet)
         check_metadata(check);
     } else if (facet == FACET_TIMES) {
         check_times(check, is_file);
-    } else if (facet == FACET_LINKS && !is_dir) {
+    } else if (facet == FACET_LINKS && !is_dir && !flux_relinks(check->judgement, check->node)) {
         check_count(check, FIELD_NLINK, count_of(check, FIELD_LINKS));
     } else if (facet == FACET_ENTRIES && is_dir && !*check->judgement->profile->salvage) {
         check_count(check, FIELD_NLINK, count_of(check, FIELD_NLINK)); /* salvage may add to it */

@@ -17,25 +17,42 @@ static bool is_pending(const Judgement *judgement, const Name *name, uint32_t po
     return position <= judgement->ceiling && (!promise || promise->begin < position);
 }
 
-bool flux_moves(const Judgement *judgement, const Node *node)
+/* Both count calls, and are UINT32_MAX if there is no such name. */
+typedef struct {
+    uint32_t pending, steady;
+} FirstNames;
+
+static FirstNames first_names(const Judgement *judgement, const Node *node)
 {
     g_autoptr(GArray) list = is_unordered(judgement) ? lineage_tenures(node) : NULL;
     const GArray *pauses = judgement->history->pauses;
-    uint32_t first_pending = UINT32_MAX, first_steady = UINT32_MAX; /* both count calls */
+    FirstNames first = {UINT32_MAX, UINT32_MAX};
 
     for (unsigned i = 0; list && i < list->len; i++) {
         const Tenure *tenure = &g_array_index(list, Tenure, i);
         bool arriving = i && is_pending(judgement, tenure->name, tenure->start);
 
         if (arriving || is_pending(judgement, tenure->name, tenure->end)) {
-            first_pending =
-                MIN(first_pending, count_up_to(pauses, arriving ? tenure->start : tenure->end));
+            first.pending =
+                MIN(first.pending, count_up_to(pauses, arriving ? tenure->start : tenure->end));
         } else if (tenure->start <= judgement->ceiling && tenure->end > judgement->ceiling) {
-            first_steady = MIN(first_steady, count_up_to(pauses, tenure->start));
+            first.steady = MIN(first.steady, count_up_to(pauses, tenure->start));
         }
     }
+    return first;
+}
+
+bool flux_moves(const Judgement *judgement, const Node *node)
+{
+    FirstNames first = first_names(judgement, node);
+
     /* A link that it had before all that keeps it whole. */
-    return first_pending != UINT32_MAX && first_steady >= first_pending;
+    return first.pending != UINT32_MAX && first.steady >= first.pending;
+}
+
+bool flux_relinks(const Judgement *judgement, const Node *node)
+{
+    return first_names(judgement, node).pending != UINT32_MAX;
 }
 
 bool flux_unwritten(const Judgement *judgement, const Node *node)

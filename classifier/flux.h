@@ -10,6 +10,9 @@
 /* Whether a move or a removal of @node is not synced in every directory that it changed. */
 bool flux_moves(const Judgement *judgement, const Node *node);
 
+/* Whether any of its names is on the move. The repair counts those that it finds. */
+bool flux_relinks(const Judgement *judgement, const Node *node);
+
 /* Whether the inode itself may not be on the disk, whatever its directory says. */
 bool flux_unwritten(const Judgement *judgement, const Node *node);
 

@@ -140,6 +140,12 @@ static const Case cases[] = {
      SET(3, "'size':0,'mtime':'workload'") "{'node':3,'from':0,'to':9,'by':'truncation'}," POINT(
          "sync", 0, ""),
      D OLD, "/a: size 4", false},
+    {"link-moves", "", LINK POINT("sync", 0, "") NAME(2, "c", 3) NAME(2, "b", 0) STEP,
+     D OLD AT("/d/c"), "/d/c: nlink 1", false},
+    {"link-moves-unordered", "quirks=unordered",
+     LINK POINT("sync", 0, "") NAME(2, "c", 3) NAME(2, "b", 0) STEP, D OLD, NULL, false},
+    {"link-stays-unordered", "quirks=unordered", LINK POINT("sync", 0, ""), D OLD AT("/d/b"),
+     "/d/b: nlink 1", false},
     {"replace-vanishes", "", REPLACE, D, "/a: absent", false},
     {"replace-split", "quirks=split_replace", REPLACE, D, NULL, false},
     {"link-posix", "", LINK POINT("fsync", 3, "/a"), D OLD, NULL, false},
