@@ -1,0 +1,58 @@
+# SPDX-License-Identifier: GPL-2.0-or-later
+# shellcheck shell=bash
+# The kernel patches that stand beside test cases, on the newest source that Debian has.
+
+# with_patches PATCH...: leaves $KERNEL with these and no others. Only modules are built again.
+with_patches() {
+    local patch
+    { diff -rq "$SOURCE/fs.clean" "$SOURCE/fs" || true; } | awk '$1 == "Files" { print $2, $4 }' | xargs -r -n 2 cp
+    for patch; do
+        patch -d "$SOURCE" -p1 --quiet --force --no-backup-if-mismatch --reject-file=- <"$patch" || fail "$patch does not apply"
+    done
+    [ ! -e "$KERNEL/modules.order" ] || MAKEFLAGS='' make -s -C "$KERNEL" -j"$(nproc)" modules
+}
+
+need_newest_kernel() {
+    SOURCE=$("$TOP/tests/newest-source.sh" "$POWERCUT")
+    KERNEL=$SOURCE.build
+    printf 'CONFIG_%s_FS=m\n' EXT4 XFS BTRFS F2FS VFAT EXFAT >modular.config
+    with_patches
+    powercut 0 kernel build "$SOURCE" --config modular.config --output "$KERNEL"
+}
+
+# verdict_for PATCH: that of the command in its line "Test:".
+verdict_for() {
+    local arguments
+    read -r -a arguments < <(sed -n 's/^Test: powercut //p' "$1")
+    "$POWERCUT" "${arguments[@]}" --kernel "$KERNEL" --no-explain --json >result.json || true
+    jq -r '.results[].status' result.json
+}
+
+# PATCHES is a pattern for the names of those to try.
+test_each_mends_its_test() {
+    local patch patches
+    mapfile -t patches < <(find "$TOP/testcases" -name "${PATCHES:-*}.patch" | sort)
+    [ ${#patches[@]} -gt 0 ] || fail "there is no such patch"
+    need_newest_kernel
+    for patch in "${patches[@]}"; do
+        [ "$(verdict_for "$patch")" = fail ] || echo "${patch##*/}: its test does not fail without it"
+    done >wrong
+    for patch in "${patches[@]}"; do
+        with_patches "$patch" >&2
+        [ "$(verdict_for "$patch")" = pass ] ||
+            echo "${patch##*/}: its test does not pass: $(jq -c '.results[] | [.reason, .findings[0].message]' result.json)"
+    done >>wrong
+    [ ! -s wrong ] || fail "$(cat wrong)"
+}
+
+test_together_they_break_no_other_test() {
+    local run=(run thesis legal regressions --fs 'ext4,xfs,btrfs,f2fs,vfat,exfat' --torn none --budget 64 --no-explain --json)
+    need_newest_kernel
+    "$POWERCUT" "${run[@]}" --kernel "$KERNEL" >before.json || [ $? = 1 ]
+    with_patches "$TOP"/testcases/*/*.patch
+    "$POWERCUT" "${run[@]}" --kernel "$KERNEL" >after.json || [ $? = 1 ]
+    jq -s '[map(.results) | transpose[] | {test: .[0].test, fs: .[0].fs, before: .[0].status, after: .[1].status}]' before.json after.json >both.json
+    holds 'map(select(.before == "pass")) | length > 150' both.json
+    jq -c '.[] | select(.before != .after and .after != "pass")' both.json >broken
+    [ ! -s broken ] || fail "$(cat broken)"
+}
