@@ -197,13 +197,25 @@ static bool has_later_data(const Check *check)
            count_up_to(check->node->dirty, check->promise->begin);
 }
 
+/* Extended attributes can take blocks, and fdatasync need not persist those. */
+static bool has_unpromised_xattrs(const Check *check)
+{
+    const Judgement *judgement = check->judgement;
+    const GArray *changes = check->node->fields[FIELD_XATTRS];
+    const Checkpoint *promise =
+        promise_of_facet(judgement->promises, check->node, FACET_METADATA, judgement->passed);
+
+    return count_up_to(changes, check->promise->position) >
+           count_up_to(changes, promise ? promise->position : check->node->born);
+}
+
 static void check_blocks(const Check *check)
 {
     if (has_later_data(check)) {
         return;
     }
     Bounds blocks = count_of(check, FIELD_BLOCKS);
-    if (check->judgement->quirks & QUIRK_SPECULATIVE_BLOCKS) {
+    if (check->judgement->quirks & QUIRK_SPECULATIVE_BLOCKS || has_unpromised_xattrs(check)) {
         blocks.low = MIN(blocks.low, requested_blocks(check));
         blocks.high = INT64_MAX;
     }
@@ -244,6 +256,12 @@ static void check_metadata(const Check *check)
     }
 }
 
+/* What a repair salvages may add to a directory's link count. */
+static bool counts_subdirectories(const Judgement *judgement)
+{
+    return !*judgement->profile->salvage && !(judgement->quirks & QUIRK_MERGED_DIRECTORIES);
+}
+
 static void check_facet(const Check *check, Facet facet)
 {
     bool is_file = check->entry->type == TYPE_FILE, is_dir = check->entry->type == TYPE_DIR;
@@ -256,8 +274,8 @@ static void check_facet(const Check *check, Facet facet)
         check_times(check, is_file);
     } else if (facet == FACET_LINKS && !is_dir && !flux_relinks(check->judgement, check->node)) {
         check_count(check, FIELD_NLINK, count_of(check, FIELD_LINKS));
-    } else if (facet == FACET_ENTRIES && is_dir && !*check->judgement->profile->salvage) {
-        check_count(check, FIELD_NLINK, count_of(check, FIELD_NLINK)); /* salvage may add to it */
+    } else if (facet == FACET_ENTRIES && is_dir && counts_subdirectories(check->judgement)) {
+        check_count(check, FIELD_NLINK, count_of(check, FIELD_NLINK));
     }
 }
 

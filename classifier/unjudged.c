@@ -60,6 +60,7 @@ Texts unjudged_list(Arena *arena, const History *history, const Profile *profile
         "a file whose move or removal is not yet synced");
     add(arena, &list, quirks & QUIRK_STALE_DATA, profile,
         "bytes in blocks that were allocated or freed after their sync");
+    add(arena, &list, quirks & QUIRK_MERGED_DIRECTORIES, profile, "the link counts of directories");
     add(arena, &list, history && !history->exact, NULL,
         "bytes that changed after their sync, and a program's own syncs: trace the test again");
     add(arena, &list, history && history->exact && has_unknown_bytes(history), NULL,

@@ -15,9 +15,17 @@ static const char *const persists[] = {
     "ancestors", "links",  "deletion", "tree",    "times",    NULL,
 };
 
-static const char *const quirks[] = {
-    "no_inode_numbers", "speculative_blocks", "ignores_noatime", "split_replace",  "stale_data",
-    "unordered",        "separate_inodes",    "unflushed_sync",  "inherited_sync", NULL};
+static const char *const quirks[] = {"no_inode_numbers",
+                                     "speculative_blocks",
+                                     "ignores_noatime",
+                                     "split_replace",
+                                     "stale_data",
+                                     "unordered",
+                                     "separate_inodes",
+                                     "unflushed_sync",
+                                     "inherited_sync",
+                                     "merged_directories",
+                                     NULL};
 
 typedef enum {
     TEXT,

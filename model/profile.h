@@ -58,6 +58,7 @@ typedef enum {
     QUIRK_SEPARATE_INODES = 1 << 6,
     QUIRK_UNFLUSHED_SYNC = 1 << 7,
     QUIRK_INHERITED_SYNC = 1 << 8,
+    QUIRK_MERGED_DIRECTORIES = 1 << 9,
 } Quirk;
 
 typedef struct {

@@ -12,3 +12,6 @@ after_setup = sh -c 'mount -t ext4 -o noinit_itable {device} /run && rm -r /run/
 kernel_complaint = ^overlayfs: (?!upper fs|"xino")|^EXT4-fs( error| .*(: error: |fs with errors|error recorded from previous mount))
 
 features = hardlinks, symlinks, permissions, owners, xattrs, fallocate, punch_hole, zero_range, direct_io, special_files, exchange, shift_range, inode_flags
+
+# A directory that is in both layers has a link count of 1 (ovl_getattr() in fs/overlayfs/inode.c).
+quirks = merged_directories

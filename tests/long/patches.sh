@@ -15,7 +15,7 @@ with_patches() {
 need_newest_kernel() {
     SOURCE=$("$TOP/tests/newest-source.sh" "$POWERCUT")
     KERNEL=$SOURCE.build
-    printf 'CONFIG_%s_FS=m\n' EXT4 XFS BTRFS F2FS VFAT EXFAT >modular.config
+    printf 'CONFIG_%s_FS=m\n' EXT4 XFS BTRFS F2FS VFAT EXFAT OVERLAY >modular.config
     with_patches
     powercut 0 kernel build "$SOURCE" --config modular.config --output "$KERNEL"
 }

@@ -43,6 +43,7 @@
     SET(4, FILE_FIELDS ",'size':0") \
     NAME(2, "f", 4) SET(4, "'links':1,'size':4") WRITE(4, 0, 4, "text") STEP
 #define TOUCH(node, time) SET(node, "'" time "':'2001Z'") STEP
+#define XATTR_BLOCK SET(3, "'xattrs':{'user.a':'1'},'blocks':10") STEP
 #define MOVED RENAME POINT("fsync", 1, "/") POINT("fsync", 2, "/d")
 #define NEW_IN_RENAMED \
     NAME(1, "e", 2) NAME(1, "d", 0) CREATE(4, 2, "f") STEP POINT("fsync", 4, "/e/f")
@@ -84,6 +85,13 @@ static const Case cases[] = {
     {"blocks-requested", "quirks=speculative_blocks",
      "{'node':3,'from':0,'to':0,'reserved':4096}," POINT("sync", 0, ""), D A("'blocks':0"),
      "/a: blocks 0", false},
+    {"blocks-of-xattrs", "fdatasync=data,blocks", XATTR_BLOCK POINT("fdatasync", 3, "/a"), D OLD,
+     NULL, false},
+    {"blocks-of-synced-xattrs", "fsync_file=metadata,blocks", XATTR_BLOCK POINT("fsync", 3, "/a"),
+     D A("'xattrs':{'user.a':'1'}"), "/a: blocks 8", false},
+    {"directory-links", "", "", "{'path':'/d','type':'dir','nlink':2}," OLD, "/d: nlink 2", false},
+    {"directory-links-merged", "quirks=merged_directories", "",
+     "{'path':'/d','type':'dir','nlink':2}," OLD, NULL, false},
     {"nlink", "", "", D A("'nlink':2"), "/a: nlink 2", false},
     {"mtime", "", "", D A("'mtime':'workload'"), "/a: mtime workload", false},
     {"type", "", "", D A("'type':'symlink'"), "/a: type symlink", false},
