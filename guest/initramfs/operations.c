@@ -255,6 +255,12 @@ static void parse(char *line, Operation *op)
     stpcpy(stpcpy(op->other, GUEST_MOUNT "/"), line);
 }
 
+/* Linux reports a failed write once, so a later sync would seem to promise what is already lost. */
+static bool met_io_error(const Operation *op)
+{
+    return errno == EIO || (errno == ENODATA && op->kind != OP_REMOVEXATTR);
+}
+
 void operations_run(char *list, bool record, Outcome *outcome)
 {
     static Operation op;
@@ -270,7 +276,8 @@ void operations_run(char *list, bool record, Outcome *outcome)
             step_at_line(&self, self.line);
         }
         may_fail |= op.kind == OP_MAYFAIL;
-        if (!perform(&op) && !may_fail) {
+        errno = 0;
+        if (!perform(&op) && (!may_fail || met_io_error(&op))) {
             outcome->line = self.line;
             outcome_fail(outcome, "%s", op.text);
         }

@@ -19,6 +19,13 @@ test_a_sync_that_succeeds_must_hold() {
     [ "$(xargs <stdout)" = 'old 1' ] || fail "the image has $(cat stdout)"
 }
 
+test_a_generated_workload_stops_at_an_io_error() {
+    printf '%s\n' '# define' test foo '# setup' 'open foo O_RDWR|O_CREAT 0777' 'write foo 0 4096' 'close foo' \
+        '# run' mayfail 'write foo 0 4096' 'writeback foo' 'fdatasync foo' >goes-on.jlang
+    powercut 0 run goes-on.jlang --fail writes --torn none --crash-points checkpoints --out out
+    holds 'one | .status == "pass", .failures.traced > 0, .failures.traced == .failures.wanted'
+}
+
 # ext4 aborts its journal, and remembers that at the next mount. XFS shuts down.
 test_going_read_only_is_no_finding() {
     powercut 0 run thesis/touch --fs ext4,xfs --fail all --torn none --crash-points checkpoints --out out
