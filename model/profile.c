@@ -83,6 +83,7 @@ static const Key keys[] = {
     {KEY(fsck_reason, PATTERN, "")},
     {KEY(kernel_complaint, PATTERN, "")},
     {KEY(remembered_error, PATTERN, "")},
+    {KEY(left_to_fsck, PATTERN, "")},
     {KEY(salvage, WORDS, "")},
     {KEY(plugin, PATHS, "")},
     {KEY(features, FLAGS, ""), .words = profile_features},
@@ -346,5 +347,6 @@ void profile_free(Profile *profile)
     g_clear_pointer(&profile->fsck_reason, g_regex_unref);
     g_clear_pointer(&profile->kernel_complaint, g_regex_unref);
     g_clear_pointer(&profile->remembered_error, g_regex_unref);
+    g_clear_pointer(&profile->left_to_fsck, g_regex_unref);
     arena_free(profile->arena);
 }

@@ -73,7 +73,8 @@ typedef struct {
         fsck;                            /* commands; empty where there is none */
     GStrv mkfs_variants, mount_variants; /* options, of which a campaign may add one each */
     GStrv repair_ok, fsck_ok;            /* exit statuses */
-    GRegex *fsck_complaint, *fsck_reason, *kernel_complaint, *remembered_error; /* or NULL */
+    GRegex *fsck_complaint, *fsck_reason, *kernel_complaint, *remembered_error,
+        *left_to_fsck; /* or NULL */
     unsigned features, quirks;
     PropertySet promises;
     unsigned fsync_file, fsync_dir, fdatasync, sync; /* Persists */

@@ -284,6 +284,10 @@ static void add_limits(const Trunk *trunk)
             "reads that fail; and after an error, atomicity, the order of calls, and what a "
             "program's sync(), freeze or remount made durable, since those cannot report it");
     }
+    if (run->job->options.fail && run->job->profile->left_to_fsck) {
+        add_unjudged(trunk, "what fsck finds after an error, in an image whose mount has asked for "
+                            "fsck and left it the removed files that were still open");
+    }
     if (run->job->options.crashes > 1) {
         add_unjudged(trunk, "a further crash after an image that has a finding or is not "
                             "writeable, or whose recovery reads the same as one that was traced");

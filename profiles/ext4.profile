@@ -19,6 +19,9 @@ fsck_reason = ^(?!e2fsck |Pass ).+?(?= +\w+\? no$|$)
 kernel_complaint = ^EXT[24]-fs( error| .*(: error: |fs with errors|error recorded from previous mount))
 remembered_error = fs with errors|error recorded from previous mount
 
+# With that flag a mount does not free removed files that were open (ext4_orphan_cleanup() in fs/ext4/orphan.c).
+left_to_fsck = ^Deleted inode \d+ has zero dtime|^Inodes that were part of a corrupted orphan|^Inode \d+ was part of the orphaned
+
 mkfs_variants = -b 4096 | -J size=1 | -O inline_data | -O ea_inode | -O bigalloc -C 16384 | -O ^metadata_csum
 mount_variants = data=journal | nodelalloc | dioread_lock | noauto_da_alloc | discard
 

@@ -144,6 +144,18 @@ static bool judge_action(const Action *action, const Profile *profile, Verdict v
     return true;
 }
 
+/* A file system that remembers an I/O error may skip a part of its recovery, and ask for fsck. */
+static bool is_left_to_fsck(const Request *request, const Action *action, const Profile *profile)
+{
+    if (verdict_step(action) != STEP_FSCK || !action->ended || !profile->left_to_fsck) {
+        return false;
+    }
+
+    g_autofree char *error = first_match(profile->remembered_error, or_empty(request->kernel_log));
+    g_autofree char *reason = first_match(profile->fsck_reason, action->output);
+    return error && reason && g_regex_match(profile->left_to_fsck, reason, 0, NULL);
+}
+
 static void judge_stale_data(Verdict verdict)
 {
     EACH(entry, verdict.observation->tree) {
@@ -192,7 +204,8 @@ bool verdict_of(Arena *arena, const Request *request, const Profile *profile, co
     for (unsigned i = 0; i < request->actions->len; i++) {
         const Action *action = request->actions->pdata[i];
 
-        if (!judge_action(action, profile, verdict, error)) {
+        if (!(after_errors && is_left_to_fsck(request, action, profile)) &&
+            !judge_action(action, profile, verdict, error)) {
             return false;
         }
         add_log(verdict, verdict_step(action), action->output);

@@ -41,7 +41,7 @@ test_crashmonkey_bugs_are_fixed() {
 }
 
 test_legal_outcomes() {
-    verdicts "pass pass pass pass" legal --fs ext4,btrfs,xfs,f2fs
+    verdicts "pass pass pass pass" legal --fs ext4,btrfs,xfs,f2fs --fail none
 }
 
 test_known_kernel_bugs() {

@@ -46,7 +46,7 @@ test_each_mends_its_test() {
 }
 
 test_together_they_break_no_other_test() {
-    local run=(run thesis legal regressions --fs 'ext4,xfs,btrfs,f2fs,vfat,exfat' --torn none --budget 64 --no-explain --json)
+    local run=(run thesis legal regressions --fs 'ext4,xfs,btrfs,f2fs,vfat,exfat' --fail none --torn none --budget 64 --no-explain --json)
     need_newest_kernel
     "$POWERCUT" "${run[@]}" --kernel "$KERNEL" >before.json || [ $? = 1 ]
     with_patches "$TOP"/testcases/*/*.patch

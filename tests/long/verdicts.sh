@@ -3,8 +3,8 @@
 # Verdicts on many test cases or profiles at once, on the default kernel.
 
 test_journaling_profiles() {
-    powercut 0 run thesis/rename legal --fs btrfs,xfs,f2fs,f2fs-strict,ext4-writeback --out out
-    holds '(.results | length) == 35, (.results[] | .status == "pass", .exhaustive, .properties.durable)'
+    powercut 0 run thesis/rename legal --fs btrfs,xfs,f2fs,f2fs-strict,ext4-writeback --fail none --out out
+    holds '(.results | length) == 40, (.results[] | .status == "pass", .exhaustive, .properties.durable)'
     holds '.results[] | select(.test == "thesis/rename") | .properties.atomic, (after | entry("/myfile").text == "goodbye\n")'
     holds 'of("unsynced-directory"; "btrfs") | any(.states[]; [.crashes[].final] == [true] and lacks("/B"))'
 }

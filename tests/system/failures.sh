@@ -32,6 +32,14 @@ test_going_read_only_is_no_finding() {
     holds '.results[] | .status == "pass", .failures.traced > 1, .failures.traced == .failures.wanted'
 }
 
+# long
+test_what_a_mount_leaves_to_fsck_after_an_error() {
+    printf 'extends = ext4\nleft_to_fsck =\n' >strict.profile
+    powercut 1 run legal/orphan-after-error --fs ext4,strict.profile --torn none --no-explain --out out
+    holds '[.results[] | found] == [[], ["consistent"]]'
+    holds '[.results[] | any(.unjudged[]; contains("asked for fsck"))] == [true, false]'
+}
+
 test_a_hang_after_an_error_is_a_finding() {
     echo 'workload() { touch f; fsync f || sleep 1000; }' >hangs.sh
     powercut 1 run hangs.sh --fail flushes --timeout 5 --budget 1 --out out

@@ -109,7 +109,7 @@ workload() {
     for f in b c d e; do xfs_io -c fsync $f; done
 }
 EOF
-    powercut 0 run changes.sh legal --out out
+    powercut 0 run changes.sh legal --fail none --out out
     holds '.results[].properties.durable'
     holds 'of("changes"; "ext4") | any(.states[]; [entry("/h").mode, entry_if_any("/dir/new").nlink, entry("/c").size] == ["0600", 1, 7168])'
 }
