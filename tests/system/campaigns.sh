@@ -22,6 +22,7 @@ test_findings_are_grouped_minimised_and_known() {
     [ "$(xmllint --xpath 'count(//failure)' junit.xml)" = 0 ] || fail "$(cat junit.xml)"
     printf '\xef\xbb\xbfF2FS|  DWRITE | durable/*  # by its skeleton\r\n' >known.txt
     powercut 0 findings out --known known.txt
+    powercut 0 findings out --known "$TOP/testcases/found/known.txt"
     echo 'f2fs | dwrite | durable/content' >known.txt
     powercut 1 findings out --known known.txt --verbose
     says stdout 'line 1 of the known findings matches nothing'

@@ -76,6 +76,18 @@ test_no_function_is_dead() {
     [ -n "$(unused_functions "$TOP/build/obj/common/text.o")" ] || fail "an unused function went unseen"
 }
 
+test_known_findings_and_patches_name_their_tests() {
+    local name patch
+    for name in $(sed -n 's/^[^#].*# //p' "$TOP/testcases/found/known.txt" | sort -u); do
+        [ -e "$TOP/testcases/$name.sh" ] || fail "known.txt names $name, which is no test"
+    done
+    for patch in "$TOP"/testcases/*/*.patch; do
+        name=${patch#"$TOP"/testcases/} && name=${name%.patch}
+        [ -e "$TOP/testcases/$name.sh" ] || fail "$name has a patch and no test"
+        says "$patch" "Test: powercut run $name "
+    done
+}
+
 anchors() {
     sed -n -E '/^#+ /{s/^#+ //; s/[^[:alnum:] _-]//g; s/ /-/g; s/.*/\L&/p}' "$1"
 }
