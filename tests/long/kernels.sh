@@ -72,6 +72,15 @@ test_bugs_of_the_guided_search() {
     verdicts "fail pass pass pass" regressions/btrfs-renamed-mtime --fs btrfs --no-explain
 }
 
+test_bugs_of_fast_commits_exfat_and_overlays() {
+    verdicts "fail fail fail fail" found/ext4-fast-commit-{rmdir,thawed} --no-explain
+    verdicts "fail fail fail fail" found/btrfs-replaced-file-stays --fs btrfs --no-explain
+    verdicts "fail fail fail fail" found/exfat-append-truncates --fs exfat --budget 32 --no-explain
+    verdicts "pass pass pass fail" regressions/exfat-reused-cluster --fs exfat --budget 32 --no-explain
+    verdicts "fail fail fail fail" found/overlay-fdatasync-copy-up --fs overlay --crash-points checkpoints --no-explain
+    verdicts "pass pass fail fail" found/e2fsck-gives-up --fs ext2 --budget 16 --no-explain
+}
+
 # The build is kept in the cache, so only the first time is slow.
 test_own_kernel_with_own_module() {
     local cache=${POWERCUT_CACHE:-${XDG_CACHE_HOME:-$HOME/.cache}/powercut}/tests
