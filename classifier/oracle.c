@@ -104,13 +104,17 @@ static bool is_former_file(const Matching *matching, const Name *name, GPtrArray
     return false;
 }
 
-/* Another type is one breach only, since nothing else is compared then, but it fits worst. */
+/*
+ * How badly an inode with these @breaches explains @entry. Another type is one breach only, since
+ * nothing else is compared then. A wrong link count says least against it.
+ */
 static size_t misfit(Breaches breaches, const Entry *entry)
 {
-    return breaches.count && breaches.at->consequence == DURABLE_TYPE &&
-                   g_str_equal(breaches.at->path, entry->path)
-               ? SIZE_MAX
-               : breaches.count;
+    if (breaches.count && breaches.at->consequence == DURABLE_TYPE &&
+        g_str_equal(breaches.at->path, entry->path)) {
+        return SIZE_MAX;
+    }
+    return 2 * breaches.count - breaches_have(breaches, DURABLE_NLINK);
 }
 
 static void match_entry(const Matching *matching, const Node *directory, const Entry *entry,

@@ -78,9 +78,9 @@ test_no_function_is_dead() {
 
 test_known_findings_and_patches_name_their_tests() {
     local name patch
-    for name in $(sed -n 's/^[^#].*# //p' "$TOP/testcases/found/known.txt" | sort -u); do
+    while read -r name; do
         [ -e "$TOP/testcases/$name.sh" ] || fail "known.txt names $name, which is no test"
-    done
+    done < <(sed -n 's/^[^#].*# //p' "$TOP/testcases/found/known.txt")
     for patch in "$TOP"/testcases/*/*.patch; do
         name=${patch#"$TOP"/testcases/} && name=${name%.patch}
         [ -e "$TOP/testcases/$name.sh" ] || fail "$name has a patch and no test"

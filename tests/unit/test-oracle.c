@@ -142,6 +142,8 @@ static const Case cases[] = {
     {"replace-synced-emptied", "",
      SET(3, "'size':0") POINT("sync", 0, "") REPLACE POINT("fsync", 4, "/a") POINT("fsync", 1, "/"),
      D A("'size':0"), "/a: size 0", false},
+    {"nlink-fits-best", "", CREATE(4, 1, "c") STEP NAME(1, "c", 3) NAME(1, "a", 0) STEP,
+     "{'path':'/c','nlink':2}," D A("'nlink':2"), "/c: nlink 2", false},
     {"type-fits-worst", "", NAME(1, "d", 0) SET(2, "'links':0") STEP CREATE(4, 1, "d") STEP,
      D OLD AT("/d/x") AT("/d/y"), "/d/x: present", false},
     {"only-the-size", "",
