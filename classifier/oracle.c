@@ -142,8 +142,11 @@ static void match_entry(const Matching *matching, const Node *directory, const E
             best = node;
         }
     }
-    /* That a file has bytes which it never had says less than that it is the wrong file. */
-    if (name && best && promise && fewest.count &&
+    /*
+     * That a file has bytes which it never had says less than that it is the wrong file. A breach
+     * below a directory says nothing about which directory it is.
+     */
+    if (name && best && promise && fewest.count && g_str_equal(fewest.at->path, path) &&
         is_former_file(matching, name, nodes, entry, fewest.at->promise != NULL)) {
         matching->matched[best->id] = true;
         BREACH_ADD(&matching->judgement, breaches, DURABLE_FORMER, path, "its successor",

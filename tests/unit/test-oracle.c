@@ -139,6 +139,11 @@ static const Case cases[] = {
      "/a: the file that had this name before", false},
     {"replace-synced-undone", "", REPLACE POINT("fsync", 4, "/a") POINT("fsync", 1, "/"), D OLD,
      "/a: the file that had this name before", false},
+    {"replaced-directory-is-not-blamed", "",
+     NAME(1, "e", 2) NAME(1, "d", 0) MKDIR(4, 1, "d") SET(5, FILE_FIELDS ",'size':0") NAME(
+         4, "f", 5) SET(5, "'links':1,'size':4") WRITE(5, 0, 4, "text") STEP POINT("fsync", 1, "/"),
+     OLD D TEXT("/d/f", "test") "{'path':'/e','type':'dir'},", "/d/f: content 0x73 at byte 2",
+     false},
     {"replace-synced-emptied", "",
      SET(3, "'size':0") POINT("sync", 0, "") REPLACE POINT("fsync", 4, "/a") POINT("fsync", 1, "/"),
      D A("'size':0"), "/a: size 0", false},
