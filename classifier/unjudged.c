@@ -1,6 +1,7 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
 #include "classifier/unjudged.h"
 
+#include "common/search.h"
 #include "guest/initramfs/protocol.h"
 
 static bool has_unknown_bytes(const History *history)
@@ -22,6 +23,28 @@ static bool has_sync(const History *history)
     for (unsigned i = 0; i < history->checkpoints->len; i++) {
         if (history_checkpoint(history, i)->kind == CHECKPOINT_SYNC) {
             return true;
+        }
+    }
+    return false;
+}
+
+/* Whether an fdatasync is of a file whose extended attributes have changed since set-up. */
+static bool has_fdatasync_after_xattrs(const History *history)
+{
+    for (unsigned i = 0; i < history->checkpoints->len; i++) {
+        const Checkpoint *point = history_checkpoint(history, i);
+
+        EACH(subject, point->subjects) {
+            if (point->kind != CHECKPOINT_FDATASYNC || !subject->node) {
+                continue;
+            }
+            const Node *node = history_node(history, subject->node);
+            const GArray *changes = node->fields[FIELD_XATTRS];
+            uint32_t settled = MAX(node->born, history_checkpoint(history, 0)->position);
+
+            if (count_up_to(changes, point->position) > count_up_to(changes, settled)) {
+                return true;
+            }
         }
     }
     return false;
@@ -57,7 +80,12 @@ Texts unjudged_list(Arena *arena, const History *history, const Profile *profile
             (!history || has_sync(history)),
         profile, "what only sync, syncfs, a freeze or a remount would have made durable");
     add(arena, &list, quirks & QUIRK_UNORDERED, profile,
-        "a file whose move or removal is not yet synced");
+        "a file whose move or removal is not yet synced, and the link count of one that gains or "
+        "loses a name");
+    add(arena, &list,
+        (profile->fdatasync & (PERSISTS_BLOCKS | PERSISTS_METADATA)) == PERSISTS_BLOCKS &&
+            (!history || has_fdatasync_after_xattrs(history)),
+        NULL, "the exact number of blocks after fdatasync, if extended attributes have changed");
     add(arena, &list, quirks & QUIRK_STALE_DATA, profile,
         "bytes in blocks that were allocated or freed after their sync");
     add(arena, &list, quirks & QUIRK_MERGED_DIRECTORIES, profile, "the link counts of directories");

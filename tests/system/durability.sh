@@ -23,6 +23,13 @@ test_bytes_that_were_never_written() {
     says stdout 'Not judged: on ext4-writeback, bytes in blocks that were allocated or freed'
 }
 
+test_blocks_of_attributes_are_said_to_be_unjudged() {
+    printf 'setup() { touch f; setfattr -n user.a -v 1 f; }\nworkload() { echo a >f; touch g; fdatasync f g; }\n' >settled.sh
+    sed -i '1i # programs: setfattr' settled.sh
+    powercut 0 run legal/fdatasync-xattr settled.sh --torn none --budget 8 --out out
+    holds '[.results[] | any(.unjudged[]; contains("extended attributes have changed"))] == [true, false]'
+}
+
 test_file_systems_without_a_journal() {
     printf 'setup() { echo old >f; }\nworkload() { echo more >>f; fsync f; touch g; fsync g .; mv f h; rm g; }\n' >safe.sh
     powercut 1 run safe.sh found/vfat-rename-empties --fs vfat --no-explain --out out
