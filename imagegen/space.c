@@ -224,7 +224,7 @@ static void find_epochs(Space *space)
         EACH_IN(const uint32_t, instant, trace->promises) {
             add_epoch(space, *instant, *instant);
         }
-        if (!trace->checkpoints->len || space->options.from) {
+        if (!trace->checkpoints->len || space->options.at_end) {
             add_epoch(space, trace->end, trace->end);
         }
         return;

@@ -39,7 +39,8 @@ typedef struct {
     const Model *model;
     uint64_t torn;         /* the size of the pieces, or 0 */
     bool checkpoints_only; /* crash only at promises, and at the end if none is the test's own */
-    uint32_t from;         /* and not before this instant, after which the end counts in any case */
+    bool at_end;           /* or there in any case */
+    uint32_t from;         /* and not before this instant */
     uint64_t origin;       /* an offset at which a piece begins, on each device */
     const bool *cut;       /* optional, by write id: only these are torn. Not kept */
     Blocks later;          /* if they have a size, tearing.h tears writes after this space's turn */

@@ -35,6 +35,8 @@ Space *tearing_space(const Space *whole, const bool *cut, GError **error)
     SpaceOptions options = {.model = whole->options.model,
                             .torn = whole->options.later.size,
                             .checkpoints_only = whole->options.checkpoints_only,
+                            .at_end = whole->options.at_end,
+                            .from = whole->options.from,
                             .origin = whole->options.later.origin,
                             .cut = cut};
 

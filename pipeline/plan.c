@@ -36,6 +36,7 @@ Space *plan_space(const Plan *plan, const Recording *recording, const Profile *p
         .model = model_find(plan->model, error),
         .torn = plan->tearing == TEARING_DEFAULT ? 0 : plan->torn,
         .checkpoints_only = plan->crash_points == CRASH_AT_CHECKPOINTS && !recording->resumed,
+        .at_end = failure,
         .from = failure ? failure->submit
                 : recording->last_cut_only && promises->len
                     ? g_array_index(promises, uint32_t, promises->len - 1)

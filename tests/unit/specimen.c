@@ -141,6 +141,7 @@ static Specimen *finish(Specimen *specimen, TraceWriter *writer, const SpecimenK
     options.from = kind->faults && trace_first_failure(specimen->trace)
                        ? trace_first_failure(specimen->trace)->submit
                        : 0;
+    options.at_end = options.from;
     specimen->space = space_new(specimen->trace, specimen->base, &options, NULL);
     g_assert_nonnull(specimen->space);
     return specimen;

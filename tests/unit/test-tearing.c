@@ -1,6 +1,7 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
 /* Tearing by default, held against a space in which every write is torn from the start. */
 #include "imagegen/tearing.h"
+#include "pipeline/plan.h"
 #include "tester/lessons.h"
 #include "tests/unit/specimen.h"
 #include "tests/unit/unit.h"
@@ -218,8 +219,56 @@ static void test_whole_writes_keep_the_budget(void)
     g_assert_cmpuint(cut_short, >, 0);
 }
 
+static uint64_t instants_in(const Space *space, const Specimen *specimen)
+{
+    uint64_t instants = 0;
+
+    EACH_IN(const Span, span, space->epochs) {
+        for (uint32_t instant = span->first; instant <= span->last; instant++) {
+            instants |= (uint64_t)1 << (instant - specimen->offset);
+        }
+    }
+    return instants;
+}
+
+/* Else a workload would shrink to one that fails only while it is being shrunk. */
+static void test_the_last_cut_is_one_of_all(void)
+{
+    const Plan plan = {.model = "nvme", .crash_points = CRASH_AT_CHECKPOINTS};
+    unsigned fewer = 0;
+
+    for (unsigned seed = 0; seed < 100; seed++) {
+        g_autoptr(Specimen) specimen =
+            specimen_random(seed, &(SpecimenKind){"nvme", 0, true, false, false});
+        Recording recording = {
+            .last_cut_only = true, .base = &(Base){.fd = specimen->base}, .trace = specimen->trace};
+        g_autoptr(Space) last = plan_space(&plan, &recording, NULL, NULL);
+        uint64_t all = instants_in(specimen->space, specimen);
+
+        g_assert_cmphex(instants_in(last, specimen) & ~all, ==, 0);
+        fewer += instants_in(last, specimen) != all;
+    }
+    g_assert_cmpuint(fewer, >, 0);
+}
+
+static void test_tears_keep_the_instants(void)
+{
+    for (unsigned seed = 0; seed < 100; seed++) {
+        g_autoptr(Specimen) specimen =
+            specimen_random(seed, &(SpecimenKind){"nvme", 0, seed % 2, false, true});
+
+        specimen->space->options.later = (Blocks){.size = SECTOR, .base_fd = specimen->base};
+
+        g_autoptr(Space) torn = tearing_space(specimen->space, NULL, NULL);
+
+        g_assert_cmphex(instants_in(torn, specimen), ==, instants_in(specimen->space, specimen));
+    }
+}
+
 void add_tearing_tests(void)
 {
     g_test_add_func("/tearing/claims-are-true", test_claims_are_true);
     g_test_add_func("/tearing/whole-writes-keep-the-budget", test_whole_writes_keep_the_budget);
+    g_test_add_func("/tearing/the-last-cut-is-one-of-all", test_the_last_cut_is_one_of_all);
+    g_test_add_func("/tearing/tears-keep-the-instants", test_tears_keep_the_instants);
 }
