@@ -1,7 +1,7 @@
 #!/bin/bash
 # SPDX-License-Identifier: GPL-2.0-or-later
 # newest-source.sh POWERCUT: unpacks the newest Linux source that Debian has into the cache, and prints its
-# folder. There fs.clean is a copy of fs, from which a patch can be undone.
+# folder.
 set -euo pipefail
 
 cache=${POWERCUT_CACHE:-${XDG_CACHE_HOME:-$HOME/.cache}/powercut}
@@ -18,7 +18,6 @@ if [ ! -e "$folder/unpacked" ]; then
     apt-get -qq "${apt[@]}" download "$package" >&2
     dpkg-deb --fsys-tarfile "$package"_*.deb | tar -xO "./usr/src/$package.tar.xz" | tar -xJ --strip-components=1
     rm "$package"_*.deb
-    cp -r fs fs.clean
     touch unpacked
 fi
 echo "$folder"

@@ -3,10 +3,17 @@
 # The kernel patches that stand beside test cases, on the newest source that Debian has.
 
 # with_patches PATCH...: leaves $KERNEL with these and no others. Only modules are built again.
+# The folder `unpatched` keeps each file as it was before its first patch.
 with_patches() {
-    local patch
-    { diff -rq "$SOURCE/fs.clean" "$SOURCE/fs" || true; } | awk '$1 == "Files" { print $2, $4 }' | xargs -r -n 2 cp
+    local patch file
+    mkdir -p "$SOURCE/unpatched"
+    while read -r file; do
+        cmp -s "$SOURCE/unpatched/$file" "$SOURCE/$file" || cp "$SOURCE/unpatched/$file" "$SOURCE/$file"
+    done < <(find "$SOURCE/unpatched" -type f -printf '%P\n')
     for patch; do
+        while read -r file; do
+            [ -e "$SOURCE/unpatched/$file" ] || install -D -m 644 "$SOURCE/$file" "$SOURCE/unpatched/$file"
+        done < <(sed -n 's|^--- a/||p' "$patch")
         patch -d "$SOURCE" -p1 --quiet --force --no-backup-if-mismatch --reject-file=- <"$patch" || fail "$patch does not apply"
     done
     [ ! -e "$KERNEL/modules.order" ] || MAKEFLAGS='' make -s -C "$KERNEL" -j"$(nproc)" modules
@@ -16,6 +23,7 @@ need_newest_kernel() {
     SOURCE=$("$TOP/tests/newest-source.sh" "$POWERCUT")
     KERNEL=$SOURCE.build
     printf 'CONFIG_%s_FS=m\n' EXT4 XFS BTRFS F2FS VFAT EXFAT OVERLAY >modular.config
+    printf 'CONFIG_%s=m\n' BLK_DEV_MD MD_RAID1 >>modular.config
     with_patches
     powercut 0 kernel build "$SOURCE" --config modular.config --output "$KERNEL"
 }
