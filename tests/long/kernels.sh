@@ -68,6 +68,7 @@ test_bugs_of_the_guided_search() {
     verdicts "fail fail fail fail" found/btrfs-{link-drops-reserved,removed-file-returns,truncated-data-returns} --fs btrfs --no-explain
     verdicts "fail fail fail fail" found/f2fs-{file-replaces-directory,renamed-overwrite} --fs f2fs --no-explain
     verdicts "fail fail fail fail" found/ext4-fast-commit-unlinked --no-explain
+    verdicts "fail fail fail fail" found/ext4-journal-undoes-zeroes --fs ext4-dj --crash-points checkpoints --no-explain
     verdicts "fail fail fail pass" regressions/ext4-external-journal-no-flush --fs ext4-external-journal --no-explain
     verdicts "fail pass pass pass" regressions/btrfs-renamed-mtime --fs btrfs --no-explain
 }
@@ -79,6 +80,11 @@ test_bugs_of_fast_commits_exfat_and_overlays() {
     verdicts "pass pass pass fail" regressions/exfat-reused-cluster --fs exfat --budget 32 --no-explain
     verdicts "fail fail fail fail" found/overlay-fdatasync-copy-up --fs overlay --crash-points checkpoints --no-explain
     verdicts "pass pass fail fail" found/e2fsck-gives-up --fs ext2 --budget 16 --no-explain
+}
+
+test_bugs_of_several_drives() {
+    verdicts "pass pass fail fail" found/ext4-external-journal-stale --fs ext4-external-journal --budget 16 --no-explain
+    verdicts "pass pass fail fail" found/md-flush-overtaken --fs ext4-md-raid1 --budget 64 --no-explain
 }
 
 # The build is kept in the cache, so only the first time is slow.
