@@ -8,14 +8,16 @@
 # One with a line "# alone: REASON" right above it has the whole machine, and one with "# long" is
 # for `test-long`, wherever it stands.
 # TEST_SECONDS is the time limit of each. TEST_BUILD names another build than build/ to test.
+# With TEST_RESUME=1, a system test that has passed on these very sources counts as passed, and is not run.
 set -u
 
 top=$(cd "$(dirname "$0")/.." && pwd)
 suite=${1:-test}
 pattern=${2:-}
-passed=0 failed=0 skipped=0
+passed=0 failed=0 skipped=0 resumed=0
 export TEST_BUILD=${TEST_BUILD:-$top/build}
 times=$TEST_BUILD/${suite%-unit}.seconds
+passes=$TEST_BUILD/$suite.passed
 declare -A running=() started=() seconds=() files=() members=()
 scratch=$(mktemp -d)
 chmod 755 "$scratch"
@@ -31,6 +33,16 @@ trap clean_up EXIT
 die() {
     echo "$*" >&2
     exit 2
+}
+
+# Prints nothing outside a git checkout.
+digest_of_sources() (
+    cd "$top" && git rev-parse --git-dir >/dev/null 2>&1 &&
+        git ls-files -z --cached --others --exclude-standard | sort -z | xargs -0 sha256sum 2>/dev/null | sha256sum | cut -c1-32
+)
+
+has_passed_before() {
+    [ "${TEST_RESUME:-}" = 1 ] && [ -n "$sources" ] && grep -q -s -F -x "$sources $1" "$passes"
 }
 
 folder_of() {
@@ -88,11 +100,13 @@ finish_one() {
         if [[ $name != /* ]]; then
             passed=$((passed + 1))
             echo "ok    $name (${seconds[$name]} s, CPU $(processor_seconds "$folder.times") s)"
+            echo "$sources $name" >>"$passes"
         fi
         ;;
     77) skipped=$((skipped + 1)) && echo "skip  $name: $(tail -n 1 "$folder.log")" ;;
     *)
         failed=$((failed + 1))
+        [ ! -e "$passes" ] || sed -i "\| $name\$|d" "$passes"
         echo "FAIL  $name (status $status, ${seconds[$name]} s)"
         tail -n 60 "$folder.log" | cut -c1-300 | awk '{ print "      " $0 }'
         ;;
@@ -131,8 +145,14 @@ run_system_tests() {
             name=$(basename "$file" .sh)/${name#test_}
             [ -z "${files[$name]:-}" ] || die "$name is defined twice, so one would never run"
             files[$name]=$file
-            if grep -q -e "$pattern" <<<"$name"; then
-                if [ "$company" = alone ]; then alone+=("$name"); else together+=("$name"); fi
+            if ! grep -q -e "$pattern" <<<"$name"; then
+                continue
+            elif has_passed_before "$name"; then
+                resumed=$((resumed + 1))
+            elif [ "$company" = alone ]; then
+                alone+=("$name")
+            else
+                together+=("$name")
             fi
         done < <(awk -F '[( ]' -v suite="$suite" '
             /^test_/ && (long || FILENAME ~ /long.[^\/]*$/) == (suite == "test-long") { print (alone ? "alone" : "together"), $1 }
@@ -148,6 +168,8 @@ default_jobs() {
     awk -v cores="$(nproc)" '/^MemAvailable/ { n = int($2 / 2097152); print (n < 1 ? 1 : n < cores ? n : cores) }' /proc/meminfo
 }
 
+sources=$(digest_of_sources)
+[ "${TEST_RESUME:-}" = 1 ] || [ -n "$pattern" ] || rm -f "$passes"
 if [ -e "$times" ]; then
     while read -r taken name; do seconds[$name]=$taken; done <"$times"
 fi
@@ -164,6 +186,8 @@ test-long) run_system_tests "$top"/tests/{long,system}/*.sh ;;
 esac
 for name in "${!seconds[@]}"; do echo "${seconds[$name]} $name"; done | sort -nr >"$times"
 
+[ "$resumed" = 0 ] || echo "$resumed had passed on the same sources, and were not run again"
+passed=$((passed + resumed))
 [ "$skipped" = 0 ] || echo "$skipped skipped, for the reasons above"
 echo "$passed passed, $failed failed"
 [ "$failed" = 0 ] && [ "$passed" -gt 0 ]

@@ -50,6 +50,26 @@ EOF
     says said 'some/left is defined twice'
 }
 
+test_a_suite_resumes_only_on_the_same_sources() {
+    unset TEST_BUILD TEST_RESUME
+    mkdir -p copy/tests/long copy/build && cp "$TOP"/tests/{run,lib}.sh copy/tests/
+    git init -q copy && echo build >copy/.gitignore
+    printf '%s\n' 'test_good() { echo >>"$TOP/build/runs"; }' 'test_late() { [ -e "$TOP/build/mended" ]; }' >copy/tests/long/some.sh
+    must_fail copy/tests/run.sh test-long
+    TEST_RESUME=1 must_fail copy/tests/run.sh test-long
+    touch copy/build/mended
+    TEST_RESUME=1 copy/tests/run.sh test-long >said
+    says said '1 had passed on the same sources'
+    [ "$(tail -n 1 said), $(wc -l <copy/build/runs)" = '2 passed, 0 failed, 1' ] || fail "$(cat said)"
+
+    rm copy/build/mended
+    must_fail copy/tests/run.sh test-long some
+    TEST_RESUME=1 must_fail copy/tests/run.sh test-long
+    echo changed >copy/source
+    TEST_RESUME=1 copy/tests/run.sh test-long good >said
+    [ "$(wc -l <copy/build/runs)" = 3 ] || fail "it was not run again: $(cat said)"
+}
+
 # A kernel module compiles only in a kernel's tree.
 test_editors_can_compile_every_file() {
     local database=$TOP/compile_commands.json file command
