@@ -273,11 +273,13 @@ static bool take_live_tree(HistoryWriter *writer, GError **error)
         problem ? NULL : audit_history(writer->history, writer->contents, writer->live);
 
     if (difference) {
-        return fail_tool(error,
-                         "after the workload %s, by no call that powercut followed, so no image "
-                         "can be judged; make that change with a system call of the workload, or "
-                         "report this as a bug in powercut",
-                         difference);
+        return fail_tool(
+            error,
+            "after the workload %s, by no call that powercut followed, so no image "
+            "can be judged; make that change with a system call of the workload. If "
+            "nothing has made it, either the file system has a bug that needs no power "
+            "cut, or powercut has one",
+            difference);
     }
     if (problem) {
         const char *remark = arena_printf(
