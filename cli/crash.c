@@ -77,8 +77,8 @@ static bool find_match(const Run *run, const Options *options, Match *match, GEr
     return by_state
                ? match->id ||
                      fail_input(error,
-                                "%s: has no state %s; 'powercut classify --verbose' lists them",
-                                run->workspace->path, options->state)
+                                "%s: has no state %s; 'powercut classify %s --verbose' lists them",
+                                run->workspace->path, options->state, run->workspace->path)
                : count == 1 ||
                      fail_input(error, "%s: has %u such jobs; choose one with --test and --fs",
                                 run->workspace->path, count);

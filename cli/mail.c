@@ -31,6 +31,17 @@ static const char *name_of(Arena *arena, const Letter *letter)
                       G_CSET_a_2_z G_CSET_A_2_Z G_CSET_DIGITS "-_", '_');
 }
 
+/* A command, a C file and an xfstest have a script that powercut has made up. */
+static const char *test_file_of(Arena *arena, const Job *job)
+{
+    const char *name = arena_take(arena, g_path_get_basename(job->test->path));
+
+    return !job->test->command && !job->options.imported && !g_str_equal(name, MAIL_SCRIPT) &&
+                   (g_str_has_suffix(name, ".sh") || g_str_has_suffix(name, ".jlang"))
+               ? name
+               : NULL;
+}
+
 static bool write_attachment(const Outbox *box, const Run *run, const Letter *letter,
                              const char *xfstest, GError **error)
 {
@@ -57,6 +68,11 @@ static bool write_attachment(const Outbox *box, const Run *run, const Letter *le
             arena, files,
             {arena_printf(arena, "%s/" REPLAY_IMAGE, name, i + 1), NULL, disk, {i * size, size}});
     }
+    if (letter->test_file) {
+        LIST_ADD(arena, files,
+                 {arena_printf(arena, "%s/%s", name, letter->test_file),
+                  .text = letter->job->test->script});
+    }
     if (xfstest) {
         LIST_ADD(arena, files, {arena_printf(arena, "%s/" MAIL_XFSTEST, name), .text = xfstest});
         LIST_ADD(arena, files,
@@ -74,6 +90,7 @@ static bool post(Outbox *box, const Run *run, Letter letter, const char *xfstest
 
     letter.attachment = *letter.finding->state ? name : NULL;
     letter.has_xfstest = xfstest != NULL;
+    letter.test_file = letter.attachment ? test_file_of(box->arena, letter.job) : NULL;
     texts_add_new(box->arena, &box->written, path);
     return file_check_no_link(box->folder, error) && folder_make(box->folder, error) &&
            (!letter.attachment || write_attachment(box, run, &letter, xfstest, error)) &&

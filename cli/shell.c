@@ -156,6 +156,9 @@ static ExitStatus run(char **arguments, Options *options, GError **error)
     g_autofree char *output = open_shell(&crash, script, &status, error);
     g_autofree char *shown = text_printable(output ? output : "", true);
     fputs(shown, stdout);
+    if (status && script && !strstr(script, "recover") && !strstr(script, "mount")) {
+        output_error("the commands ran with the drive not mounted; begin them with 'recover;'");
+    }
     return status ? EXIT_FINDINGS : EXIT_PASS;
 }
 

@@ -68,6 +68,19 @@ static void print_outcome(const Run *run, const Options *options)
     output_print(&page);
 }
 
+/* It is left alone, since it may be all that remains of that run. */
+static void warn_of_old_report(const Workspace *workspace)
+{
+    g_autofree char *path = g_build_filename(workspace->path, REPORT_FILE, NULL);
+    g_autofree char *message = g_strdup_printf(
+        "%s is of the run that this one has replaced; 'powercut report %s' writes it anew", path,
+        workspace->path);
+
+    if (g_file_test(path, G_FILE_TEST_EXISTS)) {
+        output_error(message);
+    }
+}
+
 void stages_advance(Run *run, Stage first, Stage last, const Options *options, GError **error)
 {
     Progress *progress = progress_start_run(run);
@@ -97,5 +110,8 @@ ExitStatus stages_finish(Run *started, Stage first, Stage last, const Options *o
     stages_advance(run, first, last, options, error);
     print_outcome(run, options);
     output_job_errors(run);
+    if (first == STAGE_TRACE && run->workspace && run->workspace->replaced) {
+        warn_of_old_report(run->workspace);
+    }
     return run_exit_status(run);
 }

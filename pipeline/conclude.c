@@ -1,6 +1,7 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
 #include "classifier/calls.h"
 #include "classifier/findings.h"
+#include "classifier/lacking.h"
 #include "common/paths.h"
 #include "common/text.h"
 #include "explainer/explain.h"
@@ -179,7 +180,10 @@ bool conclude(JobRun *run, GError **error)
         return false;
     }
     branches_conclude(run->arena, run->records.examined.branches, &result);
-    result.reason = reason_against(run, &result);
+
+    const char *mistake = lacking_program(run->arena, run->job->test, &result);
+
+    result.reason = mistake ? mistake : reason_against(run, &result);
     add_limits(run, &result);
     if (run->wants & WANT_STATES) {
         name_calls(run, &result);
@@ -191,7 +195,10 @@ bool conclude(JobRun *run, GError **error)
     result.status = result.findings.count ? STATUS_FAIL
                     : result.reason       ? STATUS_ERROR
                                           : STATUS_PASS;
-    result.exit = result.findings.count ? EXIT_FINDINGS : result.reason ? EXIT_TOOL : EXIT_PASS;
+    result.exit = mistake                 ? EXIT_INPUT
+                  : result.findings.count ? EXIT_FINDINGS
+                  : result.reason         ? EXIT_TOOL
+                                          : EXIT_PASS;
     run->result = result;
     return true;
 }

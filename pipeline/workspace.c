@@ -4,6 +4,7 @@
 #include "common/durable.h"
 #include "common/file.h"
 #include "formats/records.h"
+#include "formats/store.h"
 
 #include <sys/stat.h>
 
@@ -57,9 +58,10 @@ static bool check_is_free(const Workspace *workspace, GError **error)
 }
 
 /* An earlier run's list of jobs is emptied first, so that a power cut leaves none half gone. */
-static bool start_empty(const Workspace *workspace, GError **error)
+static bool start_empty(Workspace *workspace, GError **error)
 {
-    if (!workspace_exists(workspace->path)) {
+    workspace->replaced = workspace_exists(workspace->path);
+    if (!workspace->replaced) {
         return check_is_free(workspace, error) && workspace_save(workspace, error);
     }
     bool unlisted = workspace_forget_result(workspace, NULL) && workspace_save(workspace, NULL);
@@ -80,14 +82,22 @@ Workspace *workspace_create(Arena *arena, const char *path, GError **error)
                : NULL;
 }
 
+static bool fail_no_run(const char *path, GError **error)
+{
+    return store_exists(path)
+               ? fail_input(error,
+                            "%s: holds a campaign, which keeps no images; 'powercut findings %s' "
+                            "prints the command that makes a run of each finding",
+                            path, path)
+               : fail_input(error, "%s: holds no run; make one with 'powercut trace TEST --out %s'",
+                            path, path);
+}
+
 Workspace *workspace_open(Arena *arena, const char *path, bool writing, GError **error)
 {
     Workspace *workspace = lock_folder(arena, path, writing, error);
 
-    if (!workspace ||
-        (!workspace_exists(path) &&
-         !fail_input(error, "%s: holds no run; make one with 'powercut trace TEST --out %s'", path,
-                     path)) ||
+    if (!workspace || (!workspace_exists(path) && !fail_no_run(path, error)) ||
         !job_names_load(arena, inside(workspace, RUN_FILE), &workspace->jobs, error)) {
         return NULL;
     }

@@ -11,6 +11,7 @@ typedef struct {
     const char *path, *bases, *result;
     Texts jobs; /* the names of their folders */
     int lock;
+    bool replaced; /* the folder held an earlier run */
 } Workspace;
 
 /* Starts a run in @path, in place of any earlier one. @arena holds it, and its lock. */

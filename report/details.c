@@ -85,7 +85,8 @@ void details_write_overview(Page *page, const Result *result)
         page_line(page, STYLE_PLAIN, "  holds: %s", holds);
     }
     if (*broken) {
-        page_line(page, STYLE_NOTE, "  broken: %s", broken);
+        page_line(page, STYLE_NOTE, "  broken%s: %s",
+                  result->status == STATUS_PASS ? ", but not promised" : "", broken);
     }
     details_write_outcomes(page, result);
 }
@@ -129,7 +130,7 @@ static void write_state(Page *page, const State *state, bool verbose, GHashTable
         page_add(page, STYLE_PLAIN, ", as %s the test", role_names[state->role]);
     }
     if (*broken) {
-        page_add(page, STYLE_NOTE, ", not %s", broken);
+        page_add(page, STYLE_NOTE, ", breaks %s", broken);
     }
     page_break(page);
     changes_write(page, state, verbose ? SIZE_MAX : MAX_CHANGES, shown);

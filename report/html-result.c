@@ -110,7 +110,7 @@ static void append_state(GString *html, const State *state, GHashTable *shown)
         markup_printf(html, ", as %s the test", role_names[state->role]);
     }
     if (*broken) {
-        markup_printf(html, "<span class=\"broken\">, not %s</span>", broken);
+        markup_printf(html, "<span class=\"broken\">, breaks %s</span>", broken);
     }
     g_string_append(html, "</p>");
     changes_write(&page, state, MAX_CHANGES, shown);

@@ -210,7 +210,8 @@ static void write_reproducer(GString *text, const Letter *letter)
         paragraph(text, "This happens before the last power cut, so there is no image of it.");
     }
     if (letter->result->command) {
-        paragraph(text, "It was found with powercut, and confirmed on a freshly booted kernel:");
+        paragraph(text, "It was found with powercut, and confirmed on a freshly booted kernel%s:",
+                  letter->test_file ? ". The attachment has the test case too" : "");
         quote(text, letter->result->command, G_MAXUINT, false);
     }
 }

@@ -13,6 +13,7 @@ typedef struct {
     const Finding *finding;
     const char *attachment; /* the name of its folder, or NULL if the finding has no image */
     bool has_xfstest;       /* in that */
+    const char *test_file;  /* the name of the test case there, or NULL */
 } Letter;
 
 /* Returns a Subject line, an empty line and the body. */

@@ -69,6 +69,30 @@ test_failing_workload() {
     refuses 2 'slow.sh:2: workload did not end within 6 s' run slow.sh --timeout 6
 }
 
+test_a_check_that_lacks_its_program() {
+    printf 'workload() { touch a; sync; }\ncheck() {\n    gerp x a\n}\n' >typo.sh
+    printf 'workload() { touch a; sync; }\ncheck() {\n    if gerp bad a; then false; fi\n}\n' >negated.sh
+    printf 'workload() { touch a; sync; }\ncheck() { ./lost; }\n' >lost.sh
+    refuses 2 'typo.sh:3: check cannot run: gerp: not found' run typo.sh negated.sh lost.sh --torn none --no-explain --out out
+    holds '[.results[] | [.status, (.findings | length > 0), any(.unjudged[]; contains("negated.sh:3 asks of"))]] ==
+        [["error", false, false], ["pass", false, true], ["fail", true, false]]'
+}
+
+# long
+test_a_newcomer_is_led_on() {
+    powercut 0 run thesis/chmod --out out
+    powercut 0 report out
+    powercut 0 run thesis/chmod --out out
+    says stderr 'out/report.html is of the run that this one has replaced'
+    refuses 2 "'powercut classify out --verbose' lists them" shell out --state 123456789abc
+    powercut 1 shell out --writes '' --command 'ls nothing'
+    says stderr "begin them with 'recover;'"
+    powercut 1 shell out --writes '' --command 'recover; ls nothing'
+    [ ! -s stderr ] || fail "$(cat stderr)"
+    powercut 0 campaign thesis/chmod --out hunt
+    refuses 2 "hunt: holds a campaign, which keeps no images; 'powercut findings hunt'" shell hunt --state 123456789abc
+}
+
 test_bad_options_of_a_profile() {
     refuses 2 "Unknown parameter 'nonesuch'" run thesis/chmod thesis/chown --mount-options nonesuch
     refuses 2 'mkfs.ext4 failed; check its options' run thesis/chmod --mkfs-options '-O nonesuch'

@@ -26,6 +26,7 @@ test_a_mail_has_what_a_maintainer_needs() {
     [ -z "$(awk 'NR > 1 && /^[^ ]/ && length > 72' "$mail")" ] || fail "a line of prose is too long"
     [ "$(stat -c %s "${mail%.txt}.tar.xz")" -lt 50000 ] || fail "the attachment is too large to mail"
     replay "$mail"
+    cmp lost.sh "$(basename "$mail" .txt)/lost.sh"
     says said 'Size: 4 '
     says said 'Pass 5'
 
