@@ -53,6 +53,38 @@ static void check_reach(const File *file, Breaches *breaches)
     }
 }
 
+/*
+ * A truncation drops unwritten data before it records the new size, and a sync can pass in between.
+ * That sync then gives the file no more than the data that is left. Returns @least, or less for
+ * that.
+ */
+static int64_t least_beside_truncation(const File *file, int64_t least)
+{
+    const Judgement *judgement = file->judgement;
+    uint32_t settled = breach_settled(judgement, file->whole);
+    uint32_t index = history_checkpoint_index(judgement->history, file->whole);
+    bool overlaps = false;
+    uint64_t reach = 0;
+
+    EACH_IN(const Dirty, dirty, file->node->dirty) {
+        if (dirty->position > file->whole->begin) {
+            overlaps |= dirty->by == BY_TRUNCATION && dirty->position <= settled;
+        } else if (dirty->by == BY_TRUNCATION) {
+            reach = MIN(reach, dirty->start);
+        } else if (dirty->by == BY_WRITE && dirty->start < (uint64_t)least) {
+            reach = MAX(reach, dirty->end);
+        }
+    }
+    if (!overlaps || !index) {
+        return least;
+    }
+
+    const Checkpoint *earlier =
+        promise_of_facet(judgement->promises, file->node, FACET_DATA, index - 1);
+    Bounds before = breach_bounds(judgement, file->node, FIELD_SIZE, earlier, false);
+    return MIN(least, MAX((int64_t)reach, before.low));
+}
+
 /* Returns how many of its bytes are worth judging: those beyond a wrong size say nothing more. */
 static uint64_t check_size(const File *file, Breaches *breaches)
 {
@@ -60,6 +92,9 @@ static uint64_t check_size(const File *file, Breaches *breaches)
     Bounds size = breach_bounds(judgement, file->node, FIELD_SIZE, file->whole, false);
     int64_t found = file->entry->size;
 
+    if (file->whole && found < size.low) {
+        size.low = least_beside_truncation(file, size.low);
+    }
     if (file->whole && (found < size.low || found > size.high)) {
         add_size_breach(file, size.promised, file->whole, breaches);
     } else if (!file->whole && judgement->unsynced && found > size.high &&

@@ -44,6 +44,9 @@
     NAME(2, "f", 4) SET(4, "'links':1,'size':4") WRITE(4, 0, 4, "text") STEP
 #define TOUCH(node, time) SET(node, "'" time "':'2001Z'") STEP
 #define XATTR_BLOCK SET(3, "'xattrs':{'user.a':'1'},'blocks':10") STEP
+#define TAIL SET(3, "'size':20") WRITE(3, 16, 20, "tail") STEP
+#define CUT_TAIL SET(3, "'size':10") "{'node':3,'from':10,'to':99,'by':'truncation'},{'step':2},"
+#define OVERLAPPED_SYNC "{'checkpoint':'sync','steps':2,'subjects':[{'path':''}]},"
 #define MOVED RENAME POINT("fsync", 1, "/") POINT("fsync", 2, "/d")
 #define NEW_IN_RENAMED \
     NAME(1, "e", 2) NAME(1, "d", 0) CREATE(4, 2, "f") STEP POINT("fsync", 4, "/e/f")
@@ -155,6 +158,14 @@ static const Case cases[] = {
      SET(3, "'size':0,'mtime':'workload'") "{'node':3,'from':0,'to':9,'by':'truncation'}," POINT(
          "sync", 0, ""),
      D OLD, "/a: size 4", false},
+    {"truncation-beside-sync", "", TAIL OVERLAPPED_SYNC CUT_TAIL, D OLD, NULL, false},
+    {"truncation-before-sync", "", TAIL CUT_TAIL OVERLAPPED_SYNC, D OLD, "/a: size 4", false},
+    {"truncation-beside-sync-keeps-data", "",
+     SET(3, "'size':6") WRITE(3, 4, 6, "++") TAIL OVERLAPPED_SYNC CUT_TAIL, D OLD, "/a: size 4",
+     false},
+    {"truncation-beside-sync-keeps-synced-size", "",
+     SET(3, "'size':8") POINT("sync", 0, "") TAIL OVERLAPPED_SYNC CUT_TAIL, D OLD, "/a: size 4",
+     false},
     {"link-moves", "", LINK POINT("sync", 0, "") NAME(2, "c", 3) NAME(2, "b", 0) STEP,
      D OLD AT("/d/c"), "/d/c: nlink 1", false},
     {"link-moves-unordered", "quirks=unordered",
