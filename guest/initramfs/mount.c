@@ -8,6 +8,7 @@
 #include <errno.h>
 #include <fcntl.h>
 #include <linux/blkpg.h>
+#include <linux/fs.h>
 #include <mntent.h>
 #include <stdio.h>
 #include <string.h>
@@ -124,10 +125,22 @@ void mount_sync(Outcome *outcome)
     }
 }
 
+/* A frozen file system would outlive its mount, and be what the next mount gets. */
+static void thaw(void)
+{
+    int fd = open(GUEST_MOUNT, O_RDONLY | O_DIRECTORY | O_CLOEXEC);
+
+    if (fd >= 0) {
+        ioctl(fd, FITHAW, 0);
+        close(fd);
+    }
+}
+
 void mount_end(uint32_t timeout_ms, Outcome *outcome)
 {
     int tries = 0, failed;
 
+    thaw();
     /* An io_uring lets go of its files some time after its process has ended. */
     while ((failed = umount(GUEST_MOUNT)) && errno == EBUSY && ++tries < UNMOUNT_TRIES) {
         usleep(20000);

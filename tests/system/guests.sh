@@ -128,3 +128,9 @@ EOF
     holds '.traces[1].events | [to_entries[] | select(.value.event == "submit").key] == ([.[].submitted | values] | sort)' stdout
     holds '.traces[1].events | map(select(.write and .issued_in_line == 4)) | length == 32' stdout
 }
+
+test_a_frozen_file_system_does_not_outlive_its_test() {
+    echo 'workload() { touch a; fsfreeze --freeze /mnt; }' >frozen.sh
+    powercut 0 run frozen.sh thesis/chmod --jobs 1 --torn none --out out
+    holds '.results[] | .status == "pass", (.states | length) == 2'
+}
