@@ -28,21 +28,33 @@ static bool has_sync(const History *history)
     return false;
 }
 
-/* Whether an fdatasync is of a file whose extended attributes have changed since set-up. */
+/* Whether they have changed between set-up, or the making of @node, and @position. */
+static bool has_new_xattrs(const History *history, const Node *node, uint32_t position)
+{
+    const GArray *changes = node->fields[FIELD_XATTRS];
+    uint32_t settled = MAX(node->born, history_checkpoint(history, 0)->position);
+
+    return count_up_to(changes, position) > count_up_to(changes, settled);
+}
+
+static bool sets_xattrs(const History *history)
+{
+    for (unsigned id = 1; history->checkpoints->len && id <= history->nodes->len; id++) {
+        if (has_new_xattrs(history, history_node(history, id), history->position)) {
+            return true;
+        }
+    }
+    return false;
+}
+
 static bool has_fdatasync_after_xattrs(const History *history)
 {
     for (unsigned i = 0; i < history->checkpoints->len; i++) {
         const Checkpoint *point = history_checkpoint(history, i);
 
         EACH(subject, point->subjects) {
-            if (point->kind != CHECKPOINT_FDATASYNC || !subject->node) {
-                continue;
-            }
-            const Node *node = history_node(history, subject->node);
-            const GArray *changes = node->fields[FIELD_XATTRS];
-            uint32_t settled = MAX(node->born, history_checkpoint(history, 0)->position);
-
-            if (count_up_to(changes, point->position) > count_up_to(changes, settled)) {
+            if (point->kind == CHECKPOINT_FDATASYNC && subject->node &&
+                has_new_xattrs(history, history_node(history, subject->node), point->position)) {
                 return true;
             }
         }
@@ -67,6 +79,8 @@ Texts unjudged_list(Arena *arena, const History *history, const Profile *profile
     for (size_t i = 0; history && i < history->remarks.count; i++) {
         add(arena, &list, true, NULL, history->remarks.at[i]);
     }
+    add(arena, &list, profile->half_set_xattr && (!history || sets_xattrs(history)), profile,
+        "what fsck finds in an image with an extended attribute that is half set");
     add(arena, &list, !promised, profile,
         "what was synced, since the profile does not promise 'durable'");
     if (!promised) {

@@ -72,6 +72,7 @@ static const Key keys[] = {
     {KEY(attach, COMMAND, "")},
     {KEY(detach, COMMAND, "")},
     {KEY(after_setup, COMMAND, "")},
+    {KEY(before_errors, COMMAND, "")},
     {KEY(mount, COMMAND, "")},
     {KEY(mount_options, TEXT, "")},
     {KEY(recovery_options, TEXT, "")},
@@ -84,6 +85,7 @@ static const Key keys[] = {
     {KEY(kernel_complaint, PATTERN, "")},
     {KEY(remembered_error, PATTERN, "")},
     {KEY(left_to_fsck, PATTERN, "")},
+    {KEY(half_set_xattr, PATTERN, "")},
     {KEY(salvage, WORDS, "")},
     {KEY(plugin, PATHS, "")},
     {KEY(features, FLAGS, ""), .words = profile_features},
@@ -348,5 +350,6 @@ void profile_free(Profile *profile)
     g_clear_pointer(&profile->kernel_complaint, g_regex_unref);
     g_clear_pointer(&profile->remembered_error, g_regex_unref);
     g_clear_pointer(&profile->left_to_fsck, g_regex_unref);
+    g_clear_pointer(&profile->half_set_xattr, g_regex_unref);
     arena_free(profile->arena);
 }

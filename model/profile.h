@@ -69,12 +69,12 @@ typedef struct {
     unsigned drives;    /* each of that size */
     const char *volume; /* the device that `attach` makes of them, or "" */
     GStrv modules, config, programs, files, salvage, plugin;
-    GStrv mkfs, attach, detach, mount, after_setup, repair,
+    GStrv mkfs, attach, detach, mount, after_setup, before_errors, repair,
         fsck;                            /* commands; empty where there is none */
     GStrv mkfs_variants, mount_variants; /* options, of which a campaign may add one each */
     GStrv repair_ok, fsck_ok;            /* exit statuses */
-    GRegex *fsck_complaint, *fsck_reason, *kernel_complaint, *remembered_error,
-        *left_to_fsck; /* or NULL */
+    GRegex *fsck_complaint, *fsck_reason, *kernel_complaint, *remembered_error, *left_to_fsck,
+        *half_set_xattr; /* or NULL */
     unsigned features, quirks;
     PropertySet promises;
     unsigned fsync_file, fsync_dir, fdatasync, sync; /* Persists */

@@ -11,6 +11,14 @@ fsck = xfs_repair -n -P {device}
 fsck_reason = ^(?!Phase|\s+- |No modify).+
 kernel_complaint = ^XFS .*([Cc]orrupt|CRC error|Internal error|Unmount and run xfs_repair)
 
+# A large attribute takes several transactions. One that a crash has interrupted stays on the disk,
+# hidden (fs/xfs/libxfs/xfs_da_format.h).
+half_set_xattr = ^attribute entry .* is INCOMPLETE
+
+# By default a failed write of metadata is repeated for ever, so a freeze would wait for a dead drive
+# (Documentation/admin-guide/xfs.rst, "Error handling").
+before_errors = sh -c 'for limit in /sys/fs/xfs/*/error/metadata/default/max_retries /sys/fs/xfs/*/error/metadata/EIO/max_retries; do echo 5 >$limit; done'
+
 mkfs_variants = -b size=1024 | -m rmapbt=1 | -i size=1024 | -n size=8192
 mount_variants = wsync | logbsize=256k | allocsize=4k
 

@@ -144,16 +144,23 @@ static bool judge_action(const Action *action, const Profile *profile, Verdict v
     return true;
 }
 
-/* A file system that remembers an I/O error may skip a part of its recovery, and ask for fsck. */
-static bool is_left_to_fsck(const Request *request, const Action *action, const Profile *profile)
+/*
+ * A file system that remembers an I/O error may skip a part of its recovery, and ask for fsck. One
+ * that sets a large attribute in several transactions may leave it half set, and hidden.
+ */
+static bool is_excused(const Request *request, const Action *action, const Profile *profile,
+                       bool after_errors)
 {
-    if (verdict_step(action) != STEP_FSCK || !action->ended || !profile->left_to_fsck) {
+    if (verdict_step(action) != STEP_FSCK || !action->ended) {
         return false;
     }
 
-    g_autofree char *error = first_match(profile->remembered_error, or_empty(request->kernel_log));
+    g_autofree char *error =
+        after_errors ? first_match(profile->remembered_error, or_empty(request->kernel_log)) : NULL;
     g_autofree char *reason = first_match(profile->fsck_reason, action->output);
-    return error && reason && g_regex_match(profile->left_to_fsck, reason, 0, NULL);
+    g_autofree char *left = error && reason ? first_match(profile->left_to_fsck, reason) : NULL;
+    g_autofree char *half = reason ? first_match(profile->half_set_xattr, reason) : NULL;
+    return left || half;
 }
 
 static void judge_stale_data(Verdict verdict)
@@ -204,7 +211,7 @@ bool verdict_of(Arena *arena, const Request *request, const Profile *profile, co
     for (unsigned i = 0; i < request->actions->len; i++) {
         const Action *action = request->actions->pdata[i];
 
-        if (!(after_errors && is_left_to_fsck(request, action, profile)) &&
+        if (!is_excused(request, action, profile, after_errors) &&
             !judge_action(action, profile, verdict, error)) {
             return false;
         }

@@ -94,6 +94,9 @@ static Request *workload_request(Take *take, unsigned flags)
             request_add(request, "sync", ACTION_SYNC, ACTION_VITAL, NULL);
         }
     }
+    if (take->may_stop && *profile->before_errors) {
+        actions_command(request, "before_errors", profile->before_errors, ACTION_VITAL);
+    }
     actions_set_clock(request, ERA_WORKLOAD);
     take->workload = add_function(request, take->test, "workload", ACTION_WORKLOAD, flags);
     end(request, profile);
@@ -225,8 +228,12 @@ static bool run(const Take *take, GError **error)
         pool_acquire(tracer->pool, &(Wish){tracer->machine, .fresh = tracer->fresh}, error);
     bool ok = guest && record(take, guest, error);
 
+    /* A file system that has shut down cannot be thawed, and keeps its drive. */
+    bool may_be_frozen = take->may_stop && strstr(take->test->script, "freeze");
+
     if (guest) {
-        pool_release(tracer->pool, guest, ok && !(take->trouble && take->trouble->found));
+        pool_release(tracer->pool, guest,
+                     ok && !may_be_frozen && !(take->trouble && take->trouble->found));
     }
     return ok;
 }

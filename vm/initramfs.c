@@ -25,9 +25,9 @@ typedef struct {
 
 GStrv initramfs_profile_programs(const Profile *profile)
 {
-    const GStrv commands[] = {profile->mkfs,  profile->attach,      profile->detach,
-                              profile->mount, profile->after_setup, profile->repair,
-                              profile->fsck};
+    const GStrv commands[] = {profile->mkfs,   profile->attach,      profile->detach,
+                              profile->mount,  profile->after_setup, profile->before_errors,
+                              profile->repair, profile->fsck};
     g_autoptr(GStrvBuilder) names = g_strv_builder_new();
 
     for (size_t i = 0; i < G_N_ELEMENTS(commands); i++) {

@@ -242,7 +242,9 @@ static WireDirty report_file(const Tracee *tracee, int64_t result)
     } else {
         dump_inode(path.text, &stat, false, NULL); /* even a refused write may set the time */
     }
-    if (changes_inode_alone(tracee->call) || was_refused(result)) {
+    /* ext4 says EROFS if its journal is aborted while a write is being synced. */
+    if (changes_inode_alone(tracee->call) ||
+        (was_refused(result) && !(result == -EROFS && (kind == CALL_WRITE || kind == CALL_COPY)))) {
         return (WireDirty){0};
     }
     if (kind == CALL_IOCTL) {

@@ -5,6 +5,7 @@
 #include "guest/initramfs/live.h"
 #include "guest/initramfs/seen.h"
 
+#include <errno.h>
 #include <fcntl.h>
 #include <linux/fs.h>
 #include <sys/param.h>
@@ -107,6 +108,22 @@ static WireDirty attempted_range(const Tracee *tracee)
     return (WireDirty){.start = (uint64_t)start, .end = (uint64_t)start + size};
 }
 
+/* If its sync has failed, a write's bytes may be on the disk although no read shows them. */
+static void report_attempt(const Tracee *tracee, const struct stat *stat, int64_t result)
+{
+    WireDirty range = attempted_range(tracee);
+
+    if (result != -EIO && result != -ENODATA && result != -EROFS) {
+        return;
+    }
+    range.cause = DIRTY_OTHERWISE;
+    if (is_plain(tracee->call)) {
+        report_bytes(tracee, stat, range);
+    } else {
+        files_report_change(own_fd_path(tracee->file).text, stat, range, NULL);
+    }
+}
+
 static WireDirty fallocated_range(uint64_t mode, uint64_t offset, uint64_t size)
 {
     if (mode & (FALLOC_FL_COLLAPSE_RANGE | FALLOC_FL_INSERT_RANGE)) {
@@ -133,6 +150,9 @@ WireDirty writes_report(const Tracee *tracee, const struct stat *stat, int64_t r
     if (start >= 0) {
         report_bytes(tracee, stat, range);
         return range;
+    }
+    if (is_write) {
+        report_attempt(tracee, stat, result);
     }
     range = is_write                      ? attempted_range(tracee)
             : call->kind == CALL_TRUNCATE ? (WireDirty){.start = args[call->extra], .end = LIVE_END}

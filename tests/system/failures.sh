@@ -65,3 +65,18 @@ test_a_campaign_takes_the_options() {
     powercut 1 campaign tests --fail writes --no-explain --out other --json
     holds '.campaign.groups | length == 1, (.[0].command | contains("--fail writes"))' stdout
 }
+
+# long
+test_what_xfs_does_by_design_after_an_error() {
+    printf 'extends = xfs\nhalf_set_xattr =\nbefore_errors =\n' >strict.profile
+    powercut 1 run legal/half-set-xattr legal/freeze-on-a-dead-drive --fs xfs,strict.profile --torn none --no-explain --out out
+    holds '[.results[] | found] == [[], ["consistent"], [], ["kernel_clean"]]'
+    holds '[.results[] | any(.unjudged[]; contains("half set"))] == [true, false, false, false]'
+}
+
+# long
+test_a_write_that_has_failed_may_have_landed() {
+    need_kernel debian:7.3.4
+    powercut 0 run legal/failed-write-lands --fs ext4-dj --kernel debian:7.3.4 --torn none --out out
+    holds 'one | .status == "pass", .failures.traced == .failures.wanted, .failures.traced > 2'
+}
