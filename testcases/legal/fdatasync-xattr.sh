@@ -1,5 +1,7 @@
 # fdatasync keeps only the metadata that is needed to read the data (fsync(2)). So an extended
 # attribute may be lost, and with it the block that it takes.
+# An earlier power cut shows found/f2fs-xattr-half-recovered.
+# crash-points: checkpoints
 # needs: xattrs
 # programs: setfattr
 

@@ -72,6 +72,7 @@ test_bugs_of_the_guided_search() {
     verdicts "pass pass pass fail" found/ext4-zero-range-stale --crash-points checkpoints --no-explain
     verdicts "fail fail fail fail" found/f2fs-recovery-overwrites-log --fs f2fs --budget 64 --no-explain
     verdicts "fail fail fail fail" found/f2fs-sync-no-flush --fs f2fs --crash-points checkpoints --no-explain
+    verdicts "fail fail fail fail" found/f2fs-xattr-half-recovered --fs f2fs --no-explain
     verdicts "fail fail fail pass" regressions/ext4-external-journal-no-flush --fs ext4-external-journal --no-explain
     verdicts "fail pass pass pass" regressions/btrfs-renamed-mtime --fs btrfs --no-explain
 }
