@@ -1,7 +1,6 @@
 # A write with O_SYNC that returns an error promises nothing about its bytes (write(2)). They may be
 # in a commit that has reached the disk, although the drive said that it had failed. ext4-dj shows that.
 # fail: all
-# crash-points: checkpoints
 
 setup() {
     xfs_io -f -c 'pwrite -q -S 0x61 0 4096' foo

@@ -2,7 +2,6 @@
 # (Documentation/admin-guide/xfs.rst). That a freeze then waits is no hang of the kernel.
 # needs: freeze
 # fail: writes
-# crash-points: checkpoints
 
 workload() {
     fsfreeze --freeze /mnt

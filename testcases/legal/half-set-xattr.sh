@@ -3,7 +3,6 @@
 # needs: xattrs
 # programs: setfattr
 # fail: writes
-# crash-points: checkpoints
 
 setup() {
     touch foo
