@@ -22,7 +22,8 @@ typedef struct {
     Trouble *trouble;     /* NULL if that is an error */
     Request *request;
     const Action *workload;
-    bool may_stop; /* the workload need not succeed */
+    const Action *drives_free; /* if that fails, the trace is good and the guest is not */
+    bool may_stop;             /* the workload need not succeed */
 } Take;
 
 void trouble_clear(Trouble *trouble)
@@ -66,10 +67,11 @@ static Request *begin(const Take *take, long era)
     return request;
 }
 
-static void end(Request *request, const Profile *profile)
+static void end(Take *take)
 {
-    request_add(request, "unmount", ACTION_UNMOUNT, ACTION_VITAL, NULL);
-    actions_detach(request, profile);
+    request_add(take->request, "unmount", ACTION_UNMOUNT, ACTION_VITAL, NULL);
+    actions_detach(take->request, take->tracer->profile);
+    take->drives_free = request_add(take->request, "release", ACTION_DRIVES_FREE, 0, NULL);
 }
 
 static Request *workload_request(Take *take, unsigned flags)
@@ -99,7 +101,7 @@ static Request *workload_request(Take *take, unsigned flags)
     }
     actions_set_clock(request, ERA_WORKLOAD);
     take->workload = add_function(request, take->test, "workload", ACTION_WORKLOAD, flags);
-    end(request, profile);
+    end(take);
     return request;
 }
 
@@ -133,7 +135,7 @@ static Request *recovery_request(Take *take)
     take->workload = take->test->has_resume ? add_function(request, take->test, "resume",
                                                            ACTION_WORKLOAD, ACTION_VITAL)
                                             : add_default_resume(request);
-    end(request, profile);
+    end(take);
     return request;
 }
 
@@ -144,7 +146,7 @@ static const Action *first_failure(const Take *take)
         const Action *action = take->request->actions->pdata[i];
 
         if ((!action->ended || action->status) && !g_str_equal(action->name, "repair") &&
-            !(action == take->workload && take->may_stop)) {
+            action != take->drives_free && !(action == take->workload && take->may_stop)) {
             return action;
         }
     }
@@ -228,12 +230,9 @@ static bool run(const Take *take, GError **error)
         pool_acquire(tracer->pool, &(Wish){tracer->machine, .fresh = tracer->fresh}, error);
     bool ok = guest && record(take, guest, error);
 
-    /* A file system that has shut down cannot be thawed, and keeps its drive. */
-    bool may_be_frozen = take->may_stop && strstr(take->test->script, "freeze");
-
     if (guest) {
         pool_release(tracer->pool, guest,
-                     ok && !may_be_frozen && !(take->trouble && take->trouble->found));
+                     ok && !take->drives_free->status && !(take->trouble && take->trouble->found));
     }
     return ok;
 }

@@ -134,6 +134,9 @@ static void perform(ActionType type, const WireAction *action, char **argv, Outc
     case ACTION_GET:
         send_file(argv[0], outcome);
         break;
+    case ACTION_DRIVES_FREE:
+        mount_check_drives_free(outcome);
+        break;
     default:
         die("unknown action %d", type);
     }

@@ -153,6 +153,19 @@ void mount_end(uint32_t timeout_ms, Outcome *outcome)
     }
 }
 
+void mount_check_drives_free(Outcome *outcome)
+{
+    for (unsigned i = 1; i <= drives_count(); i++) {
+        int fd = open(drives_path(i).text, O_RDONLY | O_EXCL | O_CLOEXEC);
+
+        if (fd < 0) {
+            outcome_fail(outcome, "drive %u is still held", i);
+        } else {
+            close(fd);
+        }
+    }
+}
+
 /* Unmounting has dropped the inodes and their pages. What is left is the device's own cache. */
 static void drop_cache(const char *device, Outcome *outcome)
 {

@@ -15,6 +15,9 @@ void mount_sync(Outcome *outcome);
 /* Unmounts, then waits for a FUSE server to finish. */
 void mount_end(uint32_t timeout_ms, Outcome *outcome);
 
+/* A file system that shuts down while it is frozen cannot be thawed, and outlives its mount. */
+void mount_check_drives_free(Outcome *outcome);
+
 /* Drops all that the kernel remembers of the disk, which the host has changed. Unless
  * @length is 0, those bytes become its one partition. */
 void mount_forget_disk(int64_t offset, int64_t length, Outcome *outcome);

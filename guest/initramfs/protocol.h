@@ -85,19 +85,20 @@ typedef enum {
     ACTION_MARK,   /* BYTE */
     ACTION_RUN,    /* ARGV... */
     ACTION_SETUP,  /* ARGV...: run, and report the last line reached */
-    ACTION_WORKLOAD,   /* ARGV...: run between marks 0 and u, and report every change */
-    ACTION_MOUNT,      /* DEVICE TYPE OPTIONS */
-    ACTION_SERVE,      /* ARGV...: run a command that mounts and may leave a server running */
-    ACTION_REMOUNT,    /* make a read-only mount writeable */
-    ACTION_UNMOUNT,    /* also waits for the server */
-    ACTION_SYNC,       /* of the mount */
-    ACTION_DUMP,       /* fs-dump, then dir-dump; given an argument, without inode numbers */
-    ACTION_WRITECHECK, /* create, write, sync and remove a file in each directory */
-    ACTION_EMPTY,      /* remove everything */
-    ACTION_FILL,       /* leave STALE_MARKER in the free space */
-    ACTION_TERMINAL,   /* PATH: a shell on the console, which reads that file first */
-    ACTION_HOST_ROOT,  /* make GUEST_HOST_ROOT anew, with empty scratch space */
-    ACTION_GET,        /* PATH: send that file as records REPLY_DATA */
+    ACTION_WORKLOAD,    /* ARGV...: run between marks 0 and u, and report every change */
+    ACTION_MOUNT,       /* DEVICE TYPE OPTIONS */
+    ACTION_SERVE,       /* ARGV...: run a command that mounts and may leave a server running */
+    ACTION_REMOUNT,     /* make a read-only mount writeable */
+    ACTION_UNMOUNT,     /* also waits for the server */
+    ACTION_SYNC,        /* of the mount */
+    ACTION_DUMP,        /* fs-dump, then dir-dump; given an argument, without inode numbers */
+    ACTION_WRITECHECK,  /* create, write, sync and remove a file in each directory */
+    ACTION_EMPTY,       /* remove everything */
+    ACTION_FILL,        /* leave STALE_MARKER in the free space */
+    ACTION_TERMINAL,    /* PATH: a shell on the console, which reads that file first */
+    ACTION_HOST_ROOT,   /* make GUEST_HOST_ROOT anew, with empty scratch space */
+    ACTION_GET,         /* PATH: send that file as records REPLY_DATA */
+    ACTION_DRIVES_FREE, /* fails if a file system or a volume still holds a drive */
     ACTION_COUNT
 } ActionType;
 

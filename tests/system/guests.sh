@@ -134,3 +134,10 @@ test_a_frozen_file_system_does_not_outlive_its_test() {
     powercut 0 run frozen.sh thesis/chmod --jobs 1 --torn none --out out
     holds '.results[] | .status == "pass", (.states | length) == 2'
 }
+
+# The root of an XFS that has shut down cannot be opened, and so not be thawed.
+test_nor_does_one_that_has_shut_down_while_frozen() {
+    echo 'workload() { touch a; xfs_io -x -c freeze -c shutdown /mnt; }' >frozen.sh
+    powercut 0 run frozen.sh thesis/chmod --fs xfs --jobs 1 --torn none --out out
+    holds '.results[] | .status == "pass", (.states | length) == 2'
+}
