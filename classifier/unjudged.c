@@ -37,16 +37,6 @@ static bool has_new_xattrs(const History *history, const Node *node, uint32_t po
     return count_up_to(changes, position) > count_up_to(changes, settled);
 }
 
-static bool sets_xattrs(const History *history)
-{
-    for (unsigned id = 1; history->checkpoints->len && id <= history->nodes->len; id++) {
-        if (has_new_xattrs(history, history_node(history, id), history->position)) {
-            return true;
-        }
-    }
-    return false;
-}
-
 static bool has_fdatasync_after_xattrs(const History *history)
 {
     for (unsigned i = 0; i < history->checkpoints->len; i++) {
@@ -79,7 +69,7 @@ Texts unjudged_list(Arena *arena, const History *history, const Profile *profile
     for (size_t i = 0; history && i < history->remarks.count; i++) {
         add(arena, &list, true, NULL, history->remarks.at[i]);
     }
-    add(arena, &list, profile->half_set_xattr && (!history || sets_xattrs(history)), profile,
+    add(arena, &list, profile->half_set_xattr, profile,
         "what fsck finds in an image with an extended attribute that is half set");
     add(arena, &list, !promised, profile,
         "what was synced, since the profile does not promise 'durable'");

@@ -71,7 +71,7 @@ test_what_xfs_does_by_design_after_an_error() {
     printf 'extends = xfs\nhalf_set_xattr =\nbefore_errors =\n' >strict.profile
     powercut 1 run legal/half-set-xattr legal/freeze-on-a-dead-drive --fs xfs,strict.profile --torn none --no-explain --out out
     holds '[.results[] | found] == [[], [], ["consistent"], ["kernel_clean"]]'
-    holds '[.results[] | any(.unjudged[]; contains("half set"))] == [true, false, false, false]'
+    holds '[.results[] | any(.unjudged[]; contains("half set"))] == [true, true, false, false]'
 }
 
 # long
