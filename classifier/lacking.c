@@ -2,9 +2,10 @@
 #include "classifier/lacking.h"
 
 #include "common/text.h"
+#include "guest/initramfs/protocol.h"
 
 /* A name with a slash, or one that is not in the test, may come from the disk. */
-#define NOT_FOUND "^\\S*/test: line (\\d+): ([^\\s/:]+): not found$"
+#define NOT_FOUND "^\\S*" GUEST_DRIVER_LINE "(\\d+): ([^\\s/:]+): not found$"
 
 typedef struct {
     const char *line, *program;
@@ -41,7 +42,7 @@ static bool passes_anywhere(States states)
 
 const char *lacking_program(Arena *arena, const TestCase *test, Result *result)
 {
-    Lack lack = first_lack(arena, test, result->states);
+    Lack lack = test->has_check ? first_lack(arena, test, result->states) : (Lack){NULL};
     Findings others = {0};
 
     if (!lack.program) {

@@ -32,15 +32,14 @@ typedef struct {
 
 Space *tearing_space(const Space *whole, const bool *cut, GError **error)
 {
-    SpaceOptions options = {.model = whole->options.model,
-                            .torn = whole->options.later.size,
-                            .checkpoints_only = whole->options.checkpoints_only,
-                            .at_end = whole->options.at_end,
-                            .from = whole->options.from,
-                            .origin = whole->options.later.origin,
-                            .cut = cut};
+    SpaceOptions options = whole->options;
+    Blocks blocks = options.later;
 
-    return space_new(whole->trace, whole->options.later.base_fd, &options, error);
+    options.torn = blocks.size;
+    options.origin = blocks.origin;
+    options.cut = cut;
+    options.later = (Blocks){0};
+    return space_new(whole->trace, blocks.base_fd, &options, error);
 }
 
 /* Where nothing is torn, the write with an id is the unit before that. */

@@ -151,7 +151,8 @@ static bool judge_action(const Action *action, const Profile *profile, Verdict v
 static bool is_excused(const Request *request, const Action *action, const Profile *profile,
                        bool after_errors)
 {
-    if (verdict_step(action) != STEP_FSCK || !action->ended) {
+    if (verdict_step(action) != STEP_FSCK || !action->ended ||
+        !(profile->half_set_xattr || (after_errors && profile->left_to_fsck))) {
         return false;
     }
 

@@ -3,7 +3,6 @@
 
 #include "common/text.h"
 #include "vm/actions.h"
-#include "vm/initramfs.h"
 
 /* Returns the end of what a step printed, on one line. */
 static char *last_words(const char *output)
@@ -18,7 +17,7 @@ static char *last_words(const char *output)
 /* The shell names the line in its own messages, and knows best where a redirection failed. */
 static bool fail_function(const TestCase *test, const Action *action, bool in_host, GError **error)
 {
-    static const char prefix[] = GUEST_DRIVER ": line ";
+    static const char prefix[] = GUEST_DRIVER_LINE;
     g_autofree char *said = last_words(action->output);
     const char *own = strstr(said, prefix);
     char *rest = said;

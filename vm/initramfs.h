@@ -6,7 +6,6 @@
 #include "model/profile.h"
 #include "vm/machine.h"
 
-#define GUEST_DRIVER "/test" /* the shell begins its messages with this name */
 #define GUEST_PROGRAMS "/usr/local/bin"
 
 /* Returns a descriptor of the archive, or -1. @files are those that test cases have brought. */

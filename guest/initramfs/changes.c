@@ -20,12 +20,16 @@
 #include <unistd.h>
 
 /* A call that fails in another way, or is killed, may have done a part of its work. */
-static bool was_refused(int64_t result)
+static bool was_refused(const Call *call, int64_t result)
 {
     static const int refusals[] = {EACCES, EAGAIN, EBADF,     EEXIST, EINVAL,  EISDIR,
                                    ELOOP,  ENOENT, ENOTDIR,   ENOTTY, EPERM,   EOPNOTSUPP,
                                    EROFS,  EXDEV,  ENOTEMPTY, ESPIPE, ETXTBSY, ENAMETOOLONG};
 
+    /* ext4 says this too if its journal is aborted while a write is being synced. */
+    if (result == -EROFS && (call->kind == CALL_WRITE || call->kind == CALL_COPY)) {
+        return false;
+    }
     for (size_t i = 0; i < sizeof refusals / sizeof *refusals; i++) {
         if (result == -refusals[i]) {
             return true;
@@ -190,7 +194,8 @@ static void report_open(Tracee *tracee, int64_t result)
         dump_inode(path.text, &stat, false, NULL);
     }
     if ((flags & O_TRUNC && result >= 0) ||
-        (result < 0 && !stat.st_size && (result == -EINVAL || !was_refused(result)))) {
+        (result < 0 && !stat.st_size &&
+         (result == -EINVAL || !was_refused(tracee->call, result)))) {
         files_report_change(
             path.text, &stat,
             (WireDirty){.end = LIVE_END, .cause = DIRTY_BY_TRUNCATION, .leaves = LEAVES_ZEROES},
@@ -242,9 +247,7 @@ static WireDirty report_file(const Tracee *tracee, int64_t result)
     } else {
         dump_inode(path.text, &stat, false, NULL); /* even a refused write may set the time */
     }
-    /* ext4 says EROFS if its journal is aborted while a write is being synced. */
-    if (changes_inode_alone(tracee->call) ||
-        (was_refused(result) && !(result == -EROFS && (kind == CALL_WRITE || kind == CALL_COPY)))) {
+    if (changes_inode_alone(tracee->call) || was_refused(tracee->call, result)) {
         return (WireDirty){0};
     }
     if (kind == CALL_IOCTL) {
@@ -262,7 +265,7 @@ WireDirty change_report(Tracee *tracee, int64_t result)
         break;
     case CALL_CREATE:
     case CALL_NAME:
-        if (!was_refused(result)) {
+        if (!was_refused(tracee->call, result)) {
             report_names(tracee, result);
         }
         break;

@@ -29,6 +29,8 @@
 #define GUEST_MOUNT "/mnt"
 #define GUEST_MODULE_LIST "/etc/modules"
 #define GUEST_SCRIPT "/test.sh"
+#define GUEST_DRIVER "/test"
+#define GUEST_DRIVER_LINE GUEST_DRIVER ": line " /* the shell begins its messages so */
 
 /* The host's file tree with scratch space on top. In either root, the guest's own is at GUEST_OWN.
  */
