@@ -3,6 +3,7 @@
 # What the system tests share. TOP is the checkout.
 
 POWERCUT=${TEST_BUILD:-$TOP/build}/bin/powercut
+CACHE=${POWERCUT_CACHE:-${XDG_CACHE_HOME:-$HOME/.cache}/powercut}
 export POWERCUT_ACCEL=tcg
 PATH=$PATH:/usr/sbin:/sbin
 
@@ -141,11 +142,15 @@ need_planted() {
     local kit=$TOP/../shared/planted tables folder
     [ -x "$kit/build" ] || skip "there is no $kit"
     tables=("$kit/faults.tsv" "$TOP/tests/long/planted.tsv")
-    folder=${POWERCUT_CACHE:-${XDG_CACHE_HOME:-$HOME/.cache}/powercut}/tests/planted-$(cat "${tables[@]}" "$TOP/kernel-config/small.config" | sha256sum | cut -c1-16)
-    if [ ! -e "$folder/built" ]; then
-        rm -rf "$folder"
-        (cd "$TOP" && "$kit/build" "$folder" "${tables[@]}") >build.log 2>&1 || fail "cannot build it: $(tail build.log)"
-        touch "$folder/built"
-    fi
+    folder=$CACHE/tests/planted-$(cat "${tables[@]}" "$TOP/kernel-config/small.config" | sha256sum | cut -c1-16)
+    mkdir -p "$CACHE/tests"
+    {
+        flock 9
+        if [ ! -e "$folder/built" ]; then
+            rm -rf "$folder"
+            (cd "$TOP" && "$kit/build" "$folder" "${tables[@]}") >build.log 2>&1 || fail "cannot build it: $(tail build.log)"
+            touch "$folder/built"
+        fi
+    } 9>"$folder.lock"
     PLANTED=$folder/planted
 }

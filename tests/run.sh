@@ -9,6 +9,7 @@
 # for `test-long`, wherever it stands.
 # TEST_SECONDS is the time limit of each. TEST_BUILD names another build than build/ to test.
 # With TEST_RESUME=1, a system test that has passed on these very sources counts as passed, and is not run.
+# Its sources are all files of the checkout, but for the other files of tests in tests/long/.
 set -u
 
 top=$(cd "$(dirname "$0")/.." && pwd)
@@ -18,7 +19,7 @@ passed=0 failed=0 skipped=0 resumed=0
 export TEST_BUILD=${TEST_BUILD:-$top/build}
 times=$TEST_BUILD/${suite%-unit}.seconds
 passes=$TEST_BUILD/$suite.passed
-declare -A running=() started=() seconds=() files=() members=()
+declare -A running=() started=() seconds=() files=() members=() digests=()
 scratch=$(mktemp -d)
 chmod 755 "$scratch"
 mkfifo "$scratch/.silence"
@@ -35,14 +36,15 @@ die() {
     exit 2
 }
 
-# Prints nothing outside a git checkout.
+# digest_of_sources FILE: for the tests in that file. Prints nothing outside a git checkout.
 digest_of_sources() (
     cd "$top" && git rev-parse --git-dir >/dev/null 2>&1 &&
-        git ls-files -z --cached --others --exclude-standard | sort -z | xargs -0 sha256sum 2>/dev/null | sha256sum | cut -c1-32
+        git ls-files -z --cached --others --exclude-standard -- ':!tests/long/*.sh' | sort -z |
+        xargs -0 sha256sum "${1#"$top"/}" 2>/dev/null | sha256sum | cut -c1-32
 )
 
 has_passed_before() {
-    [ "${TEST_RESUME:-}" = 1 ] && [ -n "$sources" ] && grep -q -s -F -x "$sources $1" "$passes"
+    [ "${TEST_RESUME:-}" = 1 ] && [ -n "${digests[$1]}" ] && grep -q -s -F -x "${digests[$1]} $1" "$passes"
 }
 
 folder_of() {
@@ -100,7 +102,7 @@ finish_one() {
         if [[ $name != /* ]]; then
             passed=$((passed + 1))
             echo "ok    $name (${seconds[$name]} s, CPU $(processor_seconds "$folder.times") s)"
-            echo "$sources $name" >>"$passes"
+            echo "${digests[$name]} $name" >>"$passes"
         fi
         ;;
     77) skipped=$((skipped + 1)) && echo "skip  $name: $(tail -n 1 "$folder.log")" ;;
@@ -139,12 +141,13 @@ run_unit_tests() {
 }
 
 run_system_tests() {
-    local file name company guests='' together=() alone=()
+    local file digest name company guests='' together=() alone=()
     for file; do
+        digest=$(digest_of_sources "$file")
         while read -r company name; do
             name=$(basename "$file" .sh)/${name#test_}
             [ -z "${files[$name]:-}" ] || die "$name is defined twice, so one would never run"
-            files[$name]=$file
+            files[$name]=$file digests[$name]=$digest
             if ! grep -q -e "$pattern" <<<"$name"; then
                 continue
             elif has_passed_before "$name"; then
@@ -168,7 +171,6 @@ default_jobs() {
     awk -v cores="$(nproc)" '/^MemAvailable/ { n = int($2 / 2097152); print (n < 1 ? 1 : n < cores ? n : cores) }' /proc/meminfo
 }
 
-sources=$(digest_of_sources)
 [ "${TEST_RESUME:-}" = 1 ] || [ -n "$pattern" ] || rm -f "$passes"
 if [ -e "$times" ]; then
     while read -r taken name; do seconds[$name]=$taken; done <"$times"

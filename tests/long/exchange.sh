@@ -4,11 +4,11 @@
 
 # Its appliance has the cache of mkbase, and the kernel too where the host has none.
 guestfish_command() {
-    local cache=${POWERCUT_CACHE:-${XDG_CACHE_HOME:-$HOME/.cache}/powercut} image
-    for image in "$cache"/kernels/appliance/boot/vmlinuz-*; do
-        [ ! -e "$image" ] || export SUPERMIN_KERNEL=$image SUPERMIN_MODULES=$cache/kernels/appliance/lib/modules/${image##*/vmlinuz-}
+    local image
+    for image in "$CACHE"/kernels/appliance/boot/vmlinuz-*; do
+        [ ! -e "$image" ] || export SUPERMIN_KERNEL=$image SUPERMIN_MODULES=$CACHE/kernels/appliance/lib/modules/${image##*/vmlinuz-}
     done
-    LIBGUESTFS_BACKEND=direct LIBGUESTFS_BACKEND_SETTINGS=force_tcg LIBGUESTFS_CACHEDIR=$cache/appliance guestfish "$@"
+    LIBGUESTFS_BACKEND=direct LIBGUESTFS_BACKEND_SETTINGS=force_tcg LIBGUESTFS_CACHEDIR=$CACHE/appliance guestfish "$@"
 }
 
 test_libguestfs_sees_what_fs_dump_does() {

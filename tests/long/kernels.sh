@@ -93,24 +93,24 @@ test_bugs_of_several_drives() {
 
 # The build is kept in the cache, so only the first time is slow.
 test_own_kernel_with_own_module() {
-    local cache=${POWERCUT_CACHE:-${XDG_CACHE_HOME:-$HOME/.cache}/powercut}/tests
+    local folder=$CACHE/tests
     local archives=(/usr/src/linux-source-*.tar.xz) source
-    source=$cache/$(basename "${archives[0]}" .tar.xz)
+    source=$folder/$(basename "${archives[0]}" .tar.xz)
     if [ ! -e "$source/unpacked" ]; then
-        mkdir -p "$cache" && tar -xf "${archives[0]}" -C "$cache" && touch "$source/unpacked"
+        mkdir -p "$folder" && tar -xf "${archives[0]}" -C "$folder" && touch "$source/unpacked"
     fi
     echo CONFIG_VFAT_FS=m >modular.config
-    powercut 0 kernel build "$source" --config modular.config --output "$cache/build"
-    powercut 0 run thesis/rename --fs ext4,btrfs,xfs,f2fs,vfat,exfat,fuse2fs --kernel "$cache/build" --out out
+    powercut 0 kernel build "$source" --config modular.config --output "$folder/build"
+    powercut 0 run thesis/rename --fs ext4,btrfs,xfs,f2fs,vfat,exfat,fuse2fs --kernel "$folder/build" --out out
     holds '.results[] | .status == "pass", .exhaustive'
 
     cp -r "$TOP/tests/long/module" .
-    MAKEFLAGS='' make -s -C "$cache/build" M="$PWD/module" modules
+    MAKEFLAGS='' make -s -C "$folder/build" M="$PWD/module" modules
     printf 'extends = ext4\nmodules = module/trouble.ko\n' >own.profile
     for kind in warning oops; do
         printf 'workload() { touch a; sync; }\ncheck() { [ ! -e a ] || echo %s >/sys/module/trouble/parameters/cause; }\n' "$kind" >"$kind.sh"
     done
-    powercut 1 run warning.sh oops.sh thesis/chmod --fs own.profile --kernel "$cache/build" --out out
+    powercut 1 run warning.sh oops.sh thesis/chmod --fs own.profile --kernel "$folder/build" --out out
     holds '.results[:2][] | any(.findings[]; .property == "kernel_clean" and (.logs.kernel | contains("Call Trace")))'
     holds '(.results[:2][] | .states[0].broken == []), .results[2].status == "pass"'
 }

@@ -53,6 +53,7 @@ test_each_mends_its_test() {
     [ ! -s wrong ] || fail "$(cat wrong)"
 }
 
+# alone: the test above patches the same source
 test_together_they_break_no_other_test() {
     local run=(run thesis legal regressions --fs 'ext4,xfs,btrfs,f2fs,vfat,exfat' --fail none --torn none --budget 64 --no-explain --json)
     need_newest_kernel
