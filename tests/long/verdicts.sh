@@ -12,8 +12,9 @@ test_journaling_profiles() {
     holds 'of("unsynced-directory"; "btrfs") | any(.states[]; [.crashes[].final] == [true] and lacks("/B"))'
 }
 
+# By default SQLite's torn pages would only be sampled.
 test_applications() {
-    powercut 1 run "$TOP"/testcases/apps/{git,sed,sqlite}-* --no-explain --out out
+    powercut 1 run "$TOP"/testcases/apps/{git,sed,sqlite}-* --torn 1024 --no-explain --out out
     holds '[.results[] | select(.status == "fail") | [.test, found]] == [["git-nofsync", ["check"]], ["sqlite-unsafe", ["check"]]]'
     holds '(.results | length) == 6, .results[].exhaustive'
     powercut 1 run apps/sed-in-place --mount-options noauto_da_alloc --no-explain --out out
