@@ -81,7 +81,7 @@ test_no_result_is_lost_or_half_there() {
     write_test synced ''
     powercut 0 run synced.sh --fs ext4.profile,btrfs.profile --budget 300 --out out
     holds '.results[] | .trace.checkpoints == 4, .properties.durable, .properties.check, (.states | length > 8)'
-    holds '.results[] | any(.states[]; [.tree[] | select(.type == "file" and (.path | contains("-tmp-") | not))] | length == 11)'
+    holds '.results[] | any(.states[]; [.tree[] | select(.type == "file" and (.path | contains("-tmp-") | not))] | length == 12)'
 
     # A commit timer persists the names, and not the data.
     write_test unsynced "$PWD/given/no_syncs.so"
