@@ -26,6 +26,41 @@ bool causes_load(Arena *arena, Store *store, uint32_t target, Causes *causes, GE
     return ok;
 }
 
+static const Cause *cause_of(Causes causes, const Group *group)
+{
+    EACH(cause, causes) {
+        if (cause->consequence == group->consequence &&
+            g_str_equal(cause->reproducer, group->reproducer)) {
+            return cause;
+        }
+    }
+    return NULL;
+}
+
+bool causes_unite(Store *store, uint32_t target, GError **error)
+{
+    g_autoptr(Arena) arena = arena_new();
+    Causes all = {0}, firsts = {0};
+    Groups groups = {0};
+
+    if (!causes_load(arena, store, target, &all, error) ||
+        !store_reproduced_groups(arena, store, target, &groups, error)) {
+        return false;
+    }
+    EACH(group, groups) {
+        const Cause *own = cause_of(all, group),
+                    *first = own ? causes_find(firsts, own->consequence, own->text) : NULL;
+
+        if (first && !store_attach(store, group, first->reproducer, error)) {
+            return false;
+        }
+        if (own && !first) {
+            LIST_ADD(arena, firsts, *own);
+        }
+    }
+    return true;
+}
+
 const Cause *causes_find(Causes causes, Consequence consequence, const char *text)
 {
     EACH(cause, causes) {

@@ -14,6 +14,9 @@ typedef LIST(Cause) Causes;
 
 bool causes_load(Arena *arena, Store *store, uint32_t target, Causes *causes, GError **error);
 
+/* Gives all groups of one cause the reproducer of the first, where shards have each made theirs. */
+bool causes_unite(Store *store, uint32_t target, GError **error);
+
 /* Returns NULL if there is none. */
 const Cause *causes_find(Causes causes, Consequence consequence, const char *text);
 

@@ -1,6 +1,7 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
 #include "campaign/merge.h"
 
+#include "campaign/causes.h"
 #include "campaign/reproduce.h"
 #include "campaign/settings.h"
 
@@ -45,5 +46,12 @@ Store *merge_stores(char *const *folders, const char *out, GError **error)
             return NULL;
         }
     }
-    return reproduce_write_files(store, error) ? g_steal_pointer(&store) : NULL;
+    for (uint32_t target = 0; target < store->settings->targets.count; target++) {
+        if (!causes_unite(store, target, error)) {
+            return NULL;
+        }
+    }
+    return store_commit(store, error) && reproduce_write_files(store, error)
+               ? g_steal_pointer(&store)
+               : NULL;
 }

@@ -218,6 +218,15 @@ bool store_waiting_groups(Arena *arena, Store *store, uint32_t target, uint64_t 
                       &group_shape, groups, error);
 }
 
+bool store_reproduced_groups(Arena *arena, Store *store, uint32_t target, Groups *groups,
+                             GError **error)
+{
+    return query_list(
+        arena, store,
+        "SELECT * FROM groups WHERE target = :target AND reproducer IS NOT NULL ORDER BY ordinal",
+        json_pack("{si}", "target", target), &group_shape, groups, error);
+}
+
 bool store_reproducers(Arena *arena, Store *store, unsigned limit, Reproducers *reproducers,
                        GError **error)
 {

@@ -35,6 +35,10 @@ bool store_groups(Arena *arena, Store *store, Groups *groups, GError **error);
 bool store_waiting_groups(Arena *arena, Store *store, uint32_t target, uint64_t last,
                           Groups *groups, GError **error);
 
+/* Those of @target that have their reproducers, in the order of their first workloads. */
+bool store_reproduced_groups(Arena *arena, Store *store, uint32_t target, Groups *groups,
+                             GError **error);
+
 /* Those of the groups: the @limit shortest; or, if that is 0, all but without their results. */
 bool store_reproducers(Arena *arena, Store *store, unsigned limit, Reproducers *reproducers,
                        GError **error);
