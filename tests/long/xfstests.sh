@@ -15,8 +15,13 @@ test_most_tests_with_dm_flakey_run() {
     local tests
     need_xfstests
     mapfile -t tests < <(cd "$XFSTESTS/tests" && grep -l dmflakey generic/*)
-    "$POWERCUT" xfstests "$XFSTESTS" "${tests[@]}" --fs ext4,btrfs --budget 3 --no-explain --out out >stdout 2>stderr || true
-    holds '[.results[] | select(.status == "pass" or .status == "fail") | .test] | unique | length >= 52'
+    "$POWERCUT" xfstests "$XFSTESTS" "${tests[@]}" --budget 3 --no-explain --json >ext4.json 2>stderr || true
+    holds '.results[].status != "fail"' ext4.json
+    # Some need what ext4 lacks.
+    mapfile -t tests < <(jq -r '.results[] | select(.status != "pass").test' ext4.json)
+    "$POWERCUT" xfstests "$XFSTESTS" "${tests[@]}" --fs btrfs --budget 3 --no-explain --json >btrfs.json 2>stderr || true
+    jq -s '{results: map(.results[])}' ext4.json btrfs.json >both.json
+    holds '[.results[] | select(.status == "pass" or .status == "fail") | .test] | unique | length >= 52' both.json
 }
 
 test_a_shutdown_is_a_power_cut() {
