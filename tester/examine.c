@@ -109,8 +109,7 @@ static bool examine_plainly(const Examiner *examiner, Guest *guest, const Image 
 {
     int64_t started = g_get_monotonic_time();
     unsigned seconds = gauge_limit(guest->machine, examiner->seconds);
-    HostFsck fsck = {examiner->host_fsck, examiner->profile, guest,
-                     .follow_reads = examiner->loader.tracking != TRACK_NOTHING};
+    HostFsck fsck = {examiner->host_fsck, examiner->profile, guest, .loader = &examiner->loader};
     g_autoptr(Request) request =
         examination_request(examiner, image_checkpoints(image), seconds, &fsck);
     Arena *arena = result->arena = arena_new();

@@ -7,6 +7,7 @@
 #include "vm/initramfs.h"
 
 #define MAX_DISTRUST 3
+#define READ_AHEAD (256U << 10)
 
 HostCommand *host_fsck_new(const Profile *profile)
 {
@@ -31,14 +32,31 @@ static bool complains(const Profile *profile, const char *output)
     return profile->fsck_complaint && g_regex_match(profile->fsck_complaint, output, 0, NULL);
 }
 
+/*
+ * On the host each read counts as a use. xfs_repair reads 512 KiB for the sake of one sector, and
+ * so would tell images apart by blocks that nothing points to. In a guest it does not.
+ */
+static bool spoils_pruning(const HostFsck *fsck, const GArray *reads)
+{
+    EACH_IN(const Extent, read, reads) {
+        if (read->length >= READ_AHEAD && loader_would_use_more(fsck->loader, fsck->guest, *read)) {
+            return true;
+        }
+    }
+    return false;
+}
+
 static bool take_over(void *data, Action *action)
 {
     HostFsck *fsck = data;
     g_autoptr(GArray) reads = g_array_new(FALSE, FALSE, sizeof(Extent));
     g_autofree char *output =
         host_command_run(fsck->command, &fsck->guest->runner, fsck->guest->disk->fd,
-                         action->seconds, fsck->follow_reads ? reads : NULL);
+                         action->seconds, fsck->loader->tracking != TRACK_NOTHING ? reads : NULL);
 
+    if (output && spoils_pruning(fsck, reads)) {
+        return false;
+    }
     if (!output || complains(fsck->profile, output) || !guest_note_reads(fsck->guest, reads)) {
         fsck->declined = action;
         return false;

@@ -6,6 +6,7 @@
 #pragma once
 
 #include "model/profile.h"
+#include "tester/loader.h"
 #include "vm/guest.h"
 
 /* Returns NULL unless the fsck of @profile is a shipped one, which can check its disk as a file. */
@@ -16,7 +17,7 @@ typedef struct {
     HostCommand *command;
     const Profile *profile;
     Guest *guest;
-    bool follow_reads;
+    const Loader *loader;
     const Action *declined; /* the guest has had to do this one */
 } HostFsck;
 

@@ -77,12 +77,8 @@ static void add_access(GArray *footprint, Access access)
     }
 }
 
-GArray *loader_uses(const Loader *loader, const Guest *guest)
+static void add_events(const Loader *loader, GArray *footprint, const GArray *events)
 {
-    const GArray *events = guest->events;
-    g_autoptr(GArray) footprint = loader->footprint ? g_array_ref(loader->footprint)
-                                                    : g_array_new(FALSE, FALSE, sizeof(Access));
-
     for (unsigned i = 0; i < events->len && loader->tracking != TRACK_NOTHING; i++) {
         const Event *event = &g_array_index(events, Event, i);
         bool by_reads = loader->tracking == TRACK_READS && event->type == EVENT_SUBMIT;
@@ -92,7 +88,37 @@ GArray *loader_uses(const Loader *loader, const Guest *guest)
             add_access(footprint, (Access){{event->offset, event->length}, is_use});
         }
     }
+}
+
+GArray *loader_uses(const Loader *loader, const Guest *guest)
+{
+    g_autoptr(GArray) footprint = loader->footprint ? g_array_ref(loader->footprint)
+                                                    : g_array_new(FALSE, FALSE, sizeof(Access));
+
+    add_events(loader, footprint, guest->events);
     return footprint_uses(footprint, loader->space);
+}
+
+bool loader_would_use_more(const Loader *loader, const Guest *guest, Extent read)
+{
+    g_autoptr(GArray) events = g_array_new(FALSE, FALSE, sizeof(Event));
+    g_autoptr(GArray) footprint = g_array_new(FALSE, FALSE, sizeof(Access));
+    uint64_t start = MIN(read.offset, guest->disk->size),
+             end = start + MIN(read.length, guest->disk->size - start);
+
+    if (loader->tracking != TRACK_USES || disk_next_watched(guest->disk, start, end) >= end ||
+        !events_read(guest->events_fd, events, NULL)) {
+        return false;
+    }
+    add_events(loader, footprint, events);
+
+    g_autoptr(GArray) before = footprint_uses(footprint, loader->space);
+    for (uint64_t at = start; (at = disk_next_watched(guest->disk, at, end)) < end;
+         at += DISK_SECTOR) {
+        add_access(footprint, (Access){{at, DISK_SECTOR}, true});
+    }
+    g_autoptr(GArray) after = footprint_uses(footprint, loader->space);
+    return after->len > before->len;
 }
 
 GArray *footprint_uses(const GArray *footprint, const Space *space)

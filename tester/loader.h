@@ -37,5 +37,8 @@ bool loader_load(const Loader *loader, Disk *disk, const Image *image, GError **
  */
 GArray *loader_uses(const Loader *loader, const Guest *guest);
 
-/* The same from a call's footprint, for its space or one in which more writes are torn. */
+/* During a call: whether counting all of @read as used would add to those atoms. */
+bool loader_would_use_more(const Loader *loader, const Guest *guest, Extent read);
+
+/* Those atoms from a call's footprint, for its space or one in which more writes are torn. */
 GArray *footprint_uses(const GArray *footprint, const Space *space);

@@ -81,6 +81,12 @@ test_a_failing_workload_ends_early_and_variants_are_used() {
     grep -q '^# mount-options: barrier=0' out/findings/*.sh || fail "no reproducer has the variant"
 }
 
+# xfs_repair's first read takes in these six files' blocks, to which nothing points yet.
+test_fsck_on_the_host_spoils_no_pruning() {
+    powercut 0 run contracts/stale-in-flight --fs xfs --budget 20 --out out
+    holds 'one | .exhaustive, .images.distinct > 1000, .images.examined < 8'
+}
+
 # The second test leaves a wrong link count on the disk, which only fsck sees.
 test_fsck_on_the_host_changes_nothing() {
     local place
