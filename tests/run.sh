@@ -9,7 +9,8 @@
 # for `test-long`, wherever it stands.
 # TEST_SECONDS is the time limit of each. TEST_BUILD names another build than build/ to test.
 # With TEST_RESUME=1, a system test that has passed on these very sources counts as passed, and is not run.
-# Its sources are all files of the checkout, but for the other files of tests in tests/long/.
+# Its sources are all files of the checkout. For `test-long`, of the files of tests and of the manual
+# they are only its own, and those that its own names.
 set -u
 
 top=$(cd "$(dirname "$0")/.." && pwd)
@@ -38,9 +39,12 @@ die() {
 
 # digest_of_sources FILE: for the tests in that file. Prints nothing outside a git checkout.
 digest_of_sources() (
-    cd "$top" && git rev-parse --git-dir >/dev/null 2>&1 &&
-        git ls-files -z --cached --others --exclude-standard -- ':!tests/long/*.sh' | sort -z |
-        xargs -0 sha256sum "${1#"$top"/}" 2>/dev/null | sha256sum | cut -c1-32
+    local list=(git ls-files -z --cached --others --exclude-standard --) named apart=()
+    cd "$top" && git rev-parse --git-dir >/dev/null 2>&1 || return
+    mapfile -t named < <(grep -o -E 'README\.md|(docs|tests/system|tests/unit)/[a-z*-]+\.[a-z]+' "$1")
+    [ "$suite" != test-long ] || apart=(':!*.md' ':!tests/long/*.sh' ':!tests/system/*.sh' ':!tests/unit')
+    { "${list[@]}" "${apart[@]}" && "${list[@]}" "$1" "${named[@]}"; } | LC_ALL=C sort -z |
+        xargs -0 sha256sum 2>/dev/null | sha256sum | cut -c1-32
 )
 
 has_passed_before() {

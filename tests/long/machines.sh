@@ -70,6 +70,7 @@ need_root() {
 }
 
 # from_nothing SUITE: the README's two commands, with no cache and no package but make.
+# They run tests/unit/*.c and tests/system/*.sh.
 from_nothing() {
     local mirror
     need_root

@@ -70,6 +70,22 @@ test_a_suite_resumes_only_on_the_same_sources() {
     [ "$(wc -l <copy/build/runs)" = 3 ] || fail "it was not run again: $(cat said)"
 }
 
+test_a_long_test_is_run_again_only_for_its_own_sources() {
+    unset TEST_BUILD
+    export TEST_RESUME=1
+    mkdir -p copy/{tests/long,build,docs} && cp "$TOP"/tests/{run,lib}.sh copy/tests/
+    git init -q copy && echo build >copy/.gitignore
+    echo 'test_one() { true; }' >copy/tests/long/first.sh
+    echo 'test_two() { cat "$TOP/docs/page.md"; }' >copy/tests/long/second.sh
+    echo text >copy/docs/page.md
+    rerun_after() { echo >>"copy/$1" && copy/tests/run.sh test-long | awk '$1 == "ok" { print $2 }' | sort | xargs; }
+    [ "$(rerun_after source)" = 'first/one second/two' ]
+    [ "$(rerun_after tests/long/first.sh)" = first/one ]
+    [ "$(rerun_after docs/page.md)" = second/two ]
+    [ "$(rerun_after docs/other.md)" = '' ]
+    [ "$(rerun_after tests/lib.sh)" = 'first/one second/two' ]
+}
+
 # A kernel module compiles only in a kernel's tree.
 test_editors_can_compile_every_file() {
     local database=$TOP/compile_commands.json file command
