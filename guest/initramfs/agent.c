@@ -67,15 +67,20 @@ static void run_workload(const WireAction *action, Child *child, Outcome *outcom
     unsetenv(GUEST_FALLIBLE);
 }
 
-static void perform(ActionType type, const WireAction *action, char **argv, Outcome *outcome)
+static Child child_for(ActionType type, const WireAction *action, char **argv)
 {
-    Child child = {
+    return (Child){
         .argv = argv,
         .directory = action->flags & ACTION_IN_MOUNT ? GUEST_MOUNT : "/",
         .timeout_ms = action->timeout_ms,
         .in_host = action->flags & ACTION_IN_HOST,
         .leaves_server = type == ACTION_SERVE,
     };
+}
+
+static void perform(ActionType type, const WireAction *action, char **argv, Outcome *outcome)
+{
+    Child child = child_for(type, action, argv);
 
     switch (type) {
     case ACTION_FORGET:
