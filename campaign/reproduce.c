@@ -68,8 +68,9 @@ static const char *xfstests_script(const Case *of, const Workload *workload, con
     GString *text = g_string_new(NULL);
 
     script_write_xfstests(text, workload,
-                          &(XfstestsWish){comment, profile->mkfs_options, profile->mount_options,
-                                          finding ? finding->path : "/", damage_of(of)});
+                          &(XfstestsWish){comment, profile->type, profile->mkfs_options,
+                                          profile->mount_options, finding ? finding->path : "/",
+                                          damage_of(of)});
     return arena_take(of->arena, g_string_free(text, FALSE));
 }
 

@@ -335,11 +335,21 @@ static void write_describe(GString *text, const XfstestsWish *wish)
         path);
 }
 
+/* Another file system would refuse them. */
+static void write_options(GString *text, const char *type, const char *assignment,
+                          const char *options)
+{
+    g_autofree char *quoted_type = g_shell_quote(type), *quoted = g_shell_quote(options);
+
+    if (*options) {
+        g_string_append_printf(text, "[ \"$FSTYP\" = %s ] && %s%s\n", quoted_type, assignment,
+                               quoted);
+    }
+}
+
 void script_write_xfstests(GString *text, const Workload *workload, const XfstestsWish *wish)
 {
     Writer writer = {.text = text, .workload = workload, .dialect = &xfstests};
-    g_autofree char *mkfs = g_shell_quote(wish->mkfs_options);
-    g_autofree char *mount = g_shell_quote(wish->mount_options);
 
     simulation_start(&writer.simulation, workload->paths);
     g_string_append(text, "#! /bin/bash\n# SPDX-License-Identifier: GPL-2.0\n#\n");
@@ -349,12 +359,8 @@ void script_write_xfstests(GString *text, const Workload *workload, const Xfstes
                           ". ./common/dmflakey\n_require_scratch\n_require_dm_target flakey\n");
     write_requirements(text, workload_needs(workload));
     write_describe(text, wish);
-    if (*wish->mkfs_options) {
-        g_string_append_printf(text, "MKFS_OPTIONS=\"$MKFS_OPTIONS \"%s\n", mkfs);
-    }
-    if (*wish->mount_options) {
-        g_string_append_printf(text, "MOUNT_OPTIONS=\"$MOUNT_OPTIONS -o \"%s\n", mount);
-    }
+    write_options(text, wish->type, "MKFS_OPTIONS=\"$MKFS_OPTIONS \"", wish->mkfs_options);
+    write_options(text, wish->type, "MOUNT_OPTIONS=\"$MOUNT_OPTIONS -o \"", wish->mount_options);
     g_string_append(text,
                     "_scratch_mkfs >>$seqres.full 2>&1 || _fail \"mkfs failed\"\n"
                     "_require_metadata_journaling $SCRATCH_DEV\n_init_flakey\n_scratch_mount\n\n"

@@ -13,7 +13,7 @@ void script_write_test_case(GString *text, const Workload *workload, const char 
 
 typedef struct {
     const char *comment;
-    const char *mkfs_options, *mount_options;
+    const char *type, *mkfs_options, *mount_options; /* the options are for that FSTYP only */
     const char *path; /* from the root, with a slash in front: what the power cut must not change */
     const char *field; /* of it: "size", "content", ...; anything else for its presence */
 } XfstestsWish;
