@@ -2,6 +2,7 @@
 #include "classifier/data.h"
 
 #include "classifier/intervals.h"
+#include "classifier/shifts.h"
 #include "common/search.h"
 
 #include <inttypes.h>
@@ -138,14 +139,17 @@ static void check_content(const File *file, uint64_t size, Breaches *breaches)
     const Judgement *judgement = file->judgement;
     g_autoptr(GArray) open = intervals_new(0, size);
     g_autoptr(GArray) floors = g_array_new(FALSE, FALSE, sizeof(Floor));
+    g_auto(Shifts) shifts = shifts_from(file->node, judgement->ceiling);
     Misfit misfit;
 
     for (uint32_t i = file->end; i-- > file->first && open->len;) {
         const RangePromise *range = &g_array_index(file->ranges, RangePromise, i);
 
+        shifts_take_overwritten(&shifts, range_promise(file, i)->begin, open);
         add_floors(file, floors, open, range->start, range->end, range_promise(file, i));
     }
     if (file->whole || judgement->unsynced) {
+        shifts_take_overwritten(&shifts, file->whole ? file->whole->begin : 0, open);
         add_floors(file, floors, open, 0, UINT64_MAX, file->whole);
     }
     g_array_sort(floors, compare_floors);

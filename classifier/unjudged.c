@@ -1,6 +1,7 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
 #include "classifier/unjudged.h"
 
+#include "classifier/shifts.h"
 #include "common/search.h"
 #include "guest/initramfs/protocol.h"
 
@@ -13,6 +14,16 @@ static bool has_unknown_bytes(const History *history)
             if (dirty->leaves == LEAVES_UNKNOWN && dirty->start < dirty->end) {
                 return true;
             }
+        }
+    }
+    return false;
+}
+
+static bool has_overwritten_shift(const History *history)
+{
+    for (unsigned id = 1; id <= history->nodes->len; id++) {
+        if (shifts_are_overwritten(history_node(history, id))) {
+            return true;
         }
     }
     return false;
@@ -90,6 +101,9 @@ Texts unjudged_list(Arena *arena, const History *history, const Profile *profile
         (profile->fdatasync & (PERSISTS_BLOCKS | PERSISTS_METADATA)) == PERSISTS_BLOCKS &&
             (!history || has_fdatasync_after_xattrs(history)),
         NULL, "the exact number of blocks after fdatasync, if extended attributes have changed");
+    add(arena, &list, history && has_overwritten_shift(history), NULL,
+        "bytes whose block a collapse or an insertion has moved and a write has then changed, "
+        "until the next sync");
     add(arena, &list, quirks & QUIRK_STALE_DATA, profile,
         "bytes in blocks that were allocated or freed after their sync");
     add(arena, &list, quirks & QUIRK_MERGED_DIRECTORIES, profile, "the link counts of directories");

@@ -4,7 +4,7 @@
 
 test_journaling_profiles() {
     powercut 0 run thesis/rename legal --fs btrfs,xfs,f2fs,f2fs-strict,ext4-writeback --fail none --out out
-    holds '(.results | length) == 55, (.results[] | .status == "pass", .coverage.whole.guarantee == "exhaustive", .properties.durable)'
+    holds '(.results | length) == 60, (.results[] | .status == "pass", .coverage.whole.guarantee == "exhaustive", .properties.durable)'
     # Only these have more torn images than are covered.
     holds '[.results[] | select(.exhaustive | not) | "\(.test) \(.fs)"] -
         ["legal/later-changes f2fs-strict", "legal/unsynced-directory f2fs-strict", "legal/osync-range ext4-writeback"] == []'

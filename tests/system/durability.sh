@@ -61,3 +61,11 @@ test_complaints_of_the_kernel() {
     powercut 3 run early.sh
     says stderr 'the kernel complained before any power cut: EXT4-fs error (device nvme0n1): no image'
 }
+
+# One state has the write and not the collapse. A sync between the two rules that out.
+test_a_write_may_overtake_a_collapse() {
+    sed 's/.*# not all can/&\n    fsync file/' "$TOP/testcases/legal/shifted-overwrite.sh" >synced.sh
+    powercut 0 run legal/shifted-overwrite synced.sh thesis/append --torn none --out out
+    holds '[.results[:2][] | [.states[] | entry("/file") | select(.size == 12288).content] | unique | length] == [2, 1]'
+    holds '[.results[0, 2] | any(.unjudged[]; contains("a collapse or an insertion"))] == [true, false]'
+}

@@ -46,6 +46,13 @@
 #define XATTR_BLOCK SET(3, "'xattrs':{'user.a':'1'},'blocks':10") STEP
 #define TAIL SET(3, "'size':20") WRITE(3, 16, 20, "tail") STEP
 #define CUT_TAIL SET(3, "'size':10") "{'node':3,'from':10,'to':99,'by':'truncation'},{'step':2},"
+#define SHIFT(size, from, to, text) \
+    SET(3, "'size':" #size)         \
+    "{'node':3,'from':" #from       \
+    ",'to':9223372036854775807,'by':'other','leaves':'zeroes'}," SEEN(from, to, text) STEP
+#define COLLAPSE SHIFT(3, 1, 3, "xt")
+#define INSERT SHIFT(5, 1, 5, "_ext")
+#define PUT(from, to, text) WRITE(3, from, to, text) STEP
 #define OVERLAPPED_SYNC "{'checkpoint':'sync','steps':2,'subjects':[{'path':''}]},"
 #define MOVED RENAME POINT("fsync", 1, "/") POINT("fsync", 2, "/d")
 #define NEW_IN_RENAMED \
@@ -158,6 +165,16 @@ static const Case cases[] = {
      SET(3, "'size':0,'mtime':'workload'") "{'node':3,'from':0,'to':9,'by':'truncation'}," POINT(
          "sync", 0, ""),
      D OLD, "/a: size 4", false},
+    {"collapse-overtaken", "", COLLAPSE PUT(1, 2, "X"), D TEXT("/a", "teXt"), NULL, false},
+    {"collapse-spares-the-rest", "", COLLAPSE PUT(1, 2, "X"), D TEXT("/a", "texX"),
+     "/a: content 0x58 at byte 3", false},
+    {"collapse-synced", "", COLLAPSE POINT("fsync", 3, "/a") PUT(1, 2, "X"),
+     D A("'size':3,'content':'txX'"), "/a: content 0x58 at byte 2", false},
+    {"collapse-after-write", "", PUT(1, 2, "X") COLLAPSE, D TEXT("/a", "teXt"),
+     "/a: content 0x58 at byte 2", false},
+    {"insertion-overtaken", "", INSERT PUT(3, 4, "X"), D TEXT("/a", "teXt"), NULL, false},
+    {"insertion-has-new-blocks", "", INSERT PUT(1, 2, "X"), D TEXT("/a", "Xext"),
+     "/a: content 0x58 at byte 0", false},
     {"truncation-beside-sync", "", TAIL OVERLAPPED_SYNC CUT_TAIL, D OLD, NULL, false},
     {"truncation-before-sync", "", TAIL CUT_TAIL OVERLAPPED_SYNC, D OLD, "/a: size 4", false},
     {"truncation-beside-sync-keeps-data", "",
