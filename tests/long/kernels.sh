@@ -83,7 +83,8 @@ test_bugs_of_fast_commits_exfat_and_overlays() {
     verdicts "fail fail fail fail" found/exfat-append-truncates --fs exfat --budget 32 --no-explain
     verdicts "pass pass pass fail" regressions/exfat-reused-cluster --fs exfat --budget 32 --no-explain
     verdicts "fail fail fail fail" found/overlay-fdatasync-copy-up --fs overlay --crash-points checkpoints --no-explain
-    verdicts "pass pass fail fail" found/e2fsck-gives-up --fs ext2 --budget 16 --no-explain
+    # The order of write-back varies, so a sample may miss it. This covers every pair of writes.
+    verdicts "pass pass fail fail" found/e2fsck-gives-up --fs ext2 --budget 64 --torn none --no-explain
 }
 
 test_bugs_of_several_drives() {
