@@ -33,15 +33,17 @@ same_under_kvm() {
     holds '.results[] | select(.status != "skip") | .accel == "kvm"' kvm.json
 }
 
-# Tracing is by emulation anyway, and inside an emulated machine the boot alone takes minutes.
+# Both examine the same traces: fsck.fat makes a file of a lost directory, which holds the time of its tracing.
 test_thesis_under_kvm() {
     local options='--torn none --no-explain'
     traces=$(mktemp -d -p "$TOP/build")
     trap 'rm -rf "$traces"' EXIT
-    # shellcheck disable=SC2086
-    "$POWERCUT" run thesis --fs ext4,vfat $options --json >tcg.json
     powercut 0 trace thesis --fs ext4,vfat --out "$traces"
     powercut 0 images "$traces" --torn none
+    cp -r "$traces" emulated
+    # shellcheck disable=SC2086
+    powercut 0 test emulated $options --accel tcg
+    "$POWERCUT" classify emulated --json >tcg.json
     same_under_kvm "copy=\$(mktemp -d) && cp -r '$traces'/. \$copy &&
         $POWERCUT test \$copy $options --accel kvm --timeout 900 >&2 && $POWERCUT classify \$copy --json"
     holds '(.results | length) > 20, (.results[] | .status == "skip" or .exhaustive)' kvm.json
