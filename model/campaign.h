@@ -159,7 +159,7 @@ typedef LIST(Kept) KeptWorkloads;
 
 typedef struct {
     const char *name, *module; /* the second is "" for the kernel itself */
-    uint32_t address, size;    /* the low half; both 0 if the kernel has no function of the name */
+    uint32_t address, size;    /* as in a trait; both 0 if the kernel has no function of the name */
 } KernelFunction;
 
 typedef LIST(KernelFunction) KernelFunctions;

@@ -6,7 +6,7 @@
 #include <glib.h>
 #include <stdint.h>
 
-/* Its kind is in the top byte. For code, a block's size and the low half of its address follow. */
+/* Its kind is in the top byte. For code, a block's size and its address in a ModuleMap follow. */
 typedef uint64_t Trait;
 
 typedef enum { TRAIT_WORKLOAD_CODE, TRAIT_RECOVERY_CODE, TRAIT_SHAPE } TraitKind;

@@ -48,13 +48,14 @@ void code_map_clear(CodeMap *map)
     memset(map->ran, 0, count_of(map));
 }
 
-void code_map_collect(const CodeMap *map, TraitKind kind, Reach *reach)
+void code_map_collect(const CodeMap *map, const ModuleMap *modules, TraitKind kind, Reach *reach)
 {
     const uint8_t *end = map->ran + count_of(map);
 
     for (const uint8_t *flag = map->ran; (flag = memchr(flag, 1, (size_t)(end - flag))); flag++) {
         size_t i = (size_t)(flag - map->ran);
-        Trait trait = trait_of_code(kind, map->blocks[i].address, map->blocks[i].size);
+        Trait trait = trait_of_code(kind, module_map_steady(modules, map->blocks[i].address),
+                                    map->blocks[i].size);
 
         g_array_append_val(reach, trait);
     }

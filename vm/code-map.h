@@ -3,6 +3,7 @@
 #pragma once
 
 #include "model/reach.h"
+#include "vm/module-map.h"
 
 typedef struct CodeMap CodeMap;
 
@@ -12,5 +13,5 @@ void code_map_free(CodeMap *map);
 
 void code_map_clear(CodeMap *map);
 
-/* Adds each block that has run since then. */
-void code_map_collect(const CodeMap *map, TraitKind kind, Reach *reach);
+/* Adds each block that has run since then, at its steady address. */
+void code_map_collect(const CodeMap *map, const ModuleMap *modules, TraitKind kind, Reach *reach);

@@ -21,6 +21,10 @@
 #define MAX_WRITTEN (4ULL << 30)
 #define MAX_DISKS_WRITTEN 8
 
+/* For a file that the host asks for, of which /proc/kallsyms is the largest. */
+#define READ_SECONDS 120
+#define MAX_TEXT (256U << 20)
+
 typedef enum {
     HEARD_NOTHING,
     HEARD_DONE,
@@ -148,6 +152,7 @@ void guest_stop(Guest *guest)
     }
     g_clear_pointer(&guest->disk, disk_free);
     g_clear_pointer(&guest->code, code_map_free);
+    g_clear_pointer(&guest->modules, g_array_unref);
     g_string_free(guest->console_text, TRUE);
     g_array_unref(guest->events);
     g_free(guest);
@@ -394,15 +399,15 @@ bool guest_send(Guest *guest, const Request *request, GError **error)
     return true;
 }
 
-bool guest_call(Guest *guest, Request *request, GError **error)
+static bool perform(Guest *guest, Request *request, GError **error)
 {
     if (!guest_send(guest, request, error)) {
         return false;
     }
     Heard heard = await_reply(guest, request);
 
-    if (request->reach) {
-        code_map_collect(guest->code, request->kind, request->reach);
+    if (request->reach && guest->modules) {
+        code_map_collect(guest->code, guest->modules, request->kind, request->reach);
     }
     if (heard == HEARD_NONSENSE) {
         return fail_tool(error, "the guest's reply makes no sense; its kernel may have corrupted "
@@ -432,6 +437,47 @@ bool guest_call(Guest *guest, Request *request, GError **error)
     g_free(request->kernel_log);
     request->kernel_log = text_from_bytes(guest->console_text->str, guest->console_text->len);
     return collect_events(guest, error);
+}
+
+bool guest_call(Guest *guest, Request *request, GError **error)
+{
+    bool maps_code = request->reach && !guest->machine->kvm;
+
+    return (!maps_code || guest_modules(guest, error)) && perform(guest, request, error);
+}
+
+static bool take_text(void *text, ReplyType type, const uint8_t *bytes, size_t size)
+{
+    return type == REPLY_DATA && size >= sizeof(uint64_t) &&
+           g_string_append_len(text, (const char *)bytes + sizeof(uint64_t),
+                               (gssize)(size - sizeof(uint64_t)))
+                   ->len <= MAX_TEXT;
+}
+
+char *guest_read_text(Guest *guest, const char *path, GError **error)
+{
+    g_autoptr(Request) request = request_new(READ_SECONDS);
+    g_autoptr(GString) text = g_string_new(NULL);
+
+    request->handler = take_text;
+    request->handler_data = text;
+    request_add(request, "read", ACTION_GET, 0, (const char *[]){path, NULL});
+    return perform(guest, request, error) &&
+                   (request->fate == FATE_ANSWERED ||
+                    fail_tool(error, "kernel %s hung or died when %s was read",
+                              guest->machine->kernel->release, path))
+               ? g_string_free(g_steal_pointer(&text), FALSE)
+               : NULL;
+}
+
+const ModuleMap *guest_modules(Guest *guest, GError **error)
+{
+    if (!guest->modules) {
+        g_autofree char *text = guest_read_text(guest, "/proc/modules", error);
+
+        guest->modules = text ? module_map_parse(text) : NULL;
+    }
+    return guest->modules;
 }
 
 bool guest_note_reads(const Guest *guest, const GArray *reads)

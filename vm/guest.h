@@ -24,6 +24,7 @@ typedef struct {
     int hold_fd, window_fd, code_fd, errors, monitor;
     Snapshot *snapshot; /* while it boots, from that or into it; or NULL */
     CodeMap *code;
+    ModuleMap *modules; /* once they were asked for */
     uint8_t *window;
     uint32_t taken; /* how much of the reply has been read */
     GString *console_text;
@@ -44,6 +45,12 @@ bool guest_await_boot(Guest *guest, int milliseconds, GError **error);
  * means that the host or QEMU failed. After either, the guest can only be stopped.
  */
 bool guest_call(Guest *guest, Request *request, GError **error);
+
+/* Returns the text of one of its files, which is empty if it has no such file. */
+char *guest_read_text(Guest *guest, const char *path, GError **error);
+
+/* Returns where its modules lie, which it is asked once. The result belongs to the guest. */
+const ModuleMap *guest_modules(Guest *guest, GError **error);
 
 /* For a caller that waits by itself: the first half of a call. */
 bool guest_send(Guest *guest, const Request *request, GError **error);

@@ -3,17 +3,7 @@
 
 #include "common/error.h"
 
-#define SECONDS 120
-#define MAX_TEXT (256U << 20)
-#define MAX_FUNCTION (1U << 17) /* the last of a module would reach to the next module */
-
-static bool take_text(void *text, ReplyType type, const uint8_t *bytes, size_t size)
-{
-    return type == REPLY_DATA && size >= sizeof(uint64_t) &&
-           g_string_append_len(text, (const char *)bytes + sizeof(uint64_t),
-                               (gssize)(size - sizeof(uint64_t)))
-                   ->len <= MAX_TEXT;
-}
+#define PAGE 4096U
 
 static int compare_addresses(const void *a, const void *b)
 {
@@ -23,10 +13,16 @@ static int compare_addresses(const void *a, const void *b)
     return (first > second) - (first < second);
 }
 
-/* "ffffffffc0401000 t ext4_sync_file.cold\t[ext4]". What is no function gets no name. */
+/* With mitigations, the compiler puts a few bytes before each function, and names them. */
+static bool is_padding(const char *name)
+{
+    return g_str_has_prefix(name, "__pfx_") || g_str_has_prefix(name, "__cfi_");
+}
+
+/* "ffffffffc0401000 t ext4_sync_file.cold\t[ext4]". What is not code gets no name and no module. */
 static KernelFunction parse_line(char *line)
 {
-    KernelFunction function = {.address = (uint32_t)strtoull(line, &line, 16), .module = ""};
+    KernelFunction function = {.address = (uint32_t)strtoull(line, &line, 16)};
 
     if (strlen(line) > 3 && strchr("tTwW", line[1])) {
         char *module = strchr(line, '[');
@@ -38,42 +34,58 @@ static KernelFunction parse_line(char *line)
     return function;
 }
 
-static KernelFunctions parse(Arena *arena, char *text)
+static void sort(KernelFunctions functions)
+{
+    if (functions.at) {
+        qsort(functions.at, functions.count, sizeof *functions.at, compare_addresses);
+    }
+}
+
+/* The last of a module ends with its page: how far off the next symbol is differs between boots. */
+static uint32_t size_of(const KernelFunction *function, const KernelFunction *next)
+{
+    uint32_t gap = next ? next->address - function->address : PAGE;
+
+    return next && g_strcmp0(next->module, function->module) == 0
+               ? gap
+               : MIN(gap, PAGE - function->address % PAGE);
+}
+
+KernelFunctions symbols_parse(Arena *arena, char *text, const ModuleMap *modules)
 {
     KernelFunctions all = {0}, functions = {0};
 
     for (char *line; (line = strsep(&text, "\n"));) {
         LIST_ADD(arena, all, parse_line(line));
     }
-    if (all.at) {
-        qsort(all.at, all.count, sizeof *all.at, compare_addresses);
-    }
-    for (size_t i = 0; i + 1 < all.count; i++) {
-        all.at[i].size = MIN(all.at[i + 1].address - all.at[i].address, MAX_FUNCTION);
-        if (all.at[i].name && all.at[i].size) {
-            LIST_ADD(arena, functions, all.at[i]);
+    sort(all);
+    for (size_t i = 0; i < all.count; i++) {
+        KernelFunction function = all.at[i];
+
+        function.size = size_of(&function, i + 1 < all.count ? &all.at[i + 1] : NULL);
+        if (function.name && function.size && !is_padding(function.name)) {
+            function.address = module_map_steady(modules, function.address);
+            LIST_ADD(arena, functions, function);
         }
     }
+    sort(functions);
     return functions;
 }
 
 bool symbols_read(Arena *arena, Pool *pool, const Machine *machine, KernelFunctions *functions,
                   GError **error)
 {
-    g_autoptr(Request) request = request_new(SECONDS);
-    GString *text = g_string_new(NULL);
     Guest *guest = pool_acquire(pool, &(Wish){.machine = machine}, error);
+    const ModuleMap *modules = guest ? guest_modules(guest, error) : NULL;
+    char *text = modules ? guest_read_text(guest, "/proc/kallsyms", error) : NULL;
+    bool ok = text;
 
-    request->handler = take_text;
-    request->handler_data = text;
-    request_add(request, "symbols", ACTION_GET, 0, (const char *[]){"/proc/kallsyms", NULL});
-
-    bool ok = guest && guest_call(guest, request, error);
-
-    if (guest) {
-        pool_release(pool, guest, ok && !request_first_failure(request));
+    if (ok) {
+        *functions = symbols_parse(arena, arena_take(arena, text), modules);
     }
-    *functions = parse(arena, arena_take(arena, g_string_free(text, FALSE)));
+    if (guest) {
+        pool_release(pool, guest, ok);
+    }
     return ok && (functions->count || fail_input(error,
                                                  "kernel %s does not list its functions; build it "
                                                  "with CONFIG_KALLSYMS, or leave out --focus",

@@ -63,6 +63,20 @@ test_a_corpus_resumes_and_carries_over() {
         fail "the old corpus was not tried"
 }
 
+# Boots differ in where their modules lie. A probe takes room among those, and so moves them for certain.
+# It is past the function's ftrace hook, with which the kernel would list the symbols of freed code too.
+test_coverage_is_the_same_wherever_modules_lie() {
+    local search=(campaign --guided --operations chmod --files foo --length 1 --sample 2 --focus 'jbd2_journal_commit_transaction,ext4_resize_fs' --json) shard
+    powercut 0 "${search[@]}" --shard 1/2 --out 1
+    POWERCUT_SNAPSHOTS=0 POWERCUT_KERNEL_OPTIONS='kprobe_event=p,kernel_restart+5' powercut 0 "${search[@]}" --shard 2/2 --out 2
+    for shard in 1 2; do
+        sqlite3 $shard/campaign.db 'SELECT * FROM focus ORDER BY address' >$shard.focus
+    done
+    diff 1.focus 2.focus || fail "the functions have moved"
+    powercut 0 merge 1 2 --out whole --json
+    holds '.campaign.searches[0] | .entered == ["jbd2_journal_commit_transaction"], .missed == ["ext4_resize_fs"]' stdout
+}
+
 test_what_a_search_refuses() {
     refuses 2 'give --time DURATION or --sample COUNT' campaign --guided --out out
     refuses 2 '--focus is for a guided search' campaign --focus ext4_sync_file --out out

@@ -6,6 +6,7 @@
 #include "kernels/functions.h"
 #include "model/profile.h"
 #include "tests/unit/unit.h"
+#include "vm/symbols.h"
 #include "workloads/edits.h"
 #include "workloads/improviser.h"
 
@@ -194,6 +195,48 @@ static void test_focus(void)
     expect_error(&error, EXIT_INPUT, "has no function rnus");
 }
 
+/* In the second boot the modules have changed places, and the size of ext4 reaches over jbd2. */
+static void test_steady_addresses(void)
+{
+    g_autoptr(GArray) one = module_map_parse("ext4 65536 1 - Live 0xffffffffc0210000 (E)\n"
+                                             "jbd2 8192 1 ext4, Live 0xffffffffc0201000\n");
+    g_autoptr(GArray) other = module_map_parse("ext4 65536 0 - Live 0xffffffffc0201000\n"
+                                               "jbd2 8192 1 ext4, Live 0xffffffffc0209000\n");
+    g_autoptr(GArray) none = module_map_parse("no module\n");
+    uint32_t ext4 = module_map_steady(one, 0xc0210010), jbd2 = module_map_steady(one, 0xc0201010);
+
+    g_assert_cmphex(module_map_steady(other, 0xc0201010), ==, ext4);
+    g_assert_cmphex(module_map_steady(other, 0xc0209010), ==, jbd2);
+    g_assert_cmphex(ext4, ==, jbd2 + 8192);
+    g_assert_cmphex(module_map_steady(one, 0x81000000), ==, 0x81000000);
+    g_assert_cmphex(module_map_steady(one, 0xc0203000), ==, 0xc0203000);
+    g_assert_cmphex(module_map_steady(none, 0xc0210010), ==, 0xc0210010);
+}
+
+static void test_symbols(void)
+{
+    g_autoptr(Arena) arena = arena_new();
+    g_autoptr(GArray) modules = module_map_parse("ext4 65536 0 - Live 0xffffffffc0200000\n"
+                                                 "jbd2 16384 1 ext4, Live 0xffffffffc0300000\n");
+    g_autoptr(GString) listed = g_string_new(NULL);
+    char text[] = "ffffffff81000000 T vfs_fsync\n"
+                  "ffffffff81000040 D jiffies\n"
+                  "ffffffffc0200000 t __pfx_sync\t[ext4]\n"
+                  "ffffffffc0200010 t sync\t[ext4]\n"
+                  "ffffffffc0202000 t __cfi_leave\t[ext4]\n"
+                  "ffffffffc0202010 t leave.cold\t[ext4]\n"
+                  "ffffffffc0300f00 T commit\t[jbd2]\n";
+    KernelFunctions functions = symbols_parse(arena, text, modules);
+
+    EACH(function, functions) {
+        g_string_append_printf(listed, "%s[%s] %x+%x ", function->name, function->module,
+                               function->address, function->size);
+    }
+    g_assert_cmpstr(listed->str, ==,
+                    "commit[jbd2] 40000f00+100 sync[ext4] 40004010+1ff0 leave[ext4] 40006010+ff0 "
+                    "vfs_fsync[] 81000000+40 ");
+}
+
 void add_search_tests(void)
 {
     g_test_add_func("/search/drawing", test_drawn_workloads_are_valid);
@@ -202,4 +245,6 @@ void add_search_tests(void)
     g_test_add_func("/search/nearest-cause", test_the_nearest_cause);
     g_test_add_func("/search/functions", test_functions_are_read);
     g_test_add_func("/search/focus", test_focus);
+    g_test_add_func("/search/steady-addresses", test_steady_addresses);
+    g_test_add_func("/search/symbols", test_symbols);
 }
