@@ -27,6 +27,11 @@ UNIT_OBJECTS := $(BUILD)/sanitized
 PLUGINS = $(PARTS)/plugins/fat $(if $(shell pkg-config --exists ext2fs 2>/dev/null && echo yes),$(PARTS)/plugins/ext)
 PREFIX ?= /usr/local
 
+# What guests run, and what only those of the tests do. These are unpacked, and never installed.
+GUEST_PACKAGES := busybox-static e2fsprogs e2fsck-static fuse2fs dosfstools xfsprogs btrfs-progs f2fs-tools \
+	exfatprogs mdadm sqlite3 attr
+TEST_PACKAGES := dmsetup nvme-cli
+
 CORE_SOURCES := $(wildcard $(MODULES:%=%/*.c))
 CLI_SOURCES := $(wildcard cli/*.c)
 GUEST_SOURCES := $(wildcard guest/initramfs/*.c)
@@ -62,6 +67,7 @@ program: $(PROGRAM) $(PARTS)/agent $(PARTS)/sandbox $(GUEST_SCRIPTS:guest/initra
 
 parts: program
 	@scripts/build-qemu.sh $(PARTS)/qemu
+	@scripts/unpack-programs.sh $(PARTS)/guest $(GUEST_PACKAGES)
 	@scripts/default-kernel.sh $(PROGRAM) $(PARTS)/kernel
 
 demo: all
@@ -71,11 +77,13 @@ demo: all
 
 test test-long: all
 	@scripts/install-packages.sh $@
+	@scripts/unpack-programs.sh $(BUILD)/test-programs $(TEST_PACKAGES)
 	@$(MAKE) $(if $(filter test,$@),unit-tests,fuzzers race-detectors)
 	@tests/run.sh $@ '$(value TESTS)'
 
 test-unit:
 	@scripts/install-packages.sh build
+	@scripts/unpack-programs.sh $(PARTS)/guest $(GUEST_PACKAGES)
 	@$(MAKE) unit-tests
 	@tests/run.sh $@ '$(value TESTS)'
 
@@ -84,6 +92,7 @@ unit-tests: $(UNIT) $(PARTS)/sandbox $(DATA)/profiles $(DATA)/testcases
 # A build of its own, whose unit tests share the program's objects. Some tests need the ordinary build too.
 coverage: all
 	@scripts/install-packages.sh test coverage
+	@scripts/unpack-programs.sh $(BUILD)/test-programs $(TEST_PACKAGES)
 	@$(MAKE) BUILD=$(BUILD)/coverage UNIT_OBJECTS=$(BUILD)/coverage/obj COUNTING='$(COVERAGE)' \
 		SANITIZE=--coverage LDFLAGS=--coverage parts unit-tests
 	@tests/coverage.sh $(BUILD)/coverage '$(value TESTS)' $(MODULES) cli plugins
@@ -115,7 +124,7 @@ dist: all
 	@packaging/dist.sh $(BUILD)
 
 bench: all
-	@scripts/install-packages.sh test databases
+	@scripts/install-packages.sh test bench
 	@tests/bench.sh
 
 score: all

@@ -43,14 +43,26 @@ char *path_of_program(const char *name)
 
         found = g_find_program_in_path(path);
     }
-    return found;
+    return found ? found : path_of_unpacked(name);
+}
+
+static char *path_among(const char *part, const char *name)
+{
+    bool is_setting = g_str_has_prefix(name, "/etc/");
+    g_autofree char *inside = g_build_filename(part, is_setting ? "" : "bin", name, NULL);
+    g_autofree char *path = is_setting || !strchr(name, '/') ? path_of_part(inside) : NULL;
+
+    return path && g_file_test(path, G_FILE_TEST_IS_REGULAR) ? g_steal_pointer(&path) : NULL;
 }
 
 char *path_of_bundled(const char *name)
 {
-    bool is_setting = g_str_has_prefix(name, "/etc/");
-    g_autofree char *inside = g_build_filename("tools", is_setting ? "" : "bin", name, NULL);
-    g_autofree char *path = is_setting || !strchr(name, '/') ? path_of_part(inside) : NULL;
+    return path_among("tools", name);
+}
 
-    return path && g_file_test(path, G_FILE_TEST_IS_REGULAR) ? g_steal_pointer(&path) : NULL;
+char *path_of_unpacked(const char *name)
+{
+    return g_path_is_absolute(name) && g_file_test(name, G_FILE_TEST_EXISTS)
+               ? NULL
+               : path_among(UNPACKED_PART, name);
 }

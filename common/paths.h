@@ -11,8 +11,12 @@ char *path_of_part(const char *name);
 /* Downloads: $POWERCUT_CACHE, or powercut in the user's cache folder. */
 char *path_in_cache(const char *name);
 
-/* Looks a program up in the PATH and the sbin folders. Returns NULL if there is none. */
+/* Looks a program up in the PATH, the sbin folders and those that `make` has unpacked; or NULL. */
 char *path_of_program(const char *name);
 
 /* Returns the copy of a program, or of a file in /etc, that `make dist` has bundled; or NULL. */
 char *path_of_bundled(const char *name);
+
+/* The same for one that `make` has unpacked, unless the host has that file. */
+#define UNPACKED_PART "guest"
+char *path_of_unpacked(const char *name);

@@ -24,13 +24,14 @@ char *apt_run(const Apt *apt, const char *program, const char *const *arguments,
         {"Dir::Etc::SourceList", "sources.list"}, {"Dir::Etc::SourceParts", "none"},
         {"Dir::Etc::PreferencesParts", "none"},   {"Dir::State::Lists", "lists"},
         {"Dir::State::status", "lock"},           {"Dir::Cache", "."},
+        {"Dir::Etc::Preferences", "no-pins"},
     };
     g_autoptr(GStrvBuilder) builder = g_strv_builder_new();
 
-    g_strv_builder_add_many(builder, program, "-q", "-oAcquire::Languages=none",
-                            "-oAPT::Update::Error-Mode=any", "-oAPT::Architectures=amd64",
-                            "-oAPT::Get::AllowUnauthenticated=false",
-                            "-oAcquire::AllowInsecureRepositories=false", NULL);
+    g_strv_builder_add_many(
+        builder, program, "-q", "-oAcquire::Languages=none", "-oAPT::Update::Error-Mode=any",
+        "-oAPT::Architectures=amd64", "-oAPT::Get::AllowUnauthenticated=false",
+        "-oAcquire::AllowInsecureRepositories=false", "-oAPT::Default-Release=", NULL);
     for (size_t i = 0; i < G_N_ELEMENTS(places); i++) {
         g_autofree char *option =
             g_strdup_printf("-o%s=%s/%s", places[i][0], apt->folder, places[i][1]);

@@ -1,7 +1,7 @@
 #!/bin/sh
 # SPDX-License-Identifier: GPL-2.0-or-later
-# deb.sh BUILD: makes BUILD/powercut_VERSION_ARCH.deb. Its QEMU and its kernel are in
-# /usr/lib/powercut, where they are in the way of nothing.
+# deb.sh BUILD: makes BUILD/powercut_VERSION_ARCH.deb. Its QEMU, its kernel and the guest's
+# tools are in /usr/lib/powercut, where they are in the way of nothing.
 set -eu
 
 build=$(realpath "$1")
@@ -28,9 +28,8 @@ Maintainer: The powercut project
 Section: devel
 Priority: optional
 Installed-Size: $(du -sk "$root/usr" | cut -f 1)
-Depends: ${libraries#shlibs:Depends=}, busybox-static | busybox, e2fsprogs, dosfstools, xfsprogs, attr
-Recommends: e2fsck-static, btrfs-progs, f2fs-tools, exfatprogs, mdadm
-Suggests: guestfish, fuse2fs, sqlite3, git
+Depends: ${libraries#shlibs:Depends=}
+Suggests: guestfish
 Description: crash-consistency tester for file systems
  powercut records what an unmodified kernel sends to an NVMe drive in QEMU,
  builds the disk images that a power cut could leave, recovers each in a guest,

@@ -1,7 +1,7 @@
 #!/bin/sh
 # SPDX-License-Identifier: GPL-2.0-or-later
 # dist.sh BUILD: makes BUILD/powercut-VERSION-x86_64.tar.zst, which needs nothing of its host but a
-# Linux kernel. The libraries and the guest's tools are those of this Debian machine.
+# Linux kernel. The libraries and the guest's tools are those of this machine's Debian release.
 set -eu
 
 build=$(realpath "$1")
@@ -12,15 +12,17 @@ root=$work/$name
 tools=$root/lib/powercut/tools
 docs=$root/share/doc/powercut
 loader=ld-linux-x86-64.so.2
-PATH=/usr/sbin:/usr/bin:/sbin:/bin
+unpacked=$build/lib/powercut/guest
+PATH=$unpacked/bin:/usr/sbin:/usr/bin:/sbin:/bin
 umask 022
 
-# Those of the shipped profiles and test cases, and of generated workloads.
+# Those of the shipped profiles and test cases, and of generated workloads. A test that runs
+# among the host's files takes its programs from there.
 guest_programs() {
     sed -n -E 's/^(mkfs|mount|repair|fsck) *= *([^ ]+).*/\2/p' profiles/*.profile | grep -v -x sh
     sed -n 's/^programs *=//p' profiles/*.profile | tr -s ', ' '\n'
-    sed -n 's/^# programs://p' testcases/*/*.sh | tr -s ', ' '\n'
-    printf '%s\n' e2fsck.static xfs_io setfattr getfattr chattr
+    grep -L '^# root: host' testcases/*/*.sh | xargs sed -n 's/^# programs://p' | tr -s ', ' '\n'
+    printf '%s\n' busybox e2fsck.static xfs_io setfattr getfattr chattr
 }
 
 # take FILE DESTINATION
@@ -37,17 +39,6 @@ take_libraries() {
 
 is_dynamic() {
     patchelf --print-interpreter "$1" >/dev/null 2>&1
-}
-
-# It runs on the host too, and so has to be static.
-add_busybox() {
-    if is_dynamic "$(command -v busybox)"; then
-        (cd "$work" && apt-get -qq download busybox-static && dpkg-deb -x busybox-static_*.deb busybox)
-        cp "$(find "$work/busybox" -type f -path '*bin/busybox')" "$tools/bin/"
-        realpath "$(command -v busybox)" >>"$work/taken"
-    else
-        take "$(command -v busybox)" "$tools/bin/busybox"
-    fi
 }
 
 # In a guest the tools are in /usr/local/bin.
@@ -70,22 +61,22 @@ add_launcher() {
 
 # dpkg knows a file by the path that it had before /usr was merged, or by the one since.
 list_origins() {
-    mkdir "$docs/licences"
+    cp -r "$unpacked/licences" "$docs/"
     sed 'p; s|^/usr||' "$work/taken" | sort -u | { xargs dpkg-query -S 2>/dev/null || true; } |
         grep -v '^diversion' | cut -d : -f 1 | sort -u | while read -r package; do
         dpkg-query -W -f '${Package}: from the source package ${source:Package} ${source:Version}\n' "$package"
         [ ! -e "/usr/share/doc/$package/copyright" ] || cp "/usr/share/doc/$package/copyright" "$docs/licences/$package"
-    done >"$docs/debian-packages.txt"
+    done | sort -u - "$unpacked/debian-packages.txt" >"$docs/debian-packages.txt"
 }
 
 packaging/install.sh "$build" "$root" >/dev/null
+rm -r "$root/lib/powercut/guest"
 cp packaging/copyright "$docs/"
 mkdir -p "$tools/bin" "$tools/lib" "$tools/etc" "$root/libexec"
-add_busybox
 for program in $(guest_programs | sort -u); do
     add_guest_program "$program"
 done
-take /etc/mke2fs.conf "$tools/etc/mke2fs.conf"
+take "$unpacked/etc/mke2fs.conf" "$tools/etc/mke2fs.conf"
 take "$(gcc -print-file-name=libgcc_s.so.1)" "$tools/lib/libgcc_s.so.1"
 take "/lib64/$loader" "$tools/lib/$loader"
 ln "$tools/lib/$loader" "$root/libexec/"

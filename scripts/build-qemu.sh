@@ -36,7 +36,8 @@ fetch_debian_source() {
         echo "$kind [signed-by=/usr/share/keyrings/debian-archive-keyring.gpg] $mirror trixie main"
     done >sources.list
     set -- -o "Dir::Etc::SourceList=$PWD/sources.list" -o "Dir::Etc::SourceParts=$PWD/none" \
-        -o "Dir::State::Lists=$PWD/lists" -o "Dir::Cache=$PWD"
+        -o "Dir::State::Lists=$PWD/lists" -o "Dir::Cache=$PWD" -o APT::Default-Release= \
+        -o "Dir::Etc::Preferences=$PWD/no-pins" -o "Dir::Etc::PreferencesParts=$PWD/none"
     logged apt-get "$@" update
     logged apt-get "$@" source --only-source qemu
     mv qemu-*/ source

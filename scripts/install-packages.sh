@@ -1,34 +1,33 @@
 #!/bin/sh
 # SPDX-License-Identifier: GPL-2.0-or-later
 # Installs the Debian packages that are missing for the given purposes: build, qemu, test, test-long,
-# xfstests, databases, coverage, fuzz, deb, dist or lint. Elsewhere it does nothing; docs/install.md lists what is needed there.
+# xfstests, bench, coverage, fuzz, deb, dist or lint. Elsewhere it does nothing; docs/install.md lists what is needed there.
+# What only a guest runs, and daemons, are not for this list: see unpack-programs.sh.
 set -eu
 
 packages_for() {
     case $1 in
     build)
         echo build-essential pkg-config libglib2.0-dev libjansson-dev libxxhash-dev libarchive-dev \
-            libkmod-dev libsqlite3-dev libblkid-dev libext2fs-dev libseccomp-dev debian-archive-keyring e2fsprogs e2fsck-static \
-            dosfstools xfsprogs btrfs-progs f2fs-tools exfatprogs fuse2fs mdadm sqlite3 git attr
-        command -v busybox >/dev/null || echo busybox-static
+            libkmod-dev libsqlite3-dev libblkid-dev libext2fs-dev libseccomp-dev debian-archive-keyring patchelf git
         ;;
     qemu)
         echo dpkg-dev patch xz-utils bzip2 python3 python3-venv ninja-build libseccomp-dev \
             zlib1g-dev seabios qemu-system-data
         ;;
-    test) echo jq procps bsdutils libxml2-utils chromium guestfish fdisk dmsetup man-db nvme-cli ;;
+    test) echo jq procps bsdutils libxml2-utils chromium fdisk man-db ;;
     xfstests)
         echo autoconf automake libtool-bin uuid-dev libattr1-dev libacl1-dev libaio-dev libgdbm-dev xfslibs-dev liburing-dev \
-            libcap-dev acl bc gawk perl dmsetup
+            libcap-dev acl bc gawk perl
         ;;
-    databases) echo postgresql redis-server python3-plyvel python3-lmdb ;;
+    bench) echo mmdebstrap ;;
     coverage) echo gcovr ;;
     fuzz) echo clang libclang-rt-dev ;;
     deb) echo dpkg-dev ;;
-    dist) echo patchelf zstd ;;
+    dist) echo zstd ;;
     test-long)
-        echo "$(packages_for test) $(packages_for fuzz) $(packages_for dist) $(packages_for databases)" dpkg-dev linux-source flex bison bc libelf-dev \
-            slurmctld slurmd slurm-client munge mmdebstrap qemu-system-x86 cpio
+        echo "$(packages_for test) $(packages_for fuzz) $(packages_for dist) $(packages_for bench)" dpkg-dev linux-source flex bison bc libelf-dev \
+            guestfish qemu-system-x86 cpio
         ;;
     lint) echo clang-format clang-tidy shellcheck ;;
     *)

@@ -180,13 +180,15 @@ static GString *host_start(const char *root)
     g_autofree char *own =
         g_shell_quote(g_strcmp0(root, "/") == 0 && *or_empty(g_getenv("PATH")) ? g_getenv("PATH")
                                                                                : "/usr/local/bin");
+    g_autofree char *folder = path_of_part(UNPACKED_PART "/bin"), *unpacked = g_shell_quote(folder);
     GString *text = g_string_new(NULL);
 
     g_string_printf(text,
+                    "export POWERCUT_UNPACKED=%s\n"
                     "PATH=" GUEST_OWN HELPERS
-                    ":%s:/usr/local/sbin:/usr/local/bin:/usr/sbin:/usr/bin:/sbin:/bin:" GUEST_OWN
-                    "/bin\n",
-                    own);
+                    ":%s:/usr/local/sbin:/usr/local/bin:/usr/sbin:/usr/bin"
+                    ":/sbin:/bin:$POWERCUT_UNPACKED:" GUEST_OWN "/bin\n",
+                    unpacked, own);
     g_string_append(text,
                     "alias sync=" GUEST_OWN HELPERS "/sync fsync=" GUEST_OWN HELPERS "/fsync\n");
     return text;
@@ -289,12 +291,15 @@ int initramfs_build(const Machine *machine, const Profile *profile, char *const 
               modules_add(cpio, machine, profile->modules, error);
 
     for (char **file = profile->files; ok && *file; file++) {
-        g_autofree char *bundled = path_of_bundled(*file);
+        g_autofree char *bundled = path_of_bundled(*file), *unpacked = path_of_unpacked(*file);
 
-        ok = g_path_is_absolute(*file)
-                 ? cpio_add_host(cpio, *file, bundled ? bundled : *file, error)
-                 : fail_input(error, "profile %s: write the file %s as ./%s", profile->name, *file,
-                              *file);
+        ok = g_path_is_absolute(*file) ? cpio_add_host(cpio, *file,
+                                                       bundled    ? bundled
+                                                       : unpacked ? unpacked
+                                                                  : *file,
+                                                       error)
+                                       : fail_input(error, "profile %s: write the file %s as ./%s",
+                                                    profile->name, *file, *file);
     }
     cpio_add_bytes(cpio, "/etc/host-aliases", host_aliases->str, host_aliases->len);
     cpio_add_bytes(cpio, "/etc/aliases", aliases->str, aliases->len);

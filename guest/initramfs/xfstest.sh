@@ -11,7 +11,7 @@
 # to the cut, it prints "waiting" and exits with 0.
 
 work=/powercut/xfstest
-PATH=$work/bin:/usr/local/sbin:/usr/local/bin:/usr/sbin:/usr/bin:/sbin:/bin
+PATH=$work/bin:/usr/local/sbin:/usr/local/bin:/usr/sbin:/usr/bin:/sbin:/bin:$POWERCUT_UNPACKED
 export DM_DISABLE_UDEV=1
 
 # This shell would prefer its own applets.

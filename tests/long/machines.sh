@@ -71,6 +71,10 @@ need_root() {
     unshare --mount true 2>/dev/null || skip "only root can enter another root"
 }
 
+services_in() {
+    find "$1"/{etc,usr} -path '*/udev/rules.d/*' -o -path '*/etc/init.d/*' -o -name '*.service' -o -name '*.timer' | sort
+}
+
 # from_nothing SUITE: the README's two commands, with no cache and no package but make.
 # They run tests/unit/*.c and tests/system/*.sh.
 from_nothing() {
@@ -84,8 +88,11 @@ from_nothing() {
     cp /etc/hosts root/etc/
     mkdir -p root/work/powercut
     (cd "$TOP" && git ls-files -z | xargs -0 cp --parents -t "$OLDPWD/root/work/powercut")
+    services_in root >before
     enter "$PWD/root" make -C /work/powercut demo >demo.log 2>&1 || fail "$(tail -n 40 demo.log)"
     says demo.log thesis/hardlink
+    enter "$PWD/root" make -C /work/powercut dist >dist.log 2>&1 || fail "$(tail -n 40 dist.log)"
+    services_in root | diff before - || fail "building has installed those"
     enter "$PWD/root" make -C /work/powercut test >test.log 2>&1 || fail "$(grep -v '^ok' test.log | tail -n 60)"
     grep -q -x '[0-9]* passed, 0 failed' test.log
 }

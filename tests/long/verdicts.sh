@@ -22,7 +22,8 @@ test_applications() {
 }
 
 test_stores_lose_acknowledged_writes_only_when_unsafe() {
-    powercut 1 run apps/{postgresql,redis,leveldb,lmdb}-{safe,unsafe} --no-explain --out out
+    [ "$(id -u)" = 0 ] || skip "only root can make a root with the databases"
+    powercut 1 run apps/{postgresql,redis,leveldb,lmdb}-{safe,unsafe} --root "$("$TOP/tests/databases-root.sh")" --no-explain --out out
     holds '(.results | length) == 8, (.results[] | found == (if .test | endswith("unsafe") then ["check"] else [] end), .status != "skip")'
     holds '.results[] | select(.status == "fail") | any(.findings[]; .calls)'
     powercut 1 run apps/dpkg-{safe,unsafe} --fs btrfs --no-explain --out out
