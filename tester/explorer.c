@@ -92,9 +92,9 @@ static bool place(Explorer *explorer, Ticket *ticket, unsigned ahead)
         return false;
     }
 
-    MemoAnswer answer = ahead && !affordable
-                            ? MEMO_PENDING
-                            : memo_find(pass->memo, ticket->image, affordable, &ticket->class);
+    MemoAnswer answer = ahead && !affordable ? MEMO_PENDING
+                                             : memo_find_again(pass->memo, ticket->image,
+                                                               affordable, &ticket->class);
 
     if (answer == MEMO_KNOWN) {
         count_image(explorer, ticket, ticket->class->outcome);

@@ -55,10 +55,10 @@ static Hash exact_key(const Memo *memo, const Image *image)
     return key;
 }
 
-/* Returns false if @image is in @class. Otherwise @key is that of the branch that it takes. */
+/* Returns false if @image, which has come to @class, is in it. Else @key is that of its branch. */
 static bool leaves(const Class *class, const Image *image, Hash *key)
 {
-    for (unsigned i = 0; i < class->uses->len; i++) {
+    for (unsigned i = class->settled; i < class->uses->len; i++) {
         uint32_t content = image->content[g_array_index(class->uses, uint32_t, i)];
 
         if (content != class->contents[i]) {
@@ -71,16 +71,28 @@ static bool leaves(const Class *class, const Image *image, Hash *key)
 
 MemoAnswer memo_find(Memo *memo, const Image *image, bool claim, Class **class)
 {
+    *class = NULL;
+    return memo_find_again(memo, image, claim, class);
+}
+
+MemoAnswer memo_find_again(Memo *memo, const Image *image, bool claim, Class **class)
+{
     GHashTable *table = memo->prune ? memo->roots : NULL;
     Hash key = {.low64 = checkpoints(memo, image)};
+    const Class *parent = NULL;
 
-    while (table && (*class = g_hash_table_lookup(table, &key)) && (*class)->outcome) {
+    if (*class && !(*class)->outcome) {
+        return MEMO_PENDING;
+    }
+    for (*class = *class || !table ? *class : g_hash_table_lookup(table, &key);
+         *class && (*class)->outcome; *class = table ? g_hash_table_lookup(table, &key) : NULL) {
         if ((*class)->uses && !leaves(*class, image, &key)) {
             return MEMO_KNOWN;
         }
         table = (*class)->branches;
+        parent = table ? *class : NULL;
     }
-    if (!table) {
+    if (!table && !*class) {
         table = memo->exact;
         key = exact_key(memo, image);
         *class = g_hash_table_lookup(table, &key);
@@ -89,7 +101,8 @@ MemoAnswer memo_find(Memo *memo, const Image *image, bool claim, Class **class)
         return (*class)->outcome ? MEMO_KNOWN : MEMO_PENDING;
     }
     if (claim) {
-        *class = g_new0(Class, 1);
+        *class = g_new(Class, 1);
+        **class = (Class){.parent = parent, .settled = parent ? (unsigned)key.high64 + 1 : 0};
         g_ptr_array_add(memo->classes, *class);
         g_hash_table_insert(table, g_memdup2(&key, sizeof key), *class);
     }
@@ -105,6 +118,13 @@ void memo_learn(Memo *memo, Class *class, const Image *image, GArray *uses, void
         g_hash_table_insert(memo->exact, g_memdup2(&key, sizeof key), class);
         return;
     }
+    unsigned same = 0;
+    while (same < MIN(class->settled, uses->len) &&
+           g_array_index(uses, uint32_t, same) ==
+               g_array_index(class->parent->uses, uint32_t, same)) {
+        same++;
+    }
+    class->settled = same;
     memo->uses += uses->len;
     class->uses = g_array_ref(uses);
     class->branches = hash_table_new(NULL);

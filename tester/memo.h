@@ -12,13 +12,15 @@
 
 typedef struct Memo Memo;
 
-typedef struct {
+typedef struct Class {
     void *outcome; /* NULL while its image is being examined */
     GArray *uses;  /* NULL if the class is that image alone */
 
     /* private */
     uint32_t *contents;
     GHashTable *branches;
+    const struct Class *parent;
+    unsigned settled; /* on so many first uses, every image that comes this far agrees with it */
 } Class;
 
 /* Unless @prune, only equal images are one class. If @by_checkpoint, $CHECKPOINT counts too. */
@@ -32,6 +34,9 @@ typedef enum {
 } MemoAnswer;
 
 MemoAnswer memo_find(Memo *memo, const Image *image, bool claim, Class **class);
+
+/* The same, but goes on from the @class that an earlier answer has left, if that is not NULL. */
+MemoAnswer memo_find_again(Memo *memo, const Image *image, bool claim, Class **class);
 
 /* Ends the examination of the image that claimed @class. */
 void memo_learn(Memo *memo, Class *class, const Image *image, GArray *uses, void *outcome);
