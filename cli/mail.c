@@ -8,6 +8,7 @@
 #include "formats/records.h"
 #include "formats/store-rows.h"
 #include "formats/testcase-file.h"
+#include "pipeline/consent.h"
 #include "report/mail.h"
 #include "report/replay.h"
 #include "workloads/scripts.h"
@@ -17,6 +18,8 @@
 typedef struct {
     Arena *arena;
     const char *folder;
+    const char *source;
+    const Options *given;
     Texts written;
 } Outbox;
 
@@ -62,7 +65,7 @@ static bool write_attachment(const Outbox *box, const Run *run, const Letter *le
 
     LIST_ADD(arena, files,
              {arena_printf(arena, "%s/" MAIL_SCRIPT, name),
-              .text = arena_take(arena, replay_script(profile, letter->finding))});
+              .text = arena_take(arena, replay_script(profile, base->volume, letter->finding))});
     for (unsigned i = 0; i < profile->drives; i++) {
         LIST_ADD(
             arena, files,
@@ -133,7 +136,8 @@ static bool post_reproducer(Outbox *box, const Reproducer *one, const Target *ta
 
     g_autoptr(Run) run = test ? run_create_on(test, target, &options, error) : NULL;
 
-    if (!run) {
+    if (!run || !run_check_consent(run, box->source, box->given, error) ||
+        !consent_check_file(box->source, options.base, box->given, error)) {
         return false;
     }
     run->wants |= WANT_EARLY_END;
@@ -173,12 +177,12 @@ static bool post_campaign(Outbox *box, const char *folder, const Options *option
 bool mail_report(const char *folder, const Options *options, GError **error)
 {
     g_autoptr(Arena) arena = arena_new();
-    Outbox box = {arena,
+    Outbox box = {arena, .source = folder, .given = options,
                   .folder = options->output
                                 ? options->output
                                 : arena_take(arena, g_build_filename(folder, MAIL_FOLDER, NULL))};
 
-    if (!(store_exists(folder) ? post_campaign : post_run)(&box, folder, options, error)) {
+    if (!(folder_holds_campaign(folder) ? post_campaign : post_run)(&box, folder, options, error)) {
         return false;
     }
     if (options->json && box.written.count) {

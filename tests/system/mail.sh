@@ -2,7 +2,7 @@
 # shellcheck shell=bash disable=SC2016
 # report --format mail. Each script that it writes is run, in a guest, since it needs loop devices.
 
-# replay TEXT [MODULE]: leaves in ./said what the attachment of that mail prints.
+# replay TEXT [MODULE]: leaves in ./said what the attachment of that mail prints. $BEFORE and $AFTER must succeed too.
 replay() {
     local name
     name=$(basename "$1" .txt)
@@ -10,7 +10,7 @@ replay() {
     tar -xf "${1%.txt}.tar.xz"
     printf 'extends = ext4\nmodules = ext4, loop, %s\n' "${2:-}" >loops.profile
     [ -e host ] || "$POWERCUT" run thesis/chmod --fs loops.profile --host-root --budget 1 --torn none --out host >/dev/null
-    "$POWERCUT" shell host --writes '' --command "cd '$PWD' && /bin/sh $name/replay.sh" >said 2>&1 || fail "$(cat said)"
+    "$POWERCUT" shell host --host-root --writes '' --command "cd '$PWD' && ${BEFORE:-true} && /bin/sh $name/replay.sh && ${AFTER:-true}" >said 2>&1 || fail "$(cat said)"
 }
 
 test_a_mail_has_what_a_maintainer_needs() {
@@ -36,6 +36,47 @@ test_a_mail_has_what_a_maintainer_needs() {
     says "$mail" 'Signed by me'
     refuses 2 'has no finding' report host --format mail
     [ ! -e host/mail ] || fail "a folder was made for nothing"
+}
+
+# A test whose write check fails, so that the script empties what it has mounted.
+mail_that_deletes() {
+    printf 'workload() { echo crash >theirs; sync; }\nwritecheck() { [ ! -e theirs ]; }\n' >stuck.sh
+    powercut 1 run stuck.sh --fs "$1" --crash-points checkpoints --torn none --budget 2 --no-explain --out "$1"
+    powercut 0 report "$1" --format mail
+}
+
+# Every command that could do harm only notes its arguments.
+test_a_script_stops_at_the_first_failure() {
+    local name status=0
+    mail_that_deletes ext4-md-raid1
+    tar -xf ext4-md-raid1/mail/*.tar.xz
+    mkdir bin
+    for name in losetup mdadm mount umount e2fsck dmesg; do
+        printf '#!/bin/sh\necho %s "$@" >>"%s/calls"\n' $name "$PWD" >bin/$name
+    done
+    echo 'echo /dev/mock' >>bin/losetup && echo 'exit 1' >>bin/mdadm
+    printf '#!/bin/sh\nshift && exec "$@"\n' >bin/unshare
+    chmod +x bin/*
+    PATH=$PWD/bin:$PATH sh ext4-md-raid1-*/replay.sh >said 2>&1 || status=$?
+    [ $status = 1 ] || fail "it exits with $status: $(cat said)"
+    [ "$(cut -d ' ' -f 1 calls | xargs)" = 'losetup losetup mdadm losetup losetup dmesg' ] || fail "$(cat calls)"
+    ! grep -w md0 ext4-md-raid1-*/replay.sh || fail "it names the recipient's array"
+    [ -z "$(ls tmp)" ] || fail "it has left $(ls tmp)"
+}
+
+# long
+test_a_script_leaves_its_recipient_alone() {
+    local array='truncate -s 8M /tmp/own && MDADM_NO_UDEV=1 mdadm -C /dev/md0 -q -R -l 1 -n 2 -e 1.0 $(losetup -f --show /tmp/own) missing'
+    mail_that_deletes ext4-md-raid1
+    BEFORE="$array && mkfs.ext4 -q /dev/md0 && mount /dev/md0 /mnt && echo mine >/mnt/file" AFTER='cat /mnt/file && losetup -a | wc -l' \
+        replay "$(cat stdout)" 'raid1, overlay'
+    says said theirs
+    [ "$(tail -n 2 said | xargs)" = 'mine 1' ] || fail "$(cat said)"
+    mail_that_deletes overlay
+    BEFORE='mount -t tmpfs none /run && echo mine >/run/file' AFTER='ls /run' replay "$(cat stdout)"
+    says said theirs
+    [ "$(tail -n 1 said)" = file ] || fail "$(cat said)"
+    ! grep ' /run' overlay-*/replay.sh || fail "it names the recipient's /run"
 }
 
 # long
