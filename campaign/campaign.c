@@ -1,6 +1,7 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
 #include "campaign/campaign.h"
 
+#include "campaign/open-findings.h"
 #include "campaign/reproduce.h"
 #include "campaign/running.h"
 #include "formats/store-rows.h"
@@ -34,7 +35,8 @@ static bool check_targets(const Campaign *campaign, GError **error)
     return true;
 }
 
-Campaign *campaign_open(char *const *tests, const Options *options, GError **error)
+Campaign *campaign_open(char *const *tests, const Options *options, KnownFindings known,
+                        GError **error)
 {
     g_autoptr(Campaign) campaign = g_new0(Campaign, 1);
     Work *work = &campaign->work;
@@ -46,7 +48,7 @@ Campaign *campaign_open(char *const *tests, const Options *options, GError **err
     campaign->arena = arena_new();
     campaign->resources = resources_new(options);
     /* Bad input is found before a new folder is made. */
-    if ((store_exists(options->out) &&
+    if ((folder_holds_campaign(options->out) &&
          !(campaign->store = store_open(options->out, true, error))) ||
         !settings_open(campaign->arena, work, campaign->resources, tests, options,
                        campaign->store ? campaign->store->settings : NULL, error) ||
@@ -59,7 +61,8 @@ Campaign *campaign_open(char *const *tests, const Options *options, GError **err
     source_start(work->source, work->targets, &work->settings);
     source_prepare(work->source, campaign->resources);
     campaign->resources->maps_code = campaign->options.guided;
-    if ((campaign->options.guided && !campaign_prepare_search(campaign, options, error)) ||
+    if (!open_findings_gather(campaign, options, known, error) ||
+        (campaign->options.guided && !campaign_prepare_search(campaign, options, error)) ||
         (!campaign->store && (!check_targets(campaign, error) ||
                               !(campaign->store = store_open(options->out, true, error)))) ||
         !(campaign->store->settings
@@ -124,6 +127,10 @@ void campaign_count(Campaign *campaign, const WorkloadResult *row, bool retried,
 
 bool campaign_run(Campaign *campaign, GError **error)
 {
+    if (!open_findings_run(campaign, error)) {
+        return false;
+    }
+
     bool ended =
         campaign->options.guided ? campaign_search(campaign) : campaign_enumerate(campaign);
 

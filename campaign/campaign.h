@@ -29,6 +29,7 @@ typedef struct {
     Options options; /* of each job */
     Minimiser *minimiser;
     LIST(Inherited) inherited;
+    OpenFindings open;      /* to be run first */
     KernelFunctions *focus; /* for each target */
     GMutex lock;
     GError *error;
@@ -36,7 +37,8 @@ typedef struct {
 } Campaign;
 
 /* Starts the campaign in the folder of --out, or opens it again. */
-Campaign *campaign_open(char *const *tests, const Options *options, GError **error);
+Campaign *campaign_open(char *const *tests, const Options *options, KnownFindings known,
+                        GError **error);
 void campaign_free(Campaign *campaign);
 G_DEFINE_AUTOPTR_CLEANUP_FUNC(Campaign, campaign_free)
 

@@ -1,14 +1,13 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
 #include "campaign/known.h"
 
-#include "common/durable.h"
 #include "common/text.h"
+#include "formats/output-file.h"
 #include "model/workload.h"
 #include "workloads/bounds.h"
 #include "workloads/edits.h"
 
 #include <fnmatch.h>
-#include <sys/stat.h>
 
 #define PATTERN_CHARACTERS "*?[\\"
 #define HEADING                                                                            \
@@ -91,19 +90,26 @@ static bool parse_line(Arena *arena, KnownFindings *entries, char *note, unsigne
     return check_operations(words, error) && check_consequence(consequence, error);
 }
 
-bool known_load(Arena *arena, const char *path, KnownFindings *entries, GError **error)
+static bool parse_text(Arena *arena, const char *path, const char *text, KnownFindings *entries,
+                       GError **error)
 {
-    g_autofree char *text = text_read_file(path, error);
-    GStrv lines = ARENA_KEEP(arena, g_strsplit(or_empty(text), "\n", -1), g_strfreev);
+    GStrv lines = ARENA_KEEP(arena, g_strsplit(text, "\n", -1), g_strfreev);
 
-    *entries = (KnownFindings){0};
     for (unsigned i = 0; lines[i]; i++) {
         if (!parse_line(arena, entries, lines[i], i + 1, error)) {
             g_prefix_error(error, "%s:%u: ", path, i + 1);
             return false;
         }
     }
-    return text != NULL;
+    return true;
+}
+
+bool known_load(Arena *arena, const char *path, KnownFindings *entries, GError **error)
+{
+    g_autofree char *text = text_read_file(path, error);
+
+    *entries = (KnownFindings){0};
+    return text && parse_text(arena, path, text, entries, error);
 }
 
 const KnownFinding *known_match(KnownFindings entries, const Group *group)
@@ -134,10 +140,14 @@ static void append_literal(GString *line, const char *text)
     }
 }
 
-bool known_append(const char *path, Groups groups, GError **error)
+/* A regular file is read again, since somebody may have added to it during the night. */
+bool known_append(Arena *arena, const char *path, Groups groups, KnownFindings *entries,
+                  GError **error)
 {
+    bool is_regular = g_file_test(path, G_FILE_TEST_IS_REGULAR),
+         exists = g_file_test(path, G_FILE_TEST_EXISTS);
     g_autofree char *old =
-        g_file_test(path, G_FILE_TEST_EXISTS) ? text_read_file(path, error) : g_strdup(HEADING);
+        is_regular ? text_read_file(path, error) : g_strdup(exists ? "" : HEADING);
     g_autoptr(GString) text = g_string_new(old);
     g_autoptr(GHashTable) written = g_hash_table_new_full(g_str_hash, g_str_equal, g_free, NULL);
 
@@ -153,15 +163,16 @@ bool known_append(const char *path, Groups groups, GError **error)
             g_string_append_printf(text, "%s  # %s\n", line->str, note);
         }
     }
-    /* It may be a link into a repository, and others may share it. */
-    g_autofree char *real = realpath(path, NULL);
-    struct stat info;
-    bool exists = real && stat(real, &info) == 0;
-    if (!old || (exists && g_str_equal(old, text->str))) {
-        return old != NULL;
+
+    KnownFindings all = {0};
+
+    if (!is_regular) {
+        LIST_EXTEND(arena, all, *entries);
     }
-    return durable_save(exists ? real : path, text->str, text->len,
-                        exists ? (int)(info.st_mode & 0777) : 0666, error) &&
-           (!exists || chmod(real, info.st_mode) == 0 ||
-            fail_errno(error, "cannot write %s", path));
+    if (!old || !parse_text(arena, path, text->str, &all, error)) {
+        return false;
+    }
+    *entries = all;
+    return (exists && !g_hash_table_size(written)) ||
+           output_file_save(path, text->str, OUTPUT_UPDATES, NULL, error);
 }

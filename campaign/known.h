@@ -9,5 +9,6 @@ bool known_load(Arena *arena, const char *path, KnownFindings *entries, GError *
 /* Returns the first entry that covers @group, by its skeleton or by its reproducer's steps. */
 const KnownFinding *known_match(KnownFindings entries, const Group *group);
 
-/* Appends those of @groups that are new to the file at @path, which is made if need be. */
-bool known_append(const char *path, Groups groups, GError **error);
+/* Appends those of @groups that are new to the file, which is made if need be, and to @entries. */
+bool known_append(Arena *arena, const char *path, Groups groups, KnownFindings *entries,
+                  GError **error);

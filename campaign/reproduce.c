@@ -206,8 +206,17 @@ bool reproduce_write_files(Store *store, GError **error)
     g_autofree char *folder = g_build_filename(store->folder, REPRODUCER_FOLDER, NULL);
     g_autoptr(Arena) arena = arena_new();
     Reproducers all = {0};
-    bool ok = store_reproducers(arena, store, 0, &all, error);
+    OpenFindings open = {0};
+    bool ok = store_reproducers(arena, store, 0, &all, error) &&
+              store_open_findings(arena, store, &open, error);
 
+    EACH(one, open) {
+        g_autofree char *name = g_path_get_basename(or_empty(one->group.file));
+
+        ok = ok && (one->group.status == GROUP_FIXED ||
+                    write_file(folder, name, arena_printf(arena, ".%s", group_suffix(&one->group)),
+                               one->group.script, 0666, error));
+    }
     EACH(one, all) {
         g_autofree char *output =
             script_golden_output(arena_printf(arena, "%s.xfstests", one->file));

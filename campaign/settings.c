@@ -2,6 +2,7 @@
 #include "campaign/settings.h"
 
 #include "common/text.h"
+#include "pipeline/consent.h"
 #include "pipeline/plan.h"
 
 #include <fcntl.h>
@@ -214,11 +215,41 @@ static bool check_search(const Options *deciding, const Options *given, GError *
                "a guided search has no end of its own; give --time DURATION or --sample COUNT");
 }
 
+/* Beside --out alone, --host-root and --root only allow what the folder asks for. */
+static bool describes_none(char *const *tests, Options options)
+{
+    OPTION_GIVEN(&options, host_root) = OPTION_GIVEN(&options, root) = false;
+    return !*tests && !options.shard &&
+           !options_first_given(&options, OPTIONS_TARGET | OPTIONS_DECIDING);
+}
+
+/* The scripts in a database get no more of the host than the campaign's own tests. */
+static bool settle_consent(Arena *arena, const Work *work, Resources *resources,
+                           const Options *given, bool as_stored, GError **error)
+{
+    const Options *options = &work->settings.options;
+    const GPtrArray *tests = source_tests(work->source);
+    const char *root = given->host_root ? "/" : options_root(options);
+
+    for (unsigned i = 0; i < (tests ? tests->len : 1); i++) {
+        const TestCase *test = tests ? tests->pdata[i] : NULL;
+
+        root = !root && test && test->host_root ? "/" : root;
+        EACH(target, work->targets) {
+            if (as_stored &&
+                !consent_check(given->out, options, target->profile, test, given, error)) {
+                return false;
+            }
+        }
+    }
+    resources->allowed_root = root ? arena_take(arena, g_canonicalize_filename(root, NULL)) : NULL;
+    return !as_stored || consent_check_file(given->out, options->base, given, error);
+}
+
 bool settings_open(Arena *arena, Work *work, Resources *resources, char *const *tests,
                    const Options *options, const CampaignSettings *stored, GError **error)
 {
-    bool as_stored = stored && !*tests && !options->shard &&
-                     !options_first_given(options, OPTIONS_TARGET | OPTIONS_DECIDING);
+    bool as_stored = stored && describes_none(tests, *options);
     CampaignSettings *settings = &work->settings;
     Texts names = {0};
 
@@ -234,6 +265,7 @@ bool settings_open(Arena *arena, Work *work, Resources *resources, char *const *
               ARENA_KEEP(arena, source_new(tests, &settings->options, error), source_free)) ||
         !(as_stored ? settings_stored_targets(arena, stored, &work->targets, error)
                     : given_targets(arena, resources, options, stored, &work->targets, error)) ||
+        !settle_consent(arena, work, resources, options, as_stored, error) ||
         !describe(arena, work, resources, tests, error)) {
         return false;
     }

@@ -207,3 +207,8 @@ void source_prepare(const Source *source, Resources *resources)
         resources_expect_test(resources, source->tests->pdata[i]);
     }
 }
+
+const GPtrArray *source_tests(const Source *source)
+{
+    return source->tests;
+}

@@ -45,3 +45,6 @@ HashText source_digest(const Source *source);
 
 /* Tells @resources which programs the tests, and their reproducers, need. */
 void source_prepare(const Source *source, Resources *resources);
+
+/* Returns its test cases, or NULL if its workloads are generated. */
+const GPtrArray *source_tests(const Source *source);

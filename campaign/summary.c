@@ -79,7 +79,9 @@ static void judge_groups(Arena *arena, CampaignSummary *now, const CampaignSumma
     EACH(group, now->groups) {
         const KnownFinding *entry = known_match(known, group);
 
-        group->status = entry ? GROUP_KNOWN : has_like(before, group) ? GROUP_UNCHANGED : GROUP_NEW;
+        group->status = entry                                      ? GROUP_KNOWN
+                        : !group->since && has_like(before, group) ? GROUP_UNCHANGED
+                                                                   : GROUP_NEW;
         group->note = entry ? entry->note : NULL;
         used[entry ? (size_t)(entry - known.at) : known.count] = true;
         now->exit = group->status == GROUP_NEW ? EXIT_FINDINGS : now->exit;
@@ -118,6 +120,36 @@ static bool load_side(Arena *arena, Store *store, CampaignSummary *side, GError 
                       store_targets(arena, store, &side->targets, error));
 }
 
+/* One that this campaign has found by itself too is listed once. */
+static bool add_open(Arena *arena, Store *store, CampaignSummary *summary, GError **error)
+{
+    OpenFindings open = {0};
+    bool ok = store_open_findings(arena, store, &open, error);
+
+    EACH(finding, open) {
+        Group *group = &finding->group;
+        bool is_listed = false;
+
+        group->script = NULL;
+        EACH(own, summary->groups) {
+            if (own->target.index == group->target.index &&
+                own->consequence == group->consequence &&
+                g_str_equal(own->target.fs, group->target.fs) && own->reproducer &&
+                g_strcmp0(own->reproducer, group->reproducer) == 0 && !own->since &&
+                !options_difference(&finding->options, &summary->options, OPTIONS_TRACE)) {
+                own->since = group->since;
+                is_listed = true;
+            }
+        }
+        if (!is_listed && group->status == GROUP_FIXED) {
+            LIST_ADD(arena, summary->gone, *group);
+        } else if (!is_listed) {
+            LIST_ADD(arena, summary->groups, *group);
+        }
+    }
+    return ok;
+}
+
 static bool describe_search(Arena *arena, Store *store, const StoreTotals *totals,
                             CampaignSummary *summary, GError **error)
 {
@@ -152,7 +184,7 @@ bool campaign_summarise(Arena *arena, Store *store, const Precedents *precedents
                                  settings->shards,
                                  .total = campaign_total(settings),
                                  .exact = settings->exact};
-    if (!load_side(arena, store, summary, error) ||
+    if (!load_side(arena, store, summary, error) || !add_open(arena, store, summary, error) ||
         !load_side(arena, precedents->baseline, &before, error) ||
         !store_problems(arena, store, &summary->problems, error) ||
         !store_totals(store, DISCOVER_STAND_IN, &totals, error)) {
@@ -164,7 +196,9 @@ bool campaign_summarise(Arena *arena, Store *store, const Precedents *precedents
         }
     }
     summary->done = totals.counts.workloads;
-    summary->complete = totals.complete;
+    /* --time may end a campaign between its last result and its noticing that. */
+    summary->complete = totals.complete || (summary->exact && summary->total &&
+                                            (double)summary->done >= summary->total);
     summary->exit =
         totals.counts.error + totals.counts.unstable > totals.unreadable ? EXIT_TOOL : EXIT_PASS;
     describe_targets(arena, summary, settings);

@@ -52,9 +52,9 @@ static ExitStatus run(char **arguments, Options *options, GError **error)
         return EXIT_INPUT;
     }
     g_autoptr(Campaign) campaign = precedents_open(arena, &precedents, options, error)
-                                       ? campaign_open(arguments, options, error)
+                                       ? campaign_open(arguments, options, precedents.known, error)
                                        : NULL;
-    if (!campaign) {
+    if (!campaign || !summary_check_outputs(options, error)) {
         return EXIT_INPUT;
     }
     Progress *progress = progress_start(describe, campaign, true);

@@ -3,7 +3,7 @@
 #include "cli/output.h"
 #include "cli/progress.h"
 #include "cli/stages.h"
-#include "common/durable.h"
+#include "formats/output-file.h"
 #include "formats/store.h"
 #include "imagegen/algorithm.h"
 #include "report/comparison.h"
@@ -103,22 +103,36 @@ static bool compare_jobs(Run *run, bool traced, char *const *algorithms, const O
 static bool save(const Run *run, const char *path, const char *name, char *text, GError **error)
 {
     arena_take(run->arena, text);
-    path = path || !run->workspace ? path
-                                   : arena_printf(run->arena, "%s/%s", run->workspace->path, name);
-    return !path || durable_save(path, text, strlen(text), 0666, error);
+    if (path || !run->workspace) {
+        return !path || output_file_save(path, text, OUTPUT_REPLACES, NULL, error);
+    }
+    path = arena_take(run->arena, g_build_filename(run->workspace->path, name, NULL));
+
+    const char *earlier = arena_printf(run->arena, "%s~", path);
+
+    if (rename(path, earlier) == 0) {
+        output_error(arena_printf(run->arena, "the earlier %s is now %s", path, earlier));
+    }
+    return output_file_save(path, text, OUTPUT_IN_FOLDER, NULL, error);
 }
 
 static ExitStatus compare_algorithms(char **arguments, Options *options, GError **error)
 {
-    bool traced = *arguments ? !arguments[1] && workspace_exists(arguments[0])
-                             : workspace_exists(or_empty(options->out));
+    bool traced = *arguments ? !arguments[1] && folder_holds_run(arguments[0])
+                             : folder_holds_run(or_empty(options->out));
     g_auto(GStrv) algorithms = chosen_algorithms(options, error);
     g_autoptr(Run) compared =
-        algorithms ? stages_start(traced ? STAGE_IMAGES : STAGE_TRACE, arguments, options, error)
+        algorithms ? stages_start(traced ? STAGE_TEST : STAGE_TRACE, arguments, options, error)
                    : NULL;
     Comparisons rows = {0};
 
     if (!compared) {
+        return EXIT_INPUT;
+    }
+    stages_tell_of_earlier(compared);
+    if (!output_file_check(options->csv, OUTPUT_REPLACES, error) ||
+        !output_file_check(options->svg, OUTPUT_REPLACES, error) ||
+        !output_file_check_apart(options->csv, options->svg, error)) {
         return EXIT_INPUT;
     }
     Progress *progress = progress_start_run(compared);
@@ -142,7 +156,7 @@ static ExitStatus compare_algorithms(char **arguments, Options *options, GError 
 
 static ExitStatus run(char **arguments, Options *options, GError **error)
 {
-    if (g_strv_length(arguments) == 2 && store_exists(arguments[0])) {
+    if (g_strv_length(arguments) == 2 && folder_holds_campaign(arguments[0])) {
         options->baseline = arguments[0];
         return command_findings.run(arguments + 1, options, error);
     }

@@ -4,8 +4,8 @@
 #include "cli/output.h"
 #include "cli/stages.h"
 #include "common/file.h"
-#include "common/staged.h"
 #include "formats/log-writes.h"
+#include "formats/output-file.h"
 
 static void print_exported(const Exported *exported)
 {
@@ -43,29 +43,32 @@ static bool export_drives(const OpenCrash *crash, Exported *exported, GError **e
     for (unsigned i = 0; ok && i < count; i++) {
         const char *path =
             arena_printf(crash->job.arena, i ? "%s.%u" : "%s", exported->output, i + 1);
-        g_auto(Staged) file = {NULL};
+        g_auto(OutputFile) file = {NULL};
 
         LIST_ADD(crash->job.arena, exported->drives, path);
-        ok = staged_open(&file, path, true, error) &&
+        ok = output_file_open(&file, path, OUTPUT_REPLACES, error) &&
+             (file.target ||
+              fail_input(error, "%s: is a stream, and each of %u drives needs a file; name one",
+                         path, count)) &&
              ((ftruncate(file.fd, (off_t)exported->disk_size) == 0 &&
                file_copy(all, i * exported->disk_size, file.fd, 0, exported->disk_size)) ||
               fail_errno(error, "cannot write %s", path)) &&
-             staged_finish(&file, error);
+             output_file_finish(&file, error);
     }
     return ok;
 }
 
-static bool export_disk(const OpenCrash *crash, const char *output, bool as_log, GError **error)
+static bool export_disk(const OpenCrash *crash, OutputFile *file, const char *path, bool as_log,
+                        GError **error)
 {
     const Recording *recording = &crash->job.records.recording;
-    g_auto(Staged) file = {NULL};
 
     return (crash->job.job->profile->drives == 1 ||
             profile_check_one_drive(crash->job.job->profile, "a dm-log-writes log", error)) &&
-           staged_open(&file, output, true, error) &&
-           (as_log ? log_export(recording->trace, recording->base, file.fd, error)
-                   : image_export(crash->image, recording->base->fd, file.fd, error)) &&
-           staged_finish(&file, error);
+           output_file_open(file, path, OUTPUT_REPLACES, error) &&
+           (as_log ? log_export(recording->trace, recording->base, file->fd, error)
+                   : image_export(crash->image, recording->base->fd, file->fd, error)) &&
+           output_file_finish(file, error);
 }
 
 static ExitStatus run(char **arguments, Options *options, GError **error)
@@ -88,12 +91,17 @@ static ExitStatus run(char **arguments, Options *options, GError **error)
         return EXIT_INPUT;
     }
     const Job *job = crash.job.job;
+    g_auto(OutputFile) file = {NULL};
     Exported exported = {job->test->name, job->profile->name,
                          crash.state,     as_log ? NULL : crash.writes,
                          output,          .disk_size = crash.job.records.recording.base->size};
-    if (!(job->profile->drives > 1 && !as_log ? export_drives(&crash, &exported, error)
-                                              : export_disk(&crash, output, as_log, error))) {
+    if (!(job->profile->drives > 1 && !as_log
+              ? export_drives(&crash, &exported, error)
+              : export_disk(&crash, &file, output, as_log, error))) {
         return EXIT_INPUT;
+    }
+    if (file.is_stdout) {
+        return EXIT_PASS;
     }
     if (options->json) {
         DOCUMENT_PRINT("exported", exported);

@@ -1,6 +1,7 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
 #include "cli/command.h"
 #include "cli/output.h"
+#include "cli/stages.h"
 #include "formats/log-window.h"
 #include "formats/records.h"
 #include "formats/testcase-file.h"
@@ -121,6 +122,7 @@ static ExitStatus run(char **arguments, Options *options, GError **error)
         !profile_check_one_drive((*made->jobs.at)->profile, "a dm-log-writes log", error)) {
         return EXIT_INPUT;
     }
+    stages_tell_of_earlier(made);
     g_auto(JobRun) job = {made->arena, made->resources, .job = *made->jobs.at};
     if (record_job(&job, log, disk, &window, error)) {
         print_standing(job_run_standing(&job, STAGE_TRACE), options);

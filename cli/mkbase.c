@@ -6,7 +6,8 @@
  */
 #include "cli/command.h"
 #include "cli/output.h"
-#include "common/staged.h"
+#include "common/inputs.h"
+#include "formats/output-file.h"
 #include "formats/testcase-file.h"
 #include "kernels/unpack.h"
 #include "pipeline/targets.h"
@@ -53,7 +54,7 @@ static bool pack_contents(const char *from, const char *tar, GError **error)
     return said != NULL;
 }
 
-static bool partition_and_fill(const Staged *image, const Base *base, uint64_t sector_size,
+static bool partition_and_fill(const OutputFile *image, const Base *base, uint64_t sector_size,
                                const char *tar, bool kvm, GError **error)
 {
     g_autoptr(GStrvBuilder) command = appliance_command(image->folder, kvm, error);
@@ -90,15 +91,18 @@ static ExitStatus run(char **arguments, Options *options, GError **error)
 {
     const char *output = options->output ? options->output : *arguments;
     g_autoptr(Arena) arena = arena_new();
-    g_auto(Staged) image = {NULL};
+    g_auto(OutputFile) image = {NULL};
 
     if (g_strv_length(arguments) + (options->output != NULL) != 1) {
         fail_input(error, "give --output FILE, where the image goes");
         return EXIT_INPUT;
     }
     options->jobs = 1;
+    inputs_note(options->from);
     g_autoptr(Resources) resources = resources_new(options);
-    if (!staged_open(&image, output, options->force, error) || !appliance_is_installed(error)) {
+    if (!output_file_open(&image, output, options->force ? OUTPUT_REPLACES : OUTPUT_IS_NEW,
+                          error) ||
+        !appliance_is_installed(error)) {
         return EXIT_INPUT;
     }
     resources_keep_bases(resources, image.folder, NULL);
@@ -111,10 +115,13 @@ static ExitStatus run(char **arguments, Options *options, GError **error)
     if (!base ||
         !partition_and_fill(&image, base, job->profile->sector_size, tar,
                             options->accel == ACCEL_KVM, error) ||
-        !staged_finish(&image, error)) {
+        !output_file_finish(&image, error)) {
         return EXIT_INPUT;
     }
     MadeBase made = {output, base->size + 2UL * MARGIN, MARGIN, base->size};
+    if (image.is_stdout) {
+        return EXIT_PASS;
+    }
     if (options->json) {
         DOCUMENT_PRINT("base", made);
     } else {

@@ -4,9 +4,8 @@
 #include "cli/mail.h"
 #include "cli/output.h"
 #include "cli/stages.h"
-#include "common/file.h"
-#include "common/staged.h"
 #include "explainer/writes.h"
+#include "formats/output-file.h"
 #include "formats/records.h"
 #include "formats/store-rows.h"
 #include "report/html.h"
@@ -70,7 +69,7 @@ static char *report_run(const char *folder, const char *title, const Options *op
 static ExitStatus run(char **arguments, Options *options, GError **error)
 {
     const char *folder = stages_folder(arguments, options, error);
-    g_auto(Staged) file = {NULL};
+    bool is_stdout;
 
     if (!folder) {
         return EXIT_INPUT;
@@ -83,12 +82,12 @@ static ExitStatus run(char **arguments, Options *options, GError **error)
     g_autofree char *title = text_printable(name, false);
     g_autofree char *path =
         options->output ? g_strdup(options->output) : g_build_filename(folder, REPORT_FILE, NULL);
-    g_autofree char *html =
-        (store_exists(folder) ? report_campaign : report_run)(folder, title, options, error);
-    if (html && staged_open(&file, path, true, error) &&
-        (file_write_at(file.fd, html, strlen(html), 0) ||
-         fail_errno(error, "cannot write %s", path)) &&
-        staged_finish(&file, error)) {
+    g_autofree char *html = (folder_holds_campaign(folder) ? report_campaign : report_run)(
+        folder, title, options, error);
+    if (html &&
+        output_file_save(path, html, options->output ? OUTPUT_REPLACES : OUTPUT_IN_FOLDER,
+                         &is_stdout, error) &&
+        !is_stdout) {
         output_path(path, options);
     }
     return EXIT_PASS;
@@ -98,6 +97,7 @@ const Subcommand command_report = {
     .name = "report",
     .arguments = "DIR",
     .summary = "Write one HTML page about a run or a campaign, or a mail for each finding",
-    .groups = OPTIONS_REPORT | OPTIONS_PRECEDENTS | OPTIONS_FOLDER | OPTIONS_OUTPUT,
+    .groups =
+        OPTIONS_REPORT | OPTIONS_PRECEDENTS | OPTIONS_FOLDER | OPTIONS_OUTPUT | OPTIONS_CONSENT,
     .run = run,
 };

@@ -146,7 +146,7 @@ static ExitStatus run(char **arguments, Options *options, GError **error)
     g_autoptr(Run) finished = run_open(folder, options, false, error);
     g_autofree char *script = NULL;
     g_auto(OpenCrash) crash = {0};
-    if (!finished ||
+    if (!finished || !run_check_consent(finished, folder, options, error) ||
         !resources_require(finished->resources, (const char *const *)programs, error) ||
         !read_script(options, &script, error) || !crash_open(&crash, finished, options, error) ||
         !job_run_open_history(&crash.job, error)) {
@@ -166,6 +166,6 @@ const Subcommand command_shell = {
     .name = "shell",
     .arguments = "DIR --state ID",
     .summary = "Open a shell in a guest that has a crash image as its disk",
-    .groups = OPTIONS_CRASH | OPTIONS_SHELL | OPTIONS_MACHINE | OPTIONS_FOLDER,
+    .groups = OPTIONS_CRASH | OPTIONS_SHELL | OPTIONS_MACHINE | OPTIONS_FOLDER | OPTIONS_CONSENT,
     .run = run,
 };

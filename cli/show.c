@@ -28,7 +28,8 @@ static bool add_run(Arena *arena, const char *folder, const Options *options, Sh
         g_autofree char *path = job_path(run->jobs.at[i], TRACE_FILE);
 
         if (g_file_test(path, G_FILE_TEST_EXISTS) &&
-            !add_trace(arena, path, run->jobs.at[i], traces, error)) {
+            !(job_check_trace(arena, run->jobs.at[i], error) &&
+              add_trace(arena, path, run->jobs.at[i], traces, error))) {
             return false;
         }
     }

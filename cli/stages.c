@@ -24,8 +24,11 @@ Run *stages_start(Stage first, char **arguments, Options *options, GError **erro
 {
     if (first != STAGE_TRACE) {
         const char *folder = stages_folder(arguments, options, error);
+        g_autoptr(Run) run = folder ? run_open(folder, options, true, error) : NULL;
 
-        return folder ? run_open(folder, options, true, error) : NULL;
+        return run && (first != STAGE_TEST || run_check_consent(run, folder, options, error))
+                   ? g_steal_pointer(&run)
+                   : NULL;
     }
     if (!*arguments) {
         fail_input(error, "give a test: a file, a folder, or a shipped name such as thesis/mkdir");
@@ -68,21 +71,33 @@ static void print_outcome(const Run *run, const Options *options)
     output_print(&page);
 }
 
-/* It is left alone, since it may be all that remains of that run. */
-static void warn_of_old_report(const Workspace *workspace)
+void stages_tell_of_earlier(const Run *run)
 {
-    g_autofree char *path = g_build_filename(workspace->path, REPORT_FILE, NULL);
-    g_autofree char *message = g_strdup_printf(
-        "%s is of the run that this one has replaced; 'powercut report %s' writes it anew", path,
-        workspace->path);
+    const Workspace *workspace = run->workspace;
 
-    if (g_file_test(path, G_FILE_TEST_EXISTS)) {
-        output_error(message);
+    if (!workspace || !workspace->replaced) {
+        return;
+    }
+
+    const char *path = workspace->path,
+               *report = arena_take(run->arena, g_build_filename(path, REPORT_FILE, NULL));
+
+    output_error(arena_printf(run->arena,
+                              "the run that was in %s is now in its folder " EARLIER_FOLDER
+                              ", until the next takes that place",
+                              path));
+    if (g_file_test(report, G_FILE_TEST_EXISTS)) {
+        output_error(arena_printf(
+            run->arena,
+            "%s is of the run that this one has replaced; 'powercut report %s' writes it anew",
+            report, path));
     }
 }
 
 void stages_advance(Run *run, Stage first, Stage last, const Options *options, GError **error)
 {
+    stages_tell_of_earlier(run);
+
     Progress *progress = progress_start_run(run);
 
     run_advance(run, first, last, options);
@@ -110,8 +125,5 @@ ExitStatus stages_finish(Run *started, Stage first, Stage last, const Options *o
     stages_advance(run, first, last, options, error);
     print_outcome(run, options);
     output_job_errors(run);
-    if (first == STAGE_TRACE && run->workspace && run->workspace->replaced) {
-        warn_of_old_report(run->workspace);
-    }
     return run_exit_status(run);
 }

@@ -10,6 +10,9 @@ const char *stages_folder(char **arguments, const Options *options, GError **err
 /* Starts a run from the tests in @arguments or, after the first stage, opens the one there. */
 Run *stages_start(Stage first, char **arguments, Options *options, GError **error);
 
+/* Says where the run has gone that was in its folder, if one was. */
+void stages_tell_of_earlier(const Run *run);
+
 /* Takes it through the stages, and saves result.json after the last. */
 void stages_advance(Run *run, Stage first, Stage last, const Options *options, GError **error);
 

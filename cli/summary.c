@@ -3,10 +3,19 @@
 
 #include "campaign/known.h"
 #include "cli/output.h"
-#include "common/durable.h"
+#include "formats/output-file.h"
 #include "formats/store-rows.h"
 #include "report/campaign-text.h"
 #include "report/junit.h"
+
+bool summary_check_outputs(const Options *options, GError **error)
+{
+    const char *known = options->accept ? options->known : NULL;
+
+    return output_file_check(options->junit, OUTPUT_REPLACES, error) &&
+           output_file_check(known, OUTPUT_UPDATES, error) &&
+           output_file_check_apart(known, options->junit, error);
+}
 
 ExitStatus summary_print(Store *store, Precedents precedents, const Options *options,
                          GError **error)
@@ -15,10 +24,11 @@ ExitStatus summary_print(Store *store, Precedents precedents, const Options *opt
     SkeletonCounts skeletons = {0};
     CampaignSummary summary;
 
-    if (!campaign_summarise(arena, store, &precedents, &summary, error) ||
-        (options->accept && !(known_append(options->known, summary.groups, error) &&
-                              known_load(arena, options->known, &precedents.known, error) &&
-                              campaign_summarise(arena, store, &precedents, &summary, error)))) {
+    if (!summary_check_outputs(options, error) ||
+        !campaign_summarise(arena, store, &precedents, &summary, error) ||
+        (options->accept &&
+         !(known_append(arena, options->known, summary.groups, &precedents.known, error) &&
+           campaign_summarise(arena, store, &precedents, &summary, error)))) {
         return EXIT_TOOL;
     }
     if (options->json) {
@@ -32,7 +42,7 @@ ExitStatus summary_print(Store *store, Precedents precedents, const Options *opt
     if (options->junit && store_skeletons(arena, store, &skeletons, error)) {
         const char *xml = arena_take(arena, junit_of_campaign(&summary, skeletons));
 
-        durable_save(options->junit, xml, strlen(xml), 0666, error);
+        output_file_save(options->junit, xml, OUTPUT_REPLACES, NULL, error);
     }
     return summary.exit;
 }

@@ -2,6 +2,7 @@
 #include "common/text.h"
 
 #include "common/file.h"
+#include "common/inputs.h"
 
 #include <stdio.h>
 
@@ -98,6 +99,7 @@ char *text_read_file(const char *path, GError **error)
 {
     g_autoptr(FILE) file = fopen(path, "rbe");
 
+    inputs_note(path);
     return text_read_stream(file, path, error);
 }
 
@@ -140,6 +142,54 @@ char *text_shell_word(const char *text)
     bool plain = *text && !text[strspn(text, G_CSET_a_2_z G_CSET_A_2_Z G_CSET_DIGITS "_-+.,:/=@%")];
 
     return plain ? g_strdup(text) : g_shell_quote(text);
+}
+
+/* Undoes text_valid(), unless a file has that very name. */
+static char *bytes_of_name(const char *text)
+{
+    g_autoptr(GString) bytes = g_string_new(NULL);
+
+    for (const char *at = text; *at; at++) {
+        bool is_escape =
+            at[0] == '\\' && at[1] == 'x' && g_ascii_isxdigit(at[2]) && g_ascii_isxdigit(at[3]);
+
+        g_string_append_c(bytes, is_escape ? (char)(g_ascii_xdigit_value(at[2]) << 4 |
+                                                    g_ascii_xdigit_value(at[3]))
+                                           : *at);
+        at += is_escape ? 3 : 0;
+    }
+    return g_strdup(g_utf8_validate(bytes->str, -1, NULL) || g_file_test(text, G_FILE_TEST_EXISTS)
+                        ? text
+                        : bytes->str);
+}
+
+char *text_typed_path(const char *path)
+{
+    g_autofree char *bytes = bytes_of_name(path);
+
+    return text_typed_word(bytes);
+}
+
+/* Every shell has printf, but drops a last line break from its output. Not every shell has $''. */
+char *text_typed_word(const char *text)
+{
+    g_autofree char *printable = text_printable(text, false);
+    bool ends_line = g_str_has_suffix(text, "\n");
+
+    if (g_str_equal(printable, text)) {
+        return text_shell_word(text);
+    }
+
+    GString *word = g_string_new(ends_line ? "$'" : "\"$(printf '");
+
+    for (const char *at = text; *at; at++) {
+        g_string_append_printf(
+            word,
+            g_ascii_isalnum(*at) || strchr("_./", *at) || (*at == '-' && at > text) ? "%c"
+                                                                                    : "\\%03o",
+            (unsigned char)*at);
+    }
+    return g_string_free(g_string_append(word, ends_line ? "'" : "')\""), FALSE);
 }
 
 bool text_has_suffix(const char *text, const char *suffix)

@@ -19,6 +19,13 @@ char *text_read_stream(FILE *file, const char *path, GError **error);
 /* Returns @text as one word of a shell command, quoted only if it has to be. */
 char *text_shell_word(const char *text);
 
+/*
+ * The same in printable characters alone, for a command that is shown. The second takes a path that
+ * may have been through text_valid().
+ */
+char *text_typed_word(const char *text);
+char *text_typed_path(const char *path);
+
 /* In any letter case. */
 bool text_has_suffix(const char *text, const char *suffix);
 

@@ -1,7 +1,7 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
 #include "formats/bundle.h"
 
-#include "common/staged.h"
+#include "formats/output-file.h"
 
 #include <archive.h>
 #include <archive_entry.h>
@@ -64,16 +64,16 @@ static bool write_file(Archive *archive, const BundleFile *file)
 
 bool bundle_write(const char *path, BundleFiles files, GError **error)
 {
-    g_auto(Staged) staged = {NULL};
+    g_auto(OutputFile) output = {NULL};
 
-    if (!staged_open(&staged, path, true, error)) {
+    if (!output_file_open(&output, path, OUTPUT_IN_FOLDER, error)) {
         return false;
     }
 
     g_autoptr(Archive) archive = archive_write_new();
     bool ok = archive_write_add_filter_xz(archive) == ARCHIVE_OK &&
               archive_write_set_format_pax_restricted(archive) == ARCHIVE_OK &&
-              archive_write_open_fd(archive, staged.fd) == ARCHIVE_OK;
+              archive_write_open_fd(archive, output.fd) == ARCHIVE_OK;
 
     EACH(file, files) {
         ok = ok && write_file(archive, file);
@@ -83,5 +83,5 @@ bool bundle_write(const char *path, BundleFiles files, GError **error)
 
         return fail_tool(error, "cannot write %s: %s", path, reason ? reason : g_strerror(errno));
     }
-    return staged_finish(&staged, error);
+    return output_file_finish(&output, error);
 }

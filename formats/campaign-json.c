@@ -62,11 +62,18 @@ const Shape skeleton_count_shape = {
 
 #undef T
 #define T Group
-const Shape group_shape = {STRUCT(
-    TARGET, PLAIN(skeleton), CONSEQUENCE, PLAIN(workloads), PLAIN(workload), PLAIN(name),
-    PLAIN(steps, SPARSE), PLAIN(message), PLAIN(script, SPARSE), PLAIN(reproducer, SPARSE),
-    PLAIN(verified, NEWER), PLAIN(file, SPARSE), PLAIN(command, SPARSE), PLAIN(state, SPARSE),
-    MEMBER("status", status, ENUM_OF(group_status_names), NEWER), PLAIN(note, SPARSE))};
+const Shape group_shape = {
+    STRUCT(TARGET, PLAIN(skeleton), CONSEQUENCE, PLAIN(workloads), PLAIN(workload), PLAIN(name),
+           PLAIN(steps, SPARSE), PLAIN(message), PLAIN(script, SPARSE), PLAIN(reproducer, SPARSE),
+           PLAIN(verified, NEWER), PLAIN(file, SPARSE), PLAIN(command, SPARSE),
+           PLAIN(state, SPARSE), MEMBER("status", status, ENUM_OF(group_status_names), NEWER),
+           PLAIN(note, SPARSE), PLAIN(since, SPARSE), PLAIN(unproven, SPARSE))};
+
+#undef T
+#define T OpenFinding
+const Shape open_finding_shape = {STRUCT(PLAIN(id), MEMBER("group", group, &group_shape),
+                                         PLAIN(profile),
+                                         MEMBER("options", options, &options_shape))};
 
 #undef T
 #define T Problem

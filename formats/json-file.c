@@ -5,15 +5,63 @@
 #include "common/file.h"
 
 #define FORMAT 1
+#define CHECKSUM "checksum"
+#define PRECISION JSON_REAL_PRECISION(9)
 #define CURE "the file is damaged, so make it again"
+
+static json_t *with_format(json_t *members)
+{
+    json_t *object = json_pack("{si}", "format", FORMAT);
+
+    json_object_update_new(object, members);
+    return object;
+}
 
 void json_file_write(json_t *members, FILE *file)
 {
-    g_autoptr(json_t) object = json_pack("{si}", "format", FORMAT);
+    g_autoptr(json_t) object = with_format(members);
 
-    json_object_update_new(object, members);
-    json_dumpf(object, file, JSON_INDENT(1) | JSON_REAL_PRECISION(9));
+    json_dumpf(object, file, JSON_INDENT(1) | PRECISION);
     fputc('\n', file);
+}
+
+static int hash_more(const char *bytes, size_t size, void *state)
+{
+    return XXH3_128bits_update(state, bytes, size) == XXH_OK ? 0 : -1;
+}
+
+/* Of the values, so that it holds however they are laid out. */
+static HashText checksum_of(const json_t *object)
+{
+    XXH3_state_t *state = XXH3_createState();
+
+    XXH3_128bits_reset(state);
+    json_dump_callback(object, hash_more, state, JSON_COMPACT | PRECISION);
+
+    Hash hash = XXH3_128bits_digest(state);
+
+    XXH3_freeState(state);
+    return hash_text(hash);
+}
+
+json_t *json_file_seal(json_t *members)
+{
+    json_t *object = with_format(members);
+
+    json_object_set_new(object, CHECKSUM, json_string(checksum_of(object).text));
+    return object;
+}
+
+static bool check_seal(json_t *object, const char *path, GError **error)
+{
+    g_autofree char *stored = g_strdup(json_string_value(json_object_get(object, CHECKSUM)));
+
+    json_object_del(object, CHECKSUM);
+    return !stored || g_str_equal(stored, checksum_of(object).text) ||
+           fail_input(error,
+                      "%s: does not match its checksum; " CURE ", or take \"" CHECKSUM
+                      "\" out if you have edited it",
+                      path);
 }
 
 bool json_file_save(json_t *members, const char *path, GError **error)
@@ -54,6 +102,7 @@ bool json_file_load(Arena *arena, const char *path, const Shape *shape, bool bri
             "%s: has format %d, and this powercut reads format %d; use the one that wrote it", path,
             format, FORMAT);
     }
-    return shape_decode(shape, object, value, arena, brief, &misfit) ||
-           fail_input(error, "%s: %s; " CURE, path, misfit->message);
+    return (shape_decode(shape, object, value, arena, brief, &misfit) ||
+            fail_input(error, "%s: %s; " CURE, path, misfit->message)) &&
+           check_seal(object, path, error);
 }

@@ -12,3 +12,6 @@ bool json_file_save(json_t *members, const char *path, GError **error);
 
 bool json_file_load(Arena *arena, const char *path, const Shape *shape, bool brief, void *value,
                     GError **error);
+
+/* Takes @members, and returns them with a checksum that json_file_load() holds them to. */
+json_t *json_file_seal(json_t *members);

@@ -17,7 +17,7 @@ extern const Shape inline_kernel_shape;
 
 extern const Shape settings_shape, target_id_shape, workload_result_shape, group_shape,
     reproducer_shape, status_counts_shape, target_count_shape, skeleton_count_shape, problem_shape,
-    kept_shape, function_shape; /* campaign-json.c */
+    kept_shape, function_shape, open_finding_shape; /* campaign-json.c */
 
 extern const Shape events_shape; /* of a Trace, to write */
 

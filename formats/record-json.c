@@ -4,7 +4,7 @@
 #define T Ending
 static const Shape ending_shape = {STRUCT(PLAIN(skip, SPARSE), PLAIN(error, SPARSE),
                                           MEMBER("exit", exit, &u32_shape, SPARSE),
-                                          PLAIN(seconds, NEWER))};
+                                          PLAIN(seconds, NEWER), PLAIN(checksums, SPARSE | BULKY))};
 
 #undef T
 #define T ImageCounts

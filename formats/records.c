@@ -7,18 +7,20 @@
 #include "formats/model-shapes.h"
 #include "formats/testcase-file.h"
 
-#include <unistd.h>
+#include <fcntl.h>
+#include <inttypes.h>
 
 #define JOB_FILE "job.json"
 #define BRANCHES_FOLDER "branches"
 
 static const struct {
     const char *command, *file;
+    const char *others[4]; /* of which that has the checksums */
 } stages[STAGE_COUNT] = {
-    {"trace", "trace.json"},
-    {"images", "images.json"},
-    {"test", "observations.json"},
-    {"classify", "result.json"},
+    {"trace", "trace.json", {TRACE_FILE, HISTORY_FILE, CONTENTS_FILE}},
+    {"images", "images.json", {NULL}},
+    {"test", "observations.json", {CONTENTS_FILE}},
+    {"classify", "result.json", {NULL}},
 };
 
 typedef struct {
@@ -66,7 +68,7 @@ bool job_save(const Job *job, GError **error)
                         job->kernel,
                         job->options};
 
-    return json_file_save(shape_encode(&job_shape, &stored, false), path, error);
+    return json_file_save(json_file_seal(shape_encode(&job_shape, &stored, false)), path, error);
 }
 
 Job *job_load(Arena *arena, const char *folder, GError **error)
@@ -94,7 +96,7 @@ static bool save(const Job *job, Stage stage, json_t *json, GError **error)
 {
     g_autofree char *path = job_path(job, stages[stage].file);
 
-    return json_file_save(json, path, error);
+    return json_file_save(json_file_seal(json), path, error);
 }
 
 static bool load(Arena *arena, const Job *job, Stage stage, const Shape *shape, bool brief,
@@ -108,14 +110,71 @@ static bool load(Arena *arena, const Job *job, Stage stage, const Shape *shape, 
                             stages[stage].command);
 }
 
-bool record_save(const Job *job, Stage stage, const Records *records, GError **error)
+/* Of the first @size bytes only, since later stages add to the contents. */
+static const char *checksum_of(Arena *arena, int fd, uint64_t size)
 {
-    return save(job, stage, record_encode(records, stage, false), error);
+    Hash hash;
+
+    return file_hash(fd, 0, size, &hash) && file_size(fd) >= size
+               ? arena_printf(arena, "%" PRIu64 ":%s", size, hash_text(hash).text)
+               : NULL;
 }
 
+static int open_beside(const Job *job, const char *name)
+{
+    g_autofree char *path = job_path(job, name);
+
+    return open(path, O_RDONLY | O_CLOEXEC | O_NONBLOCK);
+}
+
+bool record_save(const Job *job, Stage stage, const Records *records, GError **error)
+{
+    g_autoptr(Arena) arena = arena_new();
+    Records summed = *records;
+
+    summed.endings[stage].checksums = (Pairs){0};
+    for (const char *const *name = stages[stage].others;
+         *name && !ending_stops(&records->endings[stage]); name++) {
+        g_auto(Fd) fd = open_beside(job, *name);
+        const char *checksum = fd < 0 ? NULL : checksum_of(arena, fd, file_size(fd));
+
+        if (fd >= 0 && !checksum) {
+            return fail_errno(error, "cannot read %s/%s", job->folder, *name);
+        }
+        if (checksum) {
+            pairs_set(arena, &summed.endings[stage].checksums, *name, checksum);
+        }
+    }
+    return save(job, stage, record_encode(&summed, stage, false), error);
+}
+
+/* A file that is not there is reported by whoever needs it. */
 bool record_load(Arena *arena, const Job *job, Stage stage, Records *records, GError **error)
 {
-    return load(arena, job, stage, &record_shape, false, &(RecordOf){records, stage}, error);
+    if (!load(arena, job, stage, &record_shape, false, &(RecordOf){records, stage}, error)) {
+        return false;
+    }
+    for (const char *const *name = stages[stage].others; *name; name++) {
+        const char *stored = pairs_get(records->endings[stage].checksums, *name);
+        g_auto(Fd) fd = stored ? open_beside(job, *name) : -1;
+
+        if (fd >= 0 &&
+            g_strcmp0(stored, checksum_of(arena, fd, g_ascii_strtoull(stored, NULL, 10))) != 0) {
+            return fail_input(error,
+                              "%s/%s: is damaged, since it does not match its checksum; run "
+                              "'powercut %s' again",
+                              job->folder, *name, stages[stage].command);
+        }
+    }
+    return true;
+}
+
+bool job_check_trace(Arena *arena, const Job *job, GError **error)
+{
+    g_autofree char *path = job_path(job, stages[STAGE_TRACE].file);
+
+    return !g_file_test(path, G_FILE_TEST_EXISTS) ||
+           record_load(arena, job, STAGE_TRACE, &(Records){0}, error);
 }
 
 void records_forget(const Job *job, Stage stage)
@@ -150,7 +209,7 @@ bool results_save(Results results, const char *path, GError **error)
 
 bool job_names_save(Texts names, const char *path, GError **error)
 {
-    return json_file_save(shape_encode(&names_shape, &names, false), path, error);
+    return json_file_save(json_file_seal(shape_encode(&names_shape, &names, false)), path, error);
 }
 
 bool job_names_load(Arena *arena, const char *path, Texts *names, GError **error)

@@ -18,9 +18,15 @@ const Job *job_of_branch(Arena *arena, const Job *job, uint32_t number);
 bool job_save(const Job *job, GError **error);
 Job *job_load(Arena *arena, const char *folder, GError **error);
 
-/* Each is for the part of @records that is from @stage, which is not the last. */
+/*
+ * Each is for the part of @records that is from @stage, which is not the last. The record
+ * holds the checksums of the stage's other files, and loading it checks those.
+ */
 bool record_save(const Job *job, Stage stage, const Records *records, GError **error);
 bool record_load(Arena *arena, const Job *job, Stage stage, Records *records, GError **error);
+
+/* Fails if a file of the first stage is damaged. That stage need not have ended. */
+bool job_check_trace(Arena *arena, const Job *job, GError **error);
 
 /* Removes what the stages from @stage on have stored. */
 void records_forget(const Job *job, Stage stage);

@@ -241,6 +241,19 @@ bool store_reproducers(Arena *arena, Store *store, unsigned limit, Reproducers *
         json_pack("{si}", "limit", limit), &reproducer_shape, reproducers, error);
 }
 
+bool store_put_open(Store *store, const OpenFinding *finding, GError **error)
+{
+    return change(store,
+                  "INSERT OR REPLACE INTO open_findings VALUES (:id, :group, :profile, :options)",
+                  NULL, shape_encode(&open_finding_shape, finding, false), error);
+}
+
+bool store_open_findings(Arena *arena, Store *store, OpenFindings *findings, GError **error)
+{
+    return query_list(arena, store, "SELECT * FROM open_findings ORDER BY id", NULL,
+                      &open_finding_shape, findings, error);
+}
+
 bool store_keep(Store *store, const Kept *kept, GError **error)
 {
     return change(store,

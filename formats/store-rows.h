@@ -43,6 +43,10 @@ bool store_reproduced_groups(Arena *arena, Store *store, uint32_t target, Groups
 bool store_reproducers(Arena *arena, Store *store, unsigned limit, Reproducers *reproducers,
                        GError **error);
 
+/* What earlier campaigns have left open. One takes the place of any with its id. */
+bool store_put_open(Store *store, const OpenFinding *finding, GError **error);
+bool store_open_findings(Arena *arena, Store *store, OpenFindings *findings, GError **error);
+
 /* Of a guided search. */
 bool store_keep(Store *store, const Kept *kept, GError **error);
 bool store_add_focus(Store *store, uint32_t target, const KernelFunction *function, GError **error);

@@ -46,15 +46,10 @@ static const struct {
      "  PRIMARY KEY (target, workload))", "(target, workload) NOT IN (SELECT target, workload FROM main.corpus)"},
     {"focus", "(target INTEGER, name TEXT, module TEXT NOT NULL, address INTEGER,"
      "  size INTEGER NOT NULL, PRIMARY KEY (target, name, address)) WITHOUT ROWID", "true"},
+    {"open_findings", "(id TEXT PRIMARY KEY, group_json TEXT NOT NULL, profile_json TEXT NOT NULL,"
+     "  options_json TEXT NOT NULL)", "true"},
 };
 /* clang-format on */
-
-bool store_exists(const char *folder)
-{
-    g_autofree char *path = g_build_filename(folder, STORE_FILE, NULL);
-
-    return *folder && g_file_test(path, G_FILE_TEST_EXISTS);
-}
 
 /* Takes a row of `campaign`. */
 static bool take_settings(Store *store, const json_t *row, GError **error)
@@ -216,7 +211,11 @@ Store *store_open(const char *folder, bool writing, GError **error)
     store->lock = -1;
     if (writing
             ? !folder_make(folder, error) || (store->lock = folder_lock(folder, true, error)) < 0
-            : !store_exists(folder) && !fail_empty(folder, error)) {
+            : !folder_holds_campaign(folder) && !fail_empty(folder, error)) {
+        return NULL;
+    }
+    if (writing && folder_holds_run(folder) && !folder_holds_campaign(folder)) {
+        fail_input(error, "%s: holds a run; give a campaign another --out", folder);
         return NULL;
     }
     if (!open_database(store, folder, writing, error) ||
@@ -229,9 +228,10 @@ Store *store_open(const char *folder, bool writing, GError **error)
     return g_steal_pointer(&store);
 }
 
-void store_free(Store *store)
+Arena *store_close(Store *store)
 {
     g_auto(Fd) lock = store->lock;
+    Arena *arena = store->arena;
 
     if (store->committer) {
         committer_free(store->committer);
@@ -240,10 +240,14 @@ void store_free(Store *store)
     }
     sqlite3_close(store->db);
     g_clear_pointer(&store->copy, temp_dir_free);
-    arena_free(store->arena);
     g_mutex_clear(&store->mutex);
-
     g_free(store);
+    return arena;
+}
+
+void store_free(Store *store)
+{
+    arena_free(store_close(store));
 }
 
 bool store_begin(Store *store, const CampaignSettings *settings, GError **error)

@@ -3,9 +3,8 @@
 #pragma once
 
 #include "common/process.h"
+#include "formats/folders.h"
 #include "model/campaign.h"
-
-#define STORE_FILE "campaign.db"
 
 typedef struct {
     const char *folder;
@@ -20,12 +19,13 @@ typedef struct {
     TempDir *copy;               /* of a reader that had to make one */
 } Store;
 
-bool store_exists(const char *folder);
-
 /* One can write at a time, and makes the folder if need be. Any can read meanwhile. */
 Store *store_open(const char *folder, bool writing, GError **error);
 void store_free(Store *store);
 G_DEFINE_AUTOPTR_CLEANUP_FUNC(Store, store_free)
+
+/* Frees it, but for the arena of its settings, which it returns. */
+Arena *store_close(Store *store);
 
 /* Makes an empty store that of a campaign. */
 bool store_begin(Store *store, const CampaignSettings *settings, GError **error);

@@ -1,6 +1,7 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
 #include "kernels/kernel-image.h"
 
+#include "common/inputs.h"
 #include "kernels/unpack.h"
 
 #include <elf.h>
@@ -110,6 +111,7 @@ static GBytes *unpack_bzimage(GBytes *file, char **banner)
 GBytes *kernel_image_read(const char *path, char **banner, GError **error)
 {
     g_autoptr(GError) problem = NULL;
+    inputs_note(path);
     g_autoptr(GMappedFile) mapped = g_mapped_file_new(path, FALSE, &problem);
     g_autoptr(GBytes) file = mapped ? g_mapped_file_get_bytes(mapped) : NULL;
     Elf64_Ehdr header;

@@ -2,6 +2,7 @@
 #include "kernels/kernel.h"
 
 #include "common/file.h"
+#include "common/inputs.h"
 #include "common/paths.h"
 #include "kernels/debian.h"
 #include "kernels/kernel-cache.h"
@@ -191,6 +192,7 @@ Kernel *kernel_open(const char *spec, GError **error)
 
     kernel->image = -1;
     kernel->modules = g_hash_table_new_full(g_str_hash, g_str_equal, g_free, g_free);
+    inputs_note(spec);
     g_autofree char *path = locate(spec, error);
     if (!path || !open_path(kernel, path, error)) {
         return NULL;

@@ -50,17 +50,25 @@ static char *base_path(const char *folder, const char *id)
     return g_strdup_printf("%s/%s.img", folder, id);
 }
 
+static bool identify(int fd, HashText *id)
+{
+    Hash hash;
+    bool ok = file_hash(fd, 0, file_size(fd), &hash);
+
+    hash.low64 += file_size(fd);
+    *id = hash_text(hash);
+    return ok;
+}
+
 Base *base_store(int fd, const char *folder, GError **error)
 {
     uint64_t size = file_size(fd);
-    Hash hash;
+    HashText id;
 
-    if (!file_hash(fd, 0, size, &hash)) {
+    if (!identify(fd, &id)) {
         fail_errno(error, "cannot read the base image");
         return NULL;
     }
-    hash.low64 += size;
-    HashText id = hash_text(hash);
     g_autofree char *path = base_path(folder, id.text);
     g_autoptr(TempDir) staging = temp_dir_new(folder, error);
     if (!staging) {
@@ -79,13 +87,20 @@ Base *base_open(const char *folder, const char *id, GError **error)
 {
     g_autofree char *path = base_path(folder, id);
     Hash hash;
-    int fd = hash_parse(id, &hash) ? open(path, O_RDONLY | O_CLOEXEC) : -1;
+    HashText found;
+    g_auto(Fd) fd = hash_parse(id, &hash) ? open(path, O_RDONLY | O_CLOEXEC | O_NONBLOCK) : -1;
 
-    if (fd < 0) {
+    if (fd < 0 || !identify(fd, &found)) {
         fail_input(error, "%s: cannot read the base image; trace the test again", path);
         return NULL;
     }
-    return base_new(fd, id);
+    if (!g_str_equal(found.text, id)) {
+        fail_input(error,
+                   "%s: is damaged, since its name is not its checksum; trace the test again",
+                   path);
+        return NULL;
+    }
+    return base_new(fd_steal(&fd), id);
 }
 
 Base *base_new_empty(uint64_t size, GError **error)

@@ -122,9 +122,29 @@ typedef struct {
     const char *file;  /* from the campaign's folder, without a suffix */
     const char *state; /* in which its result shows the consequence; NULL if it does not */
     bool verified;
+
+    /* Of one that an earlier campaign has left open; else NULL. */
+    const char *since;    /* that campaign's folder */
+    const char *unproven; /* why its reproducer has neither passed nor failed in this one */
 } Group;
 
 typedef LIST(Group) Groups;
+
+/* Such a group, with all that its reproducer needs. It is GROUP_FIXED once that has passed. */
+typedef struct {
+    const char *id;
+    Group group;
+    Pairs profile;
+    Options options;
+} OpenFinding;
+
+typedef LIST(OpenFinding) OpenFindings;
+
+/* Of the file that shows a group's finding. */
+static inline const char *group_suffix(const Group *group)
+{
+    return group->verified || g_str_has_prefix(group->skeleton, "test ") ? "sh" : "jlang";
+}
 
 /* A minimised workload, which several groups may share. */
 typedef struct {

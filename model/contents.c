@@ -1,102 +1,71 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
 #include "model/contents.h"
 
-#include "common/file.h"
 #include "guest/initramfs/protocol.h"
+#include "model/content-file.h"
 
 #include <fcntl.h>
-
-#define MAGIC "PCCONT1\n"
-#define MAX_STORED (64ULL << 30)
-
-/* In the file, each stands before its bytes. */
-typedef struct {
-    Hash hash;
-    uint64_t size;
-    uint64_t position; /* of the bytes */
-} Record;
 
 struct Contents {
     GMutex lock;
     char *path;
-    int fd;
-    uint64_t end;
-    GHashTable *records;
+    ContentFile file;
     int failure;
 };
 
-/* A power cut may have kept a record's head and lost its bytes. */
-static bool is_whole(const Contents *contents, const Record *record)
-{
-    g_autofree void *bytes = g_try_malloc(record->size + 1);
-
-    return bytes && file_read_at(contents->fd, bytes, record->size, record->position) &&
-           XXH128_isEqual(XXH3_128bits(bytes, record->size), record->hash);
-}
-
-Contents *contents_open(const char *path, bool writeable, GError **error)
+Contents *contents_open(const char *path, const char *trace, bool writeable, GError **error)
 {
     g_autoptr(Contents) contents = g_new0(Contents, 1);
-    char magic[8] = MAGIC;
-    Record record;
 
     contents->path = g_strdup(path ? path : g_get_tmp_dir());
-    contents->records = hash_table_new(NULL);
-    contents->end = sizeof magic;
-    contents->fd = path ? open(path, (writeable ? O_RDWR | O_CREAT : O_RDONLY) | O_CLOEXEC, 0644)
-                        : file_anonymous(MAX_STORED, NULL);
-    uint64_t size = contents->fd < 0 ? 0 : file_size(contents->fd);
-    if (contents->fd < 0 ||
-        (!size && writeable && !file_write_at(contents->fd, magic, sizeof magic, 0))) {
-        fail_errno(error, "cannot open %s", contents->path);
-        return NULL;
-    }
-    if (!file_read_at(contents->fd, magic, sizeof magic, 0) ||
-        memcmp(magic, MAGIC, sizeof magic) != 0) {
-        fail_input(error,
-                   "%s: is no store of contents that this powercut reads; trace the test again",
-                   path);
-        return NULL;
-    }
-    /* A record that an interruption cut short is overwritten by the next. */
-    while (file_read_at(contents->fd, &record, sizeof record, contents->end) &&
-           record.position == contents->end + sizeof record &&
-           record.size <= size - record.position && (!writeable || is_whole(contents, &record))) {
-        g_hash_table_add(contents->records, g_memdup2(&record, sizeof record));
-        contents->end = record.position + record.size;
-    }
-    return g_steal_pointer(&contents);
+    return content_file_open(&contents->file, path, trace, writeable, error)
+               ? g_steal_pointer(&contents)
+               : NULL;
 }
 
 void contents_free(Contents *contents)
 {
-    g_auto(Fd) fd = contents->fd;
-
     g_mutex_clear(&contents->lock);
-    g_hash_table_unref(contents->records);
+    content_file_clear(&contents->file);
     g_free(contents->path);
     g_free(contents);
+}
+
+void contents_share(Contents *contents, const Trace *trace)
+{
+    ContentFile *file = &contents->file;
+
+    if (file->may_share) {
+        file->trace = file->trace < 0 ? fcntl(trace->fd, F_DUPFD_CLOEXEC, 0) : file->trace;
+        file->index = trace_index_new(trace);
+    }
 }
 
 Hash contents_add(Contents *contents, const void *bytes, size_t size)
 {
     Hash hash = XXH3_128bits(bytes, size);
     g_autoptr(GMutexLocker) locker = g_mutex_locker_new(&contents->lock);
-    Record record = {hash, size, contents->end + sizeof record};
 
-    if (g_hash_table_contains(contents->records, &hash)) {
-        return hash;
-    }
-    errno = EFBIG;
-    if (record.position + size <= MAX_STORED &&
-        file_write_at(contents->fd, bytes, size, record.position) &&
-        file_write_at(contents->fd, &record, sizeof record, contents->end)) {
-        g_hash_table_add(contents->records, g_memdup2(&record, sizeof record));
-        contents->end = record.position + size;
-    } else {
+    if (!g_hash_table_contains(contents->file.records, &hash) &&
+        !content_file_add(&contents->file, hash, bytes, size)) {
         contents->failure = errno;
     }
     return hash;
+}
+
+void contents_add_all(Contents *contents, Contents *from)
+{
+    GHashTableIter records;
+    gpointer record;
+
+    g_hash_table_iter_init(&records, from->file.records);
+    while (g_hash_table_iter_next(&records, &record, NULL)) {
+        size_t size;
+        g_autofree void *bytes = contents_get(from, ((const Record *)record)->hash, &size);
+
+        contents_add(contents, bytes, size);
+    }
+    contents->failure = contents->failure ? contents->failure : from->failure;
 }
 
 bool contents_check(const Contents *contents, GError **error)
@@ -108,7 +77,7 @@ bool contents_check(const Contents *contents, GError **error)
 static const Record *find(Contents *contents, const Hash *hash)
 {
     g_autoptr(GMutexLocker) locker = g_mutex_locker_new(&contents->lock);
-    const Record *record = hash ? g_hash_table_lookup(contents->records, hash) : NULL;
+    const Record *record = hash ? g_hash_table_lookup(contents->file.records, hash) : NULL;
 
     if (!record) {
         contents->failure = ENODATA;
@@ -119,7 +88,7 @@ static const Record *find(Contents *contents, const Hash *hash)
 static void read_record(Contents *contents, const Record *record, void *to, size_t size,
                         uint64_t offset)
 {
-    if (!file_read_at(contents->fd, to, size, record->position + offset)) {
+    if (!content_file_read(&contents->file, record, to, size, offset)) {
         contents->failure = errno;
     }
 }

@@ -8,6 +8,7 @@
 
 #include "common/error.h"
 #include "common/hash.h"
+#include "model/trace.h"
 
 typedef struct Contents Contents;
 
@@ -16,13 +17,20 @@ typedef struct {
     Hash hash;
 } Piece;
 
-/* One that is @writeable is made if need be. With no @path it has no name, and does not last. */
-Contents *contents_open(const char *path, bool writeable, GError **error);
+/*
+ * One that is @writeable is made if need be. With no @path it has no name, and does not last.
+ * @trace is the path of the trace that it shares bytes with, or NULL.
+ */
+Contents *contents_open(const char *path, const char *trace, bool writeable, GError **error);
 void contents_free(Contents *contents);
 G_DEFINE_AUTOPTR_CLEANUP_FUNC(Contents, contents_free)
 
+/* From now on, bytes that @trace has are not stored again. Call it once, before any thread. */
+void contents_share(Contents *contents, const Trace *trace);
+
 /* Stores a piece's bytes, or a list of pieces, and returns their name. */
 Hash contents_add(Contents *contents, const void *bytes, size_t size);
+void contents_add_all(Contents *contents, Contents *from);
 
 /* Returns a copy of what was stored under @name, or NULL. */
 void *contents_get(Contents *contents, Hash name, size_t *size);

@@ -34,7 +34,7 @@ typedef struct {
     Tearing tearing;
 } Plan;
 
-#define OPTIONS_SIZE 704
+#define OPTIONS_SIZE 768
 
 /* A field has its option's name. What was not given is as in default_options: mostly 0 or NULL. */
 typedef struct {
@@ -76,7 +76,7 @@ typedef struct {
     ExportFormat export_format;
     ReportFormat report_format;
     FuaWrite fua_write;
-    Texts config;
+    Texts config, after;
     unsigned after_dashes; /* how many of the arguments followed "--" */
 
     bool given[OPTIONS_SIZE]; /* by the offset of the field */
@@ -122,6 +122,7 @@ typedef enum {
     OPTIONS_TREES = 1 << 24,
     OPTIONS_IMPLIED = 1 << 25, /* stored, but on no command line */
     OPTIONS_SEARCH = 1 << 26,
+    OPTIONS_CONSENT = 1 << 27,
     OPTIONS_TRACE = OPTIONS_TRACING | OPTIONS_MKFS | OPTIONS_MOUNT,
     OPTIONS_GUESTS = OPTIONS_POOL | OPTIONS_MACHINE,
     OPTIONS_SUMMARY = OPTIONS_VERDICT | OPTIONS_PRECEDENTS,
@@ -153,7 +154,7 @@ typedef struct {
     uint64_t low, high;
 } Option;
 
-#define MAX_OPTIONS 104
+#define MAX_OPTIONS 120
 
 /* It ends in one without a name. Two of one name are for different commands. */
 extern const Option option_table[];

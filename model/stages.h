@@ -17,6 +17,7 @@ typedef struct {
     const char *skip, *error;
     ExitStatus exit;
     double seconds;
+    Pairs checksums; /* of its other files, by their names, if it was loaded */
 } Ending;
 
 static inline bool ending_stops(const Ending *ending)

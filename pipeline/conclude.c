@@ -60,8 +60,10 @@ static void add_coverage(Arena *arena, Result *result, const Records *records)
 static const char *command_of(Arena *arena, const Job *job, const Plan *plan)
 {
     g_autofree char *shipped = path_of_data("testcases");
-    g_autofree char *test = text_shell_word(
-        g_str_has_prefix(job->test->path, shipped) ? job->test->name : job->test->path);
+    const char *path = job->test->path;
+    g_autofree char *test = text_typed_path(g_str_has_prefix(path, shipped) ? job->test->name
+                                            : *path == '-' ? arena_printf(arena, "./%s", path)
+                                                           : path);
     Options options = job->options;
 
     options.plan = *plan;
@@ -71,9 +73,7 @@ static const char *command_of(Arena *arena, const Job *job, const Plan *plan)
                    ? arena_printf(arena, "powercut xfstests %s %s", job->test->command, rest)
                    : arena_printf(arena, "powercut run %s -- %s", rest, job->test->command);
     }
-    return options.imported
-               ? NULL
-               : arena_printf(arena, "powercut run %s%s %s", *test == '-' ? "./" : "", test, rest);
+    return options.imported ? NULL : arena_printf(arena, "powercut run %s %s", test, rest);
 }
 
 /* Where the file system has kept its promises, the cause is in the workload. */

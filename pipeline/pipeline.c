@@ -105,7 +105,9 @@ void pipeline_advance(JobRun *run, Stage first, Stage last, const Options *chang
         run->stop = NULL;
         g_clear_error(&run->error);
     }
-    bool sound = need_records(run, first, &run->error);
+    bool sound =
+        need_records(run, first, &run->error) && (first == STAGE_TRACE || first == STAGE_CLASSIFY ||
+                                                  run->stop || need_base(run, &run->error));
 
     if (!sound) {
         stop_at(run, run->known, false);

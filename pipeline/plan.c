@@ -52,7 +52,7 @@ Space *plan_space(const Plan *plan, const Recording *recording, const Profile *p
 /* A flag has no @value. */
 static void append_option(GString *text, const char *name, const char *value)
 {
-    g_autofree char *word = value ? text_shell_word(value) : NULL;
+    g_autofree char *word = value ? text_typed_path(value) : NULL;
 
     g_string_append_printf(text, "%s--%s%s%s", text->len ? " " : "", name,
                            !value          ? ""

@@ -103,6 +103,7 @@ Resources *resources_new(const Options *options)
              timeout = (unsigned)options->timeout;
     Resources resources = {
         .jobs = jobs,
+        .allowed_root = "/",
         .fresh = options->isolation == ISOLATION_FRESH,
         .accel = options->accel,
         .host_fsck = options->fsck == FSCK_AUTO && options->isolation != ISOLATION_FRESH,
@@ -230,12 +231,18 @@ bool resources_check_programs(const Resources *resources, const Job *job, GError
     return true;
 }
 
-static bool check_root(const Machine *machine, GError **error)
+static bool check_root(const Machine *machine, const char *allowed, GError **error)
 {
     static const char *const needed[] = {"CONFIG_VIRTIO_PCI", "CONFIG_NET_9P_VIRTIO",
                                          "CONFIG_9P_FS",      "CONFIG_OVERLAY_FS",
                                          "CONFIG_TMPFS",      NULL};
 
+    if (machine->root && g_strcmp0(allowed, "/") != 0 && g_strcmp0(allowed, machine->root) != 0) {
+        return fail_input(error,
+                          "a stored test would let a guest read all in %s; if you trust it, "
+                          "give --host-root",
+                          machine->root);
+    }
     return !machine->root ||
            ((g_file_test(machine->root, G_FILE_TEST_IS_DIR) ||
              fail_input(error, "%s: is no folder; give --root one that has a Linux system",
@@ -277,7 +284,7 @@ const Machine *resources_machine(Resources *resources, const Job *job, uint64_t 
     if (!machine.kernel || !kernel_check_config(machine.kernel, job->profile->config, error) ||
         (cpus > 1 &&
          !kernel_check_config(machine.kernel, (char *[]){(char[]){"CONFIG_SMP"}, NULL}, error)) ||
-        !check_root(&machine, error)) {
+        !check_root(&machine, resources->allowed_root, error)) {
         return NULL;
     }
 
@@ -372,6 +379,17 @@ Base *resources_base(Resources *resources, const Job *job, GError **error)
                     (GDestroyNotify)base_unref);
     if (is_to_be_made(cached)) {
         cached->value = make_base(resources, job, given, fill, &cached->error);
+    }
+    return cached_close(cached, error);
+}
+
+Base *resources_stored_base(Resources *resources, const char *id, GError **error)
+{
+    Cached *cached =
+        cached_open(resources, g_strconcat("stored base ", id, NULL), (GDestroyNotify)base_unref);
+
+    if (is_to_be_made(cached)) {
+        cached->value = base_open(resources->bases, id, &cached->error);
     }
     return cached_close(cached, error);
 }

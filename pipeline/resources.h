@@ -14,6 +14,7 @@ typedef struct {
     bool maps_code;                          /* its machines do */
     unsigned timeout;                        /* as it was given, or 0 */
     unsigned examine_seconds, trace_seconds; /* for each step */
+    const char *allowed_root; /* to its machines: that folder, any if it is "/", or NULL */
     Pool *pool;
     const char *bases;   /* their folder */
     int64_t deadline;    /* of --time, or 0 */
@@ -52,6 +53,7 @@ const Kernel *resources_kernel(Resources *resources, const char *spec, GError **
 const Machine *resources_machine(Resources *resources, const Job *job, uint64_t disk_size,
                                  unsigned cpus, GError **error);
 Base *resources_base(Resources *resources, const Job *job, GError **error);
+Base *resources_stored_base(Resources *resources, const char *id, GError **error);
 
 /* Returns NULL where it is left to the guests. */
 HostCommand *resources_host_fsck(Resources *resources, const Profile *profile);

@@ -4,6 +4,7 @@
 #include "common/parallel.h"
 #include "formats/records.h"
 #include "formats/testcase-file.h"
+#include "pipeline/consent.h"
 #include "pipeline/targets.h"
 #include "workloads/discover.h"
 
@@ -122,6 +123,16 @@ Run *run_open(const char *folder, const Options *options, bool writing, GError *
     return run->jobs.count || fail_input(error, "%s: holds no job; trace the tests again", folder)
                ? g_steal_pointer(&run)
                : NULL;
+}
+
+bool run_check_consent(const Run *run, const char *folder, const Options *given, GError **error)
+{
+    EACH(job, run->jobs) {
+        if (!consent_check(folder, &(*job)->options, (*job)->profile, (*job)->test, given, error)) {
+            return false;
+        }
+    }
+    return true;
 }
 
 typedef struct {

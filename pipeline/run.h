@@ -34,6 +34,9 @@ Run *run_open(const char *folder, const Options *options, bool writing, GError *
 void run_free(Run *run);
 G_DEFINE_AUTOPTR_CLEANUP_FUNC(Run, run_free)
 
+/* For a run whose jobs come from @folder, before it starts a guest: see consent.h. */
+bool run_check_consent(const Run *run, const char *folder, const Options *given, GError **error);
+
 /* As pipeline_advance(). A job that fails does not stop the others. */
 void run_advance(Run *run, Stage first, Stage last, const Options *changes);
 

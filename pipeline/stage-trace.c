@@ -87,11 +87,19 @@ bool trace_workload(JobRun *run, GError **error)
     }
     recording->base = base_ref(base);
     Tracer tracer = tracer_of(run, error);
-    if (!tracer.machine || !(recording->contents = contents_open(contents, true, error)) ||
+    g_autoptr(Contents) stored = NULL;
+    if (!tracer.machine || (contents && !(stored = contents_open(contents, NULL, true, error))) ||
+        !(recording->contents = contents_open(NULL, NULL, true, error)) ||
         !(job->test->xfstest
               ? xfstest_trace(run->arena, &tracer, job->test, trace, recording, skip, error)
               : tracer_run(&tracer, job->test, trace, recording, error))) {
         return false;
+    }
+    if (!*skip && stored) { /* only now is there a trace to share bytes with */
+        contents_share(stored, recording->trace);
+        contents_add_all(stored, recording->contents);
+        contents_free(recording->contents);
+        recording->contents = g_steal_pointer(&stored);
     }
     if (!*skip) {
         count_trace(run->arena, recording);
@@ -100,5 +108,5 @@ bool trace_workload(JobRun *run, GError **error)
     if (!*skip && job->reach && job->test->workload) {
         shape_add(job->reach, recording->trace, job->test->workload);
     }
-    return true;
+    return contents_check(recording->contents, error);
 }

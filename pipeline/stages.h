@@ -26,9 +26,10 @@ bool conclude(JobRun *run, GError **error);
 void conclude_stopped(JobRun *run, const Ending *ending);
 
 /*
- * stored.c. The first four load from the job's folder what @run lacks: its space, which takes the
- * trace and the base; its history; that and its contents; and the records before @stage.
+ * stored.c. The first five load from the job's folder what @run lacks: its base; its space, which
+ * takes that and the trace; its history; that and its contents; and the records before @stage.
  */
+bool need_base(JobRun *run, GError **error);
 bool need_space(JobRun *run, GError **error);
 bool need_history(JobRun *run, GError **error);
 bool need_evidence(JobRun *run, bool writeable, GError **error);

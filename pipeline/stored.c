@@ -21,6 +21,17 @@ bool need_records(JobRun *run, Stage stage, GError **error)
     return true;
 }
 
+bool need_base(JobRun *run, GError **error)
+{
+    Recording *recording = &run->records.recording;
+    Base *base = recording->base
+                     ? NULL
+                     : resources_stored_base(run->resources, or_empty(recording->base_id), error);
+
+    recording->base = base ? base_ref(base) : recording->base;
+    return recording->base;
+}
+
 bool need_space(JobRun *run, GError **error)
 {
     Recording *recording = &run->records.recording;
@@ -29,8 +40,7 @@ bool need_space(JobRun *run, GError **error)
     if (!recording->trace && !(recording->trace = trace_load(path, error))) {
         return false;
     }
-    if (!recording->base && !(recording->base = base_open(run->resources->bases,
-                                                          or_empty(recording->base_id), error))) {
+    if (!need_base(run, error)) {
         return false;
     }
     if (recording->trace->devices > run->job->profile->drives) {
@@ -58,9 +68,19 @@ bool need_evidence(JobRun *run, bool writeable, GError **error)
 {
     Recording *recording = &run->records.recording;
     g_autofree char *path = job_path(run->job, CONTENTS_FILE);
+    g_autofree char *trace = job_path(run->job, TRACE_FILE);
 
-    return need_history(run, error) &&
-           (recording->contents || (recording->contents = contents_open(path, writeable, error)));
+    if (!need_history(run, error)) {
+        return false;
+    }
+    if (recording->contents) {
+        return true;
+    }
+    recording->contents = contents_open(path, trace, writeable, error);
+    if (recording->contents && writeable && recording->trace) {
+        contents_share(recording->contents, recording->trace);
+    }
+    return recording->contents;
 }
 
 /* A record refers to the other files of its stage, so those are synced first. */

@@ -1,6 +1,7 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
 #include "pipeline/targets.h"
 
+#include "common/inputs.h"
 #include "explainer/plugin.h"
 #include "formats/profile-file.h"
 
@@ -61,6 +62,7 @@ bool targets_load(Arena *arena, Resources *resources, const Options *options, Pa
         return fail_input(error, "%s: %s; give --base a raw disk image", options->base,
                           g_strerror(errno));
     }
+    inputs_note(options->base);
     EACH(name, names) {
         const char *spec = pairs_get(pinned, *name);
         const Kernel *kernel = resources_kernel(resources, spec ? spec : *name, error);

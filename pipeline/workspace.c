@@ -4,11 +4,8 @@
 #include "common/durable.h"
 #include "common/file.h"
 #include "formats/records.h"
-#include "formats/store.h"
 
 #include <sys/stat.h>
-
-#define RUN_FILE "powercut-run.json"
 
 #define NAME_CHARACTERS G_CSET_a_2_z G_CSET_A_2_Z G_CSET_DIGITS "-_"
 
@@ -18,13 +15,6 @@ static const char *const own_names[] = {"result.json", "jobs", "bases", "compare
 static const char *inside(const Workspace *workspace, const char *name)
 {
     return arena_take(workspace->arena, g_build_filename(workspace->path, name, NULL));
-}
-
-bool workspace_exists(const char *path)
-{
-    g_autofree char *marker = g_build_filename(path, RUN_FILE, NULL);
-
-    return *path && g_file_test(marker, G_FILE_TEST_EXISTS);
 }
 
 static void unlock(Workspace *workspace)
@@ -57,11 +47,10 @@ static bool check_is_free(const Workspace *workspace, GError **error)
     return true;
 }
 
-/* An earlier run's list of jobs is emptied first, so that a power cut leaves none half gone. */
-static bool start_empty(Workspace *workspace, GError **error)
+/* The list of jobs is emptied first, so that a power cut leaves none half gone. */
+static bool make_empty(Workspace *workspace, GError **error)
 {
-    workspace->replaced = workspace_exists(workspace->path);
-    if (!workspace->replaced) {
+    if (!folder_holds_run(workspace->path)) {
         return check_is_free(workspace, error) && workspace_save(workspace, error);
     }
     bool unlisted = workspace_forget_result(workspace, NULL) && workspace_save(workspace, NULL);
@@ -69,6 +58,61 @@ static bool start_empty(Workspace *workspace, GError **error)
         file_remove_tree(inside(workspace, own_names[i]));
     }
     return unlisted || workspace_save(workspace, error); /* a full disk has room now */
+}
+
+static bool move_own(const Workspace *from, const Workspace *to, size_t index, GError **error)
+{
+    const char *path = inside(from, own_names[index]);
+
+    return rename(path, inside(to, own_names[index])) == 0 || errno == ENOENT ||
+           fail_errno(error, "cannot move %s to %s", path, to->path);
+}
+
+/* A run that has traced nothing is not worth the place of the one before it. */
+static bool has_a_trace(const Workspace *workspace, Texts jobs)
+{
+    EACH(name, jobs) {
+        if (g_file_test(arena_printf(workspace->arena, "%s/" TRACE_FILE,
+                                     workspace_job_path(workspace, *name)),
+                        G_FILE_TEST_EXISTS)) {
+            return true;
+        }
+    }
+    return false;
+}
+
+static bool move_aside(Workspace *workspace, GError **error)
+{
+    const char *path = inside(workspace, EARLIER_FOLDER);
+    Texts jobs = {0};
+
+    workspace->replaced =
+        folder_holds_run(workspace->path) &&
+        (!job_names_load(workspace->arena, inside(workspace, RUN_FILE), &jobs, NULL) ||
+         has_a_trace(workspace, jobs));
+    if (!workspace->replaced) {
+        return true;
+    }
+
+    g_autoptr(Arena) arena = arena_new();
+    Workspace *earlier = file_check_no_link(path, error) && folder_make(path, error)
+                             ? lock_folder(arena, path, true, error)
+                             : NULL;
+    bool ok = earlier && make_empty(earlier, error) && move_own(workspace, earlier, 0, error) &&
+              durable_sync_names(workspace->path, error) && workspace_save(workspace, error);
+
+    for (size_t i = 1; ok && i < G_N_ELEMENTS(own_names); i++) {
+        ok = move_own(workspace, earlier, i, error);
+    }
+    return ok && durable_sync_names(path, error) &&
+           job_names_save(jobs, inside(earlier, RUN_FILE), error);
+}
+
+static bool start_empty(Workspace *workspace, GError **error)
+{
+    return (!folder_holds_campaign(workspace->path) || folder_holds_run(workspace->path) ||
+            fail_input(error, "%s: holds a campaign; give a run another --out", workspace->path)) &&
+           move_aside(workspace, error) && make_empty(workspace, error);
 }
 
 Workspace *workspace_create(Arena *arena, const char *path, GError **error)
@@ -84,7 +128,7 @@ Workspace *workspace_create(Arena *arena, const char *path, GError **error)
 
 static bool fail_no_run(const char *path, GError **error)
 {
-    return store_exists(path)
+    return folder_holds_campaign(path)
                ? fail_input(error,
                             "%s: holds a campaign, which keeps no images; 'powercut findings %s' "
                             "prints the command that makes a run of each finding",
@@ -97,7 +141,7 @@ Workspace *workspace_open(Arena *arena, const char *path, bool writing, GError *
 {
     Workspace *workspace = lock_folder(arena, path, writing, error);
 
-    if (!workspace || (!workspace_exists(path) && !fail_no_run(path, error)) ||
+    if (!workspace || (!folder_holds_run(path) && !fail_no_run(path, error)) ||
         !job_names_load(arena, inside(workspace, RUN_FILE), &workspace->jobs, error)) {
         return NULL;
     }

@@ -3,21 +3,21 @@
 #pragma once
 
 #include "common/arena.h"
+#include "formats/folders.h"
 
 #define REPORT_FILE "report.html"
+#define EARLIER_FOLDER "earlier-run"
 
 typedef struct {
     Arena *arena;
     const char *path, *bases, *result;
     Texts jobs; /* the names of their folders */
     int lock;
-    bool replaced; /* the folder held an earlier run */
+    bool replaced; /* the folder held a run, which is now in EARLIER_FOLDER */
 } Workspace;
 
-/* Starts a run in @path, in place of any earlier one. @arena holds it, and its lock. */
+/* Starts a run in @path, and moves any earlier one aside. @arena holds it, and its lock. */
 Workspace *workspace_create(Arena *arena, const char *path, GError **error);
-
-bool workspace_exists(const char *path);
 
 /* Opens an earlier run. Several can do so at once unless they are @writing. */
 Workspace *workspace_open(Arena *arena, const char *path, bool writing, GError **error);

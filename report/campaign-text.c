@@ -11,7 +11,8 @@
 static bool belong_together(const Group *a, const Group *b)
 {
     return a->target.index == b->target.index && a->consequence == b->consequence &&
-           a->status == b->status && a->steps && g_strcmp0(a->steps, b->steps) == 0;
+           a->status == b->status && g_str_equal(a->target.fs, b->target.fs) &&
+           g_strcmp0(a->command, b->command) == 0 && a->steps && g_strcmp0(a->steps, b->steps) == 0;
 }
 
 static void write_reproducer(Page *page, const Group *group, const char *folder)
@@ -21,9 +22,8 @@ static void write_reproducer(Page *page, const Group *group, const char *folder)
         return;
     }
     g_autofree char *plain = g_build_filename(folder, group->file, NULL);
-    g_autofree char *path = text_shell_word(plain);
-    page_line(page, STYLE_PLAIN, "    powercut run %s.%s %s%s", path,
-              group->verified || g_str_has_prefix(group->skeleton, "test ") ? "sh" : "jlang",
+    g_autofree char *path = text_typed_word(plain);
+    page_line(page, STYLE_PLAIN, "    powercut run %s.%s %s%s", path, group_suffix(group),
               group->command, group->state ? " --out repro" : "");
     if (group->state) {
         page_line(page, STYLE_PLAIN, "    powercut shell repro --state %s", group->state);
@@ -63,6 +63,10 @@ static size_t write_groups(Page *page, Groups groups, size_t first, const char *
         page_line(page, STYLE_PLAIN, "    %zu group%s: %s%s", end - first,
                   plural((double)(end - first)), skeletons->str,
                   verbose || end - first <= MAX_SKELETONS ? "" : "; ...");
+    }
+    if (group->since && (is_new || verbose)) {
+        page_line(page, STYLE_PLAIN, "    open since %s%s%s", group->since,
+                  group->unproven ? "; not run this time: " : "", or_empty(group->unproven));
     }
     if (folder && (is_new || verbose)) {
         write_reproducer(page, group, folder);

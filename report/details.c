@@ -172,8 +172,8 @@ char *details_commands(const Result *result, const char *state, const View *view
 {
     g_autofree char *path = g_strconcat(view->folder && *view->folder == '-' ? "./" : "",
                                         view->folder ? view->folder : "repro", NULL);
-    g_autofree char *folder = text_shell_word(path), *test = text_shell_word(result->test),
-                    *fs = text_shell_word(result->fs);
+    g_autofree char *folder = text_typed_word(path), *test = text_typed_word(result->test),
+                    *fs = text_typed_word(result->fs);
     GString *text = g_string_new("reproduce: ");
 
     if (result->command) {
@@ -189,6 +189,10 @@ char *details_commands(const Result *result, const char *state, const View *view
         return g_string_free(text, FALSE);
     }
     g_string_append_printf(text, "\nopen its image: powercut shell %s --state %s", folder, state);
+    if (result->command &&
+        (strstr(result->command, " --host-root") || strstr(result->command, " --root "))) {
+        g_string_append(text, " --host-root");
+    }
     if (view->folder && view->several) {
         g_string_append_printf(text, " --test%c%s --fs%c%s", *test == '-' ? '=' : ' ', test,
                                *fs == '-' ? '=' : ' ', fs);

@@ -24,10 +24,10 @@ static Verdict append_case(GString *xml, const char *class, const SkeletonCount 
             !g_str_equal(group->skeleton, row->skeleton)) {
             continue;
         }
-        g_string_append_printf(said, "%s, %s: %s\nreproducer: %s.sh %s\n",
-                               group_status_names[group->status],
-                               consequence_names[group->consequence], group->message,
-                               or_empty(group->file), or_empty(group->command));
+        g_string_append_printf(
+            said, "%s, %s: %s\nreproducer: %s.%s %s\n", group_status_names[group->status],
+            consequence_names[group->consequence], group->message, or_empty(group->file),
+            group_suffix(group), or_empty(group->command));
         if (verdict != FAILURE && group->status == GROUP_NEW) {
             verdict = FAILURE;
             message = group->message;
@@ -46,6 +46,28 @@ static Verdict append_case(GString *xml, const char *class, const SkeletonCount 
     markup_append(xml, said->str, true);
     g_string_append_printf(xml, "</%s></testcase>\n", elements[verdict]);
     return verdict;
+}
+
+/* What earlier campaigns have left open need not be among this one's skeletons. */
+static void append_open(GString *xml, Groups groups)
+{
+    g_autoptr(GString) cases = g_string_new(NULL);
+    unsigned count = 0, failures = 0;
+
+    EACH(group, groups) {
+        if (group->since) {
+            SkeletonCount row = {group->target, group->skeleton, {.workloads = 1, .fail = 1}};
+
+            count++;
+            failures += append_case(cases, group->target.fs, &row, (Groups){group, 1}) == FAILURE;
+        }
+    }
+    if (count) {
+        g_string_append_printf(xml,
+                               "  <testsuite name=\"open findings\" tests=\"%u\" failures=\"%u\" "
+                               "errors=\"0\" skipped=\"0\" time=\"0\">\n%s  </testsuite>\n",
+                               count, failures, cases->str);
+    }
 }
 
 char *junit_of_campaign(const CampaignSummary *summary, SkeletonCounts skeletons)
@@ -73,5 +95,6 @@ char *junit_of_campaign(const CampaignSummary *summary, SkeletonCounts skeletons
                                counts[FAILURE], counts[ERROR], counts[SKIPPED],
                                target->counts.seconds, cases->str);
     }
+    append_open(xml, summary->groups);
     return g_string_free(g_string_append(xml, "</testsuites>\n"), FALSE);
 }

@@ -30,8 +30,13 @@ static bool read_path(const struct seccomp_notif *call, uint64_t address, char p
 /* Returns the listed file that @path is, by whatever name; or NULL. Nothing is mounted here. */
 static const char *stand_in_for(const Supervisor *supervisor, const char *path)
 {
-    static const char *const empty[] = {"/proc/mounts", "/proc/self/mounts", "/proc/self/mountinfo",
-                                        "/etc/mtab",    "/proc/swaps",       NULL};
+    static const char *const empty[] = {"/proc/mounts",
+                                        "/proc/self/mounts",
+                                        "/proc/self/mountinfo",
+                                        "/etc/mtab",
+                                        "/proc/swaps",
+                                        "/dev/null",
+                                        NULL};
     struct stat wanted, listed;
 
     for (const char *const *name = empty; *name; name++) {

@@ -7,7 +7,7 @@ may_fail() {
 }
 
 bench_workloads() {
-    local checkout name
+    local checkout name root
     echo 'workload() { echo data >f; sync; }' >plain.sh
     echo 'int main(void) { return 0; }' >empty.c
     "$powercut" run plain.sh >/dev/null # leaves the snapshot of a guest
@@ -19,7 +19,9 @@ bench_workloads() {
     ratio "a C file, over that test case" '' '$compiled / $plain'
     ratio "that test case with --host-root, over without" '' '$rooted / $plain'
     for name in postgresql redis leveldb lmdb dpkg; do
-        seconds app "$powercut" run "apps/$name-safe"
+        [ "$(id -u)" = 0 ] || break
+        root=$("$top/tests/databases-root.sh")
+        seconds app "$powercut" run "apps/$name-safe" --root "$root"
         ratio "apps/$name-safe, over that test case" '' '$app / $plain'
     done
     checkout=$(built_xfstests) || return 0
@@ -40,6 +42,33 @@ bench_length() {
     done
     ratio "time for 200 synced files over 20" "at most 12" '$time200 / $time20'
     ratio "result.json for 200 synced files over 20" "at most 12" '$size200 / $size20'
+}
+
+# own_ticks ARGUMENT...: runs powercut, and prints the processor time of its own threads.
+own_ticks() {
+    local fields last
+    "$powercut" "$@" >/dev/null &
+    while read -r -a fields 2>/dev/null <"/proc/$!/stat"; do
+        last=$((fields[13] + fields[14]))
+        sleep 0.02
+    done
+    wait $!
+    echo "$last"
+}
+
+bench_growth() {
+    local count
+    for count in 20 200; do
+        echo "workload() { for i in \$(seq $count); do echo \$i >>log; fsync log; done; }" >appends.sh
+        echo "workload() { for i in \$(seq $count); do echo \$i >\$i; fsync \$i; done; }" >files.sh
+        own_ticks run appends.sh >"appends$count.json"
+        own_ticks run files.sh >"files$count.json"
+    done
+    ratio "powercut's own CPU, 200 synced appends over 20" "at most 12" '$appends200 / $appends20'
+    ratio "powercut's own CPU, 200 synced files over 20" "at most 12" '$files200 / $files20'
+    echo 'workload() { dd if=/dev/urandom of=f bs=1M count=30 iflag=fullblock 2>/dev/null; fsync f; }' >bulk.sh
+    "$powercut" run bulk.sh --budget 8 --out bulk >/dev/null
+    ratio "a run's folder over the 30 MiB that it wrote" "at most 1.1" "$(du -s -k bulk | cut -f 1) / 30720"
 }
 
 bench_harder() {

@@ -6,6 +6,7 @@ set -eEu -o pipefail
 top=$(cd "$(dirname "$0")/.." && pwd)
 powercut=$top/build/bin/powercut
 export POWERCUT_ACCEL=tcg
+PATH=$PATH:$top/build/lib/powercut/guest/bin
 scratch=$(mktemp -d)
 trap 'rm -rf "$scratch"' EXIT
 trap 'echo "bench.sh: status $? from $BASH_COMMAND" >&2' ERR
@@ -164,6 +165,6 @@ bench_memory() {
 # shellcheck source=tests/bench-workloads.sh
 . "$top/tests/bench-workloads.sh"
 
-for part in ${1:-examining release replay pruning tearing scale syncs workloads length harder campaigns signals memory}; do
+for part in ${1:-examining release replay pruning tearing scale syncs workloads length growth harder campaigns signals memory}; do
     "bench_$part"
 done

@@ -5,7 +5,7 @@
 POWERCUT=${TEST_BUILD:-$TOP/build}/bin/powercut
 CACHE=${POWERCUT_CACHE:-${XDG_CACHE_HOME:-$HOME/.cache}/powercut}
 export POWERCUT_ACCEL=tcg
-PATH=$PATH:/usr/sbin:/sbin
+PATH=$PATH:/usr/sbin:/sbin:$TOP/build/lib/powercut/guest/bin:$TOP/build/test-programs/bin
 
 fail() {
     echo "$*" >&2
@@ -50,13 +50,13 @@ says() {
     grep -q -F -e "$2" "$1" || fail "$1 does not say '$2': $(head -c 3000 "$1")"
 }
 
-# refuses STATUS WORDS ARGUMENT...: one line on standard error, with those words.
+# refuses STATUS WORDS ARGUMENT...: one line on standard error, with those words, besides that on an earlier run.
 refuses() {
     local status=$1 words=$2
     shift 2
     powercut "$status" "$@"
     says stderr "$words"
-    [ "$(wc -l <stderr)" = 1 ] || fail "more than one message: $(cat stderr)"
+    [ "$(grep -c -v 'is now in its folder earlier-run' stderr)" -le 1 ] || fail "more than one message: $(cat stderr)"
 }
 
 # Each state with its number of images, for every result.

@@ -177,6 +177,14 @@ static bool finish(const Take *take, const Guest *guest, HistoryWriter *writer, 
                              actions_kernel_complaint(take->request, take->tracer->profile,
                                                       recording->after_errors));
 
+    g_autofree char *acknowledged = recording_acknowledged(recording, UINT32_MAX);
+
+    if (strlen(acknowledged) > WIRE_MAX_ACKS) {
+        return fail_input(error,
+                          "%s: writes over %u MiB to $ACKS, which is the limit; acknowledge names "
+                          "or checksums in place of the data",
+                          take->test->path, WIRE_MAX_ACKS >> 20);
+    }
     if (complaint) {
         history_apply(history, &(HistoryEvent){HISTORY_COMPLAINT, .text = complaint});
     }

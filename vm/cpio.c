@@ -2,6 +2,7 @@
 #include "vm/cpio.h"
 
 #include "common/file.h"
+#include "common/inputs.h"
 
 #include <archive.h>
 #include <archive_entry.h>
@@ -117,6 +118,7 @@ bool cpio_add_host(Cpio *cpio, const char *path, const char *host_path, GError *
         }
         return true;
     }
+    inputs_note(host_path);
     g_autoptr(GMappedFile) file = g_mapped_file_new(host_path, FALSE, error);
     if (file) {
         cpio_add_bytes(cpio, path, g_mapped_file_get_contents(file),

@@ -2,6 +2,7 @@
 #include "workloads/command.h"
 
 #include "common/error.h"
+#include "common/inputs.h"
 #include "common/paths.h"
 #include "common/process.h"
 #include "common/text.h"
@@ -144,6 +145,7 @@ static bool compile(const char *source, const char *program, bool is_static, GEr
     if (!g_file_get_contents(source, &text, NULL, NULL)) {
         return fail_input(error, "%s: cannot be read; give a C file that can", source);
     }
+    inputs_note(source);
     if (!add_from_variable(builder, "CC", "cc", error) ||
         !add_from_variable(builder, "CFLAGS", "-O1 -w -D_GNU_SOURCE", error)) {
         return false;
@@ -247,12 +249,14 @@ TestCase *command_as_test(char *const *words, const char *root, GError **error)
     }
     append_word(workload, program);
     for (char *const *word = words; *word; word++) {
-        append_word(typed, *word);
+        g_autofree char *shown = text_typed_word(*word);
+
+        g_string_append_printf(typed, "%s%s", typed->len ? " " : "", shown);
         if (word != words) {
             take_argument(&draft, *word);
         }
     }
-    if (!g_utf8_validate(typed->str, -1, NULL)) {
+    if (!g_utf8_validate(workload->str, -1, NULL)) {
         fail_input(error, "%s: the command is not UTF-8; put it into a script", name);
         return NULL;
     }

@@ -37,8 +37,8 @@ static bool add_test(const Search *search, const char *name, const char *file, c
         g_string_new("workload() { false; } # the xfstest runs in its place\n# root: host\n");
     g_autofree char *path = g_canonicalize_filename(file, search->checkout),
                     *shown = text_valid(name);
-    g_autofree char *checkout = text_shell_word(search->checkout),
-                    *word = text_shell_word(*folder ? name : path);
+    g_autofree char *checkout = text_typed_word(search->checkout),
+                    *word = text_typed_word(*folder ? name : path);
     g_autofree char *command = g_strconcat(checkout, " ", word, NULL);
 
     for (unsigned i = 0; i < search->tests->len; i++) {

@@ -9,7 +9,7 @@
 #include <sys/uio.h>
 #include <unistd.h>
 
-static char text[WIRE_MAX_WRITE];
+static char text[WIRE_MAX_ACKS + 1]; /* enough for the host to see that it is too much */
 static struct stat file;
 static off_t told;
 
@@ -43,9 +43,7 @@ bool acks_take(const Tracee *tracee, long number)
     }
 
     size_t size = number == SYS_write ? args[2] : tracee_vector_size(tracee, args[1], args[2]);
-    if (size > sizeof text) {
-        die("the workload acknowledges over %zu bytes in one write", sizeof text);
-    }
+    size = size < sizeof text ? size : sizeof text;
     if (size && (number == SYS_write ? tracee_read(tracee, args[1], text, size)
                                      : tracee_gather(tracee, args[1], args[2], 0, text, size))) {
         promise_nothing(tracee, text, size);

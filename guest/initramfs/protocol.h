@@ -40,6 +40,7 @@
 
 /* What a workload writes here has been acknowledged. A check finds as much of it as came before. */
 #define GUEST_ACKS "/acks"
+#define WIRE_MAX_ACKS (2U << 20)
 
 /* Is in the environment of a workload with ACTION_FALLIBLE. */
 #define GUEST_FALLIBLE "POWERCUT_FALLIBLE"

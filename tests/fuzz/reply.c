@@ -159,7 +159,7 @@ int LLVMFuzzerTestOneInput(const uint8_t *bytes, size_t size)
 {
     Input input = {bytes, bytes + size};
     g_auto(Memory) file = memory_new("", 0);
-    g_autoptr(Contents) contents = contents_open(file.path, true, NULL);
+    g_autoptr(Contents) contents = contents_open(file.path, NULL, true, NULL);
     g_autoptr(GByteArray) reply = expand(&input);
     g_autoptr(History) raw = record(bytes, size, contents);
     g_autoptr(History) history = record(reply->data, reply->len, contents);

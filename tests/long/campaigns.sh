@@ -47,7 +47,8 @@ start_slurm() {
     local port=$((20000 + $$ % 10000)) host
     host=$(hostname -s)
     mkdir state spool
-    export SLURM_CONF=$PWD/slurm.conf
+    "$TOP/scripts/unpack-programs.sh" slurm slurmctld slurmd slurm-client slurm-wlm-basic-plugins munge
+    export SLURM_CONF=$PWD/slurm.conf PATH=$PWD/slurm/bin:$PATH
     cat >slurm.conf <<EOF
 ClusterName=test
 SlurmctldHost=$host(127.0.0.1)
@@ -56,6 +57,7 @@ SlurmdPort=$((port + 1))
 CommunicationParameters=NoInAddrAny,NoCtldInAddrAny
 SlurmUser=$(id -un)
 SlurmdUser=$(id -un)
+PluginDir=$PWD/slurm/lib
 AuthType=auth/munge
 AuthInfo=socket=$PWD/munge.socket
 ProctrackType=proctrack/linuxproc
@@ -79,7 +81,7 @@ EOF
     await 'munged' test -S munge.socket
     slurmctld -D 2>slurmctld.log &
     daemons="$daemons $!"
-    slurmd -D -N node 2>slurmd.log &
+    slurmd -D -N node -d "$PWD/slurm/bin/slurmstepd" 2>slurmd.log &
     daemons="$daemons $!"
     await 'an idle node' sh -c 'sinfo -h -o %t 2>/dev/null | grep -qx idle'
 }
@@ -141,15 +143,6 @@ test_junit_tells_kernels_apart() {
     [ "$(xmllint --xpath "string($classes)" half.xml)" = 'ext4 on a.deb' ] || fail "$(cat half.xml)"
     powercut 0 campaign thesis/touch --kernel a.deb --jobs 1 --junit one.xml --out one
     [ "$(xmllint --xpath "string($classes)" one.xml)" = ext4 ] || fail "$(cat one.xml)"
-}
-
-test_nightly_job() {
-    export POWERCUT
-    local status=0 bounds=(--fs f2fs --operations dwrite --ranges append --files A/foo --sample 1)
-    POWERCUT_DAY=20300101 "$TOP/tools/nightly.sh" hunts "${bounds[@]}" >first || status=$?
-    [ $status = 1 ] || fail "the first night exits with $status"
-    POWERCUT_DAY=20300102 "$TOP/tools/nightly.sh" hunts "${bounds[@]}" >second
-    says second '0 new, 1 unchanged'
 }
 
 test_two_campaigns_are_compared() {

@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-2.0-or-later
-# shellcheck shell=bash
+# shellcheck shell=bash disable=SC2016
 # Each failure gives one clear message and its exit status, and leaves nothing behind.
 
 test_bad_usage() {
@@ -132,6 +132,14 @@ test_limits_are_refused() {
     refuses 2 'a guest holds at most 1 GiB' run thesis/chmod --fs heavy.profile
     { printf '# define\nfoo\n# run\n' && seq 10001 | sed 's/.*/unlink foo/'; } >many.jlang
     refuses 2 'many.jlang:10004: there are over 10000 operations' run many.jlang
+}
+
+test_too_much_is_acknowledged() {
+    printf 'workload() { dd if=/dev/zero bs=%s 2>/dev/null | tr "\\\\0" a >/tmp/text; dd if=/tmp/text bs=%s >>"$ACKS" 2>/dev/null; }\n' '1M count=3' 3M >once.sh
+    sed 's/bs=3M/bs=1M/' once.sh >parts.sh
+    sed 's/count=3/count=2/' parts.sh >fits.sh
+    powercut 2 trace once.sh parts.sh fits.sh --out out --json
+    holds '.results[2].base, (.results[0, 1].error | contains("writes over 2 MiB to $ACKS"))' stdout
 }
 
 # Each would otherwise be a finding in every image.

@@ -11,7 +11,7 @@ plugin() {
 # edit_job FILTER VALUE
 edit_job() {
     local job=(out/jobs/*/job.json)
-    jq --arg value "$2" "$1 = \$value" "${job[0]}" >edited.json
+    jq --arg value "$2" "$1 = \$value | del(.checksum)" "${job[0]}" >edited.json
     mv edited.json "${job[0]}"
 }
 
@@ -65,4 +65,40 @@ test_programs_bring_their_own_libraries() {
     powercut 0 trace own.sh --fs vfat --jobs 1 --out out
     rm app/deep/libinner.so
     refuses 3 'own lacks a library: libinner.so' trace own.sh --fs vfat --out out
+}
+
+test_the_hosts_files_take_an_option() {
+    local arguments
+    echo 'workload() { touch a; sync; }' >plain.sh
+    mkdir tree && mkdir -m 700 .keys && echo secret >.keys/id
+    powercut 0 run plain.sh --torn none --out out
+    cp out/result.json before.json
+    edit_job .options.root /tmp/..
+    for arguments in test compare 'shell --writes= --command true'; do
+        # shellcheck disable=SC2086
+        refuses 2 'out: would let a guest read all your files' $arguments out --timeout 20
+    done
+    cmp before.json out/result.json
+    powercut 0 report out
+    powercut 0 shell out --writes '' --host-root --command "cat '$PWD/.keys/id'"
+    says stdout secret
+
+    edit_job .options.root "$PWD/.keys"
+    refuses 2 "would let a guest read all in $PWD/.keys" test out --root tree
+    edit_job .options.root ''
+    for arguments in "$PWD/.keys/id" /etc; do
+        edit_job .profile.files "$arguments"
+        refuses 2 "would give a guest $arguments" test out
+    done
+    edit_job .profile.files "/etc/passwd, $PWD/plain.sh"
+    powercut 0 test out
+}
+
+# long
+test_a_campaign_with_the_hosts_files_takes_it_too() {
+    printf '# root: host\nworkload() { touch a; sync; }\n' >rooted.sh
+    powercut 0 campaign rooted.sh --torn none --out hunt
+    refuses 2 'hunt: would let a guest read all your files' campaign --out hunt
+    powercut 0 campaign --out hunt --host-root
+    powercut 0 campaign rooted.sh --torn none --out hunt
 }

@@ -86,7 +86,7 @@ static void run_workload(Model *model, GRand *random)
 static void test_every_value(void)
 {
     g_autofree char *path = scratch_path("byte-contents");
-    g_autoptr(Contents) contents = contents_open(path, true, NULL);
+    g_autoptr(Contents) contents = contents_open(path, NULL, true, NULL);
     g_autoptr(GRand) random = g_rand_new_with_seed(1);
     unsigned counts[2] = {0, 0};
 

@@ -65,10 +65,10 @@ static void test_contents(void)
 {
     const uint64_t far = (uint64_t)WIRE_CHUNK << 24;
     g_autofree char *path = scratch_path("contents");
-    g_autoptr(Contents) writer = contents_open(path, true, NULL);
+    g_autoptr(Contents) writer = contents_open(path, NULL, true, NULL);
     HashText hello = store(writer, far, "hello"), help = store(writer, far, "help"),
              near = store(writer, 0, "x");
-    g_autoptr(Contents) contents = contents_open(path, false, NULL);
+    g_autoptr(Contents) contents = contents_open(path, NULL, false, NULL);
     GError *error = NULL;
     uint8_t bytes[2];
 

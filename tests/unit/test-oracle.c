@@ -347,7 +347,7 @@ static void test_case(gconstpointer data)
 {
     const Case *test = data;
     g_autofree char *path = scratch_path("oracle");
-    g_autoptr(Contents) contents = contents_open(path, true, NULL);
+    g_autoptr(Contents) contents = contents_open(path, NULL, true, NULL);
     g_autoptr(History) history = history_of(test, contents);
     g_autoptr(Arena) arena = arena_new();
     Pairs settings = {0};

@@ -112,7 +112,7 @@ static void compare_all(const Judgement *judgement, GHashTable *results, GString
 static void test_write_prefix(void)
 {
     g_autofree char *path = scratch_path("prefix-contents");
-    g_autoptr(Contents) contents = contents_open(path, true, NULL);
+    g_autoptr(Contents) contents = contents_open(path, NULL, true, NULL);
     g_autoptr(GRand) random = g_rand_new_with_seed(1);
     unsigned counts[2] = {0, 0};
 

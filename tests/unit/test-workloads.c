@@ -185,11 +185,11 @@ static void test_known_findings(void)
     Group group = {
         {.fs = "ext4"}, "test a|b #*\n", (Consequence)PROPERTY_CHECK, .message = "two\nlines"};
     g_autoptr(Arena) arena = arena_new();
-    KnownFindings entries;
+    KnownFindings entries = {0};
     g_autofree char *path = scratch_file("known", "# mine", 6);
     GError *error = NULL;
 
-    g_assert_true(known_append(path, (Groups){&group, 1}, NULL));
+    g_assert_true(known_append(arena, path, (Groups){&group, 1}, &entries, NULL));
     g_assert_true(known_load(arena, path, &entries, NULL));
     g_assert_cmpuint(known_match(entries, &group)->line, ==, 2);
     group.skeleton = "test a|b #x\n";
