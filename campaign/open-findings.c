@@ -134,6 +134,11 @@ static void prepare(Campaign *campaign, OpenFinding *finding, const Options *giv
         profile ? testcase_parse(group->name, group->name, or_empty(group->script), &error) : NULL;
     Options allowed = *given;
 
+    /* Stored without it, the options would mean "off". */
+    OPTION_SET(&finding->options, timers,
+               test && test->has_timers && !OPTION_GIVEN(&finding->options, timers)
+                   ? test->timers
+                   : finding->options.timers);
     allowed.host_root |= g_strcmp0(campaign->resources->allowed_root, "/") == 0;
     if (test && consent_check(group->since, &finding->options, profile, test, &allowed, &error) &&
         (g_strcmp0(finding->options.base, campaign->options.base) == 0 ||

@@ -13,6 +13,9 @@
 #include "workloads/improviser.h"
 
 /* Targets take turns, which are long enough for guests to boot seldom. */
+/* One workload in so many gets power cuts between its checkpoints too. */
+#define BETWEEN_CHECKPOINTS 4
+
 #define TURN_SECONDS 30
 
 /* How many of the workloads are variations, without a focus and with one. */
@@ -230,7 +233,9 @@ static bool run_item(Search *search, const Item *item, GError **error)
 
     bed.reach = reach;
 
-    Result result = testbed_run(arena, &bed, item->name, item->path, item->script, WANT_EARLY_END);
+    Result result =
+        testbed_run(arena, &bed, item->name, item->path, item->script,
+                    WANT_EARLY_END | (item->ordinal % BETWEEN_CHECKPOINTS ? WANT_CHECKPOINTS : 0));
     WorkloadResult row = testbed_row(arena, &result, search->target, item, seconds_since(start));
     Kept kept = {.workload = row.workload,
                  item->script,

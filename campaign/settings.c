@@ -12,13 +12,23 @@
 #define OPTIONS_DECIDING (OPTIONS_IMAGES | OPTIONS_BOUNDS | OPTIONS_SEARCH | OPTIONS_TRACE)
 #define GUIDED_BUDGET 48
 
-/* A campaign from before writes were torn by default goes on as it began: with whole writes. */
-static Options deciding_options(Arena *arena, const Options *options,
+/*
+ * A given test is run as `run` would. A campaign that is resumed keeps the defaults that it began
+ * with: one from before writes were torn by default goes on with whole writes.
+ */
+static Options deciding_options(Arena *arena, const Options *options, bool has_tests,
                                 const CampaignSettings *stored)
 {
     Options deciding = default_options;
+    bool is_older = stored && !stored->has_timers;
 
-    deciding.plan.crash_points = CRASH_AT_CHECKPOINTS;
+    deciding.plan.crash_points = is_older    ? CRASH_AT_CHECKPOINTS
+                                 : has_tests ? CRASH_ANYWHERE
+                                             : CRASH_SAMPLED;
+    deciding.timers = is_older || options->guided ? TIMERS_OFF
+                      : has_tests                 ? TIMERS_ON
+                                                  : TIMERS_COMMIT;
+    OPTION_GIVEN(&deciding, timers) = !has_tests; /* else their headers have a say */
     deciding.plan.tearing = TEARING_DEFAULT;
     deciding.plan.budget = options->guided ? GUIDED_BUDGET : deciding.plan.budget;
     Plan plan = plan_new(&deciding.plan, options);
@@ -153,8 +163,8 @@ static bool is_newer_edition(Pairs ours, Pairs stored)
 }
 
 /*
- * debian:latest stays the kernel that it was when the campaign began. One from before writes were
- * torn by default also keeps the profiles that it stored.
+ * debian:latest stays the kernel that it was when the campaign began. One of an earlier
+ * version also keeps the profiles that it stored.
  */
 static bool given_targets(Arena *arena, Resources *resources, const Options *options,
                           const CampaignSettings *stored, Targets *targets, GError **error)
@@ -169,7 +179,7 @@ static bool given_targets(Arena *arena, Resources *resources, const Options *opt
         }
     }
     bool ok = targets_load(arena, resources, options, pinned, targets, error);
-    for (size_t i = 0; ok && i < MIN(count, targets->count) && !stored->options.plan.tearing; i++) {
+    for (size_t i = 0; ok && i < MIN(count, targets->count) && !stored->has_timers; i++) {
         Pairs old = stored->targets.at[i].profile;
 
         ok = !is_newer_edition(targets->at[i].profile->settings, old) ||
@@ -258,7 +268,9 @@ bool settings_open(Arena *arena, Work *work, Resources *resources, char *const *
         LIST_ADD(arena, names, NULL);
         tests = (char *const *)names.at;
     }
-    settings->options = deciding_options(arena, as_stored ? &stored->options : options, stored);
+    settings->options =
+        deciding_options(arena, as_stored ? &stored->options : options, *tests, stored);
+    settings->has_timers = true;
     if (!check_search(&settings->options, options, error) ||
         !parse_shard(options->shard, settings, error) ||
         !(work->source =

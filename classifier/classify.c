@@ -2,6 +2,7 @@
 #include "classifier/classify.h"
 
 #include "classifier/diff.h"
+#include "classifier/losses.h"
 #include "classifier/oracle.h"
 #include "classifier/outcomes.h"
 #include "classifier/phases.h"
@@ -43,6 +44,22 @@ static void complain(Classifier *classifier, State *state, Property property, co
     }
 }
 
+/* Where timers fire, the workload's end is reached with more or fewer of its time stamps. */
+static bool is_after(const Classifier *classifier, const Observation *observation)
+{
+    if (g_strcmp0(observation->state, classifier->after) == 0) {
+        return true;
+    }
+    for (Property property = 0; property < PROPERTY_COUNT; property++) {
+        if (observation->broken.of[property] && classifier->promised & PROPERTY_BIT(property) &&
+            property != PROPERTY_CHECK) {
+            return false;
+        }
+    }
+    return classifier->evidence->is_retraced &&
+           oracle_is_final(classifier->oracle, observation->tree);
+}
+
 static State *state_of(Classifier *classifier, const Observation *observation)
 {
     const Observation *before = classifier->before;
@@ -56,9 +73,9 @@ static State *state_of(Classifier *classifier, const Observation *observation)
         g_hash_table_insert(classifier->by_id, (gpointer)id, state);
         g_ptr_array_add(classifier->states, state);
         if (before) {
-            state->role = g_str_equal(id, before->state)          ? ROLE_BEFORE
-                          : g_strcmp0(id, classifier->after) == 0 ? ROLE_AFTER
-                                                                  : ROLE_OTHER;
+            state->role = g_str_equal(id, before->state)      ? ROLE_BEFORE
+                          : is_after(classifier, observation) ? ROLE_AFTER
+                                                              : ROLE_OTHER;
             state->diff =
                 diff_trees(arena, before->tree, state->tree, classifier->evidence->contents);
         }
@@ -161,7 +178,8 @@ static void judge_observation(Classifier *classifier, const Observation *observa
     if (classifier->oracle) {
         judge_durability(classifier, state, observation, quiet);
     }
-    if (classifier->oracle && !classifier->evidence->after_errors) {
+    if (classifier->oracle && !classifier->evidence->after_errors &&
+        !classifier->evidence->history->opaque.count) {
         judge_prefix(classifier, state, observation, PROPERTY_METADATA_PREFIX, quiet);
         judge_prefix(classifier, state, observation, PROPERTY_WRITE_PREFIX, quiet);
     }
@@ -192,6 +210,7 @@ static void judge_all(Classifier *classifier, const Examined *examined)
         classifier->after = !classifier->oracle || oracle_is_final(classifier->oracle, last->tree)
                                 ? last->state
                                 : NULL;
+        classifier->result.unsettled = classifier->after ? NULL : last->state;
     }
     EACH(observation, examined->observations) {
         if (observation->crashes.count) {
@@ -199,7 +218,9 @@ static void judge_all(Classifier *classifier, const Examined *examined)
         }
     }
     for (unsigned i = 0; last && i < states->len; i++) {
-        judge_final_state(classifier, states->pdata[i], last->state);
+        judge_final_state(classifier, states->pdata[i],
+                          classifier->evidence->unsettled ? classifier->evidence->unsettled
+                                                          : last->state);
     }
     LIST_EXTEND(classifier->arena, classifier->result.suspects, classifier->further);
     for (Role role = 0; role <= ROLE_OTHER; role++) {
@@ -219,11 +240,15 @@ PropertySet classify_promised(const Profile *profile, const TestCase *test)
 bool classify_can_judge(const Evidence *evidence, Property property)
 {
     switch (property) {
+    case PROPERTY_CHECK:
+        return evidence->test->has_check || *evidence->test->outcomes || evidence->test->xfstest;
     case PROPERTY_DURABLE:
-    case PROPERTY_METADATA_PREFIX:
         return evidence->history != NULL;
+    case PROPERTY_METADATA_PREFIX:
+        return evidence->history && !evidence->history->opaque.count;
     case PROPERTY_WRITE_PREFIX:
-        return evidence->history && !evidence->history->lacks_data;
+        return evidence->history && !evidence->history->lacks_data &&
+               !evidence->history->opaque.count;
     default:
         return property != PROPERTY_NO_STALE_DATA || evidence->filled;
     }
@@ -261,6 +286,7 @@ static Classification classify_trace(Arena *arena, const Evidence *evidence,
     judge_all(&classifier, examined);
     result->outcomes = outcomes_list(arena, evidence->test, examined->observations);
     if (oracle) {
+        result->losses = losses_list(arena, evidence, classifier.before, result->states);
         result->complaint = arena_text(arena, evidence->history->complaint);
         result->unjudged =
             unjudged_list(arena, evidence->history, profile,

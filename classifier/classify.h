@@ -14,6 +14,10 @@ typedef struct {
     bool filled;            /* the free space had the marker */
     bool after_errors;      /* the workload may have stopped anywhere */
     const Earlier *earlier; /* if the trace begins with a recovery; else NULL */
+
+    /* Of a trace of the job's workload with other timings. */
+    bool is_retraced;
+    const char *unsettled; /* as in the job's own classification */
 } Evidence;
 
 /* The power cut that a recovery is from. Until that has ended, the promises are those of this. */
@@ -27,9 +31,10 @@ typedef struct {
     Verdicts properties;
     Outcomes outcomes;
     const char *before;
+    const char *unsettled; /* the state after the last write, if a change was left in memory */
     States states;
     Findings suspects; /* those of one property come best first */
-    Texts unjudged;
+    Texts unjudged, losses;
     const char *complaint; /* of the kernel while the workload ran, or NULL */
 } Classification;
 

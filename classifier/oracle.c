@@ -301,11 +301,12 @@ static Breaches judge_span(Arena *arena, const Oracle *oracle, Tree tree, uint32
         matching.judgement.ceiling = history_ceiling(history, passed, steps);
         judge(&matching, &found);
         EACH(breach, found) {
-            if (!known || !breaches_have(breaches, breach->consequence)) {
+            if (!history_hides(history, breach->path) &&
+                (!known || !breaches_have(breaches, breach->consequence))) {
                 LIST_ADD(arena, breaches, *breach);
             }
         }
-        stride += !known && found.count ? (last - passed) / FURTHER_PROMISES : 0;
+        stride += !known && breaches.count ? (last - passed) / FURTHER_PROMISES : 0;
         ARENA_KEEP(arena, breaches.count > known ? g_steal_pointer(&scratch) : NULL, arena_free);
     }
     return breaches;

@@ -28,3 +28,14 @@ Outcomes outcomes_list(Arena *arena, const TestCase *test, Observations observat
     }
     return list;
 }
+
+void outcomes_merge(Arena *arena, Outcomes *list, Outcomes more)
+{
+    EACH(one, more) {
+        Outcome *outcome = outcome_named(arena, list, one->outcome);
+
+        outcome->allowed = one->allowed;
+        outcome->seen |= one->seen;
+        outcome->images += one->images;
+    }
+}

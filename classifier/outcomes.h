@@ -6,3 +6,5 @@
 
 /* Lists each that is allowed or was seen. */
 Outcomes outcomes_list(Arena *arena, const TestCase *test, Observations observations);
+
+void outcomes_merge(Arena *arena, Outcomes *list, Outcomes more);

@@ -56,12 +56,23 @@ static bool has_name(const Node *node, uint32_t position)
     return node->id == 1 || value_number(history_field_at(node, FIELD_LINKS, position));
 }
 
+/* One made with O_TMPFILE. What is synced of it counts once it has a name. */
+static bool awaits_name(const Node *node, uint32_t position)
+{
+    const GArray *links = node->fields[FIELD_LINKS];
+    uint32_t count = count_up_to(links, position);
+
+    return node->id != 1 && (!count || (count == 1 && !has_name(node, position)));
+}
+
 const Checkpoint *promise_of_facet(const Promises *promises, const Node *node, Facet facet,
                                    uint32_t passed)
 {
     const Checkpoint *tree = last_of(promises, promises->tree[facet], passed);
     bool applies = tree && node->born <= tree->begin &&
-                   (facet == FACET_LINKS || has_name(node, tree->position));
+                   (facet == FACET_LINKS || has_name(node, tree->position) ||
+                    (facet == FACET_DATA && tree->kind == CHECKPOINT_SYNC &&
+                     awaits_name(node, tree->position)));
 
     return later(last_of(promises, promises->nodes[node->id].facets[facet], passed),
                  applies ? tree : NULL);
@@ -263,7 +274,11 @@ static void promise_synced(const Making *making, const Node *node, const char *p
     g_autoptr(GPtrArray) names = resolve(making, path, &at_path);
 
     if (!has_name(node, making->position)) {
-        promise_facets(making, node, persists & PERSISTS_DELETION ? PERSISTS_LINKS : 0);
+        promise_facets(making, node,
+                       (persists & PERSISTS_DELETION ? PERSISTS_LINKS : 0) |
+                           (awaits_name(node, making->position)
+                                ? persists & (PERSISTS_DATA | PERSISTS_METADATA)
+                                : 0));
         return;
     }
     note_written(making, node);
@@ -285,7 +300,8 @@ static void promise_range(const Making *making, const Node *node, const Subject 
     GArray **ranges = &making->promises->nodes[node->id].ranges;
     RangePromise range = {making->index, subject->from, subject->to};
 
-    if (persists & PERSISTS_DATA && has_name(node, making->position)) {
+    if (persists & PERSISTS_DATA &&
+        (has_name(node, making->position) || awaits_name(node, making->position))) {
         *ranges = *ranges ? *ranges : g_array_new(FALSE, FALSE, sizeof range);
         g_array_append_val(*ranges, range);
     }

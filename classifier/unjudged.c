@@ -80,6 +80,11 @@ Texts unjudged_list(Arena *arena, const History *history, const Profile *profile
     for (size_t i = 0; history && i < history->remarks.count; i++) {
         add(arena, &list, true, NULL, history->remarks.at[i]);
     }
+    for (size_t i = 0; history && i < history->opaque.count; i++) {
+        LIST_ADD(arena, list,
+                 arena_printf(arena, "what is in %s, which an overlay changes",
+                              history->opaque.at[i] + 1));
+    }
     add(arena, &list, profile->half_set_xattr, profile,
         "what fsck finds in an image with an extended attribute that is half set");
     add(arena, &list, !promised, profile,

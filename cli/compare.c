@@ -60,7 +60,7 @@ static bool compare_job(JobRun *job, char *const *algorithms, Options changes, C
     g_autoptr(GHashTable) all = g_hash_table_new(g_str_hash, g_str_equal);
     size_t first = rows->count;
 
-    job->wants = WANT_ALL_GUESTS;
+    job->wants = WANT_ALL_GUESTS | WANT_TRUNK;
     for (; *algorithms; algorithms++) {
         OPTION_SET(&changes, plan.algorithm, *algorithms);
         pipeline_advance(job, STAGE_IMAGES, STAGE_TEST, &changes);

@@ -11,6 +11,7 @@ typedef struct {
     Crash crash;
     const char *id;
     bool is_finding;
+    bool is_unkept; /* a state with that id has no stored trace */
 } Match;
 
 /* Only some of a state's crashes may show a finding. */
@@ -36,7 +37,11 @@ static bool search_job(Arena *arena, const Job *job, const char *wanted, Match *
     EACH(state, result->states) {
         const Crash *crash = finding_crash(result, state->id);
 
-        if (!g_str_has_prefix(state->id, wanted) || !state->crashes.count) {
+        if (!g_str_has_prefix(state->id, wanted)) {
+            continue;
+        }
+        if (!state->crashes.count && !crash) {
+            match->is_unkept = true;
             continue;
         }
         if (match->id && !g_str_equal(match->id, state->id)) {
@@ -45,7 +50,7 @@ static bool search_job(Arena *arena, const Job *job, const char *wanted, Match *
         }
         if (!match->id || (crash && !match->is_finding)) {
             *match = (Match){job, &result->plan, crash ? *crash : *state->crashes.at, state->id,
-                             crash != NULL};
+                             .is_finding = crash != NULL};
         }
     }
     ARENA_KEEP(arena, match->job == job ? g_steal_pointer(&loaded) : NULL, arena_free);
@@ -73,6 +78,13 @@ static bool find_match(const Run *run, const Options *options, Match *match, GEr
         } else if (!search_job(run->arena, *job, options->state, match, error)) {
             return false;
         }
+    }
+    if (!match->id && match->is_unkept) {
+        return fail_input(
+            error,
+            "%s: state %s is from a large trace with timers, which is kept only for a "
+            "finding; run the test again with a check that fails in it",
+            run->workspace->path, options->state);
     }
     return by_state
                ? match->id ||

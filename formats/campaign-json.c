@@ -11,10 +11,13 @@ static const Shape left_out_shape = {STRUCT(PLAIN(fs), MEMBER("workloads", workl
 static const Shape stored_target_shape = {
     STRUCT(PLAIN(profile), MEMBER("kernel", kernel, &kernel_shape), PLAIN(digest))};
 
-static bool check_shard(Reader *reader, const json_t *json G_GNUC_UNUSED, void *data)
+static bool complete_settings(Reader *reader, const json_t *json G_GNUC_UNUSED, void *data)
 {
-    const CampaignSettings *settings = data;
+    CampaignSettings *settings = data;
 
+    if (settings->has_timers && !OPTION_GIVEN(&settings->options, timers)) {
+        settings->options.timers = default_options.timers;
+    }
     g_string_append(reader->place, "shard");
     return settings->shard - 1 < settings->shards || shape_refuse(reader, "one of the shards");
 }
@@ -25,8 +28,9 @@ const Shape settings_shape = {
     STRUCT(MEMBER("options", options, &options_shape), PLAIN(tests), PLAIN(tests_digest),
            PLAIN(base_digest), MEMBER("targets", targets, LIST_OF(&stored_target_shape)),
            PLAIN(shard), PLAIN(shards), MEMBER("workloads", workloads, &count_shape), PLAIN(exact),
+           PLAIN(has_timers, NEWER),
            MEMBER("left_out", left_out, LIST_OF(POINTER_TO(&left_out_shape)), SPARSE)),
-    .decode = check_shard};
+    .decode = complete_settings};
 
 #undef T
 #define T TargetId

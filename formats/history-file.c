@@ -44,6 +44,7 @@ static const struct {
     {"from", {STRUCT(PLAIN(node), MEMBER(NULL, range, &range_shape, INLINE))}},
     {"complaint", {STRUCT(NAMED("complaint", text))}},
     {"remark", {STRUCT(NAMED("remark", text))}},
+    {"opaque", {STRUCT(NAMED("opaque", text))}},
     {"checkpoint", {STRUCT(MEMBER(NULL, checkpoint, &checkpoint_shape, INLINE))}},
     {NULL,
      {STRUCT(PLAIN(step), NAMED("call", caller.call, SPARSE),

@@ -44,6 +44,7 @@ static bool decode_options(Reader *reader, const json_t *json, void *data)
     Options *options = data;
 
     *options = default_options;
+    options->timers = TIMERS_OFF; /* as in all that was stored without it */
     for (const Option *option = option_table; option->name; option++) {
         const json_t *value = json_object_get(rest, option->name);
 

@@ -72,7 +72,8 @@ static const Shape finding_shape = {
            PLAIN(program, SPARSE), PLAIN(call, SPARSE), PLAIN(line, SPARSE),
            PLAIN(unsynced, SPARSE), MEMBER("crash", crash, &crash_shape), PLAIN(message),
            MEMBER("logs", logs, &logs_shape, BULKY), PLAIN(fresh_state, SPARSE),
-           PLAIN(calls, SPARSE), PLAIN(failure, SPARSE), PLAIN(earlier_cuts, SPARSE),
+           PLAIN(calls, SPARSE), PLAIN(timing, SPARSE), PLAIN(failure, SPARSE),
+           PLAIN(earlier_cuts, SPARSE),
            MEMBER("explanation", explanation, POINTER_TO(&explanation_shape), SPARSE)),
     .decode = complete_finding};
 
@@ -105,14 +106,23 @@ static const Shape branch_counts_shape = {STRUCT(PLAIN(wanted), PLAIN(traced), P
                                                  MEMBER("images", images, &count_shape))};
 
 #undef T
+#define T Outcome
+static const Shape outcome_shape = {
+    STRUCT(PLAIN(outcome), PLAIN(allowed), PLAIN(seen), MEMBER("images", images, &count_shape))};
+
+#undef T
 #define T Branches
-const Shape branches_shape = {STRUCT(MEMBER("failures", failures, &branch_counts_shape),
-                                     MEMBER("recoveries", recoveries, &branch_counts_shape),
-                                     MEMBER("broken", broken, SET_OF(property_names)),
-                                     MEMBER("findings", findings, LIST_OF(&finding_shape)),
-                                     MEMBER("unstable", unstable, LIST_OF(&finding_shape)),
-                                     MEMBER("states", states, &states_shape, BULKY),
-                                     PLAIN(unjudged))};
+const Shape branches_shape = {
+    STRUCT(MEMBER("failures", failures, &branch_counts_shape),
+           MEMBER("recoveries", recoveries, &branch_counts_shape),
+           MEMBER("broken", broken, SET_OF(property_names)),
+           MEMBER("findings", findings, LIST_OF(&finding_shape)),
+           MEMBER("unstable", unstable, LIST_OF(&finding_shape)),
+           MEMBER("states", states, &states_shape, BULKY),
+           MEMBER("timers", timers, &branch_counts_shape, NEWER),
+           MEMBER("reorderings", reorderings, &branch_counts_shape, NEWER),
+           MEMBER("outcomes", outcomes, LIST_OF(&outcome_shape), SPARSE), PLAIN(unjudged),
+           PLAIN(losses, SPARSE))};
 
 static json_t *encode_verdicts(const void *data)
 {
@@ -145,11 +155,6 @@ static bool decode_verdicts(Reader *reader, const json_t *json, void *data)
 
 static const Shape verdicts_shape = {SHAPE_CUSTOM, sizeof(Verdicts), .encode = encode_verdicts,
                                      .decode = decode_verdicts};
-
-#undef T
-#define T Outcome
-static const Shape outcome_shape = {
-    STRUCT(PLAIN(outcome), PLAIN(allowed), PLAIN(seen), MEMBER("images", images, &count_shape))};
 
 #undef T
 #define T TimelineMark
@@ -193,6 +198,9 @@ const Shape result_shape = {
         MEMBER("coverage", covered, &covered_shape, NEWER, WHEN(judged)),
         MEMBER("trace", trace, &counts_shape, WHEN(judged)), PLAIN(caveat, SPARSE),
         PLAIN(command, SPARSE), PLAIN(accel, SPARSE),
+        MEMBER("timers", timers, POINTER_TO(&branch_counts_shape), SPARSE),
+        MEMBER("reorderings", reorderings, POINTER_TO(&branch_counts_shape), SPARSE),
+        PLAIN(losses, SPARSE), PLAIN(output, SPARSE),
         MEMBER("failures", failures, POINTER_TO(&branch_counts_shape), SPARSE),
         MEMBER("recoveries", recoveries, POINTER_TO(&branch_counts_shape), SPARSE),
         PLAIN(unjudged, NEWER, WHEN(judged)),

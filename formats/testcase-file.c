@@ -24,30 +24,17 @@ enum {
     KEY_BUDGET,
     KEY_CRASHES,
     KEY_FAIL,
-    KEY_CRASH_POINTS
+    KEY_CRASH_POINTS,
+    KEY_TIMERS
 };
 enum { SETUP = 1, WORKLOAD = 2, CHECK = 4, WRITECHECK = 8, OUTCOME = 16, RESUME = 32 };
 
 static const char *const keys[] = {
-    "expect",
-    "needs",
-    "programs",
-    "types",
-    "mkfs-options",
-    "mount-options",
-    "recovery-options",
-    "cpus",
-    "torn",
-    "outcomes",
-    "guarantee",
-    "drive",
-    "root",
-    "memory",
-    "budget",
-    "crashes",
-    "fail",
-    "crash-points",
-    NULL,
+    "expect",       "needs",         "programs",         "types",
+    "mkfs-options", "mount-options", "recovery-options", "cpus",
+    "torn",         "outcomes",      "guarantee",        "drive",
+    "root",         "memory",        "budget",           "crashes",
+    "fail",         "crash-points",  "timers",           NULL,
 };
 
 static const char *const drives[] = {"reorder", NULL};
@@ -55,6 +42,7 @@ static const char *const drives[] = {"reorder", NULL};
 static const char *const roots[] = {"host", NULL};
 static const char *const crash_points[] = {"all", NULL};
 static const char *const failures[] = {"none", "writes", "flushes", "all", NULL};
+static const char *const timers[] = {"off", "commit", "on", "all", NULL};
 static const char no_tearing[] = "none";
 
 static void append(char **text, const char *separator, const char *more)
@@ -111,6 +99,14 @@ static bool parse_fail(const char *text, Fail *fail, GError **error)
     return index >= 0;
 }
 
+static bool parse_timers(const char *text, TestCase *test, GError **error)
+{
+    int index = text_choose(text, "value", timers, error);
+
+    test->timers = (Timers)MAX(index, 0);
+    return (test->has_timers = index >= 0);
+}
+
 static bool apply_header(TestCase *test, const char *key, const char *value, GError **error)
 {
     switch (text_choose(key, "header", keys, error)) {
@@ -155,6 +151,8 @@ static bool apply_header(TestCase *test, const char *key, const char *value, GEr
         return parse_number(value, 1, MAX_CRASHES, &test->crashes, error);
     case KEY_FAIL:
         return parse_fail(value, &test->fail, error);
+    case KEY_TIMERS:
+        return parse_timers(value, test, error);
     case KEY_OUTCOMES:
         append_outcomes(test, value);
         return true;
@@ -174,9 +172,10 @@ static bool is_meant_as_header(const char *key, const char *value, unsigned defi
     g_auto(GStrv) words = text_split_list(value);
     PropertySet set = 0;
 
-    if (nearest == keys[KEY_FAIL]) {
+    if (nearest == keys[KEY_FAIL] || nearest == keys[KEY_TIMERS]) {
         return g_ascii_strncasecmp(key, nearest, strlen(nearest)) == 0 &&
-               g_strv_length(words) == 1 && text_nearest(value, failures);
+               g_strv_length(words) == 1 &&
+               text_nearest(value, nearest == keys[KEY_FAIL] ? failures : timers);
     }
     if (nearest == keys[KEY_DRIVE] || nearest == keys[KEY_ROOT] ||
         nearest == keys[KEY_CRASH_POINTS]) {
@@ -455,6 +454,9 @@ void testcase_write_headers(GString *text, const TestCase *test)
     }
     if (test->crashes) {
         g_string_append_printf(text, "# %s: %u\n", keys[KEY_CRASHES], test->crashes);
+    }
+    if (test->has_timers) {
+        g_string_append_printf(text, "# %s: %s\n", keys[KEY_TIMERS], timers[test->timers]);
     }
     if (test->fail) {
         g_string_append_printf(text, "# %s: %s\n", keys[KEY_FAIL], failures[test->fail]);

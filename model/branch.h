@@ -1,7 +1,8 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
 /*
  * A branch is a further trace of a job, whose crash images are examined in their turn: of its
- * workload on a drive that fails, or of the recovery of one of its images and the life after that.
+ * workload while timers fire or on a drive that fails or reorders, or of the recovery of one of its
+ * images and the life after that.
  */
 #pragma once
 
@@ -12,6 +13,9 @@
 
 /* Kinds of commands, as bits; and the words of --fail. */
 typedef enum { FAIL_NONE, FAIL_WRITES, FAIL_FLUSHES, FAIL_ALL } Fail;
+
+/* The words of --timers. */
+typedef enum { TIMERS_OFF, TIMERS_COMMIT, TIMERS_ON, TIMERS_ALL } Timers;
 
 /* As QEMU reads it. */
 typedef struct {

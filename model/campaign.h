@@ -32,6 +32,7 @@ typedef struct {
     uint32_t shard, shards;
     double workloads; /* in all shards, for a target that draws everything */
     bool exact;       /* else the numbers of workloads are estimates */
+    bool has_timers;  /* it was begun by a version that has them */
 } CampaignSettings;
 
 /* How many results the shard has once it is complete. */

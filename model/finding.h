@@ -46,6 +46,7 @@ typedef struct {
     bool unsynced; /* there was none */
 
     /* Of a branch: what went before its crash. */
+    const char *timing;  /* of the timers, or of the drive, in words; or NULL */
     const char *failure; /* which command failed, or NULL */
     Texts earlier_cuts;  /* for each, the writes that it left */
 

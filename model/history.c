@@ -137,6 +137,8 @@ bool history_apply(History *history, const HistoryEvent *event)
         return !history->complaint && (history->complaint = event->text);
     case HISTORY_REMARK:
         return LIST_ADD(history->arena, history->remarks, event->text);
+    case HISTORY_OPAQUE:
+        return LIST_ADD(history->arena, history->opaque, event->text);
     case HISTORY_CHECKPOINT:
         g_array_append_val(history->pauses, history->position);
         g_array_append_val(history->checkpoints, checkpoint);
@@ -217,4 +219,14 @@ char *history_path_at(const History *history, const Node *node, uint32_t positio
         node = name->directory;
     }
     return g_strdup(path->len ? path->str : "/");
+}
+
+bool history_hides(const History *history, const char *path)
+{
+    EACH(directory, history->opaque) {
+        if (g_str_has_prefix(path, *directory) && strchr("/", path[strlen(*directory)])) {
+            return true;
+        }
+    }
+    return false;
 }

@@ -105,6 +105,7 @@ typedef struct {
         HISTORY_RANGE,
         HISTORY_COMPLAINT,
         HISTORY_REMARK,
+        HISTORY_OPAQUE,
         HISTORY_CHECKPOINT,
         HISTORY_STEP,
     } kind;
@@ -127,6 +128,7 @@ typedef struct History {
     GArray *step_ends;   /* by how many calls have begun: the position by which those have ended */
     GArray *pauses;      /* the positions at which no call is half reported */
     GArray *namings;     /* Naming, of all names */
+    Texts opaque;        /* directories in which it could follow nothing */
     Texts remarks;       /* what the recorder could not follow */
     const char *complaint; /* of the kernel while the workload ran, or NULL */
     bool exact;            /* it tells what each change left, and the inodes' attributes */
@@ -168,6 +170,9 @@ uint32_t history_ceiling(const History *history, uint32_t passed, uint32_t steps
 
 /* Returns all that the first @checkpoints of those that $CHECKPOINT counts have acknowledged. */
 char *history_acknowledged(const History *history, uint32_t checkpoints);
+
+/* Whether @path is in one of its opaque directories, or is one. */
+bool history_hides(const History *history, const char *path);
 
 /* Returns each Name that @directory ever held, sorted. */
 GList *history_names_in(const Node *directory);

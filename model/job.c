@@ -55,6 +55,8 @@ static void add_headers(Options *options, const TestCase *test, const Profile *p
     if (test->fail && !OPTION_GIVEN(options, fail)) {
         OPTION_SET(options, fail, test->fail);
     }
+    OPTION_SET(options, timers,
+               test->has_timers && !OPTION_GIVEN(options, timers) ? test->timers : options->timers);
     if (test->host_root) {
         OPTION_SET(options, host_root, true);
     }

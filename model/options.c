@@ -8,6 +8,7 @@
 
 const Options default_options = {
     .crashes = 1,
+    .timers = TIMERS_ON,
     .plan = {.model = "nvme", .algorithm = "auto", .seed = 1, .permutations = 5, .budget = 4096},
 };
 
@@ -41,14 +42,22 @@ const Option option_table[] = {
            "Cut the power so often: again during each recovery, and after it (1)", 1, MAX_CRASHES),
     OPTION("fail", fail, TRACING, CHOICE, "none|writes|flushes|all",
            "Also have each such command fail in turn, before the power is cut (none)"),
+    OPTION("timers", timers, TRACING, CHOICE, "off|commit|on|all",
+           "How many of the ways are traced in which the kernel's timers may fire (on)"),
     OPTION("fill", fill, TRACING, FLAG, NULL,
            "Fill the free space with a marker first, to judge no_stale_data"),
+    OPTION("setup", setup, PROGRAM, TEXT, "COMMANDS",
+           "For a program: shell commands that make its files"),
+    OPTION("check", check, PROGRAM, TEXT, "COMMANDS",
+           "For a program: must succeed after each power cut"),
+    OPTION("expect", expect, PROGRAM, COMMAS, "PROPERTY,...",
+           "For a program: as the header '# expect:'"),
     OPTION("model", plan.model, IMAGES, NAME, "nvme|flush-only", "What a drive may lose (nvme)"),
     OPTION("algorithm", plan.algorithm, IMAGES, ALGORITHM, "NAME",
            "auto, sequential, random, heuristic or full (auto)"),
     OPTION("seed", plan.seed, IMAGES, NUMBER, "N", "For all that is random (1)", 0, INT64_MAX),
-    OPTION("crash-points", plan.crash_points, IMAGES, CHOICE, "all|checkpoints",
-           "When the power is cut (all; in a campaign, checkpoints)"),
+    OPTION("crash-points", plan.crash_points, IMAGES, CHOICE, "all|checkpoints|sampled",
+           "When the power is cut (all; in a campaign of generated workloads, sampled)"),
     OPTION("torn", plan.torn, IMAGES, PIECES, "BYTES|none",
            "Tear every write into such pieces, or none (whole writes first, then blocks)", 512,
            1U << 30),

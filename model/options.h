@@ -7,7 +7,7 @@
 
 /* Each of these is in the order of the words in its option's placeholder. */
 typedef enum { ACCEL_AUTO, ACCEL_TCG, ACCEL_KVM } Accel;
-typedef enum { CRASH_ANYWHERE, CRASH_AT_CHECKPOINTS } CrashPoints;
+typedef enum { CRASH_ANYWHERE, CRASH_AT_CHECKPOINTS, CRASH_SAMPLED } CrashPoints;
 typedef enum { PRUNE_BY_USES, PRUNE_BY_READS } Prune;
 typedef enum { ISOLATION_WARM, ISOLATION_FRESH } Isolation;
 typedef enum { FSCK_AUTO, FSCK_IN_GUEST } FsckPlace;
@@ -34,7 +34,7 @@ typedef struct {
     Tearing tearing;
 } Plan;
 
-#define OPTIONS_SIZE 768
+#define OPTIONS_SIZE 832
 
 /* A field has its option's name. What was not given is as in default_options: mostly 0 or NULL. */
 typedef struct {
@@ -45,6 +45,7 @@ typedef struct {
     const char *root;
     uint64_t cpus, memory, crashes;
     Fail fail;
+    Timers timers;
     bool reorder, fill, host_root;
     bool imported;
     uint64_t sector_size;
@@ -77,6 +78,7 @@ typedef struct {
     ReportFormat report_format;
     FuaWrite fua_write;
     Texts config, after;
+    const char *setup, *check, *expect;
     unsigned after_dashes; /* how many of the arguments followed "--" */
 
     bool given[OPTIONS_SIZE]; /* by the offset of the field */
@@ -123,6 +125,7 @@ typedef enum {
     OPTIONS_IMPLIED = 1 << 25, /* stored, but on no command line */
     OPTIONS_SEARCH = 1 << 26,
     OPTIONS_CONSENT = 1 << 27,
+    OPTIONS_PROGRAM = 1 << 28,
     OPTIONS_TRACE = OPTIONS_TRACING | OPTIONS_MKFS | OPTIONS_MOUNT,
     OPTIONS_GUESTS = OPTIONS_POOL | OPTIONS_MACHINE,
     OPTIONS_SUMMARY = OPTIONS_VERDICT | OPTIONS_PRECEDENTS,

@@ -25,15 +25,6 @@ typedef struct {
 
 typedef LIST(State) States;
 
-/* What the branches of a job have come to. */
-struct Branches {
-    BranchCounts failures, recoveries;
-    PropertySet broken;
-    Findings findings, unstable;
-    States states; /* of those */
-    Texts unjudged;
-};
-
 /* A property that is not judged is not broken either. */
 typedef struct {
     PropertySet judged, broken;
@@ -47,6 +38,16 @@ typedef struct {
 } Outcome;
 
 typedef LIST(Outcome) Outcomes;
+
+/* What the branches of a job have come to. */
+struct Branches {
+    BranchCounts timers, reorderings, failures, recoveries;
+    PropertySet broken;
+    Findings findings, unstable;
+    States states; /* of those; and all that another timing of the workload has left */
+    Outcomes outcomes;
+    Texts unjudged, losses;
+};
 
 typedef struct {
     uint32_t at, line;
@@ -80,7 +81,7 @@ typedef struct {
     bool judged; /* unless it is, the rest is empty */
     TraceCounts trace;
     ImageCounts images;
-    const BranchCounts *failures, *recoveries; /* or NULL */
+    const BranchCounts *timers, *reorderings, *failures, *recoveries; /* or NULL */
     const char *accel; /* from accel_used(); NULL if what was stored lacks it */
     Seconds seconds;
     Coverage coverage;
@@ -89,6 +90,8 @@ typedef struct {
     const char *caveat;  /* or NULL */
     const char *command; /* that runs the job alone; NULL if its trace is from a log */
     Texts unjudged;      /* each completes "Not judged: " */
+    Texts losses;        /* of files, where the test does not say what it promises */
+    const char *output;  /* of the workload, or NULL */
     Verdicts properties;
     Outcomes outcomes;
     const char *before; /* the id of that state */

@@ -38,8 +38,11 @@ typedef struct History History;
 typedef struct {
     const char *base_id;
     TraceCounts counts;
-    bool last_cut_only; /* crashes fall from its last promise on */
-    bool has_caveat;    /* as only a trace from a log may */
+    bool last_cut_only;  /* crashes fall from its last promise on */
+    bool at_checkpoints; /* only, for now, although the plan has more crash points */
+    uint32_t first_step; /* crashes fall from this call on; or 0 */
+    const char *output;  /* what the workload has printed, or NULL */
+    bool has_caveat;     /* as only a trace from a log may */
     const char *caveat;
     bool partial; /* such a trace has only a part of what happened */
 
@@ -93,6 +96,7 @@ typedef struct {
     ImageCounts images;
     Coverage coverage; /* of the algorithm's own pass */
     const Tears *torn; /* NULL unless writes were torn after that */
+    bool in_part;      /* of the images between checkpoints, only a sample was examined */
     bool out_of_time;  /* --time has ended it */
     double seconds;
     StepSeconds steps;

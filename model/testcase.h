@@ -30,6 +30,8 @@ typedef struct {
     unsigned budget;    /* or 0 */
     unsigned crashes;   /* or 0 */
     Fail fail;
+    Timers timers;
+    bool has_timers;
     bool has_setup, has_check, has_writecheck, has_resume;
 
     /* Of one that powercut has written. */

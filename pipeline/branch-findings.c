@@ -4,6 +4,8 @@
 
 #include "classifier/diff.h"
 #include "classifier/findings.h"
+#include "classifier/losses.h"
+#include "classifier/outcomes.h"
 #include "common/durable.h"
 #include "common/file.h"
 #include "formats/history-file.h"
@@ -12,6 +14,9 @@
 #include <fcntl.h>
 
 #define MAX_KINDS 16
+
+/* A branch with no finding is stored for its states, unless its workload writes more than this. */
+#define MAX_KEPT_BYTES (256U << 10)
 
 /* Most branches of a job that is broken would say the same, and each finding costs a boot. */
 bool branch_is_known(Trunk *trunk, const Finding *suspect)
@@ -30,7 +35,7 @@ void branch_drop_known(Branch *branch)
             LIST_ADD(branch->run.arena, new, *suspect);
         }
     }
-    branch->trunk->repeats += suspects->count && !new.count;
+    branch->trunk->repeats += suspects->count && !new.count && !branch->run.is_retraced;
     *suspects = new;
 }
 
@@ -68,24 +73,54 @@ static State *find_state(States states, const char *id)
     return NULL;
 }
 
-static void add_state(const Branch *branch, const Finding *finding)
+/* @own may be NULL, and @crash too if its trace is not kept. */
+static void add_state(const Branch *branch, const State *own, const Crash *crash)
 {
     const JobRun *job = branch->trunk->job;
     const Examined *examined = &job->records.examined;
-    const State *own = find_state(branch->run.classification.states, finding->state);
     States *states = &branch->trunk->all->states;
 
     if (!own || find_state(*states, own->id)) {
         return;
     }
-    State *state = LIST_ADD(job->arena, *states,
-                            {own->id, ROLE_OTHER, own->images, own->found_at, own->broken,
-                             .tree = own->tree, .logs = own->logs});
-    LIST_ADD(job->arena, state->crashes, finding->crash);
-    if (examined->has_references) {
-        state->diff = diff_trees(job->arena, examined->observations.at[examined->before].tree,
-                                 state->tree, job->records.recording.contents);
+    State *state = LIST_ADD(job->arena, *states, *own);
+
+    state->crashes = (Crashes){0};
+    if (crash) {
+        LIST_ADD(job->arena, state->crashes, *crash)->branch = branch->number;
     }
+    if (!branch->run.is_retraced) {
+        state->role = ROLE_OTHER;
+        state->diff = examined->has_references
+                          ? diff_trees(job->arena, examined->observations.at[examined->before].tree,
+                                       state->tree, job->records.recording.contents)
+                          : (Diff){0};
+    }
+}
+
+/* Its arena then lasts. The job's folder gets its trace if that is @wanted. */
+static bool keep(Branch *branch, bool wanted, GError **error)
+{
+    Trunk *trunk = branch->trunk;
+
+    branch->number = branch->number ? branch->number : ++trunk->kept;
+    if (!wanted || branch->is_stored || !(trunk->job->wants & WANT_STORED)) {
+        return true;
+    }
+    branch->is_stored = true;
+    return store(branch, error);
+}
+
+static const char *describe_timing(const Branch *branch, const Finding *finding)
+{
+    const History *history = branch->run.records.recording.history;
+
+    return branch->turn->reorders  ? "a flush that overtook a write"
+           : !branch->turn->timing ? NULL
+           : !*finding->state || !history->checkpoints->len
+               ? "a commit or write-back between the workload's calls"
+               : timing_describe(branch->trunk->job->arena, branch->turn->timing, history,
+                                 finding->crash.steps, finding->path);
 }
 
 bool branch_report(Branch *branch, Finding finding, bool confirmed, GError **error)
@@ -99,23 +134,65 @@ bool branch_report(Branch *branch, Finding finding, bool confirmed, GError **err
         (!confirmed && findings_with(*list, finding.consequence))) {
         return true;
     }
-    if (!branch->number) {
-        branch->number = ++trunk->kept;
-        if (trunk->job->wants & WANT_STORED && has_trace && !store(branch, error)) {
-            return false;
-        }
+    if (!keep(branch, has_trace, error)) {
+        return false;
     }
     if (confirmed) {
         LIST_ADD(arena, trunk->kinds, arena_take(arena, findings_kind(&finding)));
     }
     finding.crash.branch = *finding.state ? branch->number : 0;
+    finding.timing = describe_timing(branch, &finding);
     finding.failure = arena_text(arena, branch->failure);
     EACH(cut, branch->earlier_cuts) {
         LIST_ADD(arena, finding.earlier_cuts, arena_text(arena, *cut));
     }
     LIST_ADD(arena, *list, finding);
-    add_state(branch, &finding);
+    add_state(branch, find_state(branch->run.classification.states, finding.state), &finding.crash);
     return true;
+}
+
+static uint64_t bytes_written(const History *history)
+{
+    uint64_t total = 0;
+
+    EACH_IN(const HistoryEvent, event, history->events) {
+        total += event->kind == HISTORY_RANGE && event->range.data
+                     ? event->range.to - event->range.from
+                     : 0;
+    }
+    return total;
+}
+
+bool branch_merge(Branch *branch, GError **error)
+{
+    const Classification *own = &branch->run.classification;
+    const JobRun *job = branch->trunk->job;
+    Branches *all = branch->trunk->all;
+    bool is_small = bytes_written(branch->run.records.recording.history) <= MAX_KEPT_BYTES;
+
+    outcomes_merge(job->arena, &all->outcomes, own->outcomes);
+    losses_merge(job->arena, &all->losses, own->losses);
+    EACH(state, own->states) {
+        if (!(job->wants & WANT_STATES) || state->role == ROLE_BEFORE ||
+            find_state(all->states, state->id) ||
+            find_state(job->classification.states, state->id)) {
+            continue;
+        }
+        if (!keep(branch, is_small, error)) {
+            return false;
+        }
+        add_state(branch, state, is_small || branch->is_stored ? state->crashes.at : NULL);
+    }
+    return true;
+}
+
+static const BranchCounts *counts_of(const BranchCounts *counts, Result *result)
+{
+    if (counts->exhausted < counts->wanted) {
+        result->coverage = MIN(result->coverage, COVERAGE_EXHAUSTIVE - 1);
+        result->exhaustive = false;
+    }
+    return counts->wanted ? counts : NULL;
 }
 
 void branches_conclude(Arena *arena, const Branches *branches, Result *result)
@@ -123,14 +200,13 @@ void branches_conclude(Arena *arena, const Branches *branches, Result *result)
     if (!branches) {
         return;
     }
-    result->failures = branches->failures.wanted ? &branches->failures : NULL;
-    result->recoveries = branches->recoveries.wanted ? &branches->recoveries : NULL;
-    if (branches->failures.exhausted < branches->failures.wanted ||
-        branches->recoveries.exhausted < branches->recoveries.wanted) {
-        result->coverage = MIN(result->coverage, COVERAGE_EXHAUSTIVE - 1);
-        result->exhaustive = false;
-    }
+    result->timers = counts_of(&branches->timers, result);
+    result->reorderings = counts_of(&branches->reorderings, result);
+    result->failures = counts_of(&branches->failures, result);
+    result->recoveries = counts_of(&branches->recoveries, result);
     result->properties.broken |= branches->broken;
+    outcomes_merge(arena, &result->outcomes, branches->outcomes);
+    losses_merge(arena, &result->losses, branches->losses);
     LIST_EXTEND(arena, result->findings, branches->findings);
     LIST_EXTEND(arena, result->unstable, branches->unstable);
     EACH(text, branches->unjudged) {

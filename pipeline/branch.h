@@ -3,6 +3,7 @@
 #pragma once
 
 #include "pipeline/stages.h"
+#include "pipeline/turns.h"
 
 typedef struct {
     JobRun *job;
@@ -11,16 +12,31 @@ typedef struct {
     uint32_t kept;    /* how many have had something to show */
     uint64_t repeats; /* and how many only what another had shown */
     Texts kinds;      /* of the findings so far */
+    Leftover setup;   /* what the job's has left; without extents if each trace runs its own */
 } Trunk;
 
 /* A branch on its way. */
 typedef struct {
     JobRun run;
     Trunk *trunk;
+    const Turn *turn;
+    bool shares_setup;
     const char *failure; /* as in a finding */
     Texts earlier_cuts;
     uint32_t number; /* once it is kept */
+    bool is_stored;
 } Branch;
+
+void trunk_add_unjudged(const Trunk *trunk, const char *text);
+
+/* Traces and examines the first @turns of @parent that @budget has room for, and their own. */
+bool branch_take_turns(const Branch *parent, Turns turns, uint64_t *budget, GError **error);
+
+/* retrace.c: the branches in which the job's workload meets other timings. */
+bool retrace_workload(Trunk *trunk, GError **error);
+
+/* Gives the trunk the states, outcomes and losses of such a branch. */
+bool branch_merge(Branch *branch, GError **error);
 
 /* Leaves out the suspects of a kind that the job has a finding of. */
 void branch_drop_known(Branch *branch);

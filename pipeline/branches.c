@@ -14,10 +14,11 @@
 #define MIN_SHARE 24
 /* A workload hangs if it takes so many times what it did on a sound drive. */
 #define HANG_FACTOR 10
+#define FEW_STEPS 100
 
 static bool explore_turns(const Branch *parent, uint64_t *budget, GError **error);
 
-static void add_unjudged(const Trunk *trunk, const char *text)
+void trunk_add_unjudged(const Trunk *trunk, const char *text)
 {
     Arena *arena = trunk->job->arena;
 
@@ -35,16 +36,29 @@ static void branch_begin(Branch *branch, Arena *arena, const Branch *parent, con
 
     job->folder = NULL;
     job->options.fail = FAIL_NONE;
-    job->options.crashes -= turn->crashes.count != 0;
+    job->options.crashes =
+        turn_retraces(turn) ? 1 : job->options.crashes - (turn->crashes.count != 0);
+    job->options.reorder |= turn->reorders;
     *branch = (Branch){
         {arena, from->resources, job, from->wants & ~(unsigned)WANT_STORED, .is_branch = true},
         parent->trunk,
+        turn,
         .failure = parent->failure};
     run->records.recording =
         (Recording){.after_errors = recording->after_errors || turn->fault.kind,
                     .base = base_ref(recording->base),
                     .contents = recording->contents};
     run->records.selection.plan = from->records.selection.plan;
+    if (turn_retraces(turn)) {
+        run->is_retraced = true;
+        run->unsettled = from->classification.unsettled;
+        run->records.recording.contents = NULL; /* its own, which are not kept */
+        run->records.recording.last_cut_only = recording->last_cut_only;
+        run->records.recording.at_checkpoints =
+            from->wants & (WANT_LAST_CUT | WANT_CHECKPOINTS) && recording->at_checkpoints;
+        run->records.recording.first_step = turn->timing ? turn->timing->from : 0;
+        branch->shares_setup = parent->trunk->setup.extents;
+    }
     if (g_str_equal(run->records.selection.plan.algorithm, "full")) { /* it would refuse a share */
         run->records.selection.plan.algorithm = "auto";
     }
@@ -53,13 +67,16 @@ static void branch_begin(Branch *branch, Arena *arena, const Branch *parent, con
 
 static void branch_forget_trace(Branch *branch)
 {
+    g_clear_pointer(&branch->run.space, space_free);
     g_clear_pointer(&branch->run.records.recording.trace, trace_free);
     g_clear_pointer(&branch->run.records.recording.history, history_free);
 }
 
 static void branch_clear(Branch *branch)
 {
-    branch->run.records.recording.contents = NULL;
+    if (!branch->run.is_retraced) {
+        branch->run.records.recording.contents = NULL;
+    }
     job_run_clear(&branch->run);
 }
 
@@ -84,16 +101,54 @@ static void follow_crash(Branch *branch, const JobRun *from, const Turn *turn)
     LIST_ADD(arena, branch->earlier_cuts, turn_latest(turn)->writes);
 }
 
+/* A workload with threads or a clock need not make the same calls twice, unless it is short. */
+static bool is_like_trunk(const Branch *branch)
+{
+    const Trace *own = branch->run.records.recording.trace,
+                *first = branch->trunk->job->records.recording.trace;
+
+    return own && own->checkpoints->len == first->checkpoints->len &&
+           (first->steps->len > FEW_STEPS ||
+            (own->steps->len == first->steps->len && own->promises->len == first->promises->len));
+}
+
+/* A set-up may leave more than its disk: a file in /tmp, or a mount option. Then none is shared. */
+static bool trace_again(Branch *branch, const Tracer *tracer, Trouble *trouble, GError **error)
+{
+    Recording *recording = &branch->run.records.recording;
+    const TestCase *test = branch->run.job->test;
+    const Timing *timing = branch->turn->timing;
+    Leftover *setup = &branch->trunk->setup;
+
+    if (!recording->contents && !(recording->contents = contents_open(NULL, NULL, true, error))) {
+        return false;
+    }
+    if (branch->shares_setup && !tracer->fresh) {
+        if (tracer_run_again(tracer, test, timing, setup, recording, trouble, NULL) &&
+            !trouble->found && is_like_trunk(branch)) {
+            return true;
+        }
+        trouble_clear(trouble);
+        leftover_clear(setup);
+        branch_forget_trace(branch);
+    }
+    branch->shares_setup = false;
+    return tracer_run_again(tracer, test, timing, NULL, recording, trouble, error);
+}
+
 static bool trace_turn(Branch *branch, const JobRun *from, const Turn *turn, bool fresh,
                        Trouble *trouble, GError **error)
 {
     JobRun *run = &branch->run;
     Tracer tracer = tracer_of(run, error);
-    g_auto(Leftover) left = {NULL, -1};
+    g_auto(Leftover) left = {.fd = -1};
     double sound = branch->trunk->job->records.endings[STAGE_TRACE].seconds;
 
     tracer.fresh = fresh;
     branch_forget_trace(branch);
+    if (turn_retraces(turn)) {
+        return tracer.machine && trace_again(branch, &tracer, trouble, error);
+    }
     if (turn->crashes.count) {
         return tracer.machine &&
                turn_leftover(turn, from->space, run->records.recording.base, &left, error) &&
@@ -168,6 +223,16 @@ static bool report_findings(Branch *branch, GError **error)
     return ok;
 }
 
+static bool has_news(const Branch *branch)
+{
+    EACH(suspect, branch->run.classification.suspects) {
+        if (!branch_is_known(branch->trunk, suspect)) {
+            return true;
+        }
+    }
+    return false;
+}
+
 static bool examine_branch(Branch *branch, BranchCounts *counts, uint64_t *share, GError **error)
 {
     JobRun *run = &branch->run;
@@ -178,6 +243,11 @@ static bool examine_branch(Branch *branch, BranchCounts *counts, uint64_t *share
     if (!examine_images(run, error) || !classify_observations(run, error)) {
         return false;
     }
+    if (branch->shares_setup && has_news(branch)) { /* a finding is of the test as it is written */
+        branch->shares_setup = false;
+        return trace_branch(branch, trunk->job, branch->turn, error) &&
+               (!run->records.recording.trace || examine_branch(branch, counts, share, error));
+    }
     *share -= MIN(*share, examined->images.examined);
     counts->examined += examined->images.examined;
     counts->images += examined->images.distinct;
@@ -185,21 +255,26 @@ static bool examine_branch(Branch *branch, BranchCounts *counts, uint64_t *share
         coverage_overall(examined->coverage, examined->torn) == COVERAGE_EXHAUSTIVE;
     trunk->all->broken |= run->classification.properties.broken;
     EACH(text, run->classification.unjudged) {
-        add_unjudged(trunk, *text);
+        trunk_add_unjudged(trunk, *text);
     }
     if (run->records.recording.history->blind_step) {
-        add_unjudged(trunk, "what was synced, in images that may hold a call during which the file "
-                            "system shut down");
+        trunk_add_unjudged(trunk,
+                           "what was synced, in images that may hold a call during which the file "
+                           "system shut down");
     }
     branch_drop_known(branch);
-    return confirm_and_explain(run, error) && report_findings(branch, error);
+    return confirm_and_explain(run, error) && report_findings(branch, error) &&
+           (!run->is_retraced || branch_merge(branch, error));
 }
 
 /* Spends some of @share. */
 static bool take_turn(const Branch *parent, const Turn *turn, uint64_t *share, GError **error)
 {
     Trunk *trunk = parent->trunk;
-    BranchCounts *counts = turn->crashes.count ? &trunk->all->recoveries : &trunk->all->failures;
+    BranchCounts *counts = turn->timing          ? &trunk->all->timers
+                           : turn->reorders      ? &trunk->all->reorderings
+                           : turn->crashes.count ? &trunk->all->recoveries
+                                                 : &trunk->all->failures;
     g_autoptr(Arena) arena = arena_new();
     g_auto(Branch) branch = {0};
 
@@ -207,9 +282,25 @@ static bool take_turn(const Branch *parent, const Turn *turn, uint64_t *share, G
     if (turn->crashes.count) {
         follow_crash(&branch, &parent->run, turn);
     }
+
+    g_autoptr(GError) problem = NULL;
+    bool traced = trace_branch(&branch, &parent->run, turn, &problem);
+
+    /* The test has run once, and need not be one that can run twice. */
+    if (!traced && turn_retraces(turn) && error_exit_status(problem) == EXIT_INPUT) {
+        trunk_add_unjudged(trunk, arena_printf(arena,
+                                               "other timings of the workload, which fails "
+                                               "when it runs again (%s)",
+                                               problem->message));
+        *share = 0;
+        return true;
+    }
+    if (!traced) {
+        g_propagate_error(error, g_steal_pointer(&problem));
+    }
     counts->traced++;
     bool ok =
-        trace_branch(&branch, &parent->run, turn, error) &&
+        traced &&
         (!branch.run.records.recording.trace ||
          (examine_branch(&branch, counts, share, error) && explore_turns(&branch, share, error)));
     if (!ok && turn->crashes.count) {
@@ -244,6 +335,19 @@ static bool may_go_on(const Trunk *trunk)
            (!trunk->deadline || g_get_monotonic_time() < trunk->deadline);
 }
 
+bool branch_take_turns(const Branch *parent, Turns turns, uint64_t *budget, GError **error)
+{
+    for (size_t i = 0; i < turns.count && *budget && may_go_on(parent->trunk); i++) {
+        uint64_t given = MIN(*budget, MAX(*budget / (turns.count - i), MIN_SHARE)), share = given;
+
+        if (!take_turn(parent, &turns.at[i], &share, error)) {
+            return false;
+        }
+        *budget -= MAX(given - share, 1);
+    }
+    return true;
+}
+
 static bool explore_turns(const Branch *parent, uint64_t *budget, GError **error)
 {
     const JobRun *run = &parent->run;
@@ -262,15 +366,7 @@ static bool explore_turns(const Branch *parent, uint64_t *budget, GError **error
     trunk->all->recoveries.wanted += turns.count - failures;
     turns = *budget < turns.count * MIN_SHARE || trunk->deadline ? turns_spread(run->arena, turns)
                                                                  : turns;
-    for (size_t i = 0; i < turns.count && *budget && may_go_on(trunk); i++) {
-        uint64_t given = MIN(*budget, MAX(*budget / (turns.count - i), MIN_SHARE)), share = given;
-
-        if (!take_turn(parent, &turns.at[i], &share, error)) {
-            return false;
-        }
-        *budget -= MAX(given - share, 1);
-    }
-    return true;
+    return branch_take_turns(parent, turns, budget, error);
 }
 
 static void add_limits(const Trunk *trunk)
@@ -279,28 +375,32 @@ static void add_limits(const Trunk *trunk)
     const Branches *all = trunk->all;
 
     if (run->job->options.fail) {
-        add_unjudged(
+        trunk_add_unjudged(
             trunk,
             "reads that fail; and after an error, atomicity, the order of calls, and what a "
             "program's sync(), freeze or remount made durable, since those cannot report it");
     }
     if (run->job->options.fail && run->job->profile->left_to_fsck) {
-        add_unjudged(trunk, "what fsck finds after an error, in an image whose mount has asked for "
-                            "fsck and left it the removed files that were still open");
+        trunk_add_unjudged(trunk,
+                           "what fsck finds after an error, in an image whose mount has asked for "
+                           "fsck and left it the removed files that were still open");
     }
     if (run->job->options.crashes > 1) {
-        add_unjudged(trunk, "a further crash after an image that has a finding or is not "
-                            "writeable, or whose recovery reads the same as one that was traced");
+        trunk_add_unjudged(trunk,
+                           "a further crash after an image that has a finding or is not "
+                           "writeable, or whose recovery reads the same as one that was traced");
     }
     if (all->failures.traced < all->failures.wanted ||
         all->recoveries.traced < all->recoveries.wanted) {
-        add_unjudged(trunk, "the failures and recoveries that --budget or --time left untraced");
+        trunk_add_unjudged(trunk,
+                           "the failures and recoveries that --budget or --time left untraced");
     }
     if (trunk->repeats) {
-        add_unjudged(trunk, arena_printf(run->arena,
-                                         "%" PRIu64 " more failures or recoveries whose damage is "
-                                         "of a kind that was reported, or beyond those",
-                                         trunk->repeats));
+        trunk_add_unjudged(trunk,
+                           arena_printf(run->arena,
+                                        "%" PRIu64 " more failures or recoveries whose damage is "
+                                        "of a kind that was reported, or beyond those",
+                                        trunk->repeats));
     }
 }
 
@@ -309,14 +409,17 @@ bool explore_branches(JobRun *run, GError **error)
     const Options *options = &run->job->options;
     uint64_t budget = run->records.selection.plan.budget;
 
-    if (!options->fail && options->crashes == 1) {
+    bool is_harder = options->fail || options->crashes > 1,
+         is_own = !options->imported && !run->job->test->xfstest;
+
+    if (run->wants & WANT_TRUNK || (!is_harder && (!is_own || !OPTION_GIVEN(options, timers)))) {
         return true;
     }
     Trunk trunk = {run, ARENA_NEW(run->arena, Branches, .broken = 0),
-                   .deadline = resources_deadline(run->resources)};
+                   .deadline = resources_deadline(run->resources), .setup.fd = -1};
     run->records.examined.branches = trunk.all;
-    if (options->imported || run->job->test->xfstest) {
-        add_unjudged(
+    if (!is_own) {
+        trunk_add_unjudged(
             &trunk,
             "I/O errors and further crashes, which need a workload of powercut's own tracing");
         return true;
@@ -324,8 +427,10 @@ bool explore_branches(JobRun *run, GError **error)
     EACH(suspect, run->classification.suspects) {
         texts_add_new(run->arena, &trunk.kinds, arena_take(run->arena, findings_kind(suspect)));
     }
-    bool ok = resources_check_programs(run->resources, run->job, error) &&
-              explore_turns(&(Branch){*run, .trunk = &trunk}, &budget, error);
+    bool ok = retrace_workload(&trunk, error) &&
+              (!is_harder || (resources_check_programs(run->resources, run->job, error) &&
+                              explore_turns(&(Branch){*run, .trunk = &trunk}, &budget, error)));
+    leftover_clear(&trunk.setup);
     add_limits(&trunk);
     return ok;
 }

@@ -42,8 +42,9 @@ static void add_coverage(Arena *arena, Result *result, const Records *records)
     result->plan.torn = examined->torn ? examined->torn->size : result->plan.torn;
     result->covered = coverage_describe(arena, examined->coverage, examined->images.examined,
                                         examined->torn, result->plan.torn);
-    result->coverage = MIN(coverage_overall(examined->coverage, examined->torn),
-                           (Coverage)(COVERAGE_EXHAUSTIVE - recording->partial));
+    result->coverage =
+        MIN(coverage_overall(examined->coverage, examined->torn),
+            (Coverage)(COVERAGE_EXHAUSTIVE - (recording->partial || examined->in_part)));
     result->exhaustive = result->coverage == COVERAGE_EXHAUSTIVE;
     result->caveat = model && model->caveat
                          ? arena_printf(arena, "the %s model %s%s%s", model->name, model->caveat,
@@ -99,6 +100,10 @@ static void add_limits(const JobRun *run, Result *result)
         LIST_ADD(
             run->arena, result->unjudged,
             "the images that --time left no time for; those examined are from all over the trace");
+    }
+    if (run->records.examined.in_part) {
+        LIST_ADD(run->arena, result->unjudged,
+                 "the images between checkpoints, but for a sample; --crash-points all has them");
     }
     if (run->job->test->has_resume && run->job->options.crashes == 1) {
         LIST_ADD(run->arena, result->unjudged,
@@ -167,6 +172,8 @@ bool conclude(JobRun *run, GError **error)
     add_coverage(run->arena, &result, &run->records);
     result.command = command_of(run->arena, run->job, &result.plan);
     result.unjudged = classification->unjudged;
+    result.losses = classification->losses;
+    result.output = run->records.recording.output;
     result.properties = classification->properties;
     result.outcomes = classification->outcomes;
     result.before = classification->before;

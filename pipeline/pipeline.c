@@ -12,6 +12,8 @@
 #define FIRST_BUDGET_OF_ONE_CUT 6
 #define BUDGET_FACTOR 16
 
+#define SAMPLE_BETWEEN 24
+
 static bool find_suspects(JobRun *run, GError **error)
 {
     Plan *plan = &run->records.selection.plan;
@@ -32,9 +34,51 @@ static bool find_suspects(JobRun *run, GError **error)
     return ok;
 }
 
+static bool find_suspects_at(JobRun *run, bool checkpoints, GError **error)
+{
+    run->records.recording.at_checkpoints = checkpoints;
+    g_clear_pointer(&run->space, space_free);
+    return find_suspects(run, error);
+}
+
+/* The checkpoints get the budget, and what lies between them a little of what is left. */
+static bool sample_suspects(JobRun *run, GError **error)
+{
+    Plan *plan = &run->records.selection.plan;
+    Examined *examined = &run->records.examined;
+    uint64_t whole = plan->budget;
+
+    if (!find_suspects_at(run, true, error)) {
+        return false;
+    }
+    examined->in_part = true;
+    if (run->classification.suspects.count || run->wants & (WANT_LAST_CUT | WANT_CHECKPOINTS) ||
+        examined->images.examined >= whole) {
+        return true;
+    }
+
+    Examined first = *examined;
+
+    plan->budget = MIN(whole - first.images.examined, SAMPLE_BETWEEN);
+
+    bool ok = find_suspects_at(run, false, error);
+
+    plan->budget = whole;
+    first.images.examined = examined->images.examined += first.images.examined;
+    if (!ok || run->classification.suspects.count ||
+        coverage_overall(examined->coverage, examined->torn) == COVERAGE_EXHAUSTIVE) {
+        return ok;
+    }
+    *examined = first;
+    return classify_observations(run, error);
+}
+
 static bool test_images(JobRun *run, GError **error)
 {
-    return find_suspects(run, error) && confirm_and_explain(run, error);
+    return (run->records.selection.plan.crash_points == CRASH_SAMPLED
+                ? sample_suspects(run, error)
+                : find_suspects(run, error)) &&
+           confirm_and_explain(run, error);
 }
 
 static bool perform(JobRun *run, Stage stage, GError **error)

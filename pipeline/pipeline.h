@@ -18,9 +18,11 @@ typedef enum {
     WANT_ALL_GUESTS = 1 << 4, /* else one examines at a time, for a caller that runs many jobs */
     WANT_STORED = 1 << 5,     /* what each stage finds, in the job's folder */
 
-    /* These two do change them, for a search that has many workloads to get through. */
-    WANT_EARLY_END = 1 << 6, /* few more images once one is suspect */
-    WANT_LAST_CUT = 1 << 7,  /* only the power cuts from the last promise on */
+    /* These do change them, for a search that has many workloads to get through. */
+    WANT_EARLY_END = 1 << 6,   /* few more images once one is suspect */
+    WANT_LAST_CUT = 1 << 7,    /* only the power cuts from the last promise on */
+    WANT_CHECKPOINTS = 1 << 8, /* no sample between them, whatever the plan says */
+    WANT_TRUNK = 1 << 9,       /* and no branch */
 } Want;
 
 /* Returns the job's result, in @arena. That says so if the test was skipped or could not be run. */
@@ -42,6 +44,8 @@ typedef struct {
     Classification classification;
     Representatives representatives; /* if it has a further crash to come */
     bool is_branch;
+    bool is_retraced; /* these two are as in its Evidence */
+    const char *unsettled;
     const Earlier *earlier; /* of a branch that is a recovery, or NULL */
     Result result;
 } JobRun;

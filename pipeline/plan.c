@@ -31,11 +31,13 @@ Space *plan_space(const Plan *plan, const Recording *recording, const Profile *p
                   GError **error)
 {
     const Command *failure = recording->after_errors ? trace_first_failure(recording->trace) : NULL;
-    const GArray *promises = recording->trace->promises;
+    const GArray *promises = recording->trace->promises, *steps = recording->trace->steps;
     SpaceOptions options = {
         .model = model_find(plan->model, error),
         .torn = plan->tearing == TEARING_DEFAULT ? 0 : plan->torn,
-        .checkpoints_only = plan->crash_points == CRASH_AT_CHECKPOINTS && !recording->resumed,
+        .checkpoints_only =
+            (plan->crash_points == CRASH_AT_CHECKPOINTS || recording->at_checkpoints) &&
+            !recording->resumed,
         .at_end = failure,
         .from = failure ? failure->submit
                 : recording->last_cut_only && promises->len
@@ -43,6 +45,9 @@ Space *plan_space(const Plan *plan, const Recording *recording, const Profile *p
                     : 0,
     };
 
+    if (recording->first_step && recording->first_step <= steps->len) {
+        options.from = MAX(options.from, g_array_index(steps, uint32_t, recording->first_step - 1));
+    }
     if (plan->tearing == TEARING_DEFAULT && model_tears(plan)) {
         options.later = blocks_find(recording->trace, recording->base, profile);
     }

@@ -95,9 +95,12 @@ bool examine_images(JobRun *run, GError **error)
         &resources->examined,
         run->wants & WANT_ALL_GUESTS ? resources->jobs : 1,
         deadline,
-        deadline || job->test->budget || run->space->units->len > MAX(plan->budget, LONG_TRACE),
-        !run->is_branch && (run->wants & (WANT_STATES | WANT_EXPLAINED) ||
-                            classify_promised(job->profile, job->test) & PROPERTIES_OF_REFERENCES),
+        deadline || job->test->budget || run->is_retraced ||
+            (plan->crash_points == CRASH_SAMPLED && !recording->at_checkpoints) ||
+            run->space->units->len > MAX(plan->budget, LONG_TRACE),
+        (!run->is_branch || run->is_retraced) &&
+            (run->wants & (WANT_STATES | WANT_EXPLAINED) ||
+             classify_promised(job->profile, job->test) & PROPERTIES_OF_REFERENCES),
         job->options.crashes > 1 ? &run->representatives : NULL};
     int64_t start = g_get_monotonic_time();
     run->representatives = (Representatives){0};

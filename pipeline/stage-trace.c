@@ -103,6 +103,7 @@ bool trace_workload(JobRun *run, GError **error)
     }
     if (!*skip) {
         count_trace(run->arena, recording);
+        recording->output = arena_text(run->arena, recording->output); /* it outlasts the history */
         recording->last_cut_only = run->wants & WANT_LAST_CUT;
     }
     if (!*skip && job->reach && job->test->workload) {

@@ -42,5 +42,5 @@ static inline Evidence evidence_of(const JobRun *run)
 
     return (Evidence){recording->history,  run->job->profile,      run->job->test,
                       recording->contents, run->job->options.fill, recording->after_errors,
-                      run->earlier};
+                      run->earlier,        run->is_retraced,       run->unsettled};
 }

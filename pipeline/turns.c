@@ -131,9 +131,14 @@ bool turn_leftover(const Turn *turn, const Space *space, const Base *base, Lefto
     const Crash *crash = turn_latest(turn);
     g_autoptr(Image) image = tearing_image_from_text(space, crash->writes, crash->latest, error);
 
-    *left = (Leftover){g_array_new(FALSE, FALSE, sizeof(Extent)),
-                       image ? file_anonymous(base->size, error) : -1};
-    if (!image || left->fd < 0) {
+    return image && leftover_of_image(image, base, left, error);
+}
+
+bool leftover_of_image(const Image *image, const Base *base, Leftover *left, GError **error)
+{
+    *left = (Leftover){.extents = g_array_new(FALSE, FALSE, sizeof(Extent)),
+                       .fd = file_anonymous(base->size, error)};
+    if (left->fd < 0) {
         return false;
     }
     bool ok = ftruncate(left->fd, (off_t)base->size) == 0;

@@ -4,13 +4,21 @@
 
 #include "pipeline/pipeline.h"
 
-/* A fault; or the crashes that leave one image, which is to be recovered. */
+/* Other timings of the timers or of the drive; a fault; or the crashes that leave one image, which
+ * is to be recovered. */
 typedef struct {
     Fault fault;
     Crashes crashes;
+    const Timing *timing;
+    bool reorders;
 } Turn;
 
 typedef LIST(Turn) Turns;
+
+static inline bool turn_retraces(const Turn *turn)
+{
+    return turn->timing || turn->reorders;
+}
 
 /* Each such command of the workload fails alone, and then with all that follow it. */
 void turns_add_failures(Arena *arena, Turns *turns, const Trace *trace, Fail kinds);
@@ -27,6 +35,7 @@ Turns turns_spread(Arena *arena, Turns turns);
 const Crash *turn_latest(const Turn *turn);
 bool turn_leftover(const Turn *turn, const Space *space, const Base *base, Leftover *left,
                    GError **error);
+bool leftover_of_image(const Image *image, const Base *base, Leftover *left, GError **error);
 
 /* @trace may be NULL, if the kernel died of it. */
 const char *turn_describe_failure(Arena *arena, Fault fault, const Trace *trace);

@@ -11,6 +11,9 @@ fsck = fsck.exfat -n {device}
 fsck_reason = ^ERROR.+
 salvage = /LOST+FOUND
 
+# It says that any crash image was not properly unmounted, which is no complaint.
+kernel_complaint = ^exFAT-fs .*(error, |read-only|[Ii]nvalid |bogus |failed to )
+
 features = direct_io
 
 # fsync writes the data, the directory entry and all other metadata, and flushes (exfat_file_fsync()

@@ -14,6 +14,9 @@ fsck_reason = ^(?!fsck\.fat |Cannot initialize conversion|Using internal).+
 salvage = /FSCK*.REC, */FSCK[0-9][0-9][0-9][0-9].[0-9][0-9][0-9]
 plugin = fat
 
+# It says that any crash image was not properly unmounted, which is no complaint.
+kernel_complaint = ^FAT-fs .*(error, |read-only|[Cc]orrupted|bread\(|read failed|[Ii]nvalid FSINFO|bogus )
+
 mkfs_variants = -s 8
 
 features = direct_io, remount

@@ -36,10 +36,13 @@ static void write_covered(Page *page, const Result *result)
     bool in_part = covered->whole.tears.coverage == COVERAGE_EXHAUSTIVE && !result->exhaustive;
     Style style = result->exhaustive ? STYLE_PLAIN : STYLE_NOTE;
 
-    page_line(page, style, "  covered (%s): %severy image%s",
+    page_line(page, style, "  covered (%s): %severy image%s%s",
               in_part ? "in part" : coverage_names[result->coverage],
               result->exhaustive ? "" : "not ",
-              result->plan.crash_points == CRASH_ANYWHERE ? "" : ", at checkpoints only");
+              result->plan.crash_points == CRASH_AT_CHECKPOINTS ? ", at checkpoints only" : "",
+              result->timers && result->timers->traced < result->timers->wanted
+                  ? ", and a sample of the timers; --timers all has more"
+                  : "");
     page_line(page, style, "      whole writes: %s", covered->whole.text);
     page_add(page, style, "      torn writes");
     if (covered->torn.tears.size) {
@@ -59,9 +62,23 @@ static void write_branches(Page *page, const char *name, const BranchCounts *cou
     }
 }
 
+/* Their states are among the result's. */
+static ImageCounts with_other_timings(const Result *result)
+{
+    const BranchCounts *others[] = {result->timers, result->reorderings};
+    ImageCounts all = result->images;
+
+    for (size_t i = 0; i < G_N_ELEMENTS(others); i++) {
+        all.distinct += others[i] ? others[i]->images : 0;
+        all.examined += others[i] ? others[i]->examined : 0;
+        all.possible = others[i] ? 0 : all.possible;
+    }
+    return all;
+}
+
 void details_write_overview(Page *page, const Result *result)
 {
-    const ImageCounts *images = &result->images;
+    ImageCounts all = with_other_timings(result), *images = &all;
     g_autofree char *holds =
         details_property_list(result->properties.judged & ~result->properties.broken);
     g_autofree char *broken = details_property_list(result->properties.broken);
@@ -79,6 +96,8 @@ void details_write_overview(Page *page, const Result *result)
     }
     page_break(page);
     write_covered(page, result);
+    write_branches(page, "timers", result->timers);
+    write_branches(page, "reordering drive", result->reorderings);
     write_branches(page, "I/O errors", result->failures);
     write_branches(page, "recoveries", result->recoveries);
     if (*holds) {
@@ -211,6 +230,9 @@ char *details_course(const Finding *finding, int width)
     GString *text = g_string_new(NULL);
     size_t cuts = finding->earlier_cuts.count;
 
+    if (finding->timing) {
+        g_string_append_printf(text, "with %s\n", finding->timing);
+    }
     if (finding->failure) {
         g_string_append_printf(text, "after %s\n", finding->failure);
     }

@@ -127,6 +127,9 @@ static void write_outcome(GString *text, const Letter *letter)
     const Finding *finding = letter->finding;
     const char *log = details_telling_log(finding);
 
+    if (finding->timing) {
+        paragraph(text, "It takes %s.", finding->timing);
+    }
     if (finding->failure) {
         paragraph(text, "First the drive fails: %s.", finding->failure);
     }

@@ -208,6 +208,12 @@ static void write_notes(Page *page, Results results)
         }
     }
     EACH(result, results) {
+        EACH(loss, result->losses) {
+            page_line(page, STYLE_BAD, "Lost, though nothing promised it (%s on %s): %s.",
+                      result->test, result->fs, *loss);
+        }
+    }
+    EACH(result, results) {
         details_write_unjudged(page, result->unjudged, arena, &said);
     }
 }
@@ -218,7 +224,7 @@ static void write_hasty_flushes(Page *page, Results results)
     size_t others = 0;
 
     EACH(result, results) {
-        if (result->trace.hasty_flushes.count) {
+        if (result->trace.hasty_flushes.count && !result->reorderings) {
             others += first != NULL;
             first = first ? first : result;
         }

@@ -73,7 +73,7 @@ static char *find_vanished(const Audit *audit, const char *path)
             g_strconcat(g_str_equal(path, "/") ? "" : path, "/", name->text, NULL);
 
         if (history_named_at(audit->history, name, UINT32_MAX) &&
-            !g_hash_table_contains(audit->nodes, inner)) {
+            !g_hash_table_contains(audit->nodes, inner) && !history_hides(audit->history, inner)) {
             return g_strdup_printf("%s is gone", inner);
         }
     }
@@ -89,6 +89,11 @@ char *audit_history(const History *history, Contents *contents, Tree tree)
 
     EACH(entry, tree) {
         const char *path = entry->path;
+
+        if (history_hides(history, path)) {
+            continue;
+        }
+
         const Node *node = node_at(&audit, path);
         g_autofree char *how = node ? compare_fields(node, entry) : g_strdup("has appeared");
 
@@ -98,7 +103,8 @@ char *audit_history(const History *history, Contents *contents, Tree tree)
         g_hash_table_insert(nodes, (gpointer)path, (gpointer)node);
     }
     for (size_t i = 0; i < tree.count && !difference; i++) {
-        difference = find_vanished(&audit, tree.at[i].path);
+        difference =
+            history_hides(history, tree.at[i].path) ? NULL : find_vanished(&audit, tree.at[i].path);
     }
     return difference;
 }

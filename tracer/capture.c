@@ -120,7 +120,8 @@ Trace *capture_trace(const Guest *guest, const Leftover *left, const GArray *lin
         trace_writer_new(path, drive_size, (uint32_t)machine->sector_size, error);
     g_autoptr(GHashTable) in_flight =
         g_hash_table_new_full(NULL, NULL, NULL, (GDestroyNotify)g_array_unref);
-    Capture capture = {writer, in_flight, lines, .drive_size = drive_size, .recovering = left};
+    Capture capture = {writer, in_flight, lines, .drive_size = drive_size,
+                       .recovering = left && !left->is_setup};
 
     if (!writer || (left && !add_leftover(&capture, left) &&
                     !fail_errno(error, "cannot read a crash image"))) {

@@ -9,6 +9,7 @@
 typedef struct {
     GArray *extents; /* none is on two drives */
     int fd;
+    bool is_setup; /* it is what a test's set-up has left, and needs no recovery of its own */
 } Leftover;
 
 void leftover_clear(Leftover *left);

@@ -185,6 +185,8 @@ static size_t head_size(ReplyType type)
     case REPLY_WALKED:
     case REPLY_TARGET:
     case REPLY_AUDIT:
+    case REPLY_REMARK:
+    case REPLY_OPAQUE:
         return 0;
     case REPLY_STEP:
     case REPLY_STEP_END:
@@ -216,6 +218,10 @@ static void on_record(HistoryWriter *writer, ReplyType type, const Head *head, c
         if (writer->history->checkpoints->len == 0) {
             add_own_checkpoint(writer, CHECKPOINT_SETUP);
         }
+    } else if (type == REPLY_REMARK && !texts_have(writer->history->remarks, text)) {
+        emit(writer, (HistoryEvent){HISTORY_REMARK, .text = text});
+    } else if (type == REPLY_OPAQUE && !history_hides(writer->history, text)) {
+        emit(writer, (HistoryEvent){HISTORY_OPAQUE, .text = text});
     } else if (type == REPLY_TARGET) {
         inodes_set_target(writer->inodes, text);
     } else if (type == REPLY_NAME && inodes_node(writer->inodes, head->name.directory)) {

@@ -21,7 +21,8 @@ typedef struct {
     const Leftover *left; /* or NULL */
     Trouble *trouble;     /* NULL if that is an error */
     Request *request;
-    const Action *workload;
+    const Timing *timing; /* or NULL */
+    const Action *setup, *workload;
     const Action *drives_free; /* if that fails, the trace is good and the guest is not */
     bool may_stop;             /* the workload need not succeed */
 } Take;
@@ -74,6 +75,16 @@ static void end(Take *take)
     take->drives_free = request_add(take->request, "release", ACTION_DRIVES_FREE, 0, NULL);
 }
 
+static void add_timing(Request *request, const Timing *timing)
+{
+    g_autoptr(GString) text = g_string_new(NULL);
+
+    EACH(firing, timing->firings) {
+        g_string_append_printf(text, " %u %u", firing->step, firing->events);
+    }
+    request_add(request, "timers", ACTION_TIMERS, 0, (const char *[]){text->str, NULL});
+}
+
 static Request *workload_request(Take *take, unsigned flags)
 {
     const Profile *profile = take->tracer->profile;
@@ -81,12 +92,12 @@ static Request *workload_request(Take *take, unsigned flags)
 
     actions_attach(request, "attach", profile, ACTION_VITAL);
     actions_mount(request, "mount", profile, false, ACTION_VITAL);
-    if (take->test->has_setup) {
-        add_function(request, take->test, "setup", ACTION_SETUP, ACTION_VITAL);
+    if (take->test->has_setup && !take->left) {
+        take->setup = add_function(request, take->test, "setup", ACTION_SETUP, ACTION_VITAL);
     }
     request_add(request, "sync", ACTION_SYNC, ACTION_VITAL, NULL);
     /* Only unmounting settles a file system whose sync promises nothing. */
-    if (!(profile->sync & PERSISTS_TREE) || *profile->after_setup) {
+    if (!take->left && (!(profile->sync & PERSISTS_TREE) || *profile->after_setup)) {
         request_add(request, "unmount", ACTION_UNMOUNT, ACTION_VITAL, NULL);
         if (*profile->after_setup) {
             actions_command(request, "after_setup", profile->after_setup, ACTION_VITAL);
@@ -98,6 +109,9 @@ static Request *workload_request(Take *take, unsigned flags)
     }
     if (take->may_stop && *profile->before_errors) {
         actions_command(request, "before_errors", profile->before_errors, ACTION_VITAL);
+    }
+    if (take->timing) {
+        add_timing(request, take->timing);
     }
     actions_set_clock(request, ERA_WORKLOAD);
     take->workload = add_function(request, take->test, "workload", ACTION_WORKLOAD, flags);
@@ -166,6 +180,16 @@ static bool note_trouble(const Take *take)
     return trouble->found;
 }
 
+/* Even an empty function has a line. */
+static bool check_has_run(const Take *take, const Action *function, GError **error)
+{
+    return !function || function->line || take->test->workload || take->may_stop ||
+           fail_input(error,
+                      "%s:1: the script ends before %s is called; remove the exit or the exec that "
+                      "is outside its functions",
+                      take->test->path, function->name);
+}
+
 static bool finish(const Take *take, const Guest *guest, HistoryWriter *writer, GError **error)
 {
     Recording *recording = take->recording;
@@ -185,6 +209,8 @@ static bool finish(const Take *take, const Guest *guest, HistoryWriter *writer, 
                           "or checksums in place of the data",
                           take->test->path, WIRE_MAX_ACKS >> 20);
     }
+    recording->output =
+        *take->workload->output ? arena_text(history->arena, take->workload->output) : NULL;
     if (complaint) {
         history_apply(history, &(HistoryEvent){HISTORY_COMPLAINT, .text = complaint});
     }
@@ -227,6 +253,7 @@ static bool record(const Take *take, Guest *guest, GError **error)
                finish(take, guest, writer, error);
     }
     return perform_check(take->tracer, request, first_failure(take), take->test, error) &&
+           check_has_run(take, take->setup, error) && check_has_run(take, take->workload, error) &&
            finish(take, guest, writer, error);
 }
 
@@ -264,6 +291,15 @@ bool tracer_run_failing(const Tracer *tracer, const TestCase *test, Fault fault,
     completion->fault = fault;
     completion->fault_from = MARK_START;
     completion->fault_until = MARK_UNMOUNT;
+    return run(&take, error);
+}
+
+bool tracer_run_again(const Tracer *tracer, const TestCase *test, const Timing *timing,
+                      const Leftover *left, Recording *recording, Trouble *trouble, GError **error)
+{
+    Take take = {tracer, test, recording, .left = left, .trouble = trouble, .timing = timing};
+
+    workload_request(&take, ACTION_VITAL);
     return run(&take, error);
 }
 

@@ -5,6 +5,7 @@
 #include "model/profile.h"
 #include "model/stages.h"
 #include "model/testcase.h"
+#include "model/timings.h"
 #include "tracer/capture.h"
 #include "vm/pool.h"
 
@@ -56,6 +57,13 @@ G_DEFINE_AUTO_CLEANUP_CLEAR_FUNC(Trouble, trouble_clear)
 /* The same on a drive with @fault, of which the workload may die. */
 bool tracer_run_failing(const Tracer *tracer, const TestCase *test, Fault fault,
                         Recording *recording, Trouble *trouble, GError **error);
+
+/*
+ * The same while the timers fire by @timing, which may be NULL. What an earlier set-up has @left
+ * takes the place of the test's, unless that is NULL.
+ */
+bool tracer_run_again(const Tracer *tracer, const TestCase *test, const Timing *timing,
+                      const Leftover *left, Recording *recording, Trouble *trouble, GError **error);
 
 /* Traces the recovery of what a power cut has @left, and the test's `resume` after it. */
 bool tracer_recover(const Tracer *tracer, const TestCase *test, const Leftover *left,

@@ -9,6 +9,7 @@
 #include "guest/initramfs/host-root.h"
 #include "guest/initramfs/mount.h"
 #include "guest/initramfs/recorder.h"
+#include "guest/initramfs/timers.h"
 #include "guest/initramfs/writecheck.h"
 
 #include <errno.h>
@@ -138,6 +139,9 @@ static void perform(ActionType type, const WireAction *action, char **argv, Outc
         break;
     case ACTION_GET:
         send_file(argv[0], outcome);
+        break;
+    case ACTION_TIMERS:
+        timers_plan(argv[0]);
         break;
     case ACTION_DRIVES_FREE:
         mount_check_drives_free(outcome);

@@ -5,6 +5,7 @@
 #include "guest/initramfs/mappings.h"
 #include "guest/initramfs/steps.h"
 #include "guest/initramfs/syncs.h"
+#include "guest/initramfs/timers.h"
 
 #include <unistd.h>
 
@@ -29,6 +30,9 @@ bool calls_prepare(Tracee *tracee, const Call *call)
     tracee->call = call;
     tracee->claim = (Claim){0};
     tracee->file = tracee->names[0].directory = tracee->names[1].directory = -1;
+    if (call && call->kind == CALL_IOCTL) {
+        timers_note_ioctl((uint32_t)tracee->args[1]);
+    }
     if (call && (syncs_only(tracee) ? syncs_prepare(tracee) : change_prepare(tracee))) {
         return true;
     }
@@ -58,5 +62,8 @@ void calls_leave(Tracee *tracee, int64_t result)
         step_end(tracee);
     }
     syncs_leave(tracee, result, changed);
+    if (!syncs_only(tracee)) {
+        timers_after(tracee->step, tracee->file);
+    }
     calls_abandon(tracee);
 }

@@ -8,8 +8,15 @@ set -e
 powercut_function=$1
 export CHECKPOINT="$2" RESUMED="$3"
 set --
+# A function that is traced needs no such guard, since the host sees that it reports no line.
+case $powercut_function in
+setup | workload | resume) ;;
+*) trap '[ -n "$powercut_is_read" ] || { echo "the test exits before $powercut_function is called" >&2; exit 1; }' EXIT ;;
+esac
+powercut_is_read=
 # shellcheck disable=SC1090
 . "$0.sh"
+powercut_is_read=yes
 
 # The recorder reads each line's number from this descriptor: see protocol.h.
 case $powercut_function in

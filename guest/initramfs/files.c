@@ -17,15 +17,17 @@
 typedef struct File {
     uint64_t inode;
     uint32_t flags;
-    bool reported;     /* the host has had all of it */
-    bool gone;         /* it has lost its last name, so its number may be given out again */
-    unsigned walk;     /* the last walk that met it, or that came before its name did */
-    Ranges written;    /* bytes of writes that the host does not know */
-    Ranges mapped;     /* and other such bytes, which are read within WIRE_MAX_LOOKED */
-    bool listed;       /* among the changed */
-    uint64_t change;   /* the number of its last */
-    char *path;        /* where it was last met, or NULL */
-    struct File *next; /* in that list */
+    bool reported;         /* the host has had all of it */
+    bool gone;             /* it has lost its last name, so its number may be given out again */
+    unsigned walk;         /* the last walk that met it, or that came before its name did */
+    Ranges written;        /* bytes of writes that the host does not know */
+    Ranges mapped;         /* and other such bytes, which are read within WIRE_MAX_LOOKED */
+    bool given_away;       /* the kernel writes it at any time, so its bytes are never known */
+    uint64_t written_back; /* the number of the last change that a timer has written */
+    bool listed;           /* among the changed */
+    uint64_t change;       /* the number of its last */
+    char *path;            /* where it was last met, or NULL */
+    struct File *next;     /* in that list */
 } File;
 
 static void *files;
@@ -117,7 +119,7 @@ void files_report_new(const char *path, const struct stat *stat)
     ranges_clear(&file->mapped);
     file->flags = attributes.flags;
     file->reported = true;
-    file->gone = false;
+    file->gone = file->given_away = false;
     file->walk = walks;
     dump_inode(path, stat, true, &attributes);
     if (file->listed) { /* as the inode that had its number */
@@ -221,22 +223,36 @@ void files_settle(const char *path, const struct stat *stat, uint64_t start, uin
 
     files_meet(stat);
     dump_inode(path, stat, false, NULL);
-    if (S_ISREG(stat->st_mode)) {
+    if (file->given_away) {
+        files_report_unknown((WireDirty){.inode = file->inode, .end = LIVE_END});
+    } else if (S_ISREG(stat->st_mode)) {
         look_at_unknown(path, stat, &file->written, (Range){start, end}, 0);
         look_at_unknown(path, stat, &file->mapped, (Range){start, end},
                         SEEN_RATIONED | (stat->st_size > SEEK_FROM ? SEEN_SEEKING : 0));
     }
 }
 
+void files_give_away(const char *path, const struct stat *stat)
+{
+    files_meet(stat);
+    file_of(inode_key(stat))->given_away = true;
+    files_report_change(path, stat, (WireDirty){.end = LIVE_END}, NULL);
+}
+
+typedef struct {
+    bool (*wanted)(const File *file);
+    FileVisitor *visit;
+} Visit;
+
 /* Returns false if @file is no longer at @path. */
-static bool settle_at(const File *file, const char *path)
+static bool visit_at(const File *file, const char *path, const Visit *visit)
 {
     int fd = open(path, O_PATH | O_NOFOLLOW | O_CLOEXEC);
     struct stat stat;
     bool found = fd >= 0 && fstat(fd, &stat) == 0 && inode_key(&stat) == file->inode;
 
     if (found) {
-        files_settle(own_fd_path(fd).text, &stat, 0, LIVE_END);
+        visit->visit(own_fd_path(fd).text, &stat);
     }
     if (fd >= 0) {
         close(fd);
@@ -244,26 +260,63 @@ static bool settle_at(const File *file, const char *path)
     return found;
 }
 
-static void settle_if_changed(const WalkEntry *entry, void *unused)
+static void visit_entry(const WalkEntry *entry, void *visit)
 {
     const File *file = file_of(inode_key(&entry->stat));
 
-    (void)unused;
-    if (file->listed) {
-        settle_at(file, entry->full_path);
+    if (((const Visit *)visit)->wanted(file)) {
+        visit_at(file, entry->full_path, visit);
     }
 }
 
-void files_settle_all(uint64_t covered)
+/* Visits the changed files that have a name. One may be visited twice. */
+static void visit_changed(Visit visit)
 {
     bool moved = false;
 
     for (const File *file = changed; file && !moved; file = file->next) {
-        moved = !file->gone && !(file->path && settle_at(file, file->path));
+        moved = !file->gone && visit.wanted(file) &&
+                !(file->path && visit_at(file, file->path, &visit));
     }
     if (moved) {
-        walk(LIVE_MOUNT, &(Walker){.before = settle_if_changed, .problem = dump_walk_problem});
+        walk(LIVE_MOUNT,
+             &(Walker){.before = visit_entry, .problem = dump_walk_problem, .data = &visit});
     }
+}
+
+static bool is_listed(const File *file)
+{
+    return file->listed;
+}
+
+static bool is_dirty(const File *file)
+{
+    return file->listed && (file->change > file->written_back || file->mapped.count);
+}
+
+bool files_is_dirty(const struct stat *stat)
+{
+    return is_dirty(file_of(inode_key(stat)));
+}
+
+void files_note_written_back(const struct stat *stat)
+{
+    file_of(inode_key(stat))->written_back = changes;
+}
+
+void files_visit_dirty(FileVisitor *visit)
+{
+    visit_changed((Visit){is_dirty, visit});
+}
+
+static void settle_whole(const char *path, const struct stat *stat)
+{
+    files_settle(path, stat, 0, LIVE_END);
+}
+
+void files_settle_all(uint64_t covered)
+{
+    visit_changed((Visit){is_listed, settle_whole});
     for (File **link = &changed, *file; (file = *link);) {
         if (!file->gone && (file->mapped.count || file->change > covered)) {
             link = &file->next;

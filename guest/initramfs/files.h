@@ -54,6 +54,16 @@ void files_settle(const char *path, const struct stat *stat, uint64_t start, uin
 void files_settle_all(uint64_t covered);
 uint64_t files_changes(void);
 
+/* The kernel writes this file by itself from now on. */
+void files_give_away(const char *path, const struct stat *stat);
+
+/* For the timers: a file is dirty from a change until a sync of all, or until they have written it.
+ */
+typedef void FileVisitor(const char *path, const struct stat *stat);
+bool files_is_dirty(const struct stat *stat);
+void files_note_written_back(const struct stat *stat);
+void files_visit_dirty(FileVisitor *visit);
+
 /* Reports the whole tree, but the content and attributes only of inodes that are news. */
 void files_report_tree(void);
 

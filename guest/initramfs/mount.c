@@ -4,6 +4,7 @@
 #include "guest/initramfs/child.h"
 #include "guest/initramfs/drives.h"
 #include "guest/initramfs/protocol.h"
+#include "guest/initramfs/stacked.h"
 
 #include <errno.h>
 #include <fcntl.h>
@@ -143,6 +144,7 @@ void mount_end(uint32_t timeout_ms, Outcome *outcome)
     thaw();
     /* An io_uring lets go of its files some time after its process has ended. */
     while ((failed = umount(GUEST_MOUNT)) && errno == EBUSY && ++tries < UNMOUNT_TRIES) {
+        stacked_remove();
         usleep(20000);
     }
     if (failed) {

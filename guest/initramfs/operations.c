@@ -8,6 +8,7 @@
 #include "guest/initramfs/operation.h"
 #include "guest/initramfs/steps.h"
 #include "guest/initramfs/syncs.h"
+#include "guest/initramfs/timers.h"
 
 #include <errno.h>
 #include <fcntl.h>
@@ -113,6 +114,7 @@ static bool write_mapped(const Operation *op, int fd)
     if (recording) {
         files_report_store(fd, op->offset, map + skip, op->length);
         step_end(&self);
+        timers_after(self.step, fd);
     }
     tell(HELPER_BEGIN, 0, 0, 0);
     bool ok = msync(map, skip + synced, MS_SYNC) == 0;

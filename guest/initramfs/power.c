@@ -52,6 +52,17 @@ static void switch_power(bool on)
     }
 }
 
+/* A test may shut down another file system that it has mounted inside that one. */
+static bool is_on_the_drive(const char *path)
+{
+    struct statx file, root;
+
+    return statx(AT_FDCWD, path, 0, STATX_MNT_ID, &file) == 0 &&
+           statx(AT_FDCWD, GUEST_MOUNT, 0, STATX_MNT_ID, &root) == 0 &&
+           (file.stx_mnt_id == root.stx_mnt_id ||
+            (file.stx_dev_major == root.stx_dev_major && file.stx_dev_minor == root.stx_dev_minor));
+}
+
 static void on_call(const struct seccomp_notif *call)
 {
     Tracee caller = {.pid = (pid_t)call->pid};
@@ -59,9 +70,7 @@ static void on_call(const struct seccomp_notif *call)
     struct dm_ioctl table;
 
     if ((uint32_t)call->data.args[1] == SHUT_DOWN) {
-        if (readlink(tracee_fd_path(&caller, (int)call->data.args[0]).text, text, sizeof text - 1) >
-                0 &&
-            strncmp(text, GUEST_MOUNT, strlen(GUEST_MOUNT)) == 0) {
+        if (is_on_the_drive(tracee_fd_path(&caller, (int)call->data.args[0]).text)) {
             switch_power(false);
         }
     } else if (tracee_read(&caller, call->data.args[2], &table, sizeof table) &&

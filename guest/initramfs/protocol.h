@@ -102,6 +102,7 @@ typedef enum {
     ACTION_HOST_ROOT,   /* make GUEST_HOST_ROOT anew, with empty scratch space */
     ACTION_GET,         /* PATH: send that file as records REPLY_DATA */
     ACTION_DRIVES_FREE, /* fails if a file system or a volume still holds a drive */
+    ACTION_TIMERS,      /* TEXT: the two numbers of each WireFiring of the next workload */
     ACTION_COUNT
 } ActionType;
 
@@ -117,6 +118,23 @@ typedef struct {
     uint32_t flags;
     uint32_t timeout_ms;
 } WireAction;
+
+/* What the kernel's timers are to do once a call has ended, in this order. */
+enum {
+    FIRE_HOLD = 1,  /* from now on the file of that call is not written back */
+    FIRE_ALONE = 2, /* or no other is */
+    FIRE_COMMIT_FIRST = 4,
+    FIRE_WRITE_BACK = 8,
+    FIRE_COMMIT = 16,
+};
+
+typedef struct {
+    uint32_t step; /* counts the marks s from 1; or FIRE_AT_END */
+    uint32_t events;
+} WireFiring;
+
+#define FIRE_AT_END UINT32_MAX
+#define WIRE_MAX_FIRINGS 40
 
 /*
  * In place of a command, ACTION_SETUP and ACTION_WORKLOAD take an empty argument and a list of
@@ -218,7 +236,9 @@ typedef enum {
     REPLY_SEEN,   /* WireDirty, what the file now holds there; with no bytes, zeroes */
     REPLY_AUDIT,  /* the workload has ended, and the next walk should bring no news */
     REPLY_ACK, /* WireStep, what it has written to GUEST_ACKS: a checkpoint that promises nothing */
-    REPLY_BLIND, /* WireStep: after an error the file system no longer shows what this step did */
+    REPLY_BLIND,  /* WireStep: after an error the file system no longer shows what this step did */
+    REPLY_REMARK, /* text: something that is not judged */
+    REPLY_OPAQUE, /* path: a directory in which the kernel changes things that we cannot follow */
 } ReplyType;
 
 /* Begins the text of a problem that a sound file system can have too. */

@@ -9,8 +9,10 @@
 #include "guest/initramfs/live.h"
 #include "guest/initramfs/mappings.h"
 #include "guest/initramfs/operations.h"
+#include "guest/initramfs/stacked.h"
 #include "guest/initramfs/steps.h"
 #include "guest/initramfs/syncs.h"
+#include "guest/initramfs/timers.h"
 
 #include <errno.h>
 #include <signal.h>
@@ -84,6 +86,9 @@ static void on_return(Tracee *tracee, int64_t result)
     aio_leave(tracee, tracee->async_call, result);
     uring_leave(tracee, tracee->async_call, result);
     tracee->async_call = 0;
+    if (tracee->call && (tracee->call->kind == CALL_REMOUNT || tracee->call->kind == CALL_STACK)) {
+        stacked_look(tracee->pid);
+    }
     calls_leave(tracee, result);
 }
 
@@ -97,7 +102,9 @@ static void on_call(Tracee *tracee, struct user_regs_struct *regs)
     } else if (regs->orig_rax == SYS_ioctl && (int)args[0] == -1) {
         syncs_helper(tracee);
     } else if (!acks_take(tracee, (long)regs->orig_rax) && !on_async_call(tracee, regs)) {
-        tracee->waiting = syscall_find((long)regs->orig_rax);
+        tracee->waiting = regs->orig_rax == SYS_ioctl && stacked_is_request((uint32_t)args[1])
+                              ? &syscall_stacking
+                              : syscall_find((long)regs->orig_rax);
         tracee->turn = ++turns;
     }
 }
@@ -195,6 +202,20 @@ static void become_tracee(void)
     }
 }
 
+/* A process that is still there has been killed with its group, or is about to be. */
+static void tell_of_limits(Outcome *outcome)
+{
+    for (Tracee *tracee = tracees; tracee < tracees + tracee_count; tracee++) {
+        if (tracee->pid == tracee->group) {
+            step_remark("what a process would have done that was still running when the workload "
+                        "returned, and was killed; 'wait' waits for it");
+        }
+    }
+    if (outcome->status && *steps_refusal()) {
+        outcome_append(outcome, steps_refusal(), strlen(steps_refusal()));
+    }
+}
+
 static void run(Child *child, bool record, Outcome *outcome)
 {
     if (!child->argv[0][0]) {
@@ -207,6 +228,9 @@ static void run(Child *child, bool record, Outcome *outcome)
     child->on_wait = on_wait;
     child_run(child, outcome);
     outcome->line = last_line;
+    if (record) {
+        tell_of_limits(outcome);
+    }
     while (tracee_count) {
         if (kill(tracees[0].pid, SIGKILL) == 0) {
             waitpid(tracees[0].pid, NULL, __WALL);
@@ -227,8 +251,11 @@ void recorder_run_workload(Child *child, Outcome *outcome)
     if (live_begin()) {
         files_report_tree();
         mark(MARK_START);
+        steps_restart();
         acks_begin();
+        stacked_look(getpid());
         run(child, true, outcome);
+        timers_finish();
         mark(MARK_UNMOUNT);
         files_audit();
     } else {
@@ -236,5 +263,6 @@ void recorder_run_workload(Child *child, Outcome *outcome)
     }
     files_forget_all();
     mappings_forget();
+    timers_plan("");
     live_end();
 }

@@ -3,12 +3,15 @@
 
 #include "guest/initramfs/channel.h"
 
+#include <stdarg.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 #include <sys/stat.h>
 
 static uint64_t ended;
+static uint32_t begun;
+static char refusal[256];
 
 /* The shell opens a redirection before it reports the line that has it. */
 static bool redirects(const Tracee *tracee)
@@ -37,6 +40,7 @@ void step_begin(Tracee *tracee, const char *name)
     step_report(REPLY_STEP, tracee, text,
                 (size_t)snprintf(text, sizeof text, "%s%c%s", name, 0, tracee_program(tracee)));
     mark(MARK_STEP);
+    tracee->step = ++begun;
 }
 
 void step_end(const Tracee *tracee)
@@ -53,4 +57,35 @@ void step_end(const Tracee *tracee)
 uint64_t steps_ended(void)
 {
     return ended;
+}
+
+void steps_restart(void)
+{
+    begun = 0;
+    *refusal = '\0';
+}
+
+void step_remark(const char *format, ...)
+{
+    char text[1024];
+    va_list arguments;
+
+    va_start(arguments, format);
+    vsnprintf(text, sizeof text, format, arguments);
+    va_end(arguments);
+    reply(REPLY_REMARK, NULL, 0, text, strlen(text));
+}
+
+void step_refuse(const char *what)
+{
+    snprintf(refusal, sizeof refusal, "powercut cannot follow %s, and has made it fail with EINVAL",
+             what);
+    step_remark("what the workload would do with %s: powercut cannot follow that, and has made it "
+                "fail with EINVAL",
+                what);
+}
+
+const char *steps_refusal(void)
+{
+    return refusal;
 }

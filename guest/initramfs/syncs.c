@@ -105,7 +105,7 @@ static void leave_sync(Tracee *tracee)
     } else if (call->kind == CALL_MSYNC) {
         mappings_visit_synced(tracee, tracee->args[0], tracee->args[1], promise_mapped, tracee);
         promise_end_call(tracee, "fdatasync", call->name, "");
-    } else if ((call->kind != CALL_REMOUNT || has_become_read_only()) &&
+    } else if (call->kind != CALL_STACK && (call->kind != CALL_REMOUNT || has_become_read_only()) &&
                (call->number == SYS_syncfs || !getenv(GUEST_FALLIBLE))) {
         promise_tree(tracee);
         promise_end_call(tracee, "sync",

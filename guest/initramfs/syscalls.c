@@ -12,7 +12,6 @@
 #include <stddef.h>
 #include <string.h>
 #include <sys/mman.h>
-#include <sys/mount.h>
 #include <sys/prctl.h>
 #include <sys/syscall.h>
 
@@ -96,9 +95,12 @@ static const Call calls[] = {
     {CALL(sync, CALL_SYNC_ALL, NONE, NONE, NONE)},
     {CALL(syncfs, CALL_SYNC_ALL, 0, NONE, NONE)},
     {CALL(msync, CALL_MSYNC, NONE, NONE, NONE), .flags = 2, .flag_mask = MS_SYNC},
-    {CALL(mount, CALL_REMOUNT, NONE, NONE, NONE), .flags = 3, .flag_mask = MS_REMOUNT},
+    {CALL(mount, CALL_REMOUNT, NONE, NONE, NONE)},
+    {CALL(move_mount, CALL_STACK, NONE, NONE, NONE)},
     {CALL(fsconfig, CALL_REMOUNT, NONE, NONE, NONE)},
 };
+
+const Call syscall_stacking = {CALL(ioctl, CALL_STACK, NONE, NONE, NONE)};
 
 #define CALL_COUNT (sizeof calls / sizeof *calls)
 

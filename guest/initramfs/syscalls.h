@@ -25,6 +25,7 @@ typedef enum {
     CALL_SYNC_ALL,
     CALL_MSYNC,
     CALL_REMOUNT,
+    CALL_STACK, /* puts a device or a file system on top of ours */
 } CallKind;
 
 #define NONE (-1)
@@ -48,6 +49,9 @@ typedef struct {
 } Call;
 
 const Call *syscall_find(long number);
+
+/* Stands for an ioctl that sets up a loop device. */
+extern const Call syscall_stacking;
 
 /*
  * Makes this process stop for its tracer at each line that the shell reports and, if @changes,

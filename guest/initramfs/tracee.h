@@ -57,6 +57,7 @@ typedef struct {
     TraceeName names[2];
     Descriptor descriptor; /* that it writes to, as it was before */
     int64_t size_before;   /* and its size */
+    uint32_t step;         /* its number, if it is one */
     uint64_t steps;        /* how many had ended before it */
     uint64_t changes;      /* of files, before its promise began */
     struct Watch *watch;   /* see mappings.h */

@@ -175,7 +175,7 @@ static bool churn(uint64_t rounds)
 static bool freeze(void)
 {
     int fd = open(GUEST_MOUNT, O_RDONLY | O_CLOEXEC);
-    bool ok = CALL(ioctl, fd, FIFREEZE, 0) == 0 && ioctl(fd, FITHAW, 0) == 0;
+    bool ok = CALL(ioctl, fd, FIFREEZE, 0) == 0 && CALL(ioctl, fd, FITHAW, 0) == 0;
 
     operation_release(&fd);
     return ok;

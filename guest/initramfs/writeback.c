@@ -1,5 +1,6 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
 /* writeback: does at a chosen point what the kernel's timers would do at some point. */
+#include "guest/initramfs/commit.h"
 #include "guest/initramfs/helpers.h"
 #include "guest/initramfs/live.h"
 #include "guest/initramfs/protocol.h"
@@ -59,8 +60,7 @@ static off_t parse_bytes(const char *text)
 
 int writeback_main(int argc, char **argv)
 {
-    Wish wish = {.flags = SYNC_FILE_RANGE_WAIT_BEFORE | SYNC_FILE_RANGE_WRITE |
-                          SYNC_FILE_RANGE_WAIT_AFTER};
+    Wish wish = {.flags = WRITE_BACK_AND_WAIT};
     int next = 1;
 
     for (; next < argc && argv[next][0] == '-'; next++) {
@@ -77,7 +77,9 @@ int writeback_main(int argc, char **argv)
     }
     helper_tell(HELPER_SILENCE, 0);
     if (next == argc && wish.metadata) {
-        write_back(GUEST_MOUNT, &wish);
+        if (!commit_now()) {
+            err(1, "cannot commit");
+        }
     } else if (next == argc) { /* listing a directory there changes no access time */
         walk(live_root(), &(Walker){.before = write_back_file, .problem = give_up, .data = &wish});
     }

@@ -21,7 +21,7 @@ test_log_round_trip() {
 test_install() {
     make -s -C "$TOP" install DESTDIR="$PWD/staged" PREFIX=/opt/pc >/dev/null
     local prefix=$PWD/staged/opt/pc
-    [ -z "$(find "$prefix" -type l ! -lname usr/lib)" ] || fail "a link leads out of the installation"
+    [ -z "$(find "$prefix" -type l ! -lname usr/lib -lname '*/*')" ] || fail "a link leads out of the installation"
     chmod 777 . tmp
     as_user "$prefix/bin/powercut" run thesis/rename >said
     says said '1 passed'

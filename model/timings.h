@@ -1,0 +1,30 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
+/*
+ * When the kernel's timers may fire during a workload: docs/timers.md. Everything here is worked
+ * out from the history of a trace in which none has.
+ */
+#pragma once
+
+#include "guest/initramfs/protocol.h"
+#include "model/history.h"
+#include "model/trace.h"
+
+/* One way for them to fire, which takes a trace of its own. */
+typedef struct {
+    LIST(WireFiring) firings;
+    uint32_t from; /* before this call it leaves nothing that another timing does not */
+} Timing;
+
+typedef LIST(Timing) Timings;
+
+/* Returns the first @most of them, the most telling first. @wanted gets how many there are. */
+Timings timings_list(Arena *arena, const History *history, const Trace *trace, size_t most,
+                     uint64_t *wanted);
+
+/*
+ * "a commit after rename(), before the data of marker.tmp was written": the last firing that a
+ * crash has met, after so many @steps of the @history that @timing has given. @path is what is
+ * damaged.
+ */
+const char *timing_describe(Arena *arena, const Timing *timing, const History *history,
+                            uint32_t steps, const char *path);
