@@ -139,11 +139,13 @@ static void prepare(Campaign *campaign, OpenFinding *finding, const Options *giv
                test && test->has_timers && !OPTION_GIVEN(&finding->options, timers)
                    ? test->timers
                    : finding->options.timers);
-    allowed.host_root |= g_strcmp0(campaign->resources->allowed_root, "/") == 0;
+    /* What the campaign's own tests get needs no further consent. */
+    allowed.host_root |= g_strcmp0(campaign->resources->allowed_root, "/") == 0 ||
+                         source_has_script(campaign->work.source, or_empty(group->script));
     if (test && consent_check(group->since, &finding->options, profile, test, &allowed, &error) &&
         (g_strcmp0(finding->options.base, campaign->options.base) == 0 ||
          consent_check_file(group->since, finding->options.base, &allowed, &error))) {
-        resources_expect_test(campaign->resources, test);
+        resources_expect_test(campaign->resources, test, NULL);
         group->unproven = NULL;
     } else {
         group->unproven = arena_text(campaign->arena, error->message);

@@ -204,11 +204,21 @@ void source_prepare(const Source *source, Resources *resources)
 {
     resources_expect(resources, script_programs);
     for (unsigned i = 0; source->tests && i < source->tests->len; i++) {
-        resources_expect_test(resources, source->tests->pdata[i]);
+        resources_expect_test(resources, source->tests->pdata[i], NULL);
     }
 }
 
 const GPtrArray *source_tests(const Source *source)
 {
     return source->tests;
+}
+
+bool source_has_script(const Source *source, const char *script)
+{
+    for (unsigned i = 0; source->tests && i < source->tests->len; i++) {
+        if (g_str_equal(((const TestCase *)source->tests->pdata[i])->script, script)) {
+            return true;
+        }
+    }
+    return false;
 }

@@ -48,3 +48,4 @@ void source_prepare(const Source *source, Resources *resources);
 
 /* Returns its test cases, or NULL if its workloads are generated. */
 const GPtrArray *source_tests(const Source *source);
+bool source_has_script(const Source *source, const char *script);

@@ -167,7 +167,7 @@ const Subcommand command_compare = {
     .name = "compare",
     .arguments = "TEST... | DIR | OLD-CAMPAIGN NEW-CAMPAIGN",
     .summary = "Run the algorithms side by side on the same traces; or compare two campaigns",
-    .groups = OPTIONS_TARGET | OPTIONS_TRACE | OPTIONS_IMAGES | OPTIONS_GUESTS | OPTIONS_FOLDER |
-              OPTIONS_OUTPUT | OPTIONS_COMPARE,
+    .groups = OPTIONS_TARGET | OPTIONS_PROGRAM | OPTIONS_TRACE | OPTIONS_IMAGES | OPTIONS_GUESTS |
+              OPTIONS_FOLDER | OPTIONS_OUTPUT | OPTIONS_COMPARE,
     .run = run,
 };

@@ -127,17 +127,20 @@ static bool post_reproducer(Outbox *box, const Reproducer *one, const Target *ta
     bool in_shell = one->verified || !one->files.jlang;
     const char *path = arena_printf(box->arena, "%s.%s", one->file, in_shell ? "sh" : "jlang");
     g_autoptr(TempDir) scratch = temp_dir_new(g_get_tmp_dir(), error);
-    TestCase *test =
+    g_autoptr(TestCase) test =
         scratch ? testcase_parse(path, path, or_empty(in_shell ? one->files.sh : one->files.jlang),
                                  error)
                 : NULL;
 
     options.out = scratch;
 
-    g_autoptr(Run) run = test ? run_create_on(test, target, &options, error) : NULL;
+    g_autoptr(Run) run =
+        test && consent_check(box->source, &options, target->profile, test, box->given, error) &&
+                consent_check_file(box->source, options.base, box->given, error)
+            ? run_create_on(g_steal_pointer(&test), target, &options, error)
+            : NULL;
 
-    if (!run || !run_check_consent(run, box->source, box->given, error) ||
-        !consent_check_file(box->source, options.base, box->given, error)) {
+    if (!run) {
         return false;
     }
     run->wants |= WANT_EARLY_END;

@@ -11,7 +11,7 @@ const Subcommand command_run = {
     .name = "run",
     .arguments = "TEST... | -- PROGRAM [ARGUMENT...]",
     .summary = "Trace tests, examine their crash images, and say what broke",
-    .groups = OPTIONS_TARGET | OPTIONS_TRACE | OPTIONS_IMAGES | OPTIONS_GUESTS | OPTIONS_FOLDER |
-              OPTIONS_OUTPUT | OPTIONS_CLOCK | OPTIONS_TREES,
+    .groups = OPTIONS_TARGET | OPTIONS_PROGRAM | OPTIONS_TRACE | OPTIONS_IMAGES | OPTIONS_GUESTS |
+              OPTIONS_FOLDER | OPTIONS_OUTPUT | OPTIONS_CLOCK | OPTIONS_TREES,
     .run = run,
 };

@@ -37,14 +37,19 @@ Run *stages_start(Stage first, char **arguments, Options *options, GError **erro
 
     unsigned before =
         g_strv_length(arguments) - MIN(options->after_dashes, g_strv_length(arguments));
-    if (!options->after_dashes || !(before == 1 ? g_str_has_suffix(*arguments, ".c")
-                                                : !before && command_is_meant(arguments))) {
-        return run_create(arguments, options, error);
+    bool is_source = before == 1 && g_str_has_suffix(*arguments, ".c");
+    const char *own = options_first_given(options, OPTIONS_PROGRAM);
+
+    if (!is_source && (before || !command_is_meant(arguments))) {
+        return !own || fail_input(error,
+                                  "--%s is for one C file or program; a test case has its own", own)
+                   ? run_create(arguments, options, error)
+                   : NULL;
     }
 
     g_autofree char *root =
         options_root(options) ? g_canonicalize_filename(options_root(options), NULL) : NULL;
-    TestCase *test = command_as_test(arguments, root, error);
+    TestCase *test = command_as_test(arguments, root, options, error);
     GPtrArray *tests = test ? g_ptr_array_new_with_free_func((GDestroyNotify)testcase_free) : NULL;
     if (!test) {
         return NULL;

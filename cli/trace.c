@@ -15,7 +15,7 @@ const Subcommand command_trace = {
     .name = "trace",
     .arguments = "TEST... --out DIR",
     .summary = "Stage 1: run each workload once, and keep its trace",
-    .groups = OPTIONS_TARGET | OPTIONS_TRACE | OPTIONS_IMAGES | OPTIONS_GUESTS | OPTIONS_FOLDER |
-              OPTIONS_OUTPUT,
+    .groups = OPTIONS_TARGET | OPTIONS_PROGRAM | OPTIONS_TRACE | OPTIONS_IMAGES | OPTIONS_GUESTS |
+              OPTIONS_FOLDER | OPTIONS_OUTPUT,
     .run = run,
 };

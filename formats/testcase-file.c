@@ -1,7 +1,7 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
 #include "formats/testcase-file.h"
 
-#include "common/process.h"
+#include "common/hash.h"
 #include "common/text.h"
 #include "formats/jlang.h"
 #include "model/profile.h"
@@ -224,21 +224,31 @@ static const char *const own_keys[] = {[OWN_BRING] = "powercut-bring",
                                        [OWN_COMMAND] = "powercut-command",
                                        [OWN_CHECKOUT] = "powercut-checkout",
                                        [OWN_XFSTEST] = "powercut-xfstest",
+                                       [OWN_COMPILE] = "powercut-compile",
+                                       [OWN_OPTIONS] = "powercut-options",
                                        NULL};
+
+/* Takes @item. */
+static void add_item(GStrv *list, char *item)
+{
+    unsigned count = g_strv_length(*list);
+
+    *list = g_renew(char *, *list, count + 2);
+    (*list)[count] = item;
+    (*list)[count + 1] = NULL;
+}
 
 static bool apply_own_header(TestCase *test, const char *key, const char *escaped)
 {
     char **texts[] = {[OWN_COMMAND] = &test->command,
                       [OWN_CHECKOUT] = &test->checkout,
-                      [OWN_XFSTEST] = &test->xfstest};
+                      [OWN_XFSTEST] = &test->xfstest,
+                      [OWN_OPTIONS] = &test->own_options};
     int own = text_choose(key, "header", own_keys, NULL);
     char *value = own < 0 ? NULL : g_uri_unescape_string(escaped, NULL);
-    unsigned count = g_strv_length(test->brought);
 
-    if (value && own == OWN_BRING) {
-        test->brought = g_renew(char *, test->brought, count + 2);
-        test->brought[count] = value;
-        test->brought[count + 1] = NULL;
+    if (value && (own == OWN_BRING || own == OWN_COMPILE)) {
+        add_item(own == OWN_BRING ? &test->brought : &test->sources, value);
     } else if (value) {
         g_free(*texts[own]);
         *texts[own] = value;
@@ -346,6 +356,43 @@ static bool take_jlang(TestCase *test, GError **error)
     return test->workload != NULL;
 }
 
+/* A C file is looked for beside the test, and else from the working directory. */
+static void list_sources(TestCase *test)
+{
+    g_autofree char *relative = g_path_get_dirname(test->path),
+                    *folder = g_canonicalize_filename(relative, NULL);
+
+    for (char **program = test->programs; *program; program++) {
+        if (g_str_has_suffix(*program, ".c")) {
+            g_autofree char *given = *program, *beside = g_canonicalize_filename(given, folder);
+
+            *program =
+                g_file_test(beside, G_FILE_TEST_EXISTS) || !g_file_test(given, G_FILE_TEST_EXISTS)
+                    ? g_steal_pointer(&beside)
+                    : g_canonicalize_filename(given, NULL);
+            add_item(&test->sources, g_strdup(*program));
+        }
+    }
+}
+
+char *testcase_program_name(const char *source)
+{
+    char *name = g_path_get_basename(source);
+
+    if (g_str_has_suffix(name, ".c") && strlen(name) > strlen(".c")) {
+        name[strlen(name) - strlen(".c")] = '\0';
+    }
+    return name;
+}
+
+char *testcase_compiled_path(const char *source)
+{
+    g_autofree char *name = testcase_program_name(source);
+
+    return g_strdup_printf("/compiled/%.8s/%s",
+                           hash_text(XXH3_128bits(source, strlen(source))).text, name);
+}
+
 TestCase *testcase_parse(const char *name, const char *path, const char *script, GError **error)
 {
     g_autoptr(TestCase) test = g_new(TestCase, 1);
@@ -361,6 +408,7 @@ TestCase *testcase_parse(const char *name, const char *path, const char *script,
         .outcomes = g_new0(char *, 1),
         .programs = g_new0(char *, 1),
         .brought = g_new0(char *, 1),
+        .sources = g_new0(char *, 1),
         .mkfs_options = g_strdup(""),
         .mount_options = g_strdup(""),
         .recovery_options = g_strdup(""),
@@ -386,6 +434,7 @@ TestCase *testcase_parse(const char *name, const char *path, const char *script,
         !test->host_root) { /* every test has it, but a guest without it boots sooner */
         append_words(&test->programs, "xfs_io");
     }
+    list_sources(test);
     test->has_setup = defined & SETUP;
     test->has_check = defined & CHECK;
     test->has_writecheck = defined & WRITECHECK;
@@ -407,7 +456,8 @@ void testcase_free(TestCase *test)
     g_free(test->command);
     g_free(test->checkout);
     g_free(test->xfstest);
-    g_clear_pointer(&test->scratch, temp_dir_free);
+    g_free(test->own_options);
+    g_strfreev(test->sources);
     g_free(test->mkfs_options);
     g_free(test->mount_options);
     g_free(test->recovery_options);

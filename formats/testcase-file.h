@@ -18,5 +18,16 @@ char *testcase_guarded_script(const TestCase *test);
 void testcase_write_headers(GString *text, const TestCase *test);
 
 /* The headers of a test case that powercut writes. They can hold any text. */
-typedef enum { OWN_BRING, OWN_COMMAND, OWN_CHECKOUT, OWN_XFSTEST } OwnHeader;
+typedef enum {
+    OWN_BRING,
+    OWN_COMMAND,
+    OWN_CHECKOUT,
+    OWN_XFSTEST,
+    OWN_COMPILE,
+    OWN_OPTIONS
+} OwnHeader;
 void testcase_write_own_header(GString *text, OwnHeader header, const char *value);
+
+/* Return the name of the program that is made of a C file, and its path in a guest's own root. */
+char *testcase_program_name(const char *source);
+char *testcase_compiled_path(const char *source);

@@ -19,6 +19,7 @@ typedef struct {
     unsigned needs; /* a bit for each of profile_features */
     GStrv types;    /* the file system types that it is for; empty for all */
     GStrv programs;
+    GStrv sources; /* C files, of which it needs the programs */
     char *mkfs_options, *mount_options, *recovery_options;
     GStrv outcomes;      /* those that a litmus test allows; empty for another test */
     char *guarantee;     /* the row of the matrix that it bears on, or NULL */
@@ -38,7 +39,7 @@ typedef struct {
     GStrv brought;            /* files of the host, which a guest has below GUEST_FILES */
     char *command;            /* what stands for it on a command line, quoted; or NULL */
     char *checkout, *xfstest; /* that it runs, from that folder; or NULL */
-    char *scratch;            /* a TempDir that goes with it, or NULL */
+    char *own_options;        /* and the options that have made it, each after a blank; or NULL */
 } TestCase;
 
 #define GUEST_FILES "/files"

@@ -156,7 +156,7 @@ static void add_single_commits(Listing *listing, const Trace *trace)
 }
 
 Timings timings_list(Arena *arena, const History *history, const Trace *trace, size_t most,
-                     uint64_t *wanted)
+                     size_t few, uint64_t *wanted)
 {
     Listing listing = {arena, places_list(arena, history), .most = most};
     size_t count = listing.count = listing.places.all.count, first_data = 0;
@@ -173,6 +173,7 @@ Timings timings_list(Arena *arena, const History *history, const Trace *trace, s
         sweep(&listing, begin(&listing, first_data), first_data, SIZE_MAX, FIRE_WRITE_BACK);
     }
     add_holds(&listing, true);
+    listing.most = MIN(most, few);
     add_single_commits(&listing, trace);
     add_lone_files(&listing);
     add_holds(&listing, false);

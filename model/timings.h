@@ -17,9 +17,12 @@ typedef struct {
 
 typedef LIST(Timing) Timings;
 
-/* Returns the first @most of them, the most telling first. @wanted gets how many there are. */
+/*
+ * Returns the first @most of them, the most telling first; but those with a single commit, and the
+ * others that tell little, only while there are @few. @wanted gets how many there are in all.
+ */
 Timings timings_list(Arena *arena, const History *history, const Trace *trace, size_t most,
-                     uint64_t *wanted);
+                     size_t few, uint64_t *wanted);
 
 /*
  * "a commit after rename(), before the data of marker.tmp was written": the last firing that a

@@ -72,7 +72,8 @@ static const char *command_of(Arena *arena, const Job *job, const Plan *plan)
     if (job->test->command) {
         return job->test->xfstest
                    ? arena_printf(arena, "powercut xfstests %s %s", job->test->command, rest)
-                   : arena_printf(arena, "powercut run %s -- %s", rest, job->test->command);
+                   : arena_printf(arena, "powercut run %s%s -- %s", rest,
+                                  or_empty(job->test->own_options), job->test->command);
     }
     return options.imported ? NULL : arena_printf(arena, "powercut run %s %s", test, rest);
 }

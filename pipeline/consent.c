@@ -2,6 +2,7 @@
 #include "pipeline/consent.h"
 
 #include "common/paths.h"
+#include "formats/folders.h"
 #include "vm/initramfs.h"
 
 #include <sys/stat.h>
@@ -83,6 +84,10 @@ bool consent_check(const char *folder, const Options *stored, const Profile *pro
     bool ok = given->host_root ||
               check_root(!root && test && test->host_root ? "/" : root, folder, given, error);
 
+    if (ok && !given->host_root && test && *test->sources && !folder_holds_run(folder)) {
+        return fail_input(error, "%s: would have the host compile %s" WARNING " --host-root",
+                          folder, *test->sources);
+    }
     for (size_t i = 0; ok && !given->host_root && i < G_N_ELEMENTS(lists); i++) {
         ok = check_paths(lists[i], folder, error);
     }

@@ -133,6 +133,7 @@ void resources_free(Resources *resources)
     g_hash_table_unref(resources->cache);
     g_hash_table_unref(resources->programs);
     g_hash_table_unref(resources->files);
+    compiled_clear(&resources->compiled);
     g_clear_pointer(&resources->scratch, temp_dir_free);
     g_mutex_clear(&resources->lock);
     g_free(resources);
@@ -150,8 +151,14 @@ void resources_expect(Resources *resources, const char *const *programs)
 }
 
 /* A file may be gone once its test has been traced. */
-void resources_expect_test(Resources *resources, const TestCase *test)
+void resources_expect_test(Resources *resources, const TestCase *test, const char *folder)
 {
+    compiled_add(&resources->compiled, test, folder);
+    for (char **program = test->programs; *program; program++) {
+        if (g_str_has_suffix(*program, ".c")) {
+            g_hash_table_add(resources->programs, g_strdup(*program));
+        }
+    }
     if (!test->host_root) {
         resources_expect(resources, (const char *const *)test->programs);
     }
@@ -228,7 +235,7 @@ bool resources_check_programs(const Resources *resources, const Job *job, GError
                              test->path, *program);
         }
     }
-    return true;
+    return compiled_check(&resources->compiled, test, error);
 }
 
 static bool check_root(const Machine *machine, const char *allowed, GError **error)
@@ -295,8 +302,9 @@ const Machine *resources_machine(Resources *resources, const Job *job, uint64_t 
 
         g_autofree char **files = (char **)g_hash_table_get_keys_as_array(resources->files, NULL);
 
-        machine.initramfs =
-            initramfs_build(&machine, job->profile, programs, files, &cached->error);
+        machine.initramfs = initramfs_build(
+            &machine, job->profile, &(Luggage){programs, files, resources->compiled.programs},
+            &cached->error);
         if (machine.initramfs >= 0) {
             Machine *made = cached->value = g_memdup2(&machine, sizeof machine);
 

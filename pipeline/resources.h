@@ -4,6 +4,7 @@
 
 #include "common/process.h"
 #include "model/job.h"
+#include "pipeline/compiled.h"
 #include "tracer/tracer.h"
 
 typedef struct {
@@ -20,6 +21,7 @@ typedef struct {
     int64_t deadline;    /* of --time, or 0 */
     uint64_t unfinished; /* the jobs that share it; changed atomically */
     uint64_t examined;   /* so far, for a progress bar */
+    Compiled compiled;
 
     /* private */
     GMutex lock;
@@ -38,7 +40,8 @@ bool resources_keep_bases(Resources *resources, const char *folder, GError **err
 /* Has all guests bring a test's programs, so that they can serve every test. Call it first. */
 void resources_expect(Resources *resources, const char *const *programs);
 
-void resources_expect_test(Resources *resources, const TestCase *test);
+/* @folder is as for compiled_add(). */
+void resources_expect_test(Resources *resources, const TestCase *test, const char *folder);
 
 /* The same, but fails for a program that is not installed. */
 bool resources_require(Resources *resources, const char *const *programs, GError **error);

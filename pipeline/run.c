@@ -29,7 +29,7 @@ void run_free(Run *run)
 static bool add_job(Run *run, Job *job)
 {
     if (job) {
-        resources_expect_test(run->resources, job->test);
+        resources_expect_test(run->resources, job->test, job->folder);
         job->name = job->name
                         ? job->name
                         : workspace_job_name(run->arena, run->jobs.count,
@@ -51,7 +51,8 @@ static bool save_jobs(Run *run, GError **error)
 {
     EACH(job, run->jobs) {
         (*job)->folder = workspace_job_path(run->workspace, (*job)->name);
-        if (!workspace_add_job(run->workspace, (*job)->name, error) || !job_save(*job, error)) {
+        if (!workspace_add_job(run->workspace, (*job)->name, error) || !job_save(*job, error) ||
+            !compiled_store(&run->resources->compiled, *job, error)) {
             return false;
         }
     }

@@ -24,7 +24,7 @@ static char *reason_to_skip(const Job *job)
          name++) {
         g_autofree char *path = path_of_program(*name);
 
-        if (!path) {
+        if (!path && !g_str_has_suffix(*name, ".c")) {
             return g_strdup_printf("%s needs %s, which is not installed", job->test->name, *name);
         }
     }

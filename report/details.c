@@ -1,5 +1,7 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
 #include "report/details.h"
+
+#include "common/text.h"
 #include "report/changes.h"
 
 #include <inttypes.h>
@@ -108,6 +110,11 @@ void details_write_overview(Page *page, const Result *result)
                   result->status == STATUS_PASS ? ", but not promised" : "", broken);
     }
     details_write_outcomes(page, result);
+    if (result->output) {
+        g_autofree char *end = text_last_lines(result->output, MAX_LOG_LINES);
+
+        page_quote(page, "  output: ", end, MAX_LOG_LINES);
+    }
 }
 
 void details_write_unjudged(Page *page, Texts unjudged, Arena *arena, Texts *said)

@@ -5,7 +5,7 @@
 #include "common/paths.h"
 #include "common/process.h"
 #include "common/text.h"
-#include "model/testcase.h"
+#include "formats/testcase-file.h"
 #include "vm/libraries.h"
 #include "vm/modules.h"
 
@@ -133,8 +133,31 @@ static bool add_program(const Contents *contents, const char *name, GError **err
 static bool add_programs(const Contents *contents, char *const *names, GError **error)
 {
     for (; *names; names++) {
-        if (!add_program(contents, *names, error)) {
+        if (!g_str_has_suffix(*names, ".c") && !add_program(contents, *names, error)) {
             return false;
+        }
+    }
+    return true;
+}
+
+/* Only one that a header has named goes before busybox's of its name, and the host's. */
+static bool add_compiled(const Contents *contents, const Luggage *luggage, GError **error)
+{
+    EACH(one, luggage->compiled) {
+        g_autofree char *name = testcase_program_name(one->key),
+                        *inside = testcase_compiled_path(one->key);
+        g_autofree char *link = g_build_filename(GUEST_PROGRAMS, name, NULL),
+                        *helper = g_build_filename(HELPERS, name, NULL),
+                        *back = g_strconcat("..", inside, NULL);
+
+        if (!cpio_add_host(contents->cpio, inside, one->value, error) ||
+            !add_libraries(contents->cpio, one->value, error)) {
+            return false;
+        }
+        cpio_add_link(contents->cpio, link, inside);
+        if (g_strv_contains((const char *const *)luggage->programs, one->key)) {
+            cpio_add_link(contents->cpio, helper, back);
+            add_alias(contents, name);
         }
     }
     return true;
@@ -271,8 +294,8 @@ static bool add_parts_for_root(Cpio *cpio, GError **error)
     return ok;
 }
 
-int initramfs_build(const Machine *machine, const Profile *profile, char *const *programs,
-                    char *const *files, GError **error)
+int initramfs_build(const Machine *machine, const Profile *profile, const Luggage *luggage,
+                    GError **error)
 {
     g_auto(Fd) fd = file_anonymous(0, error);
 
@@ -285,8 +308,9 @@ int initramfs_build(const Machine *machine, const Profile *profile, char *const 
     g_autoptr(GString) host_aliases = host_start(machine->root);
     Contents contents = {cpio, profile, machine->root, aliases, host_aliases};
     bool ok = add_own_parts(&contents, error) && add_programs(&contents, tools, error) &&
-              add_programs(&contents, programs, error) && add_busybox(&contents, error) &&
-              add_files(&contents, files, error) &&
+              add_programs(&contents, luggage->programs, error) &&
+              add_compiled(&contents, luggage, error) && add_busybox(&contents, error) &&
+              add_files(&contents, luggage->files, error) &&
               (!machine->root || add_parts_for_root(cpio, error)) &&
               modules_add(cpio, machine, profile->modules, error);
 

@@ -8,9 +8,16 @@
 
 #define GUEST_PROGRAMS "/usr/local/bin"
 
-/* Returns a descriptor of the archive, or -1. @files are those that test cases have brought. */
-int initramfs_build(const Machine *machine, const Profile *profile, char *const *programs,
-                    char *const *files, GError **error);
+/* What the test cases of a run have asked for. */
+typedef struct {
+    char *const *programs; /* a C file among them is one of those that are compiled */
+    char *const *files;
+    Pairs compiled; /* the host's program, by its C file */
+} Luggage;
+
+/* Returns a descriptor of the archive, or -1. */
+int initramfs_build(const Machine *machine, const Profile *profile, const Luggage *luggage,
+                    GError **error);
 
 /* Returns the host's file for one of @profile's commands, or for another program. */
 char *initramfs_find_program(const Profile *profile, const char *name, GError **error);

@@ -2,7 +2,6 @@
 #include "workloads/command.h"
 
 #include "common/error.h"
-#include "common/inputs.h"
 #include "common/paths.h"
 #include "common/process.h"
 #include "common/text.h"
@@ -10,11 +9,11 @@
 #include "guest/initramfs/protocol.h"
 
 #include <sys/stat.h>
+#include <unistd.h>
 
 typedef struct {
     const char *root;
     GString *workload, *setup, *headers;
-    TempDir *scratch;
 } Draft;
 
 static bool is_within(const char *path, const char *folder)
@@ -122,71 +121,18 @@ static void take_argument(const Draft *draft, const char *word)
     append_word(draft->workload, whole);
 }
 
-static bool add_from_variable(GStrvBuilder *argv, const char *name, const char *fallback,
-                              GError **error)
+/* Returns where a guest has the program. */
+static char *build(const Draft *draft, const char *source, GError **error)
 {
-    const char *value = *or_empty(g_getenv(name)) ? g_getenv(name) : fallback;
-    g_auto(GStrv) words = NULL;
+    g_autofree char *absolute = g_canonicalize_filename(source, NULL);
+    g_autofree char *inside = testcase_compiled_path(absolute);
 
-    if (*value && !g_shell_parse_argv(value, NULL, &words, NULL)) {
-        return fail_input(error, "%s: '%s' has an open quote; correct it", name, value);
-    }
-    g_strv_builder_addv(argv, words ? (const char **)words : (const char *[]){NULL});
-    return true;
-}
-
-static bool compile(const char *source, const char *program, bool is_static, GError **error)
-{
-    static const char *const libraries[][2] = {{"<libaio.h>", "-laio"},
-                                               {"<liburing.h>", "-luring"}};
-    g_autoptr(GStrvBuilder) builder = g_strv_builder_new();
-    g_autofree char *text = NULL, *path = g_strconcat(*source == '-' ? "./" : "", source, NULL);
-
-    if (!g_file_get_contents(source, &text, NULL, NULL)) {
-        return fail_input(error, "%s: cannot be read; give a C file that can", source);
-    }
-    inputs_note(source);
-    if (!add_from_variable(builder, "CC", "cc", error) ||
-        !add_from_variable(builder, "CFLAGS", "-O1 -w -D_GNU_SOURCE", error)) {
-        return false;
-    }
-    g_strv_builder_add_many(builder, "-o", program, path, "-pthread", is_static ? "-static" : NULL,
-                            NULL);
-    for (size_t i = 0; i < G_N_ELEMENTS(libraries); i++) {
-        g_strv_builder_add_many(builder, strstr(text, libraries[i][0]) ? libraries[i][1] : NULL,
-                                NULL);
-    }
-    if (!add_from_variable(builder, "LDLIBS", "-lm", error)) {
-        return false;
-    }
-
-    g_auto(GStrv) argv = g_strv_builder_end(builder);
-    g_autoptr(GError) problem = NULL;
-    g_autofree char *compiler = path_of_program(*argv);
-    g_autofree char *said =
-        compiler ? process_output((const char *const *)argv, NULL, &problem) : NULL;
-    return said ||
-           (compiler
-                ? fail_input(error, "%s: does not compile; correct it, or set CFLAGS or LDLIBS. %s",
-                             source, problem->message)
-                : fail_tool(error, "%s: there is no compiler %s; install one, or set CC", source,
-                            *argv));
-}
-
-/* A static program starts sooner, and runs in any root. */
-static char *build(Draft *draft, const char *source, GError **error)
-{
-    g_autofree char *name = g_path_get_basename(source);
-
-    name[MAX(strlen(name) - strlen(".c"), 1)] = '\0';
-    if (!(draft->scratch = temp_dir_new(g_get_tmp_dir(), error))) {
+    if (access(source, R_OK) != 0) {
+        fail_input(error, "%s: cannot be read; give a C file that can", source);
         return NULL;
     }
-
-    g_autofree char *program = g_build_filename(draft->scratch, name, NULL);
-    return compile(source, program, true, NULL) || compile(source, program, false, error)
-               ? bring(draft, program)
-               : NULL;
+    testcase_write_own_header(draft->headers, OWN_COMPILE, absolute);
+    return g_strconcat(GUEST_OWN, inside, NULL);
 }
 
 /* busybox's sh is there anyway. */
@@ -204,7 +150,7 @@ static void bring_interpreter(const Draft *draft, const char *program)
     }
 }
 
-static char *take_program(Draft *draft, const char *word, GError **error)
+static char *take_program(const Draft *draft, const char *word, GError **error)
 {
     g_autofree char *bundled = draft->root ? NULL : path_of_bundled(word);
     g_autofree char *path = bundled ? g_strdup(bundled) : path_of_program(word);
@@ -234,14 +180,129 @@ static char *take_program(Draft *draft, const char *word, GError **error)
     return bring(draft, path);
 }
 
+/* busybox has these, and runs them faster than the host's. */
+static bool is_in_guest(const char *name)
+{
+    static const char *const own[] = {"fsync",    "fdatasync", "checkpoint", "ack",
+                                      "exchange", "writeback", NULL};
+    g_autofree char *bundled = path_of_bundled("busybox"), *other = path_of_program("busybox");
+    g_autofree char *list = process_output(
+        (const char *[]){bundled ? bundled : or_empty(other), "--list", NULL}, NULL, NULL);
+    g_auto(GStrv) applets = g_strsplit(or_empty(list), "\n", -1);
+
+    return g_strv_contains(own, name) || g_strv_contains((const char *const *)applets, name);
+}
+
+/* Returns the guest's word for a command's name, or for the script that follows an interpreter. */
+static char *take_word(const Draft *draft, const char *word, bool is_script, const char *workload,
+                       const char *program, GError **error)
+{
+    g_autofree char *own = testcase_program_name(workload), *found = path_of_program(word);
+    bool is_file = g_file_test(word, G_FILE_TEST_IS_REGULAR);
+
+    if (is_script) {
+        return is_file ? bring(draft, word) : g_strdup(word);
+    }
+    if (g_str_has_suffix(workload, ".c") && g_str_has_prefix(word, "./") &&
+        g_str_equal(word + 2, own)) {
+        return g_strdup(program);
+    }
+    return (is_file && g_str_has_suffix(word, ".c")) || (found && !is_in_guest(word))
+               ? take_program(draft, word, error)
+               : g_strdup(word);
+}
+
+/* Appends the shell @text of --setup or --check, and brings the programs that it calls. */
+static bool take_commands(const Draft *draft, GString *to, const char *text, const char *workload,
+                          const char *program, GError **error)
+{
+    g_autoptr(GRegex) regex =
+        g_regex_new("(?:'[^']*'|\"[^\"`$]*\")(*SKIP)(*FAIL)|(?:^|[;&|({!`\\n]|\\b(?:if|then|else|"
+                    "do|while)\\h)\\h*"
+                    "(?!(?:if|then|else|do|while)\\h)(?:(?<name>(?:ba|da)?sh|python[\\d.]*|perl|"
+                    "ruby)\\h+(?<script>[\\w./+-]+)|(?<only>[\\w./+-]+)(?![\\w./+=-]))",
+                    0, 0, NULL);
+    g_autoptr(GMatchInfo) match = NULL;
+    int done = 0;
+
+    for (g_regex_match(regex, text, 0, &match); g_match_info_matches(match);
+         g_match_info_next(match, NULL)) {
+        for (int group = 1, start, end; group <= 3; group++) {
+            if (!g_match_info_fetch_pos(match, group, &start, &end) || start < 0) {
+                continue;
+            }
+
+            g_autofree char *word = g_strndup(text + start, (size_t)(end - start));
+            g_autofree char *taken = take_word(draft, word, group == 2, workload, program, error);
+            g_autofree char *quoted = taken ? text_shell_word(taken) : NULL;
+
+            if (!taken) {
+                return false;
+            }
+            g_string_append_printf(to, "%.*s%s", start - done, text + done, quoted);
+            done = end;
+        }
+    }
+    g_string_append(to, text + done);
+    return true;
+}
+
+/* What the user has typed is quoted, so that no line of it is taken for a header or a function. */
+static bool append_commands(const Draft *draft, GString *to, const char *text, const char *workload,
+                            const char *program, GError **error)
+{
+    g_autoptr(GString) taken = g_string_new(NULL);
+
+    if (!text || !take_commands(draft, taken, text, workload, program, error)) {
+        return !text;
+    }
+    g_string_append(to, "eval $'");
+    for (const char *at = taken->str; *at; at++) {
+        g_string_append_printf(to, strchr("\\'\n\r#()", *at) ? "\\%03o" : "%c", (unsigned char)*at);
+    }
+    g_string_append(to, "'; ");
+    return true;
+}
+
+static void append_option(GString *typed, const char *name, const char *value)
+{
+    g_autofree char *word = value ? text_typed_word(value) : NULL;
+
+    g_string_append_printf(typed, word ? " --%s %s" : "%.0s", name, word);
+}
+
+static bool take_options(const Draft *draft, GString *check, const Options *options,
+                         const char *workload, const char *program, GError **error)
+{
+    g_autoptr(GString) typed = g_string_new(NULL);
+    PropertySet expected = 0;
+
+    if (options->expect && !property_parse_list(options->expect, &expected, error)) {
+        g_prefix_error(error, "--expect: ");
+        return false;
+    }
+    for (int i = -1; (i = g_bit_nth_lsf(expected, i)) >= 0;) {
+        g_string_append_printf(draft->headers, "# expect: %s\n", property_names[i]);
+    }
+    append_option(typed, "setup", options->setup);
+    append_option(typed, "check", options->check);
+    append_option(typed, "expect", options->expect);
+    if (typed->len) {
+        testcase_write_own_header(draft->headers, OWN_OPTIONS, typed->str);
+    }
+    return append_commands(draft, draft->setup, options->setup, workload, program, error) &&
+           append_commands(draft, check, options->check, workload, program, error);
+}
+
 /* All is on line 1, which is then the line of every message. */
-TestCase *command_as_test(char *const *words, const char *root, GError **error)
+TestCase *command_as_test(char *const *words, const char *root, const Options *options,
+                          GError **error)
 {
     g_autoptr(GString) workload = g_string_new(NULL), setup = g_string_new(NULL),
-                       headers = g_string_new(NULL), typed = g_string_new(NULL);
-    Draft draft = {root, workload, setup, headers, NULL};
+                       check = g_string_new(NULL), headers = g_string_new(NULL),
+                       typed = g_string_new(NULL);
+    Draft draft = {root, workload, setup, headers};
     g_autofree char *program = take_program(&draft, *words, error);
-    g_autoptr(TempDir) scratch = draft.scratch;
     g_autofree char *base = g_path_get_basename(*words), *name = text_valid(base);
 
     if (!program) {
@@ -261,13 +322,14 @@ TestCase *command_as_test(char *const *words, const char *root, GError **error)
         return NULL;
     }
     testcase_write_own_header(headers, OWN_COMMAND, typed->str);
+    if (!take_options(&draft, check, options, *words, program, error)) {
+        return NULL;
+    }
 
     g_autofree char *script =
-        g_strdup_printf("%s%s%sworkload() { %s; }\n%s", setup->len ? "setup() { " : "", setup->str,
-                        setup->len ? "}; " : "", workload->str, headers->str);
-    TestCase *test = testcase_parse(name, *words, script, error);
-    if (test) {
-        test->scratch = g_steal_pointer(&scratch);
-    }
-    return test;
+        g_strdup_printf("%s%s%s%s%s%sworkload() { %s; }\n%s", setup->len ? "setup() { " : "",
+                        setup->str, setup->len ? "}; " : "", check->len ? "check() { " : "",
+                        check->str, check->len ? "}; " : "", workload->str, headers->str);
+
+    return testcase_parse(name, *words, script, error);
 }

@@ -239,7 +239,8 @@ static bool add_named(GPtrArray *tests, const char *given, GError **error)
     }
     if (g_file_test(given, G_FILE_TEST_EXISTS) && g_str_has_suffix(given, ".c")) {
         g_autoptr(GError) problem = NULL;
-        TestCase *test = command_as_test((char *[]){(char *)given, NULL}, NULL, &problem);
+        TestCase *test =
+            command_as_test((char *[]){(char *)given, NULL}, NULL, &default_options, &problem);
 
         if (test) {
             g_ptr_array_add(tests, test);

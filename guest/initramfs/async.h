@@ -18,17 +18,24 @@ typedef struct {
 
 typedef struct {
     uint64_t key; /* by which its completion names it; several may have one */
-    long number;  /* SYS_pwritev2, SYS_fallocate, SYS_fsync, SYS_fdatasync; or 0 if it does none */
+    long number;  /* of the system call that it stands for; or 0 if it changes no file */
     int fd;       /* ours, and stays the caller's; or -1 */
     uint64_t offset, length;
     uint64_t address; /* of the bytes; or of `length` iovecs if `vector` */
     bool vector;
     uint32_t flags; /* RWF_, or the mode of fallocate */
 
+    /* Of a call on names: our descriptors of its directories, and its paths in the submitter. */
+    int other_fd;
+    uint64_t path, other_path;
+
     bool linked; /* it starts once the one before it has ended */
     bool drains; /* or all of them */
     bool silent; /* it has no completion if it succeeds */
 } Submission;
+
+/* Whether one that has not ended names a file as the string at @path does. */
+bool async_uses_name(const Pending *pending, const Tracee *submitter, uint64_t path);
 
 void async_submit(Pending *pending, Tracee *submitter, const Submission *submission);
 void async_complete(Pending *pending, uint64_t key, int64_t result);

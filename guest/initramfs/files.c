@@ -232,6 +232,11 @@ void files_settle(const char *path, const struct stat *stat, uint64_t start, uin
     }
 }
 
+bool files_is_given_away(const struct stat *stat)
+{
+    return file_of(inode_key(stat))->given_away;
+}
+
 void files_give_away(const char *path, const struct stat *stat)
 {
     files_meet(stat);

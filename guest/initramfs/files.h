@@ -56,6 +56,7 @@ uint64_t files_changes(void);
 
 /* The kernel writes this file by itself from now on. */
 void files_give_away(const char *path, const struct stat *stat);
+bool files_is_given_away(const struct stat *stat);
 
 /* For the timers: a file is dirty from a change until a sync of all, or until they have written it.
  */

@@ -6,6 +6,7 @@
 #include "guest/initramfs/host-root.h"
 #include "guest/initramfs/live.h"
 #include "guest/initramfs/steps.h"
+#include "guest/initramfs/timers.h"
 #include "guest/initramfs/tracee.h"
 
 #include <fcntl.h>
@@ -37,8 +38,13 @@ static void look_at_loop(const char *knob)
     close(fd);
     path[size > 0 ? size - 1 : 0] = '\0';
     fd = open(path, O_PATH | O_CLOEXEC);
-    if (fd >= 0 && live_stat(own_fd_path(fd).text, true, &stat)) {
+    if (fd >= 0 && live_stat(own_fd_path(fd).text, true, &stat) && !files_is_given_away(&stat)) {
+        Tracee self = {.pid = getpid(), .group = getpid(), .program = "the kernel"};
+
+        step_begin(&self, "loop");
         files_give_away(own_fd_path(fd).text, &stat);
+        step_end(&self);
+        timers_after(self.step, fd);
         step_remark("the bytes of a file behind a loop device");
     }
     if (fd >= 0) {

@@ -5,6 +5,7 @@
  */
 #include "guest/initramfs/async.h"
 #include "guest/initramfs/channel.h"
+#include "guest/initramfs/steps.h"
 
 #include <fcntl.h>
 #include <linux/io_uring.h>
@@ -119,31 +120,44 @@ static Ring *ring_of(const Tracee *tracee)
     return ring;
 }
 
-static bool is_refused(const struct io_uring_sqe *entry)
+/* Returns in words why it is refused, or NULL. */
+static const char *refusal_of(const Ring *ring, const Tracee *tracee,
+                              const struct io_uring_sqe *entry)
 {
     switch (entry->opcode) {
     case IORING_OP_OPENAT:
         return entry->open_flags & (O_CREAT | O_TRUNC | (O_TMPFILE & ~O_DIRECTORY)) ||
-               entry->file_index;
+                       entry->file_index
+                   ? "an open by io_uring that creates, truncates or registers its file"
+                   : NULL;
     case IORING_OP_WRITE:
     case IORING_OP_WRITEV:
     case IORING_OP_WRITE_FIXED:
-        return entry->off == UINT64_MAX &&
-               entry->flags & IOSQE_IO_LINK; /* the position moves unseen */
-    case IORING_OP_OPENAT2:
-    case IORING_OP_FILES_UPDATE:
-    case IORING_OP_SPLICE:
+        return entry->off == UINT64_MAX && entry->flags & IOSQE_IO_LINK
+                   ? "a linked write of io_uring at the file position"
+                   : NULL;
     case IORING_OP_RENAMEAT:
+    case IORING_OP_LINKAT:
+    case IORING_OP_SYMLINKAT:
     case IORING_OP_UNLINKAT:
     case IORING_OP_MKDIRAT:
-    case IORING_OP_SYMLINKAT:
-    case IORING_OP_LINKAT:
+        return async_uses_name(&ring->pending, tracee, entry->addr) ||
+                       async_uses_name(&ring->pending, tracee, entry->addr2)
+                   ? "two requests of io_uring that change one name and are under way together"
+                   : NULL;
+    case IORING_OP_OPENAT2:
+        return "io_uring's openat2";
+    case IORING_OP_FILES_UPDATE:
+        return "io_uring's request to update registered files";
+    case IORING_OP_SPLICE:
+        return "io_uring's splice";
     case IORING_OP_FSETXATTR:
     case IORING_OP_SETXATTR:
-    case IORING_OP_URING_CMD:
-        return true;
+        return "io_uring's setxattr";
     default:
-        return entry->opcode > OP_LAST_KNOWN;
+        return entry->opcode > OP_LAST_KNOWN || entry->opcode == IORING_OP_URING_CMD
+                   ? "a command of io_uring, or a request that is newer than Linux 6.0"
+                   : NULL;
     }
 }
 
@@ -160,14 +174,44 @@ static long call_of(const struct io_uring_sqe *entry)
                                                             : SYS_fsync;
     case IORING_OP_FALLOCATE:
         return SYS_fallocate;
+    case IORING_OP_RENAMEAT:
+        return SYS_renameat2;
+    case IORING_OP_LINKAT:
+        return SYS_linkat;
+    case IORING_OP_SYMLINKAT:
+        return SYS_symlinkat;
+    case IORING_OP_UNLINKAT:
+        return SYS_unlinkat;
+    case IORING_OP_MKDIRAT:
+        return SYS_mkdirat;
     default:
         return 0;
     }
 }
 
+/* An absolute path ignores the descriptor, which may then be anything. */
+static int borrow_directory(const Tracee *tracee, int fd)
+{
+    int ours = fd == AT_FDCWD ? -1 : tracee_borrow(tracee, fd);
+
+    return ours >= 0 ? ours : open(proc_path(tracee->pid, "cwd").text, O_PATH | O_CLOEXEC);
+}
+
+static bool is_on_names(long number)
+{
+    const Call *call = number ? syscall_find(number) : NULL;
+
+    return call && (call->kind == CALL_NAME || call->kind == CALL_CREATE);
+}
+
 static void submit(Ring *ring, Tracee *tracee, struct io_uring_sqe *entry)
 {
-    entry->opcode = is_refused(entry) ? OP_UNKNOWN : entry->opcode;
+    const char *refusal = refusal_of(ring, tracee, entry);
+
+    if (refusal) {
+        step_refuse(refusal);
+        entry->opcode = OP_UNKNOWN;
+    }
 
     bool allocates = entry->opcode == IORING_OP_FALLOCATE,
          is_fixed = entry->flags & IOSQE_FIXED_FILE;
@@ -175,6 +219,7 @@ static void submit(Ring *ring, Tracee *tracee, struct io_uring_sqe *entry)
         .key = entry->user_data,
         .number = call_of(entry),
         .fd = -1,
+        .other_fd = -1,
         .offset = entry->off,
         .length = allocates ? entry->addr : entry->len,
         .address = entry->addr,
@@ -185,7 +230,13 @@ static void submit(Ring *ring, Tracee *tracee, struct io_uring_sqe *entry)
         .silent = entry->flags & ENTRY_IS_SILENT,
     };
 
-    if (submission.number) {
+    if (is_on_names(submission.number)) {
+        is_fixed = false;
+        submission.fd = borrow_directory(tracee, entry->fd);
+        submission.other_fd = borrow_directory(tracee, (int)entry->len);
+        submission.path = entry->addr;
+        submission.other_path = entry->addr2;
+    } else if (submission.number) {
         submission.fd = !is_fixed                         ? tracee_borrow(tracee, entry->fd)
                         : (unsigned)entry->fd < MAX_FIXED ? ring->fixed[entry->fd] - 1
                                                           : -1;
@@ -194,6 +245,9 @@ static void submit(Ring *ring, Tracee *tracee, struct io_uring_sqe *entry)
     async_submit(&ring->pending, tracee, &submission);
     if (submission.fd >= 0 && !is_fixed) {
         close(submission.fd);
+    }
+    if (submission.other_fd >= 0) {
+        close(submission.other_fd);
     }
 }
 
@@ -254,6 +308,14 @@ static bool may_register(const Tracee *tracee)
            (!sets_files(tracee, &first, &count, &address) || (uint64_t)first + count <= MAX_FIXED);
 }
 
+static AsyncCall follow_unless(bool refused, const char *what)
+{
+    if (refused) {
+        step_refuse(what);
+    }
+    return refused ? ASYNC_REFUSED : ASYNC_FOLLOWED;
+}
+
 AsyncCall uring_enter(Tracee *tracee, long number)
 {
     Ring *ring = ring_of(tracee);
@@ -261,16 +323,21 @@ AsyncCall uring_enter(Tracee *tracee, long number)
 
     if (number == SYS_io_uring_setup) {
         tracee_read(tracee, tracee->args[1], &wish, sizeof wish);
-        return wish.flags & (IORING_SETUP_SQPOLL | SETUP_NO_MMAP | SETUP_UNKNOWN) ? ASYNC_REFUSED
-                                                                                  : ASYNC_FOLLOWED;
+        return follow_unless(
+            wish.flags & (IORING_SETUP_SQPOLL | SETUP_NO_MMAP | SETUP_UNKNOWN),
+            "an io_uring with a polling thread, the program's own memory or newer flags");
+    }
+    if (number != SYS_io_uring_enter && number != SYS_io_uring_register) {
+        return ASYNC_NOT_MINE;
     }
     if (number == SYS_io_uring_enter && ring) {
         take_entries(ring, tracee);
-    } else if (number != SYS_io_uring_enter && number != SYS_io_uring_register) {
-        return ASYNC_NOT_MINE;
     }
-    return ring && (number == SYS_io_uring_enter || may_register(tracee)) ? ASYNC_FOLLOWED
-                                                                          : ASYNC_REFUSED;
+    return ring ? follow_unless(number == SYS_io_uring_register && !may_register(tracee),
+                                "an io_uring that is registered or resized, or has over 1,024 "
+                                "registered files")
+                : follow_unless(true,
+                                "an io_uring that was inherited, or whose descriptor was copied");
 }
 
 void uring_leave(Tracee *tracee, long number, int64_t result)

@@ -137,6 +137,26 @@ static WireDirty fallocated_range(uint64_t mode, uint64_t offset, uint64_t size)
     };
 }
 
+/*
+ * Asynchronous writes at a file's end or position may complete together, and in any order. Returns
+ * all that they have reached; that is empty if this one was alone.
+ */
+static WireDirty shared_range(const Tracee *tracee, const struct stat *stat, int64_t result)
+{
+    bool at_end = appends(tracee);
+    int64_t before = at_end ? tracee->size_before : tracee->descriptor.position,
+            now = before + result;
+
+    if (tracee->request && tracee->call->kind == CALL_WRITE && result > 0 &&
+        (at_end || (int64_t)tracee->args[tracee->call->extra] < 0)) {
+        now = at_end ? stat->st_size : tracee_descriptor(tracee, (int)tracee->args[0]).position;
+    }
+    return now > before + result ? (WireDirty){.start = (uint64_t)before,
+                                               .end = (uint64_t)now,
+                                               .cause = DIRTY_BY_WRITE}
+                                 : (WireDirty){0};
+}
+
 WireDirty writes_report(const Tracee *tracee, const struct stat *stat, int64_t result)
 {
     const Call *call = tracee->call;
@@ -147,6 +167,12 @@ WireDirty writes_report(const Tracee *tracee, const struct stat *stat, int64_t r
                        .end = (uint64_t)(start + MAX(result, 0)),
                        .cause = DIRTY_BY_WRITE};
 
+    WireDirty shared = is_write ? shared_range(tracee, stat, result) : (WireDirty){0};
+
+    if (shared.end) {
+        files_report_and_look(own_fd_path(tracee->file).text, stat, shared);
+        return (WireDirty){0};
+    }
     if (start >= 0) {
         report_bytes(tracee, stat, range);
         return range;
