@@ -157,6 +157,18 @@ static void judge_prefix(Classifier *classifier, State *state, const Observation
     }
 }
 
+/* Where the repair is known to leave damage, a kernel that names that damage is right. */
+static bool names_known_damage(const Classifier *classifier, const Observation *observation)
+{
+    const Evidence *evidence = classifier->evidence;
+
+    return observation->broken.of[PROPERTY_CONSISTENT] &&
+           unjudged_keeps_damage(evidence->profile) &&
+           !(evidence->test->expects & PROPERTY_BIT(PROPERTY_KERNEL_CLEAN)) &&
+           g_regex_match(evidence->profile->kernel_complaint,
+                         observation->broken.of[PROPERTY_KERNEL_CLEAN]->found, 0, NULL);
+}
+
 static void judge_observation(Classifier *classifier, const Observation *observation)
 {
     State *state = state_of(classifier, observation);
@@ -168,7 +180,8 @@ static void judge_observation(Classifier *classifier, const Observation *observa
         if (observation->broken.of[property]) {
             complain(classifier, state, property, observation->crashes.at,
                      *observation->broken.of[property],
-                     quiet && property != PROPERTY_MOUNTABLE && property != PROPERTY_KERNEL_CLEAN);
+                     property == PROPERTY_KERNEL_CLEAN ? names_known_damage(classifier, observation)
+                                                       : quiet && property != PROPERTY_MOUNTABLE);
         }
     }
     if (classifier->before && state->role == ROLE_OTHER) {

@@ -72,6 +72,12 @@ static void add(Arena *arena, Texts *list, bool applies, const Profile *profile,
     }
 }
 
+bool unjudged_keeps_damage(const Profile *profile)
+{
+    return profile->kernel_complaint && *profile->repair && profile->quirks & QUIRK_UNORDERED &&
+           !(profile->promises & PROPERTY_BIT(PROPERTY_CONSISTENT));
+}
+
 Texts unjudged_list(Arena *arena, const History *history, const Profile *profile, unsigned quirks,
                     bool promised)
 {
@@ -87,6 +93,8 @@ Texts unjudged_list(Arena *arena, const History *history, const Profile *profile
     }
     add(arena, &list, profile->half_set_xattr, profile,
         "what fsck finds in an image with an extended attribute that is half set");
+    add(arena, &list, unjudged_keeps_damage(profile), profile,
+        "the kernel's complaints about an image that is not consistent even after its repair");
     add(arena, &list, !promised, profile,
         "what was synced, since the profile does not promise 'durable'");
     if (!promised) {

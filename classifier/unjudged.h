@@ -12,3 +12,6 @@
  */
 Texts unjudged_list(Arena *arena, const History *history, const Profile *profile, unsigned quirks,
                     bool promised);
+
+/* Whether an image may stay damaged after its repair, so that the kernel has reason to complain. */
+bool unjudged_keeps_damage(const Profile *profile);

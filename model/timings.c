@@ -112,13 +112,22 @@ static void add_lone_files(Listing *listing)
     }
 }
 
-/* Returns how many calls had begun when the workload's last write was submitted. */
-static uint32_t steps_by_last_write(const Trace *trace)
+/*
+ * Returns how many calls had begun when the workload's last write was submitted. Those before a
+ * sync of everything do not count, since it leaves nothing of an earlier commit to be seen.
+ */
+static uint32_t steps_by_last_write(const History *history, const Trace *trace)
 {
     uint32_t last = 0;
 
     EACH_IN(const Command, command, trace->commands) {
-        last = command->write_id ? command->submit : last;
+        uint32_t next =
+            command->write_id ? trace_promises_by(trace, command->submit) + 1 : UINT32_MAX;
+
+        if (next < history->checkpoints->len &&
+            history_checkpoint(history, next)->kind != CHECKPOINT_SYNC) {
+            last = command->submit;
+        }
     }
     return last ? trace_steps_by(trace, last) : 0;
 }
@@ -127,10 +136,9 @@ static uint32_t steps_by_last_write(const Trace *trace)
  * A single commit matters only if something else reaches the disk later, without one: by a sync of
  * the workload's, or by write-back after a further change of metadata.
  */
-static void add_single_commits(Listing *listing, const Trace *trace)
+static void add_single_commits(Listing *listing, uint32_t written)
 {
     const Place *all = listing->places.all.at;
-    uint32_t written = steps_by_last_write(trace);
     size_t overtaken = listing->count, step = 1;
 
     while (overtaken && !all[--overtaken].node) {
@@ -174,7 +182,7 @@ Timings timings_list(Arena *arena, const History *history, const Trace *trace, s
     }
     add_holds(&listing, true);
     listing.most = MIN(most, few);
-    add_single_commits(&listing, trace);
+    add_single_commits(&listing, steps_by_last_write(history, trace));
     add_lone_files(&listing);
     add_holds(&listing, false);
     *wanted = listing.wanted + (count ? (count - 1) / MAX_PLACES : 0); /* the sweeps' gaps */

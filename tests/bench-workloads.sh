@@ -71,6 +71,21 @@ bench_growth() {
     ratio "a run's folder over the 30 MiB that it wrote" "at most 1.1" "$(du -s -k bulk | cut -f 1) / 30720"
 }
 
+bench_timers() {
+    local fs name
+    echo 'workload() { for i in 1 2 3; do echo $i >$i.tmp; mv $i.tmp $i; done; mkdir d; }' >unsynced.sh
+    printf '%s\n' 'setup() { echo old >a; mkdir d; }' \
+        'workload() { echo new >t; fsync t; mv t a; echo x >d/b; ln d/b c; chmod 600 c; echo y >>log; fsync .; }' >synced.sh
+    for fs in ${PROFILES:-ext4 xfs btrfs f2fs}; do
+        "$powercut" run thesis/chmod --fs "$fs" >/dev/null # leaves the snapshot of a guest
+        for name in unsynced synced; do
+            seconds off "$powercut" run $name.sh --fs "$fs" --timers off
+            seconds on "$powercut" run $name.sh --fs "$fs"
+            ratio "ten $name calls on $fs, default over --timers off" "at most 3" '$on / $off'
+        done
+    done
+}
+
 bench_harder() {
     seconds once "$powercut" run thesis
     seconds twice "$powercut" run thesis --crashes 2

@@ -170,6 +170,7 @@ static bool serve_action(uint32_t index, const WireRecord *record)
     }
     outcome.status = outcome.line = 0;
     outcome.size = 0;
+    outcome.cut_short = false;
     reply(REPLY_BEGIN, &result, sizeof result, NULL, 0);
     if (!(action->flags & ACTION_OFFERED) || !channel_offer()) {
         perform(record->type, action, argv, &outcome);

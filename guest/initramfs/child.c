@@ -158,7 +158,8 @@ void child_run(const Child *child, Outcome *outcome)
     outcome->status = await_exit(child, pid, outcome);
     if ((outcome->status || !child->leaves_server) && kill(-pid, SIGKILL) == 0) {
         /* A process that is stuck in the kernel stops us here, and the host sees a hang. */
-        while (waitpid(-pid, NULL, __WALL) > 0) {
+        for (int status; waitpid(-pid, &status, __WALL) > 0;) {
+            outcome->cut_short |= WIFSIGNALED(status) && WTERMSIG(status) == SIGKILL;
         }
     }
     if (!child->leaves_server && !child->on_wait) {

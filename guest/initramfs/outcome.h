@@ -11,6 +11,7 @@
 typedef struct {
     uint32_t status;
     uint32_t line;
+    bool cut_short; /* a process of its group was still running */
     size_t size;
     char text[OUTCOME_TEXT_SIZE];
 } Outcome;

@@ -206,10 +206,11 @@ static void become_tracee(void)
 static void tell_of_limits(Outcome *outcome)
 {
     for (Tracee *tracee = tracees; tracee < tracees + tracee_count; tracee++) {
-        if (tracee->pid == tracee->group) {
-            step_remark("what a process would have done that was still running when the workload "
-                        "returned, and was killed; 'wait' waits for it");
-        }
+        outcome->cut_short |= tracee->pid == tracee->group;
+    }
+    if (outcome->cut_short) {
+        step_remark("what a process would have done that was still running when the workload "
+                    "returned, and was killed; 'wait' waits for it");
     }
     if (outcome->status && *steps_refusal()) {
         outcome_append(outcome, steps_refusal(), strlen(steps_refusal()));

@@ -18,7 +18,7 @@ test_btrfs_truncate_link() {
 }
 
 test_btrfs_unlinked_fsync() {
-    verdicts "fail fail fail pass" regressions/btrfs-unlinked-fsync --fs btrfs
+    verdicts "fail fail fail pass" regressions/btrfs-{unlinked,unnamed}-fsync --fs btrfs
 }
 
 test_xfs_exchange_fsync() {
@@ -36,7 +36,7 @@ test_f2fs_renamed_parent() {
 
 test_crashmonkey_bugs_are_fixed() {
     mkdir fixed && cp "$TOP"/testcases/regressions/crashmonkey-* fixed/ && rm fixed/*-new-1.sh fixed/*-old-4.sh
-    powercut 0 run fixed --fs btrfs,ext4,xfs,f2fs --out out
+    powercut 0 run fixed --fs btrfs,ext4,xfs,f2fs --timers off --out out
     holds '(.results | length) == 52, (.results[] | .status == "pass", .exhaustive)'
 }
 

@@ -33,7 +33,7 @@ END
     sed 's/1k/64k/' overwrite.sh >large.sh
     { echo '# torn: none' && cat large.sh; } >whole.sh
     { echo '# mkfs-options: -b 4096' && sed 's/1k/4k/' overwrite.sh; } >block.sh
-    powercut 0 run overwrite.sh large.sh whole.sh block.sh --out out --verbose
+    powercut 0 run overwrite.sh large.sh whole.sh block.sh --timers off --out out --verbose
     holds 'of("overwrite"; "ext4"), of("whole"; "ext4"), of("block"; "ext4") | .properties.atomic, .exhaustive, (.states | length) == 2'
     holds '[.results[].plan.torn] == [1024, 1024, 0, 4096], [.results[].command | contains("--torn none")] == [false, false, true, false]'
     holds 'of("large"; "ext4") | (.properties.atomic or .exhaustive | not), .guarantee == "triples", .images.examined == 6,

@@ -20,7 +20,7 @@ test_write_prefix() {
 }
 
 test_no_stale_data() {
-    powercut 1 run contracts/stale-in-flight thesis/touch --fs ext4,ext4-writeback --no-explain --out out
+    powercut 1 run contracts/stale-in-flight thesis/touch --fs ext4,ext4-writeback --timers off --no-explain --out out
     holds 'of("flight"; "ext4") | .status == "pass", .properties.no_stale_data, .exhaustive'
     holds 'of("flight"; "ext4-writeback") | found == ["no_stale_data"]'
     holds 'of("touch"; "ext4").properties | has("no_stale_data") | not'
@@ -34,7 +34,7 @@ test_a_given_base_is_filled() {
 }
 
 test_litmus_outcomes() {
-    powercut 1 run litmus/delayed-allocation litmus/pb-block litmus/pb-dirops-truncate --out out
+    powercut 1 run litmus/delayed-allocation litmus/pb-block litmus/pb-dirops-truncate --timers off --out out
     holds 'of("allocation"; "ext4") | .status == "pass", [.outcomes[] | select(.seen).outcome] == ["foo", "foo000", "foobar"]'
     holds 'of("block"; "ext4") | .plan.torn == 512, found == ["check"], [.outcomes[] | select(.allowed | not).outcome] == ["ab"]'
     says stdout 'forbidden, yet seen: ab'
@@ -45,7 +45,7 @@ test_backups() {
     powercut 1 run editors/nano-backup editors/nano-backup-fixed --out out
     holds 'of("backup"; "ext4").findings[0] as $finding | ($finding.message | contains("both lost")),
         (of("backup"; "ext4").states[] | select(.id == $finding.state) | entry("/f.txt").size == 0, entry("/f.txt~").size == 0)'
-    holds 'of("fixed"; "ext4") | .status == "pass", .exhaustive, any(.outcomes[]; .outcome == "backup only" and .seen)'
+    holds 'of("fixed"; "ext4") | .status == "pass", .timers.traced > 1, any(.outcomes[]; .outcome == "backup only" and .seen)'
 }
 
 test_concurrent_processes() {
@@ -69,7 +69,7 @@ workload() {
     sync
 }
 EOF
-    powercut 0 run racing.sh --out out
+    powercut 0 run racing.sh --timers off --out out
     holds 'one | .trace.checkpoints == 5, .exhaustive, (after | entry("/log").size == 16384)'
     powercut 0 show out --json
     holds '[.traces[0].events[] | select(.write).queue] | unique == [1, 2]' stdout

@@ -6,7 +6,7 @@ test_a_guest_reaches_nothing_of_the_host() {
     cat >look.sh <<'EOF'
 workload() {
     ls /sys/class/net >network
-    ls /sys/block >disks
+    ls /sys/block | grep -v '^loop' >disks
     cut -d ' ' -f 3 /proc/mounts | sort -u | xargs >mounts
     cat /sys/bus/pci/devices/*/class | cut -c 3-6 | sort -u | xargs >devices
     sync

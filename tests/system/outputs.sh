@@ -100,7 +100,8 @@ test_bytes_are_stored_once() {
     echo 'workload() { dd if=/dev/urandom bs=70001 count=30 iflag=fullblock 2>/dev/null >f; fsync f; }' >large.sh
     powercut 0 run large.sh --budget 4 --torn none --out out
     [ "$(cat out/jobs/*/* | wc -c)" -lt 2500000 ] || fail "2.1 MB take $(du -a -k out/jobs)"
-    same_states out
+    powercut 0 test out
+    powercut 0 classify out
 }
 
 test_a_printed_command_runs_whatever_the_name() {

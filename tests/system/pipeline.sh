@@ -64,7 +64,7 @@ test_single_stages() {
 }
 
 test_thesis_suite() {
-    powercut 0 run thesis --fs vfat,ext4,ext4-dj --jobs 2 --out out
+    powercut 0 run thesis --fs vfat,ext4,ext4-dj --timers off --jobs 2 --out out
     holds '(.results | length) == 51, (.results[] | .status == "skip" or .exhaustive or (.fs == "vfat" and .coverage.torn.file_data > 0))'
     holds '.results[].coverage // empty | .whole.guarantee == "exhaustive", .torn.structure == "exhaustive"'
     holds '.results[] | select(.fs != "vfat") | .properties | del(.atomic)[]'
@@ -101,7 +101,7 @@ test_discard_and_zeroes_on_large_sectors() {
 setup() { xfs_io -f -c 'pwrite -q 0 64k' old; }
 workload() { rm old; sync; fstrim .; fallocate -l 24k new; xfs_io -c 'pwrite -q 8k 4k' new; sync; }
 EOF
-    powercut 0 run zero.sh --fs 4k.profile --mount-options nodioread_nolock --out out
+    powercut 0 run zero.sh --timers off --fs 4k.profile --mount-options nodioread_nolock --out out
     holds 'one | .exhaustive, .properties.durable'
     powercut 0 show out --json
     holds '[.traces[0].events[] | select(.write).operation] | unique == ["deallocate", "write", "write-zeroes"]' stdout

@@ -97,7 +97,7 @@ test_a_failing_workload_ends_early_and_variants_are_used() {
 
 # xfs_repair's first read takes in these six files' blocks, to which nothing points yet.
 test_fsck_on_the_host_spoils_no_pruning() {
-    powercut 0 run contracts/stale-in-flight --fs xfs --budget 20 --out out
+    powercut 0 run contracts/stale-in-flight --fs xfs --timers off --budget 20 --out out
     holds 'one | .exhaustive, .images.distinct > 1000, .images.examined < 8'
 }
 

@@ -62,6 +62,6 @@ test_generate_streams() {
 
 test_published_workloads() {
     [ -d "$TOP/../shared/ace-seq1" ] || skip "ACE's workloads are not in ../shared/ace-seq1"
-    powercut 0 run "$TOP"/../shared/ace-seq1/j-lang*5 --crash-points checkpoints --out out
+    powercut 0 run "$TOP"/../shared/ace-seq1/j-lang*5 --crash-points checkpoints --timers off --out out
     holds '(.results | length == 33), (.results[] | .status == "pass", .exhaustive)'
 }

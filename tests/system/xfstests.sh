@@ -57,3 +57,16 @@ test_bad_checkouts_and_names() {
     refuses 2 'has no test generic/001' xfstests source generic/001
     refuses 2 'leave out --base, --fill and --crash-points' xfstests source generic --crash-points all
 }
+
+# long
+test_a_nested_shutdown_is_no_power_cut() {
+    need_xfstests
+    own_test nested <<'END'
+truncate -s 8M $SCRATCH_MNT/disk && mkfs.ext4 -q $SCRATCH_MNT/disk && mkdir $SCRATCH_MNT/inner
+mount -o loop $SCRATCH_MNT/disk $SCRATCH_MNT/inner
+$here/src/godown $SCRATCH_MNT/inner && umount $SCRATCH_MNT/inner
+_scratch_unmount
+END
+    powercut 0 xfstests "$XFSTESTS" ./nested --out out
+    holds 'one | .status == "skip", (.reason | contains("neither drops writes"))'
+}

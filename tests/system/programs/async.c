@@ -35,7 +35,7 @@ static void run_aio(aio_context_t context, struct iocb *blocks, long count)
     }
 }
 
-static void by_aio(int fd, int syncs)
+static void by_aio(int fd, int syncs, int races)
 {
     struct iocb blocks[2] = {0};
     aio_context_t context = 0;
@@ -48,14 +48,21 @@ static void by_aio(int fd, int syncs)
                                   .aio_nbytes = SIZE,
                                   .aio_offset = (long)i * SIZE};
     }
+    if (races) { /* nothing makes the sync wait for the write */
+        blocks[0] = blocks[1];
+        blocks[1] = (struct iocb){.aio_lio_opcode = IOCB_CMD_FDSYNC, .aio_fildes = fd};
+    }
     run_aio(context, blocks, 2);
+    if (races) {
+        return;
+    }
     blocks[0].aio_lio_opcode = IOCB_CMD_PREAD;
     run_aio(context, blocks, 1);
     blocks[0] = (struct iocb){.aio_lio_opcode = IOCB_CMD_FSYNC, .aio_fildes = fd};
     run_aio(context, blocks, syncs);
 }
 
-/* Two writes, one of them to a registered file, and a sync, in one chain. Then a refused unlink. */
+/* Two writes, one of them to a registered file, and a sync, in one chain. Then a refused open. */
 static void by_uring(int fd, int syncs, int same_keys)
 {
     struct io_uring_params layout = {0};
@@ -74,7 +81,7 @@ static void by_uring(int fd, int syncs, int same_keys)
                                        .off = SIZE, .addr = (uintptr_t)bytes[1], .len = SIZE};
     entries[2] = (struct io_uring_sqe){IORING_OP_FSYNC, .fd = fd};
     entries[count] =
-        (struct io_uring_sqe){IORING_OP_UNLINKAT, .fd = AT_FDCWD, .addr = (uintptr_t) "data"};
+        (struct io_uring_sqe){IORING_OP_OPENAT2, .fd = AT_FDCWD, .addr = (uintptr_t) "data"};
     for (int i = 0; i <= count; i++) {
         entries[i].user_data = same_keys ? 0 : i;
         order[i] = i;
@@ -98,7 +105,7 @@ int main(int argc, char **argv)
     memset(bytes[0], 'a', SIZE);
     memset(bytes[1], 'b', SIZE);
     if (strstr(how, "aio")) {
-        by_aio(fd, strstr(how, "sync") != NULL);
+        by_aio(fd, strstr(how, "sync") != NULL, strstr(how, "race") != NULL);
     } else {
         by_uring(fd, strstr(how, "sync") != NULL, strstr(how, "alike") != NULL);
     }
