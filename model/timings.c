@@ -163,10 +163,25 @@ static void add_single_commits(Listing *listing, uint32_t written)
     }
 }
 
-Timings timings_list(Arena *arena, const History *history, const Trace *trace, size_t most,
-                     size_t few, uint64_t *wanted)
+/* Data waits until a later change of metadata, and is then in flight together with its commit. */
+static void add_late_data(Listing *listing)
 {
-    Listing listing = {arena, places_list(arena, history), .most = most};
+    const Place *all = listing->places.all.at;
+    size_t dirty_until = 0;
+
+    for (size_t i = 0; i + 1 < listing->count; i++) {
+        if (all[i].node) {
+            dirty_until = MAX(dirty_until, all[i].synced);
+        } else if (i < dirty_until) {
+            fire_at(listing, begin(listing, i), i, BOTH);
+        }
+    }
+}
+
+Timings timings_list(Arena *arena, const History *history, const Trace *trace, TimingChoice choice,
+                     uint64_t *wanted)
+{
+    Listing listing = {arena, places_list(arena, history), .most = choice.most};
     size_t count = listing.count = listing.places.all.count, first_data = 0;
 
     while (first_data < count && !listing.places.all.at[first_data].node) {
@@ -178,13 +193,19 @@ Timings timings_list(Arena *arena, const History *history, const Trace *trace, s
     if (first_data < count) {
         sweep(&listing, begin(&listing, first_data), first_data, SIZE_MAX,
               FIRE_COMMIT_FIRST | BOTH);
-        sweep(&listing, begin(&listing, first_data), first_data, SIZE_MAX, FIRE_WRITE_BACK);
+
+        /* Not every commit begins with a flush, and then it can overtake all of that data. */
+        Timing *timing = begin(&listing, first_data);
+        sweep(&listing, timing, choice.unordered && listing.places.ends_dirty ? count : first_data,
+              count, FIRE_WRITE_BACK);
+        fire_at(&listing, listing.places.ends_dirty ? timing : NULL, count, BOTH);
     }
     add_holds(&listing, true);
-    listing.most = MIN(most, few);
+    listing.most = MIN(choice.most, choice.few);
     add_single_commits(&listing, steps_by_last_write(history, trace));
     add_lone_files(&listing);
     add_holds(&listing, false);
+    add_late_data(&listing);
     *wanted = listing.wanted + (count ? (count - 1) / MAX_PLACES : 0); /* the sweeps' gaps */
     return listing.timings;
 }
@@ -251,5 +272,5 @@ const char *timing_describe(Arena *arena, const Timing *timing, const History *h
            : next && last->events & FIRE_COMMIT
                ? arena_printf(arena, "%s, before %s()", start, next->call)
            : last->events & FIRE_COMMIT ? arena_text(arena, start)
-                                        : arena_printf(arena, "%s, with no commit", start);
+                                        : arena_printf(arena, "%s, ahead of any commit", start);
 }

@@ -17,12 +17,15 @@ typedef struct {
 
 typedef LIST(Timing) Timings;
 
-/*
- * Returns the first @most of them, the most telling first; but those with a single commit, and the
- * others that tell little, only while there are @few. @wanted gets how many there are in all.
- */
-Timings timings_list(Arena *arena, const History *history, const Trace *trace, size_t most,
-                     size_t few, uint64_t *wanted);
+typedef struct {
+    size_t most;
+    size_t few; /* one with a single commit, or that tells as little, only among the first few */
+    bool unordered; /* with no journal, write-back is a commit too, and may end in a flush */
+} TimingChoice;
+
+/* Returns the most telling first. @wanted gets how many there are in all. */
+Timings timings_list(Arena *arena, const History *history, const Trace *trace, TimingChoice choice,
+                     uint64_t *wanted);
 
 /*
  * "a commit after rename(), before the data of marker.tmp was written": the last firing that a

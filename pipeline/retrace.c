@@ -124,12 +124,12 @@ static Turns list_turns(const Trunk *trunk)
 {
     const JobRun *run = trunk->job;
     const Recording *recording = &run->records.recording;
-    Timings timings =
-        run->job->options.timers
-            ? timings_list(run->arena, recording->history, recording->trace, most_traces(run),
+    TimingChoice choice = {most_traces(run),
                            run->job->options.timers == TIMERS_ALL ? SIZE_MAX : FEW_TRACES,
-                           &trunk->all->timers.wanted)
-            : (Timings){0};
+                           run->job->profile->quirks & QUIRK_UNORDERED};
+    Timings timings = choice.most ? timings_list(run->arena, recording->history, recording->trace,
+                                                 choice, &trunk->all->timers.wanted)
+                                  : (Timings){0};
     Turns turns = {0};
 
     /* The drive has completed the flush of such a sync last, and need not have. */

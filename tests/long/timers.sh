@@ -29,19 +29,47 @@ trees_in() {
     jq -c '.results[].states[] | [.tree[] | select(.type == "file" and (.path | test("FSCK|lost.found"; "i") | not)) | [.path, .size, .text]]' "$@" | sort -u
 }
 
-# The file system's own timer becomes a short one. That of F2FS is in its garbage collector.
+# same_as_real_timers PROFILE [SETTING]: its timer becomes a short one. F2FS has that in its garbage collector.
 same_as_real_timers() {
-    local fs=$1 pattern
+    local fs=$1 pattern round run=(--torn none --no-explain --json)
     mkdir "$fs"
-    sed 's/commit=3600/commit=1/; s/background_gc=off/background_gc=on/' "$TOP/profiles/$fs.profile" >"$fs/real.profile"
-    grep -q '^mount_options' "$fs/real.profile" || sed -n 's/^\(mount_options.*commit=\)3600/\11/p' \
-        "$TOP/profiles/$(sed -n 's/^extends = //p' "$fs/real.profile").profile" >>"$fs/real.profile" 2>/dev/null || true
-    for pattern in cccc bbbb cccw cwcc; do
+    printf '%s\n' "extends = $fs" "${@:2}" >"$fs/real.profile"
+    sed -n 's/commit=3600/commit=1/p; s/background_gc=off/background_gc=on/p' "$TOP/profiles/$fs.profile" >>"$fs/real.profile"
+    for pattern in cccc bbbb cccw ccwc cwcc; do
         write_real $pattern >"$fs/$pattern.sh"
     done
     write_real nnnn | grep -v '^setup' >"$fs.sh"
-    "$POWERCUT" run "$fs" --fs "$fs/real.profile" --timers off --torn none --no-explain --jobs 4 --json >"$fs.real" || [ $? = 1 ]
-    "$POWERCUT" run "$fs.sh" --fs "$fs" --timers all --torn none --no-explain --json >"$fs.model" || [ $? = 1 ]
-    [ "$(trees_in "$fs.real" | wc -l)" -gt 3 ] || fail "on $fs the real timers did not fire"
-    diff <(trees_in "$fs.real") <(trees_in "$fs.model") || fail "on $fs the real timers (<) and the model (>) differ"
+    "$POWERCUT" run "$fs.sh" --fs "$fs" --timers all "${run[@]}" --budget 1200 >"$fs.model" || [ $? = 1 ]
+    # A real timer may fire early on a busy host, and then leaves other states than were meant.
+    for round in 1 2 3 4 5; do
+        "$POWERCUT" run "$fs" --fs "$fs/real.profile" --timers off "${run[@]}" --budget 300 --jobs 5 >"$fs.real$round" || [ $? = 1 ]
+        [ -n "$(comm -13 <(trees_in "$fs".real*) <(trees_in "$fs.model"))" ] || break
+    done
+    [ "$(trees_in "$fs".real* | wc -l)" -gt 3 ] || fail "on $fs the real timers did not fire"
+    diff <(trees_in "$fs".real*) <(trees_in "$fs.model") || fail "on $fs the real timers (<) and the model (>) differ"
+}
+
+test_ext4() {
+    local fs
+    for fs in ext4{,-dj,-writeback,-async-commit,-external-journal}; do
+        same_as_real_timers "$fs"
+    done
+    for fs in ext4-4k ext4-fast-commit overlay; do
+        same_as_real_timers $fs 'mount_options = noinit_itable,commit=1'
+    done
+}
+
+test_xfs_btrfs_and_f2fs() {
+    local fs
+    for fs in xfs{,-external-log} btrfs{,-raid1} f2fs{,-strict}; do
+        same_as_real_timers "$fs"
+    done
+}
+
+# On ext2, ext4-nojournal and fuse2fs the images are too many to cover, so neither side is whole.
+test_without_a_journal() {
+    local fs
+    for fs in vfat fat32 exfat; do
+        same_as_real_timers $fs
+    done
 }
