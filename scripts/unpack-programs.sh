@@ -64,7 +64,7 @@ unpack() {
         dpkg-deb -W --showformat '${Package}: from the source package ${source:Package} ${source:Version}\n' "$package"
     done >result/debian-packages.txt
     for file in tree/bin/* tree/sbin/* tree/usr/bin/* tree/usr/sbin/*; do
-        [ ! -f "$file" ] && [ ! -L "$file" ] || take_program "$file"
+        if [ -f "$file" ] || [ -L "$file" ]; then take_program "$file"; fi
     done
     find tree -path '*/lib/x86_64-linux-gnu/*' -name '*.so*' -exec cp -P -t result/lib {} +
     for file in tree/usr/share/doc/*/copyright; do

@@ -24,19 +24,19 @@ measure() {
         jq '.results[0] | .seconds.examine / .images.examined' >"${name}_image.json"
     seconds "${name}_small" "$program" run thesis/mkdir "$@"
     for fs in ext4 btrfs; do
-        "$program" campaign --fs $fs --length 2 --operations "$SOUND" --sample 200 "$@" --out "$name-$fs" --json |
+        "$program" campaign --fs $fs --length 2 --operations "$SOUND" --sample 200 --crash-points checkpoints "$@" --out "$name-$fs" --json |
             jq '.campaign.targets[0].seconds' >"${name}_$fs.json"
     done
 }
 
-# The release tore no write. No workload of these operations has a finding, whose cost would count.
+# The release tore no write and had no timers. No workload of these operations has a finding, whose cost would count.
 SOUND=creat,mkdir,symlink,truncate,write,falloc,fsetxattr,chmod
 bench_release() {
     local release
     release=$(build_release)
     measure old "$release"
-    measure new "$powercut" --torn none
-    "$powercut" run thesis/mkdir --algorithm full --jobs 1 --torn none --fsck guest --json |
+    measure new "$powercut" --torn none --timers off
+    "$powercut" run thesis/mkdir --algorithm full --jobs 1 --torn none --timers off --fsck guest --json |
         jq '.results[0] | .seconds.examine / .images.examined' >guest_image.json
     ratio "images a second, over the release" "at least 2.5" '$old_image / $new_image'
     ratio "the same with --fsck guest" "at least 0.9" '$old_image / $guest_image'
@@ -58,7 +58,7 @@ bench_replay() {
     examine ours logged --algorithm full --torn none --jobs 1
     "$powercut" export logged --format dm-log-writes --output mkdir.log >/dev/null
     printf 'extends = ext4\nfiles = /etc/mke2fs.conf, ./mkdir.log\nprograms = %s\n' "$checkout/src/log-writes/replay-log" >log.profile
-    state=$("$powercut" run thesis/mkdir --fs log.profile --out host --json | jq -r '.results[0].states[0].id')
+    state=$("$powercut" run thesis/mkdir --fs log.profile --timers off --out host --json | jq -r '.results[0].states[0].id')
     "$powercut" shell host --state "$state" --command "image() {
             replay-log --log $PWD/mkdir.log --replay /dev/nvme0n1 && mount -t ext4 /dev/nvme0n1 /mnt && umount /mnt && run_fsck >/dev/null 2>&1
         }

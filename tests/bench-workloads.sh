@@ -10,24 +10,24 @@ bench_workloads() {
     local checkout name root
     echo 'workload() { echo data >f; sync; }' >plain.sh
     echo 'int main(void) { return 0; }' >empty.c
-    "$powercut" run plain.sh >/dev/null # leaves the snapshot of a guest
-    seconds plain "$powercut" run plain.sh
-    seconds command "$powercut" run -- sh -c 'echo data >f; sync'
-    seconds compiled "$powercut" run empty.c
-    seconds rooted "$powercut" run plain.sh --host-root
+    "$powercut" run --timers off plain.sh >/dev/null # leaves the snapshot of a guest
+    seconds plain "$powercut" run --timers off plain.sh
+    seconds command "$powercut" run --timers off -- sh -c 'echo data >f; sync'
+    seconds compiled "$powercut" run --timers off empty.c
+    seconds rooted "$powercut" run --timers off plain.sh --host-root
     ratio "a command, over the same as a test case" '' '$command / $plain'
     ratio "a C file, over that test case" '' '$compiled / $plain'
     ratio "that test case with --host-root, over without" '' '$rooted / $plain'
     for name in postgresql redis leveldb lmdb dpkg; do
         [ "$(id -u)" = 0 ] || break
         root=$("$top/tests/databases-root.sh")
-        seconds app "$powercut" run "apps/$name-safe" --root "$root"
+        seconds app "$powercut" run --timers off "apps/$name-safe" --root "$root"
         ratio "apps/$name-safe, over that test case" '' '$app / $plain'
     done
     checkout=$(built_xfstests) || return 0
     seconds xfstest "$powercut" xfstests "$checkout" generic/056
-    seconds stress "$powercut" run --budget 24 --time 1h -- "$checkout/ltp/fsstress" -d . -n 500 -p 4 -s 1
-    seconds fsx "$powercut" run --budget 24 --time 1h -- "$checkout/ltp/fsx" -N 2000 -S 1 -P /tmp file
+    seconds stress "$powercut" run --timers off --budget 24 --time 1h -- "$checkout/ltp/fsstress" -d . -n 500 -p 4 -s 1
+    seconds fsx "$powercut" run --timers off --budget 24 --time 1h -- "$checkout/ltp/fsx" -N 2000 -S 1 -P /tmp file
     ratio "generic/056, over that test case" '' '$xfstest / $plain'
     ratio "fsstress with 24 images, over that test case" '' '$stress / $plain'
     ratio "fsx with 24 images, over that test case" '' '$fsx / $plain'
@@ -37,7 +37,7 @@ bench_length() {
     local count
     for count in 20 200; do
         echo "workload() { for i in \$(seq $count); do echo \$i >\$i; fsync \$i; done; }" >deliver.sh
-        seconds "time$count" "$powercut" run deliver.sh --crash-points checkpoints --out "delivered-$count"
+        seconds "time$count" "$powercut" run --timers off deliver.sh --crash-points checkpoints --out "delivered-$count"
         stat -c %s "delivered-$count/result.json" >"size$count.json"
     done
     ratio "time for 200 synced files over 20" "at most 12" '$time200 / $time20'
@@ -67,7 +67,7 @@ bench_growth() {
     ratio "powercut's own CPU, 200 synced appends over 20" "at most 12" '$appends200 / $appends20'
     ratio "powercut's own CPU, 200 synced files over 20" "at most 12" '$files200 / $files20'
     echo 'workload() { dd if=/dev/urandom of=f bs=1M count=30 iflag=fullblock 2>/dev/null; fsync f; }' >bulk.sh
-    "$powercut" run bulk.sh --budget 8 --out bulk >/dev/null
+    "$powercut" run --timers off bulk.sh --budget 8 --out bulk >/dev/null
     ratio "a run's folder over the 30 MiB that it wrote" "at most 1.1" "$(du -s -k bulk | cut -f 1) / 30720"
 }
 
@@ -84,12 +84,15 @@ bench_timers() {
             ratio "ten $name calls on $fs, default over --timers off" "at most 3" '$on / $off'
         done
     done
+    seconds plain "$powercut" campaign --length 2 --sample 100 --crash-points checkpoints --timers off --out plain-hunt
+    seconds sampled "$powercut" campaign --length 2 --sample 100 --out sampled-hunt
+    ratio "a campaign on ext4, default over checkpoints with no timers" '' '$sampled / $plain'
 }
 
 bench_harder() {
-    seconds once "$powercut" run thesis
-    seconds twice "$powercut" run thesis --crashes 2
-    seconds failing may_fail "$powercut" run thesis --fail all --no-explain
+    seconds once "$powercut" run --timers off thesis
+    seconds twice "$powercut" run --timers off thesis --crashes 2
+    seconds failing may_fail "$powercut" run --timers off thesis --fail all --no-explain
     ratio "thesis suite on ext4, --crashes 2 over the default" "at most 20" '$twice / $once'
     ratio "thesis suite on ext4, --fail all over the default" '' '$failing / $once'
 }

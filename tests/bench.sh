@@ -47,12 +47,12 @@ big_test() {
 
 # shellcheck disable=SC2016
 bench_examining() {
-    "$powercut" trace thesis/mkdir --out small >/dev/null
+    "$powercut" trace thesis/mkdir --timers off --out small >/dev/null
     examine warm small --algorithm full --jobs 1
     examine two small --algorithm full --jobs 2
     POWERCUT_SNAPSHOTS=0 examine fresh small --algorithm sequential --jobs 1 --isolation fresh
     printf 'extends = ext4\nsize = 10G\n' >large.profile
-    "$powercut" trace thesis/mkdir --fs large.profile --out large >/dev/null
+    "$powercut" trace thesis/mkdir --timers off --fs large.profile --out large >/dev/null
     examine large large --algorithm random --permutations 60 --jobs 1
 
     echo "Milliseconds an image, for thesis/mkdir on ext4:"
@@ -72,7 +72,7 @@ bench_examining() {
 
 # shellcheck disable=SC2016
 bench_pruning() {
-    "$powercut" run thesis --json | jq '[.results[].images] | {examined: map(.examined) | add, distinct: map(.distinct) | add}' >suite.json
+    "$powercut" run thesis --timers off --json | jq '[.results[].images] | {examined: map(.examined) | add, distinct: map(.distinct) | add}' >suite.json
     ratio "percent of full's images that auto examines, ext4 suite" "at most 25" '100 * $suite.examined / $suite.distinct'
 }
 
@@ -82,7 +82,7 @@ bench_scale() {
     printf 'extends = ext4\nsize = 2G\n' >roomy.profile
     for writes in 10000 100000; do
         big_test "$writes"
-        peak_memory run "writes-$writes.sh" --fs roomy.profile --budget 4 --out "run-$writes" >memory
+        peak_memory run "writes-$writes.sh" --timers off --fs roomy.profile --budget 4 --out "run-$writes" >memory
         for _ in 1 2 3; do
             "$powercut" images "run-$writes" --algorithm sequential --budget 1000 --json | jq '.results[0].seconds'
         done | sort -g | head -n 1 >seconds
@@ -105,7 +105,7 @@ bench_syncs() {
     local count
     for count in 2000 8000; do
         printf 'workload() { seq 0 %d | sed "s/.*/pwrite -q &k 1k\\nfdatasync/" | xfs_io -f log; }\n' $((count - 1)) >syncs.sh
-        seconds "syncs$count" "$powercut" run syncs.sh --budget 20 --torn none
+        seconds "syncs$count" "$powercut" run syncs.sh --timers off --budget 20 --torn none
     done
     ratio "time for 8,000 appends and syncs over 2,000" "at most 5" '$syncs8000 / $syncs2000'
 }
@@ -122,23 +122,23 @@ bench_tearing() {
 }
 
 thesis_on() {
-    "$powercut" run thesis --no-explain --fs "$@" || [ $? = 1 ]
+    "$powercut" run thesis --timers off --no-explain --fs "$@" || [ $? = 1 ]
 }
 
 # shellcheck disable=SC2016
 bench_campaigns() {
-    local ace=$top/../shared/ace-seq1 length
-    seconds hunt "$powercut" campaign --out warm-hunt
-    POWERCUT_SNAPSHOTS=0 seconds cold "$powercut" campaign --sample 8 --isolation fresh --out fresh-hunt
+    local ace=$top/../shared/ace-seq1 length plain=(--crash-points checkpoints --timers off)
+    seconds hunt "$powercut" campaign "${plain[@]}" --out warm-hunt
+    POWERCUT_SNAPSHOTS=0 seconds cold "$powercut" campaign "${plain[@]}" --sample 8 --isolation fresh --out fresh-hunt
     ratio "workloads a second, warm over fresh" "at least 30" "($("$powercut" generate --count) / \$hunt) / (8 / \$cold)"
     if [ -d "$ace" ]; then
-        seconds ace "$powercut" run "$ace" --crash-points checkpoints
+        seconds ace "$powercut" run "$ace" --timers off --crash-points checkpoints
         ratio "seconds for ACE's 328 workloads on ext4" "about 60" '$ace'
     fi
     seconds listing "$powercut" generate --length 2
     ratio "thousands of workloads generated a second" "at least 100" "$("$powercut" generate --length 2 --count) / \$listing / 1000"
     for length in 2 3; do
-        seconds sample "$powercut" campaign --length "$length" --sample 400 --jobs 1 --out "length-$length"
+        seconds sample "$powercut" campaign "${plain[@]}" --length "$length" --sample 400 --jobs 1 --out "length-$length"
         ratio "core-hours for all of length $length on ext4" '' "$("$powercut" generate --length "$length" --count --json | jq .count.workloads) * \$sample / 400 / 3600"
     done
 }

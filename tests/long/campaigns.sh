@@ -4,7 +4,7 @@
 
 test_published_workloads() {
     [ -d "$TOP/../shared/ace-seq1" ] || skip "ACE's workloads are not in ../shared/ace-seq1"
-    powercut 1 run "$TOP/../shared/ace-seq1" --fs ext4,xfs,btrfs,f2fs --crash-points checkpoints --out out
+    powercut 1 run "$TOP/../shared/ace-seq1" --fs ext4,xfs,btrfs,f2fs --crash-points checkpoints --timers off --out out
     holds '(.results | length == 4 * 328), .results[].exhaustive'
     holds '[.results[] | select(.status != "pass") | .fs + " " + (.test | ltrimstr("ace-seq1/j-lang"))] ==
         ["f2fs 46", "f2fs 165", "f2fs 166", "f2fs 167", "f2fs 168"]'

@@ -38,7 +38,7 @@ test_twenty_runs_of_the_thesis_suite() {
     local round
     load_a_core
     for round in {01..20}; do
-        watch "use-$((10#$round > 10))" run thesis --out out
+        watch "use-$((10#$round > 10))" run thesis --timers off --out out
         jq -c '.results[] | [.test, .status, .exhaustive, .properties, ([.states[].id] | sort)]' out/result.json >"verdicts-$round"
         diff verdicts-01 "verdicts-$round" || fail "round $round differs"
     done
@@ -53,7 +53,7 @@ test_twenty_suites_in_one_process() {
     for round in {01..20}; do
         cp -r "$TOP/testcases/thesis" "suites/$round"
     done
-    watch use campaign suites --crash-points all --out out
+    watch use campaign suites --timers off --out out
     [ "$(sqlite3 out/campaign.db "SELECT count(*) FROM results WHERE status = 'pass' AND exhaustive")" = 340 ] || fail "$(cat stdout)"
     split --number=l/2 use half-
     no_growth half-aa half-ab

@@ -38,7 +38,7 @@ test_thesis_under_kvm() {
     local options='--torn none --no-explain'
     traces=$(mktemp -d -p "$TOP/build")
     trap 'rm -rf "$traces"' EXIT
-    powercut 0 trace thesis --fs ext4,vfat --out "$traces"
+    powercut 0 trace thesis --fs ext4,vfat --timers off --out "$traces"
     powercut 0 images "$traces" --torn none
     cp -r "$traces" emulated
     # shellcheck disable=SC2086

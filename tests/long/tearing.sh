@@ -4,11 +4,11 @@
 
 test_a_merged_journal_write_is_torn() {
     need_kernel debian:latest
-    powercut 1 run found/ext4-async-commit-mount --kernel debian:latest --out out
+    powercut 1 run found/ext4-async-commit-mount --timers off --kernel debian:latest --out out
     holds 'one | found == ["mountable"], .exhaustive, .findings[0].explanation.lost[0].pieces == [1]'
     # shellcheck disable=SC2046
     powercut 1 $(jq -r '.results[0].command' out/result.json | cut -d ' ' -f 2-) --no-explain
-    powercut 0 run found/ext4-async-commit-mount --kernel debian:latest --torn none
+    powercut 0 run found/ext4-async-commit-mount --timers off --kernel debian:latest --torn none
 }
 
 # Twelve overwrites leave 4096 states even if they land whole.
@@ -23,24 +23,24 @@ workload() {
     for i in $(seq 12); do xfs_io -d -c 'pwrite -q -b 64k -S 0x62 0 64k' "f$i"; done
 }
 END
-    powercut 1 run busy.sh --kernel debian:latest --budget 160 --no-explain --out out
+    powercut 1 run busy.sh --timers off --kernel debian:latest --budget 160 --no-explain --out out
     holds 'one | found == ["mountable"], .images.examined == 160, .coverage.whole.guarantee == "triples", .coverage.torn.file_data == 12'
-    powercut 0 run busy.sh --kernel debian:latest --budget 160 --torn none
+    powercut 0 run busy.sh --timers off --kernel debian:latest --budget 160 --torn none
 }
 
 test_a_long_write_stays_cheap() {
     echo "workload() { xfs_io -f -c 'pwrite -q 0 8m' file; fsync file; }" >long.sh
-    powercut 0 run long.sh --fs ext4,btrfs --out out
+    powercut 0 run long.sh --timers off --fs ext4,btrfs --out out
     holds '.results[] | .exhaustive, .coverage.torn.file_data > 0, .coverage.torn.examined < 4'
 }
 
 # Before "tearing", a job's options had no "torn" and a plan's was 0.
 test_an_older_run_keeps_whole_writes() {
     printf '%s\n' "setup() { xfs_io -f -c 'pwrite -q -S 1 0 2k' file; }" "workload() { xfs_io -c 'pwrite -q -S 2 0 2k' file; fdatasync file; }" >two.sh
-    powercut 0 run two.sh --out out
+    powercut 0 run two.sh --timers off --out out
     holds 'one | .exhaustive, [.states[].images] == [1, 1, 1, 1]'
     local job=(out/jobs/*/job.json)
-    jq 'del(.options.torn, .options.tearing)' "${job[0]}" >older && mv older "${job[0]}"
+    jq 'del(.checksum, .options.torn, .options.tearing)' "${job[0]}" >older && mv older "${job[0]}"
     rm "${job[0]%/*}/images.json"
     powercut 0 test out
     powercut 0 classify out

@@ -3,7 +3,7 @@
 # Verdicts on many test cases or profiles at once, on the default kernel.
 
 test_journaling_profiles() {
-    powercut 0 run thesis/rename legal --fs btrfs,xfs,f2fs,f2fs-strict,ext4-writeback --fail none --out out
+    powercut 0 run thesis/rename legal --fs btrfs,xfs,f2fs,f2fs-strict,ext4-writeback --fail none --timers off --out out
     holds '(.results | length) == 60, (.results[] | .status == "pass", .coverage.whole.guarantee == "exhaustive", .properties.durable)'
     # Only these have more torn images than are covered.
     holds '[.results[] | select(.exhaustive | not) | "\(.test) \(.fs)"] -
@@ -14,7 +14,7 @@ test_journaling_profiles() {
 
 # By default SQLite's torn pages would only be sampled.
 test_applications() {
-    powercut 1 run "$TOP"/testcases/apps/{git,sed,sqlite}-* --torn 1024 --no-explain --out out
+    powercut 1 run "$TOP"/testcases/apps/{git,sed,sqlite}-* --torn 1024 --timers off --no-explain --out out
     holds '[.results[] | select(.status == "fail") | [.test, found]] == [["git-nofsync", ["check"]], ["sqlite-unsafe", ["check"]]]'
     holds '(.results | length) == 6, .results[].exhaustive'
     powercut 1 run apps/sed-in-place --mount-options noauto_da_alloc --no-explain --out out
@@ -40,7 +40,7 @@ test_fast_and_asynchronous_commits() {
 test_generated_workloads_and_their_scripts_agree() {
     powercut 0 generate --length 8 --sample 12 --out both
     powercut 0 generate --length 8 --sample 12 --out both --format shell
-    powercut 0 run both --crash-points checkpoints --out out
+    powercut 0 run both --crash-points checkpoints --timers off --out out
     holds '.results | length == 24'
     holds '.results | group_by(.test | rtrimstr(".jlang"))[] | map([.trace.checkpoints, (.states | max_by(.crashes | map(.checkpoints[1]) | max) |
         .tree | map([.path, .type, .size, .nlink, .content, .target, .xattrs]))]) | length == 2 and .[0] == .[1]'
@@ -85,6 +85,6 @@ workload() {
     btrfs subvolume snapshot v s; echo three >>s/f; fsync s/f
 }
 EOF
-    powercut 0 run again.sh --fs btrfs --crash-points checkpoints --budget 20 --out out
+    powercut 0 run again.sh --fs btrfs --timers off --crash-points checkpoints --budget 20 --out out
     holds 'one.states[] | entry("/s/f").text == "two\nthree\n"'
 }

@@ -18,10 +18,10 @@ test_a_program_takes_a_set_up_and_a_check() {
 }
 
 test_a_lost_file_is_shown_without_a_check() {
-    echo 'setup() { echo old | tee a >other; echo only >a; }' >head
-    { cat head && echo 'workload() { cp a b; rm a; }'; } >copy.sh
-    { cat head && echo 'workload() { echo new >a; }'; } >rewrite.sh
-    { cat head && echo 'workload() { cp a b; fsync b; rm a; rm other; echo new >c; }'; } >careful.sh
+    echo 'setup() { echo old | tee a >other; echo only >a; }' >start
+    { cat start && echo 'workload() { cp a b; rm a; }'; } >copy.sh
+    { cat start && echo 'workload() { echo new >a; }'; } >rewrite.sh
+    { cat start && echo 'workload() { cp a b; fsync b; rm a; rm other; echo new >c; }'; } >careful.sh
     powercut 0 run copy.sh rewrite.sh careful.sh --torn none --out out
     says stdout '(copy on ext4): a: it was whole, and comes back missing'
     says stdout '(rewrite on ext4): a: it was whole, and comes back empty'

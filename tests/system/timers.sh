@@ -79,9 +79,9 @@ test_generated_workloads_are_cut_between_checkpoints() {
 
 test_a_write_beside_a_sync_may_be_overtaken() {
     printf '%s\n' 'setup() { xfs_io -f -c "pwrite -q -S 0x61 0 8k" data; }' 'check() { [ ! -s "$ACKS" ] || [ "$(tail -c 1 data)" = b ]; }' \
-        "# programs: $TOP/tests/system/programs/async.c" >head
-    { cat head && echo 'workload() { async aio-direct-race; ack; }'; } >racing.sh
-    { cat head && echo 'workload() { async aio-direct-sync; ack; }'; } >ordered.sh
+        "# programs: $TOP/tests/system/programs/async.c" >start
+    { cat start && echo 'workload() { async aio-direct-race; ack; }'; } >racing.sh
+    { cat start && echo 'workload() { async aio-direct-sync; ack; }'; } >ordered.sh
     powercut 1 run racing.sh ordered.sh --timers off --torn none --no-explain --out out
     holds 'of("racing"; "ext4").findings[0].timing == "a flush that overtook a write", (of("ordered"; "ext4") | .status == "pass", .reorderings == null)'
 }
