@@ -202,7 +202,7 @@ static void judge_observation(Classifier *classifier, const Observation *observa
 static void judge_final_state(Classifier *classifier, State *state, const char *last)
 {
     EACH(crash, state->crashes) {
-        if (crash->final && !g_str_equal(state->id, last)) {
+        if (crash->final && g_strcmp0(state->id, last) != 0) {
             complain(classifier, state, PROPERTY_SINGLE_FINAL_STATE, crash,
                      (Complaint){"/", "another state after the workload has ended"}, false);
             return;

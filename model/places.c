@@ -33,7 +33,7 @@ static void take_checkpoint(Reading *reading, const Checkpoint *checkpoint)
     if (checkpoint->kind == CHECKPOINT_SYNC && reading->is_last && !unsynced->len) {
         places->all.count--;
     }
-    for (unsigned i = 0; i < unsynced->len; i++) {
+    for (unsigned i = 0; places->all.at && i < unsynced->len; i++) {
         uint32_t index = g_array_index(unsynced, uint32_t, i);
 
         if (syncs(checkpoint, &places->all.at[index], index + 1 == places->all.count)) {

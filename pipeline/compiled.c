@@ -54,9 +54,9 @@ void compiled_add(Compiled *compiled, const TestCase *test, const char *folder)
         const char *path = folder ? find_stored(compiled, folder, *source, &error)
                                   : build(compiled, *source, &error);
 
-        pairs_set(arena, path ? &compiled->programs : &compiled->errors, arena_text(arena, *source),
-                  path ? path
-                       : arena_printf(arena, "%d%s", error_exit_status(error), error->message));
+        pairs_set(
+            arena, error ? &compiled->errors : &compiled->programs, arena_text(arena, *source),
+            error ? arena_printf(arena, "%d%s", error_exit_status(error), error->message) : path);
     }
 }
 

@@ -41,6 +41,7 @@ typedef struct {
     uint32_t line;
     uint32_t request;           /* unless 0, it stands for an asynchronous request: see async.h */
     char program[NAME_MAX + 1]; /* empty until tracee_program() */
+    uint32_t step;              /* the number of its latest call that is one */
     bool attached;
     bool is_shell;       /* it has reported a line since its last exec */
     bool is_helper;      /* it says itself what its calls promise */
@@ -57,7 +58,6 @@ typedef struct {
     TraceeName names[2];
     Descriptor descriptor; /* that it writes to, as it was before */
     int64_t size_before;   /* and its size */
-    uint32_t step;         /* its number, if it is one */
     uint64_t steps;        /* how many had ended before it */
     uint64_t changes;      /* of files, before its promise began */
     struct Watch *watch;   /* see mappings.h */
