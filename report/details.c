@@ -92,7 +92,8 @@ void details_write_overview(Page *page, const Result *result)
         page_add(page, STYLE_PLAIN, " of %s", count_text(images->possible).text);
     }
     page_add(page, STYLE_PLAIN, ", %" PRIu64 " examined in %.1f s", images->examined,
-             result->seconds.examine);
+             result->timers || result->reorderings ? result->seconds.total - result->seconds.trace
+                                                   : result->seconds.examine);
     if (images->under_kvm) {
         page_add(page, STYLE_PLAIN, ", %" PRIu64 " of them under KVM", images->under_kvm);
     }

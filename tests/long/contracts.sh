@@ -3,7 +3,7 @@
 # What docs/guarantees.md and docs/contracts.md say.
 
 test_the_matrix_is_current() {
-    powercut 0 guarantees --markdown
+    powercut 0 guarantees --markdown --timers off
     diff <(sed -n '/^|---/,$p' "$TOP/docs/guarantees.md") <(sed -n '/^|---/,$p' stdout)
 }
 

@@ -68,7 +68,8 @@ test_a_script_stops_at_the_first_failure() {
 test_a_script_leaves_its_recipient_alone() {
     local array='truncate -s 8M /tmp/own && MDADM_NO_UDEV=1 mdadm -C /dev/md0 -q -R -l 1 -n 2 -e 1.0 $(losetup -f --show /tmp/own) missing'
     mail_that_deletes ext4-md-raid1
-    BEFORE="$array && mkfs.ext4 -q /dev/md0 && mount /dev/md0 /mnt && echo mine >/mnt/file" AFTER='cat /mnt/file && losetup -a | wc -l' \
+    # Unlike a recipient, a guest has given most of its dirty pages to its own drive.
+    BEFORE="echo 0 >/sys/block/nvme0n1/bdi/min_ratio && $array && mkfs.ext4 -q /dev/md0 && mount /dev/md0 /mnt && echo mine >/mnt/file" AFTER='cat /mnt/file && losetup -a | wc -l' \
         replay "$(cat stdout)" 'raid1, overlay'
     says said theirs
     [ "$(tail -n 2 said | xargs)" = 'mine 1' ] || fail "$(cat said)"

@@ -92,7 +92,7 @@ test_what_was_synced_before_it_had_a_name() {
 # long
 test_fat_can_complain() {
     local fs
-    echo 'workload() { mkdir d; seq 9000 >d/f; sync; }' >fill.sh
+    echo 'workload() { for name in a b a b; do seq 2000 >>$name; done; sync; }' >fill.sh
     for fs in vfat exfat; do
         printf 'extends = %s\nrepair =\nfsck =\npromises = kernel_clean\n' $fs >bare-$fs.profile
     done
