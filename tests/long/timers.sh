@@ -66,7 +66,6 @@ test_xfs_btrfs_and_f2fs() {
     done
 }
 
-# On ext2, ext4-nojournal and fuse2fs the images are too many to cover, so neither side is whole.
 test_without_a_journal() {
     local fs
     for fs in vfat fat32 exfat; do
