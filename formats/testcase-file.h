@@ -2,7 +2,7 @@
 /* The text of a test case. */
 #pragma once
 
-#include "model/testcase.h"
+#include "formats/testcase-headers.h"
 
 TestCase *testcase_parse(const char *name, const char *path, const char *script, GError **error);
 void testcase_free(TestCase *test);
@@ -13,20 +13,6 @@ G_DEFINE_AUTOPTR_CLEANUP_FUNC(TestCase, testcase_free)
  * were read from the text: it can define them in ways that no reading sees.
  */
 char *testcase_guarded_script(const TestCase *test);
-
-/* Appends the header lines that change how it is run or judged. */
-void testcase_write_headers(GString *text, const TestCase *test);
-
-/* The headers of a test case that powercut writes. They can hold any text. */
-typedef enum {
-    OWN_BRING,
-    OWN_COMMAND,
-    OWN_CHECKOUT,
-    OWN_XFSTEST,
-    OWN_COMPILE,
-    OWN_OPTIONS
-} OwnHeader;
-void testcase_write_own_header(GString *text, OwnHeader header, const char *value);
 
 /* Return the name of the program that is made of a C file, and its path in a guest's own root. */
 char *testcase_program_name(const char *source);
