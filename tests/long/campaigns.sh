@@ -77,17 +77,17 @@ EOF
     mungekey --create --keyfile munge.key
     munged --foreground --force --key-file munge.key --socket "$PWD/munge.socket" --pid-file munge.pid --seed-file munge.seed 2>munged.log &
     daemons=$!
-    trap 'scancel --user "$(id -un)"; kill $daemons; wait' EXIT
+    trap 'scancel --user "$(id -un)" || true; kill $daemons; wait' EXIT
     await 'munged' test -S munge.socket
-    slurmctld -D 2>slurmctld.log &
+    slurmctld-wlm -D 2>slurmctld.log &
     daemons="$daemons $!"
-    slurmd -D -N node -d "$PWD/slurm/bin/slurmstepd" 2>slurmd.log &
+    slurmd-wlm -D -N node -d "$PWD/slurm/bin/slurmstepd-wlm" 2>slurmd.log &
     daemons="$daemons $!"
     await 'an idle node' sh -c 'sinfo -h -o %t 2>/dev/null | grep -qx idle'
 }
 
 test_slurm_reruns_a_lost_shard() {
-    local recipe=(--length 2 --sample 450) rows='SELECT workload, ordinal, status FROM results'
+    local recipe=(--length 2 --sample 450 --crash-points checkpoints --timers off) rows='SELECT workload, ordinal, status FROM results'
     start_slurm
     POWERCUT=$POWERCUT "$TOP/tools/slurm.sh" 3 'the cluster' "${recipe[@]}" -- --json >merged.json 2>log &
     local script=$!
