@@ -74,7 +74,8 @@ test_a_script_leaves_its_recipient_alone() {
     says said theirs
     [ "$(tail -n 2 said | xargs)" = 'mine 1' ] || fail "$(cat said)"
     mail_that_deletes overlay
-    BEFORE='mount -t tmpfs none /run && echo mine >/run/file' AFTER='ls /run' replay "$(cat stdout)"
+    # mount(8) itself keeps its table in /run/mount.
+    BEFORE='mount -t tmpfs none /run && echo mine >/run/file' AFTER='ls -I mount /run | xargs' replay "$(cat stdout)"
     says said theirs
     [ "$(tail -n 1 said)" = file ] || fail "$(cat said)"
     ! grep ' /run' overlay-*/replay.sh || fail "it names the recipient's /run"
