@@ -1,8 +1,9 @@
 # SPDX-License-Identifier: GPL-2.0-or-later
 # `make` builds build/bin/powercut with its QEMU and its default kernel. CONTRIBUTING.md lists the targets.
 
-MODULES := common model formats workloads kernels vm tracer imagegen tester classifier explainer pipeline campaign report
-LIBRARIES := glib-2.0 jansson libxxhash libarchive libkmod sqlite3 blkid
+MODULES := common model formats workloads waivers kernels vm tracer imagegen tester xfstests classifier explainer resources \
+	pipeline pipeline/branches campaign report
+LIBRARIES := glib-2.0 jansson libxxhash libarchive libkmod sqlite3 blkid libelf
 
 CFLAGS ?= -O2 -g
 WARNINGS := -Wall -Wextra -Wshadow -Wformat=2 -Wno-format-nonliteral -Wstrict-prototypes \
@@ -34,8 +35,8 @@ TEST_PACKAGES := dmsetup nvme-cli
 
 CORE_SOURCES := $(wildcard $(MODULES:%=%/*.c))
 CLI_SOURCES := $(wildcard cli/*.c)
-GUEST_SOURCES := $(wildcard guest/initramfs/*.c)
-GUEST_SCRIPTS := $(wildcard guest/initramfs/*.sh)
+GUEST_SOURCES := $(wildcard guest/*/*.c)
+GUEST_SCRIPTS := $(wildcard guest/initramfs/*.sh xfstests/*.sh)
 PLUGIN_SOURCES := $(wildcard plugins/*.c)
 SANDBOX_SOURCES := $(wildcard sandbox/*.c)
 UNIT_SOURCES := $(wildcard tests/unit/*.c)
@@ -43,8 +44,8 @@ FUZZ_SOURCES := $(wildcard tests/fuzz/*.c)
 THREAD_SOURCES := $(wildcard tests/threads/*.c)
 HOST_SOURCES := $(CORE_SOURCES) $(CLI_SOURCES) $(PLUGIN_SOURCES) $(UNIT_SOURCES) $(FUZZ_SOURCES) $(THREAD_SOURCES) \
 	$(SANDBOX_SOURCES) packaging/launcher.c
-C_FILES := $(HOST_SOURCES) $(GUEST_SOURCES) $(wildcard */*.h guest/*/*.h tests/*/*.h tests/*/*/*.c)
-SHELL_FILES := .ci/run $(wildcard scripts/*.sh tools/*.sh packaging/*.sh kernel-config/*.sh guest/*/*.sh tests/*.sh tests/*/*.sh)
+C_FILES := $(HOST_SOURCES) $(GUEST_SOURCES) $(wildcard */*.h guest/*/*.h pipeline/*/*.h tests/*/*.h tests/*/*/*.c)
+SHELL_FILES := .ci/run $(wildcard scripts/*.sh tools/*.sh packaging/*.sh kernel-config/*.sh tests/*.sh tests/*/*.sh) $(GUEST_SCRIPTS)
 TEST_CASES := $(wildcard testcases/*/*.sh)
 
 ifeq ($(MAKELEVEL),0)
@@ -62,7 +63,7 @@ all:
 compile_commands.json:
 	@scripts/compile-commands.sh $(HOST_SOURCES) $(GUEST_SOURCES) $(wildcard tests/system/*/*.c) -- $(CC) $(HOST_FLAGS) $(CFLAGS)
 
-program: $(PROGRAM) $(PARTS)/agent $(PARTS)/sandbox $(GUEST_SCRIPTS:guest/initramfs/%=$(PARTS)/%) $(PLUGINS) \
+program: $(PROGRAM) $(PARTS)/agent $(PARTS)/sandbox $(addprefix $(PARTS)/,$(notdir $(GUEST_SCRIPTS))) $(PLUGINS) \
 	$(DATA)/profiles $(DATA)/testcases $(DATA)/kernel-config $(DATA)/tools
 
 parts: program
@@ -179,7 +180,8 @@ $(PARTS)/plugins/%: $(BUILD)/obj/plugins/%.o $(BUILD)/obj/plugins/plugin.o
 	@mkdir -p $(@D)
 	@$(CC) $(LDFLAGS) $^ $(shell pkg-config --libs glib-2.0 $(if $(filter ext,$*),ext2fs)) -o $@
 
-$(PARTS)/%.sh: guest/initramfs/%.sh
+vpath %.sh guest/initramfs xfstests
+$(PARTS)/%.sh: %.sh
 	@install -D -m 644 $< $@
 
 $(DATA)/%:

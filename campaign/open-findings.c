@@ -7,8 +7,8 @@
 #include "common/text.h"
 #include "formats/store-rows.h"
 #include "formats/testcase-file.h"
-#include "pipeline/consent.h"
 #include "pipeline/plan.h"
+#include "resources/consent.h"
 
 #define NOT_RUN "its reproducer has not run yet"
 

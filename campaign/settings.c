@@ -2,8 +2,8 @@
 #include "campaign/settings.h"
 
 #include "common/text.h"
-#include "pipeline/consent.h"
 #include "pipeline/plan.h"
+#include "resources/consent.h"
 
 #include <fcntl.h>
 #include <math.h>
@@ -12,29 +12,21 @@
 #define OPTIONS_DECIDING (OPTIONS_IMAGES | OPTIONS_BOUNDS | OPTIONS_SEARCH | OPTIONS_TRACE)
 #define GUIDED_BUDGET 48
 
-/*
- * A given test is run as `run` would. A campaign that is resumed keeps the defaults that it began
- * with: one from before writes were torn by default goes on with whole writes.
- */
+/* A given test is run as `run` would. A campaign that is resumed keeps what it began with. */
 static Options deciding_options(Arena *arena, const Options *options, bool has_tests,
                                 const CampaignSettings *stored)
 {
     Options deciding = default_options;
-    bool is_older = stored && !stored->has_timers;
 
-    deciding.plan.crash_points = is_older    ? CRASH_AT_CHECKPOINTS
-                                 : has_tests ? CRASH_ANYWHERE
-                                             : CRASH_SAMPLED;
-    deciding.timers = is_older || options->guided ? TIMERS_OFF
-                      : has_tests                 ? TIMERS_ON
-                                                  : TIMERS_COMMIT;
-    OPTION_GIVEN(&deciding, timers) = !has_tests; /* else their headers have a say */
-    deciding.plan.tearing = TEARING_DEFAULT;
+    deciding.plan.crash_points = has_tests ? CRASH_ANYWHERE : CRASH_SAMPLED;
     deciding.plan.budget = options->guided ? GUIDED_BUDGET : deciding.plan.budget;
-    Plan plan = plan_new(&deciding.plan, options);
-    if (stored && !stored->options.plan.tearing && plan.torn == stored->options.plan.torn) {
-        plan.tearing = TEARING_UNSTATED;
+    deciding.timers = options->guided ? TIMERS_OFF : has_tests ? TIMERS_ON : TIMERS_COMMIT;
+    OPTION_GIVEN(&deciding, timers) = !has_tests; /* else their headers have a say */
+    if (stored && !stored->has_timers) {
+        OPTION_SET(&deciding, timers, TIMERS_OFF);
     }
+
+    Plan plan = plan_new(stored ? &stored->options.plan : &deciding.plan, options);
     options_set_plan(&deciding, &plan);
     options_copy(&deciding, options, OPTIONS_BOUNDS | OPTIONS_SEARCH | OPTIONS_TRACE);
     deciding.base =
@@ -154,18 +146,14 @@ bool settings_stored_targets(Arena *arena, const CampaignSettings *stored, Targe
     return true;
 }
 
-/* Whether @ours differs from @stored only as this version's profiles do from an older's. */
-static bool is_newer_edition(Pairs ours, Pairs stored)
+/* Whether both are a shipped profile of one name, perhaps of different versions. */
+static bool is_same_shipped(Pairs ours, Pairs stored)
 {
-    return pairs_within(stored, ours) ||
-           (g_strcmp0(pairs_get(ours, "name"), pairs_get(stored, "name")) == 0 &&
-            !pairs_get(ours, "file") && !pairs_get(stored, "file"));
+    return g_strcmp0(pairs_get(ours, "name"), pairs_get(stored, "name")) == 0 &&
+           !pairs_get(ours, "file") && !pairs_get(stored, "file");
 }
 
-/*
- * debian:latest stays the kernel that it was when the campaign began. One of an earlier
- * version also keeps the profiles that it stored.
- */
+/* debian:latest, and a shipped profile, stay what they were when the campaign began. */
 static bool given_targets(Arena *arena, Resources *resources, const Options *options,
                           const CampaignSettings *stored, Targets *targets, GError **error)
 {
@@ -179,10 +167,10 @@ static bool given_targets(Arena *arena, Resources *resources, const Options *opt
         }
     }
     bool ok = targets_load(arena, resources, options, pinned, targets, error);
-    for (size_t i = 0; ok && i < MIN(count, targets->count) && !stored->has_timers; i++) {
+    for (size_t i = 0; ok && i < MIN(count, targets->count); i++) {
         Pairs old = stored->targets.at[i].profile;
 
-        ok = !is_newer_edition(targets->at[i].profile->settings, old) ||
+        ok = !is_same_shipped(targets->at[i].profile->settings, old) ||
              take_profile(arena, &targets->at[i], old, error);
     }
     return ok;
@@ -194,7 +182,6 @@ static bool resume(Work *work, const Options *options, const CampaignSettings *s
     CampaignSettings *settings = &work->settings;
     g_autoptr(GError) difference = NULL;
 
-    settings->left_out = stored->left_out; /* a campaign goes on drawing as it began */
     if (settings_check_same(settings, stored, &difference) &&
         (as_stored || (settings->shard == stored->shard && settings->shards == stored->shards) ||
          fail_input(&difference, "holds shard %u/%u", stored->shard, stored->shards))) {
@@ -281,23 +268,17 @@ bool settings_open(Arena *arena, Work *work, Resources *resources, char *const *
         !describe(arena, work, resources, tests, error)) {
         return false;
     }
+    settings->workloads = floor(source_count(work->source, &settings->exact));
+    source_fit(arena, work->source, work->targets, settings);
     if (stored) {
         return resume(work, options, stored, as_stored, error);
     }
-    settings->workloads = floor(source_count(work->source, &settings->exact));
-    source_fit(arena, work->source, work->targets, settings);
     return settings->workloads || settings->options.guided ||
            fail_input(error, "no workload is within these bounds; widen --files or --operations");
 }
 
 char *settings_command_options(const CampaignSettings *settings, size_t target)
 {
-    Options options = settings->options;
-
-    /* An older campaign left tearing to its tests' headers, which --torn would overrule. */
-    if (!options.plan.tearing && !options.plan.torn && settings->tests.count) {
-        options.plan.tearing = TEARING_DEFAULT;
-    }
     return plan_command_options(settings->targets.at[target].profile,
-                                &settings->targets.at[target].kernel, &options);
+                                &settings->targets.at[target].kernel, &settings->options);
 }

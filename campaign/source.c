@@ -112,12 +112,9 @@ void source_start(Source *source, Targets targets, const CampaignSettings *setti
     source->stream_count = (unsigned)targets.count;
     source->streams = g_new0(Stream, targets.count);
     for (size_t i = 0; source->generator && i < targets.count; i++) {
-        /* A campaign of version 0.2 draws everything, and skips what a target cannot run. */
-        bool fitted = i < settings->left_out.count && settings->left_out.at[i];
-
         source->streams[i].profile = targets.at[i].profile;
-        source->streams[i].generator = generator_new(
-            source->options, fitted ? targets.at[i].profile->features : UINT_MAX, NULL);
+        source->streams[i].generator =
+            generator_new(source->options, targets.at[i].profile->features, NULL);
     }
 }
 

@@ -4,7 +4,7 @@
 
 #include "formats/jlang.h"
 #include "model/campaign.h"
-#include "pipeline/targets.h"
+#include "resources/targets.h"
 
 typedef struct Source Source;
 

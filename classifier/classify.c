@@ -254,7 +254,7 @@ bool classify_can_judge(const Evidence *evidence, Property property)
 {
     switch (property) {
     case PROPERTY_CHECK:
-        return evidence->test->has_check || *evidence->test->outcomes || evidence->test->xfstest;
+        return testcase_has_verdict(evidence->test);
     case PROPERTY_DURABLE:
         return evidence->history != NULL;
     case PROPERTY_METADATA_PREFIX:

@@ -2,7 +2,7 @@
 #include "classifier/lacking.h"
 
 #include "common/text.h"
-#include "guest/initramfs/protocol.h"
+#include "protocol/agent.h"
 
 /* A name with a slash, or one that is not in the test, may come from the disk. */
 #define NOT_FOUND "^\\S*" GUEST_DRIVER_LINE "(\\d+): ([^\\s/:]+): not found$"

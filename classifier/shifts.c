@@ -3,7 +3,7 @@
 
 #include "classifier/intervals.h"
 #include "common/search.h"
-#include "guest/initramfs/protocol.h"
+#include "protocol/agent.h"
 
 Shifts shifts_from(const Node *node, uint32_t ceiling)
 {

@@ -3,7 +3,7 @@
 
 #include "classifier/shifts.h"
 #include "common/search.h"
-#include "guest/initramfs/protocol.h"
+#include "protocol/agent.h"
 
 static bool has_unknown_bytes(const History *history)
 {

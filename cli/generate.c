@@ -3,7 +3,7 @@
 #include "cli/output.h"
 #include "common/batch.h"
 #include "formats/jlang.h"
-#include "pipeline/targets.h"
+#include "resources/targets.h"
 #include "workloads/generator.h"
 #include "workloads/scripts.h"
 

@@ -8,9 +8,9 @@
 #include "formats/records.h"
 #include "formats/store-rows.h"
 #include "formats/testcase-file.h"
-#include "pipeline/consent.h"
 #include "report/mail.h"
 #include "report/replay.h"
+#include "resources/consent.h"
 #include "workloads/scripts.h"
 
 #define MAIL_FOLDER "mail"

@@ -7,7 +7,7 @@
 
 #include <locale.h>
 
-#define VERSION "0.2.0"
+#define VERSION "0.3.0"
 
 static const Subcommand *const commands[] = {
     &command_run,      &command_xfstests,   &command_trace,

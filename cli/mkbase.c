@@ -10,7 +10,7 @@
 #include "formats/output-file.h"
 #include "formats/testcase-file.h"
 #include "kernels/unpack.h"
-#include "pipeline/targets.h"
+#include "resources/targets.h"
 #include "vm/appliance.h"
 
 #include <inttypes.h>

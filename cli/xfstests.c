@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
-#include "workloads/xfstests.h"
+#include "xfstests/find.h"
 
 #include "cli/command.h"
 #include "cli/stages.h"

@@ -46,35 +46,6 @@ char *text_printable(const char *text, bool multiline)
     return g_string_free(result, FALSE);
 }
 
-/* Without a byte-order mark, a first character in ASCII still tells the byte order. */
-static int wide_encoding(const unsigned char *bytes, size_t size)
-{
-    if (size < 2) {
-        return 0;
-    }
-    if ((bytes[0] == 0xff && bytes[1] == 0xfe) || (bytes[0] && !bytes[1])) {
-        return G_LITTLE_ENDIAN;
-    }
-    return (bytes[0] == 0xfe && bytes[1] == 0xff) || (!bytes[0] && bytes[1]) ? G_BIG_ENDIAN : 0;
-}
-
-/* Not by iconv, whose modules a host may lack. Returns NULL if it is no UTF-16, or has a NUL. */
-static char *from_utf16(const unsigned char *bytes, size_t *size, int order)
-{
-    glong count = (glong)(*size / 2), taken = 0, written = 0;
-    g_autofree gunichar2 *units = g_new(gunichar2, count);
-    int high = order == G_LITTLE_ENDIAN;
-
-    for (glong i = 0; i < count; i++) {
-        units[i] = (gunichar2)(bytes[2 * i + high] << 8 | bytes[2 * i + !high]);
-    }
-
-    g_autofree char *text = g_utf16_to_utf8(units, count, &taken, &written, NULL);
-    bool whole = 2 * (size_t)taken == *size;
-    *size = (size_t)written;
-    return whole ? g_steal_pointer(&text) : NULL;
-}
-
 static char *read_bounded(FILE *file, const char *path, size_t *size, GError **error)
 {
     g_autoptr(GString) bytes = g_string_new(NULL);
@@ -111,13 +82,7 @@ char *text_read_stream(FILE *file, const char *path, GError **error)
     if (!bytes) {
         return NULL;
     }
-    int order = wide_encoding((unsigned char *)bytes, size);
-    g_autofree char *decoded = NULL;
-    if (order && !(decoded = from_utf16((unsigned char *)bytes, &size, order))) {
-        fail_input(error, "%s:1: is not text; save it as UTF-8", path);
-        return NULL;
-    }
-    const char *at = decoded ? decoded : bytes, *end = at + size, *invalid;
+    const char *at = bytes, *end = at + size, *invalid;
     g_autoptr(GString) text = g_string_sized_new(size);
     unsigned line = 1;
 

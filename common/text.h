@@ -12,7 +12,7 @@ char *text_from_bytes(const void *bytes, size_t size);
 /* Escapes all that could steer a terminal. Line breaks and tabs stay only if @multiline. */
 char *text_printable(const char *text, bool multiline);
 
-/* Reads a text file as UTF-8 with LF line ends, however it was saved. */
+/* Reads a text file in UTF-8. It may have a byte-order mark, and gets LF line ends. */
 char *text_read_file(const char *path, GError **error);
 char *text_read_stream(FILE *file, const char *path, GError **error);
 

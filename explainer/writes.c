@@ -74,7 +74,7 @@ const Timeline *writes_timeline(Arena *arena, const Space *space, const Base *ba
 
         LIST_ADD(arena, timeline->checkpoints,
                  {instant, mark->value,
-                  mark->mark == MARK_SYNC ? 0 : trace_checkpoints_by(trace, instant), true});
+                  mark->mark == MARK_SYNC ? 0 : trace_checkpoints_by(trace, instant)});
     }
     EACH_IN(const Unit, unit, space->units) {
         if (unit->piece == 0 && timeline->write_count++ < MAX_DRAWN) {

@@ -60,6 +60,10 @@ static bool decode_options(Reader *reader, const json_t *json, void *data)
         options->given[option->offset] |= value != NULL;
         json_object_del(rest, option->name);
     }
+    if (!OPTION_GIVEN(options, plan.tearing)) { /* stored before writes were torn by default */
+        OPTION_SET(options, plan.tearing, options->plan.torn ? TEARING_PIECES : TEARING_NONE);
+        OPTION_GIVEN(options, plan.torn) = true;
+    }
     return json_is_object(json) || shape_refuse(reader, "an object");
 }
 

@@ -3,7 +3,7 @@
 
 #include "common/file.h"
 #include "formats/log-format.h"
-#include "guest/initramfs/protocol.h"
+#include "protocol/agent.h"
 
 #define PIECE (128U << 10)
 

@@ -5,7 +5,7 @@
 #include "common/text.h"
 #include "formats/log-format.h"
 #include "formats/trace-file.h"
-#include "guest/initramfs/protocol.h"
+#include "protocol/agent.h"
 
 #include <fcntl.h>
 

@@ -65,8 +65,8 @@ static bool read_parent(Arena *arena, const char *name, const char *folder, Pair
 }
 
 /* GKeyFile gets one line at a time, so that an error can name it. */
-static bool read_line(Arena *arena, const char *line, const char *place, const char *folder,
-                      Pairs *settings, GHashTable *seen, int depth, GError **error)
+static bool read_line(Arena *arena, const char *line, const char *folder, Pairs *settings,
+                      GHashTable *seen, int depth, GError **error)
 {
     g_autoptr(GKeyFile) file = g_key_file_new();
     g_autofree char *text = g_strconcat("[profile]\n", line, NULL);
@@ -83,12 +83,9 @@ static bool read_line(Arena *arena, const char *line, const char *place, const c
     if (!g_hash_table_add(seen, name)) {
         return fail_input(error, "'%s' is set twice; remove one", name);
     }
-    bool doubtful;
-    g_autofree char *value = profile_value(written, profile_syntax(name), folder, &doubtful);
-    if (doubtful) {
-        g_message("%s: the '#' and what follows are taken as part of the pattern; put the pattern "
-                  "in quotes, with any comment after them",
-                  place);
+    g_autofree char *value = profile_value(written, profile_syntax(name), error);
+    if (!value) {
+        return false;
     }
     return g_str_equal(name, "extends") ? read_parent(arena, value, folder, settings, depth, error)
                                         : profile_set(arena, settings, name, value, folder, error);
@@ -104,10 +101,8 @@ static bool read_settings(Arena *arena, const char *path, Pairs *settings, int d
     g_autofree char *folder = g_path_get_dirname(absolute);
 
     for (unsigned i = 0; lines[i]; i++) {
-        g_autofree char *place = g_strdup_printf("%s:%u", path, i + 1);
-
-        if (!read_line(arena, lines[i], place, folder, settings, seen, depth, error)) {
-            g_prefix_error(error, "%s: ", place);
+        if (!read_line(arena, lines[i], folder, settings, seen, depth, error)) {
+            g_prefix_error(error, "%s:%u: ", path, i + 1);
             return false;
         }
     }

@@ -1,11 +1,8 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
-/* The quotes around a profile's value, and the comment after it. */
+/* The quotes and the comment that a profile's line may have. docs/profiles.md gives the rules. */
 #pragma once
 
 #include "model/profile.h"
 
-/*
- * Returns @text without them. A '#' or a quote that is part of a command or a pattern stays. Sets
- * @doubtful if a pattern's end stays though it may be meant as a comment. Paths start from @folder.
- */
-char *profile_value(const char *text, Syntax syntax, const char *folder, bool *doubtful);
+/* Returns the value that is written as @text. */
+char *profile_value(const char *text, Syntax syntax, GError **error);

@@ -158,14 +158,28 @@ static const Shape verdicts_shape = {SHAPE_CUSTOM, sizeof(Verdicts), .encode = e
 
 #undef T
 #define T TimelineMark
-static const Shape mark_shape = {STRUCT(PLAIN(at), PLAIN(line), PLAIN(number, WHEN(numbered)))};
+static const Shape mark_shape = {STRUCT(PLAIN(at), PLAIN(line), PLAIN(number, NEWER))};
+
+static bool number_marks(Reader *reader G_GNUC_UNUSED, const json_t *json, void *data)
+{
+    Timeline *timeline = data;
+
+    for (uint32_t i = 0; i < timeline->checkpoints.count; i++) {
+        if (!json_object_get(json_array_get(json_object_get(json, "checkpoints"), i), "number")) {
+            timeline->checkpoints.at[i].number = i + 1;
+        }
+    }
+    return true;
+}
 
 #undef T
 #define T Timeline
-static const Shape timeline_shape = {STRUCT(
-    PLAIN(start), PLAIN(end), PLAIN(write_count), MEMBER("writes", writes, LIST_OF(&write_shape)),
-    MEMBER("flushes", flushes, LIST_OF(&u32_shape)),
-    MEMBER("checkpoints", checkpoints, LIST_OF(&mark_shape)), PLAIN(note, SPARSE))};
+static const Shape timeline_shape = {
+    STRUCT(PLAIN(start), PLAIN(end), PLAIN(write_count),
+           MEMBER("writes", writes, LIST_OF(&write_shape)),
+           MEMBER("flushes", flushes, LIST_OF(&u32_shape)),
+           MEMBER("checkpoints", checkpoints, LIST_OF(&mark_shape)), PLAIN(note, SPARSE)),
+    .decode = number_marks};
 
 #undef T
 #define T Seconds

@@ -2,7 +2,7 @@
 #include "formats/trace-file.h"
 
 #include "common/file.h"
-#include "guest/initramfs/protocol.h"
+#include "protocol/agent.h"
 
 #include <fcntl.h>
 

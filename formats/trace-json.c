@@ -1,7 +1,7 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
 #include "common/search.h"
 #include "formats/model-shapes.h"
-#include "guest/initramfs/protocol.h"
+#include "protocol/agent.h"
 
 static json_t *encode_mark(const Trace *trace, uint32_t instant, const TraceEvent *event)
 {

@@ -1,10 +1,9 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
 #include "kernels/kernel-image.h"
 
+#include "common/elf-file.h"
 #include "common/inputs.h"
 #include "kernels/unpack.h"
-
-#include <elf.h>
 
 /* From the x86 boot protocol, and Xen's elfnote.h. */
 enum {
@@ -24,38 +23,18 @@ static bool take(GBytes *file, uint64_t offset, void *to, size_t size)
     return from && memcpy(to, from, size);
 }
 
-static bool has_pvh_note(GBytes *elf, const Elf64_Phdr *segment)
-{
-    struct {
-        Elf64_Nhdr header;
-        char name[4];
-    } note;
-
-    for (uint64_t at = 0;
-         at < segment->p_filesz && take(elf, segment->p_offset + at, &note, sizeof note);) {
-        if (note.header.n_type == XEN_ELFNOTE_PHYS32_ENTRY && memcmp(note.name, "Xen", 4) == 0) {
-            return true;
-        }
-        at += sizeof note.header + ((note.header.n_namesz + 3ULL) & ~3ULL) +
-              ((note.header.n_descsz + 3ULL) & ~3ULL);
-    }
-    return false;
-}
-
-static bool is_elf(GBytes *file, Elf64_Ehdr *header)
-{
-    return take(file, 0, header, sizeof *header) && memcmp(header->e_ident, ELFMAG, SELFMAG) == 0;
-}
-
 static bool boots_directly(GBytes *file)
 {
-    Elf64_Ehdr header;
-    Elf64_Phdr segment;
+    g_autoptr(Elf) elf = elf_file_open(file);
+    Elf_Data *notes;
+    GElf_Nhdr note;
 
-    for (unsigned i = 0; is_elf(file, &header) && i < header.e_phnum; i++) {
-        if (take(file, header.e_phoff + i * sizeof segment, &segment, sizeof segment) &&
-            segment.p_type == PT_NOTE && has_pvh_note(file, &segment)) {
-            return true;
+    for (unsigned i = 0; (notes = elf_file_segment(elf, PT_NOTE, i, ELF_T_NHDR)); i++) {
+        for (size_t at = 0, name, value; (at = gelf_getnote(notes, at, &note, &name, &value));) {
+            if (note.n_type == XEN_ELFNOTE_PHYS32_ENTRY && note.n_namesz == sizeof "Xen" &&
+                memcmp((char *)notes->d_buf + name, "Xen", sizeof "Xen") == 0) {
+                return true;
+            }
         }
     }
     return false;
@@ -114,14 +93,14 @@ GBytes *kernel_image_read(const char *path, char **banner, GError **error)
     inputs_note(path);
     g_autoptr(GMappedFile) mapped = g_mapped_file_new(path, FALSE, &problem);
     g_autoptr(GBytes) file = mapped ? g_mapped_file_get_bytes(mapped) : NULL;
-    Elf64_Ehdr header;
+    g_autoptr(Elf) elf = elf_file_open(file);
     char magic[4];
 
     if (!file) {
         fail_input(error, "%s", problem->message);
     } else if (take(file, HEADER_MAGIC, magic, sizeof magic) && memcmp(magic, "HdrS", 4) == 0) {
         return unpack_bzimage(file, banner);
-    } else if (!is_elf(file, &header) || !(*banner = elf_banner(file))) {
+    } else if (!elf || !(*banner = elf_banner(file))) {
         fail_input(error,
                    "%s: is no x86-64 kernel; give a bzImage, a vmlinux, a build tree or a .deb",
                    path);

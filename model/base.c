@@ -4,7 +4,7 @@
 #include "common/durable.h"
 #include "common/file.h"
 #include "common/process.h"
-#include "guest/initramfs/protocol.h"
+#include "protocol/agent.h"
 
 #include <blkid.h>
 #include <fcntl.h>

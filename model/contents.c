@@ -1,8 +1,8 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
 #include "model/contents.h"
 
-#include "guest/initramfs/protocol.h"
 #include "model/content-file.h"
+#include "protocol/agent.h"
 
 #include <fcntl.h>
 

@@ -2,9 +2,9 @@
 /* All that a history tells of one file's bytes, in one form, by the chunks that it bears on. */
 #pragma once
 
-#include "guest/initramfs/protocol.h"
 #include "model/contents.h"
 #include "model/history.h"
+#include "protocol/agent.h"
 
 typedef struct {
     uint32_t position; /* first, for count_up_to() */

@@ -2,7 +2,7 @@
 #include "model/history.h"
 
 #include "common/search.h"
-#include "guest/initramfs/protocol.h"
+#include "protocol/agent.h"
 
 #define MAX_PATH_DEPTH 4096
 

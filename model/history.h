@@ -19,7 +19,7 @@ typedef struct {
     uint64_t start, end; /* content may have changed here */
     uint64_t reserved;   /* from start to here, blocks were allocated on request */
     enum { BY_OTHER, BY_WRITE, BY_TRUNCATION } by;
-    unsigned leaves; /* as in protocol.h */
+    unsigned leaves; /* as in protocol/agent.h */
     Hash data;       /* the record in the contents that has the bytes */
 } Dirty;
 
@@ -54,7 +54,7 @@ typedef enum {
     CHECKPOINT_SYNC,
     CHECKPOINT_FSYNC,
     CHECKPOINT_FDATASYNC,
-    CHECKPOINT_RANGE, /* protocol.h describes these */
+    CHECKPOINT_RANGE, /* protocol/agent.h describes these */
     CHECKPOINT_BYTES,
     CHECKPOINT_NAMES,
     CHECKPOINT_NAMES_BY_ATTRIBUTE,
@@ -87,7 +87,7 @@ typedef struct {
 typedef struct {
     uint64_t from, to, reserved;
     enum { CAUSE_UNSTATED, CAUSE_OTHER, CAUSE_WRITE, CAUSE_TRUNCATION } cause;
-    unsigned leaves;  /* as in protocol.h, but it is the data that says LEAVES_BYTES */
+    unsigned leaves;  /* as in protocol/agent.h, but it is the data that says LEAVES_BYTES */
     const char *data; /* a name in the contents, or NULL */
     bool seen;
 } RangeEvent;

@@ -22,12 +22,9 @@ KernelLabel kernel_label(const KernelId *kernel)
 
 static void choose_tearing(Options *options, const TestCase *test, const Profile *profile)
 {
-    const Plan *plan = &options->plan;
-    bool is_default = !OPTION_GIVEN(options, plan.torn) || plan->tearing == TEARING_DEFAULT;
-    bool is_open = !plan->torn && plan->tearing == TEARING_UNSTATED;
     uint64_t size = MAX(test->torn ? test->torn : profile->block_size, profile->sector_size);
 
-    if (is_default || (is_open && test->torn)) {
+    if (options->plan.tearing == TEARING_DEFAULT) {
         OPTION_SET(options, plan.torn, test->whole ? 0 : size);
         OPTION_SET(options, plan.tearing,
                    test->torn    ? TEARING_PIECES

@@ -68,6 +68,7 @@ const Option option_table[] = {
            1, 1000000000),
     OPTION("prune", plan.prune, IMAGES, CHOICE, "uses|reads",
            "For auto: by the sectors that a guest looks at, or all that it reads (uses)"),
+    OPTION("strict", plan.strict, IMAGES, FLAG, NULL, "Waive nothing: every breach is a finding"),
     OPTION("preset", preset, BOUNDS, NAME, "seq-1|seq-2|seq-3|data|metadata|nested|wide",
            "The defaults of the next four (seq-1; with --guided, wide)"),
     OPTION("length", length, BOUNDS, COMMAS, "N,...",
@@ -175,7 +176,7 @@ const Option option_table[] = {
     OPTION("debug", debug, KERNEL, FLAG, NULL, "For build: with KASAN and lockdep"),
     OPTION("config", config, KERNEL, LIST, "FILE", "For build: one more fragment of configuration"),
     OPTION("output", output, KERNEL, TEXT, "DIR", "For build: the build tree (in the cache)"),
-    OPTION("tearing", plan.tearing, IMPLIED, CHOICE, "|default|pieces|none"),
+    OPTION("tearing", plan.tearing, IMPLIED, CHOICE, "default|pieces|none"),
     OPTION("imported", imported, IMPLIED, FLAG, NULL),
     OPTION("sector-size", sector_size, IMPLIED, BYTES, NULL, NULL, 512, 4096),
     {NULL},
@@ -194,16 +195,15 @@ void options_copy(Options *to, const Options *from, unsigned groups)
         }
     }
     if (groups & OPTIONS_IMAGES && OPTION_GIVEN(from, plan.torn)) {
-        to->plan.tearing = from->plan.tearing;
+        OPTION_SET(to, plan.tearing, from->plan.tearing);
     }
-    OPTION_GIVEN(to, plan.tearing) = to->plan.tearing != TEARING_UNSTATED;
 }
 
 void options_set_plan(Options *options, const Plan *plan)
 {
     options->plan = *plan;
     memset(&OPTION_GIVEN(options, plan), true, sizeof *plan);
-    OPTION_GIVEN(options, plan.tearing) = plan->tearing != TEARING_UNSTATED;
+    OPTION_GIVEN(options, plan.strict) = plan->strict;
 }
 
 char *option_text(const Options *options, const Option *option)

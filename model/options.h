@@ -19,9 +19,8 @@ typedef enum { SIGNAL_BOTH, SIGNAL_CODE, SIGNAL_SHAPE, SIGNAL_NONE } Signal;
 
 /* What a plan's `torn` means. */
 typedef enum {
-    TEARING_UNSTATED, /* in what version 0.2 stored: pieces or, if 0, as the test's header says */
-    TEARING_DEFAULT,  /* whole writes first, then blocks, if the model tears */
-    TEARING_PIECES,   /* of that size from the start */
+    TEARING_DEFAULT, /* whole writes first, then blocks, if the model tears */
+    TEARING_PIECES,  /* of that size from the start */
     TEARING_NONE,
 } Tearing;
 
@@ -32,6 +31,7 @@ typedef struct {
     CrashPoints crash_points;
     Prune prune;
     Tearing tearing;
+    bool strict; /* nothing is waived */
 } Plan;
 
 #define OPTIONS_SIZE 832

@@ -3,7 +3,7 @@
 #pragma once
 
 #include "common/error.h"
-#include "guest/initramfs/protocol.h"
+#include "protocol/agent.h"
 
 #define PATHS_ROOT_WORD "test"
 

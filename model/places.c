@@ -1,7 +1,7 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
 #include "model/places.h"
 
-#include "guest/initramfs/protocol.h"
+#include "protocol/agent.h"
 
 typedef struct {
     Arena *arena;

@@ -99,10 +99,8 @@ static const Key keys[] = {
 
 Syntax profile_syntax(const char *name)
 {
-    static const Syntax syntaxes[PROPERTIES + 1] = {[PATHS] = SYNTAX_PATHS,
-                                                    [ARGUMENTS] = SYNTAX_ARGUMENTS,
-                                                    [COMMAND] = SYNTAX_COMMAND,
-                                                    [PATTERN] = SYNTAX_PATTERN};
+    static const Syntax syntaxes[PROPERTIES + 1] = {
+        [ARGUMENTS] = SYNTAX_COMMAND, [COMMAND] = SYNTAX_COMMAND, [PATTERN] = SYNTAX_PATTERN};
 
     for (const Key *key = keys; key < keys + G_N_ELEMENTS(keys); key++) {
         if (g_str_equal(key->name, name)) {

@@ -93,13 +93,8 @@ char *profile_mount_options(const Profile *profile, bool recovery);
 bool profile_check_one_drive(const Profile *profile, const char *what, GError **error);
 
 /* How a key's value is written, which decides what a quote or a '#' in it means. */
-typedef enum {
-    SYNTAX_WORDS,
-    SYNTAX_PATHS,
-    SYNTAX_ARGUMENTS,
-    SYNTAX_COMMAND,
-    SYNTAX_PATTERN
-} Syntax;
+typedef enum { SYNTAX_WORDS, SYNTAX_COMMAND, SYNTAX_PATTERN } Syntax;
+
 Syntax profile_syntax(const char *name);
 
 /* Checks one key and puts it into @settings. Relative paths in it start from @folder. */

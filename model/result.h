@@ -52,7 +52,6 @@ struct Branches {
 typedef struct {
     uint32_t at, line;
     uint32_t number; /* 0 for a program's own sync */
-    bool numbered;   /* what version 0.2 stored is not */
 } TimelineMark;
 
 /* When each write may be lost, in instants. Of very many, it has the first. */

@@ -106,7 +106,6 @@ typedef struct {
     uint32_t before, after;    /* the workload's first write, and its last */
 
     Confirmations confirmations;
-    bool every_consequence; /* was confirmed; version 0.2 stopped after a few states */
     LIST(Explained) explanations;
     const Branches *branches; /* NULL unless the job asks for any */
 } Examined;

@@ -44,7 +44,12 @@ typedef struct {
 
 #define GUEST_FILES "/files"
 
+static inline bool testcase_has_verdict(const TestCase *test)
+{
+    return test->xfstest || test->has_check || *test->outcomes;
+}
+
 static inline bool testcase_runs_after_crash(const TestCase *test)
 {
-    return test->xfstest || test->has_check || test->has_writecheck || *test->outcomes;
+    return testcase_has_verdict(test) || test->has_writecheck;
 }

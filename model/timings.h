@@ -5,9 +5,9 @@
  */
 #pragma once
 
-#include "guest/initramfs/protocol.h"
 #include "model/history.h"
 #include "model/trace.h"
+#include "protocol/agent.h"
 
 /* One way for them to fire, which takes a trace of its own. */
 typedef struct {

@@ -54,7 +54,7 @@ typedef enum { TRACE_SUBMIT = 1, TRACE_COMPLETE, TRACE_MARK } TraceKind;
 
 typedef struct {
     uint8_t kind;
-    char mark;      /* one of protocol.h's */
+    char mark;      /* one of protocol/agent.h's */
     uint32_t value; /* the index of the command, or the mark's line in the test case */
 } TraceEvent;
 

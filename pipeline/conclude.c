@@ -6,7 +6,7 @@
 #include "common/text.h"
 #include "explainer/explain.h"
 #include "explainer/writes.h"
-#include "pipeline/branch.h"
+#include "pipeline/branches/branch.h"
 #include "pipeline/plan.h"
 #include "pipeline/stages.h"
 
@@ -70,10 +70,10 @@ static const char *command_of(Arena *arena, const Job *job, const Plan *plan)
     options.plan = *plan;
     g_autofree char *rest = plan_command_options(job->profile->settings, &job->kernel, &options);
     if (job->test->command) {
-        return job->test->xfstest
-                   ? arena_printf(arena, "powercut xfstests %s %s", job->test->command, rest)
-                   : arena_printf(arena, "powercut run %s%s -- %s", rest,
-                                  or_empty(job->test->own_options), job->test->command);
+        return engine_of(job) ? arena_printf(arena, "powercut %s %s %s", engine_of(job)->command,
+                                             job->test->command, rest)
+                              : arena_printf(arena, "powercut run %s%s -- %s", rest,
+                                             or_empty(job->test->own_options), job->test->command);
     }
     return options.imported ? NULL : arena_printf(arena, "powercut run %s %s", test, rest);
 }
@@ -110,21 +110,22 @@ static void add_limits(const JobRun *run, Result *result)
         LIST_ADD(run->arena, result->unjudged,
                  "what resume() does, which runs only with --crashes 2");
     }
-    if (run->job->test->xfstest) {
-        LIST_ADD(run->arena, result->unjudged,
-                 "a power cut where an xfstest makes none, and the file systems once it has ended");
+    if (engine_of(run->job)) {
+        LIST_ADD(run->arena, result->unjudged, engine_of(run->job)->unjudged);
     }
 }
 
-/* An older version confirmed fewer suspects, and what it stored is classified all the same. */
+/* A stored run has confirmed only what was suspect under the waivers of its time. */
 static bool add_confirmed(JobRun *run, Result *result, GError **error)
 {
     const Examined *examined = &run->records.examined;
     Arena *arena = run->arena;
     Sorted sorted = findings_sort_out(arena, run->classification.suspects, examined->confirmations);
 
-    if (sorted.wanted.count && (!sorted.findings.count || examined->every_consequence)) {
-        return fail_input(error, "%s: a finding has not been confirmed; run 'powercut test' again",
+    if (sorted.wanted.count && !sorted.findings.count) {
+        return fail_input(error,
+                          "%s: a finding has not been confirmed; run 'powercut test' again, with "
+                          "the same --known",
                           run->job->folder);
     }
     if (sorted.wanted.count) {

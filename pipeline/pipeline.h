@@ -5,7 +5,7 @@
 #include "classifier/classify.h"
 #include "imagegen/space.h"
 #include "model/result.h"
-#include "pipeline/resources.h"
+#include "resources/resources.h"
 #include "tester/examine.h"
 #include "tester/explorer.h"
 

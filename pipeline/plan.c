@@ -2,7 +2,7 @@
 #include "pipeline/plan.h"
 
 #include "common/text.h"
-#include "pipeline/blocks.h"
+#include "imagegen/blocks.h"
 
 static bool model_tears(const Plan *plan)
 {
@@ -74,9 +74,8 @@ static void append_group(GString *text, const Options *options, unsigned groups)
         g_autofree char *value = option->group & groups ? option_text(options, option) : NULL;
         g_autofree char *usual = value ? option_text(&default_options, option) : NULL;
 
-        if (value && option->kind == OPTION_PIECES &&
-            (plan->tearing == TEARING_DEFAULT || !plan->torn)) {
-            if (plan->tearing != TEARING_DEFAULT && (plan->tearing || model_tears(plan))) {
+        if (value && option->kind == OPTION_PIECES && plan->tearing != TEARING_PIECES) {
+            if (plan->tearing == TEARING_NONE) {
                 append_option(text, option->name, "none");
             }
         } else if (g_strcmp0(value, usual) != 0) {

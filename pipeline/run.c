@@ -4,8 +4,8 @@
 #include "common/parallel.h"
 #include "formats/records.h"
 #include "formats/testcase-file.h"
-#include "pipeline/consent.h"
-#include "pipeline/targets.h"
+#include "resources/consent.h"
+#include "resources/targets.h"
 #include "workloads/discover.h"
 
 static Run *run_new(const Options *options)

@@ -2,8 +2,8 @@
 /* A run: jobs that go through the driver side by side, and the resources that they share. */
 #pragma once
 
+#include "formats/workspace.h"
 #include "pipeline/pipeline.h"
-#include "pipeline/workspace.h"
 
 typedef struct {
     Arena *arena;

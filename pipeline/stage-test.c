@@ -24,8 +24,8 @@ static Tracking tracking_for(const Algorithm *algorithm, Prune prune)
  */
 static double handicap_of_kvm(const Examiner *examiner, const Plan *plan)
 {
-    if (examiner->test->xfstest || examiner->loader.tracking != TRACK_USES) {
-        return !examiner->test->xfstest;
+    if (examiner->engine || examiner->loader.tracking != TRACK_USES) {
+        return !examiner->engine;
     }
 
     g_autoptr(Space) finest = gauge_has_choice(examiner->machine->gauge)
@@ -85,7 +85,8 @@ bool examine_images(JobRun *run, GError **error)
                    .seconds = resources->examine_seconds,
                    .replay_seconds = resources->trace_seconds,
                    .reach = job->reach,
-                   resources_host_fsck(resources, job->profile)};
+                   resources_host_fsck(resources, job->profile),
+                   engine_of(job)};
     run->examiner.handicap = run->is_branch ? 0 : handicap_of_kvm(&run->examiner, plan);
 
     int64_t deadline = resources_deadline(resources);
@@ -104,7 +105,7 @@ bool examine_images(JobRun *run, GError **error)
         job->options.crashes > 1 ? &run->representatives : NULL};
     int64_t start = g_get_monotonic_time();
     run->representatives = (Representatives){0};
-    *examined = (Examined){.every_consequence = true};
+    *examined = (Examined){0};
     bool ok = explore(run->arena, &run->examiner, &exploration, examined, error);
     examined->seconds = seconds_since(start);
     return ok;

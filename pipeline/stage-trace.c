@@ -4,7 +4,6 @@
 #include "formats/records.h"
 #include "pipeline/stages.h"
 #include "tracer/shape.h"
-#include "tracer/xfstest.h"
 #include "workloads/discover.h"
 
 static char *reason_to_skip(const Job *job)
@@ -16,9 +15,9 @@ static char *reason_to_skip(const Job *job)
         text_choose(job->profile->type, "type", (const char *const *)job->test->types, NULL) < 0) {
         return g_strdup_printf("it is for %s", types);
     }
-    if (job->test->xfstest &&
+    if (engine_of(job) &&
         (*job->profile->mount || !profile_check_one_drive(job->profile, "", NULL))) {
-        return g_strdup_printf("xfstests cannot mount %s", job->profile->name);
+        return g_strdup_printf("%s cannot mount %s", engine_of(job)->command, job->profile->name);
     }
     for (char **name = job->test->programs; job->test->host_root && !job->options.root && *name;
          name++) {
@@ -90,8 +89,8 @@ bool trace_workload(JobRun *run, GError **error)
     g_autoptr(Contents) stored = NULL;
     if (!tracer.machine || (contents && !(stored = contents_open(contents, NULL, true, error))) ||
         !(recording->contents = contents_open(NULL, NULL, true, error)) ||
-        !(job->test->xfstest
-              ? xfstest_trace(run->arena, &tracer, job->test, trace, recording, skip, error)
+        !(engine_of(job)
+              ? engine_of(job)->trace(run->arena, &tracer, job->test, trace, recording, skip, error)
               : tracer_run(&tracer, job->test, trace, recording, error))) {
         return false;
     }

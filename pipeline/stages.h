@@ -3,6 +3,13 @@
 #pragma once
 
 #include "pipeline/pipeline.h"
+#include "xfstests/engine.h"
+
+/* Returns NULL for a test case of our own. */
+static inline const Engine *engine_of(const Job *job)
+{
+    return job->test->xfstest ? &xfstest_engine : NULL;
+}
 
 bool trace_workload(JobRun *run, GError **error);
 Tracer tracer_of(const JobRun *run, GError **error);

@@ -60,7 +60,7 @@ bool need_history(JobRun *run, GError **error)
     Recording *recording = &run->records.recording;
     g_autofree char *path = job_path(run->job, HISTORY_FILE);
 
-    return recording->history || run->job->options.imported || run->job->test->xfstest ||
+    return recording->history || run->job->options.imported || engine_of(run->job) ||
            (recording->history = history_load(path, error));
 }
 

@@ -2,7 +2,7 @@
 #include "report/replay.h"
 
 #include "common/text.h"
-#include "guest/initramfs/protocol.h"
+#include "protocol/agent.h"
 
 #include <inttypes.h>
 

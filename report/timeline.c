@@ -130,10 +130,8 @@ static void draw_marks(const Canvas *canvas, const Timeline *timeline)
         draw_mark(canvas, "flush", *flush, "flush", TOP - 8, &free_from[0]);
     }
     EACH(mark, timeline->checkpoints) {
-        size_t number =
-            mark->numbered ? mark->number : (size_t)(mark - timeline->checkpoints.at) + 1;
         g_autofree char *name =
-            number ? g_strdup_printf("checkpoint %zu", number) : g_strdup("sync");
+            mark->number ? g_strdup_printf("checkpoint %u", mark->number) : g_strdup("sync");
         g_autofree char *label =
             g_strdup_printf(mark->line ? "%s, line %u" : "%s", name, mark->line);
 

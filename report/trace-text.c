@@ -2,7 +2,7 @@
 #include "report/trace-text.h"
 
 #include "common/search.h"
-#include "guest/initramfs/protocol.h"
+#include "protocol/agent.h"
 
 #include <inttypes.h>
 

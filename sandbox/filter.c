@@ -1,7 +1,7 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
 #include "sandbox/filter.h"
 
-#include "sandbox/protocol.h"
+#include "protocol/sandbox.h"
 
 #include <errno.h>
 #include <fcntl.h>

@@ -1,6 +1,6 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
-/* Takes orders, and runs the command for each: see protocol.h. */
-#include "sandbox/protocol.h"
+/* Takes orders, and runs the command for each: see protocol/sandbox.h. */
+#include "protocol/sandbox.h"
 #include "sandbox/supervisor.h"
 
 #include <fcntl.h>

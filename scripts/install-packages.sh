@@ -9,7 +9,7 @@ packages_for() {
     case $1 in
     build)
         echo build-essential pkg-config libglib2.0-dev libjansson-dev libxxhash-dev libarchive-dev \
-            libkmod-dev libsqlite3-dev libblkid-dev libext2fs-dev libseccomp-dev debian-archive-keyring patchelf git
+            libkmod-dev libsqlite3-dev libblkid-dev libelf-dev libext2fs-dev libseccomp-dev debian-archive-keyring patchelf git
         ;;
     qemu)
         echo dpkg-dev patch xz-utils bzip2 python3 python3-venv ninja-build libseccomp-dev \

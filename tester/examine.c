@@ -4,8 +4,8 @@
 #include "common/process.h"
 #include "common/text.h"
 #include "model/history.h"
+#include "tester/engine.h"
 #include "tester/host-fsck.h"
-#include "tester/replay.h"
 #include "tester/verdict.h"
 #include "tracer/dump.h"
 #include "vm/actions.h"
@@ -64,7 +64,7 @@ static Request *examination_request(const Examiner *examiner, uint32_t checkpoin
     request->reach = examiner->reach;
     request->kind = TRAIT_RECOVERY_CODE;
     actions_begin(request, profile, examiner->loader.base, ERA_RECOVERY);
-    if (testcase_runs_after_crash(examiner->test) && !examiner->test->xfstest) {
+    if (testcase_runs_after_crash(examiner->test) && !examiner->engine) {
         actions_choose_root(request, examiner->machine);
         actions_put_script(request, examiner->test->script);
         actions_tell(request, examiner->recording, checkpoints);
@@ -139,7 +139,7 @@ static bool examine_plainly(const Examiner *examiner, Guest *guest, const Image 
 static bool examine_once(const Examiner *examiner, Guest *guest, const Image *image, bool fresh,
                          Examination *result, GError **error)
 {
-    if (!examiner->test->xfstest) {
+    if (!examiner->engine) {
         return examine_plainly(examiner, guest, image, result, error);
     }
 
@@ -147,7 +147,7 @@ static bool examine_once(const Examiner *examiner, Guest *guest, const Image *im
     Examiner twice = *examiner;
     twice.loader.footprint = examiner->loader.footprint ? examiner->loader.footprint : footprint;
     return examine_plainly(&twice, guest, image, result, error) &&
-           replay_xfstest(&twice, image, fresh, result, error);
+           examiner->engine->examine(&twice, image, fresh, result, error);
 }
 
 /* Returns what may be the accelerator's fault, or NULL. */

@@ -10,6 +10,8 @@
 #include "tester/loader.h"
 #include "vm/pool.h"
 
+typedef struct Engine Engine;
+
 typedef struct {
     Pool *pool;
     const Machine *machine;
@@ -19,10 +21,11 @@ typedef struct {
     Contents *contents;
     Loader loader;
     unsigned seconds;        /* for each step */
-    unsigned replay_seconds; /* and for each half of an xfstest */
+    unsigned replay_seconds; /* and for each of the engine's */
     double handicap;         /* of KVM, as gauge.h has it */
     Reach *reach;            /* or NULL; only for one guest at a time */
     HostCommand *host_fsck;  /* or NULL; never used in a fresh guest */
+    const Engine *engine;    /* or NULL */
 } Examiner;
 
 typedef struct {
@@ -31,7 +34,7 @@ typedef struct {
     GArray *uses;
     StepSeconds seconds;
     bool timed_out, under_kvm;
-    bool replayed; /* it took the time of a whole xfstest */
+    bool replayed; /* it took the time of a whole test */
 } Examination;
 
 void examination_clear(Examination *examination);

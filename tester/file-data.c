@@ -1,7 +1,7 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
 #include "tester/file-data.h"
 
-#include "guest/initramfs/protocol.h"
+#include "protocol/agent.h"
 
 #include <fnmatch.h>
 

@@ -2,7 +2,7 @@
 #include "tester/host-fsck.h"
 
 #include "formats/profile-file.h"
-#include "sandbox/protocol.h"
+#include "protocol/sandbox.h"
 #include "vm/actions.h"
 #include "vm/initramfs.h"
 

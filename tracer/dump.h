@@ -2,9 +2,9 @@
 /* Turns the agent's records of an inode into an entry. */
 #pragma once
 
-#include "guest/initramfs/protocol.h"
 #include "model/contents.h"
 #include "model/observation.h"
+#include "protocol/agent.h"
 
 typedef struct DumpReader DumpReader;
 

@@ -178,36 +178,20 @@ typedef union {
     WireSubject subject;
 } Head;
 
-static size_t head_size(ReplyType type)
-{
-    switch (type) {
-    case REPLY_WALK:
-    case REPLY_WALKED:
-    case REPLY_TARGET:
-    case REPLY_AUDIT:
-    case REPLY_REMARK:
-    case REPLY_OPAQUE:
-        return 0;
-    case REPLY_STEP:
-    case REPLY_STEP_END:
-    case REPLY_PERSIST:
-    case REPLY_CHECKPOINT:
-    case REPLY_SYNCED:
-    case REPLY_LINE:
-    case REPLY_ACK:
-    case REPLY_BLIND:
-        return sizeof(WireStep);
-    case REPLY_NAME:
-        return sizeof(WireName);
-    case REPLY_SUBJECT:
-        return sizeof(WireSubject);
-    case REPLY_DIRTY:
-    case REPLY_SEEN:
-        return sizeof(WireDirty);
-    default:
-        return SIZE_MAX;
-    }
-}
+typedef enum { NO_RECORD, HEADLESS, OF_STEP, OF_NAME, OF_SUBJECT, OF_RANGE } HeadKind;
+
+static const HeadKind head_kinds[] = {
+    [REPLY_WALK] = HEADLESS,      [REPLY_WALKED] = HEADLESS,  [REPLY_TARGET] = HEADLESS,
+    [REPLY_AUDIT] = HEADLESS,     [REPLY_REMARK] = HEADLESS,  [REPLY_OPAQUE] = HEADLESS,
+    [REPLY_STEP] = OF_STEP,       [REPLY_STEP_END] = OF_STEP, [REPLY_PERSIST] = OF_STEP,
+    [REPLY_CHECKPOINT] = OF_STEP, [REPLY_SYNCED] = OF_STEP,   [REPLY_LINE] = OF_STEP,
+    [REPLY_ACK] = OF_STEP,        [REPLY_BLIND] = OF_STEP,    [REPLY_NAME] = OF_NAME,
+    [REPLY_SUBJECT] = OF_SUBJECT, [REPLY_DIRTY] = OF_RANGE,   [REPLY_SEEN] = OF_RANGE};
+
+static const size_t head_sizes[] = {[OF_STEP] = sizeof(WireStep),
+                                    [OF_NAME] = sizeof(WireName),
+                                    [OF_SUBJECT] = sizeof(WireSubject),
+                                    [OF_RANGE] = sizeof(WireDirty)};
 
 static void on_record(HistoryWriter *writer, ReplyType type, const Head *head, const char *text)
 {
@@ -236,16 +220,17 @@ bool history_writer_take(void *data, ReplyType type, const uint8_t *bytes, size_
 {
     HistoryWriter *writer = data;
     DumpVerdict verdict = dump_reader_take(writer->dump, type, bytes, size);
-    size_t fixed = head_size(type);
+    HeadKind kind = type < G_N_ELEMENTS(head_kinds) ? head_kinds[type] : NO_RECORD;
+    size_t fixed = head_sizes[kind];
     Head head = {0};
 
-    if (verdict != DUMP_NOT_MINE || fixed > sizeof head || size < fixed) {
+    if (verdict != DUMP_NOT_MINE || !kind || size < fixed) {
         return verdict == DUMP_TAKEN;
     }
     memcpy(&head, bytes, fixed);
-    if (fixed == sizeof(WireDirty)) {
+    if (kind == OF_RANGE) {
         on_range(writer, type, &head.dirty, bytes + fixed, size - fixed);
-    } else if (fixed == sizeof(WireStep)) {
+    } else if (kind == OF_STEP) {
         on_step(writer, type, &head.step, bytes + fixed, size - fixed);
     } else {
         on_record(writer, type, &head,

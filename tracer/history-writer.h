@@ -2,9 +2,9 @@
 /* Turns what the agent reports during a workload into a history. */
 #pragma once
 
-#include "guest/initramfs/protocol.h"
 #include "model/contents.h"
 #include "model/history.h"
+#include "protocol/agent.h"
 
 typedef struct HistoryWriter HistoryWriter;
 

@@ -2,8 +2,8 @@
 /* Tells which node each of the guest's inodes is, and makes history of entries and names. */
 #pragma once
 
-#include "guest/initramfs/protocol.h"
 #include "model/history.h"
+#include "protocol/agent.h"
 
 typedef struct Inodes Inodes;
 

@@ -6,9 +6,6 @@
 /* Taint flags: bad page, oops, warning, soft lockup. */
 #define TROUBLE_TAINT (1U << 5 | 1U << 7 | 1U << 9 | 1U << 14)
 
-#define OWN_SHELL (GUEST_OWN "/bin/sh")
-#define XFSTEST_RUNNER (GUEST_OWN "/xfstest.sh")
-
 void actions_set_clock(Request *request, long era)
 {
     g_autofree char *seconds = g_strdup_printf("%ld", era);
@@ -163,26 +160,6 @@ Action *actions_function(Request *request, const char *function, ActionType type
     return request_add(request, function, type,
                        flags | ACTION_IN_MOUNT | (request->in_host ? ACTION_IN_HOST : 0),
                        (const char *[]){shell, driver, function, checkpoint, resumed, NULL});
-}
-
-Action *actions_start_xfstest(Request *request, const TestCase *test, const Profile *profile,
-                              unsigned cut)
-{
-    g_autofree char *number = g_strdup_printf("%u", cut),
-                    *options = actions_mount_options(profile, false);
-
-    return request_add(request, "check", ACTION_SERVE, ACTION_IN_HOST,
-                       (const char *[]){OWN_SHELL, XFSTEST_RUNNER, "start", number, test->checkout,
-                                        test->xfstest, profile->type, profile->mkfs_options,
-                                        options, NULL});
-}
-
-Action *actions_finish_xfstest(Request *request, const char *state)
-{
-    request_add(request, "prepare", ACTION_PUT, ACTION_VITAL,
-                (const char *[]){GUEST_XFSTEST "-state", state, NULL});
-    return request_add(request, "check", ACTION_RUN, ACTION_IN_HOST,
-                       (const char *[]){OWN_SHELL, XFSTEST_RUNNER, "finish", NULL});
 }
 
 char *actions_kernel_trouble(const Request *request)

@@ -54,12 +54,7 @@ void actions_put_script(Request *request, const char *script);
 void actions_tell(Request *request, const Recording *recording, uint32_t checkpoints);
 Action *actions_function(Request *request, const char *function, ActionType type, unsigned flags);
 
-/* The two halves of guest/initramfs/xfstest.sh, and its statuses. */
-Action *actions_start_xfstest(Request *request, const TestCase *test, const Profile *profile,
-                              unsigned cut);
-Action *actions_finish_xfstest(Request *request, const char *state);
-enum { XFSTEST_PASSES, XFSTEST_FAILS, XFSTEST_DOES_NOT_RUN };
-#define XFSTEST_WAITS "waiting\n"
+#define OWN_SHELL (GUEST_OWN "/bin/sh")
 
 /* Returns the line that shows a kernel warning, oops or hang during @request, or NULL. */
 char *actions_kernel_trouble(const Request *request);

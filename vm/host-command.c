@@ -4,7 +4,7 @@
 #include "common/file.h"
 #include "common/paths.h"
 #include "common/process.h"
-#include "sandbox/protocol.h"
+#include "protocol/sandbox.h"
 #include "vm/initramfs.h"
 #include "vm/libraries.h"
 

@@ -2,10 +2,9 @@
 /* The order of the search is that of ld.so(8). */
 #include "vm/libraries.h"
 
+#include "common/elf-file.h"
 #include "common/paths.h"
 #include "common/process.h"
-
-#include <elf.h>
 
 #define DEFAULT_FOLDERS \
     "/lib/x86_64-linux-gnu:/usr/lib/x86_64-linux-gnu:/lib64:/usr/lib64:/lib:/usr/lib"
@@ -15,66 +14,27 @@
 #define BETWEEN "\n"
 
 typedef struct {
-    GBytes *bytes;
-    Elf64_Ehdr header;
-} Elf;
-
-typedef struct {
     const char *program;
     char *cache;      /* as `ldconfig -p` prints it */
     GHashTable *seen; /* a set of names */
     GStrvBuilder *paths;
 } Search;
 
-static bool take(const Elf *elf, uint64_t offset, void *to, size_t size)
-{
-    const void *from = g_bytes_get_region(elf->bytes, 1, offset, size);
-
-    return from && memcpy(to, from, size);
-}
-
-/* Fails for all but an x86-64 ELF file. */
-static bool elf_open(Elf *elf, const char *path)
+static GBytes *map_file(const char *path)
 {
     g_autoptr(GMappedFile) file =
         g_file_test(path, G_FILE_TEST_IS_REGULAR) ? g_mapped_file_new(path, FALSE, NULL) : NULL;
 
-    elf->bytes = file ? g_mapped_file_get_bytes(file) : NULL;
-    return file && take(elf, 0, &elf->header, sizeof elf->header) &&
-           memcmp(elf->header.e_ident, ELFMAG, SELFMAG) == 0 &&
-           elf->header.e_ident[EI_CLASS] == ELFCLASS64 && elf->header.e_machine == EM_X86_64;
+    return file ? g_mapped_file_get_bytes(file) : NULL;
 }
 
-static void elf_clear(Elf *elf)
+/* Gets the value of dynamic entry number @nth of those with @tag. */
+static bool find_entry(Elf *elf, int64_t tag, unsigned nth, uint64_t *value)
 {
-    g_bytes_unref(elf->bytes);
-}
-G_DEFINE_AUTO_CLEANUP_CLEAR_FUNC(Elf, elf_clear)
+    Elf_Data *entries = elf_file_segment(elf, PT_DYNAMIC, 0, ELF_T_DYN);
+    GElf_Dyn entry;
 
-/* Finds the first segment of @type; for PT_LOAD, the one that holds @address. */
-static bool find_segment(const Elf *elf, uint32_t type, uint64_t address, Elf64_Phdr *segment)
-{
-    for (unsigned i = 0; i < elf->header.e_phnum; i++) {
-        if (take(elf, elf->header.e_phoff + i * sizeof *segment, segment, sizeof *segment) &&
-            segment->p_type == type &&
-            (type != PT_LOAD || address - segment->p_vaddr < segment->p_filesz)) {
-            return true;
-        }
-    }
-    return false;
-}
-
-/* Returns the value of dynamic entry number @nth of those with @tag. */
-static bool find_entry(const Elf *elf, int64_t tag, unsigned nth, uint64_t *value)
-{
-    Elf64_Phdr segment;
-    Elf64_Dyn entry;
-
-    if (!find_segment(elf, PT_DYNAMIC, 0, &segment)) {
-        return false;
-    }
-    for (uint64_t at = segment.p_offset;
-         take(elf, at, &entry, sizeof entry) && entry.d_tag != DT_NULL; at += sizeof entry) {
+    for (int i = 0; gelf_getdyn(entries, i, &entry) && entry.d_tag != DT_NULL; i++) {
         if (entry.d_tag == tag && nth-- == 0) {
             *value = entry.d_un.d_val;
             return true;
@@ -83,28 +43,36 @@ static bool find_entry(const Elf *elf, int64_t tag, unsigned nth, uint64_t *valu
     return false;
 }
 
-static char *string_at(const Elf *elf, uint64_t offset)
+/* By the segments, since a program need have no sections. */
+static char *string_at(Elf *elf, uint64_t address)
 {
     size_t size;
-    const char *bytes = g_bytes_get_data(elf->bytes, &size);
+    const char *bytes = elf_rawfile(elf, &size);
+    GElf_Phdr segment;
 
-    return offset < size ? g_strndup(bytes + offset, strnlen(bytes + offset, size - offset)) : NULL;
+    for (int i = 0; gelf_getphdr(elf, i, &segment); i++) {
+        uint64_t skip = address - segment.p_vaddr, at = segment.p_offset + skip;
+
+        if (segment.p_type == PT_LOAD && skip < segment.p_filesz && at < size) {
+            return g_strndup(bytes + at, strnlen(bytes + at, size - at));
+        }
+    }
+    return NULL;
 }
 
 /* Returns the string of such an entry, with $ORIGIN spelt out; or NULL. */
-static char *entry_text(const Elf *elf, int64_t tag, unsigned nth, const char *origin)
+static char *entry_text(Elf *elf, int64_t tag, unsigned nth, const char *origin)
 {
     uint64_t table, index;
-    Elf64_Phdr segment;
     g_autofree char *raw =
-        find_entry(elf, tag, nth, &index) && find_entry(elf, DT_STRTAB, 0, &table) &&
-                find_segment(elf, PT_LOAD, table, &segment)
-            ? string_at(elf, segment.p_offset + (table - segment.p_vaddr) + index)
+        find_entry(elf, tag, nth, &index) && find_entry(elf, DT_STRTAB, 0, &table)
+            ? string_at(elf, table + index)
             : NULL;
 
     if (!raw) {
         return NULL;
     }
+
     GString *text = g_string_new(tag == DT_NEEDED ? raw : g_strdelimit(raw, ":", *BETWEEN));
     g_string_replace(text, "${ORIGIN}", origin, 0);
     g_string_replace(text, "$ORIGIN", origin, 0);
@@ -117,9 +85,10 @@ static char *find_in_folders(const char *name, const char *folders, const char *
 
     for (char **folder = list; *folder; folder++) {
         g_autofree char *path = g_build_filename(*folder, name, NULL);
-        g_auto(Elf) elf = {NULL};
+        g_autoptr(GBytes) bytes = map_file(path);
+        g_autoptr(Elf) elf = elf_file_open(bytes);
 
-        if (elf_open(&elf, path)) {
+        if (elf) {
             return g_steal_pointer(&path);
         }
     }
@@ -174,18 +143,19 @@ static bool is_new(Search *search, const char *name)
 static bool add_needed(Search *search, const char *path, const char *inherited, GPtrArray *queue,
                        GError **error)
 {
-    g_auto(Elf) elf = {NULL};
+    g_autoptr(GBytes) bytes = map_file(path);
+    g_autoptr(Elf) elf = elf_file_open(bytes);
 
-    if (!elf_open(&elf, path)) {
+    if (!elf) {
         return true;
     }
     g_autofree char *origin = g_path_get_dirname(path);
-    g_autofree char *runpath = entry_text(&elf, DT_RUNPATH, 0, origin);
-    g_autofree char *own = runpath ? NULL : entry_text(&elf, DT_RPATH, 0, origin);
+    g_autofree char *runpath = entry_text(elf, DT_RUNPATH, 0, origin);
+    g_autofree char *own = runpath ? NULL : entry_text(elf, DT_RPATH, 0, origin);
     g_autofree char *rpath =
         own ? g_strconcat(own, *inherited ? BETWEEN : "", inherited, NULL) : g_strdup(inherited);
     for (unsigned i = 0; i < MAX_LIBRARIES; i++) {
-        g_autofree char *name = entry_text(&elf, DT_NEEDED, i, origin);
+        g_autofree char *name = entry_text(elf, DT_NEEDED, i, origin);
 
         if (!name) {
             break;
@@ -207,12 +177,11 @@ static bool add_needed(Search *search, const char *path, const char *inherited, 
 
 static char *loader_of(const char *program)
 {
-    g_auto(Elf) elf = {NULL};
-    Elf64_Phdr segment;
+    g_autoptr(GBytes) bytes = map_file(program);
+    g_autoptr(Elf) elf = elf_file_open(bytes);
+    const Elf_Data *name = elf_file_segment(elf, PT_INTERP, 0, ELF_T_BYTE);
 
-    return elf_open(&elf, program) && find_segment(&elf, PT_INTERP, 0, &segment)
-               ? string_at(&elf, segment.p_offset)
-               : NULL;
+    return name ? g_strndup(name->d_buf, name->d_size) : NULL;
 }
 
 GStrv libraries_of(const char *program, GError **error)

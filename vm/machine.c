@@ -3,7 +3,7 @@
 
 #include "common/file.h"
 #include "common/paths.h"
-#include "guest/initramfs/protocol.h"
+#include "protocol/agent.h"
 
 #include <inttypes.h>
 

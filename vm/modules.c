@@ -2,8 +2,8 @@
 #include "vm/modules.h"
 
 #include "common/text.h"
-#include "guest/initramfs/protocol.h"
 #include "kernels/unpack.h"
+#include "protocol/agent.h"
 
 #include <libkmod.h>
 

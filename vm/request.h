@@ -3,9 +3,9 @@
 #pragma once
 
 #include "common/error.h"
-#include "guest/initramfs/protocol.h"
 #include "model/branch.h"
 #include "model/reach.h"
+#include "protocol/agent.h"
 
 typedef struct {
     const char *name; /* for people: "mount", "fsck" */

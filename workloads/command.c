@@ -6,7 +6,7 @@
 #include "common/process.h"
 #include "common/text.h"
 #include "formats/testcase-file.h"
-#include "guest/initramfs/protocol.h"
+#include "protocol/agent.h"
 
 #include <sys/stat.h>
 #include <unistd.h>

@@ -18,7 +18,7 @@ powercut_is_read=
 . "$0.sh"
 powercut_is_read=yes
 
-# The recorder reads each line's number from this descriptor: see protocol.h.
+# The recorder reads each line's number from this descriptor: see protocol/agent.h.
 case $powercut_function in
 setup | workload | resume)
     BASH_XTRACEFD=1023

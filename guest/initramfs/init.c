@@ -1,12 +1,12 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
 /* The guest's one program: as process 1 the agent, and by other names a helper. */
-#include "guest/initramfs/agent.h"
-#include "guest/initramfs/channel.h"
-#include "guest/initramfs/child.h"
-#include "guest/initramfs/console.h"
-#include "guest/initramfs/drives.h"
-#include "guest/initramfs/helpers.h"
-#include "guest/initramfs/knob.h"
+#include "guest/agent/agent.h"
+#include "guest/agent/channel.h"
+#include "guest/agent/child.h"
+#include "guest/agent/console.h"
+#include "guest/agent/drives.h"
+#include "guest/agent/knob.h"
+#include "guest/commands/helpers.h"
 
 #include <errno.h>
 #include <fcntl.h>

@@ -2,7 +2,8 @@
 # shellcheck shell=bash
 # The rules of docs/architecture.md, held against the source and its objects.
 
-ORDER=(guest sandbox common model formats workloads kernels vm tracer imagegen tester classifier explainer pipeline campaign report cli)
+ORDER=(protocol guest sandbox common model formats workloads waivers kernels vm tracer imagegen tester xfstests classifier explainer resources
+    pipeline campaign report cli)
 
 # Prints "FILE HEADER" for each include below a folder.
 includes() {
@@ -13,7 +14,7 @@ backward_includes() {
     includes "$1" | awk -v order="${ORDER[*]}" '
         BEGIN { for (i = split(order, names); i; i--) rank[names[i]] = i }
         { split($1, from, "/"); split($2, to, "/") }
-        from[1] != to[1] && (rank[to[1]] >= rank[from[1]] + 0 || !rank[to[1]] || (to[1] ~ /^(guest|sandbox)$/ && $2 !~ /protocol.h$/))'
+        from[1] != to[1] && (rank[to[1]] >= rank[from[1]] + 0 || !rank[to[1]] || to[1] ~ /^(guest|sandbox)$/)'
 }
 
 test_includes_follow_the_arrow() {

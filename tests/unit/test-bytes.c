@@ -2,7 +2,7 @@
 /* The rule for overwritten bytes, against a model that keeps every version of the file. */
 #include "classifier/oracle.h"
 #include "formats/model-shapes.h"
-#include "guest/initramfs/protocol.h"
+#include "protocol/agent.h"
 #include "tests/unit/unit.h"
 
 /* The bytes that change lie around the end of the first chunk. */

@@ -2,10 +2,10 @@
 /* Sparse files, the store of contents, setbacks, and kernel images. */
 #include "common/file.h"
 #include "common/setback.h"
-#include "guest/initramfs/protocol.h"
 #include "kernels/kernel-image.h"
 #include "kernels/kernel.h"
 #include "model/contents.h"
+#include "protocol/agent.h"
 #include "tests/unit/unit.h"
 
 #define SIZE 300000

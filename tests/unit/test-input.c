@@ -21,13 +21,13 @@ static void expect_text(const char *bytes, size_t size, const char *expected)
 static void test_encodings(void)
 {
     g_autofree char *latin = scratch_file("latin", "ok\ncaf\xe9\n", 8);
+    g_autofree char *wide = scratch_file("wide", "\xff\xfe#\0\n\0", 6);
     GError *error = NULL;
 
     expect_text("a\r\nb\rc", 6, "a\nb\nc");
     expect_text("\xef\xbb\xbf#\n", 5, "#\n");
-    expect_text("\xff\xfe#\0\r\0\n\0", 8, "#\n");
-    expect_text("\xfe\xff\0#\0\xe9", 6, "#\xc3\xa9");
-    expect_text("#\0\n\0", 4, "#\n");
+    g_assert_null(text_read_file(wide, &error));
+    expect_error(&error, EXIT_INPUT, "wide:1: byte 0xff is not UTF-8 text; save the file as UTF-8");
     g_assert_null(text_read_file(latin, &error));
     expect_error(&error, EXIT_INPUT, "latin:2: byte 0xe9 is not UTF-8");
 }
@@ -113,39 +113,28 @@ static void test_quotes_and_comments(void)
         {"mount_options", "\"a,b=c\" # d", "a,b=c"},
         {"mount_options", "a,context=\"b, 'c' #d\",e#f", NULL},
         {"salvage", "/lost+found/#*, /it's # isn't", "/lost+found/#*, /it's"},
-        {"files", "\"./a b\", './c, ./d'", "./a%20b, ./c, ./d"},
+        {"files", "\"./a%20b\", './c, ./d'", "./a%20b, ./c, ./d"},
         {"mkfs", "\"mkfs.x -L \\\"a b\\\" {device}\" # c", "mkfs.x -L \"a b\" {device}"},
         {"mkfs", "'/sbin/mkfs.x {device}'", "/sbin/mkfs.x {device}"},
-        {"mkfs", "\"/my tools/mkfs\"", NULL},
         {"mkfs", "\"/my tools/mkfs\" \"{device}\"", NULL},
         {"fsck", "sh -c 'a # b' \\# c#d", NULL},
         {"fsck", "sh -c \"a \\\" # b\" # isn't", "sh -c \"a \\\" # b\""},
         {"mkfs_options", "\"-b 4096 -L '#1'\" # c", "-b 4096 -L '#1'"},
-        {"mkfs_options", "'my label'", NULL},
-        {"mkfs_options", "'--label=my disk'", NULL},
-        {"fsck_complaint", "inode #\\d+|block # [0-9]+", NULL},
-        {"fsck_complaint", "^#|a  #1|[ # ]", NULL},
-        {"fsck_complaint", "(a|b  # c)", NULL},
+        {"mkfs_options", "-L 'my label'", NULL},
+        {"fsck_complaint", "inode #\\d+", NULL},
+        {"fsck_complaint", "^#|a  #1", NULL},
         {"fsck_complaint", "\"[^\"]*\" is 'bad'", NULL},
-        {"fsck_complaint", "\".*\"", NULL},
-        {"fsck_complaint", "\"inode #\\d+\" # any [thing]", "inode #\\d+"},
-        {"fsck_complaint", "inode #\\d+ # why (see there)?", "inode #\\d+"},
-        {"fsck_complaint", "bad inode  # why", "bad inode"},
+        {"fsck_complaint", "\"inode # \\d+\" # any [thing]", "inode # \\d+"},
     };
-    g_autofree char *file = scratch_file("a b", "", 0);
-    g_autofree char *folder = g_path_get_dirname(file);
-    bool doubtful;
+    GError *error = NULL;
 
     for (size_t i = 0; i < G_N_ELEMENTS(cases); i++) {
-        g_autofree char *value =
-            profile_value(cases[i][1], profile_syntax(cases[i][0]), folder, &doubtful);
+        g_autofree char *value = profile_value(cases[i][1], profile_syntax(cases[i][0]), NULL);
 
         g_assert_cmpstr(value, ==, cases[i][2] ? cases[i][2] : cases[i][1]);
-        g_assert_true(!doubtful || !cases[i][2]);
     }
-    g_autofree char *kept = profile_value("inode # is bad", SYNTAX_PATTERN, folder, &doubtful);
-    g_assert_cmpstr(kept, ==, "inode # is bad");
-    g_assert_true(doubtful);
+    g_assert_null(profile_value("bad inode  # why", SYNTAX_PATTERN, &error));
+    expect_error(&error, EXIT_INPUT, "put the pattern in quotes");
 }
 
 /* Each setting of each shipped profile, as it is, in quotes, and with a comment. */
@@ -158,14 +147,14 @@ static void test_shipped_values(void)
         g_autoptr(Profile) profile = profile_load(names[i / G_N_ELEMENTS(forms)], NULL);
         const char *form = forms[i % G_N_ELEMENTS(forms)];
 
-        bool doubtful;
-
         EACH(setting, profile->settings) {
             g_autofree char *written = g_strdup_printf(form, setting->value);
-            g_autofree char *read =
-                profile_value(written, profile_syntax(setting->key), "/", &doubtful);
+            g_autofree char *read = profile_value(written, profile_syntax(setting->key), NULL);
 
-            if (*form != '"' || !strchr(setting->value, '"')) {
+            bool needs_quotes =
+                *form != '"' && form[2] && profile_syntax(setting->key) == SYNTAX_PATTERN;
+
+            if (!needs_quotes && (*form != '"' || !strchr(setting->value, '"'))) {
                 g_assert_cmpstr(read, ==, setting->value);
             }
         }

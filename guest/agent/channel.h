@@ -1,0 +1,36 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
+/* The guest's end of the link to the host. */
+#pragma once
+
+#include "protocol/agent.h"
+
+#include <stdbool.h>
+#include <stddef.h>
+
+/* Prints why the guest cannot go on, and ends it. */
+_Noreturn void die(const char *format, ...) __attribute__((format(printf, 1, 2)));
+
+void channel_open(void);
+
+/* Whether the host wants a snapshot; and the wait for it, which a guest ends in every copy. */
+bool channel_wants_parking(void);
+void channel_park(void);
+
+/* Ends the reply and waits for the next request, which stays valid until the next call. */
+const char *channel_next_request(size_t *size);
+
+/* Appends a record, made of a fixed part and a variable one, to the reply. */
+void reply(ReplyType type, const void *head, size_t head_size, const void *tail, size_t tail_size);
+
+/* Returns whether the host has done the action that has just begun. */
+bool channel_offer(void);
+
+/* Sends records to @printer and not to the host: for the dumps, when run as commands. */
+typedef void ReplyPrinter(ReplyType type, const void *head, const void *tail, size_t tail_size);
+void reply_redirect(ReplyPrinter *printer);
+
+/* Lets a process other than the agent call mark(). */
+void mark_prepare(void);
+
+/* Puts a mark into the trace. It is there by the time this returns. */
+void mark(char byte);

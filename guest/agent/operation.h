@@ -1,0 +1,26 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
+#pragma once
+/* One operation of a list, and the way in which it makes its calls. */
+
+#include "protocol/agent.h"
+
+#include <limits.h>
+#include <stdbool.h>
+#include <sys/syscall.h>
+
+typedef struct {
+    uint64_t kind, slot, flags, mode, offset, length;
+    const char *text; /* the first path as it was given */
+    char path[PATH_MAX], other[PATH_MAX];
+} Operation;
+
+/* Makes a system call as a program would whose calls are recorded. */
+#define CALL(name, ...) operation_call(SYS_##name, (const uint64_t[6]){__VA_ARGS__})
+#define TEXT(pointer) ((uintptr_t)(pointer))
+long operation_call(long number, const uint64_t args[6]);
+
+/* Closes @fd if it is open, and leaves errno alone. */
+void operation_release(int *fd);
+
+/* Performs one from OP_FIRST_WIDE on. @descriptors has one or -1 for each slot. */
+bool operation_perform_wide(const Operation *op, int *descriptors);

@@ -1,9 +1,0 @@
-/* SPDX-License-Identifier: GPL-2.0-or-later */
-/* What a write, a truncation or fallocate did to a file's bytes. */
-#pragma once
-
-#include "guest/initramfs/protocol.h"
-#include "guest/initramfs/tracee.h"
-
-/* @stat is that of the tracee's file now. Returns the range of a write that succeeded. */
-WireDirty writes_report(const Tracee *tracee, const struct stat *stat, int64_t result);

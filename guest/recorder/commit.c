@@ -1,0 +1,145 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
+#include "guest/recorder/commit.h"
+
+#include "guest/agent/drives.h"
+#include "guest/recorder/live.h"
+#include "protocol/agent.h"
+
+#include <dirent.h>
+#include <errno.h>
+#include <fcntl.h>
+#include <linux/btrfs.h>
+#include <linux/f2fs.h>
+#include <linux/fs.h>
+#include <linux/magic.h>
+#include <sys/ioctl.h>
+#include <sys/statfs.h>
+#include <sys/sysmacros.h>
+#include <unistd.h>
+
+#define VOLUME GUEST_OWN "/volume"
+
+/* On a directory ext4 commits the whole running transaction (ext4_sync_file()). */
+static bool sync_root(int root)
+{
+    return fsync(root) == 0;
+}
+
+/* Trimming forces the log (fs/xfs/xfs_discard.c), and the first block is never free. */
+static bool force_log(int root)
+{
+    struct statfs fs;
+
+    return fstatfs(root, &fs) == 0 &&
+           ioctl(root, FITRIM, &(struct fstrim_range){0, (uint64_t)fs.f_bsize, 0}) == 0;
+}
+
+/* Unlike BTRFS_IOC_SYNC, this starts no delayed allocation. */
+static bool commit_transaction(int root)
+{
+    uint64_t transaction = 0;
+
+    return ioctl(root, BTRFS_IOC_START_SYNC, &transaction) == 0 &&
+           ioctl(root, BTRFS_IOC_WAIT_SYNC, &transaction) == 0;
+}
+
+static bool write_checkpoint(int root)
+{
+    return ioctl(root, F2FS_IOC_WRITE_CHECKPOINT) == 0;
+}
+
+static bool write_device(const char *path)
+{
+    int fd = open(path, O_RDONLY | O_CLOEXEC);
+    bool ok = fd >= 0 && sync_file_range(fd, 0, 0, WRITE_BACK_AND_WAIT) == 0;
+
+    if (fd >= 0) {
+        close(fd);
+    }
+    return ok;
+}
+
+/* As the flusher does, with no flush. A server in user space may have any drive open. */
+static bool write_buffers(int root)
+{
+    struct stat stat;
+    bool ok = fstat(root, &stat) == 0;
+
+    if (ok && major(stat.st_dev)) {
+        unlink(VOLUME);
+        return mknod(VOLUME, S_IFBLK | 0600, stat.st_dev) == 0 && write_device(VOLUME);
+    }
+    for (unsigned i = 1; ok && i <= drives_count(); i++) {
+        ok = write_device(drives_path(i).text);
+    }
+    return ok && (access(GUEST_PARTITION, F_OK) != 0 || write_device(GUEST_PARTITION));
+}
+
+static bool has_journal(void)
+{
+    DIR *journals = opendir("/proc/fs/jbd2");
+    bool any = false;
+
+    for (const struct dirent *entry; journals && (entry = readdir(journals));) {
+        any |= *entry->d_name != '.';
+    }
+    if (journals) {
+        closedir(journals);
+    }
+    return any;
+}
+
+typedef struct {
+    long magic;
+    bool (*commit)(int root);
+    CommitKind kind;
+} Committer;
+
+static Committer committer(void)
+{
+    static const Committer known[] = {
+        {EXT4_SUPER_MAGIC, sync_root, COMMITS_JOURNAL},
+        {XFS_SUPER_MAGIC, force_log, COMMITS_JOURNAL},
+        {BTRFS_SUPER_MAGIC, commit_transaction, COMMITS_JOURNAL},
+        {F2FS_SUPER_MAGIC, write_checkpoint, COMMITS_JOURNAL},
+        {OVERLAYFS_SUPER_MAGIC, sync_root, COMMITS_BELOW},
+        {MSDOS_SUPER_MAGIC, write_buffers, COMMITS_BUFFERS},
+        {EXFAT_SUPER_MAGIC, write_buffers, COMMITS_BUFFERS},
+        {FUSE_SUPER_MAGIC, write_buffers, COMMITS_BUFFERS},
+    };
+    struct statfs fs = {0};
+
+    statfs(GUEST_MOUNT, &fs);
+    if (fs.f_type == EXT4_SUPER_MAGIC && !has_journal()) {
+        return (Committer){fs.f_type, write_buffers, COMMITS_BUFFERS};
+    }
+    for (size_t i = 0; i < sizeof known / sizeof *known; i++) {
+        if (known[i].magic == fs.f_type) {
+            return known[i];
+        }
+    }
+    return (Committer){0, sync_root, COMMITS_JOURNAL};
+}
+
+CommitKind commit_kind(void)
+{
+    return committer().kind;
+}
+
+bool commit_is_known(void)
+{
+    return committer().magic;
+}
+
+bool commit_now(void)
+{
+    int root = open(GUEST_MOUNT, O_RDONLY | O_DIRECTORY | O_CLOEXEC);
+    bool ok = root >= 0 && (committer().commit(root) || errno == EROFS);
+    int error = errno;
+
+    if (root >= 0) {
+        close(root);
+    }
+    errno = error;
+    return ok;
+}

@@ -1,0 +1,132 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
+#include "guest/recorder/ioctls.h"
+
+#include "guest/inspect/attributes.h"
+#include "guest/inspect/fs-dump.h"
+#include "guest/recorder/files.h"
+#include "guest/recorder/live.h"
+
+#include <dirent.h>
+#include <fcntl.h>
+#include <linux/fiemap.h>
+#include <linux/fs.h>
+#include <linux/fsmap.h>
+#include <linux/fsverity.h>
+#include <stdlib.h>
+#include <sys/ioctl.h>
+#include <unistd.h>
+
+static uint32_t request_of(const Tracee *tracee)
+{
+    return (uint32_t)tracee->args[1];
+}
+
+static bool sets_attributes(uint32_t request)
+{
+    return request == FS_IOC_SETFLAGS || request == FS_IOC32_SETFLAGS ||
+           request == FS_IOC_FSSETXATTR || request == FS_IOC_SETVERSION ||
+           request == FS_IOC_SET_ENCRYPTION_POLICY || request == FS_IOC_ENABLE_VERITY;
+}
+
+bool ioctl_changes_nothing(const Tracee *tracee)
+{
+    uint32_t request = request_of(tracee);
+
+    return _IOC_TYPE(request) == 'T' ||
+           (_IOC_DIR(request) == _IOC_READ && !sets_attributes(request)) ||
+           request == FS_IOC_FIEMAP || request == FIBMAP || request == FIGETBSZ ||
+           request == FS_IOC_GETFSMAP || request == FITRIM || request == FITHAW ||
+           request == FS_IOC_SETFSLABEL;
+}
+
+void ioctl_report_attributes(const Tracee *tracee, const struct stat *stat)
+{
+    ProcPath path = own_fd_path(tracee->file);
+    int fd = tracee_borrow(tracee, (int)tracee->args[0]);
+    struct stat borrowed;
+    bool is_same = fd >= 0 && fstat(fd, &borrowed) == 0 && inode_key(&borrowed) == inode_key(stat);
+
+    files_report_attributes(path.text, stat,
+                            is_same ? attributes_of(fd)
+                                    : attributes_at(path.text, stat->st_mode, true));
+    if (fd >= 0) {
+        close(fd);
+    }
+}
+
+static void look_at(const char *path, const struct stat *stat)
+{
+    files_report_and_look(path, stat, (WireDirty){.end = LIVE_END, .leaves = LEAVES_SEEN});
+}
+
+/* A file system's own ioctl may name a second file, which the caller must have open for writing. */
+static void look_at_others(const Tracee *tracee, const struct stat *first)
+{
+    DIR *list = opendir(proc_path(tracee->pid, "fd").text);
+
+    for (const struct dirent *entry; list && (entry = readdir(list));) {
+        ProcPath path = tracee_fd_path(tracee, (int)strtol(entry->d_name, NULL, 10));
+        struct stat link, stat;
+
+        /* The link's mode tells how the file was opened. */
+        if (entry->d_type == DT_LNK && lstat(path.text, &link) == 0 && link.st_mode & S_IWUSR &&
+            live_stat(path.text, true, &stat) && S_ISREG(stat.st_mode) &&
+            inode_key(&stat) != inode_key(first)) {
+            dump_inode(path.text, &stat, false, NULL);
+            look_at(path.text, &stat);
+        }
+    }
+    if (list) {
+        closedir(list);
+    }
+}
+
+/* No byte changes, but a hole that shares a range of zeroes gets blocks, and the other way round.
+ */
+static void report_deduplicated(const Tracee *tracee)
+{
+    struct file_dedupe_range range = {0};
+    struct file_dedupe_range_info target;
+    struct stat stat;
+
+    tracee_read(tracee, tracee->args[2], &range, sizeof range);
+    for (uint64_t i = 0; i < range.dest_count &&
+                         tracee_read(tracee, tracee->args[2] + sizeof range + i * sizeof target,
+                                     &target, sizeof target);
+         i++) {
+        ProcPath path = tracee_fd_path(tracee, (int)target.dest_fd);
+
+        if (live_stat(path.text, true, &stat)) {
+            dump_inode(path.text, &stat, false, NULL);
+        }
+    }
+}
+
+void ioctl_report_content(const Tracee *tracee, const struct stat *stat)
+{
+    uint32_t request = request_of(tracee);
+    ProcPath path = own_fd_path(tracee->file);
+    struct file_clone_range clone = {0};
+
+    if (sets_attributes(request)) {
+        return;
+    }
+    if (request == FICLONERANGE) {
+        tracee_read(tracee, tracee->args[2], &clone, sizeof clone);
+    }
+    if (S_ISDIR(stat->st_mode)) {
+        files_report_tree();
+    } else if (request == FICLONE || request == FICLONERANGE) {
+        /* The old blocks may go before the new ones come. */
+        files_report_and_look(
+            path.text, stat,
+            (WireDirty){.start = clone.dest_offset,
+                        .end = clone.src_length ? clone.dest_offset + clone.src_length : LIVE_END,
+                        .leaves = LEAVES_ZEROES});
+    } else if (request == FIDEDUPERANGE) {
+        report_deduplicated(tracee);
+    } else {
+        look_at(path.text, stat);
+        look_at_others(tracee, stat);
+    }
+}

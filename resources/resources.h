@@ -1,0 +1,66 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
+/* What the jobs of a run share: kernels, machines, guests and base images. Safe for threads. */
+#pragma once
+
+#include "common/process.h"
+#include "model/job.h"
+#include "resources/compiled.h"
+#include "tracer/tracer.h"
+
+typedef struct {
+    unsigned jobs;
+    bool fresh; /* one guest for each image */
+    Accel accel;
+    bool host_fsck;                          /* it may be tried */
+    bool maps_code;                          /* its machines do */
+    unsigned timeout;                        /* as it was given, or 0 */
+    unsigned examine_seconds, trace_seconds; /* for each step */
+    const char *allowed_root; /* to its machines: that folder, any if it is "/", or NULL */
+    Pool *pool;
+    const char *bases;   /* their folder */
+    int64_t deadline;    /* of --time, or 0 */
+    uint64_t unfinished; /* the jobs that share it; changed atomically */
+    uint64_t examined;   /* so far, for a progress bar */
+    Compiled compiled;
+
+    /* private */
+    GMutex lock;
+    GHashTable *cache;
+    GHashTable *programs, *files;
+    TempDir *scratch;
+} Resources;
+
+Resources *resources_new(const Options *options);
+void resources_free(Resources *resources);
+G_DEFINE_AUTOPTR_CLEANUP_FUNC(Resources, resources_free)
+
+/* Has base images stored in @folder; if that is NULL, only for as long as @resources last. */
+bool resources_keep_bases(Resources *resources, const char *folder, GError **error);
+
+/* Has all guests bring a test's programs, so that they can serve every test. Call it first. */
+void resources_expect(Resources *resources, const char *const *programs);
+
+/* @folder is as for compiled_add(). */
+void resources_expect_test(Resources *resources, const TestCase *test, const char *folder);
+
+/* The same, but fails for a program that is not installed. */
+bool resources_require(Resources *resources, const char *const *programs, GError **error);
+
+bool resources_check_programs(const Resources *resources, const Job *job, GError **error);
+
+/* Returns when the job that begins to examine now has had its share of the time; 0 for never. */
+int64_t resources_deadline(const Resources *resources);
+
+/* Each result belongs to @resources. What has failed is tried again, as setback.h says. */
+const Kernel *resources_kernel(Resources *resources, const char *spec, GError **error);
+const Machine *resources_machine(Resources *resources, const Job *job, uint64_t disk_size,
+                                 unsigned cpus, GError **error);
+Base *resources_base(Resources *resources, const Job *job, GError **error);
+Base *resources_stored_base(Resources *resources, const char *id, GError **error);
+
+/* Returns NULL where it is left to the guests. */
+HostCommand *resources_host_fsck(Resources *resources, const Profile *profile);
+
+/* Returns one that has no machine if that fails. */
+Tracer resources_tracer(Resources *resources, const Job *job, uint64_t disk_size, unsigned cpus,
+                        GError **error);
