@@ -35,7 +35,7 @@ static bool check_targets(const Campaign *campaign, GError **error)
     return true;
 }
 
-Campaign *campaign_open(char *const *tests, const Options *options, KnownFindings known,
+Campaign *campaign_open(char *const *tests, const Options *options, Waivers known, Waivers not_new,
                         GError **error)
 {
     g_autoptr(Campaign) campaign = g_new0(Campaign, 1);
@@ -48,7 +48,8 @@ Campaign *campaign_open(char *const *tests, const Options *options, KnownFinding
     campaign->arena = arena_new();
     campaign->resources = resources_new(options);
     /* Bad input is found before a new folder is made. */
-    if ((folder_holds_campaign(options->out) &&
+    if (!resources_waive(campaign->resources, campaign->arena, not_new, error) ||
+        (folder_holds_campaign(options->out) &&
          !(campaign->store = store_open(options->out, true, error))) ||
         !settings_open(campaign->arena, work, campaign->resources, tests, options,
                        campaign->store ? campaign->store->settings : NULL, error) ||

@@ -36,8 +36,8 @@ typedef struct {
     unsigned errors_in_a_row;
 } Campaign;
 
-/* Starts the campaign in the folder of --out, or opens it again. */
-Campaign *campaign_open(char *const *tests, const Options *options, KnownFindings known,
+/* Starts the campaign in the folder of --out, or opens it again. The waivers must outlive it. */
+Campaign *campaign_open(char *const *tests, const Options *options, Waivers known, Waivers not_new,
                         GError **error);
 void campaign_free(Campaign *campaign);
 G_DEFINE_AUTOPTR_CLEANUP_FUNC(Campaign, campaign_free)

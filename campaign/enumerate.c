@@ -1,6 +1,6 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
 /* Runs the workloads of a campaign's source in their order. */
-#include "campaign/causes.h"
+#include "campaign/groups.h"
 #include "campaign/reproduce.h"
 #include "campaign/running.h"
 #include "common/parallel.h"
@@ -29,7 +29,7 @@ static WorkloadResult run_workload(Arena *arena, const Block *block, const Item 
     Result result = testbed_run(arena, &bed, item->name, item->path, item->script,
                                 WANT_CONFIRMED | WANT_EARLY_END);
 
-    return testbed_row(arena, &result, block->target, item, seconds_since(start));
+    return testbed_row(&result, block->target, item, seconds_since(start));
 }
 
 static void run_item(size_t index, void *data)
@@ -71,27 +71,38 @@ static bool reproduce_groups(Arena *arena, Block *block, GError **error)
 {
     Campaign *campaign = block->campaign;
     Testbed bed = campaign_testbed(campaign, block->target);
-    Causes causes = {0};
-    bool ok = causes_load(arena, campaign->store, block->target, &causes, error);
+    bool ok = true;
 
     block->shrunk = arena_keep(arena, g_new0(Shrunk, block->groups.count), g_free);
     parallel_for(block->groups.count, campaign->resources->jobs, shrink_one, block);
     EACH(group, block->groups) {
         Shrunk *shrunk = &block->shrunk[group - block->groups.at];
-        const Cause *cause = causes_find(causes, group->consequence, shrunk->cause);
 
-        group->reproducer = cause ? cause->reproducer : NULL;
         ok = ok && !campaign_has_failed(campaign) &&
-             (cause || reproduce_make(arena, campaign->store, &bed, shrunk, true, group, error)) &&
-             (!group->reproducer || store_attach(campaign->store, group, group->reproducer, error));
-        if (ok && !cause && shrunk->cause && group->reproducer) {
-            LIST_ADD(arena, causes,
-                     {group->consequence, arena_text(arena, shrunk->cause), group->reproducer});
-        }
+             reproduce_make(arena, campaign->store, campaign->minimiser, &bed, shrunk, true, group,
+                            error);
         shrunk_clear(shrunk);
         __atomic_sub_fetch(&campaign->progress.minimising, 1, __ATOMIC_RELAXED);
     }
     return ok && reproduce_write_files(campaign->store, error);
+}
+
+/* Gets one group of each kind that has no reproducer, and a workload up to the ordinal @last. */
+static bool list_waiting(Arena *arena, Block *block, uint64_t last, GError **error)
+{
+    Testbed bed = campaign_testbed(block->campaign, block->target);
+    Groups all = {0};
+    Texts keys = {0};
+    bool ok = groups_load(arena, block->campaign->store, testbed_waivers(&bed), &all, error);
+
+    EACH(group, all) {
+        if (ok && group->target.index == block->target && group->ordinal <= last &&
+            !reproduce_is_needless(&bed, group) &&
+            texts_add_new(arena, &keys, arena_take(arena, group_key(group)))) {
+            LIST_ADD(arena, block->groups, *group);
+        }
+    }
+    return ok;
 }
 
 static void run_block(Block *block)
@@ -102,9 +113,7 @@ static void run_block(Block *block)
     GError *error = NULL;
 
     parallel_for(block->items->len, campaign->resources->jobs, run_item, block);
-    if (store_waiting_groups(arena, campaign->store, block->target, last->ordinal, &block->groups,
-                             &error) &&
-        block->groups.count) {
+    if (list_waiting(arena, block, last->ordinal, &error) && block->groups.count) {
         __atomic_store_n(&campaign->progress.minimising, block->groups.count, __ATOMIC_RELAXED);
         reproduce_groups(arena, block, &error);
     }

@@ -1,7 +1,6 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
 #include "campaign/merge.h"
 
-#include "campaign/causes.h"
 #include "campaign/reproduce.h"
 #include "campaign/settings.h"
 
@@ -43,11 +42,6 @@ Store *merge_stores(char *const *folders, const char *out, GError **error)
         g_autoptr(Store) shard = store_open(*folders, false, error);
 
         if (!shard || !store_absorb(store, shard, error)) {
-            return NULL;
-        }
-    }
-    for (uint32_t target = 0; target < store->settings->targets.count; target++) {
-        if (!causes_unite(store, target, error)) {
             return NULL;
         }
     }

@@ -1,6 +1,7 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
 #include "campaign/minimise.h"
 
+#include "common/text.h"
 #include "formats/jlang.h"
 #include "formats/testcase-file.h"
 #include "workloads/edits.h"
@@ -12,7 +13,7 @@
 struct Minimiser {
     unsigned seconds;
     GMutex lock;
-    GHashTable *seen; /* the hash of a target and a script -> a bit for each consequence */
+    GHashTable *seen; /* the hash of a target and a script -> an array of its signatures */
 };
 
 Minimiser *minimiser_new(unsigned seconds)
@@ -20,7 +21,7 @@ Minimiser *minimiser_new(unsigned seconds)
     Minimiser *minimiser = g_new0(Minimiser, 1);
 
     minimiser->seconds = seconds;
-    minimiser->seen = hash_table_new(NULL);
+    minimiser->seen = hash_table_new((GDestroyNotify)g_array_unref);
     return minimiser;
 }
 
@@ -31,37 +32,29 @@ void minimiser_free(Minimiser *minimiser)
     g_free(minimiser);
 }
 
-char *minimise_script(const TestCase *test, const Workload *workload)
-{
-    GString *script = g_string_new(NULL);
-
-    testcase_write_headers(script, test);
-    jlang_write(script, workload);
-    return g_string_free(script, FALSE);
-}
-
-static bool recall(Minimiser *minimiser, const Hash *key, gpointer *bits)
+static GArray *recall(Minimiser *minimiser, const Hash *key)
 {
     g_autoptr(GMutexLocker) locker = g_mutex_locker_new(&minimiser->lock);
+    GArray *shown = g_hash_table_lookup(minimiser->seen, key);
 
-    return g_hash_table_lookup_extended(minimiser->seen, key, NULL, bits);
+    return shown ? g_array_ref(shown) : NULL;
 }
 
-static void remember(Minimiser *minimiser, const Hash *key, gpointer bits)
+static void remember(Minimiser *minimiser, const Hash *key, GArray *shown)
 {
     g_autoptr(GMutexLocker) locker = g_mutex_locker_new(&minimiser->lock);
 
     if (g_hash_table_size(minimiser->seen) == MAX_REMEMBERED) {
         g_hash_table_remove_all(minimiser->seen);
     }
-    g_hash_table_insert(minimiser->seen, g_memdup2(key, sizeof *key), bits);
+    g_hash_table_insert(minimiser->seen, g_memdup2(key, sizeof *key), g_array_ref(shown));
 }
 
 /* One test on its way down. */
 typedef struct {
     Minimiser *minimiser;
     const Testbed *bed;
-    Consequence consequence;
+    Signature goal, shown; /* the first is vague where any of its consequence will do */
     unsigned wants;
     char *headers;
     const Workload *current;
@@ -79,21 +72,6 @@ static void descent_clear(Descent *descent)
 
 G_DEFINE_AUTO_CLEANUP_CLEAR_FUNC(Descent, descent_clear)
 
-static Descent descent_of(Minimiser *minimiser, const Testbed *bed, const TestCase *test,
-                          Consequence consequence)
-{
-    GString *headers = g_string_new(NULL);
-
-    testcase_write_headers(headers, test);
-    return (Descent){minimiser,
-                     bed,
-                     consequence,
-                     WANT_EARLY_END,
-                     g_string_free(headers, FALSE),
-                     .current = test->workload,
-                     .start = g_get_monotonic_time()};
-}
-
 static char *script_of(const char *headers, const Workload *workload)
 {
     GString *script = g_string_new(headers);
@@ -102,34 +80,52 @@ static char *script_of(const char *headers, const Workload *workload)
     return g_string_free(script, FALSE);
 }
 
-/* An operation that fails is an answer: the workload needs what was taken from it. */
+/* Returns NULL for no answer. An operation that fails is one: it needs what was taken away. */
+static GArray *probe(const Descent *descent, const char *script)
+{
+    g_autoptr(Arena) arena = arena_new();
+    Result result =
+        testbed_run(arena, descent->bed, "smaller", "smaller.jlang", script, descent->wants);
+
+    if (result_has_erred(&result) && result.exit != EXIT_INPUT) {
+        result =
+            testbed_insist(arena, descent->bed, "smaller", "smaller.jlang", script, descent->wants);
+    }
+    if (result_has_erred(&result) && result.exit != EXIT_INPUT) {
+        return NULL;
+    }
+
+    GArray *shown = g_array_new(FALSE, FALSE, sizeof(Signature));
+    EACH(lead, result.leads) {
+        g_array_append_vals(shown, &lead->signature, !lead->known);
+    }
+    return shown;
+}
+
 static bool shows(Descent *descent, const char *headers, const Workload *workload)
 {
     g_autofree char *script = script_of(headers, workload);
     Hash key = XXH3_128bits_withSeed(script, strlen(script),
-                                     (uintptr_t)descent->bed->target ^ descent->wants << 16);
-    gpointer bits = NULL;
+                                     (uintptr_t)descent->bed->target ^
+                                         (descent->wants | descent->bed->wants) << 16);
+    g_autoptr(GArray) shown = recall(descent->minimiser, &key);
 
     descent->probes++;
-    if (!recall(descent->minimiser, &key, &bits)) {
-        g_autoptr(Arena) arena = arena_new();
-        Result result =
-            testbed_run(arena, descent->bed, "smaller", "smaller.jlang", script, descent->wants);
-
-        if (result_has_erred(&result) && result.exit != EXIT_INPUT) {
-            result = testbed_insist(arena, descent->bed, "smaller", "smaller.jlang", script,
-                                    descent->wants);
-        }
-        if (result_has_erred(&result) && result.exit != EXIT_INPUT) {
-            descent->erred = true;
-            return false;
-        }
-        EACH(suspect, result.findings) {
-            bits = GSIZE_TO_POINTER(GPOINTER_TO_SIZE(bits) | (gsize)1 << suspect->consequence);
-        }
-        remember(descent->minimiser, &key, bits);
+    if (!shown && (shown = probe(descent, script))) {
+        remember(descent->minimiser, &key, shown);
     }
-    return GPOINTER_TO_SIZE(bits) >> descent->consequence & 1;
+    if (!shown) {
+        descent->erred = true;
+        return false;
+    }
+    EACH_IN(const Signature, signature, shown) {
+        if (signature_is_vague(&descent->goal) ? signature->consequence == descent->goal.consequence
+                                               : signature_covers(signature, &descent->goal)) {
+            descent->shown = *signature;
+            return true;
+        }
+    }
+    return false;
 }
 
 /* Takes @smaller, which may be NULL, and goes on from it if it will do. */
@@ -192,15 +188,6 @@ static void descend(Descent *descent, bool renaming)
     }
 }
 
-Workload *minimise(Minimiser *minimiser, const Testbed *bed, const TestCase *test,
-                   Consequence consequence)
-{
-    g_auto(Descent) descent = descent_of(minimiser, bed, test, consequence);
-
-    descend(&descent, true);
-    return g_steal_pointer(&descent.owned);
-}
-
 /* Returns the index after the point of the run that has this @number, from 1; or 0. */
 static unsigned point_end(const Workload *workload, unsigned number)
 {
@@ -219,12 +206,11 @@ static unsigned point_end(const Workload *workload, unsigned number)
 
 /* Those that name the path or one that was linked or moved to it, what is around those, and syncs.
  */
-bool *lead_operations(const Lead *lead, const Workload *workload)
+static bool *related_operations(const char *damaged_path, const Workload *workload)
 {
     const Paths *paths = workload->paths;
-    unsigned end = point_end(workload, lead->promises),
-             count = end ? end : workload->operations->len;
-    int damaged = paths_find(paths, lead->path + (*lead->path == '/'), NULL);
+    unsigned count = workload->operations->len;
+    int damaged = paths_find(paths, damaged_path + (*damaged_path == '/'), NULL);
     bool *related = g_new0(bool, workload->operations->len);
     uint64_t named = damaged > 0 ? (uint64_t)1 << damaged : UINT64_MAX;
 
@@ -286,26 +272,47 @@ static void drop_runs(Descent *descent)
     }
 }
 
-char *minimise_lead(Minimiser *minimiser, const Testbed *bed, const TestCase *test,
-                    const Lead *lead)
+/* What the kernel writes may differ a little from one run to the next, and so may the facts. */
+static bool find_start(Descent *descent, const TestCase *test, const Lead *lead)
 {
-    g_auto(Descent) descent = descent_of(minimiser, bed, test, lead->consequence);
-    bool anywhere = test->cuts_anywhere || bed->options->plan.crash_points == CRASH_ANYWHERE;
+    bool anywhere =
+        test->cuts_anywhere || descent->bed->options->plan.crash_points == CRASH_ANYWHERE;
 
-    if ((anywhere || !find_point(&descent, lead)) &&
-        !shows(&descent, descent.headers, descent.current)) {
+    if ((!anywhere && find_point(descent, lead)) ||
+        shows(descent, descent->headers, descent->current)) {
+        return true;
+    }
+    descent->goal = (Signature){.consequence = lead->signature.consequence};
+    return shows(descent, descent->headers, descent->current);
+}
+
+char *minimise(Minimiser *minimiser, const Testbed *bed, const TestCase *test, Lead *lead,
+               bool renaming)
+{
+    GString *headers = g_string_new(NULL);
+
+    testcase_write_headers(headers, test);
+
+    g_auto(Descent) descent = {minimiser,
+                               bed,
+                               lead->signature,
+                               .wants = WANT_EARLY_END,
+                               g_string_free(headers, FALSE),
+                               .current = test->workload,
+                               .start = g_get_monotonic_time()};
+    if (!find_start(&descent, test, lead)) {
         return NULL;
     }
+    descent.goal = signature_is_vague(&descent.goal) ? descent.shown : descent.goal;
 
-    g_autofree bool *related =
-        lead_operations(&(Lead){lead->consequence, .path = lead->path}, descent.current);
-
+    g_autofree bool *related = related_operations(or_empty(lead->path), descent.current);
     if (memchr(related, false, descent.current->operations->len)) {
         try_workload(&descent, edit_keep(descent.current, related));
     }
     drop_headers(&descent);
     drop_runs(&descent);
     try_workload(&descent, edit_without_setup(descent.current));
-    descend(&descent, false);
+    descend(&descent, renaming);
+    lead->signature = descent.shown;
     return script_of(descent.headers, descent.current);
 }

@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
-/* Shrinks a workload for as long as it still has the same consequence. Safe for several threads. */
+/* Shrinks a workload for as long as it shows no fact that it did not. Safe for several threads. */
 #pragma once
 
 #include "campaign/testbed.h"
@@ -11,26 +11,10 @@ typedef struct Minimiser Minimiser;
 Minimiser *minimiser_new(unsigned seconds);
 void minimiser_free(Minimiser *minimiser);
 
-/* Returns a J-lang test with the operations of @workload, and the headers of @test. */
-char *minimise_script(const TestCase *test, const Workload *workload);
-
-/* Returns a workload from which no single operation can go; or NULL if @test is one already. */
-Workload *minimise(Minimiser *minimiser, const Testbed *bed, const TestCase *test,
-                   Consequence consequence);
-
-/* What a suspect tells of where to look. */
-typedef struct {
-    Consequence consequence;
-    const char *path;  /* that is damaged, or "" */
-    unsigned promises; /* that had been made */
-} Lead;
-
-/* Returns for each operation whether it may bear on the damage. */
-bool *lead_operations(const Lead *lead, const Workload *workload);
-
 /*
- * The same for a long test, in few runs. Its headers may go too, and its paths stay. Returns the
- * script, or NULL if @test does not show the consequence again.
+ * Returns a J-lang test from which no single operation or header can go, or NULL if @test does not
+ * show @lead again. That gets the signature of the smaller test, which covers the one that it had.
+ * If @renaming, the paths are made the earliest too.
  */
-char *minimise_lead(Minimiser *minimiser, const Testbed *bed, const TestCase *test,
-                    const Lead *lead);
+char *minimise(Minimiser *minimiser, const Testbed *bed, const TestCase *test, Lead *lead,
+               bool renaming);

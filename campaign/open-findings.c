@@ -1,7 +1,7 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
 #include "campaign/open-findings.h"
 
-#include "campaign/known.h"
+#include "campaign/groups.h"
 #include "campaign/running.h"
 #include "common/parallel.h"
 #include "common/text.h"
@@ -12,45 +12,27 @@
 
 #define NOT_RUN "its reproducer has not run yet"
 
-/* A group that has no reproducer yet has its first workload. */
-static bool find_script(Arena *arena, Store *store, Reproducers reproducers, Group *group,
-                        GError **error)
-{
-    Groups waiting = {0};
-
-    EACH(one, reproducers) {
-        if (one->target == group->target.index && one->consequence == group->consequence &&
-            g_strcmp0(one->id, group->reproducer) == 0) {
-            group->script = one->verified || !one->files.jlang ? one->files.sh : one->files.jlang;
-            return true;
-        }
-    }
-    if (!store_waiting_groups(arena, store, group->target.index, INT64_MAX, &waiting, error)) {
-        return false;
-    }
-    EACH(one, waiting) {
-        group->script = g_str_equal(one->workload, group->workload) ? one->script : group->script;
-    }
-    group->file = arena_printf(arena, REPRODUCER_FOLDER "/%s", group->workload);
-    return true;
-}
-
-/* Those that it has taken over come first, and then its own groups. */
-static bool list_findings(Arena *arena, const char *folder, OpenFindings *findings, GError **error)
+/*
+ * Those that it has taken over come first, and then its own groups. One that has no reproducer has
+ * its first workload.
+ */
+static bool list_findings(Arena *arena, const char *folder, Waivers known, OpenFindings *findings,
+                          GError **error)
 {
     g_autoptr(Store) store = store_open(folder, false, error);
-    Reproducers reproducers = {0};
     Groups groups = {0};
     bool ok = store && store_open_findings(arena, store, findings, error) &&
-              store_groups(arena, store, &groups, error) &&
-              store_reproducers(arena, store, 0, &reproducers, error);
+              groups_load(arena, store, known, &groups, error);
 
     EACH(group, groups) {
         group->since = folder;
-        ok = ok && find_script(arena, store, reproducers, group, error) &&
-             LIST_ADD(arena, *findings,
-                      {NULL, *group, store->settings->targets.at[group->target.index].profile,
-                       store->settings->options});
+        group->members = (Texts){0};
+        if (!group->shrunk) {
+            group->verified = false;
+            group->reproducer = group->steps = NULL;
+            group->file = arena_printf(arena, REPRODUCER_FOLDER "/%s", group->workload);
+        }
+        LIST_ADD(arena, *findings, {NULL, *group, group->profile, store->settings->options});
     }
     ARENA_KEEP(arena, store ? store_close(g_steal_pointer(&store)) : NULL, arena_free);
     return ok;
@@ -75,7 +57,8 @@ static OpenFinding move_to(Arena *arena, OpenFinding finding, const Target *targ
     g_autofree char *how = plan_command_options((Pairs){&(Pair){"name", group->target.fs}, 1},
                                                 &(KernelId){.spec = ""}, &options);
     g_autofree char *all = g_strjoin("\n", how, target->kernel.name,
-                                     consequence_names[group->consequence], group->script, NULL);
+                                     arena_take(arena, signature_text(&group->signature, false)),
+                                     group->script, group->waiver ? "known" : NULL, NULL);
 
     finding.id = arena_text(arena, hash_text(XXH3_128bits(all, strlen(all))).text);
     return finding;
@@ -153,20 +136,24 @@ static void prepare(Campaign *campaign, OpenFinding *finding, const Options *giv
     LIST_ADD(campaign->arena, campaign->open, *finding);
 }
 
-bool open_findings_gather(Campaign *campaign, const Options *given, KnownFindings known,
-                          GError **error)
+bool open_findings_gather(Campaign *campaign, const Options *given, Waivers known, GError **error)
 {
     Arena *arena = campaign->arena;
     OpenFindings all = {0}, own = {0};
+    Waivers waivers = {0};
 
     if (campaign->store && campaign->store->settings &&
         !store_open_findings(arena, campaign->store, &own, error)) {
         return false;
     }
+    for (size_t i = 0; i < campaign->resources->shipped_waivers; i++) {
+        LIST_ADD(arena, waivers, campaign->resources->waivers.at[i]);
+    }
+    LIST_EXTEND(arena, waivers, known);
     EACH(folder, given->after) {
         OpenFindings earlier = {0};
 
-        if (!list_findings(arena, *folder, &earlier, error)) {
+        if (!list_findings(arena, *folder, waivers, &earlier, error)) {
             return false;
         }
         EACH(finding, earlier) {
@@ -179,8 +166,9 @@ bool open_findings_gather(Campaign *campaign, const Options *given, KnownFinding
         }
     }
     EACH(finding, own) {
+        finding->group.profile = finding->profile;
         if (finding->group.unproven && finding->group.target.index < campaign->work.targets.count &&
-            !known_match(known, &finding->group)) {
+            !group_waiver(&finding->group, waivers)) {
             prepare(campaign, finding, given);
         }
     }
@@ -206,6 +194,10 @@ static void run_one(size_t index, void *data)
     GError *error = NULL;
 
     group->status = result.status == STATUS_PASS ? GROUP_FIXED : GROUP_NEW;
+    EACH(lead, result.leads) { /* a baseline may have waived it */
+        group->status =
+            signature_covers(&lead->signature, &group->facts) ? GROUP_NEW : group->status;
+    }
     group->unproven = result.findings.count ? NULL : result.reason;
     store_put_open(campaign->store, &finding, &error);
     campaign_note_error(campaign, error);

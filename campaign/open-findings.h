@@ -8,8 +8,7 @@
 #include "campaign/campaign.h"
 
 /* Before any guest starts: lists those that the campaign has still to run. */
-bool open_findings_gather(Campaign *campaign, const Options *given, KnownFindings known,
-                          GError **error);
+bool open_findings_gather(Campaign *campaign, const Options *given, Waivers known, GError **error);
 
 /* Stores them, so that a kill loses none; then runs them, whatever --time says. */
 bool open_findings_run(Campaign *campaign, GError **error);

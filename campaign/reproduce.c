@@ -1,6 +1,7 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
 #include "campaign/reproduce.h"
 
+#include "campaign/groups.h"
 #include "campaign/settings.h"
 #include "common/file.h"
 #include "common/text.h"
@@ -8,7 +9,6 @@
 #include "formats/testcase-file.h"
 #include "workloads/edits.h"
 #include "workloads/scripts.h"
-#include "workloads/simulation.h"
 
 /* As for `run`, and the timeline, since a report will not have the trace. */
 #define WANT_ALL (WANT_EARLY_END | WANT_CONFIRMED | WANT_STATES | WANT_TIMELINE | WANT_ALL_GUESTS)
@@ -17,8 +17,9 @@ typedef struct {
     Arena *arena;
     Store *store;
     const Testbed *bed;
-    const TestCase *test; /* of the group's first workload */
+    const TestCase *test;
     Group *group;
+    Lead lead;
 } Case;
 
 /* "size" for durable/size; empty for a property. */
@@ -93,12 +94,19 @@ static const Finding *try_script(const Case *of, Reproducer *made, const char *p
                                  const char *script, unsigned wants)
 {
     made->result = testbed_insist(of->arena, of->bed, made->file, path, script, wants);
+    EACH(finding, made->result.findings) {
+        if (signature_covers(&finding->signature, &of->lead.signature)) {
+            return finding;
+        }
+    }
     return findings_with(made->result.findings, of->group->consequence);
 }
 
-/* Returns false if @workload, or the shell test where that is NULL, shows nothing. */
-static bool build(const Case *of, const Workload *workload, const char *script, Reproducer *made)
+/* Returns false if the test shows nothing. */
+static bool build(const Case *of, Reproducer *made)
 {
+    const Workload *workload = of->test->workload;
+    const char *script = of->test->script;
     unsigned all = WANT_ALL | (of->bed->options->no_explain ? 0 : WANT_EXPLAINED);
     const Finding *finding =
         workload ? try_script(of, made, "minimised.jlang", script, WANT_EARLY_END) : NULL;
@@ -114,81 +122,125 @@ static bool build(const Case *of, const Workload *workload, const char *script, 
     made->verified = finding != NULL;
     finding = !finding && workload ? try_script(of, made, "minimised.jlang", script, all) : finding;
     made->message = finding ? finding->message : of->group->message;
+    if (!signature_is_vague(&of->lead.signature)) { /* that of its J-lang may differ a little */
+        leads_add(of->arena, &made->result.leads,
+                  (Lead){of->lead.signature, .message = made->message});
+    }
     return finding != NULL;
 }
 
-/*
- * Returns 1 once the group has @workload as its reproducer, 0 if that shows nothing or could not be
- * run, and -1 on an error of the store.
- */
-static int attach(const Case *of, const Workload *workload, bool in_any_case, GError **error)
+/* It is of the signature, so that shards and later campaigns give one bug the same. */
+static const char *id_of(const Case *of)
 {
-    const char *script =
-        workload ? arena_take(of->arena, minimise_script(of->test, workload)) : of->test->script;
-    const char *id =
-        arena_take(of->arena, g_strndup(hash_text(XXH3_128bits(script, strlen(script))).text,
-                                        sizeof(WorkloadId) - 1));
+    Group own = *of->group;
+
+    own.facts = of->lead.signature;
+    own.target.index = 0;
+
+    const char *key = arena_take(of->arena, group_key(&own));
+    return arena_take(of->arena, g_strndup(hash_text(XXH3_128bits(key, strlen(key))).text,
+                                           sizeof(WorkloadId) - 1));
+}
+
+/* Returns 1 once it is stored, 0 if it shows nothing or could not be run, and -1 on an error. */
+static int add(const Case *of, bool in_any_case, GError **error)
+{
+    const char *id = id_of(of);
     Reproducer made = {
         of->group->target.index, id, of->group->consequence, .file = file_name(of, id),
         .command = arena_take(
             of->arena, settings_command_options(of->store->settings, of->group->target.index))};
-    bool known;
 
-    if (!store_has_reproducer(of->store, of->group, id, &known, error)) {
-        return -1;
-    }
-    if (!known && !build(of, workload, script, &made) &&
-        (!in_any_case || result_has_erred(&made.result))) {
+    if (!build(of, &made) && (!in_any_case || result_has_erred(&made.result))) {
         return 0;
     }
     of->group->reproducer = id;
-    return known || store_add_reproducer(of->store, &made, error) ? 1 : -1;
+    return store_add_reproducer(of->store, &made, error) ? 1 : -1;
+}
+
+/* One that a profile names has its own test. */
+bool reproduce_is_needless(const Testbed *bed, const Group *group)
+{
+    const Resources *resources = bed->resources;
+
+    return group->shrunk ||
+           (group->waiver && (group->reproducer || (size_t)(group->waiver - resources->waivers.at) <
+                                                       resources->shipped_waivers));
 }
 
 void shrunk_clear(Shrunk *shrunk)
 {
     g_clear_pointer(&shrunk->test, testcase_free);
-    g_clear_pointer(&shrunk->smallest, workload_free);
-    g_clear_pointer(&shrunk->cause, g_free);
+    g_clear_pointer(&shrunk->smallest, testcase_free);
 }
 
-char *reproduce_cause(const TestCase *test, const Workload *workload)
+/* With the waivers of known bugs in force, a new one cannot shrink into one of those. */
+static Testbed bed_for(const Testbed *bed, const Group *group)
 {
-    g_autofree char *cause = workload_cause(workload);
+    Testbed own = *bed;
 
-    return g_strconcat(
-        cause, *test->mkfs_options || *test->mount_options ? " with " : "", test->mkfs_options,
-        *test->mkfs_options && *test->mount_options ? " and " : "", test->mount_options, NULL);
+    own.wants = group->waiver ? WANT_KNOWN_TOO : 0;
+    return own;
+}
+
+static TestCase *shrink(Minimiser *minimiser, const Testbed *bed, const TestCase *test, Lead *lead,
+                        bool renaming)
+{
+    g_autofree char *script = minimise(minimiser, bed, test, lead, renaming);
+
+    return script ? testcase_parse("smallest", "smallest.jlang", script, NULL) : NULL;
 }
 
 bool reproduce_shrink(Minimiser *minimiser, const Testbed *bed, const Group *group, Shrunk *shrunk,
                       GError **error)
 {
     g_autoptr(Arena) arena = arena_new();
+    Testbed own = bed_for(bed, group);
     TestCase *test = shrunk->test =
         testcase_parse(group->name, group->name, or_empty(group->script), error);
 
     if (!test || !job_new(arena, test, bed->target, bed->options, error)) {
         return false;
     }
-    if (test->workload) {
-        shrunk->smallest = minimise(minimiser, bed, test, group->consequence);
-        shrunk->cause = reproduce_cause(test, shrunk->smallest ? shrunk->smallest : test->workload);
-
-        /* So that it has the reproducer of a group which shrank to it. */
-        g_string_assign(test->workload->skeleton,
-                        arena_take(arena, workload_steps(test->workload)));
-    }
+    shrunk->lead.signature = group->facts;
+    shrunk->smallest = test->workload ? shrink(minimiser, &own, test, &shrunk->lead, false) : NULL;
     return true;
 }
 
-bool reproduce_make(Arena *arena, Store *store, const Testbed *bed, const Shrunk *shrunk,
-                    bool in_any_case, Group *group, GError **error)
+/* Gives the group a stored reproducer that has shown the very signature, if there is one. */
+static bool reuse(const Case *of, GError **error)
 {
-    Case of = {arena, store, bed, shrunk->test, group};
-    int attached = shrunk->smallest ? attach(&of, shrunk->smallest, false, error) : 0;
+    Reproducers all = {0};
+    Group small = *of->group;
+    const Lead *shown;
+    bool ok = store_reproducers(of->arena, of->store, 0, &all, error);
 
-    return (attached ? attached : attach(&of, shrunk->test->workload, in_any_case, error)) >= 0;
+    small.facts = of->lead.signature;
+
+    const Reproducer *one = group_resembles(&small, testbed_waivers(of->bed), all, &shown);
+    of->group->reproducer =
+        one && signature_covers(&small.facts, &shown->signature) ? one->id : NULL;
+    return ok;
+}
+
+bool reproduce_make(Arena *arena, Store *store, Minimiser *minimiser, const Testbed *bed,
+                    Shrunk *shrunk, bool in_any_case, Group *group, GError **error)
+{
+    Testbed own = bed_for(bed, group);
+    Case of = {arena, store, &own, NULL, group, {.signature = shrunk->lead.signature}};
+    int added = reuse(&of, error) ? group->reproducer != NULL : -1;
+
+    if (!added && shrunk->smallest &&
+        (of.test = ARENA_KEEP(arena, shrink(minimiser, &own, shrunk->smallest, &of.lead, true),
+                              testcase_free))) {
+        added = !reuse(&of, error) ? -1 : group->reproducer ? 1 : add(&of, false, error);
+    }
+    if (!added) {
+        of.test = shrunk->test;
+        of.lead.signature = group->facts;
+        added = add(&of, in_any_case, error);
+    }
+    return added >= 0 && (!added || store_attach(store, group, error));
 }
 
 static bool write_file(const char *folder, const char *file, const char *suffix, const char *text,

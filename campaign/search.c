@@ -236,18 +236,17 @@ static bool run_item(Search *search, const Item *item, GError **error)
     Result result =
         testbed_run(arena, &bed, item->name, item->path, item->script,
                     WANT_EARLY_END | (item->ordinal % BETWEEN_CHECKPOINTS ? WANT_CHECKPOINTS : 0));
-    WorkloadResult row = testbed_row(arena, &result, search->target, item, seconds_since(start));
+    WorkloadResult row = testbed_row(&result, search->target, item, seconds_since(start));
     Kept kept = {.workload = row.workload,
                  item->script,
                  .seconds = row.seconds,
                  result.status == STATUS_PASS};
 
     if (!corpus_offer(search->corpus, kept, reach, error) ||
-        !(result.findings.count ? triage_add(search->triage, &row, result.findings, error)
-                                : store_add_result(campaign->store, &row, error))) {
+        !store_add_result(campaign->store, &row, error)) {
         return false;
     }
-    triage_note_search(search->triage, row.seconds);
+    triage_add(search->triage, &row);
     campaign_count(campaign, &row, false, error);
     return true;
 }

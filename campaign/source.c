@@ -148,8 +148,7 @@ static Item *file_item(const TestCase *test)
                  .script = g_strdup(test->script)};
 
     g_strlcpy(item.id.text, hash_text(hash).text, sizeof item.id.text);
-    item.skeleton = test->workload ? g_strdup(test->workload->skeleton->str)
-                                   : g_strconcat("test ", test->name, NULL);
+    item.skeleton = g_strdup(test->skeleton);
     return g_memdup2(&item, sizeof item);
 }
 

@@ -5,8 +5,10 @@
 #include "formats/store.h"
 
 typedef struct {
-    KnownFindings known;
-    Store *baseline; /* an earlier campaign, or NULL */
+    Waivers known;
+    Groups baseline; /* of an earlier campaign. Each has its own in `unchanged` */
+    LIST(Waivers) unchanged;
+    TargetCounts targets; /* of that */
 } Precedents;
 
 /* Opens those of --known and --baseline, in @arena. */
@@ -14,3 +16,6 @@ bool precedents_open(Arena *arena, Precedents *precedents, const Options *option
 
 bool campaign_summarise(Arena *arena, Store *store, const Precedents *precedents,
                         CampaignSummary *summary, GError **error);
+
+/* Returns the waivers for all that is not new. */
+Waivers precedents_waivers(Arena *arena, const Precedents *precedents);

@@ -16,7 +16,7 @@ Result testbed_run(Arena *arena, const Testbed *bed, const char *name, const cha
     if (job) {
         job->reach = bed->reach;
     }
-    return job ? pipeline_run(arena, bed->resources, job, wants)
+    return job ? pipeline_run(arena, bed->resources, job, wants | bed->wants)
                : (Result){name,
                           bed->target->profile->name,
                           bed->target->kernel,
@@ -38,30 +38,25 @@ Result testbed_insist(Arena *arena, const Testbed *bed, const char *name, const 
     return result;
 }
 
-WorkloadResult testbed_row(Arena *arena, const Result *result, uint32_t target, const Item *item,
-                           double seconds)
+WorkloadResult testbed_row(const Result *result, uint32_t target, const Item *item, double seconds)
 {
-    WorkloadResult row = {target,
-                          item->id.text,
-                          item->ordinal,
-                          item->name,
-                          item->skeleton,
-                          result->unstable.count && result->status == STATUS_ERROR
-                              ? WORKLOAD_UNSTABLE
-                              : (WorkloadStatus)result->status,
-                          result->reason,
-                          result->images.distinct,
-                          seconds,
-                          result->images.examined,
-                          result->images.under_kvm,
-                          result->exhaustive,
-                          .script = result->exit ? item->script : NULL};
-
-    EACH(finding, result->findings) {
-        if (finding == findings_with(result->findings, finding->consequence)) {
-            LIST_ADD(arena, row.findings,
-                     {consequence_names[finding->consequence], finding->message});
-        }
-    }
-    return row;
+    return (WorkloadResult){target,
+                            item->id.text,
+                            item->ordinal,
+                            item->name,
+                            item->skeleton,
+                            result->status != STATUS_ERROR ? result->leads.count
+                                                                 ? WORKLOAD_FAIL
+                                                                 : (WorkloadStatus)result->status
+                            : result->unstable.count       ? WORKLOAD_UNSTABLE
+                                                           : WORKLOAD_ERROR,
+                            result->reason,
+                            result->images.distinct,
+                            seconds,
+                            result->images.examined,
+                            result->images.under_kvm,
+                            result->exhaustive,
+                            result->exit || result->leads.count ? item->script : NULL,
+                            result->leads,
+                            result->waived};
 }

@@ -10,8 +10,14 @@ typedef struct {
     Resources *resources;
     const Target *target;
     const Options *options;
-    Reach *reach; /* gets what each run reaches; or NULL */
+    unsigned wants; /* besides those of each run */
+    Reach *reach;   /* gets what each run reaches; or NULL */
 } Testbed;
+
+static inline Waivers testbed_waivers(const Testbed *bed)
+{
+    return bed->options->plan.strict ? (Waivers){0} : bed->resources->waivers;
+}
 
 /* Returns a result in @arena, which says so if the test was skipped or could not be run. */
 Result testbed_run(Arena *arena, const Testbed *bed, const char *name, const char *path,
@@ -28,5 +34,4 @@ static inline bool result_has_erred(const Result *result)
 }
 
 /* Returns the row for the @result of @item, on the target of that index. */
-WorkloadResult testbed_row(Arena *arena, const Result *result, uint32_t target, const Item *item,
-                           double seconds);
+WorkloadResult testbed_row(const Result *result, uint32_t target, const Item *item, double seconds);

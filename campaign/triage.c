@@ -1,27 +1,19 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
 #include "campaign/triage.h"
 
-#include "campaign/causes.h"
+#include "campaign/groups.h"
 #include "common/text.h"
 #include "formats/store-rows.h"
-#include "formats/testcase-file.h"
-#include "workloads/edits.h"
 
-/* What a suspect has in common with the causes so far. */
-typedef enum { UNLIKE_ANY, LIKE_IN_DAMAGE, LIKE_IN_STEPS, LIKENESS_COUNT } Likeness;
+typedef enum { FIRST_OF_ITS_DAMAGE, UNLIKE_ANY, FAMILIAR, NEEDLESS, URGENCY_COUNT } Urgency;
 
 /* A suspect is due while shrinking has taken less than this part of the time. */
-static const double shares[LIKENESS_COUNT] = {2, 0.45, 0.15};
-
-#define MAX_WAITING 2000
+static const double shares[URGENCY_COUNT] = {2, 0.45, 0.15, 0};
 
 typedef struct {
-    Arena *arena;
-    WorkloadResult row; /* with one finding */
+    Group group;
     Lead lead;
-    const char *steps; /* that may bear on it, and its options */
-    unsigned length;
-    bool stored;
+    bool taken;
 } Suspect;
 
 struct Triage {
@@ -32,42 +24,54 @@ struct Triage {
 
     GMutex lock; /* guards the rest */
     Arena *arena;
-    Causes causes;
-    GPtrArray *waiting;
-    uint64_t busy; /* a bit for each consequence of which one is being shrunk */
+    GHashTable *met; /* the keys of groups */
+    LIST(Suspect *) suspects;
+    uint64_t busy,
+        reported; /* a bit for each consequence: one is being shrunk; a new one has been */
     double searching, shrinking;
 };
 
-static void suspect_free(Suspect *suspect)
+static void add_suspect(Triage *triage, Group group, Lead lead)
 {
-    arena_free(suspect->arena);
+    Arena *arena = triage->arena;
+
+    if (g_hash_table_add(triage->met, group_key(&group)) &&
+        !reproduce_is_needless(&triage->bed, &group)) {
+        Group own = {{.index = triage->target},
+                     GUIDED_SKELETON,
+                     group.consequence,
+                     .workload = arena_text(arena, group.workload),
+                     arena_text(arena, group.name),
+                     arena_text(arena, group.message),
+                     arena_text(arena, group.script),
+                     .facts = group.facts,
+                     .profile = triage->bed.target->profile->settings,
+                     .waiver = group.waiver};
+
+        lead.path = arena_text(arena, lead.path);
+        LIST_ADD(arena, triage->suspects, ARENA_NEW(arena, Suspect, own, lead, false));
+    }
+    triage->reported |= (uint64_t)(group.shrunk && !group.waiver) << group.consequence;
 }
 
-static Suspect *suspect_new(const WorkloadResult *row, Lead lead, const char *message)
+/* A suspect that resembles a reproducer gets it for the time being. */
+static bool compare_suspects(Triage *triage, GError **error)
 {
-    Arena *arena = arena_new();
-    Suspect *suspect = ARENA_NEW(arena, Suspect, arena, *row, lead, .steps = "");
-    g_autoptr(TestCase) test = testcase_parse(row->name, "suspect.jlang", row->script, NULL);
+    g_autoptr(Arena) scratch = arena_new();
+    Reproducers all = {0};
+    const Lead *shown;
+    bool ok = store_reproducers(scratch, triage->store, 0, &all, error);
 
-    suspect->lead.path = arena_text(arena, lead.path);
-    suspect->row.workload = arena_text(arena, row->workload);
-    suspect->row.name = arena_text(arena, row->name);
-    suspect->row.script = arena_text(arena, row->script);
-    suspect->row.skeleton = GUIDED_SKELETON;
-    suspect->row.reason = NULL;
-    suspect->row.findings = (Pairs){0};
-    pairs_set(arena, &suspect->row.findings, consequence_names[lead.consequence], message);
-    if (test && test->workload) {
-        g_autofree bool *related = lead_operations(&lead, test->workload);
-        g_autoptr(Workload) part = edit_keep(test->workload, related);
-        g_autofree char *steps = workload_steps(part ? part : test->workload);
+    EACH(suspect, triage->suspects) {
+        Group *group = &(*suspect)->group;
 
-        suspect->steps =
-            arena_printf(arena, "%s %s %s %s", steps, strstr(steps, "write") ? "write" : "",
-                         test->mkfs_options, test->mount_options);
-        suspect->length = (part ? part : test->workload)->operations->len;
+        if (!(*suspect)->taken && !group->reproducer &&
+            group_resembles(group, testbed_waivers(&triage->bed), all, &shown)) {
+            group->reproducer = "";
+            group->shrunk = signature_covers(&group->facts, &shown->signature);
+        }
     }
-    return suspect;
+    return ok;
 }
 
 Triage *triage_open(Store *store, Minimiser *minimiser, const Testbed *bed, uint32_t target,
@@ -75,228 +79,129 @@ Triage *triage_open(Store *store, Minimiser *minimiser, const Testbed *bed, uint
 {
     g_autoptr(Arena) scratch = arena_new();
     Triage *triage = g_new(Triage, 1);
-    Groups left = {0};
+    Groups groups = {0};
 
     *triage = (Triage){store,
                        minimiser,
                        *bed,
                        target,
                        .arena = arena_new(),
-                       .waiting = g_ptr_array_new_with_free_func((GDestroyNotify)suspect_free)};
-    if (!causes_load(triage->arena, store, target, &triage->causes, error) ||
-        !store_unshrunk(scratch, store, target, &left, error)) {
+                       .met = g_hash_table_new_full(g_str_hash, g_str_equal, g_free, NULL)};
+    if (!groups_load(scratch, store, testbed_waivers(bed), &groups, error)) {
         triage_free(triage);
         return NULL;
     }
-    for (size_t i = 0; i < MIN(left.count, MAX_WAITING / 2); i++) {
-        const Group *one = &left.at[i];
-        Suspect *suspect = suspect_new(&(WorkloadResult){target, one->workload, .name = one->name,
-                                                         .script = or_empty(one->script)},
-                                       (Lead){one->consequence, .path = ""}, one->message);
-
-        suspect->stored = true;
-        g_ptr_array_add(triage->waiting, suspect);
+    EACH(group, groups) {
+        if (group->target.index == target) {
+            add_suspect(triage, *group, (Lead){0});
+        }
     }
     return triage;
 }
 
 void triage_free(Triage *triage)
 {
-    g_ptr_array_unref(triage->waiting);
+    g_hash_table_unref(triage->met);
     arena_free(triage->arena);
     g_mutex_clear(&triage->lock);
     g_free(triage);
 }
 
-static Likeness likeness_of(const Triage *triage, const Suspect *suspect, const Cause **nearest)
+void triage_add(Triage *triage, const WorkloadResult *row)
 {
-    bool whole;
+    g_autoptr(GMutexLocker) locker = g_mutex_locker_new(&triage->lock);
 
-    *nearest = causes_nearest(triage->causes, suspect->lead.consequence, suspect->steps, &whole);
-    return !*nearest ? UNLIKE_ANY : whole ? LIKE_IN_STEPS : LIKE_IN_DAMAGE;
+    triage->searching += row->seconds;
+    EACH(lead, row->leads) {
+        Group group = {{.index = triage->target},
+                       row->skeleton,
+                       lead->signature.consequence,
+                       .workload = row->workload,
+                       row->name,
+                       lead->message,
+                       row->script,
+                       .facts = lead->signature,
+                       .profile = triage->bed.target->profile->settings};
+
+        group.waiver = group_waiver(&group, testbed_waivers(&triage->bed));
+        add_suspect(triage, group, *lead);
+    }
 }
 
-/* Stores it in the group of @cause; if that is NULL, as one that did not show again. */
-static bool file(const Triage *triage, Suspect *suspect, const Cause *cause, const char *reason,
-                 GError **error)
+static Urgency urgency_of(const Triage *triage, const Group *group)
 {
-    Group group = {{.index = triage->target},
-                   cause ? cause->text : GUIDED_SKELETON,
-                   suspect->lead.consequence,
-                   .workload = suspect->row.workload,
-                   .reproducer = cause ? cause->reproducer : NULL};
-    bool ok = suspect->stored || store_add_result(triage->store, &suspect->row, error);
-
-    suspect->stored = true;
-    return ok && store_refile(triage->store, &group, cause ? WORKLOAD_FAIL : WORKLOAD_UNSTABLE,
-                              reason, error);
+    return reproduce_is_needless(&triage->bed, group)                        ? NEEDLESS
+           : !group->waiver && !(triage->reported >> group->consequence & 1) ? FIRST_OF_ITS_DAMAGE
+           : group->waiver || group->reproducer                              ? FAMILIAR
+                                                                             : UNLIKE_ANY;
 }
 
-/* Each that is waiting is counted with the nearest cause meanwhile. */
-static bool file_waiting(const Triage *triage, bool again, GError **error)
+/* Of equals, the shortest: it is the quickest, and has the fewest facts by chance. */
+static Suspect *find_due(const Triage *triage, bool ending)
 {
-    const Cause *nearest;
+    double share = ending ? 1 : triage->shrinking / (triage->shrinking + triage->searching + 1);
+    uint64_t best_rank = UINT64_MAX;
+    Suspect *best = NULL;
 
-    for (unsigned i = again ? 0 : triage->waiting->len - 1; i < triage->waiting->len; i++) {
-        Suspect *suspect = triage->waiting->pdata[i];
+    EACH(suspect, triage->suspects) {
+        const Group *group = &(*suspect)->group;
+        Urgency urgency = (*suspect)->taken ? NEEDLESS : urgency_of(triage, group);
+        uint64_t rank = (uint64_t)urgency << 32 | strlen(or_empty(group->script));
 
-        if (likeness_of(triage, suspect, &nearest) != UNLIKE_ANY &&
-            (!suspect->stored || nearest == &triage->causes.at[triage->causes.count - 1]) &&
-            !file(triage, suspect, nearest, NOT_SHRUNK, error)) {
-            return false;
+        if (share < shares[urgency] && rank < best_rank &&
+            !(triage->busy >> group->consequence & 1)) {
+            best = *suspect;
+            best_rank = rank;
         }
+    }
+    return best;
+}
+
+static bool take_due(Triage *triage, bool ending, Suspect **due, GError **error)
+{
+    g_autoptr(GMutexLocker) locker = g_mutex_locker_new(&triage->lock);
+
+    if (find_due(triage, ending) && !compare_suspects(triage, error)) {
+        return false;
+    }
+    if ((*due = find_due(triage, ending))) {
+        (*due)->taken = true;
+        (*due)->group.reproducer = NULL;
+        triage->busy |= (uint64_t)1 << (*due)->group.consequence;
     }
     return true;
 }
 
-/* Of several, the one that looks newest is followed: so a known bug does not hide the next. */
-bool triage_add(Triage *triage, const WorkloadResult *row, Findings suspects, GError **error)
-{
-    g_autoptr(GMutexLocker) locker = g_mutex_locker_new(&triage->lock);
-    Likeness least = LIKENESS_COUNT;
-    Suspect *chosen = NULL;
-    const Cause *nearest;
-
-    for (size_t i = 0; i < MIN(suspects.count, 64); i++) {
-        const Finding *finding = &suspects.at[i];
-        Suspect *suspect =
-            suspect_new(row,
-                        (Lead){finding->consequence, or_empty(finding->path),
-                               finding->earlier_cuts.count ? 0 : finding->crash.promises[0]},
-                        finding->message);
-        Likeness likeness = likeness_of(triage, suspect, &nearest);
-
-        if (likeness < least) {
-            g_clear_pointer(&chosen, suspect_free);
-            chosen = g_steal_pointer(&suspect);
-            least = likeness;
-        }
-        g_clear_pointer(&suspect, suspect_free);
-    }
-    g_ptr_array_add(triage->waiting, chosen);
-
-    bool ok = file_waiting(triage, false, error);
-
-    if (triage->waiting->len > MAX_WAITING && least == LIKE_IN_STEPS) {
-        g_ptr_array_remove_index(triage->waiting, triage->waiting->len - 1);
-    }
-    return ok;
-}
-
-void triage_note_search(Triage *triage, double seconds)
-{
-    g_autoptr(GMutexLocker) locker = g_mutex_locker_new(&triage->lock);
-
-    triage->searching += seconds;
-}
-
-/* Of equals, the one with the fewest steps: it is the quickest, and the least like any by chance.
- */
-static Suspect *take_due(Triage *triage, bool ending)
-{
-    g_autoptr(GMutexLocker) locker = g_mutex_locker_new(&triage->lock);
-    double share = ending ? 1 : triage->shrinking / (triage->shrinking + triage->searching + 1);
-    unsigned best = 0, best_rank = UINT_MAX;
-    const Cause *nearest;
-
-    for (unsigned i = 0; i < triage->waiting->len; i++) {
-        const Suspect *suspect = triage->waiting->pdata[i];
-        Likeness likeness = likeness_of(triage, suspect, &nearest);
-        unsigned rank = likeness << 16 | suspect->length;
-
-        if (share < shares[likeness] && rank < best_rank &&
-            !(triage->busy >> suspect->lead.consequence & 1)) {
-            best = i;
-            best_rank = rank;
-        }
-    }
-
-    Suspect *due = best_rank == UINT_MAX ? NULL : g_ptr_array_steal_index(triage->waiting, best);
-
-    triage->busy |= due ? (uint64_t)1 << due->lead.consequence : 0;
-    return due;
-}
-
-/* Returns the reproducer of a known cause, or NULL. */
-static const char *reproducer_of(Triage *triage, Consequence consequence, const char *text)
-{
-    g_autoptr(GMutexLocker) locker = g_mutex_locker_new(&triage->lock);
-    const Cause *cause = causes_find(triage->causes, consequence, text);
-
-    return cause ? cause->reproducer : NULL;
-}
-
-/* Leaves the reproducer of @cause NULL if the suspect does not show again. */
-static bool find_cause(Triage *triage, const Suspect *suspect, Cause *cause, GError **error)
-{
-    Arena *arena = suspect->arena;
-    const TestCase *test =
-        ARENA_KEEP(arena, testcase_parse("suspect", "suspect.jlang", suspect->row.script, NULL),
-                   testcase_free);
-    Group group = {{.index = triage->target}, GUIDED_SKELETON,
-                   cause->consequence,        .workload = suspect->row.workload,
-                   "suspect.jlang",           suspect->row.findings.at->value};
-    Shrunk shrunk = {NULL};
-
-    group.script = test && test->workload
-                       ? arena_take(arena, minimise_lead(triage->minimiser, &triage->bed, test,
-                                                         &suspect->lead))
-                       : NULL;
-    if (!group.script ||
-        !(test = ARENA_KEEP(arena, testcase_parse("small", group.name, group.script, NULL),
-                            testcase_free))) {
-        return true;
-    }
-    cause->text = arena_take(arena, reproduce_cause(test, test->workload));
-    if ((cause->reproducer = reproducer_of(triage, cause->consequence, cause->text))) {
-        return true;
-    }
-
-    bool ok = reproduce_shrink(triage->minimiser, &triage->bed, &group, &shrunk, error);
-
-    cause->text = arena_text(arena, shrunk.cause);
-    group.reproducer = ok ? reproducer_of(triage, cause->consequence, cause->text) : NULL;
-    ok = ok && (group.reproducer ||
-                reproduce_make(arena, triage->store, &triage->bed, &shrunk, false, &group, error));
-    cause->reproducer = group.reproducer;
-    shrunk_clear(&shrunk);
-    return ok;
-}
-
-static bool conclude_suspect(Triage *triage, Suspect *suspect, Cause cause, GError **error)
-{
-    if (!cause.reproducer) {
-        return file(triage, suspect, NULL,
-                    arena_printf(suspect->arena, "a fresh guest did not show this again: %s",
-                                 suspect->row.findings.at->value),
-                    error);
-    }
-    if (causes_find(triage->causes, cause.consequence, cause.text)) {
-        return file(triage, suspect, &cause, NULL, error);
-    }
-    LIST_ADD(triage->arena, triage->causes,
-             {cause.consequence, arena_text(triage->arena, cause.text),
-              arena_text(triage->arena, cause.reproducer)});
-    return file(triage, suspect, &cause, NULL, error) && file_waiting(triage, true, error) &&
-           reproduce_write_files(triage->store, error);
-}
-
 bool triage_work(Triage *triage, bool ending, bool *did, GError **error)
 {
+    g_autoptr(Arena) arena = arena_new();
     int64_t start = g_get_monotonic_time();
-    Suspect *suspect = take_due(triage, ending);
+    Suspect *suspect = NULL;
+    bool ok = take_due(triage, ending, &suspect, error);
 
     if (!(*did = suspect)) {
-        return true;
+        return ok;
     }
 
-    Cause cause = {.consequence = suspect->lead.consequence};
-    bool ok = find_cause(triage, suspect, &cause, error);
-    g_autoptr(GMutexLocker) locker = g_mutex_locker_new(&triage->lock);
+    Group group = suspect->group;
+    g_auto(Shrunk) shrunk = {.lead = suspect->lead};
+    ok = reproduce_shrink(triage->minimiser, &triage->bed, &group, &shrunk, error) &&
+         (!shrunk.smallest || reproduce_make(arena, triage->store, triage->minimiser, &triage->bed,
+                                             &shrunk, false, &group, error)) &&
+         (group.reproducer
+              ? reproduce_write_files(triage->store, error)
+              : group.waiver ||
+                    store_withdraw(triage->store, &group,
+                                   arena_printf(arena, "a fresh guest did not show this again: %s",
+                                                group.message),
+                                   error));
 
-    ok = ok && conclude_suspect(triage, suspect, cause, error);
+    g_autoptr(GMutexLocker) locker = g_mutex_locker_new(&triage->lock);
+    if (!group.reproducer) {
+        g_hash_table_remove(triage->met, arena_take(arena, group_key(&group)));
+    }
+    triage->reported |= (uint64_t)(group.reproducer && !group.waiver) << group.consequence;
     triage->shrinking += seconds_since(start);
-    triage->busy &= ~((uint64_t)1 << cause.consequence);
-    suspect_free(suspect);
+    triage->busy &= ~((uint64_t)1 << group.consequence);
     return ok;
 }

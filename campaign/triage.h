@@ -1,8 +1,8 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
 /*
- * Sorts the suspects of a guided search by their causes, on one target. Shrinking one takes as long
- * as many workloads, so those that look new come first, and the rest get a share of the time. Safe
- * for several threads.
+ * Gives the suspects of a guided search their reproducers, on one target. Shrinking one takes as
+ * long as many workloads, so those that look new come first, and the rest get a share of the time.
+ * Safe for several threads.
  */
 #pragma once
 
@@ -10,16 +10,13 @@
 
 typedef struct Triage Triage;
 
-/* Has the causes of @store, and the suspects that it has left unshrunk. */
+/* Has the groups that @store has left unshrunk. */
 Triage *triage_open(Store *store, Minimiser *minimiser, const Testbed *bed, uint32_t target,
                     GError **error);
 void triage_free(Triage *triage);
 
-/* Takes the @row of a workload that has @suspects, and stores it once it has a group. */
-bool triage_add(Triage *triage, const WorkloadResult *row, Findings suspects, GError **error);
+/* Takes note of a @row that has been stored. */
+void triage_add(Triage *triage, const WorkloadResult *row);
 
-/* Notes that so much time has gone into running workloads. */
-void triage_note_search(Triage *triage, double seconds);
-
-/* Shrinks the next suspect that is due; if @ending, only one that has no group. Sets @did. */
+/* Shrinks the next suspect that is due; if @ending, only the first of a consequence. Sets @did. */
 bool triage_work(Triage *triage, bool ending, bool *did, GError **error);

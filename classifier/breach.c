@@ -2,7 +2,7 @@
 #include "classifier/breach.h"
 
 #include "classifier/data.h"
-#include "classifier/flux.h"
+#include "classifier/facts.h"
 #include "common/search.h"
 #include "common/text.h"
 #include "formats/canonical.h"
@@ -41,27 +41,42 @@ static char *describe_promise(const Checkpoint *promise)
 Finding breach_describe(Arena *arena, const Breach *breach)
 {
     const Checkpoint *promise = breach->promise ? breach->promise : &(Checkpoint){0};
+    Property property = consequence_property(breach->consequence);
+    bool durable = property == PROPERTY_DURABLE;
 
-    return (Finding){PROPERTY_DURABLE,
+    return (Finding){property,
                      breach->consequence,
                      .path = arena_text(arena, breach->path),
                      .expected = arena_text(arena, breach->expected),
                      .found = arena_text(arena, breach->found),
-                     .promise = arena_take(arena, describe_promise(breach->promise)),
+                     .signature = breach->signature,
+                     .promise =
+                         durable ? arena_take(arena, describe_promise(breach->promise)) : NULL,
                      .program = arena_text(arena, promise->program),
                      .call = arena_text(arena, promise->call),
                      .line = promise->line,
-                     .unsynced = !breach->promise};
+                     .unsynced = durable && !breach->promise};
 }
 
-bool breaches_have(Breaches breaches, Consequence consequence)
+void breach_add(const Judgement *judgement, Breaches *breaches, Breach breach)
 {
-    EACH(breach, breaches) {
-        if (breach->consequence == consequence) {
-            return true;
-        }
+    Plea plea = judgement->plea;
+
+    plea.signature.consequence = breach.consequence;
+    plea.signature.facts |= breach.facts | facts_of_breach(judgement, &breach);
+    breach.signature = plea.signature;
+    breach.waiver = waivers_find(judgement->waivers, &plea);
+    LIST_ADD(judgement->arena, *breaches, breach);
+}
+
+size_t breaches_count_real(Breaches breaches, size_t first)
+{
+    size_t count = 0;
+
+    for (size_t i = first; i < breaches.count; i++) {
+        count += breach_is_real(&breaches.at[i]);
     }
-    return false;
+    return count;
 }
 
 uint32_t breach_settled(const Judgement *judgement, const Checkpoint *promise)
@@ -94,11 +109,27 @@ static const char *describe_value(const Check *check, Field field, Value value)
     return arena_printf(check->judgement->arena, "%s %s", field_names[field], text);
 }
 
-static void add_breach(const Check *check, Field field, Value expected)
+static void add_breach(const Check *check, Field field, Value expected, Facts facts)
 {
     BREACH_ADD(check->judgement, check->breaches, fields[field].consequence, check->entry->path,
                describe_value(check, field, expected),
-               describe_value(check, field, entry_value(check->entry, field)), check->promise);
+               describe_value(check, field, entry_value(check->entry, field)), check->promise,
+               facts, .node = check->node);
+}
+
+/* A new inode may get its attributes one by one, after it was made. */
+static bool is_part_of_a_value(const Check *check, Field field, Value value)
+{
+    const GArray *changes = check->node->fields[field];
+    bool found =
+        value.kind == VALUE_PAIRS ? !value.pairs.count : fields[field].attribute && !value.kind;
+
+    for (uint32_t i = value.kind == VALUE_PAIRS ? count_up_to(changes, check->judgement->ceiling)
+                                                : 0;
+         !found && i--;) {
+        found = pairs_within(value.pairs, g_array_index(changes, Change, i).value.pairs);
+    }
+    return found;
 }
 
 /* An attribute that was never set is left out of the history. */
@@ -106,12 +137,14 @@ static void check_value(const Check *check, Field field)
 {
     const GArray *changes = check->node->fields[field];
     const Checkpoint *promise = check->promise;
+    Value value = entry_value(check->entry, field);
 
-    if ((changes || (fields[field].attribute && check->judgement->history->exact)) &&
+    if ((changes || fields[field].attribute) &&
         !breach_ever_was(check->judgement, changes, promise ? promise->begin : check->node->born,
-                         entry_value(check->entry, field))) {
+                         value) &&
+        (promise || !is_part_of_a_value(check, field, value))) {
         add_breach(check, field,
-                   history_value_at(changes, promise ? promise->position : UINT32_MAX));
+                   history_value_at(changes, promise ? promise->position : UINT32_MAX), 0);
     }
 }
 
@@ -143,12 +176,19 @@ static Bounds count_of(const Check *check, Field field)
     return breach_bounds(check->judgement, check->node, field, check->promise, true);
 }
 
-static void check_count(const Check *check, Field field, Bounds bounds)
+static bool is_within(const Check *check, Field field, Bounds bounds)
 {
     int64_t found = entry_value(check->entry, field).number;
 
-    if (found < bounds.low || found > bounds.high) {
-        add_breach(check, field, (Value){VALUE_NUMBER, .number = bounds.promised});
+    return found >= bounds.low && found <= bounds.high;
+}
+
+static void check_links(const Check *check, Field recorded)
+{
+    Bounds links = count_of(check, recorded);
+
+    if (!is_within(check, FIELD_NLINK, links)) {
+        add_breach(check, FIELD_NLINK, (Value){VALUE_NUMBER, .number = links.promised}, 0);
     }
 }
 
@@ -211,15 +251,15 @@ static bool has_unpromised_xattrs(const Check *check)
 
 static void check_blocks(const Check *check)
 {
-    if (has_later_data(check)) {
-        return;
-    }
     Bounds blocks = count_of(check, FIELD_BLOCKS);
-    if (check->judgement->quirks & QUIRK_SPECULATIVE_BLOCKS || has_unpromised_xattrs(check)) {
-        blocks.low = MIN(blocks.low, requested_blocks(check));
-        blocks.high = INT64_MAX;
+
+    if (!has_later_data(check) && !is_within(check, FIELD_BLOCKS, blocks)) {
+        add_breach(check, FIELD_BLOCKS, (Value){VALUE_NUMBER, .number = blocks.promised},
+                   FACT_IF(KEEPS_RESERVED,
+                           check->entry->blocks >= MIN(blocks.low, requested_blocks(check))) |
+                       FACT_IF(LARGER, check->entry->blocks > blocks.high) |
+                       FACT_IF(XATTRS_UNSYNCED, has_unpromised_xattrs(check)));
     }
-    check_count(check, FIELD_BLOCKS, blocks);
 }
 
 static bool is_date(Value time)
@@ -236,8 +276,7 @@ static void check_times(const Check *check, bool is_file)
     const char *atime = check->entry->atime;
 
     if (is_file ? !has_later_data(check)
-                : check->judgement->history->exact &&
-                      is_date(history_field_at(check->node, FIELD_MTIME, check->promise->begin))) {
+                : is_date(history_field_at(check->node, FIELD_MTIME, check->promise->begin))) {
         check_value(check, FIELD_MTIME);
     }
     if (is_date(history_field_at(check->node, FIELD_ATIME, check->promise->begin)) && atime &&
@@ -256,12 +295,6 @@ static void check_metadata(const Check *check)
     }
 }
 
-/* What a repair salvages may add to a directory's link count. */
-static bool counts_subdirectories(const Judgement *judgement)
-{
-    return !*judgement->profile->salvage && !(judgement->quirks & QUIRK_MERGED_DIRECTORIES);
-}
-
 static void check_facet(const Check *check, Facet facet)
 {
     bool is_file = check->entry->type == TYPE_FILE, is_dir = check->entry->type == TYPE_DIR;
@@ -272,10 +305,8 @@ static void check_facet(const Check *check, Facet facet)
         check_metadata(check);
     } else if (facet == FACET_TIMES) {
         check_times(check, is_file);
-    } else if (facet == FACET_LINKS && !is_dir && !flux_relinks(check->judgement, check->node)) {
-        check_count(check, FIELD_NLINK, count_of(check, FIELD_LINKS));
-    } else if (facet == FACET_ENTRIES && is_dir && counts_subdirectories(check->judgement)) {
-        check_count(check, FIELD_NLINK, count_of(check, FIELD_NLINK));
+    } else if (facet == (is_dir ? FACET_ENTRIES : FACET_LINKS)) {
+        check_links(check, is_dir ? FIELD_NLINK : FIELD_LINKS);
     }
 }
 
@@ -291,9 +322,7 @@ static bool check_fixed(Check *check)
             promise_of_facet(judgement->promises, check->node, facet, judgement->passed);
     }
     for (Field field = 0; field < FIELD_COUNT && check->breaches->count == before; field++) {
-        if (fields[field].changes == CHANGES_NEVER &&
-            (check->promise || (field == FIELD_TYPE && judgement->unsynced &&
-                                !(judgement->profile->quirks & QUIRK_UNORDERED)))) {
+        if (fields[field].changes == CHANGES_NEVER && (check->promise || judgement->unsynced)) {
             check_value(check, field);
         }
     }
@@ -315,7 +344,8 @@ void breach_check_inode(const Judgement *judgement, const Node *node, const Entr
     for (Facet facet = 0; facet < FACET_COUNT; facet++) {
         check.promise = promise_of_facet(judgement->promises, node, facet, judgement->passed);
         /* An inode that has lost a change has lost its time too, which is no news. */
-        if (check.promise && (facet != FACET_TIMES || breaches->count == before)) {
+        if (check.promise ? facet != FACET_TIMES || !breaches_count_real(*breaches, before)
+                          : facet == FACET_METADATA && judgement->unsynced) {
             check_facet(&check, facet);
         }
     }

@@ -5,12 +5,18 @@
 #include "classifier/promises.h"
 #include "model/bytes.h"
 #include "model/finding.h"
+#include "waivers/waivers.h"
 
-/* How a tree breaks durability. */
+/* One line of fsck or the kernel, or one broken promise about one name or range. */
 typedef struct {
     Consequence consequence;
     const char *path, *expected, *found;
     const Checkpoint *promise; /* NULL if there was none */
+    Facts facts;
+    const Node *node; /* what it is about; each may be NULL */
+    const Name *name;
+    Signature signature;
+    const Waiver *waiver; /* that excuses it, or NULL */
 } Breach;
 
 typedef LIST(Breach) Breaches;
@@ -19,19 +25,31 @@ typedef LIST(Breach) Breaches;
 typedef struct {
     const History *history;
     const Profile *profile;
-    unsigned quirks; /* those of the profile that apply */
-    bool unsynced;   /* what has no promise at all is judged too */
+    Waivers waivers;
+    Plea plea;     /* what all its breaches have in common */
+    bool unsynced; /* what has no promise at all is judged too */
     const Promises *promises;
     Contents *contents;
     Bytes *bytes;
     uint32_t passed, ceiling;
-    Arena *arena; /* for its breaches */
+    const Crash *crash;
+    const Node *directory; /* whose entry is being judged, or NULL */
+    Arena *arena;          /* for its breaches */
 } Judgement;
 
-#define BREACH_ADD(judgement, breaches, ...) \
-    LIST_ADD((judgement)->arena, *(breaches), {__VA_ARGS__})
+/* Works out the rest of its facts, and asks the waivers. */
+void breach_add(const Judgement *judgement, Breaches *breaches, Breach breach);
 
-bool breaches_have(Breaches breaches, Consequence consequence);
+#define BREACH_ADD(judgement, breaches, ...) breach_add(judgement, breaches, (Breach){__VA_ARGS__})
+
+/* Whether it is damage, even if that of a known bug. */
+static inline bool breach_is_real(const Breach *breach)
+{
+    return !breach->waiver || !breach->waiver->by_design;
+}
+
+/* Counts those from index @first on that are. */
+size_t breaches_count_real(Breaches breaches, size_t first);
 
 /* Returns it as a suspect in @arena, with no state and no crash yet. */
 Finding breach_describe(Arena *arena, const Breach *breach);

@@ -1,7 +1,10 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
 #include "classifier/classify.h"
 
+#include "classifier/complaints.h"
 #include "classifier/diff.h"
+#include "classifier/docket.h"
+#include "classifier/facts.h"
 #include "classifier/losses.h"
 #include "classifier/oracle.h"
 #include "classifier/outcomes.h"
@@ -9,39 +12,62 @@
 #include "classifier/prefix.h"
 #include "classifier/unjudged.h"
 
-#define MAX_BREACHES_PER_STATE 8
-
 typedef struct {
     Arena *arena;
     const Evidence *evidence;
     PropertySet promised;
     Oracle *oracle;
-    Oracle *held, *claims;     /* unless NULL, these decide in its place what is a finding */
+    Oracle *claims; /* NULL unless the test makes any. They count even if `durable` does not */
     const Observation *before; /* NULL without the references */
     const char *after;         /* the id of that state, or NULL */
     GHashTable *by_id;
     GPtrArray *states; /* in the order of discovery */
     Classification result;
-    Findings further; /* suspects that a state has besides its first, which go last */
+    Docket docket;
 } Classifier;
 
-static void mark_broken(Classifier *classifier, State *state, Property property)
+static Plea plea_of(const Evidence *evidence, Property property, const Logs *logs)
 {
-    classifier->result.properties.broken |= PROPERTY_BIT(property);
-    state->broken |= PROPERTY_BIT(property);
+    const TestCase *test = evidence->test;
+    Plea plea = {evidence->profile->settings, test->skeleton, NULL, evidence->setting,
+                 .logs = logs};
+
+    plea.signature.consequence = (Consequence)property;
+    plea.signature.facts |= FACT_IF(ASKED, test->expects & PROPERTY_BIT(property));
+    return plea;
 }
 
-static void complain(Classifier *classifier, State *state, Property property, const Crash *crash,
-                     Complaint complaint, bool quiet)
+/* The drive's part in it is what all the crashes that leave it have in common. */
+static Facts facts_of_state(const Classifier *classifier, const State *state, Crashes crashes)
 {
-    Arena *arena = classifier->arena;
+    Facts facts = FACT(UNFLUSHED) | FACT(REORDERED);
 
-    mark_broken(classifier, state, property);
-    if (!quiet && classifier->promised & PROPERTY_BIT(property)) {
-        LIST_ADD(arena, classifier->result.suspects,
-                 {property, (Consequence)property, state->id, arena_text(arena, complaint.path),
-                  properties[property].asks, arena_text(arena, complaint.found), .crash = *crash});
+    EACH(crash, crashes) {
+        facts &= crash->intact < crash->promises[1] ? FACT(UNFLUSHED)
+                                                    : FACT_IF(REORDERED, crash->reordered);
     }
+    if (classifier->oracle) {
+        Judgement judgement = oracle_judgement(classifier->arena, classifier->oracle, crashes.at);
+
+        facts |= facts_of_tree(&judgement);
+    }
+    return facts | FACT_IF(INCONSISTENT, state->broken & PROPERTY_BIT(PROPERTY_CONSISTENT));
+}
+
+static void complain(Classifier *classifier, Property property, Crashes crashes,
+                     const Complaint *complaint, const Logs *logs, bool quiet)
+{
+    g_autoptr(Arena) scratch = arena_new();
+    Plea plea = plea_of(classifier->evidence, property, logs);
+    bool counts = !quiet && classifier->promised & PROPERTY_BIT(property);
+
+    plea.signature.facts |=
+        counts ? facts_of_state(classifier, classifier->docket.state, crashes) : 0;
+    docket_enter(
+        &classifier->docket,
+        complaints_judge(scratch, classifier->evidence->waivers, plea,
+                         counts ? complaint : &(Complaint){"/", .found = complaint->found}),
+        crashes.at, counts);
 }
 
 /* Where timers fire, the workload's end is reached with more or fewer of its time stamps. */
@@ -85,88 +111,57 @@ static State *state_of(Classifier *classifier, const Observation *observation)
     return state;
 }
 
-/*
- * Makes suspects of the first few breaches that @oracle finds, and of one for each other
- * consequence. If @quiet, it stops at the first. Returns whether there is any.
- */
+/* Returns whether any is waived. */
 static bool find_breaches(Classifier *classifier, const Oracle *oracle,
-                          const Observation *observation, bool quiet)
+                          const Observation *observation, bool count)
 {
-    uint64_t known = 0; /* a bit for each consequence */
     uint32_t blind = classifier->evidence->history->blind_step;
+    bool waived = false;
 
     EACH(crash, observation->crashes) {
         g_autoptr(Arena) scratch = arena_new();
-        Breaches breaches = blind && crash->steps >= blind
-                                ? (Breaches){0}
-                                : oracle_judge(scratch, oracle, observation->tree, crash);
-        ptrdiff_t room = known ? 0 : MAX_BREACHES_PER_STATE;
 
-        if (breaches.count && quiet) {
-            return true;
-        }
-        EACH(breach, breaches) {
-            Findings *list =
-                breach - breaches.at < room ? &classifier->result.suspects : &classifier->further;
-
-            if (list != &classifier->further || !(known >> breach->consequence & 1)) {
-                Finding *suspect =
-                    LIST_ADD(classifier->arena, *list, breach_describe(classifier->arena, breach));
-
-                suspect->state = observation->state;
-                suspect->crash = *crash;
-                known |= 1ULL << breach->consequence;
-            }
+        if ((!blind || crash->steps < blind) &&
+            (count || !(classifier->docket.state->broken & PROPERTY_BIT(PROPERTY_DURABLE)))) {
+            waived |=
+                docket_enter(&classifier->docket,
+                             oracle_judge(scratch, oracle, observation->tree, crash), crash, count);
         }
     }
-    return known;
+    return waived;
 }
 
-G_STATIC_ASSERT(CONSEQUENCE_COUNT <= 64);
-
-static void judge_durability(Classifier *classifier, State *state, const Observation *observation,
-                             bool quiet)
+static void judge_durability(Classifier *classifier, const Observation *observation, bool quiet)
 {
-    const Oracle *others[] = {classifier->claims, classifier->held};
+    bool promised = classifier->promised & PROPERTY_BIT(PROPERTY_DURABLE);
 
-    if (find_breaches(classifier, classifier->oracle, observation, quiet || classifier->claims)) {
-        mark_broken(classifier, state, PROPERTY_DURABLE);
-        for (size_t i = 0; i < G_N_ELEMENTS(others) && others[i] && !quiet; i++) {
-            find_breaches(classifier, others[i], observation, false);
-        }
+    if ((find_breaches(classifier, classifier->oracle, observation, promised && !quiet) ||
+         !promised) &&
+        classifier->claims && !quiet) {
+        find_breaches(classifier, classifier->claims, observation, true);
     }
 }
 
-static void judge_prefix(Classifier *classifier, State *state, const Observation *observation,
-                         Property property, bool quiet)
+static void judge_prefix(Classifier *classifier, const Observation *observation, Property property,
+                         bool quiet)
 {
     g_autoptr(Arena) scratch = arena_new();
     TreeIndex tree = tree_index(scratch, observation->tree);
 
     EACH(crash, observation->crashes) {
         Judgement judgement = oracle_judgement(scratch, classifier->oracle, crash);
-        Complaint complaint =
-            !g_hash_table_contains(tree.entries, "/") ? (Complaint){"/", "there is no tree"}
-            : property == PROPERTY_WRITE_PREFIX       ? write_prefix_judge(&judgement, &tree)
-                                                      : metadata_prefix_judge(&judgement, &tree);
+        Complaint complaint = !g_hash_table_contains(tree.entries, "/")
+                                  ? (Complaint){"/", .found = "there is no tree"}
+                              : property == PROPERTY_WRITE_PREFIX
+                                  ? write_prefix_judge(&judgement, &tree)
+                                  : metadata_prefix_judge(&judgement, &tree);
 
         if (complaint.found) {
-            complain(classifier, state, property, crash, complaint, quiet);
+            complain(classifier, property, (Crashes){crash, 1}, &complaint, &observation->logs,
+                     quiet);
             return;
         }
     }
-}
-
-/* Where the repair is known to leave damage, a kernel that names that damage is right. */
-static bool names_known_damage(const Classifier *classifier, const Observation *observation)
-{
-    const Evidence *evidence = classifier->evidence;
-
-    return observation->broken.of[PROPERTY_CONSISTENT] &&
-           unjudged_keeps_damage(evidence->profile) &&
-           !(evidence->test->expects & PROPERTY_BIT(PROPERTY_KERNEL_CLEAN)) &&
-           g_regex_match(evidence->profile->kernel_complaint,
-                         observation->broken.of[PROPERTY_KERNEL_CLEAN]->found, 0, NULL);
 }
 
 static void judge_observation(Classifier *classifier, const Observation *observation)
@@ -176,35 +171,37 @@ static void judge_observation(Classifier *classifier, const Observation *observa
     bool quiet = observation->broken.of[PROPERTY_MOUNTABLE] &&
                  classifier->promised & PROPERTY_BIT(PROPERTY_MOUNTABLE);
 
+    docket_turn_to(&classifier->docket, state, observation->images);
     for (Property property = 0; property < PROPERTY_COUNT; property++) {
         if (observation->broken.of[property]) {
-            complain(classifier, state, property, observation->crashes.at,
-                     *observation->broken.of[property],
-                     property == PROPERTY_KERNEL_CLEAN ? names_known_damage(classifier, observation)
-                                                       : quiet && property != PROPERTY_MOUNTABLE);
+            complain(classifier, property, observation->crashes, observation->broken.of[property],
+                     &observation->logs,
+                     quiet && property != PROPERTY_MOUNTABLE && property != PROPERTY_KERNEL_CLEAN);
         }
     }
     if (classifier->before && state->role == ROLE_OTHER) {
-        complain(classifier, state, PROPERTY_ATOMIC, observation->crashes.at,
-                 (Complaint){"/", "a third state"}, false);
+        complain(classifier, PROPERTY_ATOMIC, observation->crashes,
+                 &(Complaint){"/", .found = "a third state"}, &observation->logs, false);
     }
     if (classifier->oracle) {
-        judge_durability(classifier, state, observation, quiet);
+        judge_durability(classifier, observation, quiet);
     }
     if (classifier->oracle && !classifier->evidence->after_errors &&
         !classifier->evidence->history->opaque.count) {
-        judge_prefix(classifier, state, observation, PROPERTY_METADATA_PREFIX, quiet);
-        judge_prefix(classifier, state, observation, PROPERTY_WRITE_PREFIX, quiet);
+        judge_prefix(classifier, observation, PROPERTY_METADATA_PREFIX, quiet);
+        judge_prefix(classifier, observation, PROPERTY_WRITE_PREFIX, quiet);
     }
 }
 
 /* The state after the last write is a final one, so any other is one too many. */
 static void judge_final_state(Classifier *classifier, State *state, const char *last)
 {
+    docket_turn_to(&classifier->docket, state, state->images);
     EACH(crash, state->crashes) {
         if (crash->final && g_strcmp0(state->id, last) != 0) {
-            complain(classifier, state, PROPERTY_SINGLE_FINAL_STATE, crash,
-                     (Complaint){"/", "another state after the workload has ended"}, false);
+            complain(classifier, PROPERTY_SINGLE_FINAL_STATE, (Crashes){crash, 1},
+                     &(Complaint){"/", .found = "another state after the workload has ended"},
+                     &state->logs, false);
             return;
         }
     }
@@ -235,7 +232,7 @@ static void judge_all(Classifier *classifier, const Examined *examined)
                           classifier->evidence->unsettled ? classifier->evidence->unsettled
                                                           : last->state);
     }
-    LIST_EXTEND(classifier->arena, classifier->result.suspects, classifier->further);
+    LIST_EXTEND(classifier->arena, classifier->result.suspects, classifier->docket.further);
     for (Role role = 0; role <= ROLE_OTHER; role++) {
         for (unsigned i = 0; i < states->len; i++) {
             if (((State *)states->pdata[i])->role == role) {
@@ -252,45 +249,101 @@ PropertySet classify_promised(const Profile *profile, const TestCase *test)
 
 bool classify_can_judge(const Evidence *evidence, Property property)
 {
+    const History *history =
+        evidence->history && !evidence->history->mismatch ? evidence->history : NULL;
+
     switch (property) {
     case PROPERTY_CHECK:
         return testcase_has_verdict(evidence->test);
     case PROPERTY_DURABLE:
-        return evidence->history != NULL;
+        return history != NULL;
     case PROPERTY_METADATA_PREFIX:
-        return evidence->history && !evidence->history->opaque.count;
+        return history && !history->opaque.count;
     case PROPERTY_WRITE_PREFIX:
-        return evidence->history && !evidence->history->lacks_data &&
-               !evidence->history->opaque.count;
+        return history && !history->lacks_data && !history->opaque.count;
     default:
         return property != PROPERTY_NO_STALE_DATA || evidence->filled;
     }
 }
 
-static Oracle *oracle_if(bool needed, const Evidence *evidence, Terms terms)
+static bool has_claims(const History *history)
 {
-    return needed && evidence->history
-               ? oracle_new(evidence->history, evidence->profile, evidence->contents, terms)
+    EACH_IN(const Checkpoint, checkpoint, history->checkpoints) {
+        if (checkpoint->kind == CHECKPOINT_CLAIM && checkpoint->subjects.count) {
+            return true;
+        }
+    }
+    return false;
+}
+
+static Oracle *oracle_of(const Evidence *evidence, bool claims_only)
+{
+    return classify_can_judge(evidence, PROPERTY_DURABLE) &&
+                   (!claims_only || has_claims(evidence->history))
+               ? oracle_new((Judgement){evidence->history, evidence->profile, evidence->waivers,
+                                        plea_of(evidence, PROPERTY_DURABLE, NULL), !claims_only,
+                                        .contents = evidence->contents})
                : NULL;
+}
+
+/* Returns the suspects of what has gone wrong with no power cut. */
+static Findings judge_incident(Arena *arena, const Evidence *evidence, Plea plea,
+                               const Complaint *complaint, Classification *result)
+{
+    Findings before = result->suspects, found;
+
+    result->suspects = (Findings){0};
+    docket_enter(&(Docket){arena, evidence, .result = result},
+                 complaints_judge(arena, evidence->waivers, plea, complaint),
+                 &(Crash){.writes = ""}, true);
+    found = result->suspects;
+    result->suspects = before;
+    return found;
+}
+
+void classify_trouble(Arena *arena, const Evidence *evidence, const Complaint *trouble,
+                      const char *log, Classification *result)
+{
+    Logs logs = {.of[STEP_KERNEL] = log};
+
+    result->complaints = judge_incident(
+        arena, evidence, plea_of(evidence, PROPERTY_KERNEL_CLEAN, &logs), trouble, result);
+}
+
+static void judge_live(Arena *arena, const Evidence *evidence, Classification *result)
+{
+    const History *history = evidence->history;
+    Texts said = history->complaints;
+    Logs logs = {0};
+    Plea plea = plea_of(evidence, PROPERTY_CONSISTENT, &logs);
+
+    if (said.count) {
+        classify_trouble(arena, evidence,
+                         &(Complaint){"/", *said.at, {said.at + 1, said.count - 1}}, NULL, result);
+    }
+    if (history->mismatch) {
+        const char *found = arena_printf(arena, "after the workload %s, by no call that it made",
+                                         history->mismatch);
+
+        plea.signature.facts |= FACT(LIVE);
+        Findings suspects =
+            judge_incident(arena, evidence, plea, &(Complaint){"/", .found = found}, result);
+        LIST_EXTEND(arena, result->suspects, suspects);
+    }
 }
 
 static Classification classify_trace(Arena *arena, const Evidence *evidence,
                                      const Examined *examined)
 {
-    const Profile *profile = evidence->profile;
-    PropertySet promised = classify_promised(profile, evidence->test);
-    bool durable = promised & PROPERTY_BIT(PROPERTY_DURABLE);
-    bool limited = profile->quirks & LIMITING_QUIRKS &&
-                   !(evidence->test->expects & PROPERTY_BIT(PROPERTY_DURABLE));
-    g_autoptr(Oracle) oracle = oracle_if(true, evidence, TERMS_ALL);
-    g_autoptr(Oracle) held = oracle_if(durable && limited, evidence, TERMS_PROFILE);
-    g_autoptr(Oracle) claims = oracle_if(!durable || limited, evidence, TERMS_CLAIMS);
+    PropertySet promised = classify_promised(evidence->profile, evidence->test);
+    g_autoptr(Oracle) oracle = oracle_of(evidence, false), claims = oracle_of(evidence, true);
     g_autoptr(GHashTable) by_id = g_hash_table_new(g_str_hash, g_str_equal);
     g_autoptr(GPtrArray) states = g_ptr_array_new();
-    Classifier classifier = {arena, evidence, promised,       oracle,
-                             held,  claims,   .by_id = by_id, .states = states};
+    Classifier classifier = {arena,  evidence,       promised,        oracle,
+                             claims, .by_id = by_id, .states = states};
     Classification *result = &classifier.result;
 
+    classifier.docket = (Docket){arena, evidence, .result = result};
     for (Property property = 0; property < PROPERTY_COUNT; property++) {
         result->properties.judged |=
             classify_can_judge(evidence, property) ? PROPERTY_BIT(property) : 0;
@@ -298,14 +351,24 @@ static Classification classify_trace(Arena *arena, const Evidence *evidence,
     result->properties.judged &= examined->has_references ? ~0U : ~PROPERTIES_OF_REFERENCES;
     judge_all(&classifier, examined);
     result->outcomes = outcomes_list(arena, evidence->test, examined->observations);
-    if (oracle) {
-        result->losses = losses_list(arena, evidence, classifier.before, result->states);
-        result->complaint = arena_text(arena, evidence->history->complaint);
-        result->unjudged =
-            unjudged_list(arena, evidence->history, profile,
-                          promises_quirks(profile, limited ? TERMS_PROFILE : TERMS_ALL), durable);
+    result->losses =
+        oracle ? losses_list(arena, evidence, classifier.before, result->states) : (Texts){0};
+    if (evidence->history) {
+        judge_live(arena, evidence, result);
+        result->unjudged = unjudged_list(arena, evidence->history, evidence->profile,
+                                         promised & PROPERTY_BIT(PROPERTY_DURABLE));
     }
     return *result;
+}
+
+void classify_merge(Arena *arena, WaivedList *waived, Leads *leads, const Classification *more)
+{
+    EACH(entry, more->waived) {
+        waived_add(arena, waived, *entry);
+    }
+    EACH(lead, more->leads) {
+        leads_add(arena, leads, *lead);
+    }
 }
 
 Classification classify(Arena *arena, const Evidence *evidence, const Examined *examined)
@@ -315,11 +378,16 @@ Classification classify(Arena *arena, const Evidence *evidence, const Examined *
     }
     Examined during = phases_during_recovery(arena, examined, evidence->earlier),
              after = phases_after_recovery(arena, examined);
-    Classification first = classify(arena, &evidence->earlier->evidence, &during),
+    Evidence earlier = evidence->earlier->evidence;
+
+    earlier.setting = evidence->setting;
+
+    Classification first = classify(arena, &earlier, &during),
                    second = classify_trace(arena, evidence, &after);
 
     first.properties.broken |= second.properties.broken;
-    first.complaint = second.complaint;
+    first.complaints = second.complaints;
+    classify_merge(arena, &first.waived, &first.leads, &second);
     first.unjudged = second.unjudged;
     LIST_EXTEND(arena, first.states, second.states);
     EACH(suspect, second.suspects) {

@@ -18,6 +18,10 @@ typedef struct {
     /* Of a trace of the job's workload with other timings. */
     bool is_retraced;
     const char *unsettled; /* as in the job's own classification */
+
+    Waivers waivers;
+    bool strict;       /* what they excuse is suspect all the same */
+    Signature setting; /* the facts and the options that all its breaches have */
 } Evidence;
 
 /* The power cut that a recovery is from. Until that has ended, the promises are those of this. */
@@ -35,7 +39,9 @@ typedef struct {
     States states;
     Findings suspects; /* those of one property come best first */
     Texts unjudged, losses;
-    const char *complaint; /* of the kernel while the workload ran, or NULL */
+    WaivedList waived;
+    Leads leads;
+    Findings complaints; /* of the kernel while the workload ran */
 } Classification;
 
 /* The properties whose breach is a finding. */
@@ -49,3 +55,10 @@ bool classify_can_judge(const Evidence *evidence, Property property);
  * no state has a role or a diff, and PROPERTIES_OF_REFERENCES are not judged.
  */
 Classification classify(Arena *arena, const Evidence *evidence, const Examined *examined);
+
+/* Adds to the complaints of @result how the kernel has failed, unless that is waived. */
+void classify_trouble(Arena *arena, const Evidence *evidence, const Complaint *trouble,
+                      const char *log, Classification *result);
+
+/* Adds copies of those of @more. */
+void classify_merge(Arena *arena, WaivedList *waived, Leads *leads, const Classification *more);

@@ -17,12 +17,13 @@ typedef struct {
 } File;
 
 static void add_size_breach(const File *file, int64_t expected, const Checkpoint *promise,
-                            Breaches *breaches)
+                            Facts facts, Breaches *breaches)
 {
     BREACH_ADD(file->judgement, breaches, DURABLE_SIZE, file->entry->path,
                arena_printf(file->judgement->arena, "size %s%" PRId64, promise ? "" : "at most ",
                             expected),
-               arena_printf(file->judgement->arena, "size %" PRId64, file->entry->size), promise);
+               arena_printf(file->judgement->arena, "size %" PRId64, file->entry->size), promise,
+               facts, .node = file->node);
 }
 
 static const Checkpoint *range_promise(const File *file, uint32_t index)
@@ -48,7 +49,7 @@ static void check_reach(const File *file, Breaches *breaches)
         }
         int64_t reach = MIN(least, (int64_t)range->end);
         if (reach > (int64_t)range->start && file->entry->size < reach) {
-            add_size_breach(file, reach, range_promise(file, i), breaches);
+            add_size_breach(file, reach, range_promise(file, i), 0, breaches);
             return;
         }
     }
@@ -92,33 +93,32 @@ static uint64_t check_size(const File *file, Breaches *breaches)
     const Judgement *judgement = file->judgement;
     Bounds size = breach_bounds(judgement, file->node, FIELD_SIZE, file->whole, false);
     int64_t found = file->entry->size;
+    size_t before = breaches->count;
 
-    if (file->whole && found < size.low) {
-        size.low = least_beside_truncation(file, size.low);
+    if (found > size.high && (file->whole || judgement->unsynced)) {
+        add_size_breach(file, file->whole ? size.promised : size.high, file->whole, FACT(LARGER),
+                        breaches);
+    } else if (file->whole && found < size.low) {
+        add_size_breach(
+            file, size.promised, file->whole,
+            FACT_IF(BESIDE_TRUNCATION, found >= least_beside_truncation(file, size.low)), breaches);
     }
-    if (file->whole && (found < size.low || found > size.high)) {
-        add_size_breach(file, size.promised, file->whole, breaches);
-    } else if (!file->whole && judgement->unsynced && found > size.high &&
-               !(judgement->quirks & QUIRK_STALE_DATA)) {
-        add_size_breach(file, size.high, NULL, breaches);
-    } else {
+    if (!breaches_count_real(*breaches, before)) {
         check_reach(file, breaches);
-        return (uint64_t)found;
     }
-    return (uint64_t)MIN(found, size.high);
+    return (uint64_t)(file->whole || judgement->unsynced ? MIN(found, size.high) : found);
 }
 
 /* Gives @promise the bytes from @start to @end that are still @open. */
 static void add_floors(const File *file, GArray *floors, GArray *open, uint64_t start, uint64_t end,
-                       const Checkpoint *promise)
+                       const Checkpoint *promise, bool loose)
 {
     const Judgement *judgement = file->judgement;
     const GArray *dirty = file->node->dirty;
     Floor floor = {.promise = promise,
                    .settled = promise ? breach_settled(judgement, promise) : 0,
-                   .loose = judgement->quirks & QUIRK_STALE_DATA &&
-                            (!promise || count_up_to(dirty, judgement->ceiling) >
-                                             count_up_to(dirty, promise->begin))};
+                   .loose = loose && (!promise || count_up_to(dirty, judgement->ceiling) >
+                                                      count_up_to(dirty, promise->begin))};
 
     for (unsigned i = intervals_from(open, start);
          i < open->len && interval_at(open, i).start < end; i++) {
@@ -134,44 +134,62 @@ static int compare_floors(gconstpointer a, gconstpointer b)
     return ((const Floor *)a)->start < ((const Floor *)b)->start ? -1 : 1;
 }
 
-static void check_content(const File *file, uint64_t size, Breaches *breaches)
+/* Gets the first wrong byte from @start to @end. If @loose, none in a block that may be new. */
+static bool find_misfit(const File *file, uint64_t start, uint64_t end, bool loose, Misfit *misfit)
 {
     const Judgement *judgement = file->judgement;
-    g_autoptr(GArray) open = intervals_new(0, size);
+    g_autoptr(GArray) open = intervals_new(start, end);
     g_autoptr(GArray) floors = g_array_new(FALSE, FALSE, sizeof(Floor));
-    g_auto(Shifts) shifts = shifts_from(file->node, judgement->ceiling);
-    Misfit misfit;
 
     for (uint32_t i = file->end; i-- > file->first && open->len;) {
         const RangePromise *range = &g_array_index(file->ranges, RangePromise, i);
 
-        shifts_take_overwritten(&shifts, range_promise(file, i)->begin, open);
-        add_floors(file, floors, open, range->start, range->end, range_promise(file, i));
+        add_floors(file, floors, open, range->start, range->end, range_promise(file, i), loose);
     }
     if (file->whole || judgement->unsynced) {
-        shifts_take_overwritten(&shifts, file->whole ? file->whole->begin : 0, open);
-        add_floors(file, floors, open, 0, UINT64_MAX, file->whole);
+        add_floors(file, floors, open, 0, UINT64_MAX, file->whole, loose);
     }
     g_array_sort(floors, compare_floors);
-    if (!bytes_fit(judgement->bytes, file->node, file->entry->content, (const Floor *)floors->data,
-                   floors->len, judgement->ceiling, &misfit)) {
-        BREACH_ADD(judgement, breaches, DURABLE_CONTENT, file->entry->path,
-                   misfit.floor->promise
-                       ? arena_printf(judgement->arena, "content 0x%02x at byte %" PRIu64,
-                                      misfit.expected, misfit.at)
-                       : "what was written there, or zeroes",
-                   arena_printf(judgement->arena, "content 0x%02x at byte %" PRIu64, misfit.found,
-                                misfit.at),
-                   misfit.floor->promise);
-    }
+    return !bytes_fit(judgement->bytes, file->node, file->entry->content,
+                      (const Floor *)floors->data, floors->len, judgement->ceiling, misfit);
 }
 
-/* Its blocks may be another file's before its removal is on the disk. */
-static bool has_given_up_its_blocks(const Judgement *judgement, const Node *node)
+static void add_content_breach(const File *file, const Misfit *misfit, Facts facts,
+                               Breaches *breaches)
 {
-    Value links = history_field_at(node, FIELD_LINKS, judgement->ceiling);
+    Arena *arena = file->judgement->arena;
+    Value links = history_field_at(file->node, FIELD_LINKS, file->judgement->ceiling);
 
-    return judgement->quirks & QUIRK_STALE_DATA && links.kind && !value_number(links);
+    BREACH_ADD(file->judgement, breaches, DURABLE_CONTENT, file->entry->path,
+               misfit->promise ? arena_printf(arena, "content 0x%02x at byte %" PRIu64,
+                                              misfit->expected, misfit->at)
+                               : "what was written there, or zeroes",
+               arena_printf(arena, "content 0x%02x at byte %" PRIu64, misfit->found, misfit->at),
+               misfit->promise, facts | FACT_IF(NAMELESS, links.kind && !value_number(links)),
+               .node = file->node);
+}
+
+/* Each wrong byte that is waived leads on to the next of which that reason does not hold. */
+static void check_content(const File *file, uint64_t size, Breaches *breaches)
+{
+    const Judgement *judgement = file->judgement;
+    size_t before = breaches->count;
+    Facts told = 0;
+    Misfit misfit, again;
+
+    for (uint64_t start = 0; start < size && !breaches_count_real(*breaches, before) &&
+                             find_misfit(file, start, size, told & FACT(NEW_BLOCK), &misfit);) {
+        start = shifts_explain(judgement, file->node, file->entry->content, &misfit);
+
+        Facts facts = start > misfit.at
+                          ? FACT(OVERTOOK_SHIFT)
+                          : FACT_IF(NEW_BLOCK, !find_misfit(file, start, start + 1, true, &again));
+        if (!(facts & told)) {
+            add_content_breach(file, &misfit, facts, breaches);
+        }
+        told |= facts;
+        start = facts ? start : size;
+    }
 }
 
 void data_check(const Judgement *judgement, const Node *node, const Entry *entry,
@@ -190,7 +208,7 @@ void data_check(const Judgement *judgement, const Node *node, const Entry *entry
                  count_up_to(ranges, judgement->passed)};
 
     uint64_t size = check_size(&file, breaches);
-    if (entry->content && !has_given_up_its_blocks(judgement, node)) {
+    if (entry->content) {
         check_content(&file, size, breaches);
     }
 }

@@ -28,12 +28,29 @@ static Counter *counter_new(Arena *arena)
 #define IS_CRASH(item, crash) \
     ((item)->latest == (crash).latest && g_str_equal((item)->writes, (crash).writes))
 
+/* Returns the line that is like the suspect's. Failing that the first, since a kernel's may vary.
+ */
+static const char *same_words(const Complaint *complaint, const Finding *suspect)
+{
+    g_autofree char *wanted = complaint_normalised(suspect->found);
+
+    for (size_t i = 0; i <= complaint->more.count; i++) {
+        const char *line = i ? complaint->more.at[i - 1] : complaint->found;
+        g_autofree char *words = complaint_normalised(line);
+
+        if (g_str_equal(words, wanted)) {
+            return line;
+        }
+    }
+    return complaint->found;
+}
+
 /* What an image breaks by itself need only be broken again. The rest depends on its tree. */
 static bool confirms(const Confirmation *confirmation, const Finding *suspect)
 {
     Property property = suspect->property;
-    bool of_the_tree = property == PROPERTY_DURABLE || property == PROPERTY_ATOMIC ||
-                       property == PROPERTY_SINGLE_FINAL_STATE ||
+    bool of_the_tree = !*suspect->state || property == PROPERTY_DURABLE ||
+                       property == PROPERTY_ATOMIC || property == PROPERTY_SINGLE_FINAL_STATE ||
                        property == PROPERTY_METADATA_PREFIX || property == PROPERTY_WRITE_PREFIX;
 
     return of_the_tree ? g_str_equal(confirmation->state, suspect->state)
@@ -47,8 +64,8 @@ static bool conclude(Sorting *sorting, Finding finding, const Confirmation *conf
     Findings *list = confirmed ? &sorting->sorted.findings : &sorting->sorted.unstable;
 
     if (confirmed && complaint) {
-        finding.path = complaint->path;
-        finding.found = complaint->found;
+        finding.found = same_words(complaint, &finding);
+        finding.path = finding.found == complaint->found ? complaint->path : "/";
     }
     finding.message = finding_message(sorting->arena, &finding);
     finding.logs = confirmation->logs;
@@ -60,6 +77,9 @@ static bool conclude(Sorting *sorting, Finding finding, const Confirmation *conf
 /* Returns true if the suspect is confirmed, or may yet be. */
 static bool sort_suspect(Sorting *sorting, const Finding *suspect)
 {
+    if (!*suspect->state) { /* the tracer has had a fresh guest show it */
+        return conclude(sorting, *suspect, &(Confirmation){.state = ""});
+    }
     EACH(confirmation, sorting->confirmations) {
         if (IS_CRASH(confirmation, suspect->crash)) {
             return conclude(sorting, *suspect, confirmation);
@@ -75,16 +95,10 @@ static bool sort_suspect(Sorting *sorting, const Finding *suspect)
 
 char *findings_kind(const Finding *suspect)
 {
-    GString *kind = g_string_new(consequence_names[suspect->consequence]);
-    g_auto(GStrv) words =
-        g_strsplit(suspect->property == PROPERTY_DURABLE ? "" : suspect->found, " ", -1);
+    g_autofree char *words =
+        complaint_normalised(suspect->property == PROPERTY_DURABLE ? "" : suspect->found);
 
-    for (char **word = words; *word; word++) {
-        if (!strpbrk(*word, "0123456789/'")) {
-            g_string_append_printf(kind, " %s", *word);
-        }
-    }
-    return g_string_free(kind, FALSE);
+    return g_strconcat(consequence_names[suspect->consequence], " ", words, NULL);
 }
 
 static void sort_property(Sorting *sorting, Findings suspects, Property property)

@@ -77,8 +77,7 @@ static void narrow_by_inode(Search *search, GArray *positions, const Node *node,
         if (by_call || fields[field].changes == CHANGES_NEVER) {
             narrow_by_field(positions, node, field, entry_value(entry, field));
         }
-        if (by_call && fields[field].attribute && entry_value(entry, field).kind &&
-            search->history->exact) {
+        if (by_call && fields[field].attribute && entry_value(entry, field).kind) {
             intervals_remove(positions, 0, changes ? lifetime(changes, 0).start : UINT64_MAX);
         }
     }
@@ -135,19 +134,20 @@ Complaint metadata_prefix_judge(const Judgement *judgement, const TreeIndex *tre
     const Checkpoint *sync = history_checkpoint(history, synced);
     uint32_t pause = last_pause(history, positions);
     if (pause) {
-        return (Complaint){"/", pause >= sync->begin
-                                    ? NULL
-                                    : arena_printf(judgement->arena,
-                                                   "the metadata is older than the sync of line %u",
-                                                   sync->line)};
+        return (Complaint){
+            "/", .found = pause >= sync->begin
+                              ? NULL
+                              : arena_printf(judgement->arena,
+                                             "the metadata is older than the sync of line %u",
+                                             sync->line)};
     }
     if (!culprit) {
-        return (Complaint){"/", "the metadata is that in the middle of an operation"};
+        return (Complaint){"/", .found = "the metadata is that in the middle of an operation"};
     }
     return (Complaint){
         culprit,
-        arena_printf(judgement->arena,
-                     "%s after no prefix of the operations that explains the entries before it",
-                     g_hash_table_contains(tree->entries, culprit) ? "it is like this"
-                                                                   : "it is absent")};
+        .found = arena_printf(
+            judgement->arena,
+            "%s after no prefix of the operations that explains the entries before it",
+            g_hash_table_contains(tree->entries, culprit) ? "it is like this" : "it is absent")};
 }

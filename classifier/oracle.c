@@ -5,7 +5,6 @@
  */
 #include "classifier/oracle.h"
 
-#include "classifier/flux.h"
 #include "classifier/lineage.h"
 #include "classifier/tree-index.h"
 #include "common/search.h"
@@ -80,6 +79,23 @@ static bool is_known_by_content(const Matching *matching, const Node *node, cons
 }
 
 /*
+ * How much these speak against a reading of the tree. One that is in order needs no waiver, or as
+ * few as can be. A wrong link count says least. If @roughly, all damage is alike.
+ */
+static uint64_t weigh(Breaches breaches, bool roughly)
+{
+    uint64_t weight = 0;
+
+    EACH(breach, breaches) {
+        uint64_t own = breach->consequence == DURABLE_NLINK ? 1 : 2;
+
+        weight += roughly ? own * breach_is_real(breach)
+                          : own << (!breach->waiver ? 40 : 20 * breach_is_real(breach));
+    }
+    return weight;
+}
+
+/*
  * Whether @entry is a file that @name stood for before those that it may stand for, its @nodes.
  * If it could be one of those with a broken promise, the evidence has to be @strong.
  */
@@ -96,7 +112,7 @@ static bool is_former_file(const Matching *matching, const Name *name, GPtrArray
             (!strong || is_known_by_content(matching, node, entry))) {
             breach_check_inode(&matching->judgement, node, entry, &found);
             /* Its link count may have been promised to be 0. */
-            if (found.count == breaches_have(found, DURABLE_NLINK)) {
+            if (weigh(found, true) <= 1) {
                 return true;
             }
         }
@@ -104,27 +120,39 @@ static bool is_former_file(const Matching *matching, const Name *name, GPtrArray
     return false;
 }
 
-/*
- * How badly an inode with these @breaches explains @entry. Another type is one breach only, since
- * nothing else is compared then. A wrong link count says least against it.
- */
-static size_t misfit(Breaches breaches, const Entry *entry)
+/* Another type is one breach only, since nothing else is compared then. */
+static uint64_t misfit(Breaches breaches, const Entry *entry)
 {
-    if (breaches.count && breaches.at->consequence == DURABLE_TYPE &&
-        g_str_equal(breaches.at->path, entry->path)) {
-        return SIZE_MAX;
-    }
-    return 2 * breaches.count - breaches_have(breaches, DURABLE_NLINK);
+    bool is_other = breaches.count && breaches.at->consequence == DURABLE_TYPE &&
+                    g_str_equal(breaches.at->path, entry->path) && breach_is_real(breaches.at);
+
+    return is_other ? UINT64_MAX : weigh(breaches, false);
 }
 
-static void match_entry(const Matching *matching, const Node *directory, const Entry *entry,
-                        Breaches *breaches)
+static const Breach *first_real(Breaches breaches)
 {
+    EACH(breach, breaches) {
+        if (breach_is_real(breach)) {
+            return breach;
+        }
+    }
+    return NULL;
+}
+
+static bool has_changed(const Judgement *judgement, const GArray *changes,
+                        const Checkpoint *promise)
+{
+    return count_up_to(changes, judgement->ceiling) >
+           count_up_to(changes, promise ? promise->begin : 0);
+}
+
+static void match_entry(const Matching *matching, const Entry *entry, Breaches *breaches)
+{
+    const Judgement *judgement = &matching->judgement;
     const char *path = entry->path;
-    const Name *name = g_hash_table_lookup(directory->entries, strrchr(path, '/') + 1);
-    const Checkpoint *promise =
-        name ? promise_of_name(matching->judgement.promises, name, matching->judgement.passed)
-             : facet_promise(matching, directory, FACET_ENTRIES);
+    const Name *name = g_hash_table_lookup(judgement->directory->entries, entry_name(entry));
+    const Checkpoint *promise = name ? promise_of_name(judgement->promises, name, judgement->passed)
+                                     : facet_promise(matching, judgement->directory, FACET_ENTRIES);
     g_autoptr(GPtrArray) nodes = name ? candidates(matching, name, &promise) : g_ptr_array_new();
     Breaches fewest = {0};
     const Node *best = NULL;
@@ -133,57 +161,67 @@ static void match_entry(const Matching *matching, const Node *directory, const E
         const Node *node = nodes->pdata[i];
         Breaches found = {0};
 
-        if (!flux_moves(&matching->judgement, node)) {
-            match_inode(matching, node, entry, &found);
-        }
-        matching->matched[node->id] |= found.count == 0;
+        match_inode(matching, node, entry, &found);
+        matching->matched[node->id] |= !first_real(found);
         if (!best || misfit(found, entry) < misfit(fewest, entry)) {
             fewest = found;
             best = node;
         }
     }
+    if (!best) {
+        if (promise || judgement->unsynced) {
+            BREACH_ADD(judgement, breaches, DURABLE_EXTRA, path, "absent", "present", promise,
+                       FACT_IF(SALVAGE, is_salvage(matching, path)) | FACT_IF(NEVER_HELD, !name) |
+                           FACT_IF(DIRECTORY_CHANGING,
+                                   has_changed(judgement, judgement->directory->namings, promise)),
+                       .name = name);
+        }
+        return;
+    }
+
     /*
      * That a file has bytes which it never had says less than that it is the wrong file. A breach
      * below a directory says nothing about which directory it is.
      */
-    if (name && best && promise && fewest.count && g_str_equal(fewest.at->path, path) &&
-        is_former_file(matching, name, nodes, entry, fewest.at->promise != NULL)) {
-        matching->matched[best->id] = true;
-        BREACH_ADD(&matching->judgement, breaches, DURABLE_FORMER, path, "its successor",
-                   "the file that had this name before", promise);
-    } else if (best) {
-        matching->matched[best->id] = true;
-        LIST_EXTEND(matching->judgement.arena, *breaches, fewest);
-    } else if (promise && !is_salvage(matching, path) &&
-               (name || !flux_may_garble(&matching->judgement, directory, promise))) {
-        BREACH_ADD(&matching->judgement, breaches, DURABLE_EXTRA, path, "absent", "present",
-                   promise);
+    const Breach *first = first_real(fewest);
+    matching->matched[best->id] = true;
+    if (promise && first && g_str_equal(first->path, path) &&
+        is_former_file(matching, name, nodes, entry, first->promise != NULL)) {
+        BREACH_ADD(judgement, breaches, DURABLE_FORMER, path, "its successor",
+                   "the file that had this name before", promise, .name = name);
+    } else {
+        LIST_EXTEND(judgement->arena, *breaches, fewest);
     }
 }
 
-/* Where a rename can persist as its two halves, the old file's removal may come without the new. */
-static bool is_half_replaced(const Judgement *judgement, const Name *name,
-                             const Checkpoint *promise)
+/* Whether the repair has kept @node under a name of its own. It clears a file that is empty. */
+static bool is_salvaged(const Matching *matching, const Node *node)
 {
-    uint32_t end = judgement->quirks & QUIRK_SPLIT_REPLACE
-                       ? count_up_to(name->changes, judgement->ceiling)
-                       : 0;
+    GHashTableIter entries;
+    gpointer entry;
 
-    for (uint32_t i = count_up_to(name->changes, promise->begin); i < end; i++) {
-        const Node *node = history_named_by(judgement->history, name, i);
+    if (!value_number(history_field_at(node, FIELD_SIZE, matching->judgement.ceiling))) {
+        return true;
+    }
+    g_hash_table_iter_init(&entries, matching->tree->entries);
+    while (*matching->judgement.profile->salvage &&
+           g_hash_table_iter_next(&entries, NULL, &entry)) {
+        Breaches found = {0};
 
-        if (node && !promise_of_existence(judgement->promises, node, judgement->passed)) {
-            return true;
+        if (is_salvage(matching, ((Entry *)entry)->path)) {
+            breach_check_inode(&matching->judgement, node, entry, &found);
+            if (weigh(found, true) <= 1) {
+                return true;
+            }
         }
     }
     return false;
 }
 
-static void find_missing(const Matching *matching, const Node *directory, const char *path,
-                         Breaches *breaches)
+static void find_missing(const Matching *matching, const char *path, Breaches *breaches)
 {
     const Judgement *judgement = &matching->judgement;
-    g_autoptr(GList) names = history_names_in(directory);
+    g_autoptr(GList) names = history_names_in(judgement->directory);
 
     for (const GList *item = names; item; item = item->next) {
         const Name *name = item->data;
@@ -191,12 +229,17 @@ static void find_missing(const Matching *matching, const Node *directory, const 
         g_autofree char *inner = g_strconcat(path[1] ? path : "", "/", name->text, NULL);
 
         if (promise && !g_hash_table_contains(matching->tree->entries, inner) &&
-            !breach_ever_was(judgement, name->changes, promise->begin, (Value){0}) &&
-            !is_half_replaced(judgement, name, promise) &&
-            !flux_may_lose(judgement, name, promise)) {
-            BREACH_ADD(&matching->judgement, breaches, DURABLE_MISSING,
+            !breach_ever_was(judgement, name->changes, promise->begin, (Value){0})) {
+            const Node *node = history_named_at(judgement->history, name, judgement->ceiling);
+            bool grew = has_changed(judgement, name->directory->fields[FIELD_SIZE], promise);
+
+            BREACH_ADD(judgement, breaches, DURABLE_MISSING,
                        arena_take(judgement->arena, g_steal_pointer(&inner)), "present", "absent",
-                       promise);
+                       promise,
+                       FACT_IF(MOVING, has_changed(judgement, name->changes, promise)) |
+                           FACT_IF(DIRECTORY_GREW, grew) |
+                           FACT_IF(SALVAGED, grew && is_salvaged(matching, node)),
+                       node, .name = name);
         }
     }
 }
@@ -208,17 +251,17 @@ static void match_inode(const Matching *matching, const Node *node, const Entry 
     const GPtrArray *children = g_hash_table_lookup(matching->tree->children, path);
     Breaches own = {0};
 
-    if (!flux_unwritten(&matching->judgement, node)) {
-        breach_check_inode(&matching->judgement, node, entry, &own);
-    }
+    breach_check_inode(&matching->judgement, node, entry, &own);
     if (entry->type != TYPE_DIR) {
         LIST_EXTEND(matching->judgement.arena, *breaches, own);
         return;
     }
     /* A directory's entries say more than its link count does. */
-    find_missing(matching, node, path, breaches);
+    Matching inside = *matching;
+    inside.judgement.directory = node;
+    find_missing(&inside, path, breaches);
     for (unsigned i = 0; children && i < children->len; i++) {
-        match_entry(matching, node, children->pdata[i], breaches);
+        match_entry(&inside, children->pdata[i], breaches);
     }
     LIST_EXTEND(matching->judgement.arena, *breaches, own);
 }
@@ -232,7 +275,8 @@ static bool is_told(const Judgement *judgement, const Breaches *breaches, const 
     EACH(breach, *breaches) {
         const char *told = breach->path;
 
-        if (path && g_str_has_prefix(path, told) && strchr("/", path[strlen(told)])) {
+        if (path && (breach_is_real(breach) || breach->consequence == DURABLE_MISSING) &&
+            g_str_has_prefix(path, told) && strchr("/", path[strlen(told)])) {
             return true;
         }
     }
@@ -249,16 +293,17 @@ static void find_lost(const Matching *matching, Breaches *breaches)
         const Checkpoint *promise =
             promise_of_existence(judgement->promises, node, judgement->passed);
 
-        if (promise && !matching->matched[id] && !flux_unwritten(judgement, node) &&
-            lineage_survives(judgement, node) &&
+        if (promise && !matching->matched[id] && lineage_survives(judgement, node) &&
             !is_told(judgement, breaches, node, promise->position) &&
             !is_told(judgement, breaches, node, judgement->ceiling)) {
             const char *path = arena_take(
                 judgement->arena, history_path_at(judgement->history, node, promise->position));
 
             BREACH_ADD(&matching->judgement, breaches, DURABLE_LOST, path ? path : "/",
-                       "present under its old name or its new one", "lost", promise);
-            return;
+                       "present under its old name or its new one", "lost", promise, .node = node);
+            if (!breaches->at[breaches->count - 1].waiver) {
+                return;
+            }
         }
     }
 }
@@ -273,48 +318,82 @@ static void judge(const Matching *matching, Breaches *breaches)
     if (entry) {
         match_inode(matching, root, entry, breaches);
     } else {
-        find_missing(matching, root, "/", breaches);
+        Matching inside = *matching;
+
+        inside.judgement.directory = root;
+        find_missing(&inside, "/", breaches);
     }
-    if (!(matching->judgement.quirks & QUIRK_UNORDERED) && breaches->count <= MAX_TOLD) {
+    if (breaches_count_real(*breaches, 0) <= MAX_TOLD) {
         find_lost(matching, breaches);
     }
 }
 
+static bool has_kind(Breaches breaches, const Breach *breach)
+{
+    EACH(other, breaches) {
+        if (other->waiver == breach->waiver && other->consequence == breach->consequence &&
+            (!breach_is_real(breach) || signature_covers(&other->signature, &breach->signature))) {
+            return true;
+        }
+    }
+    return false;
+}
+
+/* Until there is a finding, it adds each breach; and from then on, those of another kind. */
+static void judge_at(Arena *arena, Matching *matching, uint32_t passed, Breaches *breaches,
+                     Breaches *kinds, bool *stands)
+{
+    g_autoptr(Arena) scratch = matching->judgement.arena = arena_new();
+    size_t before = breaches->count;
+    bool stood = *stands;
+    Breaches found = {0};
+
+    matching->judgement.passed = passed;
+    judge(matching, &found);
+    EACH(breach, found) {
+        if (history_hides(matching->judgement.history, breach->path)) {
+            continue;
+        }
+
+        bool is_new = !has_kind(*kinds, breach);
+        if (is_new) {
+            LIST_ADD(arena, *kinds, *breach);
+        }
+        if (is_new || (!stood && !breach->waiver)) {
+            LIST_ADD(arena, *breaches, *breach);
+        }
+        *stands |= !breach->waiver;
+    }
+    ARENA_KEEP(arena, breaches->count > before ? g_steal_pointer(&scratch) : NULL, arena_free);
+}
+
 /* A crash can hold what the calls did that had begun when its last write was submitted. */
-static Breaches judge_span(Arena *arena, const Oracle *oracle, Tree tree, uint32_t first,
-                           uint32_t last, uint32_t steps)
+Breaches oracle_judge(Arena *arena, const Oracle *oracle, Tree tree, const Crash *crash)
 {
     const History *history = oracle->rules.history;
     TreeIndex index = tree_index(arena, tree);
     g_autofree bool *matched = g_new(bool, history->nodes->len + 1);
     Matching matching = {oracle->rules, &index, matched};
-    Breaches breaches = {0};
+    uint32_t first = crash->promises[0],
+             last = MIN(crash->promises[1], history->checkpoints->len - 1);
+    Breaches breaches = {0}, kinds = {0};
+    bool stands = false;
 
-    last = MIN(last, history->checkpoints->len - 1);
+    matching.judgement.crash = crash;
     for (uint32_t passed = first, stride = 1; passed <= last;
          passed = passed < last ? MIN(passed + stride, last) : last + 1) {
-        g_autoptr(Arena) scratch = matching.judgement.arena = arena_new();
-        size_t known = breaches.count;
-        Breaches found = {0};
+        bool stood = stands;
 
-        matching.judgement.passed = passed;
-        matching.judgement.ceiling = history_ceiling(history, passed, steps);
-        judge(&matching, &found);
-        EACH(breach, found) {
-            if (!history_hides(history, breach->path) &&
-                (!known || !breaches_have(breaches, breach->consequence))) {
-                LIST_ADD(arena, breaches, *breach);
-            }
-        }
-        stride += !known && breaches.count ? (last - passed) / FURTHER_PROMISES : 0;
-        ARENA_KEEP(arena, breaches.count > known ? g_steal_pointer(&scratch) : NULL, arena_free);
+        matching.judgement.ceiling = history_ceiling(history, passed, crash->steps);
+        judge_at(arena, &matching, passed, &breaches, &kinds, &stands);
+        stride += stands && !stood ? (last - passed) / FURTHER_PROMISES : 0;
+    }
+    /* What a later sync is to blame for must not hide the loss of what an earlier one had saved. */
+    if (breaches.count && crash->intact < first) {
+        matching.judgement.ceiling = history_ceiling(history, first, crash->steps);
+        judge_at(arena, &matching, crash->intact, &breaches, &kinds, &stands);
     }
     return breaches;
-}
-
-Breaches oracle_judge(Arena *arena, const Oracle *oracle, Tree tree, const Crash *crash)
-{
-    return judge_span(arena, oracle, tree, crash->promises[0], crash->promises[1], crash->steps);
 }
 
 Judgement oracle_judgement(Arena *arena, const Oracle *oracle, const Crash *crash)
@@ -322,6 +401,7 @@ Judgement oracle_judgement(Arena *arena, const Oracle *oracle, const Crash *cras
     Judgement judgement = oracle->rules;
 
     judgement.arena = arena;
+    judgement.crash = crash;
     judgement.passed = MIN(crash->promises[1], judgement.history->checkpoints->len - 1);
     judgement.ceiling = history_ceiling(judgement.history, judgement.passed, crash->steps);
     return judgement;
@@ -331,21 +411,23 @@ bool oracle_is_final(const Oracle *oracle, Tree tree)
 {
     uint32_t end = oracle->rules.history->checkpoints->len - 1;
     g_autoptr(Arena) arena = arena_new();
+    Breaches breaches =
+        oracle_judge(arena, oracle, tree, &(Crash){.promises = {end, end}, .intact = end});
 
-    return !judge_span(arena, oracle, tree, end, end, 0).count;
+    EACH(breach, breaches) {
+        if (!breach->waiver || waiver_admits_loss(breach->waiver)) {
+            return false;
+        }
+    }
+    return true;
 }
 
-Oracle *oracle_new(const History *history, const Profile *profile, Contents *contents, Terms terms)
+Oracle *oracle_new(Judgement rules)
 {
-    Promises *promises = promises_new(history, profile, terms);
-    Judgement rules = {.history = history,
-                       .profile = profile,
-                       .quirks = promises_quirks(profile, terms),
-                       .unsynced = history->exact && terms != TERMS_CLAIMS,
-                       .promises = promises,
-                       .contents = contents,
-                       .bytes = bytes_new(history, contents)};
+    Promises *promises = promises_new(rules.history, rules.profile, !rules.unsynced);
 
+    rules.promises = promises;
+    rules.bytes = bytes_new(rules.contents);
     return g_memdup2(&(Oracle){rules, promises}, sizeof(Oracle));
 }
 

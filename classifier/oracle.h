@@ -6,13 +6,15 @@
 
 typedef struct Oracle Oracle;
 
-Oracle *oracle_new(const History *history, const Profile *profile, Contents *contents, Terms terms);
+/* Takes the history, the profile, the waivers, the plea, `unsynced` and the contents of @rules. */
+Oracle *oracle_new(Judgement rules);
 void oracle_free(Oracle *oracle);
 G_DEFINE_AUTOPTR_CLEANUP_FUNC(Oracle, oracle_free)
 
 /*
  * Returns the breaches in @tree at the first promise of the @crash's span at which it has any.
- * Then come those of later promises that have another consequence.
+ * Then come those of later promises that are of another kind, and those of the last promise
+ * whose writes the image has.
  */
 Breaches oracle_judge(Arena *arena, const Oracle *oracle, Tree tree, const Crash *crash);
 

@@ -52,6 +52,7 @@ Examined phases_after_recovery(Arena *arena, const Examined *examined)
 
                 own->promises[0] -= own->promises[0] != 0;
                 own->promises[1]--;
+                own->intact -= own->intact != 0;
             }
         }
     }

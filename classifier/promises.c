@@ -27,7 +27,6 @@ typedef struct {
     Promises *promises;
     uint32_t index, begin, position;
     const Profile *profile;
-    unsigned quirks;
 } Making;
 
 static void add_to(GArray **list, uint32_t index)
@@ -76,6 +75,11 @@ const Checkpoint *promise_of_facet(const Promises *promises, const Node *node, F
 
     return later(last_of(promises, promises->nodes[node->id].facets[facet], passed),
                  applies ? tree : NULL);
+}
+
+const Checkpoint *promise_of_tree(const Promises *promises, uint32_t passed)
+{
+    return last_of(promises, promises->tree[FACET_DATA], passed);
 }
 
 const Checkpoint *promise_of_name(const Promises *promises, const Name *name, uint32_t passed)
@@ -329,7 +333,7 @@ static void promise_inode(const Making *making, const Node *node, CheckpointKind
     unsigned persists = is_fsync ? profile->fsync_file : profile->fdatasync;
 
     if (kind == CHECKPOINT_NAMES || kind == CHECKPOINT_NAMES_BY_ATTRIBUTE) {
-        if (kind == CHECKPOINT_NAMES || !(making->quirks & QUIRK_INHERITED_SYNC)) {
+        if (kind == CHECKPOINT_NAMES || !profile_has_quirk(profile, "inherited_sync")) {
             promise_entry(making, node, path);
         }
     } else if (subject->to) {
@@ -350,8 +354,7 @@ static void promise_subject(const Making *making, CheckpointKind kind, const Sub
     bool is_claim = kind == CHECKPOINT_CLAIM;
 
     if (!*path) {
-        if (kind != CHECKPOINT_SYNC ||
-            (making->profile->sync & PERSISTS_TREE && !(making->quirks & QUIRK_UNFLUSHED_SYNC))) {
+        if (kind != CHECKPOINT_SYNC || making->profile->sync & PERSISTS_TREE) {
             /* A claim, and the end, may rest on fdatasync, which skips times. */
             promise_tree(making, !is_claim && kind != CHECKPOINT_END);
         }
@@ -362,7 +365,7 @@ static void promise_subject(const Making *making, CheckpointKind kind, const Sub
     }
 }
 
-Promises *promises_new(const History *history, const Profile *profile, Terms terms)
+Promises *promises_new(const History *history, const Profile *profile, bool claims_only)
 {
     Promises *promises = g_new0(Promises, 1);
 
@@ -375,12 +378,10 @@ Promises *promises_new(const History *history, const Profile *profile, Terms ter
     for (uint32_t i = 0; i < history->checkpoints->len; i++) {
         const Checkpoint *checkpoint = history_checkpoint(history, i);
 
-        Making making = {promises,          i,
-                         checkpoint->begin, checkpoint->position,
-                         profile,           promises_quirks(profile, terms)};
+        Making making = {promises, i, checkpoint->begin, checkpoint->position, profile};
 
         EACH(subject, checkpoint->subjects) {
-            if (terms != TERMS_CLAIMS || checkpoint->kind == CHECKPOINT_CLAIM) {
+            if (!claims_only || checkpoint->kind == CHECKPOINT_CLAIM) {
                 promise_subject(&making, checkpoint->kind, subject);
             }
         }

@@ -18,28 +18,15 @@ typedef enum {
 
 typedef struct Promises Promises;
 
-/* Which promises count. */
-typedef enum {
-    TERMS_ALL,     /* all that the property `durable` asks */
-    TERMS_PROFILE, /* those that the profile makes: its quirks may hold it to less */
-    TERMS_CLAIMS,  /* only the test's own `checkpoint` */
-} Terms;
-
-/* The quirks that make a difference between the first two. */
-#define LIMITING_QUIRKS (QUIRK_UNORDERED | QUIRK_SEPARATE_INODES | QUIRK_UNFLUSHED_SYNC)
-
-static inline unsigned promises_quirks(const Profile *profile, Terms terms)
-{
-    return profile->quirks & (terms == TERMS_PROFILE ? ~0U : ~(unsigned)LIMITING_QUIRKS);
-}
-
-Promises *promises_new(const History *history, const Profile *profile, Terms terms);
+/* With @claims_only, all that counts is the test's own `checkpoint`. */
+Promises *promises_new(const History *history, const Profile *profile, bool claims_only);
 void promises_free(Promises *promises);
 G_DEFINE_AUTOPTR_CLEANUP_FUNC(Promises, promises_free)
 
 /* Each returns the last checkpoint, up to number @passed, that made the promise; or NULL. */
 const Checkpoint *promise_of_facet(const Promises *promises, const Node *node, Facet facet,
                                    uint32_t passed);
+const Checkpoint *promise_of_tree(const Promises *promises, uint32_t passed);
 const Checkpoint *promise_of_name(const Promises *promises, const Name *name, uint32_t passed);
 
 /* Returns the first checkpoint after which a whole path to @node was promised, or NULL. */

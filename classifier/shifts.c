@@ -1,19 +1,8 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
 #include "classifier/shifts.h"
 
-#include "classifier/intervals.h"
 #include "common/search.h"
 #include "protocol/agent.h"
-
-Shifts shifts_from(const Node *node, uint32_t ceiling)
-{
-    return (Shifts){node, count_up_to(node->dirty, ceiling), intervals_new(0, 0)};
-}
-
-void shifts_clear(Shifts *shifts)
-{
-    g_clear_pointer(&shifts->written, g_array_unref);
-}
 
 static const Dirty *change_of(const Node *node, uint32_t index)
 {
@@ -33,47 +22,46 @@ static int64_t distance_of(const Node *node, uint32_t index)
            value_number(history_field_at(node, FIELD_SIZE, before));
 }
 
-/* What was written into an inserted hole had no block before. */
-static void move_back(Shifts *shifts, uint64_t start, int64_t distance, GArray *bytes)
+/* Follows the byte that is @at an offset before the shift number @index, and looks for writes to
+ * it. */
+static uint64_t follow(const Judgement *judgement, const Node *node, const char *content,
+                       uint64_t at, uint32_t index)
 {
-    g_autoptr(GArray) after = shifts->written;
-    uint64_t first_moved = start + (uint64_t)MAX(distance, 0);
+    uint64_t now = at, end = at, length = INT64_MAX - at; /* of what moves along with it */
 
-    shifts->written = intervals_new(0, 0);
-    EACH_IN(const Interval, write, after) {
-        Interval stayed = {write->start, MIN(write->end, start)},
-                 moved = {MAX(write->start, first_moved) - (uint64_t)distance,
-                          MIN(write->end, INT64_MAX) - (uint64_t)distance};
+    for (uint32_t first = index; index < count_up_to(node->dirty, judgement->ceiling); index++) {
+        const Dirty *change = change_of(node, index);
+        int64_t distance = distance_of(node, index);
 
-        g_array_append_vals(shifts->written, &stayed, stayed.start < stayed.end);
-        if (write->end > first_moved) {
-            g_array_append_val(shifts->written, moved);
-            intervals_remove(bytes, moved.start, moved.end);
+        if (distance && now < change->start) {
+            length = MIN(length, change->start - now);
+        } else if (distance < 0 && now < change->start + (uint64_t)-distance) {
+            break; /* it has been cut out */
+        } else if (distance) {
+            now += (uint64_t)distance;
+        } else if (index > first && now >= change->start && now < change->end) {
+            uint64_t stop = at + MIN(length, change->end - now);
+
+            end = MAX(end, change->by == BY_WRITE
+                               ? contents_compare_bytes(judgement->contents, content, at, stop,
+                                                        change->data, now - change->start)
+                           : change->leaves == LEAVES_UNKNOWN ? stop
+                                                              : at);
         }
     }
+    return end;
 }
 
-void shifts_take_overwritten(Shifts *shifts, uint32_t floor, GArray *bytes)
+/* The disk may have the file as it was before any of the shifts that are not synced. */
+uint64_t shifts_explain(const Judgement *judgement, const Node *node, const char *content,
+                        const Misfit *misfit)
 {
-    while (shifts->left && change_of(shifts->node, shifts->left - 1)->position > floor) {
-        const Dirty *change = change_of(shifts->node, --shifts->left);
-        int64_t distance = distance_of(shifts->node, shifts->left);
+    uint64_t end = misfit->at;
 
-        if (distance) {
-            move_back(shifts, change->start, distance, bytes);
-        } else if (change->by == BY_WRITE || change->leaves == LEAVES_UNKNOWN) {
-            g_array_append_vals(shifts->written, &(Interval){change->start, change->end},
-                                change->start < change->end);
-        }
+    for (uint32_t i = count_up_to(node->dirty, misfit->promise ? misfit->promise->begin : 0);
+         i < count_up_to(node->dirty, judgement->ceiling); i++) {
+        end =
+            distance_of(node, i) ? MAX(end, follow(judgement, node, content, misfit->at, i)) : end;
     }
-}
-
-bool shifts_are_overwritten(const Node *node)
-{
-    g_auto(Shifts) shifts = shifts_from(node, UINT32_MAX);
-    g_autoptr(GArray) bytes = intervals_new(0, UINT64_MAX);
-
-    shifts_take_overwritten(&shifts, 0, bytes);
-    return bytes->len != 1 || interval_at(bytes, 0).start ||
-           interval_at(bytes, 0).end != UINT64_MAX;
+    return end;
 }

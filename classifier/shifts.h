@@ -6,21 +6,9 @@
  */
 #pragma once
 
-#include "model/history.h"
+#include "classifier/breach.h"
 
-/* Goes back in time through the changes of one file. */
-typedef struct {
-    const Node *node;
-    uint32_t left;   /* how many of its changes are still to come */
-    GArray *written; /* Interval, in no order: where the later writes' blocks were by then */
-} Shifts;
-
-Shifts shifts_from(const Node *node, uint32_t ceiling);
-void shifts_clear(Shifts *shifts);
-G_DEFINE_AUTO_CLEANUP_CLEAR_FUNC(Shifts, shifts_clear)
-
-/* Goes on to the position @floor, and takes from the intervals @bytes each such former offset. */
-void shifts_take_overwritten(Shifts *shifts, uint32_t floor, GArray *bytes);
-
-/* Whether there are any in all of @node's history. */
-bool shifts_are_overwritten(const Node *node);
+/* Returns how far from @misfit on @content has what such a write left; that offset if it has not.
+ */
+uint64_t shifts_explain(const Judgement *judgement, const Node *node, const char *content,
+                        const Misfit *misfit);

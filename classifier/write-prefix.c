@@ -152,7 +152,7 @@ static GPtrArray *candidates(const Judgement *judgement, const GPtrArray *direct
 
 static Complaint judge_file(const Judgement *judgement, const GPtrArray *nodes, const Entry *entry)
 {
-    Complaint first = {entry->path, NULL};
+    Complaint first = {.path = entry->path};
 
     for (unsigned i = 0; i < nodes->len; i++) {
         const char *reason =

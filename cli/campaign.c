@@ -51,9 +51,11 @@ static ExitStatus run(char **arguments, Options *options, GError **error)
         fail_input(error, "give --out DIR, the folder for the campaign's results");
         return EXIT_INPUT;
     }
-    g_autoptr(Campaign) campaign = precedents_open(arena, &precedents, options, error)
-                                       ? campaign_open(arguments, options, precedents.known, error)
-                                       : NULL;
+    g_autoptr(Campaign) campaign =
+        precedents_open(arena, &precedents, options, error)
+            ? campaign_open(arguments, options, precedents.known,
+                            precedents_waivers(arena, &precedents), error)
+            : NULL;
     if (!campaign || !summary_check_outputs(options, error)) {
         return EXIT_INPUT;
     }

@@ -11,6 +11,6 @@ const Subcommand command_classify = {
     .name = "classify",
     .arguments = "DIR",
     .summary = "Stage 4: group the outcomes into states, and say what broke",
-    .groups = OPTIONS_FOLDER | OPTIONS_OUTPUT | OPTIONS_TREES,
+    .groups = OPTIONS_FOLDER | OPTIONS_OUTPUT | OPTIONS_TREES | OPTIONS_KNOWN,
     .run = run,
 };

@@ -4,6 +4,7 @@
 #include "campaign/settings.h"
 #include "cli/crash.h"
 #include "cli/output.h"
+#include "common/text.h"
 #include "formats/bundle.h"
 #include "formats/records.h"
 #include "formats/store-rows.h"
@@ -23,10 +24,14 @@ typedef struct {
     Texts written;
 } Outbox;
 
-/* Another finding gets another name, so that a text which was edited need never be replaced. */
+/* Another bug or test gets another name, so that a text which was edited need never be replaced. */
 static const char *name_of(Arena *arena, const Letter *letter)
 {
-    const char *text = arena_take(arena, mail_text(letter));
+    const char *text =
+        arena_printf(arena, "%s\n%s\n%s\n%s",
+                     arena_take(arena, signature_text(&letter->finding->signature, false)),
+                     kernel_label(&letter->job->kernel).text, or_empty(letter->result->command),
+                     letter->job->test->script);
 
     return g_strcanon(arena_printf(arena, "%.40s-%s-%.8s", letter->job->profile->name,
                                    consequence_short_name(letter->finding->consequence),

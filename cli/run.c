@@ -12,6 +12,6 @@ const Subcommand command_run = {
     .arguments = "TEST... | -- PROGRAM [ARGUMENT...]",
     .summary = "Trace tests, examine their crash images, and say what broke",
     .groups = OPTIONS_TARGET | OPTIONS_PROGRAM | OPTIONS_TRACE | OPTIONS_IMAGES | OPTIONS_GUESTS |
-              OPTIONS_FOLDER | OPTIONS_OUTPUT | OPTIONS_CLOCK | OPTIONS_TREES,
+              OPTIONS_FOLDER | OPTIONS_OUTPUT | OPTIONS_CLOCK | OPTIONS_TREES | OPTIONS_KNOWN,
     .run = run,
 };

@@ -1,12 +1,12 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
 #include "cli/summary.h"
 
-#include "campaign/known.h"
 #include "cli/output.h"
 #include "formats/output-file.h"
 #include "formats/store-rows.h"
 #include "report/campaign-text.h"
 #include "report/junit.h"
+#include "waivers/waiver-file.h"
 
 bool summary_check_outputs(const Options *options, GError **error)
 {
@@ -27,7 +27,7 @@ ExitStatus summary_print(Store *store, Precedents precedents, const Options *opt
     if (!summary_check_outputs(options, error) ||
         !campaign_summarise(arena, store, &precedents, &summary, error) ||
         (options->accept &&
-         !(known_append(arena, options->known, summary.groups, &precedents.known, error) &&
+         !(waivers_accept(arena, options->known, summary.parts, &precedents.known, error) &&
            campaign_summarise(arena, store, &precedents, &summary, error)))) {
         return EXIT_TOOL;
     }

@@ -28,6 +28,6 @@ const Subcommand command_xfstests = {
     .arguments = "DIR TEST...",
     .summary = "Run tests of xfstests on every image that their power cuts can leave",
     .groups = OPTIONS_TARGET | OPTIONS_TRACE | OPTIONS_IMAGES | OPTIONS_GUESTS | OPTIONS_FOLDER |
-              OPTIONS_OUTPUT | OPTIONS_CLOCK | OPTIONS_TREES,
+              OPTIONS_OUTPUT | OPTIONS_CLOCK | OPTIONS_TREES | OPTIONS_KNOWN,
     .run = run,
 };

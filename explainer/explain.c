@@ -41,7 +41,7 @@ static void examination_free(gpointer examination)
     g_free(examination);
 }
 
-static const Observation *observe(Inquiry *inquiry, const Image *image)
+static const Examination *observe(Inquiry *inquiry, const Image *image)
 {
     Hash key = image_hash(image);
 
@@ -49,7 +49,7 @@ static const Observation *observe(Inquiry *inquiry, const Image *image)
     key.high64 += image->space->id;
     Examination *made = g_hash_table_lookup(inquiry->seen, &key);
     if (made || inquiry->error || inquiry->spent >= MAX_EXAMINATIONS) {
-        return made && !inquiry->error ? &made->observation : NULL;
+        return inquiry->error ? NULL : made;
     }
     g_hash_table_insert(inquiry->seen, g_memdup2(&key, sizeof key), made = g_new0(Examination, 1));
     if (!examine_anywhere(inquiry->examiner, image, false, made, &inquiry->error)) {
@@ -59,7 +59,7 @@ static const Observation *observe(Inquiry *inquiry, const Image *image)
                       : made->replayed || ends_guest(inquiry->examiner->profile, &made->observation)
                           ? COST_OF_A_BOOT
                           : 1;
-    return &made->observation;
+    return made;
 }
 
 static char *symptom_of(const Finding *finding)
@@ -94,7 +94,8 @@ static bool shows_finding(const Inquiry *inquiry, Findings suspects, const Logs 
 static Tried try_image(const Image *image, void *data)
 {
     Inquiry *inquiry = data;
-    const Observation *observation = observe(inquiry, image),
+    const Examination *examination = observe(inquiry, image);
+    const Observation *observation = examination ? &examination->observation : NULL,
                       *all = inquiry->examined->observations.at;
     g_autoptr(Arena) scratch = arena_new();
     Tally *tally = tally_new(scratch);
@@ -102,7 +103,8 @@ static Tried try_image(const Image *image, void *data)
     if (!observation) {
         return TRIED_NO_MORE;
     }
-    tally_count(tally_observe(tally, &(Examination){.observation = *observation}, 0), image, 0);
+    tally_count(tally_observe(tally, &(Examination){.observation = *observation}, 0), image,
+                loader_telling_uses(&inquiry->examiner->loader, examination->uses), 0);
     Examined alone = {.observations = tally_list(tally),
                       .has_references = inquiry->examined->has_references,
                       .before = 1,
@@ -206,7 +208,7 @@ bool explain_findings(Arena *arena, const Examiner *examiner, const Evidence *ev
     EACH(finding, findings) {
         Inquiry inquiry = {arena, examiner, evidence, examined, seen, .finding = finding};
 
-        if (!explanation_of(finding, examined)) {
+        if (*finding->state && !explanation_of(finding, examined)) {
             LIST_ADD(arena, examined->explanations,
                      {arena_take(arena, finding_key(finding)), explain_one(&inquiry)});
         }

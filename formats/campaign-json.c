@@ -43,10 +43,12 @@ const Shape target_id_shape = {
 
 #undef T
 #define T WorkloadResult
-const Shape workload_result_shape = {STRUCT(
-    PLAIN(target), PLAIN(workload), PLAIN(ordinal), PLAIN(name), PLAIN(skeleton), STATUS,
-    PLAIN(reason, SPARSE), MEMBER("images", images, &count_shape), PLAIN(seconds), PLAIN(examined),
-    PLAIN(under_kvm), PLAIN(exhaustive), PLAIN(script, SPARSE), PLAIN(findings))};
+const Shape workload_result_shape = {
+    STRUCT(PLAIN(target), PLAIN(workload), PLAIN(ordinal), PLAIN(name), PLAIN(skeleton), STATUS,
+           PLAIN(reason, SPARSE), MEMBER("images", images, &count_shape), PLAIN(seconds),
+           PLAIN(examined), PLAIN(under_kvm), PLAIN(exhaustive), PLAIN(script, SPARSE),
+           MEMBER("leads", leads, LIST_OF(&lead_shape)),
+           MEMBER("waived", waived, LIST_OF(&waived_shape)))};
 
 #undef T
 #define T StatusCounts
@@ -64,6 +66,15 @@ const Shape target_count_shape = {STRUCT(
 const Shape skeleton_count_shape = {
     STRUCT(TARGET, PLAIN(skeleton), MEMBER(NULL, counts, &status_counts_shape, INLINE))};
 
+static bool complete_group(Reader *reader G_GNUC_UNUSED, const json_t *json G_GNUC_UNUSED,
+                           void *data)
+{
+    Group *group = data;
+
+    group->facts.consequence = group->signature.consequence = group->consequence;
+    return true;
+}
+
 #undef T
 #define T Group
 const Shape group_shape = {
@@ -71,7 +82,11 @@ const Shape group_shape = {
            PLAIN(steps, SPARSE), PLAIN(message), PLAIN(script, SPARSE), PLAIN(reproducer, SPARSE),
            PLAIN(verified, NEWER), PLAIN(file, SPARSE), PLAIN(command, SPARSE),
            PLAIN(state, SPARSE), MEMBER("status", status, ENUM_OF(group_status_names), NEWER),
-           PLAIN(note, SPARSE), PLAIN(since, SPARSE), PLAIN(unproven, SPARSE))};
+           PLAIN(note, SPARSE), PLAIN(since, SPARSE), PLAIN(unproven, SPARSE),
+           PLAIN(ordinal, NEWER), MEMBER("facts", facts, &facts_shape, NEWER),
+           MEMBER("signature", signature, &signature_shape, NEWER), PLAIN(members, SPARSE),
+           PLAIN(skeletons, SPARSE), PLAIN(signatures, SPARSE), PLAIN(shrunk, NEWER)),
+    .decode = complete_group};
 
 #undef T
 #define T OpenFinding
@@ -112,10 +127,11 @@ static const Shape files_shape = {
 
 #undef T
 #define T Reproducer
-const Shape reproducer_shape = {STRUCT(PLAIN(target), NAMED("reproducer", id), CONSEQUENCE,
-                                       PLAIN(steps), PLAIN(message), PLAIN(verified), PLAIN(file),
-                                       PLAIN(command), MEMBER("files", files, &files_shape),
-                                       MEMBER("result", result, &stored_result_shape, NEWER))};
+const Shape reproducer_shape = {
+    STRUCT(PLAIN(target), NAMED("reproducer", id), CONSEQUENCE, PLAIN(steps), PLAIN(message),
+           PLAIN(verified), PLAIN(file), PLAIN(command), MEMBER("files", files, &files_shape),
+           MEMBER("result", result, &stored_result_shape, NEWER),
+           MEMBER("leads", leads, LIST_OF(&lead_shape), SPARSE), PLAIN(state, SPARSE))};
 
 #undef T
 #define T Kept
@@ -134,7 +150,7 @@ static const Shape search_shape = {
            PLAIN(missed, SPARSE), PLAIN(absent, SPARSE))};
 
 #undef T
-#define T KnownFinding
+#define T Waiver
 static const Shape known_shape = {
     STRUCT(PLAIN(fs), PLAIN(operations), PLAIN(consequence), PLAIN(note), PLAIN(line))};
 
@@ -143,7 +159,8 @@ static const Shape known_shape = {
 const Shape campaign_summary_shape = {STRUCT(
     PLAIN(done), MEMBER("total", total, &count_shape), PLAIN(exact), PLAIN(complete), PLAIN(shard),
     PLAIN(shards), PLAIN(kernel_names), MEMBER("left_out", left_out, LIST_OF(&left_out_shape)),
-    PLAIN(unjudged), PLAIN(folder), MEMBER("options", options, &options_shape),
+    PLAIN(unjudged), MEMBER("waived", waived, LIST_OF(&waived_shape)), PLAIN(folder),
+    MEMBER("options", options, &options_shape),
     MEMBER("targets", targets, LIST_OF(&target_count_shape)),
     MEMBER("groups", groups, LIST_OF(&group_shape)), MEMBER("gone", gone, LIST_OF(&group_shape)),
     MEMBER("problems", problems, LIST_OF(&problem_shape)),

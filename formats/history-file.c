@@ -22,7 +22,7 @@ static const char *const causes[] = {"", "other", "write", "truncation", NULL},
 #define T RangeEvent
 static const Shape range_shape = {
     STRUCT(PLAIN(from), PLAIN(to), PLAIN(reserved, SPARSE), PLAIN(seen, SPARSE),
-           MEMBER("by", cause, ENUM_OF(causes), SPARSE),
+           PLAIN(direct, SPARSE), MEMBER("by", cause, ENUM_OF(causes), SPARSE),
            MEMBER("leaves", leaves, ENUM_OF(leavings), SPARSE), PLAIN(data, SPARSE))};
 
 #undef T
@@ -45,6 +45,7 @@ static const struct {
     {"complaint", {STRUCT(NAMED("complaint", text))}},
     {"remark", {STRUCT(NAMED("remark", text))}},
     {"opaque", {STRUCT(NAMED("opaque", text))}},
+    {"mismatch", {STRUCT(NAMED("mismatch", text))}},
     {"checkpoint", {STRUCT(MEMBER(NULL, checkpoint, &checkpoint_shape, INLINE))}},
     {NULL,
      {STRUCT(PLAIN(step), NAMED("call", caller.call, SPARSE),
@@ -81,8 +82,6 @@ History *history_load(const char *path, GError **error)
 
         ok = ++number == 1 ? json_integer_value(json_object_get(json, "format")) == FORMAT
                            : json && history_read_event(history, json, &misfit);
-        history->exact =
-            number == 1 ? json_is_true(json_object_get(json, "exact")) : history->exact;
     }
     unsigned count = history->checkpoints->len;
     if (!ok || !history->nodes->len || count < 2 ||
@@ -92,6 +91,17 @@ History *history_load(const char *path, GError **error)
         return NULL;
     }
     return g_steal_pointer(&history);
+}
+
+bool history_check_exact(const char *path, GError **error)
+{
+    g_autoptr(json_t) header = json_load_file(path, JSON_DISABLE_EOF_CHECK, NULL);
+
+    return !json_object_get(header, "format") || json_is_true(json_object_get(header, "exact")) ||
+           fail_input(error,
+                      "%s: lacks the bytes that were written, so it cannot be judged again; trace "
+                      "the test anew. 'report', 'shell' and 'export' still open this run",
+                      path);
 }
 
 bool history_save(const History *history, const char *path, GError **error)

@@ -36,3 +36,5 @@ bool history_read_event(History *history, const json_t *json, GError **error);
 /* For a LIST of things that have a tree, and perhaps a diff. Large ones refer to earlier ones. */
 json_t *tree_list_encode(const Shape *item, const void *list);
 bool tree_list_decode(Reader *reader, const Shape *item, const json_t *json, void *list);
+
+extern const Shape signature_shape, facts_shape, lead_shape, waived_shape;

@@ -5,16 +5,30 @@
 
 #define STATE_ID_LENGTH 12
 
-static Hash hash_of(const Observation *observation, const char *tree, bool with_check)
+static void append_complaint(GString *text, const Complaint *complaint)
+{
+    for (size_t i = 0; i <= complaint->more.count; i++) {
+        g_autofree char *line =
+            complaint_normalised(i ? complaint->more.at[i - 1] : complaint->found);
+
+        g_string_append(text, line);
+    }
+}
+
+/* A waiver may excuse one complaint and not the next, so those tell observations apart. */
+static Hash hash_of(const Observation *observation, const char *tree, bool whole)
 {
     g_autoptr(GString) text = g_string_new(tree);
 
     for (Property i = 0; i < PROPERTY_COUNT; i++) {
-        if (observation->broken.of[i] && (with_check || i != PROPERTY_CHECK)) {
+        if (observation->broken.of[i] && (whole || i != PROPERTY_CHECK)) {
             g_string_append_printf(text, " %s", property_names[i]);
         }
+        if (observation->broken.of[i] && whole) {
+            append_complaint(text, observation->broken.of[i]);
+        }
     }
-    g_string_append(text, with_check ? or_empty(observation->outcome) : "");
+    g_string_append(text, whole ? or_empty(observation->outcome) : "");
     return XXH3_128bits(text->str, text->len);
 }
 
@@ -33,7 +47,7 @@ const Shape logs_shape = {SHAPE_TABLE, sizeof(Logs), step_names, .item = &text_s
                                   .item = &real_shape};
 
 #define T Complaint
-static const Shape complaint_shape = {STRUCT(PLAIN(path), PLAIN(found))};
+static const Shape complaint_shape = {STRUCT(PLAIN(path), PLAIN(found), PLAIN(more, SPARSE))};
 static const Shape complaints_shape = {SHAPE_TABLE, sizeof(Complaints), property_names,
                                        .item = POINTER_TO(&complaint_shape)};
 
@@ -52,11 +66,11 @@ static bool complete_crash(Reader *reader G_GNUC_UNUSED, const json_t *json, voi
 
 #undef T
 #define T Crash
-const Shape crash_shape = {STRUCT(PLAIN(writes), PLAIN(latest), MEMBER("instants", instants, SPAN),
-                                  PLAIN(steps), MEMBER("checkpoints", checkpoints, SPAN),
-                                  MEMBER("promises", promises, SPAN, NEWER), PLAIN(final),
-                                  PLAIN(branch, SPARSE)),
-                           .decode = complete_crash};
+const Shape crash_shape = {
+    STRUCT(PLAIN(writes), PLAIN(latest), MEMBER("instants", instants, SPAN), PLAIN(steps),
+           MEMBER("checkpoints", checkpoints, SPAN), MEMBER("promises", promises, SPAN, NEWER),
+           PLAIN(final), PLAIN(intact, SPARSE), PLAIN(reordered, SPARSE), PLAIN(branch, SPARSE)),
+    .decode = complete_crash};
 
 static bool identify(Reader *reader, const json_t *json G_GNUC_UNUSED, void *observation)
 {

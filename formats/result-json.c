@@ -53,6 +53,44 @@ const Shape explanation_shape = {
            PLAIN(all_but_lost, WHEN(has_cause)), PLAIN(only_kept, WHEN(has_cause)), PLAIN(minimal),
            PLAIN(after_line, SPARSE), PLAIN(text))};
 
+static json_t *encode_facts(const void *signature)
+{
+    g_autofree char *text = signature_text(signature, true);
+
+    return shape_encode(&text_shape, &text, false);
+}
+
+static bool decode_facts(Reader *reader, const json_t *json, void *signature)
+{
+    return (json_is_string(json) && signature_parse(json_string_value(json), signature)) ||
+           shape_refuse(reader, "a consequence and its facts");
+}
+
+static json_t *encode_signature(const void *signature)
+{
+    g_autofree char *text = signature_text(signature, false);
+
+    return shape_encode(&text_shape, &text, false);
+}
+
+/* Where both stand, the facts come second, and take its place. */
+const Shape signature_shape = {SHAPE_CUSTOM, sizeof(Signature), .encode = encode_signature,
+                               .decode = decode_facts},
+            facts_shape = {SHAPE_CUSTOM, sizeof(Signature), .encode = encode_facts,
+                           .decode = decode_facts};
+
+#undef T
+#define T Lead
+const Shape lead_shape = {STRUCT(MEMBER("signature", signature, &signature_shape),
+                                 MEMBER("facts", signature, &facts_shape), PLAIN(message),
+                                 PLAIN(known, SPARSE))};
+
+#undef T
+#define T Waived
+const Shape waived_shape = {STRUCT(PLAIN(note), PLAIN(by_design, NEWER),
+                                   MEMBER("images", images, &count_shape),
+                                   PLAIN(workloads, SPARSE))};
+
 static bool complete_finding(Reader *reader G_GNUC_UNUSED, const json_t *json, void *data)
 {
     Finding *finding = data;
@@ -60,6 +98,7 @@ static bool complete_finding(Reader *reader G_GNUC_UNUSED, const json_t *json, v
     if (!json_object_get(json, "consequence")) {
         finding->consequence = (Consequence)finding->property;
     }
+    finding->signature.consequence = finding->consequence;
     return true;
 }
 
@@ -71,6 +110,8 @@ static const Shape finding_shape = {
            PLAIN(path), PLAIN(expected), PLAIN(found), PLAIN(promise, SPARSE),
            PLAIN(program, SPARSE), PLAIN(call, SPARSE), PLAIN(line, SPARSE),
            PLAIN(unsynced, SPARSE), MEMBER("crash", crash, &crash_shape), PLAIN(message),
+           MEMBER("signature", signature, &signature_shape, NEWER),
+           MEMBER("facts", signature, &facts_shape, NEWER),
            MEMBER("logs", logs, &logs_shape, BULKY), PLAIN(fresh_state, SPARSE),
            PLAIN(calls, SPARSE), PLAIN(timing, SPARSE), PLAIN(failure, SPARSE),
            PLAIN(earlier_cuts, SPARSE),
@@ -122,7 +163,8 @@ const Shape branches_shape = {
            MEMBER("timers", timers, &branch_counts_shape, NEWER),
            MEMBER("reorderings", reorderings, &branch_counts_shape, NEWER),
            MEMBER("outcomes", outcomes, LIST_OF(&outcome_shape), SPARSE), PLAIN(unjudged),
-           PLAIN(losses, SPARSE))};
+           MEMBER("waived", waived, LIST_OF(&waived_shape), SPARSE),
+           MEMBER("signatures", leads, LIST_OF(&lead_shape), SPARSE), PLAIN(losses, SPARSE))};
 
 static json_t *encode_verdicts(const void *data)
 {
@@ -218,6 +260,8 @@ const Shape result_shape = {
         MEMBER("failures", failures, POINTER_TO(&branch_counts_shape), SPARSE),
         MEMBER("recoveries", recoveries, POINTER_TO(&branch_counts_shape), SPARSE),
         PLAIN(unjudged, NEWER, WHEN(judged)),
+        MEMBER("waived", waived, LIST_OF(&waived_shape), SPARSE),
+        MEMBER("signatures", leads, LIST_OF(&lead_shape), SPARSE),
         MEMBER("outcomes", outcomes, LIST_OF(&outcome_shape), SPARSE), PLAIN(before, WHEN(judged)),
         MEMBER("timeline", timeline, POINTER_TO(&timeline_shape), SPARSE),
         MEMBER("unstable", unstable, LIST_OF(&finding_shape), WHEN(judged)),

@@ -10,18 +10,22 @@
     "count(*) AS workloads, " COUNT("pass") COUNT("fail") COUNT("skip") COUNT("error") \
         COUNT("unstable") "total(seconds) AS seconds"
 #define FLAG(condition, name) "iif(" condition ", 'true', 'false') AS " name "_json"
-#define REPRODUCER_KEY "(target, reproducer, consequence)"
+#define WORKLOAD "(target, workload) = (:target, :workload)"
+/* A workload that version 0.2 stored has its consequences in the place of facts. */
+#define ALL_FINDINGS                                                                             \
+    "(SELECT * FROM signatures UNION ALL SELECT target, workload, consequence, consequence, "    \
+    "message, reproducer FROM findings WHERE NOT EXISTS (SELECT 1 FROM signatures AS own WHERE " \
+    "(own.target, own.workload) = (findings.target, findings.workload)))"
+#define STATEMENTS(...) ((const char *[]){__VA_ARGS__, NULL})
 #define MAX_PROBLEMS "50"
 
 /* These three take @parameters. */
-static bool change(Store *store, const char *statement, const char *another, json_t *parameters,
-                   GError **error)
+static bool change(Store *store, const char **statements, json_t *parameters, GError **error)
 {
     g_autoptr(GMutexLocker) locker = g_mutex_locker_new(&store->mutex);
     g_autoptr(json_t) owned = parameters;
 
-    return committer_run(store->committer, (const char *[]){statement, another, NULL}, owned,
-                         error);
+    return committer_run(store->committer, statements, owned, error);
 }
 
 static json_t *query(Store *store, const char *statement, json_t *parameters, GError **error)
@@ -63,58 +67,72 @@ static bool query_list(Arena *arena, Store *store, const char *statement, json_t
 
 bool store_add_result(Store *store, const WorkloadResult *result, GError **error)
 {
-    return (!result->under_kvm ||
-            change(store,
-                   "INSERT OR REPLACE INTO accelerated VALUES (:target, :workload, :under_kvm)",
-                   NULL, shape_encode(&workload_result_shape, result, false), error)) &&
-           change(store,
-                  "INSERT OR REPLACE INTO results VALUES (:target, :workload, :ordinal, :name, "
-                  ":skeleton,"
-                  " :status, :reason, :images, :examined, :exhaustive, :seconds, :script)",
-                  "INSERT OR IGNORE INTO findings SELECT :target, :workload, key, value, NULL FROM "
-                  "json_each(:findings)",
-                  shape_encode(&workload_result_shape, result, false), error);
+    return change(
+        store,
+        STATEMENTS(
+            "INSERT OR REPLACE INTO results VALUES (:target, :workload, :ordinal, :name, "
+            ":skeleton, :status, :reason, :images, :examined, :exhaustive, :seconds, :script)",
+            "INSERT OR REPLACE INTO accelerated SELECT :target, :workload, :under_kvm WHERE "
+            ":under_kvm",
+            "WITH leads AS (SELECT value ->> 'facts' AS facts, value ->> 'message' AS message FROM "
+            "json_each(:leads)) "
+            "INSERT OR IGNORE INTO signatures SELECT :target, :workload, substr(facts, 1, "
+            "instr(facts || ' ', ' ') - 1), "
+            "facts, message, NULL FROM leads",
+            "INSERT OR IGNORE INTO findings SELECT target, workload, consequence, message, NULL "
+            "FROM signatures WHERE " WORKLOAD,
+            "INSERT OR REPLACE INTO waived SELECT :target, :workload, value ->> 'note', value ->> "
+            "'images' "
+            "FROM json_each(:waived) WHERE value ->> 'by_design'"),
+        shape_encode(&workload_result_shape, result, false), error);
 }
 
 bool store_add_reproducer(Store *store, const Reproducer *reproducer, GError **error)
 {
+    return change(
+        store,
+        STATEMENTS("INSERT OR IGNORE INTO reproducers VALUES (:target, :reproducer, :consequence, "
+                   ":steps, :message, :verified, :file, :command, :files, :result)"),
+        shape_encode(&reproducer_shape, reproducer, false), error);
+}
+
+static json_t *key_of(const Group *group)
+{
+    return json_pack("{si ss ss so ss*}", "target", group->target.index, "workload",
+                     group->workload, "consequence", consequence_names[group->consequence], "facts",
+                     shape_encode(&facts_shape, &group->facts, false), "reproducer",
+                     group->reproducer);
+}
+
+bool store_attach(Store *store, const Group *group, GError **error)
+{
     return change(store,
-                  "INSERT OR IGNORE INTO reproducers VALUES (:target, :reproducer, :consequence, "
-                  ":steps, :message, :verified, :file, :command, :files, :result)",
-                  NULL, shape_encode(&reproducer_shape, reproducer, false), error);
+                  STATEMENTS("UPDATE signatures SET reproducer = :reproducer WHERE " WORKLOAD
+                             " AND facts = :facts",
+                             "UPDATE findings SET reproducer = :reproducer WHERE " WORKLOAD
+                             " AND consequence = :consequence"),
+                  key_of(group), error);
 }
 
-static json_t *group_key(const Group *group, const char *reproducer)
+bool store_withdraw(Store *store, const Group *group, const char *reason, GError **error)
 {
-    return json_pack("{si ss ss ss}", "target", group->target.index, "workload", group->workload,
-                     "consequence", consequence_names[group->consequence], "reproducer",
-                     reproducer);
-}
+    json_t *row = key_of(group);
 
-bool store_attach(Store *store, const Group *group, const char *reproducer, GError **error)
-{
-    return change(store,
-                  "UPDATE findings SET reproducer = :reproducer WHERE (target, workload, "
-                  "consequence) = (:target, :workload, :consequence)",
-                  NULL, group_key(group, reproducer), error);
-}
-
-bool store_has_reproducer(Store *store, const Group *group, const char *reproducer, bool *has,
-                          GError **error)
-{
-    g_autoptr(json_t) rows = query(store,
-                                   "SELECT 1 FROM reproducers WHERE " REPRODUCER_KEY
-                                   " = (:target, :reproducer, :consequence)",
-                                   group_key(group, reproducer), error);
-
-    *has = json_array_size(rows);
-    return rows;
+    json_object_set_new(row, "reason", json_string(reason));
+    return change(
+        store,
+        STATEMENTS("UPDATE results SET (status, reason) = ('unstable', :reason) WHERE " WORKLOAD,
+                   "DELETE FROM signatures WHERE " WORKLOAD " AND facts = :facts",
+                   "DELETE FROM findings WHERE " WORKLOAD
+                   " AND consequence NOT IN (SELECT consequence FROM signatures WHERE " WORKLOAD
+                   ")"),
+        row, error);
 }
 
 bool store_finish_shard(Store *store, GError **error)
 {
     return change(
-        store, "INSERT OR IGNORE INTO finished_shards VALUES (:shard, :shards)", NULL,
+        store, STATEMENTS("INSERT OR IGNORE INTO finished_shards VALUES (:shard, :shards)"),
         json_pack("{si si}", "shard", store->settings->shard, "shards", store->settings->shards),
         error);
 }
@@ -122,7 +140,7 @@ bool store_finish_shard(Store *store, GError **error)
 bool store_status(Store *store, uint32_t target, const char *workload, int *status, GError **error)
 {
     g_autoptr(json_t) rows =
-        query(store, "SELECT status FROM results WHERE (target, workload) = (:target, :workload)",
+        query(store, "SELECT status FROM results WHERE " WORKLOAD,
               json_pack("{si ss}", "target", target, "workload", workload), error);
     const char *name = json_string_value(json_object_get(json_array_get(rows, 0), "status"));
 
@@ -131,8 +149,8 @@ bool store_status(Store *store, uint32_t target, const char *workload, int *stat
 }
 
 #define T StoreTotals
-static const Shape totals_shape = {STRUCT(MEMBER(NULL, counts, &status_counts_shape, INLINE),
-                                          PLAIN(unreadable), PLAIN(unshrunk), PLAIN(complete))};
+static const Shape totals_shape = {
+    STRUCT(MEMBER(NULL, counts, &status_counts_shape, INLINE), PLAIN(unreadable), PLAIN(complete))};
 
 bool store_totals(Store *store, const char *stand_in, StoreTotals *totals, GError **error)
 {
@@ -141,7 +159,7 @@ bool store_totals(Store *store, const char *stand_in, StoreTotals *totals, GErro
 
     if (!query_list(
             arena, store,
-            "SELECT " COUNTS ", count(*) FILTER (WHERE reason = '" NOT_SHRUNK "') AS unshrunk"
+            "SELECT " COUNTS
             ", count(*) FILTER (WHERE status = 'error' AND instr(script, :start) = 1) AS "
             "unreadable, " FLAG(
                 "EXISTS (SELECT 1 FROM finished_shards WHERE (shard, shards) = (:shard, :shards))"
@@ -189,42 +207,27 @@ bool store_problems(Arena *arena, Store *store, Problems *problems, GError **err
                       NULL, &problem_shape, problems, error);
 }
 
+/* SQLite takes the other columns from the row that has the minimum. */
 bool store_groups(Arena *arena, Store *store, Groups *groups, GError **error)
 {
     return query_list(
         arena, store,
-        "WITH shown AS MATERIALIZED (SELECT target, reproducer, consequence, steps, message, "
-        "verified, file, command,"
-        "  (SELECT json_extract(value, '$.state') FROM json_each(iif(json_valid(result_json), "
-        "result_json, '{}'), '$.findings')"
-        "   WHERE json_extract(value, '$.message') = reproducers.message) AS state FROM "
-        "reproducers)"
-        " SELECT target, skeleton, consequence, workloads, workload, name, steps, reproducer, "
-        "command, state,"
-        " coalesce(shown.message, groups.message) AS message, '" REPRODUCER_FOLDER
-        "/' || file AS file, " FLAG(
-            "verified", "verified") " FROM groups LEFT JOIN shown USING " REPRODUCER_KEY
-                                    " ORDER BY target, length(steps), steps, consequence, ordinal",
+        "SELECT target, skeleton, consequence, facts, count(*) AS workloads, "
+        "json_group_array(workload) AS members_json, "
+        "min((reproducer IS NULL) << 62 | ordinal) & ~(1 << 62) AS ordinal, workload, name, "
+        "message, reproducer, script "
+        "FROM " ALL_FINDINGS
+        " CROSS JOIN results USING (target, workload) GROUP BY target, skeleton, facts "
+        "ORDER BY target, 7, facts",
         NULL, &group_shape, groups, error);
 }
 
-bool store_waiting_groups(Arena *arena, Store *store, uint32_t target, uint64_t last,
-                          Groups *groups, GError **error)
+bool store_waived(Arena *arena, Store *store, WaivedList *waived, GError **error)
 {
     return query_list(arena, store,
-                      "SELECT * FROM groups WHERE target = :target AND reproducer IS NULL AND "
-                      "ordinal <= :last ORDER BY ordinal",
-                      json_pack("{si sI}", "target", target, "last", (json_int_t)last),
-                      &group_shape, groups, error);
-}
-
-bool store_reproduced_groups(Arena *arena, Store *store, uint32_t target, Groups *groups,
-                             GError **error)
-{
-    return query_list(
-        arena, store,
-        "SELECT * FROM groups WHERE target = :target AND reproducer IS NOT NULL ORDER BY ordinal",
-        json_pack("{si}", "target", target), &group_shape, groups, error);
+                      "SELECT note, total(images) AS images, count(*) AS workloads, " FLAG(
+                          "true", "by_design") " FROM waived GROUP BY note",
+                      NULL, &waived_shape, waived, error);
 }
 
 bool store_reproducers(Arena *arena, Store *store, unsigned limit, Reproducers *reproducers,
@@ -232,20 +235,25 @@ bool store_reproducers(Arena *arena, Store *store, unsigned limit, Reproducers *
 {
     return query_list(
         arena, store,
+        "WITH sound AS (SELECT *, iif(json_valid(result_json), result_json, '{}') AS result FROM "
+        "reproducers "
+        "WHERE (target, reproducer) IN (SELECT target, reproducer FROM " ALL_FINDINGS
+        " WHERE reproducer IS NOT NULL)) "
         "SELECT target, reproducer, consequence, steps, message, file, command, files_json, "
-        "iif(:limit, result_json, NULL) AS result_json, " FLAG(
-            "verified",
-            "verified") " FROM reproducers WHERE " REPRODUCER_KEY
-                        " IN (SELECT target, reproducer, consequence FROM groups)"
-                        " ORDER BY length(steps), steps, target LIMIT iif(:limit, :limit, -1)",
+        "iif(:limit, result_json, NULL) AS result_json, result -> 'signatures' AS leads_json, "
+        "(SELECT nullif(value ->> 'state', '') FROM json_each(result, '$.findings') WHERE value "
+        "->> 'message' = sound.message) AS state, " FLAG(
+            "verified", "verified") " FROM sound ORDER BY length(steps), steps, target, reproducer "
+                                    "LIMIT iif(:limit, :limit, -1)",
         json_pack("{si}", "limit", limit), &reproducer_shape, reproducers, error);
 }
 
 bool store_put_open(Store *store, const OpenFinding *finding, GError **error)
 {
-    return change(store,
-                  "INSERT OR REPLACE INTO open_findings VALUES (:id, :group, :profile, :options)",
-                  NULL, shape_encode(&open_finding_shape, finding, false), error);
+    return change(
+        store,
+        STATEMENTS("INSERT OR REPLACE INTO open_findings VALUES (:id, :group, :profile, :options)"),
+        shape_encode(&open_finding_shape, finding, false), error);
 }
 
 bool store_open_findings(Arena *arena, Store *store, OpenFindings *findings, GError **error)
@@ -256,10 +264,11 @@ bool store_open_findings(Arena *arena, Store *store, OpenFindings *findings, GEr
 
 bool store_keep(Store *store, const Kept *kept, GError **error)
 {
-    return change(store,
-                  "INSERT OR IGNORE INTO corpus VALUES (:target, :workload, :script, :traits, "
-                  ":focused, :seconds, :fertile)",
-                  NULL, shape_encode(&kept_shape, kept, false), error);
+    return change(
+        store,
+        STATEMENTS("INSERT OR IGNORE INTO corpus VALUES (:target, :workload, :script, :traits, "
+                   ":focused, :seconds, :fertile)"),
+        shape_encode(&kept_shape, kept, false), error);
 }
 
 bool store_add_focus(Store *store, uint32_t target, const KernelFunction *function, GError **error)
@@ -267,9 +276,10 @@ bool store_add_focus(Store *store, uint32_t target, const KernelFunction *functi
     json_t *row = shape_encode(&function_shape, function, false);
 
     json_object_set_new(row, "target", json_integer(target));
-    return change(store,
-                  "INSERT OR IGNORE INTO focus VALUES (:target, :name, :module, :address, :size)",
-                  NULL, row, error);
+    return change(
+        store,
+        STATEMENTS("INSERT OR IGNORE INTO focus VALUES (:target, :name, :module, :address, :size)"),
+        row, error);
 }
 
 bool store_kept(Arena *arena, Store *store, uint32_t target, KeptWorkloads *kept, GError **error)
@@ -288,30 +298,4 @@ bool store_focus(Arena *arena, Store *store, uint32_t target, KernelFunctions *f
                       "SELECT name, module, address, size FROM focus WHERE target = :target ORDER "
                       "BY address, name",
                       json_pack("{si}", "target", target), &function_shape, functions, error);
-}
-
-bool store_refile(Store *store, const Group *group, WorkloadStatus status, const char *reason,
-                  GError **error)
-{
-    json_t *row = group_key(group, or_empty(group->reproducer));
-
-    json_object_update_new(row, json_pack("{ss ss ss*}", "skeleton", group->skeleton, "status",
-                                          workload_status_names[status], "reason", reason));
-    return change(store,
-                  "UPDATE results SET (skeleton, status, reason) = (:skeleton, :status, :reason) "
-                  "WHERE (target, workload) = (:target, :workload)",
-                  status == WORKLOAD_FAIL
-                      ? "UPDATE findings SET reproducer = :reproducer WHERE (target, workload) = "
-                        "(:target, :workload)"
-                      : "DELETE FROM findings WHERE (target, workload) = (:target, :workload)",
-                  row, error);
-}
-
-bool store_unshrunk(Arena *arena, Store *store, uint32_t target, Groups *groups, GError **error)
-{
-    return query_list(arena, store,
-                      "SELECT target, skeleton, consequence, 1 AS workloads, workload, name, "
-                      "message, script FROM findings CROSS JOIN results USING (target, workload)"
-                      " WHERE target = :target AND reason = '" NOT_SHRUNK "' ORDER BY ordinal",
-                      json_pack("{si}", "target", target), &group_shape, groups, error);
 }

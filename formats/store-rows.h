@@ -7,18 +7,18 @@
 /* Each of these is stored as a whole or not at all. */
 bool store_add_result(Store *store, const WorkloadResult *result, GError **error);
 bool store_add_reproducer(Store *store, const Reproducer *reproducer, GError **error);
-bool store_attach(Store *store, const Group *group, const char *reproducer, GError **error);
 bool store_finish_shard(Store *store, GError **error);
+
+/* The first workload of @group gets its reproducer; or is unstable, and loses that finding. */
+bool store_attach(Store *store, const Group *group, GError **error);
+bool store_withdraw(Store *store, const Group *group, const char *reason, GError **error);
 
 /* Gets the status of a workload's result, or -1 if it has none. */
 bool store_status(Store *store, uint32_t target, const char *workload, int *status, GError **error);
-bool store_has_reproducer(Store *store, const Group *group, const char *reproducer, bool *has,
-                          GError **error);
 
 typedef struct {
     StatusCounts counts;
     uint64_t unreadable; /* errors of files that are no test cases */
-    uint64_t unshrunk;   /* whose reason is NOT_SHRUNK */
     bool complete;
 } StoreTotals;
 
@@ -30,14 +30,7 @@ bool store_targets(Arena *arena, Store *store, TargetCounts *targets, GError **e
 bool store_skeletons(Arena *arena, Store *store, SkeletonCounts *skeletons, GError **error);
 bool store_problems(Arena *arena, Store *store, Problems *problems, GError **error);
 bool store_groups(Arena *arena, Store *store, Groups *groups, GError **error);
-
-/* Those of @target that wait for their reproducers, and begin by the workload number @last. */
-bool store_waiting_groups(Arena *arena, Store *store, uint32_t target, uint64_t last,
-                          Groups *groups, GError **error);
-
-/* Those of @target that have their reproducers, in the order of their first workloads. */
-bool store_reproduced_groups(Arena *arena, Store *store, uint32_t target, Groups *groups,
-                             GError **error);
+bool store_waived(Arena *arena, Store *store, WaivedList *waived, GError **error);
 
 /* Those of the groups: the @limit shortest; or, if that is 0, all but without their results. */
 bool store_reproducers(Arena *arena, Store *store, unsigned limit, Reproducers *reproducers,
@@ -53,10 +46,3 @@ bool store_add_focus(Store *store, uint32_t target, const KernelFunction *functi
 bool store_kept(Arena *arena, Store *store, uint32_t target, KeptWorkloads *kept, GError **error);
 bool store_focus(Arena *arena, Store *store, uint32_t target, KernelFunctions *functions,
                  GError **error);
-
-/* Moves the one workload of @group to the group of its skeleton, with its reproducer if any. */
-bool store_refile(Store *store, const Group *group, WorkloadStatus status, const char *reason,
-                  GError **error);
-
-/* Gets a group for each result of @target whose reason is NOT_SHRUNK. */
-bool store_unshrunk(Arena *arena, Store *store, uint32_t target, Groups *groups, GError **error);

@@ -46,6 +46,12 @@ static const struct {
      "  PRIMARY KEY (target, workload))", "(target, workload) NOT IN (SELECT target, workload FROM main.corpus)"},
     {"focus", "(target INTEGER, name TEXT, module TEXT NOT NULL, address INTEGER,"
      "  size INTEGER NOT NULL, PRIMARY KEY (target, name, address)) WITHOUT ROWID", "true"},
+    {"signatures", "(target INTEGER, workload TEXT, consequence TEXT NOT NULL, facts TEXT,"
+     "  message TEXT NOT NULL, reproducer TEXT, PRIMARY KEY (target, workload, facts)) WITHOUT ROWID",
+     "(target, workload) IN taken OR (reproducer IS NOT NULL AND (target, workload, facts) IN"
+     "  (SELECT target, workload, facts FROM main.signatures WHERE reproducer IS NULL))"},
+    {"waived", "(target INTEGER, workload TEXT, note TEXT, images NUMERIC NOT NULL,"
+     "  PRIMARY KEY (target, workload, note)) WITHOUT ROWID", "(target, workload) IN taken"},
     {"open_findings", "(id TEXT PRIMARY KEY, group_json TEXT NOT NULL, profile_json TEXT NOT NULL,"
      "  options_json TEXT NOT NULL)", "true"},
 };
@@ -278,6 +284,7 @@ bool store_absorb(Store *store, const Store *other, GError **error)
         "  WHERE ours.status IS NULL OR ours.status = 'error'"
         "  OR (theirs.ordinal < ours.ordinal AND theirs.status != 'error');"
         "DELETE FROM main.findings WHERE (target, workload) IN taken;"
+        "DELETE FROM main.signatures WHERE (target, workload) IN taken;"
         "INSERT OR REPLACE INTO main.results"
         "  SELECT * FROM other.results WHERE (target, workload) IN taken;"
         "INSERT INTO main.findings SELECT * FROM other.findings WHERE (target, workload) IN taken;"

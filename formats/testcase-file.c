@@ -123,7 +123,11 @@ TestCase *testcase_parse(const char *name, const char *path, const char *script,
         return NULL;
     }
     if (!(defined & WORKLOAD) && (jlang_is_text(script) || jlang_is_file_name(file_name))) {
-        return take_jlang(test, error) ? g_steal_pointer(&test) : NULL;
+        if (!take_jlang(test, error)) {
+            return NULL;
+        }
+        test->skeleton = g_strdup(test->workload->skeleton->str);
+        return g_steal_pointer(&test);
     }
     if (!(defined & WORKLOAD)) {
         fail_input(
@@ -137,6 +141,7 @@ TestCase *testcase_parse(const char *name, const char *path, const char *script,
         return NULL;
     }
     testcase_complete_programs(test);
+    test->skeleton = g_strconcat("test ", name, NULL);
     test->has_setup = defined & SETUP;
     test->has_check = defined & CHECK;
     test->has_writecheck = defined & WRITECHECK;
@@ -158,6 +163,7 @@ void testcase_free(TestCase *test)
     g_free(test->command);
     g_free(test->checkout);
     g_free(test->xfstest);
+    g_free(test->skeleton);
     g_free(test->own_options);
     g_strfreev(test->sources);
     g_free(test->mkfs_options);

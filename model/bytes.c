@@ -10,7 +10,6 @@
 #include "model/deeds.h"
 
 struct Bytes {
-    const History *history;
     Contents *contents;
     GHashTable *deeds;   /* Node -> Deeds */
     GHashTable *fitting; /* the hashes of the questions about a chunk whose answer was yes */
@@ -34,11 +33,10 @@ typedef struct {
     Misfit *misfit;
 } Question;
 
-Bytes *bytes_new(const History *history, Contents *contents)
+Bytes *bytes_new(Contents *contents)
 {
     Bytes *bytes = g_malloc(sizeof *bytes);
 
-    bytes->history = history;
     bytes->contents = contents;
     bytes->deeds = g_hash_table_new_full(NULL, NULL, NULL, (GDestroyNotify)deeds_free);
     bytes->fitting = hash_table_new(NULL);
@@ -63,7 +61,7 @@ static bool refuse(const Question *question, size_t at, uint8_t expected)
     const Bytes *bytes = question->bytes;
 
     *question->misfit =
-        (Misfit){bytes->floors[at], question->offset + at, expected, bytes->found[at]};
+        (Misfit){bytes->floors[at]->promise, question->offset + at, expected, bytes->found[at]};
     return false;
 }
 
@@ -79,8 +77,7 @@ static bool apply(const Question *question, const Deed *deed, size_t at)
     if (!after && bytes->marks[at] == MARK_SEEN) {
         return refuse(question, at, bytes->expected[at]);
     }
-    bool unknown = deed->kind == DEED_UNKNOWN || (deed->kind == DEED_NOTHING && !after) ||
-                   (after && !deed->seen && !bytes->history->exact);
+    bool unknown = deed->kind == DEED_UNKNOWN || (deed->kind == DEED_NOTHING && !after);
     if (unknown ||
         (deed->kind != DEED_NOTHING && (value == bytes->found[at] || (floor->loose && !value)))) {
         bytes->settled[at] = true;

@@ -7,8 +7,8 @@
 
 typedef struct Bytes Bytes;
 
-/* Remembers what it works out, so @history must not grow meanwhile. For one thread. */
-Bytes *bytes_new(const History *history, Contents *contents);
+/* Remembers what it works out, so the history must not grow meanwhile. For one thread. */
+Bytes *bytes_new(Contents *contents);
 void bytes_free(Bytes *bytes);
 G_DEFINE_AUTOPTR_CLEANUP_FUNC(Bytes, bytes_free)
 
@@ -21,7 +21,7 @@ typedef struct {
 } Floor;
 
 typedef struct {
-    const Floor *floor;
+    const Checkpoint *promise; /* of its floor */
     uint64_t at;
     uint8_t expected, found;
 } Misfit;

@@ -78,7 +78,8 @@ typedef struct {
     uint64_t examined, under_kvm;
     bool exhaustive;
     const char *script; /* NULL if it passed */
-    Pairs findings;     /* the first message for each consequence */
+    Leads leads;
+    WaivedList waived;
 } WorkloadResult;
 
 /* How many workloads have a result, and how many have each status. */
@@ -106,7 +107,10 @@ typedef struct {
 
 typedef LIST(SkeletonCount) SkeletonCounts;
 
-/* The workloads of one skeleton that have one consequence on one target. */
+/*
+ * As it is stored: the workloads of one skeleton that show the same facts on one target. A summary
+ * folds those of one bug into one.
+ */
 typedef struct {
     TargetId target;
     const char *skeleton;
@@ -114,7 +118,15 @@ typedef struct {
     uint64_t workloads;
     const char *workload, *name; /* the id and the name of the first */
     const char *message;
-    const char *script; /* of that workload; only in a group that waits for its reproducer */
+    const char *script; /* of that workload; not in a summary */
+    uint64_t ordinal;
+    Signature facts;
+    Signature signature; /* what its reproducer needs of those */
+    Pairs profile;
+    Texts members;               /* the ids of its workloads; not in a summary */
+    Texts skeletons, signatures; /* of all that were folded into it */
+    bool shrunk;                 /* else it only resembles its reproducer */
+    const Waiver *waiver;        /* that has it as known, or NULL */
     GroupStatus status;
     const char *note; /* of the known finding that covers it, or NULL */
 
@@ -141,10 +153,16 @@ typedef struct {
 
 typedef LIST(OpenFinding) OpenFindings;
 
+/* Whether it is of a test in shell, which is never shrunk. */
+static inline bool group_is_of_script(const Group *group)
+{
+    return g_str_has_prefix(group->skeleton, "test ");
+}
+
 /* Of the file that shows a group's finding. */
 static inline const char *group_suffix(const Group *group)
 {
-    return group->verified || g_str_has_prefix(group->skeleton, "test ") ? "sh" : "jlang";
+    return group->verified || group_is_of_script(group) ? "sh" : "jlang";
 }
 
 /* A minimised workload, which several groups may share. */
@@ -160,6 +178,8 @@ typedef struct {
         const char *jlang, *sh, *xfstests; /* one of a shell test has only the second */
     } files;
     Result result;
+    Leads leads;       /* these two are from that, and are there even without it */
+    const char *state; /* in which it shows the consequence, or NULL */
 } Reproducer;
 
 typedef LIST(Reproducer) Reproducers;
@@ -194,9 +214,6 @@ typedef struct {
     Texts entered, missed, absent; /* functions; the last are inlined or not built */
 } SearchState;
 
-/* The reason of a result that is counted in a group which it only resembles. */
-#define NOT_SHRUNK "not shrunk"
-
 /* A workload that could not be judged. */
 typedef struct {
     TargetId target;
@@ -206,14 +223,6 @@ typedef struct {
 } Problem;
 
 typedef LIST(Problem) Problems;
-
-/* A line of the file of known findings. The first three are shell patterns. */
-typedef struct {
-    const char *fs, *operations, *consequence, *note;
-    uint32_t line;
-} KnownFinding;
-
-typedef LIST(KnownFinding) KnownFindings;
 
 /* What a campaign has found so far, and which of it is new. */
 typedef struct {
@@ -227,10 +236,12 @@ typedef struct {
     LIST(LeftOut) left_out; /* once for each profile */
     Texts unjudged;         /* as in a result; a text may come more than once */
     TargetCounts targets;   /* those that have a result */
-    Groups groups;          /* by target, then those with the same steps and consequence together */
-    Groups gone;            /* the baseline's other groups */
-    Problems problems;      /* the first few */
-    KnownFindings unused_known;
+    WaivedList waived;
+    Groups parts;      /* before they are folded */
+    Groups groups;     /* by target, then in the order of their first workloads */
+    Groups gone;       /* the baseline's other groups */
+    Problems problems; /* the first few */
+    Waivers unused_known;
     LIST(SearchState) searches; /* of a guided campaign */
     ExitStatus exit;
 } CampaignSummary;

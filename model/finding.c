@@ -1,6 +1,9 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
 #include "model/finding.h"
 
+/* Of one consequence. */
+#define MAX_LEADS 32
+
 const char *const step_names[] = {"prepare", "repair",     "mount",   "dump", "outcome",
                                   "check",   "writecheck", "unmount", "fsck", "empty",
                                   "host",    "kernel",     NULL};
@@ -39,4 +42,36 @@ const char *finding_message(Arena *arena, const Finding *finding)
     expected += found[label - 1] && strncmp(found, expected, label) == 0 ? label : 0;
     return arena_printf(arena, "%s: %s, expected %s (%s)", shown, found, expected,
                         finding->promise);
+}
+
+bool leads_cover(Leads leads, const Lead *lead)
+{
+    unsigned alike = 0;
+
+    EACH(other, leads) {
+        if (other->known == lead->known &&
+            other->signature.consequence == lead->signature.consequence &&
+            (++alike == MAX_LEADS || signature_covers(&other->signature, &lead->signature))) {
+            return true;
+        }
+    }
+    return false;
+}
+
+void leads_add(Arena *arena, Leads *leads, Lead lead)
+{
+    Leads rest = {0};
+
+    if (leads_cover(*leads, &lead)) {
+        return;
+    }
+    EACH(other, *leads) {
+        if (!leads_cover((Leads){&lead, 1}, other)) {
+            LIST_ADD(arena, rest, *other);
+        }
+    }
+    lead.message = arena_text(arena, lead.message);
+    lead.path = arena_text(arena, lead.path);
+    LIST_ADD(arena, rest, lead);
+    *leads = rest;
 }

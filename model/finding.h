@@ -3,6 +3,7 @@
 #pragma once
 
 #include "model/observation.h"
+#include "model/signature.h"
 
 /* A write of the trace, described for people. */
 typedef struct {
@@ -39,6 +40,7 @@ typedef struct {
     Consequence consequence;
     const char *state, *path, *expected, *found;
     Crash crash; /* that shows it */
+    Signature signature;
 
     /* Of `durable` alone: the promise in words and, as far as known, where it was made. */
     const char *promise, *program, *call;
@@ -59,6 +61,23 @@ typedef struct {
 } Finding;
 
 typedef LIST(Finding) Findings;
+
+/* One signature that a workload has shown. */
+typedef struct {
+    Signature signature;
+    const char *message;
+    bool known;        /* a waiver has it as a known bug */
+    const char *path;  /* that is damaged, or NULL. Not stored, like the next */
+    uint32_t promises; /* that had been made, or 0 */
+} Lead;
+
+typedef LIST(Lead) Leads;
+
+/* Whether one of @leads, known or not as this is, covers @lead. */
+bool leads_cover(Leads leads, const Lead *lead);
+
+/* Adds a copy unless they do, in the place of those that it covers. */
+void leads_add(Arena *arena, Leads *leads, Lead lead);
 
 /* Returns the first of @findings that has @consequence, or NULL. */
 Finding *findings_with(Findings findings, Consequence consequence);

@@ -21,7 +21,7 @@ History *history_new(void)
                      .nodes = ARENA_KEEP(arena, g_ptr_array_new(), g_ptr_array_unref),
                      .checkpoints = ARRAY_OF(Checkpoint),
                      .step_ends = g_array_set_size(ARRAY_OF(uint32_t), 1),
-                     .pauses = ARRAY_OF(uint32_t), .namings = ARRAY_OF(Naming), .exact = true);
+                     .pauses = ARRAY_OF(uint32_t), .namings = ARRAY_OF(Naming));
 }
 
 void history_free(History *history)
@@ -107,8 +107,9 @@ static bool end_step(History *history, int64_t step)
 
 static bool add_dirty(History *history, Node *node, const RangeEvent *range)
 {
-    Dirty dirty = {history->position, range->from, range->to, range->reserved,
-                   .leaves = range->leaves};
+    Dirty dirty = {
+        history->position,      range->from, range->to, range->reserved, .leaves = range->leaves,
+        .direct = range->direct};
     bool has_data = range->data && hash_parse(range->data, &dirty.data);
 
     dirty.by = has_data ? BY_WRITE : range->cause == CAUSE_TRUNCATION ? BY_TRUNCATION : BY_OTHER;
@@ -134,7 +135,9 @@ bool history_apply(History *history, const HistoryEvent *event)
     case HISTORY_RANGE:
         return node && add_dirty(history, node, &event->range);
     case HISTORY_COMPLAINT:
-        return !history->complaint && (history->complaint = event->text);
+        return LIST_ADD(history->arena, history->complaints, event->text);
+    case HISTORY_MISMATCH:
+        return !history->mismatch && (history->mismatch = event->text);
     case HISTORY_REMARK:
         return LIST_ADD(history->arena, history->remarks, event->text);
     case HISTORY_OPAQUE:

@@ -20,7 +20,8 @@ typedef struct {
     uint64_t reserved;   /* from start to here, blocks were allocated on request */
     enum { BY_OTHER, BY_WRITE, BY_TRUNCATION } by;
     unsigned leaves; /* as in protocol/agent.h */
-    Hash data;       /* the record in the contents that has the bytes */
+    bool direct;
+    Hash data; /* the record in the contents that has the bytes */
 } Dirty;
 
 /* An inode. Its id is never reused. */
@@ -89,7 +90,7 @@ typedef struct {
     enum { CAUSE_UNSTATED, CAUSE_OTHER, CAUSE_WRITE, CAUSE_TRUNCATION } cause;
     unsigned leaves;  /* as in protocol/agent.h, but it is the data that says LEAVES_BYTES */
     const char *data; /* a name in the contents, or NULL */
-    bool seen;
+    bool seen, direct;
 } RangeEvent;
 
 /* An older history has none of it. */
@@ -106,6 +107,7 @@ typedef struct {
         HISTORY_COMPLAINT,
         HISTORY_REMARK,
         HISTORY_OPAQUE,
+        HISTORY_MISMATCH,
         HISTORY_CHECKPOINT,
         HISTORY_STEP,
     } kind;
@@ -123,16 +125,16 @@ typedef struct History {
     Arena *arena;
     GArray *events; /* HistoryEvent: all that follows is worked out from them */
     uint32_t position;
-    GPtrArray *nodes;    /* by id, from 1, which is the root */
-    GArray *checkpoints; /* first the end of set-up, last the end of the workload */
-    GArray *step_ends;   /* by how many calls have begun: the position by which those have ended */
-    GArray *pauses;      /* the positions at which no call is half reported */
-    GArray *namings;     /* Naming, of all names */
-    Texts opaque;        /* directories in which it could follow nothing */
-    Texts remarks;       /* what the recorder could not follow */
-    const char *complaint; /* of the kernel while the workload ran, or NULL */
-    bool exact;            /* it tells what each change left, and the inodes' attributes */
-    bool lacks_data;       /* the bytes of some write are unknown */
+    GPtrArray *nodes;     /* by id, from 1, which is the root */
+    GArray *checkpoints;  /* first the end of set-up, last the end of the workload */
+    GArray *step_ends;    /* by how many calls have begun: the position by which those have ended */
+    GArray *pauses;       /* the positions at which no call is half reported */
+    GArray *namings;      /* Naming, of all names */
+    Texts opaque;         /* directories in which it could follow nothing */
+    Texts remarks;        /* what the recorder could not follow */
+    Texts complaints;     /* of the kernel while the workload ran */
+    const char *mismatch; /* how the live tree differed from all this at the end, or NULL */
+    bool lacks_data;      /* the bytes of some write are unknown */
     uint32_t
         blind_step; /* the first call whose effect a failed file system hid, or 0. Not stored */
 } History;

@@ -36,6 +36,7 @@ typedef struct {
 /* How one image by itself breaks a property. */
 typedef struct {
     const char *path, *found;
+    Texts more; /* all else that was said */
 } Complaint;
 
 /* NULL for a property that holds. */
@@ -50,6 +51,9 @@ typedef struct {
     uint32_t instants[2];
     uint32_t steps; /* how many calls had begun */
     uint32_t checkpoints[2], promises[2];
+    uint32_t
+        intact; /* one of their images has all that it uses of the writes before so many promises */
+    bool reordered;  /* each uses a write, and the absence of an earlier one */
     bool final;      /* the workload may have ended */
     uint32_t branch; /* whose trace all this is of, from 1; or 0 for the job's own */
 } Crash;
@@ -63,7 +67,7 @@ typedef struct {
     Logs logs;
 
     /* From observation_identify(). */
-    Hash hash;         /* of all that is above but the logs and the complaints' words */
+    Hash hash;         /* of all that is above but the logs, and the complaints' numbers */
     const char *state; /* its id. `check` depends on when the power was cut, and this does not */
 
     double images;

@@ -111,7 +111,7 @@ const Option option_table[] = {
     OPTION("shard", shard, CAMPAIGN, TEXT, "I/N", "Run only part I, from 1, of N"),
     OPTION("after", after, CAMPAIGN, LIST, "DIR",
            "First run the open findings of this earlier campaign; give several oldest first"),
-    OPTION("known", known, PRECEDENTS, TEXT, "FILE", "Findings that are not new"),
+    OPTION("known", known, PRECEDENTS | OPTIONS_KNOWN, TEXT, "FILE", "Findings that are not new"),
     OPTION("accept", accept, VERDICT, FLAG, NULL, "Add those that are new to that file"),
     OPTION("baseline", baseline, PRECEDENTS, TEXT, "DIR",
            "An earlier campaign, whose findings are not new"),

@@ -15,17 +15,12 @@ static const char *const persists[] = {
     "ancestors", "links",  "deletion", "tree",    "times",    NULL,
 };
 
-static const char *const quirks[] = {"no_inode_numbers",
-                                     "speculative_blocks",
-                                     "ignores_noatime",
-                                     "split_replace",
-                                     "stale_data",
-                                     "unordered",
-                                     "separate_inodes",
-                                     "unflushed_sync",
-                                     "inherited_sync",
-                                     "merged_directories",
-                                     NULL};
+/* The first three say what can be seen and what is promised. profiles/waivers.txt has the rest. */
+static const char *const quirks[] = {
+    "no_inode_numbers", "ignores_noatime", "inherited_sync", "speculative_blocks", "stale_data",
+    "unordered",        "separate_inodes", "unflushed_sync", "merged_directories", NULL,
+};
+static const char *const known_bugs[] = {"sync-leaves-metadata", NULL};
 
 typedef enum {
     TEXT,
@@ -89,7 +84,8 @@ static const Key keys[] = {
     {KEY(salvage, WORDS, "")},
     {KEY(plugin, PATHS, "")},
     {KEY(features, FLAGS, ""), .words = profile_features},
-    {KEY(quirks, FLAGS, ""), .words = quirks},
+    {KEY(quirks, WORDS, ""), .words = quirks},
+    {KEY(known_bugs, WORDS, ""), .words = known_bugs},
     {KEY(promises, PROPERTIES, "mountable, kernel_clean")},
     {KEY(fsync_file, FLAGS, "data, metadata"), .words = persists},
     {KEY(fsync_dir, FLAGS, "entries, metadata"), .words = persists},
@@ -302,7 +298,9 @@ bool profile_set(Arena *arena, Pairs *settings, const char *name, const char *va
         names[i] = keys[i].name;
     }
     int index = text_choose(name, "key", names, error);
-    if (index < 0 || !parse_value(scratch, &keys[index], value, error)) {
+    if (index < 0 || !parse_value(scratch, &keys[index], value, error) ||
+        (keys[index].words &&
+         !text_parse_flags(value, "word", keys[index].words, &(unsigned){0}, error))) {
         return false;
     }
     g_autofree char *anchored = keys[index].kind == PATHS ? anchor_paths(value, folder) : NULL;
@@ -341,13 +339,9 @@ void profile_free(Profile *profile)
         if (key->kind == WORDS || key->kind == PATHS || key->kind == STATUSES ||
             key->kind == VARIANTS || key->kind == COMMAND) {
             g_strfreev(*(GStrv *)((char *)profile + key->offset));
+        } else if (key->kind == PATTERN) {
+            g_clear_pointer((GRegex **)((char *)profile + key->offset), g_regex_unref);
         }
     }
-    g_clear_pointer(&profile->fsck_complaint, g_regex_unref);
-    g_clear_pointer(&profile->fsck_reason, g_regex_unref);
-    g_clear_pointer(&profile->kernel_complaint, g_regex_unref);
-    g_clear_pointer(&profile->remembered_error, g_regex_unref);
-    g_clear_pointer(&profile->left_to_fsck, g_regex_unref);
-    g_clear_pointer(&profile->half_set_xattr, g_regex_unref);
     arena_free(profile->arena);
 }

@@ -48,19 +48,6 @@ typedef enum {
     PERSISTS_TIMES = 1 << 11,
 } Persists;
 
-typedef enum {
-    QUIRK_NO_INODE_NUMBERS = 1 << 0,
-    QUIRK_SPECULATIVE_BLOCKS = 1 << 1,
-    QUIRK_IGNORES_NOATIME = 1 << 2,
-    QUIRK_SPLIT_REPLACE = 1 << 3,
-    QUIRK_STALE_DATA = 1 << 4,
-    QUIRK_UNORDERED = 1 << 5,
-    QUIRK_SEPARATE_INODES = 1 << 6,
-    QUIRK_UNFLUSHED_SYNC = 1 << 7,
-    QUIRK_INHERITED_SYNC = 1 << 8,
-    QUIRK_MERGED_DIRECTORIES = 1 << 9,
-} Quirk;
-
 typedef struct {
     Arena *arena;
     Pairs settings; /* every key's text: all that is needed to make this profile again */
@@ -73,12 +60,24 @@ typedef struct {
         fsck;                            /* commands; empty where there is none */
     GStrv mkfs_variants, mount_variants; /* options, of which a campaign may add one each */
     GStrv repair_ok, fsck_ok;            /* exit statuses */
-    GRegex *fsck_complaint, *fsck_reason, *kernel_complaint, *remembered_error, *left_to_fsck,
-        *half_set_xattr; /* or NULL */
-    unsigned features, quirks;
+    GRegex *fsck_complaint, *fsck_reason, *kernel_complaint; /* or NULL */
+    GRegex *remembered_error, *left_to_fsck,
+        *half_set_xattr; /* waivers name these, and the next two */
+    GStrv quirks, known_bugs;
+    unsigned features;
     PropertySet promises;
     unsigned fsync_file, fsync_dir, fdatasync, sync; /* Persists */
 } Profile;
+
+static inline bool profile_has_quirk(const Profile *profile, const char *quirk)
+{
+    for (char **word = profile->quirks; *word; word++) {
+        if (g_ascii_strcasecmp(*word, quirk) == 0) {
+            return true;
+        }
+    }
+    return false;
+}
 
 /* The size of a disk image, which holds all its drives end to end. */
 static inline uint64_t profile_disk_size(const Profile *profile)

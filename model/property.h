@@ -66,3 +66,8 @@ typedef enum {
 
 /* Such as "consistent" and "durable/size". */
 extern const char *const consequence_names[CONSEQUENCE_COUNT + 1];
+
+static inline Property consequence_property(Consequence consequence)
+{
+    return consequence < DURABLE_MISSING ? (Property)consequence : PROPERTY_DURABLE;
+}

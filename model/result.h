@@ -4,6 +4,7 @@
 
 #include "model/job.h"
 #include "model/stages.h"
+#include "model/waiver.h"
 
 typedef enum { STATUS_PASS, STATUS_FAIL, STATUS_SKIP, STATUS_ERROR } Status;
 typedef enum { ROLE_BEFORE, ROLE_AFTER, ROLE_OTHER } Role;
@@ -47,6 +48,8 @@ struct Branches {
     States states; /* of those; and all that another timing of the workload has left */
     Outcomes outcomes;
     Texts unjudged, losses;
+    WaivedList waived;
+    Leads leads;
 };
 
 typedef struct {
@@ -96,7 +99,9 @@ typedef struct {
     const char *before; /* the id of that state */
     States states;      /* by their roles */
     Findings findings;
-    Findings unstable;        /* suspects that a fresh guest did not show */
+    Findings unstable; /* suspects that a fresh guest did not show */
+    WaivedList waived;
+    Leads leads; /* of all findings and known bugs, also where only one of a kind is listed */
     const Timeline *timeline; /* or NULL */
 
     const char *script; /* not stored: the test's, in a result that a page is to show in full */

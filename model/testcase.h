@@ -14,6 +14,7 @@ typedef struct {
     char *name;
     char *path; /* for messages */
     char *script;
+    char *skeleton;     /* of its workload, or "test NAME" */
     Workload *workload; /* if the script is J-lang */
     PropertySet expects;
     unsigned needs; /* a bit for each of profile_features */

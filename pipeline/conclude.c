@@ -9,6 +9,7 @@
 #include "pipeline/branches/branch.h"
 #include "pipeline/plan.h"
 #include "pipeline/stages.h"
+#include "waivers/waivers.h"
 
 #define OF_THE_WORKLOAD (PROPERTY_BIT(PROPERTY_CHECK) | PROPERTY_BIT(PROPERTY_ATOMIC))
 
@@ -146,10 +147,33 @@ static bool add_confirmed(JobRun *run, Result *result, GError **error)
     return true;
 }
 
+/* A lead that is no known bug counts only beside a finding of its consequence. */
+static void add_waived(const JobRun *run, Result *result)
+{
+    const Branches *branches = run->records.examined.branches;
+    Leads leads = {0};
+
+    classify_merge(run->arena, &result->waived, &leads, &run->classification);
+    if (branches) {
+        classify_merge(run->arena, &result->waived, &leads,
+                       &(Classification){.waived = branches->waived, branches->leads});
+    }
+    EACH(lead, leads) {
+        if (lead->known || findings_with(result->findings, lead->signature.consequence)) {
+            LIST_ADD(run->arena, result->leads, *lead);
+        }
+    }
+    EACH(waived, result->waived) {
+        if (waived->by_design) {
+            LIST_ADD(run->arena, result->unjudged, waived_text(run->arena, waived));
+        }
+    }
+}
+
 /* Returns why a job that has no finding does not pass either, or NULL. */
 static const char *reason_against(const JobRun *run, const Result *result)
 {
-    const char *complaint = run->classification.complaint;
+    const Finding *complaint = run->classification.complaints.at;
 
     if (result->findings.count || !(run->wants & (WANT_CONFIRMED | WANT_EARLY_END))) {
         return NULL;
@@ -161,7 +185,7 @@ static const char *reason_against(const JobRun *run, const Result *result)
                      result->test, result->fs)
            : complaint ? arena_printf(run->arena,
                                       "%s on %s: the kernel complained before any power cut: %s",
-                                      result->test, result->fs, complaint)
+                                      result->test, result->fs, complaint->found)
                        : NULL;
 }
 
@@ -194,6 +218,7 @@ bool conclude(JobRun *run, GError **error)
 
     result.reason = mistake ? mistake : reason_against(run, &result);
     add_limits(run, &result);
+    add_waived(run, &result);
     if (run->wants & WANT_STATES) {
         name_calls(run, &result);
     }

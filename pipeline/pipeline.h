@@ -23,6 +23,7 @@ typedef enum {
     WANT_LAST_CUT = 1 << 7,    /* only the power cuts from the last promise on */
     WANT_CHECKPOINTS = 1 << 8, /* no sample between them, whatever the plan says */
     WANT_TRUNK = 1 << 9,       /* and no branch */
+    WANT_KNOWN_TOO = 1 << 10,  /* only the shipped waivers are in force */
 } Want;
 
 /* Returns the job's result, in @arena. That says so if the test was skipped or could not be run. */

@@ -2,10 +2,12 @@
 #include "pipeline/run.h"
 
 #include "common/parallel.h"
+#include "formats/history-file.h"
 #include "formats/records.h"
 #include "formats/testcase-file.h"
 #include "resources/consent.h"
 #include "resources/targets.h"
+#include "waivers/waiver-file.h"
 #include "workloads/discover.h"
 
 static Run *run_new(const Options *options)
@@ -24,6 +26,14 @@ void run_free(Run *run)
 {
     resources_free(run->resources);
     arena_free(run->arena);
+}
+
+static bool load_waivers(Run *run, const Options *options, GError **error)
+{
+    Waivers known = {0};
+
+    return (!options->known || waivers_load(run->arena, options->known, &known, error)) &&
+           resources_waive(run->resources, run->arena, known, error);
 }
 
 static bool add_job(Run *run, Job *job)
@@ -79,7 +89,8 @@ Run *run_create_for(GPtrArray *tests, const Options *options, bool single, GErro
     Targets targets = {0};
 
     ARENA_KEEP(run->arena, tests, g_ptr_array_unref);
-    if (!targets_load(run->arena, run->resources, options, (Pairs){0}, &targets, error) ||
+    if (!load_waivers(run, options, error) ||
+        !targets_load(run->arena, run->resources, options, (Pairs){0}, &targets, error) ||
         (single && targets.count * tests->len > 1 &&
          !fail_input(error, "give one test, one profile and one kernel"))) {
         return NULL;
@@ -99,7 +110,8 @@ Run *run_create_on(TestCase *test, const Target *target, const Options *options,
     g_autoptr(Run) run = run_new(options);
 
     ARENA_KEEP(run->arena, test, testcase_free);
-    return add_job(run, job_new(run->arena, test, target, options, error)) &&
+    return load_waivers(run, options, error) &&
+                   add_job(run, job_new(run->arena, test, target, options, error)) &&
                    find_room(run, options, error)
                ? g_steal_pointer(&run)
                : NULL;
@@ -109,7 +121,8 @@ Run *run_open(const char *folder, const Options *options, bool writing, GError *
 {
     g_autoptr(Run) run = run_new(options);
 
-    if (!take_workspace(run, workspace_open(run->arena, folder, writing, error))) {
+    if (!load_waivers(run, options, error) ||
+        !take_workspace(run, workspace_open(run->arena, folder, writing, error))) {
         return NULL;
     }
     EACH(name, run->workspace->jobs) {
@@ -117,7 +130,8 @@ Run *run_open(const char *folder, const Options *options, bool writing, GError *
 
         if (!add_job(run, job) ||
             (writing &&
-             !file_check_no_link(arena_take(run->arena, job_path(job, CONTENTS_FILE)), error))) {
+             !(file_check_no_link(arena_take(run->arena, job_path(job, CONTENTS_FILE)), error) &&
+               history_check_exact(arena_take(run->arena, job_path(job, HISTORY_FILE)), error)))) {
             return NULL;
         }
     }

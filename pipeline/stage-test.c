@@ -117,7 +117,7 @@ bool classify_observations(JobRun *run, GError **error)
         return false;
     }
     Evidence evidence = evidence_of(run);
-    if (evidence.history &&
+    if (classify_can_judge(&evidence, PROPERTY_DURABLE) &&
         classify_promised(evidence.profile, evidence.test) & PROPERTY_BIT(PROPERTY_WRITE_PREFIX) &&
         !classify_can_judge(&evidence, PROPERTY_WRITE_PREFIX)) {
         return fail_input(

@@ -43,11 +43,4 @@ bool need_evidence(JobRun *run, bool writeable, GError **error);
 bool need_records(JobRun *run, Stage stage, GError **error);
 bool store_stage(const JobRun *run, Stage stage, GError **error);
 
-static inline Evidence evidence_of(const JobRun *run)
-{
-    const Recording *recording = &run->records.recording;
-
-    return (Evidence){recording->history,  run->job->profile,      run->job->test,
-                      recording->contents, run->job->options.fill, recording->after_errors,
-                      run->earlier,        run->is_retraced,       run->unsettled};
-}
+Evidence evidence_of(const JobRun *run);

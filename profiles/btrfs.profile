@@ -10,7 +10,7 @@ mkfs = mkfs.btrfs -q -f {options} {device}
 mount_options = commit=3600
 
 fsck = btrfs check --readonly {device}
-fsck_reason = ^(?!Opening|Checking|UUID|\[\d).+
+fsck_reason = ^(?!Opening|Checking|UUID|\[\d|found \d+ bytes used|total \w+ |btree space|file data blocks| referenced|ERROR: errors found).+
 kernel_complaint = ^BTRFS:? (error|critical|alert|emergency)
 
 mkfs_variants = -O ^no-holes | -n 4096 | -m single

@@ -19,6 +19,7 @@ features = direct_io
 # fsync writes the data, the directory entry and all other metadata, and flushes (exfat_file_fsync()
 # in fs/exfat/file.c). sync flushes only as a side effect of clearing the volume's dirty flag
 # (exfat_sync_fs()). Nothing orders the writes of a call.
-quirks = unordered, stale_data, unflushed_sync
+quirks = unordered, stale_data
+known_bugs = sync-leaves-metadata
 promises = mountable, kernel_clean, durable
 fsync_file = data, metadata, times

@@ -10,7 +10,8 @@ salvage = /lost+found/*
 
 # Nothing orders its writes, and e2fsck drops an entry whose inode was not written. sync may send its
 # flush before it writes the metadata (ext4_sync_fs(), ksys_sync()): see found/sync-leaves-metadata.
-quirks = unordered, stale_data, separate_inodes, unflushed_sync
+quirks = unordered, stale_data, separate_inodes
+known_bugs = sync-leaves-metadata
 promises = mountable, consistent, writeable, kernel_clean, durable
 
 # fsync of a new file syncs its new directories too (ext4_sync_parent() in fs/ext4/fsync.c).

@@ -13,7 +13,7 @@ mount_options = noinit_itable,commit=3600
 plugin = ext
 
 fsck = e2fsck -fn {device}
-fsck_reason = ^(?!e2fsck |Pass ).+?(?= +\w+\? no$|$)
+fsck_reason = ^(?!e2fsck |Pass |[\w /+]+\? no$|/dev/\S+: (\*|\d+/\d+ files)).+?(?= +\w+\? no$|$)
 
 # e2fsck -fn exits with 0 on a file system that only has its error flag set, which mounting tells.
 kernel_complaint = ^EXT[24]-fs( error| .*(: error: |fs with errors|error recorded from previous mount))

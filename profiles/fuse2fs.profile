@@ -13,7 +13,7 @@ mount = fuse2fs {device} {mountpoint} -o {options}
 repair = e2fsck -fy {device}
 repair_ok = 0, 1, 2, 3
 fsck = e2fsck -fn {device}
-fsck_reason = ^(?!e2fsck |Pass ).+?(?= +\w+\? no$|$)
+fsck_reason = ^(?!e2fsck |Pass |[\w /+]+\? no$|/dev/\S+: (\*|\d+/\d+ files)).+?(?= +\w+\? no$|$)
 salvage = /lost+found/*
 
 features = hardlinks, symlinks, permissions, owners, xattrs

@@ -24,6 +24,7 @@ features = direct_io, remount
 # fsync writes the data, the directory entry and the table, and flushes (fat_file_fsync() in
 # fs/fat/file.c). sync sends no flush. Nothing orders the writes of a call, so a size can reach the
 # disk before its clusters' data (fs/fat/inode.c).
-quirks = unordered, stale_data, unflushed_sync
+quirks = unordered, stale_data
+known_bugs = sync-leaves-metadata
 promises = mountable, kernel_clean, durable
 fsync_file = data, metadata, times

@@ -299,6 +299,7 @@ typedef struct {
     uint64_t start, end; /* bytes whose content may have changed */
     uint64_t reserved;   /* bytes up to here were allocated on request */
     uint32_t cause, leaves;
+    uint64_t direct; /* a write with O_DIRECT */
 } WireDirty;
 
 enum { DIRTY_OTHERWISE, DIRTY_BY_WRITE, DIRTY_BY_TRUNCATION };

@@ -8,13 +8,6 @@
 #define MAX_SKELETONS 6
 #define MAX_PROBLEMS 5
 
-static bool belong_together(const Group *a, const Group *b)
-{
-    return a->target.index == b->target.index && a->consequence == b->consequence &&
-           a->status == b->status && g_str_equal(a->target.fs, b->target.fs) &&
-           g_strcmp0(a->command, b->command) == 0 && a->steps && g_strcmp0(a->steps, b->steps) == 0;
-}
-
 static void write_reproducer(Page *page, const Group *group, const char *folder)
 {
     if (!group->file) {
@@ -33,45 +26,44 @@ static void write_reproducer(Page *page, const Group *group, const char *folder)
     }
 }
 
-/* Writes the groups from @first on that belong together, and returns the index after them. */
-static size_t write_groups(Page *page, Groups groups, size_t first, const char *folder,
-                           bool verbose)
+static void write_list(Page *page, const char *noun, Texts texts, bool verbose)
 {
-    const Group *group = &groups.at[first];
-    bool is_new = group->status == GROUP_NEW;
-    g_autoptr(GString) skeletons = g_string_new(NULL);
-    double workloads = 0;
-    size_t end = first;
+    g_autoptr(GString) list = g_string_new(NULL);
 
-    do {
-        workloads += (double)groups.at[end].workloads;
-        if (verbose || end - first < MAX_SKELETONS) {
-            g_string_append_printf(skeletons, "%s%s", skeletons->len ? "; " : "",
-                                   groups.at[end].skeleton);
-        }
-    } while (++end < groups.count && belong_together(group, &groups.at[end]));
+    for (size_t i = 0; i < texts.count && (verbose || i < MAX_SKELETONS); i++) {
+        g_string_append_printf(list, "%s%s", i ? "; " : "", texts.at[i]);
+    }
+    page_line(page, STYLE_PLAIN, "    %s%s: %s%s", noun, plural((double)texts.count), list->str,
+              verbose || texts.count <= MAX_SKELETONS ? "" : "; ...");
+}
+
+static void write_group(Page *page, const Group *group, const char *folder, bool verbose)
+{
+    bool is_new = group->status == GROUP_NEW;
+
     page_add(page,
              is_new   ? STYLE_BAD
              : folder ? STYLE_NOTE
                       : STYLE_GOOD,
              "%s", group_status_names[group->status]);
-    page_line(page, STYLE_PLAIN, ": %s | %s | %s, on %s, in %.0f workload%s", group->target.fs,
-              group->steps ? group->steps : group->skeleton, consequence_names[group->consequence],
-              kernel_label(&group->target.kernel).text, workloads, plural(workloads));
-    if (is_new || verbose) {
-        page_line(page, STYLE_PLAIN, "    %s", group->message);
-        page_line(page, STYLE_PLAIN, "    %zu group%s: %s%s", end - first,
-                  plural((double)(end - first)), skeletons->str,
-                  verbose || end - first <= MAX_SKELETONS ? "" : "; ...");
+    page_line(page, STYLE_PLAIN, ": %s | %s | %s, on %s, in %" PRIu64 " workload%s%s%s",
+              group->target.fs, group->steps ? group->steps : group->skeleton,
+              consequence_names[group->consequence], kernel_label(&group->target.kernel).text,
+              group->workloads, plural((double)group->workloads),
+              *or_empty(group->note) ? "  # " : "", or_empty(group->note));
+    if (!is_new && !verbose) {
+        return;
     }
-    if (group->since && (is_new || verbose)) {
+    page_line(page, STYLE_PLAIN, "    %s", group->message);
+    write_list(page, "signature", group->signatures, verbose);
+    write_list(page, "skeleton", group->skeletons, verbose);
+    if (group->since) {
         page_line(page, STYLE_PLAIN, "    open since %s%s%s", group->since,
                   group->unproven ? "; not run this time: " : "", or_empty(group->unproven));
     }
-    if (folder && (is_new || verbose)) {
+    if (folder && (group->file || !group->waiver)) {
         write_reproducer(page, group, folder);
     }
-    return end;
 }
 
 static void write_targets(Page *page, TargetCounts targets)
@@ -205,19 +197,17 @@ static void write_last_lines(Page *page, const CampaignSummary *summary)
 
 void campaign_write(Page *page, const CampaignSummary *summary, bool verbose)
 {
-    for (size_t i = 0; i < summary->groups.count;) {
-        i = write_groups(page, summary->groups, i, summary->folder, verbose);
+    EACH(group, summary->groups) {
+        write_group(page, group, summary->folder, verbose);
     }
-    for (size_t i = 0; i < summary->gone.count;) {
-        i = write_groups(page, summary->gone, i, NULL, verbose);
+    EACH(group, summary->gone) {
+        write_group(page, group, NULL, verbose);
     }
     campaign_write_totals(page, summary, verbose);
 }
 
 void campaign_write_totals(Page *page, const CampaignSummary *summary, bool verbose)
 {
-    g_autoptr(Arena) arena = arena_new();
-
     write_problems(page, summary, verbose);
     if (page->text->len) {
         page_break(page);
@@ -235,6 +225,6 @@ void campaign_write_totals(Page *page, const CampaignSummary *summary, bool verb
     EACH(entry, summary->left_out) {
         write_left_out(page, entry, summary->options.guided);
     }
-    details_write_unjudged(page, summary->unjudged, arena, &(Texts){0});
+    details_write_unjudged(page, (Results){&(Result){.unjudged = summary->unjudged}, 1});
     write_last_lines(page, summary);
 }

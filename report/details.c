@@ -3,6 +3,7 @@
 
 #include "common/text.h"
 #include "report/changes.h"
+#include "waivers/waivers.h"
 
 #include <inttypes.h>
 
@@ -108,7 +109,8 @@ void details_write_overview(Page *page, const Result *result)
     }
     if (*broken) {
         page_line(page, STYLE_NOTE, "  broken%s: %s",
-                  result->status == STATUS_PASS ? ", but not promised" : "", broken);
+                  result->status == STATUS_PASS && !result->leads.count ? ", but not promised" : "",
+                  broken);
     }
     details_write_outcomes(page, result);
     if (result->output) {
@@ -118,12 +120,26 @@ void details_write_overview(Page *page, const Result *result)
     }
 }
 
-void details_write_unjudged(Page *page, Texts unjudged, Arena *arena, Texts *said)
+void details_write_unjudged(Page *page, Results results)
 {
-    EACH(text, unjudged) {
-        if (texts_add_new(arena, said, *text)) {
-            page_line(page, STYLE_NOTE, "Not judged: %s.", *text);
+    g_autoptr(Arena) arena = arena_new();
+    WaivedList all = {0};
+    Texts said = {0};
+
+    EACH(result, results) {
+        EACH(waived, result->waived) {
+            texts_add_new(arena, &said, waived_text(arena, waived));
+            waived_add(arena, &all, *waived);
         }
+        EACH(text, result->unjudged) {
+            if (texts_add_new(arena, &said, *text)) {
+                page_line(page, STYLE_NOTE, "Not judged: %s.", *text);
+            }
+        }
+    }
+    EACH(waived, all) {
+        page_line(page, waived->by_design ? STYLE_NOTE : STYLE_BAD, "%s: %s.",
+                  waived->by_design ? "Not judged" : "Known bug", waived_text(arena, waived));
     }
 }
 
@@ -290,6 +306,11 @@ static void write_findings(Page *page, const Result *result, Findings findings, 
             page_line(page, STYLE_PLAIN, "      because %s", because);
         }
         said = because;
+        if (!signature_is_vague(&finding->signature)) {
+            g_autofree char *signature = signature_text(&finding->signature, view->verbose);
+
+            page_line(page, STYLE_PLAIN, "      signature: %s", signature);
+        }
         if (finding->calls) {
             page_line(page, STYLE_PLAIN, "      calls: %s", finding->calls);
         }

@@ -18,8 +18,8 @@ void details_write(Page *page, const Result *result, const View *view);
 void details_write_overview(Page *page, const Result *result);
 void details_write_outcomes(Page *page, const Result *result);
 
-/* Leaves out what has been @said, and adds the rest to that. */
-void details_write_unjudged(Page *page, Texts unjudged, Arena *arena, Texts *said);
+/* Writes each text once, and what was waived with the counts of all. */
+void details_write_unjudged(Page *page, Results results);
 
 bool details_has_finding(const Result *result, const State *state);
 

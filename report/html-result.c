@@ -134,13 +134,12 @@ static void append_script(GString *html, const char *script)
 void html_append_result(GString *html, const Result *result, const View *view)
 {
     g_autoptr(GHashTable) shown = changes_shown_new();
-    g_autoptr(Arena) arena = arena_new();
     Page page = {g_string_new(NULL), false};
     size_t hidden = 0;
 
     if (result->states.count) {
         details_write_overview(&page, result);
-        details_write_unjudged(&page, result->unjudged, arena, &(Texts){0});
+        details_write_unjudged(&page, (Results){(Result *)result, 1});
     }
     page_line(&page, STYLE_PLAIN, "%s", or_empty(result->caveat));
     append_page(html, &page);

@@ -158,10 +158,10 @@ typedef struct {
 } Links;
 
 /* Returns the number for a key, which gets @number if it has none yet. */
-static size_t link_of(const Links *links, uint32_t target, const char *name, int consequence,
+static size_t link_of(const Links *links, uint32_t target, const char *name, int kind,
                       size_t number)
 {
-    char *key = arena_printf(links->arena, "%u %d %s", target, consequence, or_empty(name));
+    char *key = arena_printf(links->arena, "%u %d %s", target, kind, or_empty(name));
 
     if (!g_hash_table_lookup(links->numbers, key)) {
         g_hash_table_insert(links->numbers, key, GSIZE_TO_POINTER(number));
@@ -176,9 +176,11 @@ static void append_groups(GString *html, Groups groups, const Links *links)
                              "consequence<th>workloads<th>reproducer\n"
                            : "");
     EACH(group, groups) {
-        size_t link = link_of(links, group->target.index, group->reproducer, group->consequence, 0);
+        size_t link = link_of(links, group->target.index, group->reproducer, 0, 0);
 
-        link_of(links, group->target.index, group->skeleton, -1, link);
+        EACH(skeleton, group->skeletons) {
+            link_of(links, group->target.index, *skeleton, -1, link);
+        }
         if (group - groups.at < MAX_GROUPS) {
             markup_printf(html, "<tr><td class=\"%s\">%s<td>%s on %s<td>%s<td>%s<td>%.0f<td>",
                           group->status == GROUP_NEW ? "fail" : "",
@@ -249,8 +251,7 @@ char *html_of_campaign(const char *title, const CampaignSummary *summary, Skelet
     g_string_free(page.text, TRUE);
     g_string_append(html, "</pre>\n");
     for (size_t i = 0; i < reproducers.count; i++) {
-        link_of(&links, reproducers.at[i].target, reproducers.at[i].id,
-                reproducers.at[i].consequence, i + 1);
+        link_of(&links, reproducers.at[i].target, reproducers.at[i].id, 0, i + 1);
     }
     append_groups(html, summary->groups, &links);
     append_groups(html, summary->gone, &links);

@@ -21,7 +21,7 @@ static Verdict append_case(GString *xml, const char *class, const SkeletonCount 
         const Group *group = &groups.at[i];
 
         if (group->target.index != row->target.index ||
-            !g_str_equal(group->skeleton, row->skeleton)) {
+            !texts_have(group->skeletons, row->skeleton)) {
             continue;
         }
         g_string_append_printf(

@@ -40,8 +40,8 @@ char *summary_unpromised(const Result *result)
 {
     g_autofree char *names = details_property_list(result->properties.broken & ~found_set(result));
     /* What does not mount is one finding, whatever else it breaks. */
-    bool is_certain =
-        !(found_set(result) & PROPERTY_BIT(PROPERTY_MOUNTABLE)) && !result->unstable.count;
+    bool is_certain = !(found_set(result) & PROPERTY_BIT(PROPERTY_MOUNTABLE)) &&
+                      !result->unstable.count && !(result->leads.count && result->leads.at->known);
 
     return g_strconcat(!*names      ? ""
                        : is_certain ? "broken, but not promised: "
@@ -213,9 +213,7 @@ static void write_notes(Page *page, Results results)
                       result->test, result->fs, *loss);
         }
     }
-    EACH(result, results) {
-        details_write_unjudged(page, result->unjudged, arena, &said);
-    }
+    details_write_unjudged(page, results);
 }
 
 static void write_hasty_flushes(Page *page, Results results)

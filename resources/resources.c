@@ -8,6 +8,7 @@
 #include "tester/host-fsck.h"
 #include "vm/gauge.h"
 #include "vm/initramfs.h"
+#include "waivers/waiver-file.h"
 
 #include <fcntl.h>
 #include <inttypes.h>
@@ -118,6 +119,15 @@ Resources *resources_new(const Options *options)
 
     plugin_configure(options);
     return g_memdup2(&resources, sizeof resources);
+}
+
+bool resources_waive(Resources *resources, Arena *arena, Waivers more, GError **error)
+{
+    bool ok = waivers_load_shipped(arena, &resources->waivers, error);
+
+    resources->shipped_waivers = resources->waivers.count;
+    LIST_EXTEND(arena, resources->waivers, more);
+    return ok;
 }
 
 bool resources_keep_bases(Resources *resources, const char *folder, GError **error)

@@ -4,6 +4,7 @@
 
 #include "common/process.h"
 #include "model/job.h"
+#include "model/waiver.h"
 #include "resources/compiled.h"
 #include "tracer/tracer.h"
 
@@ -22,6 +23,8 @@ typedef struct {
     uint64_t unfinished; /* the jobs that share it; changed atomically */
     uint64_t examined;   /* so far, for a progress bar */
     Compiled compiled;
+    Waivers waivers;
+    size_t shipped_waivers; /* so many of those come first */
 
     /* private */
     GMutex lock;
@@ -33,6 +36,9 @@ typedef struct {
 Resources *resources_new(const Options *options);
 void resources_free(Resources *resources);
 G_DEFINE_AUTOPTR_CLEANUP_FUNC(Resources, resources_free)
+
+/* Puts the shipped waivers in force, and @more. @arena must outlive it. */
+bool resources_waive(Resources *resources, Arena *arena, Waivers more, GError **error);
 
 /* Has base images stored in @folder; if that is NULL, only for as long as @resources last. */
 bool resources_keep_bases(Resources *resources, const char *folder, GError **error);

@@ -57,8 +57,8 @@ static Request *examination_request(const Examiner *examiner, uint32_t checkpoin
                                     unsigned seconds, HostFsck *fsck)
 {
     const Profile *profile = examiner->profile;
-    const char *without_numbers[] = {profile->quirks & QUIRK_NO_INODE_NUMBERS ? "no numbers" : NULL,
-                                     NULL};
+    const char *without_numbers[] = {
+        profile_has_quirk(profile, "no_inode_numbers") ? "no numbers" : NULL, NULL};
     Request *request = request_new(seconds);
 
     request->reach = examiner->reach;
@@ -114,7 +114,7 @@ static bool examine_plainly(const Examiner *examiner, Guest *guest, const Image 
         examination_request(examiner, image_checkpoints(image), seconds, &fsck);
     Arena *arena = result->arena = arena_new();
     Dump dump = {dump_reader_new(arena, examiner->contents, on_entry, &dump), result,
-                 examiner->profile->quirks & QUIRK_IGNORES_NOATIME};
+                 profile_has_quirk(examiner->profile, "ignores_noatime")};
     bool healthy = false, ok = false;
 
     request->handler = on_record;
@@ -122,8 +122,7 @@ static bool examine_plainly(const Examiner *examiner, Guest *guest, const Image 
     if (loader_load(&examiner->loader, guest->disk, image, error) &&
         guest_call(guest, request, error)) {
         ok = verdict_of(arena, request, examiner->profile, examiner->test,
-                        examiner->recording->after_errors, dump_reader_problems(dump.reader),
-                        &result->observation, &healthy, error);
+                        dump_reader_problems(dump.reader), &result->observation, &healthy, error);
         host_fsck_review(&fsck);
         result->uses = loader_uses(&examiner->loader, guest);
         result->seconds = step_seconds(request, started);

@@ -74,7 +74,9 @@ static bool is_open(const Explorer *explorer)
 
 static void count_image(Explorer *explorer, const Ticket *ticket, Seen *seen)
 {
-    tally_count(seen, ticket->image, ticket->sequence);
+    tally_count(seen, ticket->image,
+                loader_telling_uses(&explorer->examiner->loader, ticket->class->uses),
+                ticket->sequence);
     attempt_count(explorer->pass->attempt, seen, ticket->image, ticket->ordinal != 0);
 }
 

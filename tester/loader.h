@@ -42,3 +42,9 @@ bool loader_would_use_more(const Loader *loader, const Guest *guest, Extent read
 
 /* Those atoms from a call's footprint, for its space or one in which more writes are torn. */
 GArray *footprint_uses(const GArray *footprint, const Space *space);
+
+/* Returns @uses, or NULL if they were not followed. */
+static inline const GArray *loader_telling_uses(const Loader *loader, const GArray *uses)
+{
+    return loader->tracking == TRACK_NOTHING ? NULL : uses;
+}

@@ -71,8 +71,38 @@ Crash tally_crash(Arena *arena, const Image *image)
     return crash;
 }
 
+/* Returns the instant of the first write whose absence an examination with these @uses can tell. */
+static uint32_t first_gap(const Image *image, const GArray *uses, Span span, bool *overtaken)
+{
+    const Space *space = image->space;
+    g_autofree bool *landed = image_landed(image), *open = g_new(bool, space->atoms->len + 1);
+    uint32_t gap = space->trace->end, last = 0;
+
+    memset(open, !uses, space->atoms->len);
+    for (unsigned i = 0; uses && i < uses->len; i++) {
+        open[g_array_index(uses, uint32_t, i)] = true;
+    }
+    for (uint32_t i = space->units->len; i--;) {
+        const Unit *unit = space_unit(space, i);
+
+        for (uint32_t atom = unit->atom; atom < unit->atom + unit->atom_count; atom++) {
+            bool shows =
+                image->content[atom] == space_unit_contents(space, unit)[atom - unit->atom];
+
+            gap = open[atom] && !shows ? unit->submit : gap;
+            last = open[atom] && shows && landed[i] && unit->submit <= span.first
+                       ? MAX(last, unit->submit)
+                       : last;
+            open[atom] &= !shows || unit->submit > span.first;
+        }
+    }
+    *overtaken = last >= gap;
+    return gap;
+}
+
 /* Of those that have passed the same, the one with the fewest calls begun is judged hardest. */
-static void add_crash(Seen *seen, const Image *image, Span span, uint64_t sequence)
+static void add_crash(Seen *seen, const Image *image, const GArray *uses, Span span,
+                      uint64_t sequence)
 {
     Crash new = crash_in(image->space->trace, span);
     uint32_t passed[] = {new.checkpoints[0], new.checkpoints[1], new.promises[0], new.promises[1],
@@ -90,6 +120,17 @@ static void add_crash(Seen *seen, const Image *image, Span span, uint64_t sequen
     Crash *crash = &kept->crash;
     crash->instants[0] = MIN(crash->instants[0], span.first);
     crash->instants[1] = MAX(crash->instants[1], span.last);
+    if (steps < crash->steps || kept->sequence == UINT64_MAX) {
+        crash->intact = 0;
+        crash->reordered = true;
+    }
+    if (steps <= crash->steps && (crash->reordered || crash->intact < new.promises[1])) {
+        uint32_t intact =
+            trace_promises_by(image->space->trace, first_gap(image, uses, span, &new.reordered));
+
+        crash->intact = MAX(crash->intact, MIN(intact, new.promises[1]));
+        crash->reordered &= new.reordered;
+    }
     if (steps < crash->steps || (steps == crash->steps && sequence < kept->sequence)) {
         crash->steps = steps;
         g_free((char *)crash->writes);
@@ -99,10 +140,10 @@ static void add_crash(Seen *seen, const Image *image, Span span, uint64_t sequen
     }
 }
 
-void tally_count(Seen *seen, const Image *image, uint64_t sequence)
+void tally_count(Seen *seen, const Image *image, const GArray *uses, uint64_t sequence)
 {
     for (unsigned i = 0; i < image->spans->len; i++) {
-        add_crash(seen, image, g_array_index(image->spans, Span, i), sequence);
+        add_crash(seen, image, uses, g_array_index(image->spans, Span, i), sequence);
     }
 }
 

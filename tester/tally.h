@@ -14,8 +14,8 @@ Tally *tally_new(Arena *arena);
 /* Notes examination number @ordinal. The earliest of equal ones is kept, with its arena. */
 Seen *tally_observe(Tally *tally, Examination *examination, uint64_t ordinal);
 
-/* Notes that @image, offered as number @sequence, leads to @seen. */
-void tally_count(Seen *seen, const Image *image, uint64_t sequence);
+/* Notes that @image, offered as number @sequence, leads to @seen by its @uses; NULL is all. */
+void tally_count(Seen *seen, const Image *image, const GArray *uses, uint64_t sequence);
 
 /* Returns the observations in the order of discovery, with their crashes so far. */
 Observations tally_list(Tally *tally);

@@ -6,6 +6,7 @@
 #include "vm/actions.h"
 
 #define MAX_DUMP_LOG 65536
+#define MAX_LINES 200
 
 /* What the failure of each step breaks. */
 static const Property at_stake[STEP_HOST] = {
@@ -32,51 +33,66 @@ Step verdict_step(const Action *action)
     return step;
 }
 
-/* Keeps the first reason for each property. There is none if @found is NULL. */
+/* There is none if @found is NULL. */
 static void set_broken(Verdict verdict, Property property, const char *path, const char *found)
 {
-    const Complaint **complaint = &verdict.observation->broken.of[property];
+    const Complaint **place = &verdict.observation->broken.of[property];
+    Complaint *complaint = (Complaint *)*place;
 
-    if (found && !*complaint) {
-        *complaint = ARENA_NEW(verdict.arena, Complaint, path, arena_text(verdict.arena, found));
+    if (found && !complaint) {
+        *place =
+            ARENA_NEW(verdict.arena, Complaint, path, .found = arena_text(verdict.arena, found));
+    } else if (found && complaint->more.count <= MAX_LINES &&
+               !g_str_equal(found, complaint->found)) {
+        texts_add_new(verdict.arena, &complaint->more,
+                      complaint->more.count < MAX_LINES ? arena_text(verdict.arena, found)
+                                                        : "and more");
     }
 }
 
-static char *first_match(const GRegex *pattern, const char *output)
+/* Adds each match of @pattern, after @start. Returns whether there is any. */
+static bool add_matches(Verdict verdict, const char *start, const GRegex *pattern,
+                        const char *output)
 {
     g_autoptr(GMatchInfo) match = NULL;
+    bool any = pattern && g_regex_match(pattern, output, 0, &match);
 
-    if (!pattern || !g_regex_match(pattern, output, 0, &match)) {
-        return NULL;
+    for (bool more = any; more; more = g_match_info_next(match, NULL)) {
+        g_autofree char *line = g_strstrip(g_match_info_fetch(match, 0));
+        g_autofree char *found = g_strconcat(start, ": ", line, NULL);
+
+        set_broken(verdict, PROPERTY_CONSISTENT, "/", found);
     }
-    return g_strstrip(g_match_info_fetch(match, 0));
+    return any;
 }
 
-/* Returns why an action failed, or NULL. */
-static char *failure_of(const Action *action, const Profile *profile)
+/* Adds all that says that @action has failed. */
+static void add_failures(Verdict verdict, Property property, const Action *action,
+                         const Profile *profile)
 {
     bool is_fsck = verdict_step(action) == STEP_FSCK,
          is_repair = verdict_step(action) == STEP_REPAIR;
     const char *const *accepted =
         (const char *const *)(is_fsck ? profile->fsck_ok : profile->repair_ok);
-    g_autofree char *status = g_strdup_printf("%u", action->status);
-    g_autofree char *complaint =
-        is_fsck ? first_match(profile->fsck_complaint, action->output) : NULL;
+    const GRegex *complaint = is_fsck ? profile->fsck_complaint : NULL;
+    g_autofree char *start = g_strdup_printf("%s exits with %u", action->name, action->status);
+    g_autofree char *found = NULL;
 
     if (!action->ended || action->status == STATUS_TIMEOUT) {
-        return g_strdup_printf("%s did not end", action->name);
+        found = g_strdup_printf("%s did not end", action->name);
+    } else if (is_fsck || is_repair ? g_strv_contains(accepted, strrchr(start, ' ') + 1)
+                                    : !action->status) {
+        add_matches(verdict, "fsck", complaint, action->output);
+    } else if (action->type != ACTION_RUN && action->type != ACTION_SERVE) {
+        found = g_strndup(action->output, strcspn(action->output, "\n"));
+    } else if (!add_matches(verdict, start, complaint, action->output) &&
+               !add_matches(verdict, start, is_fsck || is_repair ? profile->fsck_reason : NULL,
+                            action->output)) {
+        g_autofree char *last = text_last_lines(action->output, 1);
+
+        found = g_strconcat(start, *last ? ": " : "", last, NULL);
     }
-    if (is_fsck || is_repair ? g_strv_contains(accepted, status) : action->status == 0) {
-        return complaint ? g_strdup_printf("fsck: %s", complaint) : NULL;
-    }
-    if (action->type != ACTION_RUN && action->type != ACTION_SERVE) {
-        return g_strndup(action->output, strcspn(action->output, "\n"));
-    }
-    g_autofree char *reason =
-        is_fsck || is_repair ? first_match(profile->fsck_reason, action->output) : NULL;
-    g_autofree char *last = text_last_lines(action->output, 1);
-    const char *said = complaint ? complaint : reason ? reason : last;
-    return g_strdup_printf("%s exits with %s%s%s", action->name, status, *said ? ": " : "", said);
+    set_broken(verdict, property, "/", found);
 }
 
 static void add_log(Verdict verdict, Step step, const char *text)
@@ -133,35 +149,13 @@ static bool judge_action(const Action *action, const Profile *profile, Verdict v
         return true;
     }
     if (action->began) {
-        g_autofree char *failure = failure_of(action, profile);
-
-        set_broken(verdict, property, "/", failure);
+        add_failures(verdict, property, action, profile);
     } else if (verdict.observation->broken.of[PROPERTY_MOUNTABLE]) {
         set_broken(verdict, property, "/", "it does not mount");
     } else if (property == PROPERTY_CHECK) {
         set_broken(verdict, property, "/", "the examination ended before the check");
     }
     return true;
-}
-
-/*
- * A file system that remembers an I/O error may skip a part of its recovery, and ask for fsck. One
- * that sets a large attribute in several transactions may leave it half set, and hidden.
- */
-static bool is_excused(const Request *request, const Action *action, const Profile *profile,
-                       bool after_errors)
-{
-    if (verdict_step(action) != STEP_FSCK || !action->ended ||
-        !(profile->half_set_xattr || (after_errors && profile->left_to_fsck))) {
-        return false;
-    }
-
-    g_autofree char *error =
-        after_errors ? first_match(profile->remembered_error, or_empty(request->kernel_log)) : NULL;
-    g_autofree char *reason = first_match(profile->fsck_reason, action->output);
-    g_autofree char *left = error && reason ? first_match(profile->left_to_fsck, reason) : NULL;
-    g_autofree char *half = reason ? first_match(profile->half_set_xattr, reason) : NULL;
-    return left || half;
 }
 
 static void judge_stale_data(Verdict verdict)
@@ -198,11 +192,10 @@ static const char *judge_outcome(const Request *request, const TestCase *test, V
 }
 
 bool verdict_of(Arena *arena, const Request *request, const Profile *profile, const TestCase *test,
-                bool after_errors, DumpProblems problems, Observation *observation, bool *healthy,
-                GError **error)
+                DumpProblems problems, Observation *observation, bool *healthy, GError **error)
 {
     g_autofree char *trouble = actions_kernel_trouble(request);
-    g_autofree char *complaint = actions_kernel_complaint(request, profile, after_errors);
+    Texts complaints = actions_kernel_complaints(arena, request, profile);
     Verdict verdict = {arena, observation};
     bool unmounted = true;
 
@@ -212,8 +205,7 @@ bool verdict_of(Arena *arena, const Request *request, const Profile *profile, co
     for (unsigned i = 0; i < request->actions->len; i++) {
         const Action *action = request->actions->pdata[i];
 
-        if (!is_excused(request, action, profile, after_errors) &&
-            !judge_action(action, profile, verdict, error)) {
+        if (!judge_action(action, profile, verdict, error)) {
             return false;
         }
         add_log(verdict, verdict_step(action), action->output);
@@ -221,7 +213,10 @@ bool verdict_of(Arena *arena, const Request *request, const Profile *profile, co
             (action->type != ACTION_UNMOUNT && !g_str_equal(action->name, ACTIONS_DETACH)) ||
             action->status == 0;
     }
-    set_broken(verdict, PROPERTY_KERNEL_CLEAN, "/", trouble ? trouble : complaint);
+    set_broken(verdict, PROPERTY_KERNEL_CLEAN, "/", trouble);
+    EACH(complaint, complaints) {
+        set_broken(verdict, PROPERTY_KERNEL_CLEAN, "/", *complaint);
+    }
     add_log(verdict, STEP_KERNEL, request->kernel_log);
     *healthy = unmounted && !trouble;
     judge_stale_data(verdict);

@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
-/* From how each step of an examination went to an observation. */
+/* From how each step of an examination went to an observation. It excuses nothing. */
 #pragma once
 
 #include "model/profile.h"
@@ -15,5 +15,4 @@ Step verdict_step(const Action *action);
  * image's. @healthy tells whether the guest can be used again.
  */
 bool verdict_of(Arena *arena, const Request *request, const Profile *profile, const TestCase *test,
-                bool after_errors, DumpProblems problems, Observation *observation, bool *healthy,
-                GError **error);
+                DumpProblems problems, Observation *observation, bool *healthy, GError **error);

@@ -82,7 +82,7 @@ static char *find_vanished(const Audit *audit, const char *path)
 
 char *audit_history(const History *history, Contents *contents, Tree tree)
 {
-    g_autoptr(Bytes) bytes = bytes_new(history, contents);
+    g_autoptr(Bytes) bytes = bytes_new(contents);
     g_autoptr(GHashTable) nodes = g_hash_table_new(g_str_hash, g_str_equal);
     Audit audit = {history, bytes, nodes};
     char *difference = NULL;

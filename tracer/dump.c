@@ -239,7 +239,7 @@ static bool add_pair(DumpReader *reader, ReplyType type, const uint8_t *bytes, s
         return false;
     }
     Complaint pair = {text_of(reader, bytes, first_size),
-                      text_of(reader, bytes + first_size + 1, size - first_size - 1)};
+                      .found = text_of(reader, bytes + first_size + 1, size - first_size - 1)};
     if (type == REPLY_XATTR) {
         pairs_set(reader->arena, &reader->entry.xattrs, pair.path, pair.found);
     } else if (reader->problems.count < MAX_PROBLEMS) {

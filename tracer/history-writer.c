@@ -148,6 +148,7 @@ static void on_range(HistoryWriter *writer, ReplyType type, const WireDirty *dir
     }
     if (!range.seen) {
         range.reserved = clamped(dirty->reserved);
+        range.direct = dirty->direct;
         range.cause = dirty->cause == DIRTY_BY_WRITE        ? CAUSE_WRITE
                       : dirty->cause == DIRTY_BY_TRUNCATION ? CAUSE_TRUNCATION
                                                             : CAUSE_OTHER;
@@ -257,20 +258,15 @@ const GArray *history_writer_lines(const HistoryWriter *writer)
 }
 
 /* Holds the history to the live tree, and then takes in what the kernel changed by itself. */
-static bool take_live_tree(HistoryWriter *writer, GError **error)
+static void take_live_tree(HistoryWriter *writer)
 {
     const Complaint *problem = dump_reader_problems(writer->dump).at;
     g_autofree char *difference =
         problem ? NULL : audit_history(writer->history, writer->contents, writer->live);
 
     if (difference) {
-        return fail_tool(
-            error,
-            "after the workload %s, by no call that powercut followed, so no image "
-            "can be judged; make that change with a system call of the workload. If "
-            "nothing has made it, either the file system has a bug that needs no power "
-            "cut, or powercut has one",
-            difference);
+        emit(writer,
+             (HistoryEvent){HISTORY_MISMATCH, .text = arena_text(writer->arena, difference)});
     }
     if (problem) {
         const char *remark = arena_printf(
@@ -284,7 +280,6 @@ static bool take_live_tree(HistoryWriter *writer, GError **error)
         inodes_add_entry(writer->inodes, &writer->live.at[i], &writer->live_inodes.at[i]);
     }
     inodes_end_walk(writer->inodes);
-    return true;
 }
 
 bool history_writer_finish(HistoryWriter *writer, bool audit, GError **error)
@@ -303,8 +298,8 @@ bool history_writer_finish(HistoryWriter *writer, bool audit, GError **error)
     if (!writer->history->nodes->len || !writer->history->checkpoints->len) {
         return fail_tool(error, "the guest could not look at the file system before any power cut");
     }
-    if (audit && writer->auditing && !take_live_tree(writer, error)) {
-        return false;
+    if (audit && writer->auditing) {
+        take_live_tree(writer);
     }
     add_own_checkpoint(writer, CHECKPOINT_END);
     return true;

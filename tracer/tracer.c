@@ -20,6 +20,8 @@ typedef struct {
     const char *path;     /* of the trace, or NULL */
     const Leftover *left; /* or NULL */
     Trouble *trouble;     /* NULL if that is an error */
+    Fault fault;
+    bool fallible, recovers;
     Request *request;
     const Timing *timing; /* or NULL */
     const Action *setup, *workload;
@@ -85,7 +87,7 @@ static void add_timing(Request *request, const Timing *timing)
     request_add(request, "timers", ACTION_TIMERS, 0, (const char *[]){text->str, NULL});
 }
 
-static Request *workload_request(Take *take, unsigned flags)
+static Request *workload_request(Take *take)
 {
     const Profile *profile = take->tracer->profile;
     Request *request = take->request = begin(take, ERA_SETUP + 60);
@@ -114,7 +116,13 @@ static Request *workload_request(Take *take, unsigned flags)
         add_timing(request, take->timing);
     }
     actions_set_clock(request, ERA_WORKLOAD);
-    take->workload = add_function(request, take->test, "workload", ACTION_WORKLOAD, flags);
+    take->workload = add_function(request, take->test, "workload", ACTION_WORKLOAD,
+                                  take->fallible ? ACTION_FALLIBLE : ACTION_VITAL);
+    if (take->fallible) {
+        request->completion.fault = take->fault;
+        request->completion.fault_from = MARK_START;
+        request->completion.fault_until = MARK_UNMOUNT;
+    }
     end(take);
     return request;
 }
@@ -195,12 +203,8 @@ static bool finish(const Take *take, const Guest *guest, HistoryWriter *writer, 
     Recording *recording = take->recording;
     History *history = recording->history;
     bool failing = take->request->completion.fault.kind;
-    const char *complaint =
-        failing ? NULL
-                : arena_take(history->arena,
-                             actions_kernel_complaint(take->request, take->tracer->profile,
-                                                      recording->after_errors));
-
+    Texts complaints =
+        actions_kernel_complaints(history->arena, take->request, take->tracer->profile);
     g_autofree char *acknowledged = recording_acknowledged(recording, UINT32_MAX);
 
     if (strlen(acknowledged) > WIRE_MAX_ACKS) {
@@ -211,8 +215,8 @@ static bool finish(const Take *take, const Guest *guest, HistoryWriter *writer, 
     }
     recording->output =
         *take->workload->output ? arena_text(history->arena, take->workload->output) : NULL;
-    if (complaint) {
-        history_apply(history, &(HistoryEvent){HISTORY_COMPLAINT, .text = complaint});
+    for (size_t i = 0; !failing && i < complaints.count; i++) {
+        history_apply(history, &(HistoryEvent){HISTORY_COMPLAINT, .text = complaints.at[i]});
     }
     if (!history_writer_finish(writer, !failing, error) ||
         !(recording->trace =
@@ -257,57 +261,66 @@ static bool record(const Take *take, Guest *guest, GError **error)
            finish(take, guest, writer, error);
 }
 
-static bool run(const Take *take, GError **error)
+static bool run_once(Take take, bool fresh, GError **error)
 {
-    const Tracer *tracer = take->tracer;
-    g_autoptr(Request) request = take->request;
-    Guest *guest =
-        pool_acquire(tracer->pool, &(Wish){tracer->machine, .fresh = tracer->fresh}, error);
-    bool ok = guest && record(take, guest, error);
+    const Tracer *tracer = take.tracer;
+    g_autoptr(Request) request = take.recovers ? recovery_request(&take) : workload_request(&take);
+    Guest *guest = pool_acquire(tracer->pool, &(Wish){tracer->machine, .fresh = fresh}, error);
+    bool ok = request && guest && record(&take, guest, error);
 
     if (guest) {
         pool_release(tracer->pool, guest,
-                     ok && !take->drives_free->status && !(take->trouble && take->trouble->found));
+                     ok && !take.drives_free->status && !(take.trouble && take.trouble->found));
     }
     return ok;
+}
+
+/* A live tree that differs from its history is a finding, so a fresh guest has to show it too. */
+static bool run(Take take, GError **error)
+{
+    Recording *recording = take.recording;
+
+    if (!run_once(take, take.tracer->fresh, error)) {
+        return false;
+    }
+    if (!recording->history->mismatch || take.tracer->fresh) {
+        return true;
+    }
+
+    g_autoptr(History) first = g_steal_pointer(&recording->history);
+    recording->output = NULL;
+    g_clear_pointer(&recording->trace, trace_free);
+    return run_once(take, true, error) &&
+           (recording->history->mismatch ||
+            fail_tool(error,
+                      "%s is unstable: after the workload %s, and in a fresh guest it did not",
+                      take.test->name, first->mismatch));
 }
 
 bool tracer_run(const Tracer *tracer, const TestCase *test, const char *path, Recording *recording,
                 GError **error)
 {
-    Take take = {tracer, test, recording, .path = path};
-
-    workload_request(&take, ACTION_VITAL);
-    return run(&take, error);
+    return run((Take){tracer, test, recording, .path = path}, error);
 }
 
 bool tracer_run_failing(const Tracer *tracer, const TestCase *test, Fault fault,
                         Recording *recording, Trouble *trouble, GError **error)
 {
-    Take take = {tracer, test, recording, .trouble = fault.number ? trouble : NULL,
-                 .may_stop = fault.number};
-    Completion *completion = &workload_request(&take, ACTION_FALLIBLE)->completion;
-
-    completion->fault = fault;
-    completion->fault_from = MARK_START;
-    completion->fault_until = MARK_UNMOUNT;
-    return run(&take, error);
+    return run((Take){tracer, test, recording, .trouble = fault.number ? trouble : NULL, fault,
+                      .fallible = true, .may_stop = fault.number},
+               error);
 }
 
 bool tracer_run_again(const Tracer *tracer, const TestCase *test, const Timing *timing,
                       const Leftover *left, Recording *recording, Trouble *trouble, GError **error)
 {
-    Take take = {tracer, test, recording, .left = left, .trouble = trouble, .timing = timing};
-
-    workload_request(&take, ACTION_VITAL);
-    return run(&take, error);
+    return run((Take){tracer, test, recording, .left = left, .trouble = trouble, .timing = timing},
+               error);
 }
 
 bool tracer_recover(const Tracer *tracer, const TestCase *test, const Leftover *left,
                     Recording *recording, Trouble *trouble, GError **error)
 {
-    Take take = {tracer, test, recording, .left = left, .trouble = trouble};
-
-    recovery_request(&take);
-    return run(&take, error);
+    return run((Take){tracer, test, recording, .left = left, .trouble = trouble, .recovers = true},
+               error);
 }

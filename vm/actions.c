@@ -5,6 +5,7 @@
 
 /* Taint flags: bad page, oops, warning, soft lockup. */
 #define TROUBLE_TAINT (1U << 5 | 1U << 7 | 1U << 9 | 1U << 14)
+#define MAX_COMPLAINTS 1000
 
 void actions_set_clock(Request *request, long era)
 {
@@ -187,25 +188,16 @@ char *actions_kernel_trouble(const Request *request)
                : NULL;
 }
 
-char *actions_kernel_complaint(const Request *request, const Profile *profile, bool after_errors)
+Texts actions_kernel_complaints(Arena *arena, const Request *request, const Profile *profile)
 {
-    const GRegex *excuse = after_errors ? profile->remembered_error : NULL;
-    const char *log = request->kernel_log;
-    g_autoptr(GMatchInfo) match = NULL;
+    g_auto(GStrv) lines =
+        g_strsplit(profile->kernel_complaint ? request->kernel_log : "", "\n", -1);
+    Texts complaints = {0};
 
-    for (bool any =
-             profile->kernel_complaint && g_regex_match(profile->kernel_complaint, log, 0, &match);
-         any; any = g_match_info_next(match, NULL)) {
-        int start = 0;
-
-        g_match_info_fetch_pos(match, 0, &start, NULL);
-        while (start && log[start - 1] != '\n') {
-            start--;
-        }
-        g_autofree char *line = g_strndup(log + start, strcspn(log + start, "\n"));
-        if (!excuse || !g_regex_match(excuse, line, 0, NULL)) {
-            return g_steal_pointer(&line);
+    for (char **line = lines; *line && complaints.count <= MAX_COMPLAINTS; line++) {
+        if (g_regex_match(profile->kernel_complaint, *line, 0, NULL)) {
+            texts_add_new(arena, &complaints, arena_text(arena, *line));
         }
     }
-    return NULL;
+    return complaints;
 }

@@ -59,6 +59,5 @@ Action *actions_function(Request *request, const char *function, ActionType type
 /* Returns the line that shows a kernel warning, oops or hang during @request, or NULL. */
 char *actions_kernel_trouble(const Request *request);
 
-/* Returns the first line of the kernel's log that the profile takes for a complaint, or NULL.
- * @after_errors, a file system may say that it remembers them. */
-char *actions_kernel_complaint(const Request *request, const Profile *profile, bool after_errors);
+/* Returns each line of the kernel's log that the profile takes for a complaint. */
+Texts actions_kernel_complaints(Arena *arena, const Request *request, const Profile *profile);

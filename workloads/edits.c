@@ -1,7 +1,6 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
 #include "workloads/edits.h"
 
-#include "common/text.h"
 #include "workloads/simulation.h"
 
 /* A workload in the making. */
@@ -227,81 +226,4 @@ char *workload_steps(const Workload *workload)
         }
     }
     return g_string_free(steps, FALSE);
-}
-
-typedef enum { STEP_MAKES, STEP_SYNCS, STEP_CHANGES } StepRole;
-
-static StepRole role_of(const char *word)
-{
-    return g_strv_contains((const char *[]){"creat", "mkdir", "symlink", "mknod", NULL}, word)
-               ? STEP_MAKES
-           : g_strv_contains(
-                 (const char *[]){"fsync", "fdatasync", "sync", "freeze", "remount", NULL}, word)
-               ? STEP_SYNCS
-               : STEP_CHANGES;
-}
-
-/* What brings files about before the first change does not count, nor how all but the last sync. */
-static char *steps_cause(const char *steps)
-{
-    g_autoptr(GString) plain = g_string_new(steps);
-
-    g_string_replace(plain, "dwrite ", "write sync ", 0);
-    g_string_replace(plain, "mmapwrite ", "write sync ", 0);
-
-    g_auto(GStrv) words = text_split_list(plain->str);
-    GString *cause = g_string_new(NULL);
-    const char *last = "";
-    char **first_change = words;
-
-    while (*first_change && role_of(*first_change) != STEP_CHANGES) {
-        first_change++;
-    }
-    for (char **word = words; *word; word++) {
-        const char *name = word[1] && role_of(*word) == STEP_SYNCS ? "sync" : *word;
-        bool is_idle = role_of(name) == STEP_MAKES && *first_change &&
-                       (word < first_change || g_str_equal(name, "mkdir"));
-
-        if (!is_idle && (role_of(name) == STEP_CHANGES || !g_str_equal(name, last))) {
-            g_string_append_printf(cause, "%s%s", cause->len ? " " : "", name);
-            last = name;
-        }
-    }
-    return g_string_free(cause, FALSE);
-}
-
-/* Steps that were stored before operations were made plainer may end in any way of syncing. */
-static char *loose_cause(const char *steps)
-{
-    g_autofree char *ended = g_strconcat(steps, " sync", NULL);
-
-    return steps_cause(ended);
-}
-
-bool steps_have_one_cause(const char *a, const char *b)
-{
-    g_autofree char *first = a ? loose_cause(a) : NULL, *second = b ? loose_cause(b) : NULL;
-
-    return a && b && g_str_equal(first, second);
-}
-
-char *workload_cause(const Workload *workload)
-{
-    g_autofree char *steps = workload_steps(workload), *cause = steps_cause(steps);
-    Simulation simulation;
-    bool of_directory = false;
-
-    simulation_start(&simulation, workload->paths);
-    for (unsigned i = 0; i < workload->operations->len; i++) {
-        const Operation *op = workload_at(workload, i);
-        unsigned inode = simulation.open[op->path] ? simulation.open[op->path]
-                                                   : simulation_lookup(&simulation, op->path);
-
-        if (operations[op->kind].persists) {
-            of_directory =
-                *operations[op->kind].arguments && simulation.inodes[inode].type == SIM_DIRECTORY;
-        }
-        simulation_apply(&simulation, op);
-    }
-    return g_strconcat(cause, of_directory ? " of a directory" : "", NULL);
 }

@@ -26,10 +26,3 @@ Workload *edit_without_setup(const Workload *workload);
 
 /* Returns the names of all that a workload changes and syncs: "mkdir creat sync rename fsync". */
 char *workload_steps(const Workload *workload);
-
-/* Whether two minimised workloads that have these steps show one bug. Either may be NULL. */
-bool steps_have_one_cause(const char *a, const char *b);
-
-/* Returns what a minimised workload has in common with the others of its bug: "sync rename fsync".
- */
-char *workload_cause(const Workload *workload);

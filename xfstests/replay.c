@@ -46,8 +46,8 @@ static void complain(Examination *examination, Property property, const char *fo
     Observation *observation = &examination->observation;
 
     if (!observation->broken.of[property]) {
-        observation->broken.of[property] =
-            ARENA_NEW(examination->arena, Complaint, "/", arena_text(examination->arena, found));
+        observation->broken.of[property] = ARENA_NEW(
+            examination->arena, Complaint, "/", .found = arena_text(examination->arena, found));
         observation->logs.of[step] = arena_text(examination->arena, log);
     }
 }

@@ -165,7 +165,8 @@ WireDirty writes_report(const Tracee *tracee, const struct stat *stat, int64_t r
     int64_t start = is_write && result >= 0 ? start_of(tracee, stat, result) : -1;
     WireDirty range = {.start = (uint64_t)start,
                        .end = (uint64_t)(start + MAX(result, 0)),
-                       .cause = DIRTY_BY_WRITE};
+                       .cause = DIRTY_BY_WRITE,
+                       .direct = is_write && tracee->descriptor.flags & O_DIRECT};
 
     WireDirty shared = is_write ? shared_range(tracee, stat, result) : (WireDirty){0};
 

@@ -164,18 +164,19 @@ static bool report_trouble(Branch *branch, GError **error)
     JobRun *run = &branch->run;
     const Trouble *trouble = &branch->trouble;
     g_auto(Trouble) again = {NULL};
-    const char *found = arena_text(
-        run->arena, trouble->found ? trouble->found : run->records.recording.history->complaint);
-    Finding finding = {PROPERTY_KERNEL_CLEAN,
-                       (Consequence)PROPERTY_KERNEL_CLEAN,
-                       "",
-                       "/",
-                       properties[PROPERTY_KERNEL_CLEAN].asks,
-                       found,
-                       .crash.writes = ""};
+    Evidence evidence = evidence_of(run);
 
-    branch->trunk->all->broken |= found ? PROPERTY_BIT(PROPERTY_KERNEL_CLEAN) : 0;
-    if (!found ||
+    if (trouble->found) {
+        classify_trouble(run->arena, &evidence, &(Complaint){"/", .found = trouble->found},
+                         trouble->log, &run->classification);
+    }
+    classify_merge(branch->trunk->job->arena, &branch->trunk->all->waived,
+                   &branch->trunk->all->leads, &run->classification);
+    branch->trunk->all->broken |= run->classification.properties.broken;
+
+    Finding finding =
+        run->classification.complaints.count ? *run->classification.complaints.at : (Finding){0};
+    if (!finding.found ||
         !(classify_promised(run->job->profile, run->job->test) &
           PROPERTY_BIT(PROPERTY_KERNEL_CLEAN)) ||
         branch_is_known(branch->trunk, &finding)) {
@@ -193,7 +194,7 @@ static bool report_trouble(Branch *branch, GError **error)
     finding.logs.of[STEP_KERNEL] = arena_text(run->arena, trouble->log);
     return branch_report(
         branch, finding,
-        !confirming || again.found || fresh.run.records.recording.history->complaint, error);
+        !confirming || again.found || fresh.run.records.recording.history->complaints.count, error);
 }
 
 static bool report_findings(Branch *branch, GError **error)
@@ -234,7 +235,6 @@ bool branch_conclude(Branch *branch, BranchCounts *counts, GError **error)
     counts->images += examined->images.distinct;
     counts->exhausted +=
         coverage_overall(examined->coverage, examined->torn) == COVERAGE_EXHAUSTIVE;
-    trunk->all->broken |= run->classification.properties.broken;
     EACH(text, run->classification.unjudged) {
         trunk_add_unjudged(trunk, *text);
     }

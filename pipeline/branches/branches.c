@@ -86,11 +86,6 @@ static void add_limits(const Trunk *trunk)
             "reads that fail; and after an error, atomicity, the order of calls, and what a "
             "program's sync(), freeze or remount made durable, since those cannot report it");
     }
-    if (run->job->options.fail && run->job->profile->left_to_fsck) {
-        trunk_add_unjudged(trunk,
-                           "what fsck finds after an error, in an image whose mount has asked for "
-                           "fsck and left it the removed files that were still open");
-    }
     if (run->job->options.crashes > 1) {
         trunk_add_unjudged(trunk,
                            "a further crash after an image that has a finding or is not "
@@ -130,8 +125,15 @@ bool explore_branches(JobRun *run, GError **error)
             "I/O errors and further crashes, which need a workload of powercut's own tracing");
         return true;
     }
-    EACH(suspect, run->classification.suspects) {
-        texts_add_new(run->arena, &trunk.kinds, arena_take(run->arena, findings_kind(suspect)));
+
+    /* A suspect that a fresh guest has not confirmed stands for nothing. */
+    Findings found = run->wants & WANT_CONFIRMED
+                         ? findings_sort_out(run->arena, run->classification.suspects,
+                                             run->records.examined.confirmations)
+                               .findings
+                         : run->classification.suspects;
+    EACH(finding, found) {
+        texts_add_new(run->arena, &trunk.kinds, arena_take(run->arena, findings_kind(finding)));
     }
     bool ok = retrace_workload(&trunk, error) &&
               (!is_harder || (resources_check_programs(run->resources, run->job, error) &&

@@ -67,7 +67,7 @@ static bool has_news(const Branch *branch)
             return true;
         }
     }
-    return branch->run.classification.complaint;
+    return branch->run.classification.complaints.count;
 }
 
 static bool finish(Retrace *retrace, GError **error)
@@ -126,7 +126,7 @@ static Turns list_turns(const Trunk *trunk)
     const Recording *recording = &run->records.recording;
     TimingChoice choice = {most_traces(run),
                            run->job->options.timers == TIMERS_ALL ? SIZE_MAX : FEW_TRACES,
-                           run->job->profile->quirks & QUIRK_UNORDERED};
+                           profile_has_quirk(run->job->profile, "unordered")};
     Timings timings = choice.most ? timings_list(run->arena, recording->history, recording->trace,
                                                  choice, &trunk->all->timers.wanted)
                                   : (Timings){0};

@@ -1,6 +1,5 @@
 # ext4: zeroing a range that makes the file longer leaves the old bytes in what was its last block.
-# It takes no power cut. The file is removed at the end, since powercut judges no image once a live
-# file differs from what its calls have made of it.
+# It takes no power cut.
 # needs: zero_range
 
 setup() {
@@ -9,11 +8,4 @@ setup() {
 
 workload() {
     xfs_io -c 'fzero 0 8192' foo
-    tr -d '\0' <foo >not-zero
-    rm foo
-    sync
-}
-
-check() {
-    [ ! -s not-zero ]
 }

@@ -1,19 +1,22 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
 /* Profiles, and files of known findings. */
-#include "campaign/known.h"
+#include "campaign/groups.h"
 #include "formats/profile-file.h"
 #include "tests/fuzz/fuzz.h"
+#include "waivers/waiver-file.h"
 
 int LLVMFuzzerTestOneInput(const uint8_t *bytes, size_t size)
 {
     g_auto(Memory) file = memory_new(bytes, size);
     g_autoptr(GError) error = NULL;
     g_autoptr(Arena) arena = arena_new();
-    KnownFindings known;
-    bool taken = known_load(arena, file.path, &known, &error);
+    Waivers known = {0};
+    bool taken = waivers_load(arena, file.path, &known, &error);
 
     assert_taken_or_refused(taken, error);
-    known_match(known, &(Group){{.fs = "ext4"}, "link rename", .consequence = DURABLE_SIZE});
+    group_waiver(
+        &(Group){.skeleton = "link rename", .facts = {DURABLE_SIZE, FACT(SYNC), .says = "N"}},
+        known);
     g_clear_error(&error);
     if (!memmem(bytes, size, "extends",
                 strlen("extends"))) { /* that would read any file of the host */

@@ -53,7 +53,7 @@ test_an_older_campaign_keeps_whole_writes() {
     powercut 0 campaign "${bounds[@]}" --shard 2/2 --out newer
     refuses 2 'another --torn' campaign "${bounds[@]}" --shard 2/2 --torn none --out newer
     sqlite3 older/campaign.db "DELETE FROM results; UPDATE campaign SET recipe_json =
-        json_remove(recipe_json, '$.options.tearing', '$.options.torn', '$.targets[0].profile.block_size')"
+        json_remove(recipe_json, '$.options.tearing', '$.options.torn')"
     powercut 0 campaign "${bounds[@]}" --shard 1/2 --out older
     powercut 0 campaign --out older
     refuses 2 'another --torn' merge older newer --out both

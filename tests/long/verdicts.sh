@@ -62,14 +62,14 @@ setup() { for n in 1 2 3; do xfs_io -f -c "pwrite -q -S $n 0 32k" "f$n"; done; }
 workload() { xfs_io -c 'swapext f2' f1; xfs_io -c 'reflink f1 0 8k 8k' -c fsync f3; sync; }
 EOF
     powercut 0 run swap.sh --fs xfs --out out
-    holds 'one | (.unjudged | map(select(contains("half set") | not)) | length) == 1,
+    holds 'one | (.unjudged | map(select(contains("waived in") | not)) | length) == 1,
         (after | entry("/f1").content) == (.states[0] | entry("/f2").content)'
 }
 
 test_a_campaign_on_vfat_finds_its_bugs() {
     powercut 1 campaign --fs vfat --length 1 --no-explain --out hunt
     says stdout 'vfat | mkdir creat fsync | durable/missing'
-    says stdout 'Not judged: on vfat, what only sync'
+    says stdout '# found/sync-leaves-metadata'
     powercut 1 campaign --fs vfat --length 2 --operations write,rename --files foo,bar --ranges append --no-explain --out renames
     says stdout 'rename fsync | durable/'
 }

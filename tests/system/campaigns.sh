@@ -58,10 +58,10 @@ test_each_profile_draws_what_it_can_run() {
     [ "$(ids_run out 0)" = "$("$POWERCUT" generate "${bounds[@]}" | cut -f1)" ] || fail "ext4 ran other workloads"
     [ "$(ids_run out 1)" = "$("$POWERCUT" generate "${bounds[@]}" --fs poor.profile | cut -f1)" ] || fail "poor ran other workloads"
 
-    # As version 0.2 leaves a campaign: it goes on with the workloads that it began with.
-    sqlite3 first/campaign.db "UPDATE campaign SET recipe_json = json_remove(recipe_json, '$.left_out'); DELETE FROM results WHERE target = 1"
-    powercut 0 campaign --out first --json
-    holds '.campaign | .done == 6, .total == 6, .targets[1].skip > 0, .left_out == []' stdout
+    # As version 0.2 leaves a campaign, which drew the same workloads for all profiles.
+    sqlite3 first/campaign.db "UPDATE campaign SET recipe_json = json_remove(recipe_json, '$.left_out')"
+    powercut 0 findings first
+    refuses 2 'draws other workloads' campaign --out first
     refuses 2 'draws other workloads' merge first second --out mixed
 }
 

@@ -23,7 +23,7 @@ test_bytes_that_were_never_written() {
     says stdout 'Not judged: on ext4-writeback, bytes in blocks that were allocated or freed'
 }
 
-test_blocks_of_attributes_are_said_to_be_unjudged() {
+test_blocks_of_attributes_are_said_to_be_waived() {
     printf 'setup() { touch f; setfattr -n user.a -v 1 f; }\nworkload() { echo a >f; touch g; fdatasync f g; }\n' >settled.sh
     sed -i '1i # programs: setfattr' settled.sh
     powercut 0 run legal/fdatasync-xattr settled.sh --torn none --budget 8 --out out

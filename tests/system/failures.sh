@@ -37,7 +37,7 @@ test_what_a_mount_leaves_to_fsck_after_an_error() {
     printf 'extends = ext4\nleft_to_fsck =\n' >strict.profile
     powercut 1 run legal/orphan-after-error --fs ext4,strict.profile --torn none --no-explain --out out
     holds '[.results[] | found] == [[], ["consistent"]]'
-    holds '[.results[] | any(.unjudged[]; contains("asked for fsck"))] == [true, false]'
+    holds '[.results[] | any(.unjudged[]; contains("leaves to fsck"))] == [true, false]'
 }
 
 test_a_hang_after_an_error_is_a_finding() {
@@ -71,7 +71,7 @@ test_what_xfs_does_by_design_after_an_error() {
     printf 'extends = xfs\nhalf_set_xattr =\nbefore_errors =\n' >strict.profile
     powercut 1 run legal/half-set-xattr legal/freeze-on-a-dead-drive --fs xfs,strict.profile --torn none --no-explain --out out
     holds '[.results[] | found] == [[], [], ["consistent"], ["kernel_clean"]]'
-    holds '[.results[] | any(.unjudged[]; contains("half set"))] == [true, true, false, false]'
+    holds '[.results[] | any(.unjudged[]; contains("half set"))] == [true, false, false, false]'
 }
 
 # long

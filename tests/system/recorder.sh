@@ -96,11 +96,12 @@ test_names_and_numbers_that_fat_changes() {
     holds 'of("evicted"; "vfat") | any(.states[]; entry("/f").size == 8196)'
 }
 
-test_an_unseen_change_is_our_error() {
+test_an_unseen_change_is_a_finding() {
     write_case core "ulimit -c 8; sh -c 'kill -ABRT \$\$' || true"
-    powercut 3 run cases --out out
-    says stderr 'after the workload /core has appeared, by no call that powercut followed'
-    holds 'one | .status == "error", .findings == []'
+    powercut 1 run cases --timers off --out out
+    says stdout 'after the workload /core has appeared, by no call that it made'
+    holds 'one | [.findings[] | [.state, (.signature | startswith("consistent live"))]] == [["", true]], .properties.durable == null'
+    powercut 1 classify out
 }
 
 test_syncs_read_nothing_twice() {

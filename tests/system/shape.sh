@@ -105,3 +105,16 @@ test_links_of_the_manual_lead_somewhere() {
     done
     [ $count -gt 30 ] || fail "only $count links were found"
 }
+
+test_the_version_has_its_changes() {
+    says "$TOP/CHANGELOG.md" "## $("$POWERCUT" --version | cut -d ' ' -f 2)"
+}
+
+test_each_fact_is_in_the_manual() {
+    local fact count=0
+    while read -r fact; do
+        says "$TOP/docs/waivers.md" "\`$fact\`"
+        count=$((count + 1))
+    done < <(sed -n '/fact_names/,/NULL/p' "$TOP/model/signature.c" | grep -o '"[^"]*"' | tr -d '"')
+    [ $count -gt 40 ] || fail "only $count facts were found"
+}

@@ -42,6 +42,8 @@ int main(int argc, char **argv)
     add_model_tests();
     add_algorithm_tests();
     add_oracle_tests();
+    add_waiver_tests();
+    add_known_tests();
     add_byte_tests();
     add_finding_tests();
     add_workload_tests();

@@ -95,11 +95,11 @@ static void test_every_value(void)
         Model model = {.history = history, .contents = contents};
 
         run_workload(&model, random);
-        g_autoptr(Oracle) oracle =
-            oracle_new(history, &(Profile){.fdatasync = PERSISTS_DATA, .salvage = (char *[]){NULL}},
-                       contents, TERMS_ALL);
+        g_autoptr(Oracle) oracle = oracle_new((Judgement){
+            history, &(Profile){.fdatasync = PERSISTS_DATA, .salvage = (char *[]){NULL}},
+            .unsynced = true, .contents = contents});
         uint32_t passed = history->checkpoints->len - 1;
-        Crash crash = {.promises = {passed, passed}, .steps = 1};
+        Crash crash = {.promises = {passed, passed}, .steps = 1, .intact = passed};
         for (int i = 0; i < WINDOW * VALUES; i++) {
             g_autoptr(Arena) arena = arena_new();
             uint8_t window[WINDOW];

@@ -48,7 +48,7 @@ static void test_same_breach_confirms(void)
     Confirmation made = {"1", 9, .state = "1"};
 
     expect_sorting(arena, (Findings){&warning, 1}, (Confirmations){&made, 1}, 0, 1, 0);
-    made.broken.of[PROPERTY_KERNEL_CLEAN] = &(Complaint){"/", "another"};
+    made.broken.of[PROPERTY_KERNEL_CLEAN] = &(Complaint){"/", .found = "another"};
     expect_sorting(arena, (Findings){&warning, 1}, (Confirmations){&made, 1}, 1, 0, 0);
 }
 

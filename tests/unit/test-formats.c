@@ -23,8 +23,10 @@ static json_t *sample_result(void)
                    PROPERTY_BIT(PROPERTY_ATOMIC),
                    .tree = {&entry, 1},
                    .crashes = {&crash, 1}};
-    Finding finding = {PROPERTY_DURABLE, DURABLE_SIZE, "abc", "/a",
-                       "size 0",         "size 5",     crash, .message = "\xff"};
+    Finding finding = {
+        PROPERTY_DURABLE, DURABLE_SIZE, "abc", "/a",
+        "size 0",         "size 5",     crash, {DURABLE_SIZE, .facts = FACT(FSYNC) | FACT(NEW)},
+        .message = "\xff"};
     Result result = {"t",
                      "ext4",
                      {"k", .release = "r"},

@@ -131,7 +131,8 @@ static void test_write_prefix(void)
         }
         rerun(results, synced, changes, OPERATIONS);
         g_autoptr(History) history = history_of(contents, synced, changes);
-        g_autoptr(Oracle) oracle = oracle_new(history, &(Profile){NULL}, contents, TERMS_ALL);
+        g_autoptr(Oracle) oracle = oracle_new(
+            (Judgement){history, &(Profile){NULL}, .unsynced = true, .contents = contents});
         g_autoptr(Arena) arena = arena_new();
         Judgement judgement = oracle_judgement(arena, oracle, &(Crash){0});
 

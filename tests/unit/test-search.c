@@ -1,6 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
 /* The parts of a guided search that need no guest. */
-#include "campaign/causes.h"
 #include "campaign/focus.h"
 #include "formats/jlang.h"
 #include "kernels/functions.h"
@@ -104,45 +103,6 @@ static void test_what_would_fail_is_invalid(void)
     }
 }
 
-static void test_one_cause(void)
-{
-    static const char *const alike[] = {
-        "mkdir creat write fsync truncate fsync link fsync",
-        "creat write fdatasync truncate fdatasync link fsync",
-        "creat dwrite truncate sync link fsync",
-        "mkdir creat mmapwrite truncate fsync mkdir link fdatasync"};
-    g_autoptr(Workload) of_file =
-        jlang_parse("t", DEFINE "mkdir A 0777\n" CREATE("Afoo") "fsync Afoo\n", NULL);
-    g_autoptr(Workload) of_directory =
-        jlang_parse("t", DEFINE "mkdir A 0777\n" CREATE("Afoo") "fsync A\n", NULL);
-    g_autofree char *first = workload_cause(of_file), *second = workload_cause(of_directory);
-
-    for (size_t i = 1; i < G_N_ELEMENTS(alike); i++) {
-        g_assert_true(steps_have_one_cause(*alike, alike[i]));
-    }
-    g_assert_false(steps_have_one_cause(*alike, "creat write sync truncate link fsync"));
-    g_assert_false(
-        steps_have_one_cause("creat sync rename fsync", "creat sync rename creat fsync"));
-    g_assert_false(steps_have_one_cause("creat sync rename fsync", "creat rename fsync"));
-    g_assert_cmpstr(first, ==, "mkdir creat fsync");
-    g_assert_cmpstr(second, ==, "mkdir creat fsync of a directory");
-}
-
-static void test_the_nearest_cause(void)
-{
-    Cause known[] = {{DURABLE_SIZE, "write sync truncate fsync", "a"},
-                     {DURABLE_SIZE, "write fsync", "b"}};
-    Causes causes = {known, G_N_ELEMENTS(known)};
-    bool whole;
-
-    g_assert_true(causes_nearest(causes, DURABLE_SIZE, "creat write link truncate fsync", &whole) ==
-                      &known[0] &&
-                  whole);
-    g_assert_true(causes_nearest(causes, DURABLE_SIZE, "creat falloc fsync", &whole) == &known[1] &&
-                  !whole);
-    g_assert_null(causes_nearest(causes, DURABLE_CONTENT, "write fsync", &whole));
-}
-
 static char *functions_in(const char *text)
 {
     g_autoptr(Arena) arena = arena_new();
@@ -241,8 +201,6 @@ void add_search_tests(void)
 {
     g_test_add_func("/search/drawing", test_drawn_workloads_are_valid);
     g_test_add_func("/search/validity", test_what_would_fail_is_invalid);
-    g_test_add_func("/search/one-cause", test_one_cause);
-    g_test_add_func("/search/nearest-cause", test_the_nearest_cause);
     g_test_add_func("/search/functions", test_functions_are_read);
     g_test_add_func("/search/focus", test_focus);
     g_test_add_func("/search/steady-addresses", test_steady_addresses);

@@ -1,6 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
 /* A campaign's store, as another connection sees it. */
-#include "campaign/causes.h"
 #include "formats/sql.h"
 #include "formats/store-rows.h"
 #include "tests/unit/unit.h"
@@ -22,7 +21,7 @@ static bool add_result(Store *store, int ordinal, GError **error)
 
     return store_add_result(store,
                             &(WorkloadResult){0, id, (uint64_t)ordinal, "n", "s", WORKLOAD_FAIL,
-                                              .findings = {&(Pair){"check", "m"}, 1}},
+                                              .leads = {&(Lead){.message = "m"}, 1}},
                             error);
 }
 
@@ -94,44 +93,8 @@ static void test_nothing_follows_a_failure(void)
     g_assert_cmpint(count_in(store), ==, 1);
 }
 
-/* A group whose workload and reproducer are both called @id, and end in that J-lang @step. */
-static void add_group(Store *store, uint64_t ordinal, const char *id, const char *step)
-{
-    g_autofree char *script = g_strconcat("# define\nfoo\nbar\n# run\n", step, "\nsync\n", NULL);
-    Group group = {.workload = id, .consequence = (Consequence)PROPERTY_CHECK};
-
-    g_assert_true(store_add_result(store,
-                                   &(WorkloadResult){0, id, ordinal, "n", id, WORKLOAD_FAIL,
-                                                     .findings = {&(Pair){"check", "m"}, 1}},
-                                   NULL));
-    g_assert_true(store_add_reproducer(store,
-                                       &(Reproducer){0, id, group.consequence, .steps = step,
-                                                     .message = "m", .file = id, .command = "",
-                                                     .files = {.jlang = script, .sh = ""}},
-                                       NULL));
-    g_assert_true(store_attach(store, &group, id, NULL));
-}
-
-static void test_one_cause_has_one_reproducer(void)
-{
-    g_autoptr(Arena) arena = arena_new();
-    g_autoptr(Store) store = new_store("causes");
-    Groups groups = {0};
-
-    add_group(store, 3, "later", "symlink foo bar");
-    add_group(store, 2, "other", "mknod foo 0777 0");
-    add_group(store, 1, "sooner", "symlink bar foo");
-    g_assert_true(causes_unite(store, 0, NULL));
-    g_assert_true(store_reproduced_groups(arena, store, 0, &groups, NULL));
-    g_assert_cmpuint(groups.count, ==, 3);
-    g_assert_cmpstr(groups.at[0].reproducer, ==, "sooner");
-    g_assert_cmpstr(groups.at[1].reproducer, ==, "other");
-    g_assert_cmpstr(groups.at[2].reproducer, ==, "sooner");
-}
-
 void add_store_tests(void)
 {
-    g_test_add_func("/store/one-cause-has-one-reproducer", test_one_cause_has_one_reproducer);
     g_test_add_func("/store/commits-by-itself", test_commits_by_itself);
     g_test_add_func("/store/reader-holds-up-no-change", test_reader_holds_up_no_change);
     g_test_add_func("/store/nothing-follows-a-failure", test_nothing_follows_a_failure);

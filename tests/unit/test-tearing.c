@@ -234,7 +234,8 @@ static uint64_t instants_in(const Space *space, const Specimen *specimen)
 /* Else a workload would shrink to one that fails only while it is being shrunk. */
 static void test_the_last_cut_is_one_of_all(void)
 {
-    const Plan plan = {.model = "nvme", .crash_points = CRASH_AT_CHECKPOINTS};
+    const Plan plan = {
+        .model = "nvme", .crash_points = CRASH_AT_CHECKPOINTS, .tearing = TEARING_NONE};
     unsigned fewer = 0;
 
     for (unsigned seed = 0; seed < 100; seed++) {

@@ -1,6 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
-/* J-lang, the simulation, the generator, and the file of known findings. */
-#include "campaign/known.h"
+/* J-lang, the simulation and the generator. */
 #include "formats/jlang.h"
 #include "formats/model-shapes.h"
 #include "model/profile.h"
@@ -175,32 +174,6 @@ static void test_shrinking(void)
     g_assert_null(edit_renamed(workload, 6, 4));
 }
 
-static void test_known_findings(void)
-{
-    static const char *const wrong[][2] = {
-        {"# a\next4 | link\n", "known:2: expected three parts"},
-        {"ext4 | link renam | consistent", "did you mean 'rename'?"},
-        {"ext4 | link | durable", "or durable/*"},
-    };
-    Group group = {
-        {.fs = "ext4"}, "test a|b #*\n", (Consequence)PROPERTY_CHECK, .message = "two\nlines"};
-    g_autoptr(Arena) arena = arena_new();
-    KnownFindings entries = {0};
-    g_autofree char *path = scratch_file("known", "# mine", 6);
-    GError *error = NULL;
-
-    g_assert_true(known_append(arena, path, (Groups){&group, 1}, &entries, NULL));
-    g_assert_true(known_load(arena, path, &entries, NULL));
-    g_assert_cmpuint(known_match(entries, &group)->line, ==, 2);
-    group.skeleton = "test a|b #x\n";
-    g_assert_null(known_match(entries, &group));
-    for (size_t i = 0; i < G_N_ELEMENTS(wrong); i++) {
-        g_free(scratch_file("known", wrong[i][0], strlen(wrong[i][0])));
-        g_assert_false(known_load(arena, path, &entries, &error));
-        expect_error(&error, EXIT_INPUT, wrong[i][1]);
-    }
-}
-
 void add_workload_tests(void)
 {
     g_test_add_func("/workloads/jlang-errors", test_jlang_errors);
@@ -211,5 +184,4 @@ void add_workload_tests(void)
     g_test_add_func("/workloads/features", test_features);
     g_test_add_func("/workloads/drawing", test_drawing_what_can_run);
     g_test_add_func("/workloads/shrinking", test_shrinking);
-    g_test_add_func("/workloads/known", test_known_findings);
 }

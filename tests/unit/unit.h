@@ -19,6 +19,8 @@ void add_store_tests(void);
 void add_model_tests(void);
 void add_algorithm_tests(void);
 void add_oracle_tests(void);
+void add_waiver_tests(void);
+void add_known_tests(void);
 void add_byte_tests(void);
 void add_finding_tests(void);
 void add_workload_tests(void);
