@@ -92,6 +92,17 @@ static void adopt(Arena *arena, Group *group, const Reproducer *one, const Lead 
     group->signature = lead ? lead->signature : group->facts;
 }
 
+/* Of a workload's findings the gravest comes first, and so gives their reproducer its name. */
+static int compare_groups(gconstpointer a, gconstpointer b, gpointer data G_GNUC_UNUSED)
+{
+    const Group *left = a, *right = b;
+
+    return left->target.index != right->target.index
+               ? (int)(left->target.index - right->target.index)
+           : left->ordinal != right->ordinal ? (left->ordinal > right->ordinal) * 2 - 1
+                                             : (int)left->consequence - (int)right->consequence;
+}
+
 bool groups_load(Arena *arena, Store *store, Waivers waivers, Groups *groups, GError **error)
 {
     g_autoptr(GHashTable) shrunk = g_hash_table_new_full(g_str_hash, g_str_equal, g_free, NULL);
@@ -101,6 +112,7 @@ bool groups_load(Arena *arena, Store *store, Waivers waivers, Groups *groups, GE
         !store_reproducers(arena, store, 0, &reproducers, error)) {
         return false;
     }
+    g_qsort_with_data(groups->at, (int)groups->count, sizeof(Group), compare_groups, NULL);
     EACH(group, *groups) {
         group->profile = store->settings->targets.at[group->target.index].profile;
         group->signature = group->facts;
@@ -121,6 +133,7 @@ bool groups_load(Arena *arena, Store *store, Waivers waivers, Groups *groups, GE
         if (one || (one = group_resembles(group, waivers, reproducers, &lead))) {
             const char *own = group->script;
 
+            group->shrunk |= lead && signature_covers(&group->facts, &lead->signature);
             adopt(arena, group, one, lead);
             group->script = group->shrunk ? group->script : own;
             group->waiver = group_waiver(group, waivers);

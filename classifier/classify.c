@@ -310,7 +310,8 @@ void classify_trouble(Arena *arena, const Evidence *evidence, const Complaint *t
         arena, evidence, plea_of(evidence, PROPERTY_KERNEL_CLEAN, &logs), trouble, result);
 }
 
-static void judge_live(Arena *arena, const Evidence *evidence, Classification *result)
+static void judge_live(Arena *arena, const Evidence *evidence, const Oracle *oracle,
+                       Classification *result)
 {
     const History *history = evidence->history;
     Texts said = history->complaints;
@@ -324,8 +325,10 @@ static void judge_live(Arena *arena, const Evidence *evidence, Classification *r
     if (history->mismatch) {
         const char *found = arena_printf(arena, "after the workload %s, by no call that it made",
                                          history->mismatch);
+        Judgement whole = oracle_judgement(arena, oracle, &(Crash){0});
 
-        plea.signature.facts |= FACT(LIVE);
+        whole.ceiling = UINT32_MAX - 1;
+        plea.signature.facts |= FACT(LIVE) | facts_of_tree(&whole);
         Findings suspects =
             judge_incident(arena, evidence, plea, &(Complaint){"/", .found = found}, result);
         LIST_EXTEND(arena, result->suspects, suspects);
@@ -354,7 +357,7 @@ static Classification classify_trace(Arena *arena, const Evidence *evidence,
     result->losses =
         oracle ? losses_list(arena, evidence, classifier.before, result->states) : (Texts){0};
     if (evidence->history) {
-        judge_live(arena, evidence, result);
+        judge_live(arena, evidence, oracle, result);
         result->unjudged = unjudged_list(arena, evidence->history, evidence->profile,
                                          promised & PROPERTY_BIT(PROPERTY_DURABLE));
     }

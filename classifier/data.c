@@ -158,15 +158,13 @@ static void add_content_breach(const File *file, const Misfit *misfit, Facts fac
                                Breaches *breaches)
 {
     Arena *arena = file->judgement->arena;
-    Value links = history_field_at(file->node, FIELD_LINKS, file->judgement->ceiling);
 
     BREACH_ADD(file->judgement, breaches, DURABLE_CONTENT, file->entry->path,
                misfit->promise ? arena_printf(arena, "content 0x%02x at byte %" PRIu64,
                                               misfit->expected, misfit->at)
                                : "what was written there, or zeroes",
                arena_printf(arena, "content 0x%02x at byte %" PRIu64, misfit->found, misfit->at),
-               misfit->promise, facts | FACT_IF(NAMELESS, links.kind && !value_number(links)),
-               .node = file->node);
+               misfit->promise, facts, .node = file->node);
 }
 
 /* Each wrong byte that is waived leads on to the next of which that reason does not hold. */

@@ -102,7 +102,9 @@ static Facts facts_of_names(const Judgement *judgement, const Node *node)
         if (tenure->start > since) {
             const Tenure *old = i ? in_same_call(judgement, tenures, tenure->start, false) : NULL;
 
-            facts |= old ? FACT(RENAMED) | FACT_IF(MOVED, old->name->directory != name->directory)
+            facts |= old ? FACT(RENAMED) | FACT_IF(MOVED, old->name->directory != name->directory) |
+                               FACT_IF(EXCHANGED,
+                                       history_named_at(judgement->history, old->name, old->end))
                      : i ? FACT(LINKED)
                          : FACT_IF(UNNAMED, tenure->start > node->born + 1);
         }
@@ -112,16 +114,18 @@ static Facts facts_of_names(const Judgement *judgement, const Node *node)
                      FACT_IF(REPLACED, history_named_at(judgement->history, name, tenure->end));
         }
     }
-    return facts |
-           FACT_IF(UNNAMED,
-                   node->id != 1 &&
-                       !value_number(history_field_at(node, FIELD_LINKS, judgement->ceiling)) &&
-                       count_up_to(node->fields[FIELD_LINKS], judgement->ceiling) < 2);
+    if (node->id != 1 && !value_number(history_field_at(node, FIELD_LINKS, judgement->ceiling))) {
+        facts |= count_up_to(node->fields[FIELD_LINKS], judgement->ceiling) < 2 ? FACT(UNNAMED)
+                                                                                : FACT(NAMELESS);
+    }
+    return facts;
 }
 
 static Facts facts_of_data(const Judgement *judgement, const Node *node)
 {
-    Facts facts = 0;
+    Facts facts =
+        FACT_IF(GROWN, value_number(history_field_at(node, FIELD_SIZE, judgement->ceiling)) >
+                           value_number(history_field_at(node, FIELD_SIZE, last_sync(judgement))));
 
     for (uint32_t i = count_up_to(node->dirty, last_sync(judgement)),
                   end = count_up_to(node->dirty, judgement->ceiling);

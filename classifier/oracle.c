@@ -71,36 +71,40 @@ static GPtrArray *candidates(const Matching *matching, const Name *name, const C
     return nodes;
 }
 
-/* An empty file, or one whose bytes were never promised, looks like too many others. */
-static bool is_known_by_content(const Matching *matching, const Node *node, const Entry *entry)
+/* Whether a file with these is the one that was compared, but for its link count. */
+static bool fits(Breaches breaches)
 {
-    return entry->type == TYPE_FILE && entry_value(entry, FIELD_SIZE).number > 0 &&
-           facet_promise(matching, node, FACET_DATA);
+    EACH(breach, breaches) {
+        if (breach_is_real(breach) && breach->consequence != DURABLE_NLINK) {
+            return false;
+        }
+    }
+    return true;
 }
 
 /*
  * How much these speak against a reading of the tree. One that is in order needs no waiver, or as
- * few as can be. A wrong link count says least. If @roughly, all damage is alike.
+ * few as can be. A wrong count says little, and least of a file that has got a new name.
  */
-static uint64_t weigh(Breaches breaches, bool roughly)
+static uint64_t weigh(Breaches breaches)
 {
     uint64_t weight = 0;
 
     EACH(breach, breaches) {
-        uint64_t own = breach->consequence == DURABLE_NLINK ? 1 : 2;
+        bool is_count =
+            breach->consequence == DURABLE_NLINK || breach->consequence == DURABLE_BLOCKS;
+        uint64_t own = !is_count                                                  ? 5
+                       : breach->signature.facts & (FACT(RENAMED) | FACT(LINKED)) ? 1
+                                                                                  : 2;
 
-        weight += roughly ? own * breach_is_real(breach)
-                          : own << (!breach->waiver ? 40 : 20 * breach_is_real(breach));
+        weight += own << (!breach->waiver ? 40 : 20 * breach_is_real(breach));
     }
     return weight;
 }
 
-/*
- * Whether @entry is a file that @name stood for before those that it may stand for, its @nodes.
- * If it could be one of those with a broken promise, the evidence has to be @strong.
- */
-static bool is_former_file(const Matching *matching, const Name *name, GPtrArray *nodes,
-                           const Entry *entry, bool strong)
+/* Returns a file that fits @entry, which @name stood for before those that it may, its @nodes. */
+static const Node *former_file(const Matching *matching, const Name *name, GPtrArray *nodes,
+                               const Entry *entry)
 {
     uint32_t end = count_up_to(name->changes, matching->judgement.ceiling);
 
@@ -108,16 +112,15 @@ static bool is_former_file(const Matching *matching, const Name *name, GPtrArray
         Node *node = history_named_by(matching->judgement.history, name, i);
         Breaches found = {0};
 
-        if (node && !g_ptr_array_find(nodes, node, NULL) &&
-            (!strong || is_known_by_content(matching, node, entry))) {
+        if (node && !g_ptr_array_find(nodes, node, NULL)) {
             breach_check_inode(&matching->judgement, node, entry, &found);
             /* Its link count may have been promised to be 0. */
-            if (weigh(found, true) <= 1) {
-                return true;
+            if (fits(found)) {
+                return node;
             }
         }
     }
-    return false;
+    return NULL;
 }
 
 /* Another type is one breach only, since nothing else is compared then. */
@@ -126,7 +129,7 @@ static uint64_t misfit(Breaches breaches, const Entry *entry)
     bool is_other = breaches.count && breaches.at->consequence == DURABLE_TYPE &&
                     g_str_equal(breaches.at->path, entry->path) && breach_is_real(breaches.at);
 
-    return is_other ? UINT64_MAX : weigh(breaches, false);
+    return is_other ? UINT64_MAX : weigh(breaches);
 }
 
 static const Breach *first_real(Breaches breaches)
@@ -184,11 +187,22 @@ static void match_entry(const Matching *matching, const Entry *entry, Breaches *
      * below a directory says nothing about which directory it is.
      */
     const Breach *first = first_real(fewest);
+    const Node *former = promise && !fits(fewest) && g_str_equal(first->path, path)
+                             ? former_file(matching, name, nodes, entry)
+                             : NULL;
+
     matching->matched[best->id] = true;
-    if (promise && first && g_str_equal(first->path, path) &&
-        is_former_file(matching, name, nodes, entry, first->promise != NULL)) {
-        BREACH_ADD(judgement, breaches, DURABLE_FORMER, path, "its successor",
-                   "the file that had this name before", promise, .name = name);
+    if (former) {
+        /* An empty file, or one whose bytes were never promised, looks like too many others. */
+        bool is_sure = !first->promise || (entry->size && entry->type == TYPE_FILE &&
+                                           facet_promise(matching, former, FACET_DATA));
+
+        BREACH_ADD(
+            judgement, breaches, DURABLE_FORMER, path, is_sure ? "its successor" : first->expected,
+            is_sure ? "the file that had this name before"
+                    : arena_printf(judgement->arena, "%s like the file that had this name before",
+                                   first->found),
+            is_sure ? promise : first->promise, .name = name);
     } else {
         LIST_EXTEND(judgement->arena, *breaches, fewest);
     }
@@ -210,7 +224,7 @@ static bool is_salvaged(const Matching *matching, const Node *node)
 
         if (is_salvage(matching, ((Entry *)entry)->path)) {
             breach_check_inode(&matching->judgement, node, entry, &found);
-            if (weigh(found, true) <= 1) {
+            if (fits(found)) {
                 return true;
             }
         }

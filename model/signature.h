@@ -6,67 +6,36 @@
 
 #include <stdint.h>
 
-typedef enum {
-    /* In the signature of every breach. */
-    FACT_FAIL,
-    FACT_CRASHES,
-    FACT_REORDER,
-    FACT_LIVE,
-    FACT_UNFLUSHED,
-    FACT_REORDERED,
-    /* In that of a broken promise: who made it, and what was done since the last sync. */
-    FACT_SYNC,
-    FACT_FSYNC,
-    FACT_FDATASYNC,
-    FACT_SYNCED_WRITE,
-    FACT_FSYNC_DIR,
-    FACT_DIRSYNC,
-    FACT_CLAIM,
-    FACT_UNPROMISED,
-    FACT_RENAMED,
-    FACT_LINKED,
-    FACT_REMOVED,
-    FACT_REPLACED,
-    FACT_NAME_REUSED,
-    FACT_PARENT_RENAMED,
-    FACT_UNNAMED,
-    FACT_APPENDED,
-    FACT_OVERWRITTEN,
-    FACT_DIRECT,
-    FACT_TRUNCATED,
-    FACT_RESERVED,
-    FACT_PUNCHED,
-    FACT_LARGER,
-    /* In none. Only waivers ask for these. */
-    FACT_ASKED,
-    FACT_DIRECTORY,
-    FACT_NEW,
-    FACT_MOVED,
-    FACT_NEW_DIRECTORY,
-    FACT_SUBDIRECTORY,
-    FACT_PARENT_SYNCED,
-    FACT_MKDIR,
-    FACT_RMDIR,
-    FACT_XATTRS,
-    FACT_FROZEN,
-    FACT_ANY_RENAME,
-    FACT_INCONSISTENT,
-    FACT_MOVING,
-    FACT_RELINKING,
-    FACT_UNWRITTEN,
-    FACT_NAMELESS,
-    FACT_DIRECTORY_GREW,
-    FACT_DIRECTORY_CHANGING,
-    FACT_NEVER_HELD,
-    FACT_SALVAGE,
-    FACT_SALVAGED,
-    FACT_NEW_BLOCK,
-    FACT_OVERTOOK_SHIFT,
-    FACT_BESIDE_TRUNCATION,
-    FACT_KEEPS_RESERVED,
-    FACT_XATTRS_UNSYNCED,
-    FACT_COUNT
-} Fact;
+/* clang-format off */
+#define FACTS(X) \
+    /* In the signature of every breach. */ \
+    X(FAIL, "--fail") X(CRASHES, "--crashes") X(REORDER, "--reorder") X(LIVE, "live") \
+    X(UNFLUSHED, "unflushed") X(REORDERED, "reordered") \
+    /* In that of a broken promise: who made it, and what was done since the last sync. */ \
+    X(SYNC, "sync") X(FSYNC, "fsync") X(FDATASYNC, "fdatasync") X(SYNCED_WRITE, "synced_write") \
+    X(FSYNC_DIR, "fsync_dir") X(DIRSYNC, "dirsync") X(CLAIM, "claim") \
+    X(UNPROMISED, "unpromised") X(RENAMED, "renamed") X(EXCHANGED, "exchanged") \
+    X(LINKED, "linked") X(REMOVED, "removed") \
+    X(REPLACED, "replaced") X(NAME_REUSED, "name_reused") X(PARENT_RENAMED, "parent_renamed") \
+    X(UNNAMED, "unnamed") X(APPENDED, "appended") X(OVERWRITTEN, "overwritten") \
+    X(DIRECT, "direct") X(TRUNCATED, "truncated") X(RESERVED, "reserved") X(PUNCHED, "punched") \
+    X(LARGER, "larger") \
+    /* In none. Only waivers ask for these. */ \
+    X(ASKED, "asked") X(DIRECTORY, "directory") X(NEW, "new") X(MOVED, "moved") \
+    X(NEW_DIRECTORY, "new_directory") X(SUBDIRECTORY, "subdirectory") \
+    X(PARENT_SYNCED, "parent_synced") X(MKDIR, "mkdir") X(RMDIR, "rmdir") X(XATTRS, "xattrs") \
+    X(GROWN, "grown") \
+    X(FROZEN, "frozen") X(ANY_RENAME, "any_rename") X(INCONSISTENT, "inconsistent") \
+    X(MOVING, "moving") X(RELINKING, "relinking") X(UNWRITTEN, "unwritten") \
+    X(NAMELESS, "nameless") X(DIRECTORY_GREW, "directory_grew") \
+    X(DIRECTORY_CHANGING, "directory_changing") X(NEVER_HELD, "never_held") \
+    X(SALVAGE, "salvage") X(SALVAGED, "salvaged") X(NEW_BLOCK, "new_block") \
+    X(OVERTOOK_SHIFT, "overtook_shift") X(BESIDE_TRUNCATION, "beside_truncation") \
+    X(KEEPS_RESERVED, "keeps_reserved") X(XATTRS_UNSYNCED, "xattrs_unsynced")
+/* clang-format on */
+
+#define FACT_CONSTANT(name, word) FACT_##name,
+typedef enum { FACTS(FACT_CONSTANT) FACT_COUNT } Fact;
 
 extern const char *const fact_names[FACT_COUNT + 1];
 

@@ -124,7 +124,7 @@ test_archive_runs_beside_nothing_but_busybox() {
     tar -xf "$archive" -C "root${program%/bin/*}" --strip-components=1
     cp "root${program%/bin/*}/lib/powercut/tools/bin/busybox" root/bin/
     make_build_tree root/linux
-    printf 'workload() { touch a; sync; }\n' | iconv -t UTF-16 >root/wide.sh
+    printf 'workload() { touch a; sync; }\n' >root/touch.sh
     export AS=65534:65534
 
     enter "$PWD/root" "$program" run thesis --fs ext4,vfat,xfs,btrfs --accel tcg --json >bare.json || [ $? = 1 ]
@@ -132,7 +132,7 @@ test_archive_runs_beside_nothing_but_busybox() {
     holds '(.results | length) > 40, (.results[] | .status != "error")' bare.json
     diff <(jq -c '.results[] | [.test, .fs, .status]' here.json) <(jq -c '.results[] | [.test, .fs, .status]' bare.json)
 
-    enter "$PWD/root" "$program" run /wide.sh --kernel /linux --fs ext4,f2fs,exfat,fuse2fs --accel tcg --json --out /tmp/run >tree.json
+    enter "$PWD/root" "$program" run /touch.sh --kernel /linux --fs ext4,f2fs,exfat,fuse2fs --accel tcg --json --out /tmp/run >tree.json
     holds '.results[] | .status == "pass", .kernel_name == "/linux"' tree.json
     enter "$PWD/root" "$program" report /tmp/run >stdout
     says root/tmp/run/report.html 'inode bitmap'

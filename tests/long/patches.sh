@@ -28,28 +28,45 @@ need_newest_kernel() {
     powercut 0 kernel build "$SOURCE" --config modular.config --output "$KERNEL"
 }
 
-# verdict_for PATCH: that of the command in its line "Test:".
-verdict_for() {
+# run_test_of PATCH ARGUMENT...: runs the command in its line "Test:", into result.json.
+run_test_of() {
     local arguments
     read -r -a arguments < <(sed -n 's/^Test: powercut //p' "$1")
-    "$POWERCUT" "${arguments[@]}" --kernel "$KERNEL" --no-explain --json >result.json || true
-    jq -r '.results[].status' result.json
+    "$POWERCUT" "${arguments[@]}" --kernel "$KERNEL" --no-explain --json "${@:2}" >result.json || [ $? = 1 ]
+}
+
+# signature_of PATCH: the first that its test shows, or "pass".
+signature_of() {
+    run_test_of "$1"
+    jq -r '.results[] | [.signatures[]? | select(.known | not) | .signature][0] // .status' result.json
+}
+
+# The patches for the same folder of Linux as PATCH, itself among them.
+neighbours_of() {
+    grep -l "^--- a/$(sed -n 's|^--- a/\(.*/\).*|\1|p' "$1" | head -n 1)" "$TOP"/testcases/*/*.patch
 }
 
 # PATCHES is a pattern for the names of those to try.
-test_each_mends_its_test() {
-    local patch patches
+test_each_clears_one_signature_and_no_other() {
+    local patch other patches wanted found
+    local -A before
     mapfile -t patches < <(find "$TOP/testcases" -name "${PATCHES:-*}.patch" | sort)
     [ ${#patches[@]} -gt 0 ] || fail "there is no such patch"
     need_newest_kernel
-    for patch in "${patches[@]}"; do
-        [ "$(verdict_for "$patch")" = fail ] || echo "${patch##*/}: its test does not fail without it"
-    done >wrong
+    for patch in $(for other in "${patches[@]}"; do neighbours_of "$other"; done | sort -u); do
+        before[$patch]=$(signature_of "$patch")
+        holds 'one.status == "fail"' result.json
+        run_test_of "$patch" --known "$TOP/testcases/found/known.txt"
+        holds "one | .status == \"pass\", any(.waived[]; .note | endswith(\"/$(basename "$patch" .patch)\"))" result.json
+    done
     for patch in "${patches[@]}"; do
         with_patches "$patch" >&2
-        [ "$(verdict_for "$patch")" = pass ] ||
-            echo "${patch##*/}: its test does not pass: $(jq -c '.results[] | [.reason, .findings[0].message]' result.json)"
-    done >>wrong
+        for other in $(neighbours_of "$patch"); do
+            wanted=${before[$other]} found=$(signature_of "$other")
+            [ "$other" != "$patch" ] || wanted=pass
+            [ "$found" = "$wanted" ] || echo "with ${patch##*/}, the test of ${other##*/} gives '$found', and not '$wanted'"
+        done
+    done >wrong
     [ ! -s wrong ] || fail "$(cat wrong)"
 }
 

@@ -8,7 +8,6 @@ save_as() {
     clean) cat ;;
     crlf) sed 's/$/\r/' ;;
     bom) printf '\xef\xbb\xbf' && cat ;;
-    utf16) sed 's/$/\r/' | iconv -t UTF-16 ;;
     unended) head -c -1 ;;
     quoted) sed -E 's/^([a-z_]+ = )(.*)/\1"\2"/' ;;
     remarked) sed -E '/ = /s/$/ # a remark/' ;;
@@ -19,7 +18,7 @@ save_as() {
 
 # long
 test_every_form_gives_the_same_result() {
-    local form profiles=() forms=(clean crlf bom utf16 unended quoted remarked blanks case)
+    local form profiles=() forms=(clean crlf bom unended quoted remarked blanks case)
     mkdir 'my tests, new' 'tmp, too'
     export TMPDIR="$PWD/tmp, too"
     for form in "${forms[@]}"; do
@@ -31,19 +30,19 @@ test_every_form_gives_the_same_result() {
     mv 'my tests, new'/case.{sh,SH}
     powercut 0 trace 'my tests, new'/clean.jlang "${profiles[@]}" --out 'out, traced'
     [ "$(jq -S -c '.profile | del(.name, .file)' 'out, traced'/jobs/*/job.json | uniq -c | awk '{ print $1 }')" = ${#forms[@]} ] || fail "the profiles differ"
-    powercut 0 run 'my tests, new' --fs 'a utf16, too.profile' --algorithm sequential --budget 1 --out out
-    holds '.results | group_by(.test | endswith("jlang"))[] | length == 9, (map([.status, .trace, [.states[].id]]) | unique | length == 1)'
+    powercut 0 run 'my tests, new' --fs 'a crlf, too.profile' --algorithm sequential --budget 1 --out out
+    holds '.results | group_by(.test | endswith("jlang"))[] | length == 8, (map([.status, .trace, [.states[].id]]) | unique | length == 1)'
 
-    powercut 1 campaign 'my tests, new/utf16.sh' --fs vfat --crash-points all --no-explain --out hunt
+    powercut 1 campaign 'my tests, new/crlf.sh' --fs vfat --crash-points all --no-explain --out hunt
     for form in "${forms[@]}"; do
-        printf 'vfat | test utf16 | atomic\n' | save_as "$form" >'known, so far.txt'
+        printf 'vfat | test crlf | atomic\n' | save_as "$form" >'known, so far.txt'
         powercut 0 findings hunt --known 'known, so far.txt'
     done
     : >shared.txt && chmod 660 shared.txt && ln -s shared.txt link.txt
     powercut 0 findings hunt --known link.txt --accept
     [ -L link.txt ] || fail "the link was replaced"
     [ "$(stat -c %a shared.txt)" = 660 ] || fail "the file has another mode"
-    says shared.txt 'test utf16'
+    says shared.txt 'test crlf'
 }
 
 test_misspellings_are_errors() {
@@ -58,6 +57,8 @@ test_misspellings_are_errors() {
     refuses_header '# expect: write-prefix' "did you mean 'write_prefix'?"
     refuses_header '# mount_options: sync' "did you mean 'mount-options'?"
     refuses_header $'# caf\xe9' 'byte 0xe9 is not UTF-8'
+    echo 'workload() { true; }' | iconv -t UTF-16 >test.sh
+    refuses 2 'test.sh:1: byte 0xff is not UTF-8 text; save the file as UTF-8' run test.sh
     refuses_header $'echo one \\ \n    two' 'blanks follow the backslash'
     printf 'workload() {\n    cat >file <<END \ntext\nEND \n}\n' >padded.sh
     refuses 2 'padded.sh:4: blanks follow the end of the here-document' run padded.sh

@@ -155,8 +155,8 @@ test_a_finding_says_how_to_see_it_again() {
 
     # The same driver stands behind a campaign.
     powercut 1 campaign found/vfat-rename-empties --fs vfat --crash-points all --no-explain --out hunt --json
-    diff <(jq -c '.campaign | [.targets[0].examined, .targets[0].images + 0, ([.groups[] | [.consequence, .message, .state]] | sort)]' stdout) \
-        <(jq -c '.results[0] | [.images.examined, .images.distinct, ([.findings[] | [.consequence, .message, .state]] | sort)]' repro/result.json)
+    diff <(jq -c '.campaign | [.targets[0].examined, .targets[0].images + 0, (.groups[] | .message, .state, .signatures)]' stdout) \
+        <(jq -c '.results[0] | [.images.examined, .images.distinct, (.findings[0] | .message, .state), [.findings[].signature]]' repro/result.json)
 
     sed -i '0,/"nlink": 1/s//"nlink": "one"/' repro/jobs/*/observations.json
     refuses 2 'observations.json: the field observations[0].tree[' classify repro

@@ -115,6 +115,6 @@ test_each_fact_is_in_the_manual() {
     while read -r fact; do
         says "$TOP/docs/waivers.md" "\`$fact\`"
         count=$((count + 1))
-    done < <(sed -n '/fact_names/,/NULL/p' "$TOP/model/signature.c" | grep -o '"[^"]*"' | tr -d '"')
+    done < <(grep -o 'X([A-Z_]*, "[^"]*' "$TOP/model/signature.h" | cut -d '"' -f 2)
     [ $count -gt 40 ] || fail "only $count facts were found"
 }

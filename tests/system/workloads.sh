@@ -12,7 +12,7 @@ test_jlang_is_a_test_case() {
     mkdir suite
     jlang suite/j-lang1 'mkdir A 0777' 'open Afoo O_RDWR|O_CREAT 0777' 'write Afoo 0 3' '# run' 'link Afoo bar' 'write Afoo 3 2' \
         'symlink Afoo foo' 'chmod bar 0600' 'fsetxattr bar' 'fsync bar' 'checkpoint 0' none 'exchange foo bar' sync 'checkpoint 1'
-    sed 's/$/ \r/; s/^link/LINK/; s/# run/#Run/' suite/j-lang1 | iconv -t UTF-16 >suite/windows.jlang
+    sed '1s/^/\xef\xbb\xbf/; s/$/ \r/; s/^link/LINK/; s/# run/#Run/' suite/j-lang1 >suite/windows.jlang
     powercut 0 run suite --fs ext4,vfat --crash-points checkpoints --out out
     holds 'of("j-lang1"; "ext4") | .trace.checkpoints == 2, (after | (entry("/bar").target == "A/foo"),
         (entry("/foo") | .text == "aaabb", .nlink == 2, .mode == "0600", .xattrs == {"user.xattr1": "val1"}))'

@@ -78,7 +78,11 @@ static const Case cases[] = {
      PLAIN},
     {"replace-synced-emptied", "",
      SET(3, "'size':0") POINT("sync", 0, "") REPLACE POINT("fsync", 4, "/a") POINT("fsync", 1, "/"),
-     D A("'size':0"), "/a: size 0", PLAIN},
+     D A("'size':0"), "/a: size 0 like the file that had this name before", PLAIN},
+    {"blocks-fit-better-than-bytes", "",
+     CREATE(4, 1, "c") SET(4, "'blocks':0") POINT("sync", 0, "") NAME(1, "c", 3) NAME(1, "a", 0)
+         SET(4, "'links':0") STEP,
+     "{'path':'/c','content':'text','blocks':0}," D, "/c: blocks 0", PLAIN},
     {"nlink-fits-best", "", CREATE(4, 1, "c") STEP NAME(1, "c", 3) NAME(1, "a", 0) STEP,
      "{'path':'/c','nlink':2}," D A("'nlink':2"), "/c: nlink 2", PLAIN},
     {"type-fits-worst", "", NAME(1, "d", 0) SET(2, "'links':0") STEP CREATE(4, 1, "d") STEP,

@@ -1,0 +1,12 @@
+# btrfs: a file grows into the blocks that were reserved past its end, and is synced. The rest of them
+# are lost, although a sync has made them durable.
+# needs: fallocate
+
+setup() {
+    xfs_io -f -c 'falloc -k 0 1m' file
+}
+
+workload() {
+    truncate -s 1 file
+    fsync file
+}
