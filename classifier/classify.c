@@ -310,8 +310,7 @@ void classify_trouble(Arena *arena, const Evidence *evidence, const Complaint *t
         arena, evidence, plea_of(evidence, PROPERTY_KERNEL_CLEAN, &logs), trouble, result);
 }
 
-static void judge_live(Arena *arena, const Evidence *evidence, const Oracle *oracle,
-                       Classification *result)
+static void judge_live(Arena *arena, const Evidence *evidence, Classification *result)
 {
     const History *history = evidence->history;
     Texts said = history->complaints;
@@ -325,6 +324,8 @@ static void judge_live(Arena *arena, const Evidence *evidence, const Oracle *ora
     if (history->mismatch) {
         const char *found = arena_printf(arena, "after the workload %s, by no call that it made",
                                          history->mismatch);
+        g_autoptr(Oracle) oracle =
+            oracle_new((Judgement){history, evidence->profile, .contents = evidence->contents});
         Judgement whole = oracle_judgement(arena, oracle, &(Crash){0});
 
         whole.ceiling = UINT32_MAX - 1;
@@ -357,7 +358,7 @@ static Classification classify_trace(Arena *arena, const Evidence *evidence,
     result->losses =
         oracle ? losses_list(arena, evidence, classifier.before, result->states) : (Texts){0};
     if (evidence->history) {
-        judge_live(arena, evidence, oracle, result);
+        judge_live(arena, evidence, result);
         result->unjudged = unjudged_list(arena, evidence->history, evidence->profile,
                                          promised & PROPERTY_BIT(PROPERTY_DURABLE));
     }

@@ -3,10 +3,11 @@
 
 setup() {
     head -c 8192 /dev/zero >old
-    mv old new
 }
 
 workload() {
+    mv old new
+    sync
     echo data 1<>new
     fdatasync new
 }
