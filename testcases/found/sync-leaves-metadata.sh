@@ -1,5 +1,5 @@
-# vfat, and ext4 without a journal: no flush follows the metadata that sync writes. Their profiles do
-# not hold sync to anything, or nearly every test would fail there, so this test asks for it.
+# vfat, and ext4 without a journal: no flush follows the metadata that sync writes. Nearly every test
+# meets that there, so their profiles name it as a known bug. Asking for the property makes it a finding.
 # expect: durable
 
 setup() {
