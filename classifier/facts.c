@@ -123,25 +123,26 @@ static Facts facts_of_names(const Judgement *judgement, const Node *node)
 
 static Facts facts_of_data(const Judgement *judgement, const Node *node)
 {
-    Facts facts =
-        FACT_IF(GROWN, value_number(history_field_at(node, FIELD_SIZE, judgement->ceiling)) >
-                           value_number(history_field_at(node, FIELD_SIZE, last_sync(judgement))));
+    uint32_t first = count_up_to(node->dirty, last_sync(judgement));
+    Facts facts = 0;
 
-    for (uint32_t i = count_up_to(node->dirty, last_sync(judgement)),
-                  end = count_up_to(node->dirty, judgement->ceiling);
-         i < end; i++) {
+    for (uint32_t i = first; i-- && first - i <= MAX_RECENT;) {
+        facts |= FACT_IF(HAD_RESERVED, g_array_index(node->dirty, Dirty, i).reserved);
+    }
+    for (uint32_t i = first, end = count_up_to(node->dirty, judgement->ceiling); i < end; i++) {
         const Dirty *dirty = &g_array_index(node->dirty, Dirty, i);
         uint32_t before = count_up_to(judgement->history->pauses, dirty->position);
         uint64_t size = (uint64_t)value_number(history_field_at(
             node, FIELD_SIZE,
             before ? g_array_index(judgement->history->pauses, uint32_t, before - 1) : 0));
 
-        facts |= dirty->by == BY_WRITE
-                     ? FACT_IF(OVERWRITTEN, dirty->start < size) |
-                           FACT_IF(APPENDED, dirty->end > size) | FACT_IF(DIRECT, dirty->direct)
-                 : dirty->by == BY_TRUNCATION ? FACT(TRUNCATED)
-                                              : FACT_IF(RESERVED, dirty->reserved) |
-                                                    FACT_IF(PUNCHED, dirty->start < dirty->end);
+        facts |=
+            dirty->by == BY_WRITE
+                ? FACT_IF(OVERWRITTEN, dirty->start < size) | FACT_IF(APPENDED, dirty->end > size) |
+                      FACT_IF(DIRECT, dirty->direct)
+            : dirty->by == BY_TRUNCATION
+                ? FACT(TRUNCATED) | FACT_IF(TRIMMED, dirty->start == size)
+                : FACT_IF(RESERVED, dirty->reserved) | FACT_IF(PUNCHED, dirty->start < dirty->end);
     }
     return facts;
 }

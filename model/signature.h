@@ -24,7 +24,7 @@
     X(ASKED, "asked") X(DIRECTORY, "directory") X(NEW, "new") X(MOVED, "moved") \
     X(NEW_DIRECTORY, "new_directory") X(SUBDIRECTORY, "subdirectory") \
     X(PARENT_SYNCED, "parent_synced") X(MKDIR, "mkdir") X(RMDIR, "rmdir") X(XATTRS, "xattrs") \
-    X(GROWN, "grown") \
+    X(HAD_RESERVED, "had_reserved") X(TRIMMED, "trimmed") \
     X(FROZEN, "frozen") X(ANY_RENAME, "any_rename") X(INCONSISTENT, "inconsistent") \
     X(MOVING, "moving") X(RELINKING, "relinking") X(UNWRITTEN, "unwritten") \
     X(NAMELESS, "nameless") X(DIRECTORY_GREW, "directory_grew") \

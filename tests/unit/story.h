@@ -45,6 +45,10 @@
 #define XATTR_BLOCK SET(3, "'xattrs':{'user.a':'1'},'blocks':10") STEP
 #define TAIL SET(3, "'size':20") WRITE(3, 16, 20, "tail") STEP
 #define CUT_TAIL SET(3, "'size':10") "{'node':3,'from':10,'to':99,'by':'truncation'},{'step':2},"
+#define TRIM(size)                                          \
+    SET(3, "'blocks':2,'size':" #size)                      \
+    "{'node':3,'from':" #size ",'to':99,'by':'truncation'}" \
+    "," STEP
 #define SHIFT(size, from, to, text) \
     SET(3, "'size':" #size)         \
     "{'node':3,'from':" #from       \
