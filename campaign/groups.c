@@ -158,7 +158,7 @@ char *group_bug(const Group *group)
 }
 
 typedef struct {
-    size_t index;
+    Group whole;
     GHashTable *members;
 } Fold;
 
@@ -187,6 +187,7 @@ static void fold_in(Arena *arena, Group *whole, GHashTable *members, const Group
 Groups groups_fold(Arena *arena, Groups parts)
 {
     g_autoptr(GHashTable) folds = g_hash_table_new(g_str_hash, g_str_equal);
+    g_autoptr(GPtrArray) in_order = g_ptr_array_new();
     Groups groups = {0};
 
     EACH(part, parts) {
@@ -194,13 +195,16 @@ Groups groups_fold(Arena *arena, Groups parts)
         Fold *fold = g_hash_table_lookup(folds, bug);
 
         if (!fold) {
-            fold = ARENA_NEW(
-                arena, Fold, groups.count,
-                ARENA_KEEP(arena, g_hash_table_new(g_str_hash, g_str_equal), g_hash_table_unref));
+            fold = ARENA_NEW(arena, Fold,
+                             .members = ARENA_KEEP(arena, g_hash_table_new(g_str_hash, g_str_equal),
+                                                   g_hash_table_unref));
             g_hash_table_insert(folds, bug, fold);
-            LIST_ADD(arena, groups, {.workloads = 0});
+            g_ptr_array_add(in_order, fold);
         }
-        fold_in(arena, &groups.at[fold->index], fold->members, part);
+        fold_in(arena, &fold->whole, fold->members, part);
+    }
+    for (unsigned i = 0; i < in_order->len; i++) {
+        LIST_ADD(arena, groups, ((Fold *)in_order->pdata[i])->whole);
     }
     return groups;
 }

@@ -187,7 +187,7 @@ static void match_entry(const Matching *matching, const Entry *entry, Breaches *
      * below a directory says nothing about which directory it is.
      */
     const Breach *first = first_real(fewest);
-    const Node *former = promise && !fits(fewest) && g_str_equal(first->path, path)
+    const Node *former = name && promise && !fits(fewest) && g_str_equal(first->path, path)
                              ? former_file(matching, name, nodes, entry)
                              : NULL;
 

@@ -125,7 +125,6 @@ typedef struct {
     Pairs profile;
     Texts members;               /* the ids of its workloads; not in a summary */
     Texts skeletons, signatures; /* of all that were folded into it */
-    bool shrunk;                 /* else it only resembles its reproducer */
     const Waiver *waiver;        /* that has it as known, or NULL */
     GroupStatus status;
     const char *note; /* of the known finding that covers it, or NULL */
@@ -135,6 +134,7 @@ typedef struct {
     const char *file;  /* from the campaign's folder, without a suffix */
     const char *state; /* in which its result shows the consequence; NULL if it does not */
     bool verified;
+    bool shrunk; /* else it only resembles its reproducer */
 
     /* Of one that an earlier campaign has left open; else NULL. */
     const char *since;    /* that campaign's folder */

@@ -61,6 +61,7 @@ test_a_kill_loses_no_suspect() {
     POWERCUT_QEMU=$PWD/qemu "$POWERCUT" campaign --guided --fs bold.profile --operations chmod --files foo --length 1 --time 10m \
         --jobs 1 --budget 4 --out hunt >campaign.log 2>&1 &
     campaign=$!
+    # shellcheck disable=SC2317 # await calls it
     is_stored() { "$POWERCUT" findings hunt --json 2>/dev/null | jq -e -n 'input.campaign.groups[0]' >/dev/null 2>&1 || [ "${PIPESTATUS[1]}" = 0 ]; }
     await 'a suspect' is_stored
     kill -KILL $campaign
