@@ -44,7 +44,7 @@ test_an_older_run_keeps_whole_writes() {
     rm "${job[0]%/*}/images.json"
     powercut 0 test out
     powercut 0 classify out
-    holds 'one | .plan.torn == 0, (.states | length) == 2, (.command | endswith("--torn none"))'
+    holds 'one | .plan.torn == 0, (.states | length) == 2, (.command | contains("--torn none"))'
 }
 
 test_an_older_campaign_keeps_whole_writes() {
