@@ -44,7 +44,7 @@ FUZZ_SOURCES := $(wildcard tests/fuzz/*.c)
 THREAD_SOURCES := $(wildcard tests/threads/*.c)
 HOST_SOURCES := $(CORE_SOURCES) $(CLI_SOURCES) $(PLUGIN_SOURCES) $(UNIT_SOURCES) $(FUZZ_SOURCES) $(THREAD_SOURCES) \
 	$(SANDBOX_SOURCES) packaging/launcher.c
-C_FILES := $(HOST_SOURCES) $(GUEST_SOURCES) $(wildcard */*.h guest/*/*.h pipeline/*/*.h tests/*/*.h tests/*/*/*.c)
+C_FILES := $(HOST_SOURCES) $(GUEST_SOURCES) $(wildcard driver/*.c */*.h guest/*/*.h pipeline/*/*.h tests/*/*.h tests/*/*/*.c)
 SHELL_FILES := .ci/run $(wildcard scripts/*.sh tools/*.sh packaging/*.sh kernel-config/*.sh tests/*.sh tests/*/*.sh) $(GUEST_SCRIPTS)
 TEST_CASES := $(wildcard testcases/*/*.sh)
 
@@ -64,7 +64,7 @@ compile_commands.json:
 	@scripts/compile-commands.sh $(HOST_SOURCES) $(GUEST_SOURCES) $(wildcard tests/system/*/*.c) -- $(CC) $(HOST_FLAGS) $(CFLAGS)
 
 program: $(PROGRAM) $(PARTS)/agent $(PARTS)/sandbox $(addprefix $(PARTS)/,$(notdir $(GUEST_SCRIPTS))) $(PLUGINS) \
-	$(DATA)/profiles $(DATA)/testcases $(DATA)/kernel-config $(DATA)/tools
+	$(DATA)/profiles $(DATA)/testcases $(DATA)/kernel-config $(DATA)/driver $(DATA)/protocol $(DATA)/tools
 
 parts: program
 	@scripts/build-qemu.sh $(PARTS)/qemu
@@ -169,9 +169,15 @@ $(PARTS)/agent: $(patsubst %.c,$(BUILD)/obj/%.o,$(GUEST_SOURCES))
 	@mkdir -p $(@D)
 	@$(CC) -static -s $^ -o $@
 
-$(PARTS)/sandbox: $(SANDBOX_SOURCES:%.c=$(BUILD)/obj/%.o)
+$(BUILD)/filters.c: $(BUILD)/obj/sandbox/rules.o
+	@$(CC) $^ -lseccomp -o $(BUILD)/rules && $(BUILD)/rules >$@
+
+$(PARTS)/sandbox: $(patsubst %,$(BUILD)/obj/sandbox/%.o,main command confine kernel) $(BUILD)/filters.c | $(PARTS)/server.so
+	@$(CC) -I. -static -s $^ -o $@
+
+$(PARTS)/server.so: sandbox/server.c sandbox/far-reads.c $(wildcard sandbox/*.h) protocol/sandbox.h
 	@mkdir -p $(@D)
-	@$(CC) -static -s $^ -lseccomp -o $@
+	@$(CC) $(BASE_FLAGS) -O2 -fPIC -shared -s $(filter %.c,$^) -o $@
 
 $(BUILD)/launcher: $(BUILD)/obj/packaging/launcher.o
 	@$(CC) -static -s $^ -o $@

@@ -27,7 +27,7 @@ static WorkloadResult run_workload(Arena *arena, const Block *block, const Item 
     Testbed bed = campaign_testbed(block->campaign, block->target);
     int64_t start = g_get_monotonic_time();
     Result result = testbed_run(arena, &bed, item->name, item->path, item->script,
-                                WANT_CONFIRMED | WANT_EARLY_END);
+                                WANT_CONFIRMED | WANT_WITNESSED | WANT_EARLY_END);
 
     return testbed_row(&result, block->target, item, seconds_since(start));
 }

@@ -52,7 +52,9 @@ static bool resolve_focus(Campaign *campaign, size_t index, GError **error)
     Job job = {.profile = target->profile, target->kernel, campaign->options};
     const Base *base = resources_base(campaign->resources, &job, error);
     const Machine *machine =
-        base ? resources_machine(campaign->resources, &job, base->size, 1, error) : NULL;
+        base ? resources_machine(campaign->resources, &job,
+                                 resources_backend(campaign->resources, &job), base->size, 1, error)
+             : NULL;
     KernelFunctions all;
 
     return machine &&
@@ -233,9 +235,9 @@ static bool run_item(Search *search, const Item *item, GError **error)
 
     bed.reach = reach;
 
-    Result result =
-        testbed_run(arena, &bed, item->name, item->path, item->script,
-                    WANT_EARLY_END | (item->ordinal % BETWEEN_CHECKPOINTS ? WANT_CHECKPOINTS : 0));
+    Result result = testbed_run(arena, &bed, item->name, item->path, item->script,
+                                WANT_WITNESSED | WANT_EARLY_END |
+                                    (item->ordinal % BETWEEN_CHECKPOINTS ? WANT_CHECKPOINTS : 0));
     WorkloadResult row = testbed_row(&result, search->target, item, seconds_since(start));
     Kept kept = {.workload = row.workload,
                  item->script,

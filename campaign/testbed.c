@@ -40,23 +40,28 @@ Result testbed_insist(Arena *arena, const Testbed *bed, const char *name, const 
 
 WorkloadResult testbed_row(const Result *result, uint32_t target, const Item *item, double seconds)
 {
-    return (WorkloadResult){target,
-                            item->id.text,
-                            item->ordinal,
-                            item->name,
-                            item->skeleton,
-                            result->status != STATUS_ERROR ? result->leads.count
-                                                                 ? WORKLOAD_FAIL
-                                                                 : (WorkloadStatus)result->status
-                            : result->unstable.count       ? WORKLOAD_UNSTABLE
-                                                           : WORKLOAD_ERROR,
-                            result->reason,
-                            result->images.distinct,
-                            seconds,
-                            result->images.examined,
-                            result->images.under_kvm,
-                            result->exhaustive,
-                            result->exit || result->leads.count ? item->script : NULL,
-                            result->leads,
-                            result->waived};
+    const char *reason = result->reason || !result->native_only.count
+                             ? result->reason
+                             : result->native_only.at->message;
+
+    return (WorkloadResult){
+        target,
+        item->id.text,
+        item->ordinal,
+        item->name,
+        item->skeleton,
+        result->status != STATUS_ERROR
+            ? result->leads.count ? WORKLOAD_FAIL : (WorkloadStatus)result->status
+        : result->unstable.count ? WORKLOAD_UNSTABLE
+                                 : WORKLOAD_ERROR,
+        reason,
+        result->images.distinct,
+        seconds,
+        result->images.examined,
+        result->images.under_kvm,
+        result->images.native,
+        result->exhaustive,
+        result->exit || result->leads.count || result->native_only.count ? item->script : NULL,
+        result->leads,
+        result->waived};
 }

@@ -4,6 +4,7 @@
 #include "formats/profile-file.h"
 #include "vm/gauge.h"
 #include "vm/initramfs.h"
+#include "vm/qemu-command.h"
 
 typedef struct {
     Arena *arena;
@@ -24,7 +25,7 @@ static bool add_check(Checks *checks, const char *name, bool needed, char *detai
 static bool check_qemu(Checks *checks)
 {
     g_autoptr(GError) error = NULL;
-    g_autofree char *path = machine_find_qemu(&error);
+    g_autofree char *path = qemu_find(&error);
     g_autofree char *help =
         path ? process_output((const char *[]){path, "-device", "nvme,help", NULL}, NULL, &error)
              : NULL;
@@ -59,8 +60,8 @@ static void check_profile(Checks *checks, const char *name)
 static void check_kvm(Checks *checks, Resources *resources, const Job *job)
 {
     g_autoptr(GError) error = NULL;
-    const Machine *emulated =
-        resources_machine(resources, job, profile_disk_size(job->profile), 1, &error);
+    const Machine *emulated = resources_machine(resources, job, &qemu_backend,
+                                                profile_disk_size(job->profile), 1, &error);
     bool needed = resources->accel == ACCEL_KVM;
 
     if (emulated && !needed && !gauge_has_choice(emulated->gauge)) {
@@ -74,6 +75,24 @@ static void check_kvm(Checks *checks, Resources *resources, const Job *job)
         }
     }
     add_check(checks, "kvm", needed, g_strdup("a guest boots"), error);
+}
+
+static void check_native(Checks *checks, Resources *resources, const Job *job)
+{
+    g_autoptr(GError) error = NULL;
+    const Machine *machine = resources_backend(resources, job) == &native_backend ||
+                                     fail_tool(&error, "this kernel has no native twin for the "
+                                                       "profile; 'powercut kernel build' makes one")
+                                 ? resources_machine(resources, job, &native_backend,
+                                                     profile_disk_size(job->profile), 1, &error)
+                                 : NULL;
+    Guest *guest =
+        machine ? pool_acquire(resources->pool, &(Wish){.machine = machine}, &error) : NULL;
+
+    if (guest) {
+        pool_release(resources->pool, guest, true);
+    }
+    add_check(checks, "native", false, g_strdup("the kernel runs as a process"), error);
 }
 
 /* The surest check of the kernel, the agent and the tools is to trace a test. */
@@ -98,6 +117,9 @@ static void check_guests(Checks *checks, const Options *options)
                   g_strdup_printf("kernel %s traces %s in %.1f s", kernel_label(&kernel).text,
                                   standing->job->profile->name, ending->seconds),
                   failure);
+        if (!failure && run->resources->native) {
+            check_native(checks, run->resources, standing->job);
+        }
         if (!failure && options->accel != ACCEL_TCG) {
             check_kvm(checks, run->resources, standing->job);
         }

@@ -63,7 +63,7 @@ static bool build(char **sources, const Options *options, GError **error)
         g_ptr_array_add(fragments, (gpointer)*fragment);
     }
     KernelBuild wish = {sources[0], options->output, options->debug,
-                        (const char *const *)fragments->pdata};
+                        options->backend == BACKEND_AUTO, (const char *const *)fragments->pdata};
     g_autofree char *tree = kernel_build(&wish, error);
     if (tree) {
         output_path(tree, options);
@@ -86,8 +86,8 @@ static ExitStatus run(char **arguments, Options *options, GError **error)
 
 const Subcommand command_kernel = {
     .name = "kernel",
-    .arguments = "list | fetch debian:VERSION... | build SOURCE",
+    .arguments = "list | fetch debian:VERSION... | build SOURCE | build debian:VERSION",
     .summary = "List or fetch Debian's kernels, or build a small one from a source tree",
-    .groups = OPTIONS_KERNEL | OPTIONS_OUTPUT,
+    .groups = OPTIONS_KERNEL | OPTIONS_BACKEND | OPTIONS_OUTPUT,
     .run = run,
 };

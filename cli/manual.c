@@ -21,6 +21,7 @@ static const char page_end[] =
     "ones.\n"
     ".TP\n2\nBad usage or input.\n.TP\n3\nThe tool could not do its job.\n"
     ".SH ENVIRONMENT\n.TP\n.B POWERCUT_ACCEL\nThe default of \\-\\-accel.\n"
+    ".TP\n.B POWERCUT_BACKEND\nThe default of \\-\\-backend.\n"
     ".TP\n.B POWERCUT_CACHE\nWhere kernels are kept; by default ~/.cache/powercut.\n"
     ".TP\n.B NO_COLOR\nNo colours.\n"
     ".SH EXAMPLES\n.nf\npowercut run thesis/rename \\-\\-fs vfat,ext4 \\-\\-out run\npowercut "

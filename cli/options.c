@@ -140,17 +140,26 @@ static void explain_unknown(const Parse *parse, const GError *problem, GError **
     }
 }
 
+static bool take_variable(const char *name, const char *option, Parse *parse, GError **error)
+{
+    const char *value = g_getenv(name);
+    bool ok = !value || !*value || take_option(option, value, parse, error);
+
+    if (!ok) {
+        g_prefix_error(error, "%s, the default of ", name);
+    }
+    return ok;
+}
+
 Options *options_parse(Arena *arena, unsigned groups, const char *usage, const char *summary,
                        GStrv *arguments, GError **error)
 {
-
     g_autoptr(GOptionContext) context = g_option_context_new(usage);
     g_autoptr(GError) problem = NULL;
     GOptionEntry entries[MAX_OPTIONS + 2] = {
         {G_OPTION_REMAINING, 0, 0, G_OPTION_ARG_FILENAME_ARRAY, NULL, NULL, NULL}};
     Parse parse = {groups, arena, ARENA_COPY(arena, Options, &default_options)};
     GOptionGroup *group = g_option_group_new("main", NULL, NULL, &parse, NULL);
-    const char *accel = g_getenv("POWERCUT_ACCEL");
     g_auto(GStrv) remaining = NULL;
 
     entries[0].arg_data = &remaining;
@@ -169,9 +178,9 @@ Options *options_parse(Arena *arena, unsigned groups, const char *usage, const c
     g_option_group_add_entries(group, entries);
     g_option_context_set_main_group(context, group);
     g_option_context_set_summary(context, summary);
-    if (groups & OPTIONS_MACHINE && accel && *accel &&
-        !take_option("--accel", accel, &parse, error)) {
-        g_prefix_error(error, "POWERCUT_ACCEL, the default of ");
+    if ((groups & OPTIONS_MACHINE && !take_variable("POWERCUT_ACCEL", "--accel", &parse, error)) ||
+        (groups & OPTIONS_BACKEND &&
+         !take_variable("POWERCUT_BACKEND", "--backend", &parse, error))) {
         return NULL;
     }
     if (g_option_context_parse_strv(context, arguments, &problem)) {

@@ -12,6 +12,8 @@
 #include <sys/stat.h>
 #include <sys/wait.h>
 
+#define GENTLE_SECONDS 5
+
 #define TEMP_PREFIX "powercut-tmp-"
 #define TEMP_LOCK "in-use"
 #define SECONDS_TO_LOCK 600
@@ -172,6 +174,13 @@ int process_finish(pid_t pid, bool kill_first)
     waitpid(pid, &status, 0);
     g_mutex_unlock(&lock);
     return status;
+}
+
+int process_end_gently(pid_t pid)
+{
+    kill(pid, SIGTERM);
+    process_await(pid, GENTLE_SECONDS);
+    return process_finish(pid, true);
 }
 
 char *process_output(const char *const *argv, const char *directory, GError **error)

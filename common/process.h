@@ -33,6 +33,9 @@ bool process_await(pid_t pid, unsigned seconds);
 /* Waits for a child, after killing it if @kill_first. Returns its wait status. */
 int process_finish(pid_t pid, bool kill_first);
 
+/* The same, for one that gets a moment after SIGTERM to end its own children. */
+int process_end_gently(pid_t pid);
+
 /* Runs a command and returns its standard output. If it fails, the error quotes what it said. */
 char *process_output(const char *const *argv, const char *directory, GError **error);
 

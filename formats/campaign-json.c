@@ -46,8 +46,8 @@ const Shape target_id_shape = {
 const Shape workload_result_shape = {
     STRUCT(PLAIN(target), PLAIN(workload), PLAIN(ordinal), PLAIN(name), PLAIN(skeleton), STATUS,
            PLAIN(reason, SPARSE), MEMBER("images", images, &count_shape), PLAIN(seconds),
-           PLAIN(examined), PLAIN(under_kvm), PLAIN(exhaustive), PLAIN(script, SPARSE),
-           MEMBER("leads", leads, LIST_OF(&lead_shape)),
+           PLAIN(examined), PLAIN(under_kvm), PLAIN(native), PLAIN(exhaustive),
+           PLAIN(script, SPARSE), MEMBER("leads", leads, LIST_OF(&lead_shape)),
            MEMBER("waived", waived, LIST_OF(&waived_shape)))};
 
 #undef T
@@ -57,9 +57,10 @@ const Shape status_counts_shape = {STRUCT(PLAIN(workloads), PLAIN(pass), PLAIN(f
 
 #undef T
 #define T TargetCount
-const Shape target_count_shape = {STRUCT(
-    TARGET, MEMBER(NULL, counts, &status_counts_shape, INLINE), PLAIN(images),
-    PLAIN(examined, NEWER), PLAIN(under_kvm, NEWER), PLAIN(accel, SPARSE), PLAIN(partly_covered))};
+const Shape target_count_shape = {
+    STRUCT(TARGET, MEMBER(NULL, counts, &status_counts_shape, INLINE), PLAIN(images),
+           PLAIN(examined, NEWER), PLAIN(under_kvm, NEWER), PLAIN(native, NEWER),
+           PLAIN(native_only, NEWER), PLAIN(accel, SPARSE), PLAIN(partly_covered))};
 
 #undef T
 #define T SkeletonCount
@@ -96,8 +97,8 @@ const Shape open_finding_shape = {STRUCT(PLAIN(id), MEMBER("group", group, &grou
 
 #undef T
 #define T Problem
-const Shape problem_shape = {
-    STRUCT(TARGET, PLAIN(workload), PLAIN(name), STATUS, PLAIN(reason, SPARSE))};
+const Shape problem_shape = {STRUCT(TARGET, PLAIN(workload), PLAIN(name), STATUS,
+                                    PLAIN(reason, SPARSE), PLAIN(script, SPARSE))};
 
 static json_t *encode_result(const void *result)
 {

@@ -9,8 +9,8 @@ extern const Shape value_shape, tree_shape, diff_shape; /* tree-json.c */
 extern const Shape logs_shape, step_seconds_shape, crash_shape, observations_shape,
     confirmation_shape;                                     /* observation-json.c */
 extern const Shape kernel_shape, plan_shape, options_shape; /* job-json.c */
-extern const Shape coverage_shape, counts_shape, images_shape, tears_shape, explanation_shape,
-    branches_shape, result_shape; /* result-json.c */
+extern const Shape coverage_shape, traced_shape, counts_shape, images_shape, tears_shape,
+    explanation_shape, branches_shape, result_shape; /* result-json.c */
 
 /* A kernel among the keys of a result or of a row: "kernel", "kernel_name", "kernel_version". */
 extern const Shape inline_kernel_shape;

@@ -3,6 +3,9 @@
 
 const Shape coverage_shape = {SHAPE_ENUM, sizeof(Coverage), .names = coverage_names};
 
+static const char *const traced_names[] = {"qemu", "native", "both", NULL};
+const Shape traced_shape = {SHAPE_ENUM, sizeof(Traced), .names = traced_names};
+
 #define T TraceCounts
 const Shape counts_shape = {STRUCT(PLAIN(writes), PLAIN(flushes), PLAIN(checkpoints),
                                    PLAIN(syncs, NEWER),
@@ -13,7 +16,7 @@ const Shape counts_shape = {STRUCT(PLAIN(writes), PLAIN(flushes), PLAIN(checkpoi
 const Shape images_shape = {STRUCT(MEMBER("distinct", distinct, &count_shape), PLAIN(examined),
                                    MEMBER("possible", possible, &count_shape, SPARSE),
                                    MEMBER("nominal", nominal, &count_shape, SPARSE),
-                                   PLAIN(under_kvm, SPARSE))};
+                                   PLAIN(under_kvm, SPARSE), PLAIN(native, SPARSE))};
 
 #undef T
 #define T Tears
@@ -254,6 +257,8 @@ const Shape result_shape = {
         MEMBER("coverage", covered, &covered_shape, NEWER, WHEN(judged)),
         MEMBER("trace", trace, &counts_shape, WHEN(judged)), PLAIN(caveat, SPARSE),
         PLAIN(command, SPARSE), PLAIN(accel, SPARSE),
+        MEMBER("traced", traced, &traced_shape, NEWER, WHEN(judged)),
+        MEMBER("native_only", native_only, LIST_OF(&lead_shape), SPARSE),
         MEMBER("timers", timers, POINTER_TO(&branch_counts_shape), SPARSE),
         MEMBER("reorderings", reorderings, POINTER_TO(&branch_counts_shape), SPARSE),
         PLAIN(losses, SPARSE), PLAIN(output, SPARSE),

@@ -17,6 +17,7 @@
     "message, reproducer FROM findings WHERE NOT EXISTS (SELECT 1 FROM signatures AS own WHERE " \
     "(own.target, own.workload) = (findings.target, findings.workload)))"
 #define STATEMENTS(...) ((const char *[]){__VA_ARGS__, NULL})
+#define NATIVE_ONLY "(status IN ('pass', 'fail') AND reason IS NOT NULL)"
 #define MAX_PROBLEMS "50"
 
 /* These three take @parameters. */
@@ -74,6 +75,7 @@ bool store_add_result(Store *store, const WorkloadResult *result, GError **error
             ":skeleton, :status, :reason, :images, :examined, :exhaustive, :seconds, :script)",
             "INSERT OR REPLACE INTO accelerated SELECT :target, :workload, :under_kvm WHERE "
             ":under_kvm",
+            "INSERT OR REPLACE INTO native SELECT :target, :workload, :native WHERE :native",
             "WITH leads AS (SELECT value ->> 'facts' AS facts, value ->> 'message' AS message FROM "
             "json_each(:leads)) "
             "INSERT OR IGNORE INTO signatures SELECT :target, :workload, substr(facts, 1, "
@@ -180,14 +182,15 @@ bool store_targets(Arena *arena, Store *store, TargetCounts *targets, GError **e
     bool ok =
         query_list(arena, store,
                    "SELECT target, " COUNTS ", total(images) AS images, sum(examined) AS examined,"
-                   " sum(under_kvm) AS under_kvm,"
+                   " sum(under_kvm) AS under_kvm, sum(native) AS native,"
+                   " count(*) FILTER (WHERE " NATIVE_ONLY ") AS native_only,"
                    " count(*) FILTER (WHERE status IN ('pass', 'fail') AND NOT exhaustive) AS "
                    "partly_covered FROM results LEFT JOIN accelerated USING (target, workload)"
-                   " GROUP BY target",
+                   " LEFT JOIN native USING (target, workload) GROUP BY target",
                    NULL, &target_count_shape, targets, error);
 
     EACH(row, *targets) {
-        row->accel = accel_used(row->examined, row->under_kvm);
+        row->accel = accel_used(row->examined, row->under_kvm, row->native);
     }
     return ok;
 }
@@ -202,8 +205,9 @@ bool store_skeletons(Arena *arena, Store *store, SkeletonCounts *skeletons, GErr
 bool store_problems(Arena *arena, Store *store, Problems *problems, GError **error)
 {
     return query_list(arena, store,
-                      "SELECT target, workload, name, status, reason FROM results WHERE "
-                      "status IN ('error', 'unstable') ORDER BY ordinal LIMIT " MAX_PROBLEMS,
+                      "SELECT target, workload, name, status, reason, script FROM results WHERE "
+                      "status IN ('error', 'unstable') OR " NATIVE_ONLY " ORDER BY " NATIVE_ONLY
+                      ", ordinal LIMIT " MAX_PROBLEMS,
                       NULL, &problem_shape, problems, error);
 }
 

@@ -41,6 +41,8 @@ static const struct {
 } later_tables[] = {
     {"accelerated", "(target INTEGER, workload TEXT, under_kvm INTEGER NOT NULL,"
      "  PRIMARY KEY (target, workload)) WITHOUT ROWID", "(target, workload) IN taken"},
+    {"native", "(target INTEGER, workload TEXT, native INTEGER NOT NULL,"
+     "  PRIMARY KEY (target, workload)) WITHOUT ROWID", "(target, workload) IN taken"},
     {"corpus", "(target INTEGER, workload TEXT, script TEXT NOT NULL, traits TEXT NOT NULL,"
      "  focused INTEGER NOT NULL, seconds REAL NOT NULL, fertile INTEGER NOT NULL,"
      "  PRIMARY KEY (target, workload))", "(target, workload) NOT IN (SELECT target, workload FROM main.corpus)"},

@@ -7,23 +7,8 @@ source=$1
 output=$2
 shift 2
 
-for tool in make gcc flex bison bc; do
-    if ! command -v "$tool" >/dev/null; then
-        echo "Building a kernel needs $tool; on Debian: apt-get install build-essential flex bison bc libelf-dev" >&2
-        exit 3
-    fi
-done
-
-unset MAKEFLAGS CFLAGS LDFLAGS
-mkdir -p "$output"
-exec 9>"$output/powercut.lock"
-flock 9
-
-# A build that was killed may have left half a file, which make would take for a whole one.
-unfinished=$output/powercut.unfinished
-[ ! -e "$unfinished" ] || find "$output" -type f -newer "$unfinished" ! -name powercut.lock -delete
-touch "$unfinished"
-trap 'rm "$unfinished"' EXIT
+# shellcheck source=kernel-config/begin.sh
+. "$(dirname "$0")/begin.sh"
 
 make -s -C "$source" O="$output" ARCH=x86_64 tinyconfig >/dev/null
 cat "$(dirname "$0")/small.config" "$@" >"$output/powercut.config"

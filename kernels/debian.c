@@ -5,6 +5,7 @@
 #include "common/process.h"
 #include "kernels/apt.h"
 #include "kernels/kernel-cache.h"
+#include "kernels/unpack.h"
 
 #define CACHE_PREFIX "debian-"
 
@@ -215,4 +216,54 @@ char *debian_kernel(const char *version, GError **error)
         g_propagate_error(error, g_steal_pointer(&problem));
     }
     return path;
+}
+
+/* Returns no files, and no error, if these suites do not have it. */
+static GStrv download_source(AptSuites suites, const char *name, const char *version,
+                             TempDir **folder, GError **error)
+{
+    g_autoptr(Apt) apt = apt_open(suites, error);
+    g_autofree char *offered =
+        apt ? apt_run(apt, "apt-cache", (const char *[]){"madison", name, NULL}, NULL, error)
+            : NULL;
+    g_autofree char *quoted = g_regex_escape_string(version, -1),
+                    *pattern = g_strdup_printf("\\| +(%s-\\S+) \\|", quoted);
+    g_autofree char *full = offered ? first_group(pattern, offered) : NULL;
+    g_autofree char *package = g_strconcat(name, "=", full, NULL);
+
+    return full      ? apt_download(apt, (char *[]){package, NULL}, folder, error)
+           : offered ? g_new0(char *, 1)
+                     : NULL;
+}
+
+static bool is_source_archive(const char *path)
+{
+    return g_str_has_prefix(path, "usr/src/linux-source-");
+}
+
+char *debian_source(const char *version, const char *folder, GError **error)
+{
+    g_autofree char *series = first_group("^(\\d+\\.\\d+)", version),
+                    *name = g_strconcat("linux-source-", series, NULL),
+                    *archive = g_strdup_printf("usr/src/%s.tar.xz", name);
+    g_autoptr(TempDir) downloads = NULL;
+    g_auto(GStrv) debs = download_source(APT_STABLE, name, version, &downloads, error);
+
+    if (debs && !*debs) {
+        g_strfreev(debs);
+        debs = download_source(APT_WITH_BACKPORTS, name, version, &downloads, error);
+    }
+    if (!debs || (!*debs && !fail_input(error,
+                                        "Debian does not offer the source of kernel %s, so QEMU "
+                                        "does everything for it; choose a newer one",
+                                        version))) {
+        return NULL;
+    }
+
+    g_autofree char *said =
+        unpack_deb(*debs, folder, is_source_archive, error)
+            ? process_output((const char *[]){"tar", "-x", "-I", "xz -T0", "-f", archive, NULL},
+                             folder, error)
+            : NULL;
+    return said ? g_build_filename(folder, name, NULL) : NULL;
 }

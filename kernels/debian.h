@@ -15,6 +15,9 @@ char *debian_kernel(const char *version, GError **error);
 /* Likewise for a kernel that libguestfs can boot. */
 char *debian_appliance_kernel(GError **error);
 
+/* Unpacks the source of exactly that version in @folder, and returns its top folder. */
+char *debian_source(const char *version, const char *folder, GError **error);
+
 /* Return upstream versions, oldest first: those that Debian offers, and those in the cache. */
 GStrv debian_offered_versions(GError **error);
 GStrv debian_cached_versions(void);

@@ -1,13 +1,14 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
-/* Builds a small guest kernel from a source tree, with the fragments of kernel-config/. */
+/* Builds a small guest kernel from a source tree, with the fragments of kernel-config/, and its
+ * native twin. */
 #pragma once
 
 #include "common/error.h"
 
 typedef struct {
-    const char *source;
+    const char *source; /* or debian:VERSION, of which only the twin is built */
     const char *output; /* NULL for a folder in the cache */
-    bool debug;
+    bool debug, native;
     const char *const *fragments; /* more of the user's; may be NULL */
 } KernelBuild;
 

@@ -7,6 +7,7 @@
 #include "kernels/debian.h"
 #include "kernels/kernel-cache.h"
 #include "kernels/kernel-image.h"
+#include "kernels/native.h"
 
 #include <fcntl.h>
 
@@ -138,8 +139,10 @@ static bool open_file(Kernel *kernel, const char *path, GError **error)
     }
     if (has_file(tree, ".config") && has_file(tree, "include/config/kernel.release")) {
         find_tree_parts(kernel, tree);
+        kernel->folder = g_steal_pointer(&tree);
     } else {
         find_installed_parts(kernel, has_file(folder, "lib/modules") ? folder : root);
+        kernel->folder = g_steal_pointer(&folder);
     }
     return true;
 }
@@ -201,6 +204,7 @@ Kernel *kernel_open(const char *spec, GError **error)
         *spec && g_str_has_prefix(spec, DEBIAN_PREFIX) ? strrchr(path, '-') + 1 : NULL;
     kernel->spec =
         version ? g_strconcat(DEBIAN_PREFIX, version, NULL) : g_strdup(*spec ? path : "");
+    kernel->native = native_open(kernel);
     return g_steal_pointer(&kernel);
 }
 
@@ -209,6 +213,14 @@ static bool has_option(const Kernel *kernel, const char *option, char value)
     g_autofree char *line = g_strdup_printf("\n%s=%c\n", option, value);
 
     return strstr(kernel->config, line) != NULL;
+}
+
+bool kernel_has_options(const Kernel *kernel, char *const *options)
+{
+    while (*options && kernel->config && has_option(kernel, *options, 'y')) {
+        options++;
+    }
+    return !*options;
 }
 
 static void list_missing(const Kernel *kernel, const char *const *options, GString *missing)
@@ -242,6 +254,8 @@ void kernel_free(Kernel *kernel)
         close(kernel->image);
     }
     g_hash_table_unref(kernel->modules);
+    g_clear_pointer(&kernel->native, kernel_free);
+    g_free(kernel->folder);
     g_free(kernel->spec);
     g_free(kernel->release);
     g_free(kernel->version);

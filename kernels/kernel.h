@@ -4,13 +4,15 @@
 
 #include "common/error.h"
 
-typedef struct {
-    char *spec;          /* finds this very kernel again; "" for the default */
-    char *release;       /* as uname -r prints it */
-    char *version;       /* upstream's, such as 6.1.195 for the release 6.1.0-59-amd64 */
-    int image;           /* what QEMU loads */
-    char *config;        /* the text of its .config, or NULL if that is unknown */
-    GHashTable *modules; /* name, with _ for - -> path */
+typedef struct Kernel {
+    char *spec;            /* finds this very kernel again; "" for the default */
+    char *release;         /* as uname -r prints it */
+    char *version;         /* upstream's, such as 6.1.195 for the release 6.1.0-59-amd64 */
+    char *folder;          /* its build tree, or where its image is */
+    int image;             /* what QEMU loads */
+    char *config;          /* the text of its .config, or NULL if that is unknown */
+    GHashTable *modules;   /* name, with _ for - -> path */
+    struct Kernel *native; /* the same, built to run as a process; or NULL */
 } Kernel;
 
 /* @spec is "" for the default, a bzImage, a vmlinux, a build tree, a .deb, or debian:VERSION. */
@@ -20,6 +22,9 @@ G_DEFINE_AUTOPTR_CLEANUP_FUNC(Kernel, kernel_free)
 
 /* Fails if the kernel is known to lack one of these CONFIG options, or one that all guests need. */
 bool kernel_check_config(const Kernel *kernel, char *const *options, GError **error);
+
+/* Whether its configuration is known to have all of these built in. */
+bool kernel_has_options(const Kernel *kernel, char *const *options);
 
 /* Returns the name of the module in a file. */
 char *kernel_module_name(const char *path);

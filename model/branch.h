@@ -6,22 +6,14 @@
  */
 #pragma once
 
+#include "protocol/device.h"
+
 #include <stdbool.h>
-#include <stdint.h>
 
 #define MAX_CRASHES 4
 
-/* Kinds of commands, as bits; and the words of --fail. */
-typedef enum { FAIL_NONE, FAIL_WRITES, FAIL_FLUSHES, FAIL_ALL } Fail;
-
 /* The words of --timers. */
 typedef enum { TIMERS_OFF, TIMERS_COMMIT, TIMERS_ON, TIMERS_ALL } Timers;
-
-/* As QEMU reads it. */
-typedef struct {
-    uint64_t kind, number; /* of the workload's commands of that kind, from 1, this one fails */
-    uint64_t lasting;      /* and from then on, on its drive, all of these kinds */
-} Fault;
 
 /* Of the branches of one sort. */
 typedef struct {

@@ -73,9 +73,9 @@ typedef struct {
     uint64_t ordinal;     /* its place in the whole stream */
     const char *name, *skeleton;
     WorkloadStatus status;
-    const char *reason;
+    const char *reason; /* for a pass or a failure: what only the native kernel has shown */
     double images, seconds;
-    uint64_t examined, under_kvm;
+    uint64_t examined, under_kvm, native;
     bool exhaustive;
     const char *script; /* NULL if it passed */
     Leads leads;
@@ -92,8 +92,9 @@ typedef struct {
     TargetId target;
     StatusCounts counts;
     double images;
-    uint64_t examined, under_kvm;
+    uint64_t examined, under_kvm, native;
     const char *accel;       /* from accel_used() */
+    uint64_t native_only;    /* workloads with a suspect that QEMU has not shown */
     uint64_t partly_covered; /* workloads of which not every image was */
 } TargetCount;
 
@@ -214,12 +215,12 @@ typedef struct {
     Texts entered, missed, absent; /* functions; the last are inlined or not built */
 } SearchState;
 
-/* A workload that could not be judged. */
+/* A workload that could not be judged, or has a suspect that only the native kernel has shown. */
 typedef struct {
     TargetId target;
     const char *workload, *name;
     WorkloadStatus status;
-    const char *reason; /* or NULL */
+    const char *reason, *script; /* or NULL */
 } Problem;
 
 typedef LIST(Problem) Problems;

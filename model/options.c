@@ -122,8 +122,11 @@ const Option option_table[] = {
            "Let the host try fsck first, in a sandbox, or leave it to the guest (auto)"),
     OPTION("jobs", jobs, POOL, NUMBER, "N", "How many guests work at once (one for each core)", 1,
            256),
+    OPTION("backend", backend, BACKEND, CHOICE, "auto|qemu",
+           "Run the kernel as a process where that can be, or only in QEMU ($POWERCUT_BACKEND, or "
+           "auto)"),
     OPTION("accel", accel, MACHINE, CHOICE, "auto|tcg|kvm",
-           "How the guests that examine images run ($POWERCUT_ACCEL, or auto)"),
+           "How QEMU runs the guests that examine images ($POWERCUT_ACCEL, or auto)"),
     OPTION("timeout", timeout, MACHINE, NUMBER, "SECONDS",
            "For each step of an examination (60), a workload (600) or a boot (120)", 1, 86400),
     OPTION("no-explain", no_explain, POOL, FLAG, NULL,

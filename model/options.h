@@ -7,6 +7,7 @@
 
 /* Each of these is in the order of the words in its option's placeholder. */
 typedef enum { ACCEL_AUTO, ACCEL_TCG, ACCEL_KVM } Accel;
+typedef enum { BACKEND_AUTO, BACKEND_QEMU } BackendChoice;
 typedef enum { CRASH_ANYWHERE, CRASH_AT_CHECKPOINTS, CRASH_SAMPLED } CrashPoints;
 typedef enum { PRUNE_BY_USES, PRUNE_BY_READS } Prune;
 typedef enum { ISOLATION_WARM, ISOLATION_FRESH } Isolation;
@@ -67,6 +68,7 @@ typedef struct {
     Isolation isolation;
     FsckPlace fsck;
     Accel accel;
+    BackendChoice backend;
 
     /* of one command, or a few */
     const char *out, *output, *id, *shard, *known, *baseline, *junit, *plugin, *state, *writes,
@@ -127,8 +129,9 @@ typedef enum {
     OPTIONS_CONSENT = 1 << 27,
     OPTIONS_PROGRAM = 1 << 28,
     OPTIONS_KNOWN = 1 << 29,
+    OPTIONS_BACKEND = 1 << 30,
     OPTIONS_TRACE = OPTIONS_TRACING | OPTIONS_MKFS | OPTIONS_MOUNT,
-    OPTIONS_GUESTS = OPTIONS_POOL | OPTIONS_MACHINE,
+    OPTIONS_GUESTS = OPTIONS_POOL | OPTIONS_MACHINE | OPTIONS_BACKEND,
     OPTIONS_SUMMARY = OPTIONS_VERDICT | OPTIONS_PRECEDENTS,
 } OptionGroup;
 

@@ -85,6 +85,7 @@ typedef struct {
     ImageCounts images;
     const BranchCounts *timers, *reorderings, *failures, *recoveries; /* or NULL */
     const char *accel; /* from accel_used(); NULL if what was stored lacks it */
+    Traced traced;
     Seconds seconds;
     Coverage coverage;
     bool exhaustive;
@@ -100,6 +101,7 @@ typedef struct {
     States states;      /* by their roles */
     Findings findings;
     Findings unstable; /* suspects that a fresh guest did not show */
+    Leads native_only; /* and those of the native kernel that QEMU did not */
     WaivedList waived;
     Leads leads; /* of all findings and known bugs, also where only one of a kind is listed */
     const Timeline *timeline; /* or NULL */

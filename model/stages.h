@@ -72,13 +72,17 @@ typedef struct {
     uint64_t examined;
     double nominal;     /* the thesis' count, duplicates included */
     uint64_t under_kvm; /* of those examined */
+    uint64_t native;    /* likewise: by the native kernel */
 } ImageCounts;
 
-/* Returns "tcg", "kvm" or "both", for so many examinations. */
-static inline const char *accel_used(uint64_t examined, uint64_t under_kvm)
+/* Returns "native", or how QEMU ran: "tcg", "kvm" or "both"; for so many examinations. */
+static inline const char *accel_used(uint64_t examined, uint64_t under_kvm, uint64_t native)
 {
-    return !under_kvm ? "tcg" : under_kvm < examined ? "both" : "kvm";
+    return under_kvm ? under_kvm < examined ? "both" : "kvm" : native ? "native" : "tcg";
 }
+
+/* Where the workload was traced, and the job's branches. */
+typedef enum { TRACED_IN_QEMU, TRACED_NATIVELY, TRACED_BRANCHES_NATIVELY } Traced;
 
 /* What a plan asks for, as far as that can be counted without a guest. */
 typedef struct {
@@ -108,6 +112,8 @@ typedef struct {
     Confirmations confirmations;
     LIST(Explained) explanations;
     const Branches *branches; /* NULL unless the job asks for any */
+    Traced traced;
+    Leads native_only; /* suspects of the native kernel that QEMU has not shown */
 } Examined;
 
 /* All that the first three stages have found. */

@@ -8,18 +8,10 @@
 #pragma once
 
 #include "common/arena.h"
+#include "protocol/device.h"
 
 #define NEVER UINT32_MAX
 #define MAX_DEVICES (UINT8_MAX + 1)
-
-/* Opcodes of the NVM command set. */
-enum {
-    NVME_FLUSH = 0x00,
-    NVME_WRITE = 0x01,
-    NVME_READ = 0x02,
-    NVME_WRITE_ZEROES = 0x08,
-    NVME_DEALLOCATE = 0x09, /* Dataset Management */
-};
 
 /* The bits of a status that say its type, and the type of the media's errors. */
 enum { NVME_STATUS_TYPE = 0x700, NVME_MEDIA_ERROR = 0x200 };

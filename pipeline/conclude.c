@@ -38,7 +38,10 @@ static void add_coverage(Arena *arena, Result *result, const Records *records)
 
     result->trace = recording->counts;
     result->images = examined->images;
-    result->accel = accel_used(examined->images.examined, examined->images.under_kvm);
+    result->accel =
+        accel_used(examined->images.examined, examined->images.under_kvm, examined->images.native);
+    result->traced = examined->traced;
+    result->native_only = examined->native_only;
     result->images.possible = records->selection.images.possible;
     result->plan.torn = examined->torn ? examined->torn->size : result->plan.torn;
     result->covered = coverage_describe(arena, examined->coverage, examined->images.examined,
@@ -106,6 +109,12 @@ static void add_limits(const JobRun *run, Result *result)
     if (run->records.examined.in_part) {
         LIST_ADD(run->arena, result->unjudged,
                  "the images between checkpoints, but for a sample; --crash-points all has them");
+    }
+    EACH(lead, result->native_only) {
+        LIST_ADD(run->arena, result->unjudged,
+                 arena_printf(run->arena,
+                              "a suspect that only the native kernel has shown, and not QEMU: %s",
+                              lead->message));
     }
     if (run->job->test->has_resume && run->job->options.crashes == 1) {
         LIST_ADD(run->arena, result->unjudged,

@@ -4,6 +4,7 @@
 #include "common/durable.h"
 #include "formats/records.h"
 #include "model/history.h"
+#include "pipeline/lanes.h"
 #include "pipeline/plan.h"
 #include "pipeline/stages.h"
 
@@ -65,6 +66,7 @@ static bool sample_suspects(JobRun *run, GError **error)
 
     plan->budget = whole;
     first.images.examined = examined->images.examined += first.images.examined;
+    first.images.native = examined->images.native += first.images.native;
     if (!ok || run->classification.suspects.count ||
         coverage_overall(examined->coverage, examined->torn) == COVERAGE_EXHAUSTIVE) {
         return ok;
@@ -73,24 +75,33 @@ static bool sample_suspects(JobRun *run, GError **error)
     return classify_observations(run, error);
 }
 
-static bool test_images(JobRun *run, GError **error)
+static bool find_all_suspects(JobRun *run, GError **error)
 {
-    return (run->records.selection.plan.crash_points == CRASH_SAMPLED
-                ? sample_suspects(run, error)
-                : find_suspects(run, error)) &&
-           confirm_and_explain(run, error);
+    return run->records.selection.plan.crash_points == CRASH_SAMPLED ? sample_suspects(run, error)
+                                                                     : find_suspects(run, error);
 }
 
-static bool perform(JobRun *run, Stage stage, GError **error)
+static bool test_images(JobRun *run, Journey *journey, GError **error)
+{
+    if (!find_all_suspects(run, error)) {
+        return false;
+    }
+    return !lanes_go_on(run, journey) ||
+           (confirm_and_explain(run, error) &&
+            (!kvm_has_misled(run) ||
+             (find_all_suspects(run, error) && confirm_and_explain(run, error))) &&
+            explore_branches(run, error));
+}
+
+static bool perform(JobRun *run, Journey *journey, Stage stage, GError **error)
 {
     switch (stage) {
     case STAGE_TRACE:
-        return trace_workload(run, error);
+        return trace_workload(run, journey->native_trunk ? &native_backend : &qemu_backend, error);
     case STAGE_IMAGES:
         return choose_images(run, error);
     default:
-        return test_images(run, error) && (!kvm_has_misled(run) || test_images(run, error)) &&
-               explore_branches(run, error);
+        return test_images(run, journey, error);
     }
 }
 
@@ -107,16 +118,22 @@ static void stop_at(JobRun *run, Stage stage, bool name_the_job)
     run->stop = ending;
 }
 
-static void run_stage(JobRun *run, Stage stage)
+/* Returns the stage that is next. */
+static Stage run_stage(JobRun *run, Journey *journey, Stage stage)
 {
     Ending *ending = &run->records.endings[stage];
     int64_t start = g_get_monotonic_time();
 
     *ending = (Ending){0};
-    if (!perform(run, stage, &run->error)) {
+    perform(run, journey, stage, &run->error);
+    ending->seconds = seconds_since(start);
+    if (lanes_change(run, journey, &stage)) {
+        return stage;
+    }
+    if (run->error) {
         stop_at(run, stage, stage != STAGE_TRACE);
     }
-    ending->seconds = seconds_since(start);
+    ending->seconds += stage == STAGE_TEST ? journey->seconds : 0;
     run->stop = ending_stops(ending) ? ending : NULL;
     run->known = stage + 1;
     if (run->wants & WANT_STORED) {
@@ -126,6 +143,7 @@ static void run_stage(JobRun *run, Stage stage)
         ending->skip = NULL;
         stop_at(run, stage, false);
     }
+    return stage + 1;
 }
 
 /* `test` goes on with the plan of `images`, unless there is none or it is to change. */
@@ -160,8 +178,9 @@ void pipeline_advance(JobRun *run, Stage first, Stage last, const Options *chang
         records_forget(run->job, first);
         durable_sync_names(run->job->folder, NULL); /* storing the stage reports a failing disk */
     }
-    for (Stage stage = first; stage <= MIN(last, STAGE_TEST) && !run->stop; stage++) {
-        run_stage(run, stage);
+    Journey journey = lanes_begin(run, first, last);
+    for (Stage stage = first; stage <= MIN(last, STAGE_TEST) && !run->stop;) {
+        stage = run_stage(run, &journey, stage);
     }
     if (last != STAGE_CLASSIFY) {
         return;

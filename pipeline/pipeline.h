@@ -24,7 +24,18 @@ typedef enum {
     WANT_CHECKPOINTS = 1 << 8, /* no sample between them, whatever the plan says */
     WANT_TRUNK = 1 << 9,       /* and no branch */
     WANT_KNOWN_TOO = 1 << 10,  /* only the shipped waivers are in force */
+
+    /* QEMU must have shown each suspect's signature, in this job or an earlier one. No more is
+       asked then. */
+    WANT_WITNESSED = 1 << 11,
 } Want;
+
+/* What runs where. A job begins in the fastest lane that it can, and moves on as lanes.h says. */
+typedef enum {
+    LANE_QEMU,
+    LANE_MIXED,  /* QEMU traces and confirms, and the native kernel examines */
+    LANE_NATIVE, /* that traces too */
+} Lane;
 
 /* Returns the job's result, in @arena. That says so if the test was skipped or could not be run. */
 Result pipeline_run(Arena *arena, Resources *resources, const Job *job, unsigned wants);
@@ -36,6 +47,8 @@ typedef struct {
     const Job *job;
     unsigned wants;
 
+    Lane lane;
+    Reach *reach; /* the job's, while it is in its first lane; or NULL */
     Records records;
     Stage known;        /* it has the records of those before this one */
     const Ending *stop; /* of the stage that was skipped or failed, or NULL */

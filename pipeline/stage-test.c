@@ -3,6 +3,7 @@
 #include "explainer/explain.h"
 #include "imagegen/image-list.h"
 #include "imagegen/tearing.h"
+#include "pipeline/lanes.h"
 #include "pipeline/stages.h"
 #include "tester/explorer.h"
 #include "vm/gauge.h"
@@ -63,13 +64,13 @@ bool examine_images(JobRun *run, GError **error)
     const Plan *plan = &run->records.selection.plan;
     Examined *examined = &run->records.examined;
     const Algorithm *algorithm = algorithm_find(plan->algorithm, error);
-    const Machine *machine =
-        algorithm && check_clock(resources, algorithm, error) &&
-                (!testcase_runs_after_crash(job->test) ||
-                 resources_check_programs(resources, job, error)) &&
-                need_space(run, error) && need_evidence(run, true, error)
-            ? resources_machine(resources, job, recording->base->size, 1, error)
-            : NULL;
+    const Machine *machine = algorithm && check_clock(resources, algorithm, error) &&
+                                     (!testcase_runs_after_crash(job->test) ||
+                                      resources_check_programs(resources, job, error)) &&
+                                     need_space(run, error) && need_evidence(run, true, error)
+                                 ? resources_machine(resources, job, lane_examiner(run->lane),
+                                                     recording->base->size, 1, error)
+                                 : NULL;
 
     if (!machine || !await_first_guest(resources, machine, error)) {
         return false;
@@ -84,7 +85,7 @@ bool examine_images(JobRun *run, GError **error)
                    loader_new(run->space, recording->base, tracking_for(algorithm, plan->prune)),
                    .seconds = resources->examine_seconds,
                    .replay_seconds = resources->trace_seconds,
-                   .reach = job->reach,
+                   .reach = run->reach,
                    resources_host_fsck(resources, job->profile),
                    engine_of(job)};
     run->examiner.handicap = run->is_branch ? 0 : handicap_of_kvm(&run->examiner, plan);
@@ -108,6 +109,7 @@ bool examine_images(JobRun *run, GError **error)
     *examined = (Examined){0};
     bool ok = explore(run->arena, &run->examiner, &exploration, examined, error);
     examined->seconds = seconds_since(start);
+    examined->images.native = run->lane == LANE_QEMU ? 0 : examined->images.examined;
     return ok;
 }
 
@@ -136,6 +138,11 @@ bool confirm_and_explain(JobRun *run, GError **error)
     Findings suspects = run->classification.suspects;
     Evidence evidence = evidence_of(run);
 
+    if (suspects.count && run->lane == LANE_MIXED &&
+        !(run->examiner.machine = resources_machine(run->resources, run->job, &qemu_backend,
+                                                    run->records.recording.base->size, 1, error))) {
+        return false;
+    }
     return (!(run->wants & WANT_CONFIRMED) || confirm_suspects(run->arena, &run->examiner, suspects,
                                                                &examined->confirmations, error)) &&
            (!(run->wants & WANT_EXPLAINED) ||

@@ -52,19 +52,20 @@ void count_trace(Arena *arena, Recording *recording)
     }
 }
 
-Tracer tracer_of(const JobRun *run, GError **error)
+Tracer tracer_of(const JobRun *run, const Backend *backend, GError **error)
 {
     const Job *job = run->job;
-    Tracer tracer = resources_tracer(run->resources, job, run->records.recording.base->size,
-                                     (unsigned)job->options.cpus, error);
+    Tracer tracer =
+        resources_tracer(run->resources, job, backend, run->records.recording.base->size,
+                         (unsigned)job->options.cpus, error);
 
     tracer.reorder = job->options.reorder;
     tracer.seed = job->options.plan.seed;
-    tracer.reach = job->reach;
+    tracer.reach = run->reach;
     return tracer;
 }
 
-bool trace_workload(JobRun *run, GError **error)
+bool trace_workload(JobRun *run, const Backend *backend, GError **error)
 {
     const Job *job = run->job;
     Recording *recording = &run->records.recording;
@@ -85,7 +86,7 @@ bool trace_workload(JobRun *run, GError **error)
         return false;
     }
     recording->base = base_ref(base);
-    Tracer tracer = tracer_of(run, error);
+    Tracer tracer = tracer_of(run, backend, error);
     g_autoptr(Contents) stored = NULL;
     if (!tracer.machine || (contents && !(stored = contents_open(contents, NULL, true, error))) ||
         !(recording->contents = contents_open(NULL, NULL, true, error)) ||
@@ -105,8 +106,8 @@ bool trace_workload(JobRun *run, GError **error)
         recording->output = arena_text(run->arena, recording->output); /* it outlasts the history */
         recording->last_cut_only = run->wants & WANT_LAST_CUT;
     }
-    if (!*skip && job->reach && job->test->workload) {
-        shape_add(job->reach, recording->trace, job->test->workload);
+    if (!*skip && run->reach && job->test->workload) {
+        shape_add(run->reach, recording->trace, job->test->workload);
     }
     return contents_check(recording->contents, error);
 }

@@ -11,8 +11,8 @@ static inline const Engine *engine_of(const Job *job)
     return job->test->xfstest ? &xfstest_engine : NULL;
 }
 
-bool trace_workload(JobRun *run, GError **error);
-Tracer tracer_of(const JobRun *run, GError **error);
+bool trace_workload(JobRun *run, const Backend *backend, GError **error);
+Tracer tracer_of(const JobRun *run, const Backend *backend, GError **error);
 void count_trace(Arena *arena, Recording *recording);
 
 /* Makes the space of the plan, and counts its images as far as that needs no guest. */

@@ -73,6 +73,7 @@ typedef struct {
     uint32_t reply_size; /* grows record by record, so it is valid after a hang too */
     uint32_t taken_over; /* the answer to ACTION_OFFERED */
     uint32_t parked; /* while set, a guest that has booted leaves its drives alone, to be saved */
+    uint32_t cycles; /* of the time stamp counter in a microsecond, where the guest's clock skips */
 } WireHeader;
 
 typedef struct {

@@ -151,7 +151,11 @@ static void write_problems(Page *page, const CampaignSummary *summary, bool verb
     for (size_t i = 0; i < summary->problems.count && (verbose || i < MAX_PROBLEMS); i++) {
         const Problem *problem = &summary->problems.at[i];
 
-        page_add(page, STYLE_BAD, "%s", workload_status_names[problem->status]);
+        if (problem->status == WORKLOAD_PASS || problem->status == WORKLOAD_FAIL) {
+            page_add(page, STYLE_NOTE, "only native");
+        } else {
+            page_add(page, STYLE_BAD, "%s", workload_status_names[problem->status]);
+        }
         page_line(page, STYLE_PLAIN, ": %s on %s, %s", problem->name, problem->target.fs,
                   problem->target.kernel.name);
         page_quote(page, "    ", or_empty(problem->reason), verbose ? G_MAXUINT : 2);
@@ -217,6 +221,13 @@ void campaign_write_totals(Page *page, const CampaignSummary *summary, bool verb
         if (row->under_kvm) {
             page_line(page, STYLE_PLAIN, "On %s, %s of the examinations ran under KVM.",
                       row->target.fs, count_text((double)row->under_kvm).text);
+        }
+        if (row->native) {
+            page_line(page, STYLE_PLAIN,
+                      "On %s, %s of the examinations ran natively; %" PRIu64
+                      " workload%s had a suspect that QEMU did not show.",
+                      row->target.fs, count_text((double)row->native).text, row->native_only,
+                      plural((double)row->native_only));
         }
     }
     EACH(state, summary->searches) {

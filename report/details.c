@@ -98,6 +98,11 @@ void details_write_overview(Page *page, const Result *result)
     if (images->under_kvm) {
         page_add(page, STYLE_PLAIN, ", %" PRIu64 " of them under KVM", images->under_kvm);
     }
+    if (images->native) {
+        page_add(page, STYLE_PLAIN,
+                 result->traced == TRACED_NATIVELY ? ", all natively"
+                                                   : " natively, from QEMU's trace");
+    }
     page_break(page);
     write_covered(page, result);
     write_branches(page, "timers", result->timers);

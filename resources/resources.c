@@ -5,7 +5,6 @@
 #include "common/setback.h"
 #include "common/text.h"
 #include "explainer/plugin.h"
-#include "tester/host-fsck.h"
 #include "vm/gauge.h"
 #include "vm/initramfs.h"
 #include "waivers/waiver-file.h"
@@ -107,6 +106,8 @@ Resources *resources_new(const Options *options)
         .allowed_root = "/",
         .fresh = options->isolation == ISOLATION_FRESH,
         .accel = options->accel,
+        .native = options->backend == BACKEND_AUTO && options->accel != ACCEL_KVM &&
+                  !g_getenv("POWERCUT_QEMU"),
         .host_fsck = options->fsck == FSCK_AUTO && options->isolation != ISOLATION_FRESH,
         .timeout = timeout,
         .examine_seconds = timeout ? timeout : EXAMINE_SECONDS,
@@ -221,7 +222,6 @@ static void machine_free(gpointer data)
 
 static const Kernel *kernel_of(Resources *resources, const Job *job, GError **error)
 {
-
     const Kernel *kernel = resources_kernel(resources, job->kernel.spec, error);
 
     if (kernel && !g_str_equal(kernel->release, job->kernel.release)) {
@@ -231,6 +231,31 @@ static const Kernel *kernel_of(Resources *resources, const Job *job, GError **er
         return NULL;
     }
     return kernel;
+}
+
+/* A native kernel has one CPU, takes no module, and cannot see the host's files. */
+const Backend *resources_backend(Resources *resources, const Job *job)
+{
+    const Kernel *kernel = resources->native ? kernel_of(resources, job, NULL) : NULL;
+
+    return kernel && kernel->native && job->options.cpus <= 1 && !options_root(&job->options) &&
+                   !strchr(or_empty(pairs_get(job->profile->settings, "modules")), '/') &&
+                   kernel_has_options(kernel->native, job->profile->config)
+               ? &native_backend
+               : &qemu_backend;
+}
+
+bool resources_witness(Resources *resources, const Job *job, const Signature *signature, bool shown)
+{
+    g_autofree char *facts = signature_text(signature, false);
+    Cached *cached = cached_open(
+        resources, g_strjoin("\n", "witness", job->kernel.spec, job->profile->name, facts, NULL),
+        g_free);
+    bool known = cached->value;
+
+    cached->value = shown && !known ? g_strdup("") : cached->value;
+    cached_close(cached, NULL);
+    return known;
 }
 
 bool resources_check_programs(const Resources *resources, const Job *job, GError **error)
@@ -273,20 +298,21 @@ static char *machine_key(const Machine *machine, const Profile *profile)
     g_auto(GStrv) tools = initramfs_profile_programs(profile);
     g_autofree char *programs = g_strjoinv(" ", tools);
 
-    return g_strdup_printf("machine %u %u %p %" PRIu64 " %" PRIu64 " %" PRIu64 "\n%s\n%s\n%s\n%s",
-                           machine->cpus, machine->drives, (const void *)machine->kernel,
-                           machine->disk_size, machine->sector_size, machine->memory,
-                           or_empty(machine->root), programs,
-                           or_empty(pairs_get(profile->settings, "modules")),
-                           or_empty(pairs_get(profile->settings, "files")));
+    return g_strdup_printf(
+        "machine %d %u %u %p %" PRIu64 " %" PRIu64 " %" PRIu64 "\n%s\n%s\n%s\n%s",
+        machine->maps_code, machine->cpus, machine->drives, (const void *)machine->kernel,
+        machine->disk_size, machine->sector_size, machine->memory, or_empty(machine->root),
+        programs, or_empty(pairs_get(profile->settings, "modules")),
+        or_empty(pairs_get(profile->settings, "files")));
 }
 
-const Machine *resources_machine(Resources *resources, const Job *job, uint64_t disk_size,
-                                 unsigned cpus, GError **error)
+const Machine *resources_machine(Resources *resources, const Job *job, const Backend *backend,
+                                 uint64_t disk_size, unsigned cpus, GError **error)
 {
     Machine machine = {
+        .backend = backend,
         .cpus = MAX(cpus, 1),
-        .maps_code = resources->maps_code,
+        .maps_code = resources->maps_code && backend == resources_backend(resources, job),
         .memory = job->options.memory,
         .root = options_root(&job->options) ? g_intern_string(options_root(&job->options)) : NULL,
         .kernel = kernel_of(resources, job, error),
@@ -305,6 +331,9 @@ const Machine *resources_machine(Resources *resources, const Job *job, uint64_t 
         return NULL;
     }
 
+    bool is_native = backend == &native_backend;
+    machine.kernel = is_native ? machine.kernel->native : machine.kernel;
+
     Cached *cached = cached_open(resources, machine_key(&machine, job->profile), machine_free);
     if (is_to_be_made(cached)) {
         g_autofree char **programs =
@@ -318,7 +347,7 @@ const Machine *resources_machine(Resources *resources, const Job *job, uint64_t 
         if (machine.initramfs >= 0) {
             Machine *made = cached->value = g_memdup2(&machine, sizeof machine);
 
-            made->gauge = gauge_new(made, resources->accel);
+            made->gauge = gauge_new(made, is_native ? ACCEL_TCG : resources->accel);
         }
         if (cached->value && machine.cpus == 1 && resources->accel != ACCEL_KVM) {
             pool_warm_up(resources->pool, cached->value);
@@ -327,24 +356,26 @@ const Machine *resources_machine(Resources *resources, const Job *job, uint64_t 
     return cached_close(cached, error);
 }
 
-HostCommand *resources_host_fsck(Resources *resources, const Profile *profile)
+const HostTools *resources_host_fsck(Resources *resources, const Profile *profile)
 {
     Cached *cached = cached_open(
         resources,
         g_strjoin("\n", "fsck", profile->type, or_empty(pairs_get(profile->settings, "fsck")),
+                  or_empty(pairs_get(profile->settings, "repair")),
                   or_empty(pairs_get(profile->settings, "programs")), NULL),
-        (GDestroyNotify)host_command_free);
+        (GDestroyNotify)host_tools_free);
 
-    if (resources->host_fsck && !cached->started && is_to_be_made(cached)) {
-        cached->value = host_fsck_new(profile);
+    if (resources->host_fsck && is_to_be_made(cached)) {
+        cached->value = host_tools_new(profile);
     }
     return cached_close(cached, NULL);
 }
 
-Tracer resources_tracer(Resources *resources, const Job *job, uint64_t disk_size, unsigned cpus,
-                        GError **error)
+Tracer resources_tracer(Resources *resources, const Job *job, const Backend *backend,
+                        uint64_t disk_size, unsigned cpus, GError **error)
 {
-    return (Tracer){resources->pool, resources_machine(resources, job, disk_size, cpus, error),
+    return (Tracer){resources->pool,
+                    resources_machine(resources, job, backend, disk_size, cpus, error),
                     job->profile, .seconds = resources->trace_seconds};
 }
 
@@ -365,8 +396,8 @@ static Base *copy_base(const Resources *resources, const char *path, GError **er
     return NULL;
 }
 
-static Base *make_base(Resources *resources, const Job *job, const char *path, bool fill,
-                       GError **error)
+static Base *make_base(Resources *resources, const Job *job, const Backend *backend,
+                       const char *path, bool fill, GError **error)
 {
     if (*path && !profile_check_one_drive(job->profile, "--base", error)) {
         return NULL;
@@ -377,7 +408,7 @@ static Base *make_base(Resources *resources, const Job *job, const char *path, b
         return g_steal_pointer(&given);
     }
     Tracer tracer = resources_tracer(
-        resources, job, given ? given->size : profile_disk_size(job->profile), 1, error);
+        resources, job, backend, given ? given->size : profile_disk_size(job->profile), 1, error);
     return !tracer.machine ? NULL
            : fill          ? tracer_fill_base(&tracer, given, resources->bases, error)
                            : tracer_make_base(&tracer, resources->bases, error);
@@ -396,7 +427,13 @@ Base *resources_base(Resources *resources, const Job *job, GError **error)
                               or_empty(pairs_get(job->profile->settings, "size")), NULL),
                     (GDestroyNotify)base_unref);
     if (is_to_be_made(cached)) {
-        cached->value = make_base(resources, job, given, fill, &cached->error);
+        const Backend *fastest = resources_backend(resources, job);
+
+        cached->value =
+            fastest == &qemu_backend ? NULL : make_base(resources, job, fastest, given, fill, NULL);
+        if (!cached->value) {
+            cached->value = make_base(resources, job, &qemu_backend, given, fill, &cached->error);
+        }
     }
     return cached_close(cached, error);
 }

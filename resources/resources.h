@@ -6,12 +6,14 @@
 #include "model/job.h"
 #include "model/waiver.h"
 #include "resources/compiled.h"
+#include "tester/host-fsck.h"
 #include "tracer/tracer.h"
 
 typedef struct {
     unsigned jobs;
     bool fresh; /* one guest for each image */
     Accel accel;
+    bool native;                             /* it may be tried */
     bool host_fsck;                          /* it may be tried */
     bool maps_code;                          /* its machines do */
     unsigned timeout;                        /* as it was given, or 0 */
@@ -59,14 +61,21 @@ int64_t resources_deadline(const Resources *resources);
 
 /* Each result belongs to @resources. What has failed is tried again, as setback.h says. */
 const Kernel *resources_kernel(Resources *resources, const char *spec, GError **error);
-const Machine *resources_machine(Resources *resources, const Job *job, uint64_t disk_size,
-                                 unsigned cpus, GError **error);
+const Machine *resources_machine(Resources *resources, const Job *job, const Backend *backend,
+                                 uint64_t disk_size, unsigned cpus, GError **error);
 Base *resources_base(Resources *resources, const Job *job, GError **error);
 Base *resources_stored_base(Resources *resources, const char *id, GError **error);
 
+/* Returns the fastest back end that can run @job. */
+const Backend *resources_backend(Resources *resources, const Job *job);
+
+/* Returns whether QEMU had shown @signature for a job like this before. With @shown, it has now. */
+bool resources_witness(Resources *resources, const Job *job, const Signature *signature,
+                       bool shown);
+
 /* Returns NULL where it is left to the guests. */
-HostCommand *resources_host_fsck(Resources *resources, const Profile *profile);
+const HostTools *resources_host_fsck(Resources *resources, const Profile *profile);
 
 /* Returns one that has no machine if that fails. */
-Tracer resources_tracer(Resources *resources, const Job *job, uint64_t disk_size, unsigned cpus,
-                        GError **error);
+Tracer resources_tracer(Resources *resources, const Job *job, const Backend *backend,
+                        uint64_t disk_size, unsigned cpus, GError **error);

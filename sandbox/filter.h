@@ -1,13 +1,16 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
-/* Which system calls a command in the sandbox has, and which the sandbox makes for it. */
+/* Which system calls a program in the sandbox has, and which the sandbox makes for it. */
 #pragma once
 
-#include <seccomp.h>
-#include <stdbool.h>
+#include <linux/filter.h>
 
-/* Whatever it opens of the image gets one of these descriptors, which it cannot copy or map. */
+/* Whatever a command opens of the image gets one of these descriptors, which it cannot copy or map.
+ */
 #define FIRST_IMAGE_FD 256
 #define IMAGE_FDS 64
 
-/* Returns NULL if that fails. */
-scmp_filter_ctx filter_new(bool follow_reads);
+/* As the last of six arguments, this says that a read of the image has been listed. */
+#define READ_IS_LISTED 0x6c69737465642121
+
+/* The build has rules.c write these, since that takes longer than a guest's boot. */
+extern const struct sock_fprog filter_for_command, filter_for_kernel;

@@ -1,6 +1,6 @@
 #!/bin/sh
 # SPDX-License-Identifier: GPL-2.0-or-later
-# Installs the Debian packages that are missing for the given purposes: build, qemu, test, test-long,
+# Installs the Debian packages that are missing for the given purposes: build, qemu, kernel, test, test-long,
 # xfstests, bench, coverage, fuzz, deb, dist or lint. Elsewhere it does nothing; docs/install.md lists what is needed there.
 # What only a guest runs, and daemons, are not for this list: see unpack-programs.sh.
 set -eu
@@ -15,6 +15,7 @@ packages_for() {
         echo dpkg-dev patch xz-utils bzip2 python3 python3-venv ninja-build libseccomp-dev \
             zlib1g-dev seabios qemu-system-data
         ;;
+    kernel) echo flex bison bc xz-utils ;;
     test) echo jq procps bsdutils libxml2-utils chromium fdisk man-db ;;
     xfstests)
         echo autoconf automake libtool-bin uuid-dev libattr1-dev libacl1-dev libaio-dev libgdbm-dev xfslibs-dev liburing-dev \

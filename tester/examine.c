@@ -70,17 +70,13 @@ static Request *examination_request(const Examiner *examiner, uint32_t checkpoin
         actions_tell(request, examiner->recording, checkpoints);
     }
     actions_attach(request, step_names[STEP_MOUNT], profile, 0);
-    if (*profile->repair) {
-        actions_command(request, step_names[STEP_REPAIR], profile->repair, 0);
-    }
+    host_fsck_add(fsck, request, HOST_REPAIR, step_names[STEP_REPAIR]);
     actions_mount(request, step_names[STEP_MOUNT], profile, true, 0);
     request_add(request, step_names[STEP_DUMP], ACTION_DUMP, ACTION_IN_MOUNT, without_numbers);
     add_own_steps(request, examiner->test);
     request_add(request, step_names[STEP_UNMOUNT], ACTION_UNMOUNT, ACTION_IN_MOUNT | ACTION_VITAL,
                 NULL);
-    if (*profile->fsck) {
-        host_fsck_add(fsck, request, step_names[STEP_FSCK]);
-    }
+    host_fsck_add(fsck, request, HOST_FSCK, step_names[STEP_FSCK]);
     actions_mount(request, step_names[STEP_EMPTY], profile, false, 0);
     request_add(request, step_names[STEP_EMPTY], ACTION_EMPTY, ACTION_IN_MOUNT, NULL);
     request_add(request, step_names[STEP_EMPTY], ACTION_UNMOUNT, ACTION_IN_MOUNT, NULL);

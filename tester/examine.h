@@ -7,7 +7,7 @@
 #include "model/profile.h"
 #include "model/stages.h"
 #include "model/testcase.h"
-#include "tester/loader.h"
+#include "tester/host-fsck.h"
 #include "vm/pool.h"
 
 typedef struct Engine Engine;
@@ -20,12 +20,12 @@ typedef struct {
     const Recording *recording;
     Contents *contents;
     Loader loader;
-    unsigned seconds;        /* for each step */
-    unsigned replay_seconds; /* and for each of the engine's */
-    double handicap;         /* of KVM, as gauge.h has it */
-    Reach *reach;            /* or NULL; only for one guest at a time */
-    HostCommand *host_fsck;  /* or NULL; never used in a fresh guest */
-    const Engine *engine;    /* or NULL */
+    unsigned seconds;           /* for each step */
+    unsigned replay_seconds;    /* and for each of the engine's */
+    double handicap;            /* of KVM, as gauge.h has it */
+    Reach *reach;               /* or NULL; only for one guest at a time */
+    const HostTools *host_fsck; /* or NULL; never used in a fresh guest */
+    const Engine *engine;       /* or NULL */
 } Examiner;
 
 typedef struct {

@@ -404,7 +404,7 @@ static bool summarise(Explorer *explorer, const Generation *generation, Examined
     }
     result->observations = tally_list(explorer->tally);
     result->images = (ImageCounts){0, counts_write(explorer->counts, result->observations),
-                                   examined, generation->nominal, explorer->under_kvm};
+                                   examined, generation->nominal, .under_kvm = explorer->under_kvm};
     result->coverage = generation->coverage;
     result->steps = explorer->seconds;
     result->out_of_time = explorer->out_of_time;

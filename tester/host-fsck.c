@@ -7,86 +7,125 @@
 #include "vm/initramfs.h"
 
 #define MAX_DISTRUST 3
-#define READ_AHEAD (256U << 10)
+#define MIN_AGREED 3
+#define FIRST_SHELL_STATUS 125 /* from here on, it has not run to its end */
 
-HostCommand *host_fsck_new(const Profile *profile)
+static GStrv command_of(const Profile *profile, HostTool tool)
+{
+    return tool == HOST_FSCK ? profile->fsck : profile->repair;
+}
+
+static HostCommand *tool_new(const Profile *profile, const Profile *shipped, HostTool tool)
+{
+    GStrv command = command_of(profile, tool);
+
+    if (!*command || !g_strv_equal((const char *const *)command_of(shipped, tool),
+                                   (const char *const *)command)) {
+        return NULL;
+    }
+
+    g_autofree char *own = initramfs_find_program(profile, *command, NULL),
+                    *usual = initramfs_find_program(NULL, *command, NULL);
+
+    return g_strcmp0(own, usual) == 0 ? host_command_new(command) : NULL;
+}
+
+HostTools *host_tools_new(const Profile *profile)
 {
     g_auto(GStrv) names = profile_list();
     g_autoptr(Profile) shipped = g_strv_contains((const char *const *)names, profile->type)
                                      ? profile_load(profile->type, NULL)
                                      : NULL;
+    HostTools *tools = g_new0(HostTools, 1);
 
-    if (!shipped || !*profile->fsck ||
-        !g_strv_equal((const char *const *)shipped->fsck, (const char *const *)profile->fsck)) {
-        return NULL;
+    for (HostTool tool = 0; shipped && tool < HOST_TOOL_COUNT; tool++) {
+        tools->of[tool] = tool_new(profile, shipped, tool);
     }
-
-    g_autofree char *own = initramfs_find_program(profile, *profile->fsck, NULL),
-                    *usual = initramfs_find_program(NULL, *profile->fsck, NULL);
-
-    return g_strcmp0(own, usual) == 0 ? host_command_new(profile->fsck) : NULL;
+    return tools;
 }
 
-static bool complains(const Profile *profile, const char *output)
+void host_tools_free(HostTools *tools)
 {
-    return profile->fsck_complaint && g_regex_match(profile->fsck_complaint, output, 0, NULL);
-}
-
-/*
- * On the host each read counts as a use. xfs_repair reads 512 KiB for the sake of one sector, and
- * so would tell images apart by blocks that nothing points to. In a guest it does not.
- */
-static bool spoils_pruning(const HostFsck *fsck, const GArray *reads)
-{
-    EACH_IN(const Extent, read, reads) {
-        if (read->length >= READ_AHEAD && loader_would_use_more(fsck->loader, fsck->guest, *read)) {
-            return true;
-        }
+    for (HostTool tool = 0; tool < HOST_TOOL_COUNT; tool++) {
+        g_clear_pointer(&tools->of[tool], host_command_free);
     }
-    return false;
+    g_free(tools);
 }
 
+static bool has_gone_well(const Profile *profile, HostTool tool, unsigned status,
+                          const char *output)
+{
+    g_autofree char *number = g_strdup_printf("%u", status);
+
+    return tool == HOST_REPAIR
+               ? g_strv_contains((const char *const *)profile->repair_ok, number)
+               : !status && !(profile->fsck_complaint &&
+                              g_regex_match(profile->fsck_complaint, output, 0, NULL));
+}
+
+static Hash hash_of(const char *output, unsigned status)
+{
+    return XXH3_128bits_withSeed(output, strlen(output), status);
+}
+
+/* What it writes counts as read too, since it may change a part of a sector. */
 static bool take_over(void *data, Action *action)
 {
     HostFsck *fsck = data;
-    g_autoptr(GArray) reads = g_array_new(FALSE, FALSE, sizeof(Extent));
-    g_autofree char *output =
-        host_command_run(fsck->command, &fsck->guest->runner, fsck->guest->disk->fd,
-                         action->seconds, fsck->loader->tracking != TRACK_NOTHING ? reads : NULL);
+    Guest *guest = fsck->guest;
+    HostTool tool = action == fsck->actions[HOST_FSCK] ? HOST_FSCK : HOST_REPAIR;
+    g_auto(HostRun) run = {action->seconds, ERA_RECOVERY, .may_write = tool == HOST_REPAIR};
+    bool ok = host_command_run(fsck->tools->of[tool], &guest->runners[tool], guest->disk->fd, &run);
 
-    if (output && spoils_pruning(fsck, reads)) {
-        return false;
-    }
-    if (!output || complains(fsck->profile, output) || !guest_note_reads(fsck->guest, reads)) {
-        fsck->declined = action;
-        return false;
-    }
-
-    GString *text = g_string_new(output);
+    g_autoptr(GString) text = g_string_new(run.output);
+    bool has_agreed = tool == HOST_FSCK && run.status < FIRST_SHELL_STATUS &&
+                      g_atomic_int_get(&fsck->tools->of[tool]->agreed) >= MIN_AGREED;
 
     g_string_replace(text, SANDBOX_IMAGE, GUEST_DEVICE, 0);
+    if (!ok || !(has_agreed || has_gone_well(fsck->profile, tool, run.status, run.output)) ||
+        (fsck->loader->tracking != TRACK_NOTHING && !guest_note_reads(guest, run.reads))) {
+        fsck->declined[tool] = true;
+        fsck->said[tool] = hash_of(text->str, run.status);
+        return false;
+    }
+    EACH_IN(const HostWrite, write, run.writes) {
+        ok = ok && disk_write(guest->disk, write->extent, write->bytes);
+    }
     g_free(action->output);
-    action->output = g_string_free(text, FALSE);
-    return true;
+    action->output = g_strdup(text->str);
+    action->status = run.status;
+    return ok;
 }
 
-void host_fsck_add(HostFsck *fsck, Request *request, const char *name)
+void host_fsck_add(HostFsck *fsck, Request *request, HostTool tool, const char *name)
 {
     const Machine *machine = fsck->guest->machine;
-    bool offered = fsck->command && g_atomic_int_get(&fsck->command->distrust) < MAX_DISTRUST &&
+    const HostCommand *command = fsck->tools ? fsck->tools->of[tool] : NULL;
+    bool offered = command && g_atomic_int_get(&command->distrust) < MAX_DISTRUST &&
                    !machine->kvm && machine->drives == 1 && machine->sector_size == DISK_SECTOR &&
-                   g_str_equal(request->device, GUEST_DEVICE);
+                   g_str_equal(request->device, GUEST_DEVICE) &&
+                   !(tool == HOST_REPAIR && *fsck->profile->attach);
 
     request->take_over = take_over;
     request->take_over_data = fsck;
-    actions_command(request, name, fsck->profile->fsck, offered ? ACTION_OFFERED : 0);
+    if (*command_of(fsck->profile, tool)) {
+        fsck->actions[tool] = actions_command(request, name, command_of(fsck->profile, tool),
+                                              offered ? ACTION_OFFERED : 0);
+    }
 }
 
 void host_fsck_review(const HostFsck *fsck)
 {
-    const Action *action = fsck->declined;
+    for (HostTool tool = 0; tool < HOST_TOOL_COUNT; tool++) {
+        const Action *action = fsck->actions[tool];
 
-    if (action && action->ended && !action->status && !complains(fsck->profile, action->output)) {
-        g_atomic_int_inc(&fsck->command->distrust);
+        if (!fsck->declined[tool] || !action->ended) {
+            continue;
+        }
+        if (has_gone_well(fsck->profile, tool, action->status, action->output)) {
+            g_atomic_int_inc(&fsck->tools->of[tool]->distrust);
+        } else if (XXH128_isEqual(fsck->said[tool], hash_of(action->output, action->status))) {
+            g_atomic_int_inc(&fsck->tools->of[tool]->agreed);
+        }
     }
 }

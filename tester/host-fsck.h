@@ -1,7 +1,7 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
 /*
- * Has the host run fsck, which takes an emulated guest ten times as long. Only a clean bill counts:
- * after anything else the guest runs its own.
+ * Has the host run fsck and the repair, which take a guest ten times as long. Where that does not
+ * go well the guest runs its own, until the two have often enough failed alike.
  */
 #pragma once
 
@@ -9,20 +9,29 @@
 #include "tester/loader.h"
 #include "vm/guest.h"
 
-/* Returns NULL unless the fsck of @profile is a shipped one, which can check its disk as a file. */
-HostCommand *host_fsck_new(const Profile *profile);
+typedef enum { HOST_FSCK, HOST_REPAIR, HOST_TOOL_COUNT } HostTool;
+
+typedef struct {
+    HostCommand *of[HOST_TOOL_COUNT]; /* or NULL */
+} HostTools;
+
+/* Has those of @profile that are shipped ones, which can work on its disk as a file. */
+HostTools *host_tools_new(const Profile *profile);
+void host_tools_free(HostTools *tools);
 
 /* One examination's. */
 typedef struct {
-    HostCommand *command;
+    const HostTools *tools; /* or NULL */
     const Profile *profile;
     Guest *guest;
     const Loader *loader;
-    const Action *declined; /* the guest has had to do this one */
+    const Action *actions[HOST_TOOL_COUNT];
+    bool declined[HOST_TOOL_COUNT]; /* the guest has had to do it */
+    Hash said[HOST_TOOL_COUNT];     /* of the host's output and status then */
 } HostFsck;
 
-/* Adds the profile's fsck to @request, whose call @fsck must outlast. */
-void host_fsck_add(HostFsck *fsck, Request *request, const char *name);
+/* Adds that tool of the profile to @request, if it has one. @fsck must outlast the call. */
+void host_fsck_add(HostFsck *fsck, Request *request, HostTool tool, const char *name);
 
 /* After the call. One that fails on sound disks, as without seccomp, is not tried for long. */
 void host_fsck_review(const HostFsck *fsck);

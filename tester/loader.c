@@ -99,28 +99,6 @@ GArray *loader_uses(const Loader *loader, const Guest *guest)
     return footprint_uses(footprint, loader->space);
 }
 
-bool loader_would_use_more(const Loader *loader, const Guest *guest, Extent read)
-{
-    g_autoptr(GArray) events = g_array_new(FALSE, FALSE, sizeof(Event));
-    g_autoptr(GArray) footprint = g_array_new(FALSE, FALSE, sizeof(Access));
-    uint64_t start = MIN(read.offset, guest->disk->size),
-             end = start + MIN(read.length, guest->disk->size - start);
-
-    if (loader->tracking != TRACK_USES || disk_next_watched(guest->disk, start, end) >= end ||
-        !events_read(guest->events_fd, events, NULL)) {
-        return false;
-    }
-    add_events(loader, footprint, events);
-
-    g_autoptr(GArray) before = footprint_uses(footprint, loader->space);
-    for (uint64_t at = start; (at = disk_next_watched(guest->disk, at, end)) < end;
-         at += DISK_SECTOR) {
-        add_access(footprint, (Access){{at, DISK_SECTOR}, true});
-    }
-    g_autoptr(GArray) after = footprint_uses(footprint, loader->space);
-    return after->len > before->len;
-}
-
 GArray *footprint_uses(const GArray *footprint, const Space *space)
 {
     GArray *uses = g_array_new(FALSE, FALSE, sizeof(uint32_t));

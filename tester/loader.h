@@ -9,7 +9,7 @@
 typedef enum {
     TRACK_NOTHING,
     TRACK_READS, /* those that the guest read before it wrote them */
-    TRACK_USES,  /* of those, the ones whose bytes it looked at: QEMU reports them */
+    TRACK_USES,  /* of those, the ones whose bytes it looked at: the drive reports them */
 } Tracking;
 
 /* A part of the disk that a guest used, or overwrote. */
@@ -36,9 +36,6 @@ bool loader_load(const Loader *loader, Disk *disk, const Image *image, GError **
  * image must have been of the loader's own space.
  */
 GArray *loader_uses(const Loader *loader, const Guest *guest);
-
-/* During a call: whether counting all of @read as used would add to those atoms. */
-bool loader_would_use_more(const Loader *loader, const Guest *guest, Extent read);
 
 /* Those atoms from a call's footprint, for its space or one in which more writes are torn. */
 GArray *footprint_uses(const GArray *footprint, const Space *space);

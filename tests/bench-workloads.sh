@@ -127,5 +127,5 @@ bench_replay() {
         }
         image && read -r start _ </proc/uptime && for _ in \$(seq 40); do image || exit; done
         read -r end _ </proc/uptime && echo \"(\$end - \$start) * 1000 / 40\"" | tail -n 1 | tr -d '\r' | jq -n -f /dev/stdin >theirs.json
-    ratio "time an image, replay-log with mount and fsck over ours" "at least 7" '$theirs / $ours.all'
+    ratio "time an image, replay-log with mount and fsck over ours" "at least 10" '$theirs / $ours.all'
 }

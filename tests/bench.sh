@@ -160,9 +160,11 @@ bench_memory() {
     ratio "KiB of that page" '' "$(stat -c %s many-100000/report.html) / 1024"
 }
 
+# shellcheck source=tests/bench-native.sh
+. "$top/tests/bench-native.sh"
 # shellcheck source=tests/bench-workloads.sh
 . "$top/tests/bench-workloads.sh"
 
-for part in ${1:-examining replay pruning tearing scale syncs workloads length growth timers harder campaigns signals memory}; do
+for part in ${1:-native examining replay pruning tearing scale syncs workloads length growth timers harder campaigns signals memory}; do
     "bench_$part"
 done

@@ -129,7 +129,7 @@ Trace *capture_trace(const Guest *guest, const Leftover *left, const GArray *lin
     }
     EACH_IN(const Event, event, events) {
         if (event->type == EVENT_SUBMIT && !add_submission(&capture, event, guest->events_fd)) {
-            fail_errno(error, "cannot read QEMU's events");
+            fail_errno(error, "cannot read the drive's events");
             return NULL;
         }
         if (event->type == EVENT_COMPLETE) {

@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
-/* From QEMU's events to a trace file, and the proof that the trace is complete. */
+/* From a drive's events to a trace file, and the proof that the trace is complete. */
 #pragma once
 
 #include "model/trace.h"

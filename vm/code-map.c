@@ -7,17 +7,6 @@
 #include <sys/mman.h>
 #include <unistd.h>
 
-/* As in QEMU's accel/tcg/code-map.h. */
-#define MAX_BLOCKS (1U << 19)
-
-struct CodeMap {
-    uint64_t count;
-    struct {
-        uint32_t address, size;
-    } blocks[MAX_BLOCKS];
-    uint8_t ran[MAX_BLOCKS];
-};
-
 CodeMap *code_map_new(int *fd, GError **error)
 {
     if ((*fd = file_anonymous(0, error)) < 0) {
@@ -28,7 +17,7 @@ CodeMap *code_map_new(int *fd, GError **error)
                     ? mmap(NULL, sizeof(CodeMap), PROT_READ | PROT_WRITE, MAP_SHARED, *fd, 0)
                     : MAP_FAILED;
 
-    return map != MAP_FAILED || fail_errno(error, "cannot share memory with QEMU") ? map : NULL;
+    return map != MAP_FAILED || fail_errno(error, "cannot share memory with a guest") ? map : NULL;
 }
 
 void code_map_free(CodeMap *map)
@@ -40,7 +29,7 @@ static size_t count_of(const CodeMap *map)
 {
     uint64_t count = __atomic_load_n(&map->count, __ATOMIC_ACQUIRE);
 
-    return MIN(count, MAX_BLOCKS);
+    return MIN(count, CODE_MAX_BLOCKS);
 }
 
 void code_map_clear(CodeMap *map)

@@ -1,11 +1,10 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
-/* Which of a guest's kernel code has run, from the file that the patched QEMU fills. */
+/* Which of a guest's kernel code has run, from the file that its back end fills. */
 #pragma once
 
 #include "model/reach.h"
+#include "protocol/device.h"
 #include "vm/module-map.h"
-
-typedef struct CodeMap CodeMap;
 
 /* Sets @fd to the file, which the caller must close. */
 CodeMap *code_map_new(int *fd, GError **error);

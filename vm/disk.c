@@ -98,6 +98,12 @@ bool disk_undo_guest(Disk *disk, GError **error)
     return restore(disk, disk->written, error);
 }
 
+bool disk_write(Disk *disk, Extent extent, const void *bytes)
+{
+    g_array_append_val(disk->written, extent);
+    return file_write_at(disk->fd, bytes, extent.length, extent.offset);
+}
+
 bool disk_reset(Disk *disk, Base *base, GError **error)
 {
     for (unsigned i = 0; i < disk->claimed->len; i++) {

@@ -3,13 +3,12 @@
 #pragma once
 
 #include "model/base.h"
-
-#define DISK_SECTOR 512
+#include "protocol/device.h"
 
 typedef struct {
     int fd;
     uint64_t size;
-    int watch_fd;    /* tells QEMU which sectors to report the use of */
+    int watch_fd;    /* tells the drive which sectors to report the use of */
     uint64_t *watch; /* its mapping: a generation, then a bit for each sector */
     Base *base;      /* or NULL while it is all zeroes */
     GArray *written; /* Extent: what the guest wrote since disk_undo_guest() */
@@ -30,11 +29,14 @@ bool disk_reset(Disk *disk, Base *base, GError **error);
 /* Puts the base back where the guest wrote. */
 bool disk_undo_guest(Disk *disk, GError **error);
 
+/* Writes in the guest's place, while that has nothing of the disk in its cache. */
+bool disk_write(Disk *disk, Extent extent, const void *bytes);
+
 /* Watches a claimed extent, until the guest writes there. */
 void disk_watch(Disk *disk, Extent extent);
 
 /* Returns the first sector that is still watched, from the one of @offset on; or at least @end. */
 uint64_t disk_next_watched(const Disk *disk, uint64_t offset, uint64_t end);
 
-/* Makes QEMU forget what the guest has read so far. */
+/* Makes the drive forget what the guest has read so far. */
 void disk_restart_watch(Disk *disk);

@@ -17,7 +17,7 @@ bool events_read(int fd, GArray *events, GError **error)
             buffer_start = at;
             buffer_end = MIN(at + sizeof buffer, size);
             if (!file_read_at(fd, buffer, buffer_end - at, at)) {
-                return fail_errno(error, "cannot read QEMU's events");
+                return fail_errno(error, "cannot read the drive's events");
             }
         }
         memcpy(&event, buffer + (at - buffer_start), sizeof event);

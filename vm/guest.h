@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
-/* One running QEMU and the agent in it. Nothing that it sends is trusted. */
+/* One running kernel and the agent in it. Nothing that it sends is trusted. */
 #pragma once
 
 #include "vm/code-map.h"
@@ -8,25 +8,24 @@
 #include "vm/host-command.h"
 #include "vm/machine.h"
 #include "vm/request.h"
-#include "vm/snapshot.h"
 
 typedef struct {
     const Machine *machine;
     Disk *disk;
     bool ready, used;
-    GArray *events;     /* of the last call */
-    int events_fd;      /* holds their data */
-    int console, bell;  /* the sockets of the serial ports */
-    HostRunner *runner; /* for its disk, or NULL */
+    GArray *events;         /* of the last call */
+    int events_fd;          /* holds their data */
+    int console, bell;      /* the sockets of the serial ports */
+    HostRunner *runners[2]; /* for its disk: of fsck and of the repair; or NULL */
 
     /* private */
     pid_t pid;
-    int hold_fd, window_fd, code_fd, errors, monitor;
-    Snapshot *snapshot; /* while it boots, from that or into it; or NULL */
+    int hold_fd, memory_fd, code_fd, errors;
+    void *own; /* its back end's */
     CodeMap *code;
     ModuleMap *modules; /* once they were asked for */
-    uint8_t *window;
-    uint32_t taken; /* how much of the reply has been read */
+    uint8_t *window;    /* its back end maps it here */
+    uint32_t taken;     /* how much of the reply has been read */
     GString *console_text;
     uint64_t taint;
     int64_t started;
@@ -42,7 +41,7 @@ bool guest_await_boot(Guest *guest, int milliseconds, GError **error);
 
 /*
  * Has the agent perform @request. A hang or a panic is the request's fate, not an error: an error
- * means that the host or QEMU failed. After either, the guest can only be stopped.
+ * means that the host or the back end failed. After either, the guest can only be stopped.
  */
 bool guest_call(Guest *guest, Request *request, GError **error);
 

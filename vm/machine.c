@@ -2,140 +2,27 @@
 #include "vm/machine.h"
 
 #include "common/file.h"
-#include "common/paths.h"
+#include "common/text.h"
 #include "protocol/agent.h"
-
-#include <inttypes.h>
 
 #define MEMORY_MIB 384
 #define MEMORY_MIB_WITH_ROOT 1024
 
+/* The archive and its unpacked files are in memory at the same time. */
+uint64_t machine_memory_mib(const Machine *machine)
+{
+    return (2 * file_size(machine->initramfs) >> 20) + (machine->memory ? machine->memory >> 20
+                                                        : machine->root ? MEMORY_MIB_WITH_ROOT
+                                                                        : MEMORY_MIB);
+}
+
 /*
- * norandmaps lets TCG reuse the code that it has translated for a program. An oops ends the guest
- * at once. The console gets warnings and worse; the rest of the log comes through the agent.
+ * An oops ends the guest at once. The console gets warnings and worse; the rest of the log comes
+ * through the agent. norandmaps lets TCG reuse the code that it has translated for a program.
  */
-static const char kernel_options[] =
-    "console=ttyS0,115200 loglevel=5 printk.time=0 panic=-1 oops=panic reboot=t nokaslr norandmaps "
-    "mitigations=off cryptomgr.notests init_on_alloc=0 apparmor=0 audit=0 selinux=0 "
-    "rcupdate.rcu_expedited=1 tsc=reliable no_timer_check nowatchdog random.trust_cpu=on "
-    "sysrq_always_enabled 8250.nr_uarts=2 i8042.noaux i8042.nokbd preempt=none "
-    "cgroup_disable=memory,io,cpu,pressure lsm=capability hardened_usercopy=off "
-    "randomize_kstack_offset=off psi=0 transparent_hugepage=never";
-
-char *machine_find_qemu(GError **error)
+char *machine_kernel_options(const Machine *machine, const char *own)
 {
-    const char *chosen = g_getenv("POWERCUT_QEMU");
-    g_autofree char *path = chosen ? g_strdup(chosen) : path_of_part("qemu/qemu-system-x86_64");
-
-    if (!g_file_test(path, G_FILE_TEST_IS_EXECUTABLE)) {
-        fail_tool(error, "the patched QEMU is not at %s; %s", path,
-                  chosen ? "correct POWERCUT_QEMU" : "run 'make' to build it");
-        return NULL;
-    }
-    return g_steal_pointer(&path);
-}
-
-G_GNUC_PRINTF(3, 4) static void add(GStrvBuilder *argv, const char *option, const char *format, ...)
-{
-    va_list args;
-
-    va_start(args, format);
-    g_autofree char *value = g_strdup_vprintf(format, args);
-    va_end(args);
-    g_strv_builder_add_many(argv, option, value, NULL);
-}
-
-static void add_ports(GStrvBuilder *argv)
-{
-    add(argv, "-chardev", "socket,id=console,fd=%d", QEMU_FD(QEMU_CONSOLE));
-    add(argv, "-device", "isa-serial,index=0,chardev=console");
-    add(argv, "-chardev", "socket,id=bell,fd=%d", QEMU_FD(QEMU_BELL));
-    add(argv, "-device", "isa-serial,index=1,chardev=bell,event-fd=%d", QEMU_FD(QEMU_EVENTS));
-    add(argv, "-object", "memory-backend-file,id=window,share=on,size=%u,mem-path=/proc/self/fd/%d",
-        WIRE_WINDOW_SIZE, QEMU_FD(QEMU_WINDOW));
-    add(argv, "-device", "ivshmem-plain,memdev=window,addr=4,master=on");
-}
-
-/* Each is a namespace of the one controller. */
-static void add_drives(GStrvBuilder *argv, const Machine *machine)
-{
-    g_autofree char *sectors =
-        g_strdup_printf("logical_block_size=%" PRIu64 ",physical_block_size=%" PRIu64,
-                        machine->sector_size, machine->sector_size);
-
-    for (unsigned i = 1; i <= machine->drives; i++) {
-        add(argv, "-blockdev", "null-co,node-name=disk%u,discard=unmap,size=%" PRIu64, i,
-            machine->disk_size / machine->drives);
-    }
-    add(argv, "-device",
-        "nvme,addr=3,serial=powercut,drive=disk1,max_ioqpairs=8,msix_qsize=9,%s,"
-        "direct-fd=%d,event-fd=%d,watch-fd=%d,hold-fd=%d",
-        sectors, QEMU_FD(QEMU_DISK), QEMU_FD(QEMU_EVENTS), QEMU_FD(QEMU_WATCH), QEMU_FD(QEMU_HOLD));
-    for (unsigned i = 2; i <= machine->drives; i++) {
-        add(argv, "-device", "nvme-ns,nsid=%u,drive=disk%u,shared=off,%s", i, i, sectors);
-    }
-}
-
-/* It is QEMU that refuses every change, whatever the guest's kernel does. */
-static void add_root(GStrvBuilder *argv, const char *root)
-{
-    g_autoptr(GString) path = g_string_new(root);
-
-    g_string_replace(path, ",", ",,", 0);
-    add(argv, "-fsdev", "local,id=root,readonly=on,security_model=none,multidevs=remap,path=%s",
-        path->str);
-    add(argv, "-device", "virtio-9p-pci,addr=5,fsdev=root,mount_tag=" GUEST_HOST_TAG);
-}
-
-/* With no record that the guest was stopped while it was saved, it goes on at once when loaded. */
-static void add_snapshot(GStrvBuilder *argv, Start start)
-{
-    if (start == START_TO_SAVE) {
-        add(argv, "-chardev", "socket,id=monitor,fd=%d", QEMU_FD(QEMU_MONITOR));
-        add(argv, "-mon", "chardev=monitor,mode=control");
-        add(argv, "-global", "migration.store-global-state=off");
-    } else if (start == START_FROM_SNAPSHOT) {
-        add(argv, "-incoming", "file:/proc/self/fd/%d", QEMU_FD(QEMU_SNAPSHOT));
-    }
-}
-
-GStrv machine_command(const Machine *machine, Start start, GError **error)
-{
-    g_autofree char *qemu = machine_find_qemu(error);
-    g_autofree char *firmware = path_of_part("qemu/firmware");
-    g_autoptr(GStrvBuilder) argv = g_strv_builder_new();
-    uint64_t memory = machine->memory ? machine->memory >> 20
-                      : machine->root ? MEMORY_MIB_WITH_ROOT
-                                      : MEMORY_MIB;
-
-    if (!qemu) {
-        return NULL;
-    }
-    g_strv_builder_add_many(argv, qemu, "-nodefaults", "-no-user-config", "-no-reboot", "-L",
-                            firmware, NULL);
-    add(argv, "-display", "none");
-    add(argv, "-machine", "pc,smm=off");
-    add(argv, "-sandbox",
-        "on,obsolete=deny,elevateprivileges=deny,spawn=deny,resourcecontrol=deny");
-    add(argv, "-accel",
-        machine->kvm         ? "kvm"
-        : machine->maps_code ? "tcg,tb-size=256,code-fd=%d"
-                             : "tcg,tb-size=256",
-        QEMU_FD(QEMU_CODE));
-    add(argv, "-smp", "%u", machine->cpus);
-    /* The same under KVM, so that the kernel and the tools run the same code. */
-    add(argv, "-cpu", "Nehalem,+rdrand");
-    /* The archive and its unpacked files are in memory at the same time. */
-    add(argv, "-m", "%" PRIu64, memory + (2 * file_size(machine->initramfs) >> 20));
-    add(argv, "-kernel", "/proc/self/fd/%d", QEMU_FD(QEMU_KERNEL));
-    add(argv, "-initrd", "/proc/self/fd/%d", QEMU_FD(QEMU_INITRAMFS));
-    add(argv, "-append", "%s " GUEST_DRIVES "=%u %s", kernel_options, machine->drives,
-        g_getenv("POWERCUT_KERNEL_OPTIONS") ? g_getenv("POWERCUT_KERNEL_OPTIONS") : "");
-    add_ports(argv);
-    add_drives(argv, machine);
-    add_snapshot(argv, start);
-    if (machine->root) {
-        add_root(argv, machine->root);
-    }
-    return g_strv_builder_end(argv);
+    return g_strdup_printf(
+        "loglevel=5 printk.time=0 panic=-1 oops=panic norandmaps %s " GUEST_DRIVES "=%u %s", own,
+        machine->drives, or_empty(g_getenv("POWERCUT_KERNEL_OPTIONS")));
 }

@@ -1,18 +1,23 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
-/* What a guest is made of, and the QEMU command that starts one. */
+/* What a guest is made of. */
 #pragma once
 
 #include "kernels/kernel.h"
 
+typedef struct Backend Backend;
 typedef struct Gauge Gauge;
 
+/* The patched QEMU, which is the authority; and a kernel that runs as a process. */
+extern const Backend qemu_backend, native_backend;
+
 typedef struct {
-    const Kernel *kernel;
+    const Backend *backend;
+    const Kernel *kernel; /* that suits it */
     int initramfs;
     uint64_t disk_size, sector_size;
     unsigned drives; /* which share the disk equally */
     bool kvm;
-    bool maps_code; /* which only emulation can */
+    bool maps_code; /* which KVM cannot */
     Gauge *gauge;   /* says when to examine under KVM */
     unsigned boot_seconds;
     unsigned cpus;
@@ -20,29 +25,7 @@ typedef struct {
     const char *root; /* the folder of the host that it can read, or NULL */
 } Machine;
 
-/* The descriptors that QEMU gets, from number 3 on. */
-enum {
-    QEMU_KERNEL,
-    QEMU_INITRAMFS,
-    QEMU_DISK,
-    QEMU_WATCH,
-    QEMU_HOLD,
-    QEMU_EVENTS,
-    QEMU_WINDOW,
-    QEMU_CONSOLE,
-    QEMU_BELL,
-    QEMU_CODE,
-    QEMU_SNAPSHOT,
-    QEMU_MONITOR,
-    QEMU_FD_COUNT
-};
+uint64_t machine_memory_mib(const Machine *machine);
 
-#define QEMU_FD(name) (3 + (name))
-
-/* The second needs the last two descriptors, and the third the last but one. */
-typedef enum { START_PLAIN, START_TO_SAVE, START_FROM_SNAPSHOT } Start;
-
-/* Returns the path of the patched QEMU: $POWERCUT_QEMU, or the one that came with powercut. */
-char *machine_find_qemu(GError **error);
-
-GStrv machine_command(const Machine *machine, Start start, GError **error);
+/* Returns its kernel's command line, which has its back end's @own options. */
+char *machine_kernel_options(const Machine *machine, const char *own);

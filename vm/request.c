@@ -72,11 +72,11 @@ static bool take_end(Request *request, const WireEnd *end, const uint8_t *output
 
     if (action) {
         action->ended = true;
-        action->status = end->status;
         action->line = end->line;
         action->microseconds = end->microseconds;
     }
     if (action && !action->taken_over) {
+        action->status = end->status;
         g_free(action->output);
         action->output = text_from_bytes(output, size);
     }

@@ -24,20 +24,6 @@ typedef enum {
     FATE_DIED, /* a panic, mostly */
 } Fate;
 
-/* When and how the drive completes a command. QEMU reads this from a shared file. */
-typedef struct {
-    uint64_t mode;
-    uint64_t seed;
-    Fault fault;
-    uint64_t fault_from, fault_until; /* the marks between which that counts */
-} Completion;
-
-enum {
-    COMPLETE_AT_ONCE,
-    COMPLETE_WHEN_IDLE, /* or at a flush, so all that is not waited for overlaps */
-    COMPLETE_REORDERED, /* when it idles, one at a time: flushes first, the rest as seeded */
-};
-
 /* Gets the records that are not about the request itself. Returns false for a malformed one. */
 typedef bool RecordHandler(void *data, ReplyType type, const uint8_t *bytes, size_t size);
 
@@ -51,7 +37,7 @@ typedef struct {
     Completion completion;
     RecordHandler *handler;
     void *handler_data;
-    /* Returns whether it has done an action that is offered, and set its output. */
+    /* Returns whether it has done an action that is offered, and set its status and its output. */
     bool (*take_over)(void *data, Action *action);
     void *take_over_data;
     Reach *reach; /* optional: gets the code that it runs, as this kind */

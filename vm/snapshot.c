@@ -3,6 +3,7 @@
 
 #include "common/file.h"
 #include "common/paths.h"
+#include "vm/qemu-command.h"
 
 #include <fcntl.h>
 #include <poll.h>
@@ -35,7 +36,7 @@ static bool append_hash(GString *text, int fd)
 
 static char *path_for(const Machine *machine)
 {
-    g_auto(GStrv) argv = machine_command(machine, START_PLAIN, NULL);
+    g_auto(GStrv) argv = qemu_command(machine, START_PLAIN, NULL);
     g_auto(Fd) qemu = argv ? open(*argv, O_RDONLY | O_CLOEXEC) : -1;
     g_autoptr(GString) inputs = g_string_new(NULL);
 
@@ -174,9 +175,8 @@ void snapshot_save(const Snapshot *snapshot, int monitor, uint32_t *parked)
         "{'capabilities': [{'capability': 'events', 'state': true}]}}"
         "{'execute': 'migrate-set-parameters', 'arguments': {'max-bandwidth': 1099511627776}}"
         "{'execute': 'stop', 'id': 'stopped'}";
-    g_autofree char *migrate =
-        g_strdup_printf("{'execute': 'migrate', 'arguments': {'uri': 'file:/proc/self/fd/%d'}}",
-                        QEMU_FD(QEMU_SNAPSHOT));
+    g_autofree char *migrate = g_strdup_printf(
+        "{'execute': 'migrate', 'arguments': {'uri': 'file:/proc/self/fd/%d'}}", QEMU_SNAPSHOT);
     /* Another guest may have been quicker. */
     bool stopped = access(snapshot->path, F_OK) != 0 && converse(monitor, stop, "\"stopped\"");
 

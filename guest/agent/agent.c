@@ -160,7 +160,7 @@ static bool serve_action(uint32_t index, const WireRecord *record)
     char *argv[MAX_ARGUMENTS + 1] = {empty};
     char *text = (char *)(action + 1), *end = (char *)action + record->size;
     WireEnd result = {.index = index};
-    uint64_t start = now_microseconds();
+    uint64_t start = channel_microseconds();
 
     for (int i = 0; text < end && i < MAX_ARGUMENTS; text += strlen(text) + 1) {
         argv[i++] = text;
@@ -177,7 +177,7 @@ static bool serve_action(uint32_t index, const WireRecord *record)
     }
     result.status = outcome.status;
     result.line = outcome.line;
-    result.microseconds = (uint32_t)(now_microseconds() - start);
+    result.microseconds = (uint32_t)(channel_microseconds() - start);
     reply(REPLY_END, &result, sizeof result, outcome.text, outcome.size);
     return outcome.status == 0 || !(action->flags & ACTION_VITAL);
 }

@@ -1,6 +1,9 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
 #include "guest/agent/channel.h"
 
+#include "guest/agent/child.h"
+#include "protocol/device.h"
+
 #include <errno.h>
 #include <fcntl.h>
 #include <stdarg.h>
@@ -8,6 +11,7 @@
 #include <stdio.h>
 #include <string.h>
 #include <sys/io.h>
+#include <sys/ioctl.h>
 #include <sys/mman.h>
 #include <sys/reboot.h>
 #include <sys/wait.h>
@@ -21,7 +25,7 @@
 
 static char *window;
 static WireHeader *header;
-static int bell_fd, port_fd = -1;
+static int bell_fd, port_fd = -1, native_fd = -1;
 static ReplyPrinter *redirected;
 
 void die(const char *format, ...)
@@ -71,8 +75,16 @@ static void open_bell(void)
     }
 }
 
+bool channel_is_native(void)
+{
+    return native_fd >= 0;
+}
+
 void mark_prepare(void)
 {
+    if ((native_fd = open("/dev/" NATIVE_PORT_NAME, O_RDWR | O_CLOEXEC)) >= 0) {
+        return;
+    }
     if (ioperm(SERIAL_PORT, SCRATCH_REGISTER + 1, 1) != 0) {
         die("no port access: the kernel needs CONFIG_X86_IOPL_IOPERM");
     }
@@ -83,7 +95,8 @@ void mark_prepare(void)
 
 void channel_open(void)
 {
-    int fd = open(WINDOW_FILE, O_RDWR);
+    mark_prepare();
+    int fd = channel_is_native() ? dup(native_fd) : open(WINDOW_FILE, O_RDWR);
 
     window = mmap(NULL, WIRE_WINDOW_SIZE, PROT_READ | PROT_WRITE, MAP_SHARED, fd, 0);
     if (window == MAP_FAILED) {
@@ -92,14 +105,17 @@ void channel_open(void)
     madvise(window, WIRE_WINDOW_SIZE, MADV_DONTFORK);
     close(fd);
     header = (WireHeader *)window;
-    open_bell();
-    mark_prepare();
+    if (!channel_is_native()) {
+        open_bell();
+    }
 }
 
 /* A write to the tty would return before the byte reached the port. */
 void mark(char byte)
 {
-    if (port_fd < 0) {
+    if (channel_is_native()) {
+        ioctl(native_fd, byte == MARK_STEP ? PORT_STEP : PORT_MARK, byte);
+    } else if (port_fd < 0) {
         outb((unsigned char)byte, SERIAL_PORT);
     } else if (pwrite(port_fd, &byte, 1, SERIAL_PORT) != 1) {
         die("cannot write to /dev/port: %m");
@@ -111,6 +127,10 @@ static void ring_and_wait(char bell)
     char answer;
 
     __sync_synchronize();
+    if (channel_is_native()) {
+        ioctl(native_fd, PORT_RING, bell);
+        return;
+    }
     mark(bell);
     while (read(bell_fd, &answer, 1) != 1) {
         if (errno != EINTR) {
@@ -137,6 +157,11 @@ const char *channel_next_request(size_t *size)
     ring_and_wait(BELL_DONE);
     *size = header->request_size;
     return window + WIRE_REQUEST_OFFSET;
+}
+
+uint64_t channel_microseconds(void)
+{
+    return header->cycles ? __builtin_ia32_rdtsc() / header->cycles : now_microseconds();
 }
 
 bool channel_offer(void)

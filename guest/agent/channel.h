@@ -29,6 +29,12 @@ bool channel_offer(void);
 typedef void ReplyPrinter(ReplyType type, const void *head, const void *tail, size_t tail_size);
 void reply_redirect(ReplyPrinter *printer);
 
+/* For telling how long a step has taken in the world outside. */
+uint64_t channel_microseconds(void);
+
+/* Whether this kernel is a process of the host. */
+bool channel_is_native(void);
+
 /* Lets a process other than the agent call mark(). */
 void mark_prepare(void);
 

@@ -48,10 +48,12 @@ static unsigned long mount_flags;
 
 bool mount_is_active(void)
 {
-    struct stat root, point;
+    static struct stat root;
+    struct stat point;
 
     /* A mount whose root cannot be looked at is a mount all the same. */
-    return stat("/", &root) == 0 && (stat(GUEST_MOUNT, &point) != 0 || point.st_dev != root.st_dev);
+    return (root.st_nlink || stat("/", &root) == 0) &&
+           (stat(GUEST_MOUNT, &point) != 0 || point.st_dev != root.st_dev);
 }
 
 static bool take_flag(const char *option, unsigned long *flags)

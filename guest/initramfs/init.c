@@ -29,6 +29,15 @@ static void mount_pseudo(const char *type, const char *point, const char *option
     }
 }
 
+/* A native kernel's console is no terminal, and is reached through the log. */
+static void open_console(void)
+{
+    if (fcntl(STDIN_FILENO, F_GETFD) < 0 && open("/dev/null", O_RDONLY) == STDIN_FILENO) {
+        dup2(open("/dev/kmsg", O_WRONLY), STDERR_FILENO);
+        setlinebuf(stderr);
+    }
+}
+
 static void link_descriptors(void)
 {
     if (symlink("/proc/self/fd", "/dev/fd") || symlink("fd/0", "/dev/stdin") ||
@@ -90,6 +99,7 @@ static void renew_randomness(void)
 static _Noreturn void boot(void)
 {
     mount_pseudo("devtmpfs", "/dev", "CONFIG_DEVTMPFS");
+    open_console();
     mount_pseudo("proc", "/proc", "CONFIG_PROC_FS");
     mount_pseudo("sysfs", "/sys", "CONFIG_SYSFS");
     /*
@@ -117,7 +127,9 @@ static _Noreturn void boot(void)
         drives_reveal();
     }
     drives_await();
-    console_watch();
+    if (!channel_is_native()) {
+        console_watch();
+    }
     agent_serve();
 }
 

@@ -71,12 +71,12 @@ void branch_begin(Branch *branch, const Branch *parent, const Turn *turn)
     job->options.crashes -= turn->crashes.count != 0;
     job->options.crashes = turn_retraces(turn) ? 1 : job->options.crashes;
     job->options.reorder |= turn->reorders;
-    *branch = (Branch){
-        {arena, from->resources, job, from->wants & ~(unsigned)WANT_STORED, .is_branch = true},
-        parent->trunk,
-        from,
-        turn,
-        .failure = parent->failure};
+    *branch = (Branch){{arena, from->resources, job, from->wants & ~(unsigned)WANT_STORED,
+                        from->lane, from->reach, .is_branch = true},
+                       parent->trunk,
+                       from,
+                       turn,
+                       .failure = parent->failure};
     run->records.recording =
         (Recording){.after_errors = recording->after_errors || turn->fault.kind,
                     .base = base_ref(recording->base),
@@ -114,7 +114,8 @@ static bool trace_turn(Branch *branch, bool fresh, Trouble *trouble, GError **er
     Recording *recording = &run->records.recording;
     const Turn *turn = branch->turn;
     const TestCase *test = run->job->test;
-    Tracer tracer = tracer_of(run, error);
+    Tracer tracer =
+        tracer_of(run, run->lane == LANE_NATIVE ? &native_backend : &qemu_backend, error);
     g_auto(Leftover) left = {.fd = -1};
     double sound = branch->trunk->job->records.endings[STAGE_TRACE].seconds;
 

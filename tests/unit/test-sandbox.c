@@ -1,5 +1,6 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
 /* What a command of the host can do with a guest's disk, and what it cannot. */
+#include "common/arena.h"
 #include "common/file.h"
 #include "tests/unit/unit.h"
 #include "vm/host-command.h"
@@ -19,11 +20,16 @@ static char *run(const char *line, const char *file, GArray *reads)
                   file_write_at(disk, DISK, strlen(DISK), 0));
 
     HostCommand *command = host_command_new(argv);
-    char *output = host_command_run(command, &runner, disk, 1, reads);
+    g_auto(HostRun) run = {.seconds = 1};
+    char *output =
+        host_command_run(command, &runner, disk, &run) && !run.status ? g_strdup(run.output) : NULL;
     g_autofree char *after = file_read_text(disk);
 
     g_assert_cmpstr(after, ==, DISK);
-    host_runner_free(runner);
+    if (reads) {
+        g_array_append_vals(reads, run.reads->data, run.reads->len);
+    }
+    g_clear_pointer(&runner, host_runner_free);
     host_command_free(command);
     return output;
 }
@@ -58,8 +64,34 @@ static void test_all_else_is_refused(void)
     g_assert_true(g_file_test(file, G_FILE_TEST_EXISTS));
 }
 
+static void test_writes_are_listed_and_not_made(void)
+{
+    g_auto(GStrv) argv = g_strsplit("shred -x -n 0 -z -s 4 {device}", " ", -1);
+    HostCommand *command = host_command_new(argv);
+    g_auto(Fd) disk = file_anonymous(0, NULL);
+    HostRunner *runner = NULL;
+
+    g_assert_true(file_write_at(disk, DISK, strlen(DISK), 0));
+    for (int allowed = 1; allowed >= 0; allowed--) {
+        g_auto(HostRun) run = {5, .may_write = allowed};
+
+        g_assert_true(host_command_run(command, &runner, disk, &run));
+        g_assert_cmpint(run.status == 0, ==, allowed);
+        g_assert_cmpuint(run.writes->len, ==, (unsigned)allowed);
+        EACH_IN(const HostWrite, write, run.writes) {
+            g_assert_cmpuint(write->extent.offset, ==, 0);
+            g_assert_cmpmem(write->bytes, write->extent.length, "\0\0\0", 4);
+        }
+    }
+    g_autofree char *after = file_read_text(disk);
+    g_assert_cmpstr(after, ==, DISK);
+    host_runner_free(runner);
+    host_command_free(command);
+}
+
 void add_sandbox_tests(void)
 {
     g_test_add_func("/sandbox/reads", test_reads_are_followed);
+    g_test_add_func("/sandbox/writes", test_writes_are_listed_and_not_made);
     g_test_add_func("/sandbox/refusals", test_all_else_is_refused);
 }

@@ -1,0 +1,53 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
+/*
+ * What qemu-patches/ adds to QEMU, for a native kernel: it is linked into that, and changes none of
+ * its source. There is one CPU and no preemption, so only interrupts have to be kept out.
+ */
+#pragma once
+
+#include "device.h"
+#include "host.h"
+
+#include <linux/blk-mq.h>
+#include <linux/moduleparam.h>
+
+#undef MODULE_PARAM_PREFIX
+#define MODULE_PARAM_PREFIX "powercut."
+
+#if defined(CONFIG_SMP) || defined(CONFIG_PREEMPTION)
+#error "a native kernel has one CPU and no preemption"
+#endif
+
+/* What the drive keeps of a request until it completes. */
+typedef struct {
+    struct list_head link;
+    Event submitted;
+    uint16_t status;
+} Command;
+
+/* port.c */
+extern const Completion *completion;
+void event_emit(Event event, const void *data);
+
+/* hold.c */
+bool hold_before_flush(unsigned device);
+void hold_or_complete(Command *command);
+
+/* fault.c. The first returns the status with which a command is to fail, or 0. */
+uint16_t fault_of(const Event *submitted);
+void fault_note_mark(uint8_t mark);
+
+/* watch.c. watch_fill() copies to a page what has been read from @offset of the disk. */
+void watch_init(void);
+void watch_resume(void);
+void watch_fill(struct bio_vec piece, const void *data, uint64_t offset);
+void watch_overwritten(uint64_t offset, uint64_t length);
+
+/* kernel-config/native.sh has parts of the kernel call these. */
+void __sanitizer_cov_trace_pc(void);
+void __cyg_profile_func_enter(void *function, void *caller);
+void __cyg_profile_func_exit(void *function, void *caller);
+void *watch_memcpy(void *to, const void *from, size_t size);
+void *watch_memset(void *to, int byte, size_t size);
+void flush_tlb_around(struct vm_area_struct *area, unsigned long address);
+char *unpadded_strncpy(char *to, const char *from, size_t size);

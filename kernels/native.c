@@ -1,0 +1,102 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
+#include "kernels/native.h"
+
+#include "common/file.h"
+#include "common/paths.h"
+
+#include <fcntl.h>
+#include <sys/stat.h>
+
+#define STAMP "powercut.stamp"
+
+static void add_hash(GString *inputs, int fd)
+{
+    Hash hash = {0};
+
+    file_hash(fd, 0, file_size(fd), &hash);
+    g_string_append(inputs, hash_text(hash).text);
+}
+
+static void add_data(GString *inputs, const char *folder, const char *name)
+{
+    g_autofree char *relative = g_build_filename(folder, name, NULL),
+                    *path = path_of_data(relative);
+    g_auto(Fd) fd = open(path, O_RDONLY | O_CLOEXEC);
+
+    add_hash(inputs, fd);
+}
+
+static HashText stamp_of(const Kernel *kernel)
+{
+    g_autofree char *driver = path_of_data("driver");
+    g_auto(GStrv) names = file_list(driver);
+    g_autoptr(GString) inputs = g_string_new(NULL);
+
+    add_hash(inputs, kernel->image);
+    add_data(inputs, "protocol", "device.h");
+    add_data(inputs, "kernel-config", "native.config");
+    add_data(inputs, "kernel-config", "native.sh");
+    for (char **name = names; *name; name++) {
+        add_data(inputs, "driver", *name);
+    }
+    return hash_text(XXH3_128bits(inputs->str, inputs->len));
+}
+
+/* In a build tree, `make modules` changes a file system and leaves the image as it is. */
+static bool has_newer_module(const Kernel *kernel, const char *stamp)
+{
+    g_autofree char *config = g_build_filename(kernel->folder, ".config", NULL);
+    g_autoptr(GList) paths = g_hash_table_get_values(kernel->modules);
+    struct stat stamped, module;
+    bool is_tree = access(config, F_OK) == 0 && stat(stamp, &stamped) == 0;
+
+    for (const GList *path = paths; is_tree && path; path = path->next) {
+        if (stat(path->data, &module) == 0 && module.st_mtime > stamped.st_mtime) {
+            return true;
+        }
+    }
+    return false;
+}
+
+static char *path_in(const char *folder, const char *name)
+{
+    return g_build_filename(folder, NATIVE_FOLDER, name, NULL);
+}
+
+Kernel *native_open(const Kernel *kernel)
+{
+    g_autofree char *stamp = path_in(kernel->folder, STAMP), *found = NULL,
+                    *image = path_in(kernel->folder, "vmlinux"),
+                    *config = path_in(kernel->folder, ".config");
+    g_autoptr(Kernel) native = g_new0(Kernel, 1);
+
+    *native = (Kernel){.release = g_strdup(kernel->release),
+                       .image = -1,
+                       .modules = g_hash_table_new(g_str_hash, g_str_equal)};
+    if (!g_file_get_contents(stamp, &found, NULL, NULL)) {
+        return NULL;
+    }
+    if (!g_str_equal(found, stamp_of(kernel).text) || has_newer_module(kernel, stamp) ||
+        !g_file_get_contents(config, &native->config, NULL, NULL) ||
+        (native->image = open(image, O_RDONLY | O_CLOEXEC)) < 0) {
+        g_message("%s: its native twin is out of date, so QEMU does everything; 'powercut kernel "
+                  "build' renews it",
+                  kernel->folder);
+        return NULL;
+    }
+    return g_steal_pointer(&native);
+}
+
+bool native_stamp(const Kernel *kernel, GError **error)
+{
+    g_autofree char *stamp = path_in(kernel->folder, STAMP);
+
+    return g_file_set_contents(stamp, stamp_of(kernel).text, -1, error);
+}
+
+void native_unstamp(const char *folder)
+{
+    g_autofree char *stamp = path_in(folder, STAMP);
+
+    unlink(stamp);
+}
