@@ -105,7 +105,8 @@ static bool move_part(const char *from, const char *to, const char *name, GError
 /* Its source and its objects take 2 GiB, and are not kept. */
 static bool build_debian_twin(const Kernel *kernel, GError **error)
 {
-    g_autoptr(TempDir) work = temp_dir_new(kernel->folder, error);
+    g_autofree char *parent = g_path_get_dirname(kernel->folder);
+    g_autoptr(TempDir) work = temp_dir_new(parent, error);
     g_autofree char *source = work ? debian_source(kernel->version, work, error) : NULL;
 
     if (!source) {

@@ -8,8 +8,8 @@ crash-consistency:
   script:
     - mkdir /tmp/powercut && tar -xf /tmp/powercut.tar.zst -C /tmp/powercut --strip-components=1
     - /tmp/powercut/bin/powercut kernel build . --output /tmp/kernel
-    - /tmp/powercut/bin/powercut run thesis --fs ext4,xfs,btrfs --kernel /tmp/kernel --out powercut-run --junit powercut.xml
-    - /tmp/powercut/bin/powercut campaign --fs ext4,xfs,btrfs --kernel /tmp/kernel --length 2 --time 5m --out powercut-hunt
+    - /tmp/powercut/bin/powercut run thesis --fs ext4,xfs,btrfs --kernel /tmp/kernel --out powercut-run
+    - /tmp/powercut/bin/powercut campaign --fs ext4,xfs,btrfs --kernel /tmp/kernel --length 2 --time 5m --out powercut-hunt --junit powercut.xml
   artifacts:
     when: on_failure
     paths: [powercut-run, powercut-hunt]

@@ -18,7 +18,7 @@ test_btrfs_truncate_link() {
 }
 
 test_btrfs_unlinked_fsync() {
-    verdicts "fail fail fail pass" regressions/btrfs-{{unlinked,unnamed}-fsync,remade-directory} --fs btrfs
+    verdicts "fail fail fail pass" regressions/btrfs-{{unlinked,unnamed}-fsync,remade-directory,reserved-gap-size} --fs btrfs
 }
 
 test_xfs_exchange_fsync() {
