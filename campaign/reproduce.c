@@ -102,6 +102,13 @@ static const Finding *try_script(const Case *of, Reproducer *made, const char *p
     return findings_with(made->result.findings, of->group->consequence);
 }
 
+static bool is_native(const Case *of)
+{
+    const Job *job = job_new(of->arena, of->test, of->bed->target, of->bed->options, NULL);
+
+    return job && resources_backend(of->bed->resources, job) == &native_backend;
+}
+
 /* Returns false if the test shows nothing. */
 static bool build(const Case *of, Reproducer *made)
 {
@@ -109,7 +116,14 @@ static bool build(const Case *of, Reproducer *made)
     const char *script = of->test->script;
     unsigned all = WANT_ALL | (of->bed->options->no_explain ? 0 : WANT_EXPLAINED);
     const Finding *finding =
-        workload ? try_script(of, made, "minimised.jlang", script, WANT_EARLY_END) : NULL;
+        workload ? try_script(of, made, "minimised.jlang", script, WANT_WITNESSED | WANT_EARLY_END)
+                 : NULL;
+    Signature shrunk = of->lead.signature;
+
+    /* It was the native kernel that has shrunk it, if there is one, and QEMU has the last word. */
+    if (finding && !signature_covers(&finding->signature, &shrunk) && is_native(of)) {
+        shrunk = finding->signature;
+    }
 
     made->steps = workload ? arena_take(of->arena, workload_steps(workload)) : of->group->skeleton;
     made->files.jlang = workload ? script : NULL;
@@ -122,9 +136,8 @@ static bool build(const Case *of, Reproducer *made)
     made->verified = finding != NULL;
     finding = !finding && workload ? try_script(of, made, "minimised.jlang", script, all) : finding;
     made->message = finding ? finding->message : of->group->message;
-    if (!signature_is_vague(&of->lead.signature)) { /* that of its J-lang may differ a little */
-        leads_add(of->arena, &made->result.leads,
-                  (Lead){of->lead.signature, .message = made->message});
+    if (!signature_is_vague(&shrunk)) { /* that of its J-lang may differ a little */
+        leads_add(of->arena, &made->result.leads, (Lead){shrunk, .message = made->message});
     }
     return finding != NULL;
 }

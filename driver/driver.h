@@ -29,6 +29,9 @@ typedef struct {
 extern const Completion *completion;
 void event_emit(Event event, const void *data);
 
+/* clock.c */
+int clock_step(void);
+
 /* hold.c */
 bool hold_before_flush(unsigned device);
 void hold_or_complete(Command *command);

@@ -4,7 +4,6 @@
 
 #include <linux/miscdevice.h>
 #include <linux/mm.h>
-#include <linux/timekeeping.h>
 
 #define HOST_SIG_SETMASK 2
 
@@ -57,16 +56,6 @@ static void ring(char byte)
     watch_resume();
 }
 
-/* Else a whole workload may pass within one tick, and no write would change a file's time. */
-static int tick(void)
-{
-    struct timespec64 now;
-
-    ktime_get_real_ts64(&now);
-    timespec64_add_ns(&now, TICK_NSEC);
-    return do_settimeofday64(&now);
-}
-
 static long port_ioctl(struct file *file, unsigned request, unsigned long byte)
 {
     unsigned long flags;
@@ -82,7 +71,7 @@ static long port_ioctl(struct file *file, unsigned request, unsigned long byte)
         event_emit((Event){EVENT_SERIAL, .code = (uint8_t)byte}, "");
     }
     local_irq_restore(flags);
-    return request == PORT_STEP ? tick() : 0;
+    return request == PORT_STEP ? clock_step() : 0;
 }
 
 static int port_mmap(struct file *file, struct vm_area_struct *area)

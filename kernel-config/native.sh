@@ -30,6 +30,7 @@ hook 'fs/% block/% drivers/md/% mm/filemap.o mm/page-writeback.o mm/readahead.o 
 hook 'fs/buffer.o mm/filemap.o' -finstrument-functions
 hook 'fs/jbd2/%' '-Dmemcpy=watch_memcpy -Dmemset=watch_memset'
 hook arch/um/kernel/trap.o -Dflush_tlb_page=flush_tlb_around
+hook arch/um/kernel/time.o -Dsched_clock=sched_clock_by_ticks
 hook arch/um/kernel/skas/uaccess.o '-Dmemcpy=watch_memcpy -Dstrncpy=unpadded_strncpy'
 
 # With no modules, all code is within reach of a plain call.

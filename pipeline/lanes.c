@@ -98,8 +98,19 @@ static Lane lane_needed(const JobRun *run, const Journey *journey, Stage stage)
                : journey->wants & WANT_CONFIRMED ? LANE_MIXED
                                                  : LANE_QEMU;
     }
-    findings_of(run, &unstable);
-    return unstable.count ? LANE_QEMU : LANE_MIXED;
+    Findings found = findings_of(run, &unstable);
+    bool agree = !unstable.count;
+
+    EACH(finding, found) {
+        agree &= !finding->fresh_state && finding->property != PROPERTY_KERNEL_CLEAN;
+    }
+    return agree ? LANE_MIXED : LANE_QEMU;
+}
+
+static bool has_traced_branches(const Branches *all)
+{
+    return all && all->timers.traced + all->reorderings.traced + all->failures.traced +
+                      all->recoveries.traced;
 }
 
 /* One bug shows through other writes in another trace, so a finding of the same damage will do. */
@@ -109,9 +120,10 @@ static void settle(JobRun *run, const Journey *journey)
     Examined *examined = &run->records.examined;
     Findings unstable = {0}, found = findings_of(run, &unstable);
 
-    examined->traced = journey->native_trunk                            ? TRACED_NATIVELY
-                       : run->lane == LANE_NATIVE && examined->branches ? TRACED_BRANCHES_NATIVELY
-                                                                        : TRACED_IN_QEMU;
+    examined->traced = journey->native_trunk ? TRACED_NATIVELY
+                       : run->lane == LANE_NATIVE && has_traced_branches(examined->branches)
+                           ? TRACED_BRANCHES_NATIVELY
+                           : TRACED_IN_QEMU;
     if (journey->error && g_atomic_int_compare_and_exchange(&has_told, 0, 1)) {
         g_message("QEMU has done what the native kernel could not: %.*s",
                   (int)strcspn(journey->error, "\n"), journey->error);

@@ -1,8 +1,8 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
 /*
  * The native kernel is trusted with a pass, and with nothing else. After a suspect the job is done
- * again from QEMU's trace. After an error, or a suspect that QEMU does not confirm, it is done
- * again in QEMU alone.
+ * again from QEMU's trace. After an error, a kernel's complaint, or a suspect that QEMU does not
+ * see alike, it is done again in QEMU alone.
  */
 #pragma once
 

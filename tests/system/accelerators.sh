@@ -74,7 +74,7 @@ test_failed_boot_shows_the_panic() {
 test_qemu_is_sandboxed() {
     local run qemu
     echo 'workload() { sleep 100; }' >waits.sh
-    "$POWERCUT" run waits.sh >/dev/null 2>&1 &
+    "$POWERCUT" run waits.sh --backend qemu >/dev/null 2>&1 &
     run=$!
     await QEMU pgrep -P $run qemu-system >qemu
     qemu=$(head -n 1 qemu)

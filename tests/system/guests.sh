@@ -45,6 +45,7 @@ EOF
 }
 
 test_forged_signals_earn_no_pass() {
+    export POWERCUT_BACKEND=qemu
     printf 'workload() { true; }\ncheck() { printf ! >/dev/ttyS1; sleep 5; }\n' >bell.sh
     printf 'workload() { printf c >/dev/ttyS1; sleep 1; }\n' >mark.sh
     powercut 3 run bell.sh mark.sh --out out

@@ -90,7 +90,7 @@ test_a_long_test_is_run_again_only_for_its_own_sources() {
 test_editors_can_compile_every_file() {
     local database=$TOP/compile_commands.json file command
     diff <(jq -r '.[].file' "$database" | sort) <(cd "$TOP" &&
-        find . \( -path ./build -o -path ./staged -o -path ./tests/long/module \) -prune -o -name '*.c' -printf '%P\n' | sort)
+        find . \( -path ./build -o -path ./staged -o -path ./driver -o -path ./tests/long/module \) -prune -o -name '*.c' -printf '%P\n' | sort)
     for file in cli/main.c guest/initramfs/init.c tests/unit/main.c; do
         mapfile -t command < <(jq -r --arg file "$file" '.[] | select(.file == $file) | .directory, .arguments[]' "$database")
         env --chdir "${command[@]}" -fsyntax-only

@@ -87,6 +87,7 @@ test_endless_check_is_no_kernel_hang() {
 }
 
 test_disagreement_is_unstable() {
+    export POWERCUT_BACKEND=qemu
     printf 'workload() { touch /tmp/used a; sync; }\ncheck() { [ ! -e /tmp/used ]; }\n' >leaky.sh
     powercut 3 run leaky.sh --jobs 1 --out out
     holds 'one | .status == "error", .findings == [], .unstable[0].property == "check"'

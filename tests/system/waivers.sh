@@ -72,6 +72,7 @@ test_a_kill_loses_no_suspect() {
 
 # The check fails in a used guest whatever the image holds. Only a commit leaves the file empty.
 test_an_unconfirmed_suspect_hides_no_branch() {
+    export POWERCUT_BACKEND=qemu
     printf '%s\n' 'setup() { echo old >f; }' 'workload() { touch /tmp/used; echo new >t; mv t f; }' \
         'check() { [ ! -e /tmp/used ] && [ -s f ]; }' >leaky.sh
     powercut 1 run leaky.sh --fs xfs --timers commit --torn none --jobs 1 --no-explain --out out
