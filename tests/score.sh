@@ -4,7 +4,8 @@
 #
 # A fault is caught once the campaign has a confirmed reproducer that passes with the faults off.
 # SCORE_TIME is each campaign's limit (3m), SCORE_OPTIONS has more options for it, and SCORE_OUT keeps
-# the campaigns. It judges nothing.
+# the campaigns. SCORE_KERNEL names a kernel of your own that has the faults of both of the kit's tables.
+# A catch is marked DIFFERS unless each back end fails it with the fault, and passes it without. It judges nothing.
 set -eu -o pipefail
 
 TOP=$(cd "$(dirname "$0")/.." && pwd)
@@ -15,7 +16,10 @@ out=$(realpath -m "${SCORE_OUT:-$scratch}")
 campaign=
 trap '[ -z "$campaign" ] || kill "$campaign" 2>/dev/null; rm -rf "$scratch"' EXIT
 cd "$scratch"
-need_planted
+kit=$TOP/../shared/planted
+tables=("$kit/faults.tsv" ${SCORE_KERNEL:+"$kit/reverts.tsv"})
+PLANTED=${SCORE_KERNEL:-}
+[ -n "$PLANTED" ] || need_planted
 
 # Two faults are out of the reach of one power cut on one drive.
 options_for() {
@@ -26,15 +30,23 @@ options_for() {
     esac
 }
 
-# Prints the steps of a reproducer in DIR that the sound kernel passes, and has not been tried.
+# verdict FAULT BACKEND FILE OPTIONS
+verdict() {
+    POWERCUT_KERNEL_OPTIONS=planted=$1 xargs "$POWERCUT" run "$3" --backend "$2" --no-explain --jobs 1 --json <<<"$4" 2>/dev/null |
+        jq -r '.results[0] | .status + (if .native_only then "?" else "" end)' || true
+}
+
+# new_catch DIR FAULT: prints the steps of a reproducer in DIR that the sound kernel passes, and has not been tried.
 new_catch() {
-    local file steps options
+    local file steps options all
     "$POWERCUT" findings "$1" --json 2>/dev/null | jq -r '.campaign.groups[] | select(.state) |
         [.file + (if .verified then ".sh" else ".jlang" end), .steps + " | " + .consequence, .command] | @tsv' |
         while IFS=$'\t' read -r file steps options; do
             [ -e "$1/$file" ] && [ ! -e "$1/$file.tried" ] || continue
             touch "$1/$file.tried"
-            if POWERCUT_KERNEL_OPTIONS=planted=0 xargs "$POWERCUT" run "$1/$file" --no-explain --jobs 1 <<<"$options" >/dev/null; then
+            if [ "$(verdict 0 qemu "$1/$file" "$options")" = pass ]; then
+                all=$(verdict 0 auto "$1/$file" "$options")$(verdict "$2" auto "$1/$file" "$options")$(verdict "$2" qemu "$1/$file" "$options")
+                [ "$all" = passfailfail ] || steps+=" DIFFERS: $all"
                 echo "$steps"
                 break
             fi
@@ -53,7 +65,7 @@ hunt() {
         sleep 2
         ! has_ended "$campaign" || running=
         taken=$((SECONDS - start))
-        catch=$(new_catch "$folder")
+        catch=$(new_catch "$folder" "$1")
     done
     kill "$campaign" 2>/dev/null || true
     wait "$campaign" || true
@@ -67,5 +79,5 @@ while IFS=$'\t' read -r -u 3 fault profile _; do
     [[ $fault = [0-9]* && ($# = 0 || " $* " = *" $fault "*) ]] || continue
     count=$((count + 1))
     ! hunt "$fault" "$profile" || caught=$((caught + 1))
-done 3<"$TOP/../shared/planted/faults.tsv"
+done 3< <(cut -f 1,2 "${tables[@]}" | uniq)
 echo "$caught of $count caught"

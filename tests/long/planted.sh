@@ -33,3 +33,10 @@ test_errors_that_are_swallowed() {
         holds "one.findings[0] | .consequence == \"durable/content\", (.failure | startswith(\"${fault#*:} 1 \"))"
     done
 }
+
+test_both_back_ends_agree_on_every_fault() {
+    need_planted
+    "$TOP/tests/score.sh" >score
+    says score ext4
+    ! grep -e MISSED -e DIFFERS score || fail "$(cat score)"
+}
