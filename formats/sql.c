@@ -50,10 +50,11 @@ static json_t *read_row(sqlite3_stmt *statement)
             type == SQLITE_TEXT ? (const char *)sqlite3_column_text(statement, i) : NULL;
 
         if (type == SQLITE_INTEGER || type == SQLITE_FLOAT) {
-            json_object_set_new(row, name,
-                                type == SQLITE_INTEGER
-                                    ? json_integer(sqlite3_column_int64(statement, i))
-                                    : json_real(sqlite3_column_double(statement, i)));
+            json_object_set_new(
+                row, name,
+                type == SQLITE_INTEGER
+                    ? json_integer(sqlite3_column_int64(statement, i))
+                    : json_real(MIN(sqlite3_column_double(statement, i), G_MAXDOUBLE)));
         } else if (text && g_str_has_suffix(name, "_json")) {
             json_object_setn_new(row, name, strlen(name) - strlen("_json"),
                                  json_loads(text, JSON_DECODE_ANY, NULL));

@@ -118,11 +118,11 @@ bench_replay() {
     local checkout state
     checkout=$(built_xfstests) || return 0
     "$powercut" trace thesis/mkdir --out logged >/dev/null
-    examine ours logged --algorithm full --torn none --jobs 1
+    examine ours logged --backend auto --algorithm full --torn none --jobs 1
     "$powercut" export logged --format dm-log-writes --output mkdir.log >/dev/null
     printf 'extends = ext4\nfiles = /etc/mke2fs.conf, ./mkdir.log\nprograms = %s\n' "$checkout/src/log-writes/replay-log" >log.profile
     state=$("$powercut" run thesis/mkdir --fs log.profile --timers off --out host --json | jq -r '.results[0].states[0].id')
-    "$powercut" shell host --state "$state" --command "image() {
+    "$powercut" shell host --host-root --state "$state" --command "image() {
             replay-log --log $PWD/mkdir.log --replay /dev/nvme0n1 && mount -t ext4 /dev/nvme0n1 /mnt && umount /mnt && run_fsck >/dev/null 2>&1
         }
         image && read -r start _ </proc/uptime && for _ in \$(seq 40); do image || exit; done

@@ -5,7 +5,7 @@ set -eEu -o pipefail
 
 top=$(cd "$(dirname "$0")/.." && pwd)
 powercut=$top/build/bin/powercut
-export POWERCUT_ACCEL=tcg
+export POWERCUT_ACCEL=tcg POWERCUT_BACKEND=qemu
 PATH=$PATH:$top/build/lib/powercut/guest/bin
 scratch=$(mktemp -d)
 trap 'rm -rf "$scratch"' EXIT

@@ -93,9 +93,24 @@ static void test_nothing_follows_a_failure(void)
     g_assert_cmpint(count_in(store), ==, 1);
 }
 
+static void test_counts_beyond_a_double_are_summed(void)
+{
+    g_autoptr(Store) store = new_store("huge");
+    g_autoptr(Arena) arena = arena_new();
+    TargetCounts targets = {0};
+
+    for (char id[] = "a"; *id < 'e'; ++*id) {
+        g_assert_true(store_add_result(
+            store, &(WorkloadResult){0, id, 0, "n", "s", .images = G_MAXDOUBLE}, NULL));
+    }
+    g_assert_true(store_targets(arena, store, &targets, NULL));
+    g_assert_cmpfloat(targets.at->images, >, 1e300);
+}
+
 void add_store_tests(void)
 {
     g_test_add_func("/store/commits-by-itself", test_commits_by_itself);
     g_test_add_func("/store/reader-holds-up-no-change", test_reader_holds_up_no_change);
+    g_test_add_func("/store/huge-counts", test_counts_beyond_a_double_are_summed);
     g_test_add_func("/store/nothing-follows-a-failure", test_nothing_follows_a_failure);
 }
