@@ -25,7 +25,8 @@ static bool check_targets(const Campaign *campaign, GError **error)
     for (size_t i = campaign->work.targets.count; i--;) {
         g_autoptr(Arena) arena = arena_new();
         Testbed bed = campaign_testbed(campaign, i);
-        Result result = testbed_run(arena, &bed, "sync", "sync.jlang", "# run\nsync\n", 0);
+        Result result =
+            testbed_run(arena, &bed, "sync", "sync.jlang", "# run\nsync\n", WANT_WITNESSED);
 
         if (result.status == STATUS_ERROR) {
             g_set_error_literal(error, POWERCUT_ERROR, (int)result.exit, result.reason);

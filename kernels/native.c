@@ -4,6 +4,8 @@
 #include "common/file.h"
 #include "common/paths.h"
 
+#include "kernels/debian.h"
+
 #include <fcntl.h>
 #include <sys/stat.h>
 
@@ -26,12 +28,31 @@ static void add_data(GString *inputs, const char *folder, const char *name)
     add_hash(inputs, fd);
 }
 
+/* Returns a secret of this user's, which is made the first time. */
+static char *secret(void)
+{
+    g_autofree char *path = path_in_cache("twin-secret"), *folder = g_path_get_dirname(path);
+    uint64_t random[2] = {0};
+    char *text = NULL;
+
+    if (!g_file_get_contents(path, &text, NULL, NULL) && getentropy(random, sizeof random) == 0) {
+        text = g_strdup(hash_text((Hash){random[0], random[1]}).text);
+        g_mkdir_with_parents(folder, 0777);
+        g_file_set_contents_full(path, text, -1, G_FILE_SET_CONTENTS_CONSISTENT, 0600, NULL);
+    }
+    return text ? text : g_uuid_string_random();
+}
+
+/* A twin is a program of the host, so one in a stranger's folder must not pass for ours. */
 static HashText stamp_of(const Kernel *kernel)
 {
     g_autofree char *driver = path_of_data("driver");
     g_auto(GStrv) names = file_list(driver);
     g_autoptr(GString) inputs = g_string_new(NULL);
+    g_autofree char *own =
+        *kernel->spec && !g_str_has_prefix(kernel->spec, DEBIAN_PREFIX) ? secret() : NULL;
 
+    g_string_append(inputs, own ? own : "");
     add_hash(inputs, kernel->image);
     add_data(inputs, "protocol", "device.h");
     add_data(inputs, "kernel-config", "native.config");
@@ -79,7 +100,8 @@ Kernel *native_open(const Kernel *kernel)
     if (!g_str_equal(found, stamp_of(kernel).text) || has_newer_module(kernel, stamp) ||
         !g_file_get_contents(config, &native->config, NULL, NULL) ||
         (native->image = open(image, O_RDONLY | O_CLOEXEC)) < 0) {
-        g_message("%s: its native twin is out of date, so QEMU does everything; 'powercut kernel "
+        g_message("%s: its native twin is out of date or not yours, so QEMU does everything; "
+                  "'powercut kernel "
                   "build' renews it",
                   kernel->folder);
         return NULL;

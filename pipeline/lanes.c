@@ -3,6 +3,7 @@
 
 #include "classifier/findings.h"
 #include "formats/records.h"
+#include "tracer/perform.h"
 
 #define WANT_AUTHORITY (WANT_CONFIRMED | WANT_EXPLAINED)
 
@@ -70,16 +71,32 @@ static bool needs_authority(const JobRun *run, const Journey *journey)
     return false;
 }
 
+/* The two word a warning or an oops differently, so QEMU would not see such an image alike. */
+static Lane lane_for_suspects(const JobRun *run, const Journey *journey)
+{
+    return !needs_authority(run, journey) ? LANE_NATIVE
+           : journey->wants & WANT_CONFIRMED &&
+                   !findings_with(suspects_of(run), (Consequence)PROPERTY_KERNEL_CLEAN)
+               ? LANE_MIXED
+               : LANE_QEMU;
+}
+
 bool lanes_go_on(JobRun *run, Journey *journey)
 {
-    if (run->lane != LANE_NATIVE || !needs_authority(run, journey)) {
-        return true;
-    }
-    if (!journey->native_trunk) {
-        run->lane = LANE_MIXED;
+    Lane lane = run->lane == LANE_NATIVE ? lane_for_suspects(run, journey) : run->lane;
+
+    if (lane == LANE_MIXED && !journey->native_trunk) {
+        run->lane = lane;
         run->wants = journey->wants;
     }
-    return !journey->native_trunk;
+    return lane == run->lane;
+}
+
+/* Most of the attempts to shrink a workload take away what one of its operations needs. */
+static bool is_plain_mistake(const JobRun *run, const Journey *journey)
+{
+    return run->error->code == EXIT_INPUT && run->job->test->workload &&
+           !(journey->wants & (WANT_CONFIRMED | WANT_WITNESSED));
 }
 
 /* Returns the lane that the job has to end in. */
@@ -87,24 +104,22 @@ static Lane lane_needed(const JobRun *run, const Journey *journey, Stage stage)
 {
     Findings unstable = {0};
 
-    if (run->error || (stage == STAGE_TEST && run->classification.complaints.count)) {
-        return stage == STAGE_TEST || journey->native_trunk ? LANE_QEMU : run->lane;
+    if (run->error) {
+        return (stage == STAGE_TEST || journey->native_trunk) && !is_plain_mistake(run, journey)
+                   ? LANE_QEMU
+                   : run->lane;
     }
-    if (stage != STAGE_TEST || run->lane == LANE_QEMU) {
+    if (stage != STAGE_TEST) {
         return run->lane;
     }
+    if (run->lane == LANE_QEMU || run->classification.complaints.count) {
+        return LANE_QEMU;
+    }
     if (run->lane == LANE_NATIVE) {
-        return !needs_authority(run, journey)    ? LANE_NATIVE
-               : journey->wants & WANT_CONFIRMED ? LANE_MIXED
-                                                 : LANE_QEMU;
+        return lane_for_suspects(run, journey);
     }
-    Findings found = findings_of(run, &unstable);
-    bool agree = !unstable.count;
-
-    EACH(finding, found) {
-        agree &= !finding->fresh_state && finding->property != PROPERTY_KERNEL_CLEAN;
-    }
-    return agree ? LANE_MIXED : LANE_QEMU;
+    findings_of(run, &unstable);
+    return unstable.count ? LANE_QEMU : LANE_MIXED;
 }
 
 static bool has_traced_branches(const Branches *all)
@@ -147,7 +162,14 @@ static void settle(JobRun *run, const Journey *journey)
 static void note_doubts(const JobRun *run, Journey *journey)
 {
     Findings suspects = suspects_of(run);
+    const char *trouble = run->error ? strstr(run->error->message, KERNEL_HAS_FAILED) : NULL;
 
+    if (trouble) {
+        leads_add(
+            run->arena, &journey->doubts,
+            (Lead){{.consequence = (Consequence)PROPERTY_KERNEL_CLEAN},
+                   .message = arena_take(run->arena, g_strndup(trouble, strcspn(trouble, "\n")))});
+    }
     LIST_EXTEND(run->arena, suspects, run->classification.complaints);
     EACH(suspect, suspects) {
         leads_add(run->arena, &journey->doubts,

@@ -132,6 +132,22 @@ bool classify_observations(JobRun *run, GError **error)
     return contents_check(evidence.contents, error);
 }
 
+/* What a fresh guest in QEMU has seen besides would otherwise be lost. */
+static bool check_seen_alike(const JobRun *run, GError **error)
+{
+    EACH(fresh, run->records.examined.confirmations) {
+        EACH(suspect, run->classification.suspects) {
+            if (run->lane == LANE_MIXED && *suspect->state &&
+                fresh->latest == suspect->crash.latest &&
+                g_str_equal(fresh->writes, suspect->crash.writes) &&
+                !g_str_equal(fresh->state, suspect->state)) {
+                return fail_tool(error, "it has recovered an image otherwise");
+            }
+        }
+    }
+    return true;
+}
+
 bool confirm_and_explain(JobRun *run, GError **error)
 {
     Examined *examined = &run->records.examined;
@@ -145,6 +161,7 @@ bool confirm_and_explain(JobRun *run, GError **error)
     }
     return (!(run->wants & WANT_CONFIRMED) || confirm_suspects(run->arena, &run->examiner, suspects,
                                                                &examined->confirmations, error)) &&
+           check_seen_alike(run, error) &&
            (!(run->wants & WANT_EXPLAINED) ||
             explain_findings(
                 run->arena, &run->examiner, &evidence,

@@ -23,7 +23,7 @@ fi
 if [ -n "${POWERCUT_BUILD:-}" ]; then
     kernel=$(sh -c "$POWERCUT_BUILD") || exit $skip
 else
-    kernel=$("$powercut" kernel build .) || exit $((($? == 2) ? abort : skip))
+    kernel=$("$powercut" kernel build . --backend qemu) || exit $((($? == 2) ? abort : skip))
 fi
 
 "$powercut" run "$@" --kernel "$kernel"

@@ -78,8 +78,7 @@ bool perform_check(const Tracer *tracer, const Request *request, const Action *f
     if (trouble) {
         g_autofree char *log = text_last_lines(request->kernel_log, 60);
 
-        return fail_tool(error, "the kernel failed before any power cut: %s%s%s", trouble,
-                         *log ? "\n" : "", log);
+        return fail_tool(error, KERNEL_HAS_FAILED "%s%s%s", trouble, *log ? "\n" : "", log);
     }
     if (failure && test && (failure->type == ACTION_SETUP || failure->type == ACTION_WORKLOAD)) {
         return fail_function(test, failure, request->in_host, error);

@@ -4,6 +4,8 @@
 
 #include "tracer/tracer.h"
 
+#define KERNEL_HAS_FAILED "the kernel failed before any power cut: "
+
 bool perform(const Tracer *tracer, Guest *guest, Request *request, GError **error);
 
 /* Fails if the kernel has, or @failure is not NULL. @test may be NULL if none of it has run. */

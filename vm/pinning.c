@@ -24,18 +24,26 @@ static void move(pid_t pid, const cpu_set_t *set) /* NOLINT(misc-no-recursion): 
     }
 }
 
+static int take_any(void)
+{
+    cpu_set_t allowed;
+
+    CPU_ZERO(&allowed);
+    sched_getaffinity(0, sizeof allowed, &allowed);
+    for (int cpu = 0; cpu < CPU_SETSIZE; cpu++) {
+        if (CPU_ISSET(cpu, &allowed) && take(cpu)) {
+            return cpu;
+        }
+    }
+    return -1;
+}
+
 /* The caller's own CPU comes first: the host has chosen it, and knows of other runs too. */
 void pin_take(Pin *pin, pid_t pid)
 {
-    int own = sched_getcpu(), cpu = take(own) ? own : take(pin->cpu) ? pin->cpu : -1;
+    int own = sched_getcpu(), cpu = take(own) ? own : take(pin->cpu) ? pin->cpu : take_any();
     cpu_set_t set;
 
-    for (int other = 0; cpu < 0 && other < CPU_SETSIZE; other++) {
-        if (other == 0 && sched_getaffinity(0, sizeof set, &set) != 0) {
-            break;
-        }
-        cpu = CPU_ISSET(other, &set) && take(other) ? other : -1;
-    }
     pin->is_taken = cpu >= 0;
     cpu = cpu >= 0 ? cpu : own;
     if (cpu != pin->cpu && cpu >= 0) {

@@ -105,7 +105,7 @@ test_own_kernel_with_own_module() {
     echo CONFIG_VFAT_FS=m >modular.config
     powercut 0 kernel build "$source" --config modular.config --output "$folder/build"
     powercut 0 run thesis/rename --fs ext4,btrfs,xfs,f2fs,vfat,exfat --timers off --kernel "$folder/build" --out out
-    holds '.results[] | .status == "pass", .exhaustive'
+    holds '.results[] | .status == "pass", .exhaustive, .accel == "native"'
     # No image of fuse2fs can be pruned, so its torn ones outgrow the default allowance.
     powercut 0 run thesis/rename --fs fuse2fs --timers off --torn 1024 --kernel "$folder/build" --out out
     holds 'one | .status == "pass", .exhaustive'

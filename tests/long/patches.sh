@@ -25,7 +25,7 @@ need_newest_kernel() {
     printf 'CONFIG_%s_FS=m\n' EXT4 XFS BTRFS F2FS VFAT EXFAT OVERLAY >modular.config
     printf 'CONFIG_%s=m\n' BLK_DEV_MD MD_RAID1 >>modular.config
     with_patches
-    powercut 0 kernel build "$SOURCE" --config modular.config --output "$KERNEL"
+    powercut 0 kernel build "$SOURCE" --config modular.config --backend qemu --output "$KERNEL"
 }
 
 # run_test_of PATCH ARGUMENT...: runs the command in its line "Test:", into result.json.

@@ -91,15 +91,27 @@ test_qemu_does_what_the_native_kernel_cannot() {
     holds 'one | .traced == "qemu" and .accel == "tcg" and .native_only == null' stdout
 }
 
-test_a_twin_that_is_out_of_date_is_not_used() {
+test_a_twin_that_is_out_of_date_or_a_strangers_is_not_used() {
+    local kernel=cache/kernels/debian-6.1.999 options=(thesis/chmod --timers off --json)
     need_native
-    mkdir kernel && cp -r -s "$SHIPPED"/* kernel/
-    powercut 0 run thesis/chmod --kernel kernel --timers off --json
+    export POWERCUT_CACHE=$PWD/cache POWERCUT_SNAPSHOTS=0
+    mkdir -p $kernel && cp -r -s "$SHIPPED"/* $kernel/
+    powercut 0 run "${options[@]}" --kernel debian:6.1.999
     holds 'one.traced == "native"' stdout
-    rm kernel/powercut-kernel && { cat "$SHIPPED/powercut-kernel" && echo rebuilt; } >kernel/powercut-kernel
-    powercut 0 run thesis/chmod --kernel kernel --timers off --json
+    powercut 0 run "${options[@]}" --kernel $kernel
     says stderr 'its native twin is out of date'
-    holds 'one | .traced == "qemu" and .images.native == null' stdout
+    holds 'one.images.native == null' stdout
+    rm $kernel/powercut-kernel && { cat "$SHIPPED/powercut-kernel" && echo rebuilt; } >$kernel/powercut-kernel
+    powercut 0 run "${options[@]}" --kernel debian:6.1.999
+    says stderr 'its native twin is out of date'
+    holds 'one.images.native == null' stdout
+}
+
+test_a_warning_of_the_native_kernel_alone_is_kept() {
+    need_native
+    printf 'workload() { if %s; then echo "WARNING: CPU: 0 PID: 1 at fs/example.c:1" >/dev/kmsg; fi; }\n' "$IS_NATIVE" >warns.sh
+    powercut 0 run warns.sh --timers off --json
+    holds 'one | .status == "pass" and (.native_only[0].message | contains("fs/example.c"))' stdout
 }
 
 test_a_workload_has_no_way_to_the_host() {
