@@ -66,7 +66,7 @@ test_bugs_of_overwrites_and_directories() {
 
 test_bugs_of_the_guided_search() {
     verdicts "fail fail fail fail" found/btrfs-{link-drops-reserved,removed-file-returns,truncated-data-returns} --fs btrfs --no-explain
-    verdicts "fail fail fail fail" found/btrfs-{exchange-loses-name,growth-drops-reserved,moved-subvolume} --fs btrfs --no-explain
+    verdicts "fail fail fail fail" found/btrfs-{exchange-loses-name,growth-drops-reserved,moved-subvolume,punched-reserved-returns,removed-link-returns} --fs btrfs --no-explain
     verdicts "pass pass pass fail" found/btrfs-removed-name-logged --fs btrfs --no-explain
     verdicts "fail fail fail fail" found/f2fs-{file-replaces-directory,renamed-overwrite} --fs f2fs --no-explain
     verdicts "fail fail fail fail" found/ext4-fast-commit-unlinked --no-explain
