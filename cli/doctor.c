@@ -80,12 +80,13 @@ static void check_kvm(Checks *checks, Resources *resources, const Job *job)
 static void check_native(Checks *checks, Resources *resources, const Job *job)
 {
     g_autoptr(GError) error = NULL;
-    const Machine *machine = resources_backend(resources, job) == &native_backend ||
-                                     fail_tool(&error, "this kernel has no native twin for the "
-                                                       "profile; 'powercut kernel build' makes one")
-                                 ? resources_machine(resources, job, &native_backend,
-                                                     profile_disk_size(job->profile), 1, &error)
-                                 : NULL;
+    const Machine *machine =
+        resources_backend(resources, job) == &native_backend ||
+                fail_tool(&error, "this kernel has no working native twin for the "
+                                  "profile; 'powercut kernel build' makes one")
+            ? resources_machine(resources, job, &native_backend, profile_disk_size(job->profile), 1,
+                                &error)
+            : NULL;
     Guest *guest =
         machine ? pool_acquire(resources->pool, &(Wish){.machine = machine}, &error) : NULL;
 

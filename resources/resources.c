@@ -82,6 +82,22 @@ static void *cached_close(Cached *cached, GError **error)
     return value;
 }
 
+/* Takes @key. Returns whether it had been noted before; with @now, it is from here on. */
+static bool is_noted(Resources *resources, char *key, bool now)
+{
+    Cached *cached = cached_open(resources, key, g_free);
+    bool noted = cached->value;
+
+    cached->value = now && !noted ? g_strdup("") : cached->value;
+    cached_close(cached, NULL);
+    return noted;
+}
+
+static bool has_broken_twin(Resources *resources, const Job *job, bool now)
+{
+    return is_noted(resources, g_strconcat("broken twin ", job->kernel.spec, NULL), now);
+}
+
 static unsigned default_jobs(void)
 {
     const char *text = g_getenv("POWERCUT_JOBS");
@@ -238,7 +254,8 @@ const Backend *resources_backend(Resources *resources, const Job *job)
 {
     const Kernel *kernel = resources->native ? kernel_of(resources, job, NULL) : NULL;
 
-    return kernel && kernel->native && job->options.cpus <= 1 && !options_root(&job->options) &&
+    return kernel && kernel->native && !has_broken_twin(resources, job, false) &&
+                   job->options.cpus <= 1 && !options_root(&job->options) &&
                    !strchr(or_empty(pairs_get(job->profile->settings, "modules")), '/') &&
                    kernel_has_options(kernel->native, job->profile->config)
                ? &native_backend
@@ -248,14 +265,10 @@ const Backend *resources_backend(Resources *resources, const Job *job)
 bool resources_witness(Resources *resources, const Job *job, const Signature *signature, bool shown)
 {
     g_autofree char *facts = signature_text(signature, false);
-    Cached *cached = cached_open(
-        resources, g_strjoin("\n", "witness", job->kernel.spec, job->profile->name, facts, NULL),
-        g_free);
-    bool known = cached->value;
 
-    cached->value = shown && !known ? g_strdup("") : cached->value;
-    cached_close(cached, NULL);
-    return known;
+    return is_noted(resources,
+                    g_strjoin("\n", "witness", job->kernel.spec, job->profile->name, facts, NULL),
+                    shown);
 }
 
 bool resources_check_programs(const Resources *resources, const Job *job, GError **error)
@@ -414,6 +427,24 @@ static Base *make_base(Resources *resources, const Job *job, const Backend *back
                            : tracer_make_base(&tracer, resources->bases, error);
 }
 
+/* This is the first work of a run, so here it shows if the native kernel cannot run on this host.
+ */
+static Base *make_base_anyhow(Resources *resources, const Job *job, const char *path, bool fill,
+                              GError **error)
+{
+    g_autoptr(GError) problem = NULL;
+    Base *base = resources_backend(resources, job) == &native_backend
+                     ? make_base(resources, job, &native_backend, path, fill, &problem)
+                     : NULL;
+
+    base = base ? base : make_base(resources, job, &qemu_backend, path, fill, error);
+    if (base && problem && problem->code == EXIT_TOOL && !has_broken_twin(resources, job, true)) {
+        g_message("QEMU does everything, since the native kernel does not work here: %.*s",
+                  (int)strcspn(problem->message, "\n"), problem->message);
+    }
+    return base;
+}
+
 Base *resources_base(Resources *resources, const Job *job, GError **error)
 {
     const char *given = or_empty(job->options.base);
@@ -427,13 +458,7 @@ Base *resources_base(Resources *resources, const Job *job, GError **error)
                               or_empty(pairs_get(job->profile->settings, "size")), NULL),
                     (GDestroyNotify)base_unref);
     if (is_to_be_made(cached)) {
-        const Backend *fastest = resources_backend(resources, job);
-
-        cached->value =
-            fastest == &qemu_backend ? NULL : make_base(resources, job, fastest, given, fill, NULL);
-        if (!cached->value) {
-            cached->value = make_base(resources, job, &qemu_backend, given, fill, &cached->error);
-        }
+        cached->value = make_base_anyhow(resources, job, given, fill, &cached->error);
     }
     return cached_close(cached, error);
 }

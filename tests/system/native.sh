@@ -91,6 +91,13 @@ test_qemu_does_what_the_native_kernel_cannot() {
     holds 'one | .traced == "qemu" and .accel == "tcg" and .native_only == null' stdout
 }
 
+test_a_search_is_guided_where_the_native_kernel_cannot_boot() {
+    need_native
+    POWERCUT_KERNEL_OPTIONS=initcall_blacklist=port_init powercut 0 campaign --guided --sample 2 --timers off --budget 4 --out hunt
+    says stderr 'QEMU does everything, since the native kernel does not work here'
+    grep -q 'has run [1-9][0-9]* blocks' stdout || fail "it had no coverage: $(cat stdout)"
+}
+
 test_a_twin_that_is_out_of_date_or_a_strangers_is_not_used() {
     local kernel=cache/kernels/debian-6.1.999 options=(thesis/chmod --timers off --json)
     need_native
