@@ -20,13 +20,14 @@
 #define PAGE 4096U
 
 static int listener = -1;
+static pid_t parents_group;
 
 /* Nothing under a filter can leave its process group. It leaves that itself, so as to reap them
  * all. */
 static void end_all(int unused)
 {
     (void)unused;
-    setpgid(0, getpgid(getppid()));
+    setpgid(0, parents_group);
     kill(-getpid(), SIGKILL);
     while (waitpid(-1, NULL, __WALL) > 0) {
     }
@@ -74,6 +75,7 @@ void confine_run(char **argv, char **environment, struct sock_fprog filter, Answ
 {
     int tell[2], process = -1;
 
+    parents_group = getpgid(getppid());
     if (setpgid(0, 0) != 0 || signal(SIGTERM, end_all) == SIG_ERR ||
         prctl(PR_SET_PDEATHSIG, SIGTERM) != 0 || prctl(PR_SET_CHILD_SUBREAPER, 1) != 0 ||
         pipe2(tell, O_CLOEXEC) != 0) {

@@ -34,7 +34,7 @@ bench_native() {
     echo
     ratio "images a second, native over QEMU" "at least 5" '$qemu.all / $auto.all'
     for fs in ${PROFILES-ext4 btrfs xfs vfat}; do
-        both_rates "length 2 on $fs" --fs $fs --length 2 --sample "${SAMPLE:-60}"
+        both_rates "length 2 on $fs" --fs "$fs" --length 2 --sample "${SAMPLE:-60}"
     done
     both_rates "guided search" --guided --time "$time"
     both_rates "with --fail" --guided --time "$time" --fail all
