@@ -173,6 +173,6 @@ test_every_suite_has_the_same_verdicts() {
     need_native
     for profile in ${PROFILES:-ext4 vfat xfs btrfs f2fs}; do
         # shellcheck disable=SC2086
-        agree "$VERDICT" ${SUITES:-thesis legal contracts regressions found harder} --fs "$profile" --budget 200
+        agree "$VERDICT" ${SUITES:-thesis legal contracts editors litmus regressions found harder apps} --fs "$profile" --budget 200
     done
 }
