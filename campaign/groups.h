@@ -25,3 +25,9 @@ char *group_bug(const Group *group);
 
 /* Returns one group for each of those. */
 Groups groups_fold(Arena *arena, Groups parts);
+
+/* Whether it has used means that the reproducer which it resembles does without. */
+static inline bool group_has_further_means(const Group *group)
+{
+    return group->facts.facts & ~group->signature.facts & FACTS_OF_MEANS;
+}

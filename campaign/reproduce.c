@@ -171,14 +171,15 @@ static int add(const Case *of, bool in_any_case, GError **error)
     return store_add_reproducer(of->store, &made, error) ? 1 : -1;
 }
 
-/* One that a profile names has its own test. */
+/* One that a profile names has its own test. With further means, a known one may be another bug. */
 bool reproduce_is_needless(const Testbed *bed, const Group *group)
 {
     const Resources *resources = bed->resources;
 
     return group->shrunk ||
-           (group->waiver && (group->reproducer || (size_t)(group->waiver - resources->waivers.at) <
-                                                       resources->shipped_waivers));
+           (group->waiver &&
+            ((group->reproducer && !group_has_further_means(group)) ||
+             (size_t)(group->waiver - resources->waivers.at) < resources->shipped_waivers));
 }
 
 void shrunk_clear(Shrunk *shrunk)

@@ -18,12 +18,14 @@
 
 #define TURN_SECONDS 30
 
+#define ONE_VARIED_IN 3
+
 /* How many of the workloads are variations, without a focus and with one. */
 #define VARIED 0.4
 #define VARIED_IN_FOCUS 0.75
 
 /* Of the new ones, so many are short and have the power cut anywhere. */
-#define CUT_ANYWHERE 0.15
+#define CUT_ANYWHERE 0.07
 #define CUT_ANYWHERE_HEADER "# crash-points: all\n"
 
 /* So many draws in a row that have all run before mean that the bounds have no more. */
@@ -191,13 +193,14 @@ static Item *draw(Search *search)
     g_autoptr(Workload) workload = draw_inherited(search, profile, headers);
 
     if (!workload && !(workload = draw_variation(search, headers))) {
-        bool anywhere = g_rand_double(search->random) < CUT_ANYWHERE;
-        g_autofree char *variants = variants_headers(profile, g_rand_int(search->random));
+        bool anywhere = g_rand_double(search->random) < CUT_ANYWHERE,
+             is_costly = options->crashes > 1 || options->fail, brief = anywhere || is_costly;
+        g_autofree char *variants =
+            variants_headers(profile, g_rand_int(search->random), ONE_VARIED_IN);
 
-        g_string_printf(headers, "%s%s", anywhere ? CUT_ANYWHERE_HEADER : "",
+        workload = improvise(search->improviser, search->random, &brief);
+        g_string_printf(headers, "%s%s", anywhere || (brief && !is_costly) ? CUT_ANYWHERE_HEADER : "",
                         options->base ? "" : variants);
-        workload = improvise(search->improviser, search->random,
-                             anywhere || options->crashes > 1 || options->fail);
     }
     return item_new(workload, headers->str);
 }
@@ -265,6 +268,7 @@ static bool take_step(Search *search, GError **error)
 
     g_autoptr(Item) item = next_item(search, error);
 
+    if (item && getenv("DUMP")) return printf("#@\n%s", item->script), true; /*DEV*/
     return item && run_item(search, item, error);
 }
 

@@ -9,6 +9,8 @@
 
 #include <math.h>
 
+#define ONE_VARIED_IN 5
+
 typedef struct {
     Generator *generator;
     const Profile *profile;
@@ -43,7 +45,7 @@ Source *source_new(char *const *tests, const Options *options, GError **error)
         return NULL;
     }
     source.tests = *tests ? discover_tests(tests, error) : NULL;
-    source.generator = *tests ? NULL : generator_new(options, UINT_MAX, error);
+    source.generator = *tests ? NULL : generator_new(options, ALL_FEATURES, error);
     if (!source.tests && !source.generator) {
         return NULL;
     }
@@ -63,12 +65,14 @@ void source_free(Source *source)
     g_free(source);
 }
 
-static Texts names_of(Arena *arena, uint64_t set, const char *const *names)
+static Texts names_of(Arena *arena, Cores set, const char *const *names)
 {
     Texts list = {0};
 
-    for (int i = -1; (i = g_bit_nth_lsf(set, i)) >= 0;) {
-        LIST_ADD(arena, list, names[i]);
+    for (; set; set >>= 1, names++) {
+        if (set & 1) {
+            LIST_ADD(arena, list, *names);
+        }
     }
     return list;
 }
@@ -88,7 +92,7 @@ static const LeftOut *describe_omission(Arena *arena, const Source *source, cons
                                            : floor(generator_count(generator, &exact));
     *all_exact &= exact;
     return ARENA_NEW(arena, LeftOut, profile->name, count,
-                     names_of(arena, omission.features, profile_features),
+                     names_of(arena, omission.features, feature_names),
                      names_of(arena, omission.cores & ~omission.partly, core_names),
                      names_of(arena, omission.partly, core_names));
 }
@@ -163,7 +167,7 @@ Item *source_next(Source *source, unsigned target)
 
         if (ordinal % source->shards == source->shard - 1) {
             g_autofree char *headers =
-                source->options->vary ? variants_headers(stream->profile, ordinal) : NULL;
+                source->options->vary ? variants_headers(stream->profile, ordinal, ONE_VARIED_IN) : NULL;
             Item *item = source->tests ? file_item(source->tests->pdata[ordinal])
                                        : item_new(workload, or_empty(headers));
 

@@ -3,23 +3,25 @@
 
 #include "common/hash.h"
 
-/* One workload in so many has a variant of each kind. */
-#define ONE_IN 5
-
-static void append_header(GString *text, const char *key, char *const *variants, uint32_t luck)
+static void append_header(GString *text, const char *key, char *const *variants, uint32_t luck,
+                          unsigned one_in)
 {
-    if (*variants && luck % ONE_IN == 0) {
+    if (*variants && luck % one_in == 0) {
         g_string_append_printf(text, "# %s: %s\n", key,
-                               variants[luck / ONE_IN % g_strv_length((char **)variants)]);
+                               variants[luck / one_in % g_strv_length((char **)variants)]);
     }
 }
 
-char *variants_headers(const Profile *profile, uint64_t number)
+char *variants_headers(const Profile *profile, uint64_t number, unsigned one_in)
 {
-    uint64_t luck = XXH3_64bits(&number, sizeof number);
+    uint64_t luck = XXH3_64bits(&number, sizeof number), more = XXH3_64bits(&luck, sizeof luck);
+    g_autofree char *features = features_text(profile->features & AMBIENT_FEATURES);
+    g_auto(GStrv) ambient = g_strsplit(features, ", ", -1);
     GString *text = g_string_new(NULL);
 
-    append_header(text, "mkfs-options", profile->mkfs_variants, (uint32_t)luck);
-    append_header(text, "mount-options", profile->mount_variants, (uint32_t)(luck >> 32));
+    append_header(text, "mkfs-options", profile->mkfs_variants, (uint32_t)luck, one_in);
+    append_header(text, "mount-options", profile->mount_variants, (uint32_t)(luck >> 32), one_in);
+    append_header(text, "recovery-options", profile->recovery_variants, (uint32_t)more, 2 * one_in);
+    append_header(text, "needs", ambient, (uint32_t)(more >> 32), 2 * one_in);
     return g_string_free(text, FALSE);
 }

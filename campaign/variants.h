@@ -1,8 +1,8 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
-/* The options for mkfs and mount that a profile lists, as headers of a test. */
+/* Gives a workload some of its profile's variants. */
 #pragma once
 
 #include "model/profile.h"
 
-/* Returns those that @number picks: mostly none, and at most one of each kind. */
-char *variants_headers(const Profile *profile, uint64_t number);
+/* Returns the headers of workload @number. One in every @one_in gets a variant of each kind. */
+char *variants_headers(const Profile *profile, uint64_t number, unsigned one_in);

@@ -3,6 +3,7 @@
 
 #include "classifier/data.h"
 #include "classifier/facts.h"
+#include "classifier/updates.h"
 #include "common/search.h"
 #include "common/text.h"
 #include "formats/canonical.h"
@@ -50,8 +51,8 @@ Finding breach_describe(Arena *arena, const Breach *breach)
                      .expected = arena_text(arena, breach->expected),
                      .found = arena_text(arena, breach->found),
                      .signature = breach->signature,
-                     .promise =
-                         durable ? arena_take(arena, describe_promise(breach->promise)) : NULL,
+                     .promise = breach->consequence == DURABLE_TORN ? "the call is atomic"
+                                : durable ? arena_take(arena, describe_promise(breach->promise)) : NULL,
                      .program = arena_text(arena, promise->program),
                      .call = arena_text(arena, promise->call),
                      .line = promise->line,
@@ -340,6 +341,9 @@ void breach_check_inode(const Judgement *judgement, const Node *node, const Entr
     }
     if (entry->type == TYPE_FILE) {
         data_check(judgement, node, entry, breaches);
+    }
+    if (node->updates && !breaches_count_real(*breaches, before)) {
+        updates_check(judgement, node, entry, breaches);
     }
     for (Facet facet = 0; facet < FACET_COUNT; facet++) {
         check.promise = promise_of_facet(judgement->promises, node, facet, judgement->passed);

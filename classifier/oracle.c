@@ -7,6 +7,7 @@
 
 #include "classifier/lineage.h"
 #include "classifier/tree-index.h"
+#include "classifier/updates.h"
 #include "common/search.h"
 
 #include <fnmatch.h>
@@ -28,7 +29,8 @@ struct Oracle {
 typedef struct {
     Judgement judgement;
     const TreeIndex *tree;
-    bool *matched; /* by node id */
+    bool *matched;         /* by node id */
+    const Entry **certain; /* likewise: an entry that can be no other inode. NULL below a doubt */
 } Matching;
 
 static void match_inode(const Matching *matching, const Node *node, const Entry *entry,
@@ -159,12 +161,14 @@ static void match_entry(const Matching *matching, const Entry *entry, Breaches *
     g_autoptr(GPtrArray) nodes = name ? candidates(matching, name, &promise) : g_ptr_array_new();
     Breaches fewest = {0};
     const Node *best = NULL;
+    Matching reading = *matching;
 
+    reading.certain = nodes->len == 1 ? reading.certain : NULL;
     for (unsigned i = 0; i < nodes->len; i++) {
         const Node *node = nodes->pdata[i];
         Breaches found = {0};
 
-        match_inode(matching, node, entry, &found);
+        match_inode(&reading, node, entry, &found);
         matching->matched[node->id] |= !first_real(found);
         if (!best || misfit(found, entry) < misfit(fewest, entry)) {
             fewest = found;
@@ -266,6 +270,9 @@ static void match_inode(const Matching *matching, const Node *node, const Entry 
     Breaches own = {0};
 
     breach_check_inode(&matching->judgement, node, entry, &own);
+    if (matching->certain) {
+        matching->certain[node->id] = entry;
+    }
     if (entry->type != TYPE_DIR) {
         LIST_EXTEND(matching->judgement.arena, *breaches, own);
         return;
@@ -330,7 +337,12 @@ static void judge(const Matching *matching, Breaches *breaches)
 
     memset(matching->matched, 0, history->nodes->len + 1);
     if (entry) {
-        match_inode(matching, root, entry, breaches);
+        g_autofree const Entry **certain = g_new0(const Entry *, history->nodes->len + 1);
+        Matching whole = *matching;
+
+        whole.certain = certain;
+        match_inode(&whole, root, entry, breaches);
+        updates_check_pairs(&matching->judgement, certain, breaches);
     } else {
         Matching inside = *matching;
 
@@ -387,7 +399,7 @@ Breaches oracle_judge(Arena *arena, const Oracle *oracle, Tree tree, const Crash
     const History *history = oracle->rules.history;
     TreeIndex index = tree_index(arena, tree);
     g_autofree bool *matched = g_new(bool, history->nodes->len + 1);
-    Matching matching = {oracle->rules, &index, matched};
+    Matching matching = {oracle->rules, &index, matched, NULL};
     uint32_t first = crash->promises[0],
              last = MIN(crash->promises[1], history->checkpoints->len - 1);
     Breaches breaches = {0}, kinds = {0};

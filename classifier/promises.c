@@ -64,6 +64,14 @@ static bool awaits_name(const Node *node, uint32_t position)
     return node->id != 1 && (!count || (count == 1 && !has_name(node, position)));
 }
 
+/* No sync covers the writes of an atomic update that has not ended. */
+static bool is_staging(const Node *node, uint32_t position)
+{
+    uint32_t count = count_up_to(node->updates, position);
+
+    return count && g_array_index(node->updates, Update, count - 1).after > position;
+}
+
 const Checkpoint *promise_of_facet(const Promises *promises, const Node *node, Facet facet,
                                    uint32_t passed)
 {
@@ -73,8 +81,13 @@ const Checkpoint *promise_of_facet(const Promises *promises, const Node *node, F
                     (facet == FACET_DATA && tree->kind == CHECKPOINT_SYNC &&
                      awaits_name(node, tree->position)));
 
-    return later(last_of(promises, promises->nodes[node->id].facets[facet], passed),
-                 applies ? tree : NULL);
+    const Checkpoint *last = later(
+        last_of(promises, promises->nodes[node->id].facets[facet], passed), applies ? tree : NULL);
+
+    return last && (facet <= FACET_BLOCKS || facet == FACET_TIMES) && is_staging(node, last->begin)
+               ? promise_of_facet(promises, node, facet,
+                                  history_checkpoint_index(promises->history, last) - 1)
+               : last;
 }
 
 const Checkpoint *promise_of_tree(const Promises *promises, uint32_t passed)

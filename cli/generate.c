@@ -10,13 +10,13 @@
 #include <math.h>
 
 /* Those that every profile of --fs has; all, without it. */
-static bool common_features(const Options *options, unsigned *features, GError **error)
+static bool common_features(const Options *options, Features *features, GError **error)
 {
     g_autoptr(Arena) arena = arena_new();
     Targets targets = {0};
     bool ok = !options->fs.count || targets_load_profiles(arena, options, &targets, error);
 
-    *features = UINT_MAX;
+    *features = ALL_FEATURES;
     EACH(target, targets) {
         *features &= target->profile->features;
     }
@@ -98,7 +98,7 @@ static ExitStatus run(char **arguments, Options *options, GError **error)
                             : options->out                         ? AS_JLANG
                             : options->json                        ? AS_JSON
                                                                    : AS_LINE;
-    unsigned features;
+    Features features;
 
     if (*arguments) {
         fail_input(

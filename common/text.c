@@ -259,8 +259,8 @@ int text_choose(const char *word, const char *noun, const char *const *known, GE
     return -1;
 }
 
-bool text_parse_flags(const char *text, const char *noun, const char *const *known, unsigned *flags,
-                      GError **error)
+bool text_parse_set(const char *text, const char *noun, const char *const *known, uint64_t *set,
+                    GError **error)
 {
     g_auto(GStrv) words = text_split_list(text);
 
@@ -270,7 +270,17 @@ bool text_parse_flags(const char *text, const char *noun, const char *const *kno
         if (index < 0) {
             return false;
         }
-        *flags |= 1U << index;
+        *set |= 1ULL << index;
     }
     return true;
+}
+
+bool text_parse_flags(const char *text, const char *noun, const char *const *known, unsigned *flags,
+                      GError **error)
+{
+    uint64_t set = 0;
+    bool ok = text_parse_set(text, noun, known, &set, error);
+
+    *flags |= (unsigned)set;
+    return ok;
 }

@@ -48,6 +48,8 @@ bool text_parse_size(const char *text, uint64_t *size);
 int text_choose(const char *word, const char *noun, const char *const *known, GError **error);
 
 /* For each word of a list, sets the bit of its index in @known. */
+bool text_parse_set(const char *text, const char *noun, const char *const *known, uint64_t *set,
+                    GError **error);
 bool text_parse_flags(const char *text, const char *noun, const char *const *known, unsigned *flags,
                       GError **error);
 

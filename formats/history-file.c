@@ -32,6 +32,8 @@ static const Shape checkpoint_shape = {STRUCT(
     PLAIN(program, SPARSE), PLAIN(acknowledged, SPARSE), PLAIN(begin), PLAIN(steps, SPARSE),
     PLAIN(line, SPARSE), MEMBER("subjects", subjects, LIST_OF(&subject_shape), NEWER))};
 
+static const char *const phases[] = {"begun", "committed", "aborted", "failed", NULL};
+
 /* By their kinds, each with the key that tells it from those after it. */
 #undef T
 #define T HistoryEvent
@@ -46,6 +48,7 @@ static const struct {
     {"remark", {STRUCT(NAMED("remark", text))}},
     {"opaque", {STRUCT(NAMED("opaque", text))}},
     {"mismatch", {STRUCT(NAMED("mismatch", text))}},
+    {"atomic", {STRUCT(PLAIN(node), MEMBER("atomic", phase, ENUM_OF(phases)))}},
     {"checkpoint", {STRUCT(MEMBER(NULL, checkpoint, &checkpoint_shape, INLINE))}},
     {NULL,
      {STRUCT(PLAIN(step), NAMED("call", caller.call, SPARSE),

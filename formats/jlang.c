@@ -76,6 +76,8 @@ static uint64_t limit_of(OpKind kind, char letter)
     case OP_WRITE:
     case OP_DWRITE:
     case OP_MMAPWRITE:
+    case OP_ATOMIC_UPDATE:
+    case OP_ATOMIC_WRITE:
         return letter == 'L' ? MAX_WRITE : MAX_OFFSET;
     case OP_XATTRS:
         return letter == 'L' ? XATTR_SIZE_MAX : MAX_OPERATIONS;
@@ -83,9 +85,12 @@ static uint64_t limit_of(OpKind kind, char letter)
     case OP_POPULATE:
     case OP_DEPOPULATE:
     case OP_CHURN:
+    case OP_LINKS:
         return MAX_OPERATIONS;
     case OP_CHOWN:
     case OP_TOUCH:
+    case OP_ACL:
+    case OP_PROJECT:
         return INT32_MAX;
     default:
         return MAX_OFFSET;
@@ -122,9 +127,8 @@ static bool parse_flags(const char *text, const Flag *flags, uint32_t *value, GE
 static bool parse_argument(const Paths *paths, char letter, const char *word, Operation *op,
                            GError **error)
 {
-    bool is_write = op->kind == OP_WRITE || op->kind == OP_DWRITE || op->kind == OP_MMAPWRITE;
-    uint64_t low = letter == 'L' && (is_write || op->kind == OP_FALLOC);
     uint64_t high = limit_of(op->kind, letter);
+    uint64_t low = letter == 'L' && (high == MAX_WRITE || op->kind == OP_FALLOC);
     int index;
 
     switch (letter) {

@@ -110,7 +110,7 @@ static bool apply_header(TestCase *test, const char *key, const char *value, GEr
     case KEY_EXPECT:
         return property_parse_list(value, &test->expects, error);
     case KEY_NEEDS:
-        return text_parse_flags(value, "feature", profile_features, &test->needs, error);
+        return text_parse_set(value, "feature", feature_names, &test->needs, error);
     case KEY_PROGRAMS:
         append_words(&test->programs, value);
         return true;
@@ -196,7 +196,7 @@ static bool is_meant_as_header(const char *key, const char *value, bool has_outc
         return property_parse_list(value, &set, NULL) || g_strv_length(words) == 1;
     }
     if (nearest == keys[KEY_NEEDS]) {
-        return *words && text_nearest(*words, profile_features);
+        return *words && text_nearest(*words, feature_names);
     }
     return nearest != keys[KEY_TYPES] || g_ascii_strcasecmp(key, "type") == 0;
 }
@@ -314,6 +314,9 @@ void testcase_write_headers(GString *text, const TestCase *test)
         if (test->expects & PROPERTY_BIT(i)) {
             g_string_append_printf(text, "# %s: %s\n", keys[KEY_EXPECT], property_names[i]);
         }
+    }
+    for (int i = -1; (i = g_bit_nth_lsf(test->needs & AMBIENT_FEATURES, i)) >= 0;) {
+        g_string_append_printf(text, "# %s: %s\n", keys[KEY_NEEDS], feature_names[i]);
     }
     if (test->reorder) {
         g_string_append_printf(text, "# %s: %s\n", keys[KEY_DRIVE], drives[0]);

@@ -12,11 +12,11 @@
 #define STRIDE 16
 
 /*
- * An image takes time in proportion to the trace, even if it needs no guest. So the samples may be
- * this many times the budget, or have this many units in all, whichever is more.
+ * An image takes time in proportion to the trace, even if it needs no guest. So for each image of
+ * the budget there may be this many samples, or samples with this many units, whichever is more.
  */
 #define SAMPLES_PER_EXAMINATION 16
-#define SAMPLED_UNITS 200000000
+#define UNITS_PER_EXAMINATION 49152
 
 /* With more units than this, so many regions are tried before the samples. */
 #define LONG_TRACE 4096
@@ -112,8 +112,9 @@ static void sample_randomly(const Generation *generation)
 
 void ladder_climb(Generation *generation)
 {
-    uint64_t samples = MAX(SAMPLES_PER_EXAMINATION * generation->budget,
-                           SAMPLED_UNITS / (generation->space->units->len + 1));
+    uint64_t samples = MIN(generation->budget, UINT32_MAX) *
+                       MAX(SAMPLES_PER_EXAMINATION,
+                           UNITS_PER_EXAMINATION / (generation->space->units->len + 1));
     Ration ration = ration_of(generation->sink, samples);
     Generation rationed = *generation;
     bool ok = true;

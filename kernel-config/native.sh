@@ -39,7 +39,7 @@ kmake() {
         CFLAGS_KERNEL="$hooks" "$@"
 }
 
-shared='(EXT4|JBD2|BTRFS|XFS|F2FS|FAT|VFAT|EXFAT|FUSE|OVERLAY_FS|FS|QUOTA|QFMT|MQ_IOSCHED|NLS_ASCII|UNICODE)(_[A-Z0-9_]*)?'
+shared='(EXT4|JBD2|BTRFS|XFS|F2FS|FAT|VFAT|EXFAT|JFS|NILFS2|NTFS3|UDF|FUSE|OVERLAY_FS|FS|QUOTA|QFMT|MQ_IOSCHED|NLS_ASCII|UNICODE)(_[A-Z0-9_]*)?'
 {
     cat "$here/small.config"
     grep -E "^(# )?CONFIG_${shared}[= ]" "$config" | sed 's/=m$/=y/'

@@ -223,6 +223,13 @@ bool kernel_has_options(const Kernel *kernel, char *const *options)
     return !*options;
 }
 
+bool kernel_offers(const Kernel *kernel, const char *wanted)
+{
+    return g_ascii_isdigit(*wanted) ? strverscmp(kernel->release, wanted) >= 0
+                                    : kernel->config && (has_option(kernel, wanted, 'y') ||
+                                                         has_option(kernel, wanted, 'm'));
+}
+
 static void list_missing(const Kernel *kernel, const char *const *options, GString *missing)
 {
     for (; *options; options++) {

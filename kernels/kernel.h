@@ -26,5 +26,8 @@ bool kernel_check_config(const Kernel *kernel, char *const *options, GError **er
 /* Whether its configuration is known to have all of these built in. */
 bool kernel_has_options(const Kernel *kernel, char *const *options);
 
+/* Whether it is known to have @wanted, which is a CONFIG option or the least version. */
+bool kernel_offers(const Kernel *kernel, const char *wanted);
+
 /* Returns the name of the module in a file. */
 char *kernel_module_name(const char *path);

@@ -55,6 +55,7 @@ static HashText stamp_of(const Kernel *kernel)
     g_string_append(inputs, own ? own : "");
     add_hash(inputs, kernel->image);
     add_data(inputs, "protocol", "device.h");
+    add_data(inputs, "kernel-config", "small.config");
     add_data(inputs, "kernel-config", "native.config");
     add_data(inputs, "kernel-config", "native.sh");
     for (char **name = names; *name; name++) {

@@ -2,7 +2,6 @@
 #include "model/history.h"
 
 #include "common/search.h"
-#include "protocol/agent.h"
 
 #define MAX_PATH_DEPTH 4096
 
@@ -121,6 +120,22 @@ static bool add_dirty(History *history, Node *node, const RangeEvent *range)
     return has_data ? dirty.end - dirty.start <= WIRE_MAX_WRITE : dirty.leaves != LEAVES_BYTES;
 }
 
+/* A program may begin twice, or end what it has not begun. */
+static bool add_phase(History *history, Node *node, AtomicPhase phase)
+{
+    Arena *arena = history->arena;
+    GArray *updates = node->updates = node->updates ? node->updates : ARRAY_OF(Update);
+    Update *last = updates->len ? &g_array_index(updates, Update, updates->len - 1) : NULL;
+
+    if (!last || last->phase != ATOMIC_BEGUN) {
+        g_array_append_vals(updates, &(Update){history->position, UINT32_MAX, phase},
+                            phase == ATOMIC_BEGUN);
+    } else if (phase != ATOMIC_BEGUN) {
+        *last = (Update){last->before, history->position, phase};
+    }
+    return phase <= ATOMIC_FAILED;
+}
+
 bool history_apply(History *history, const HistoryEvent *event)
 {
     Node *node = history_node(history, event->node);
@@ -134,6 +149,8 @@ bool history_apply(History *history, const HistoryEvent *event)
         return set_name(history, node, event);
     case HISTORY_RANGE:
         return node && add_dirty(history, node, &event->range);
+    case HISTORY_ATOMIC:
+        return node && add_phase(history, node, event->phase);
     case HISTORY_COMPLAINT:
         return LIST_ADD(history->arena, history->complaints, event->text);
     case HISTORY_MISMATCH:

@@ -8,6 +8,7 @@
 
 #include "common/hash.h"
 #include "model/tree.h"
+#include "protocol/agent.h"
 
 typedef struct {
     uint32_t position;
@@ -24,6 +25,12 @@ typedef struct {
     Hash data; /* the record in the contents that has the bytes */
 } Dirty;
 
+/* The changes of a file between two positions, which are all or nothing. */
+typedef struct {
+    uint32_t before, after; /* the second is UINT32_MAX until it has ended */
+    AtomicPhase phase;
+} Update;
+
 /* An inode. Its id is never reused. */
 typedef struct {
     uint32_t id;
@@ -34,6 +41,7 @@ typedef struct {
     GArray *dirty;
     GArray *seen;    /* Dirty: no changes, but what the file was seen to hold */
     GArray *namings; /* Naming, of this directory's entries */
+    GArray *updates; /* or NULL */
 } Node;
 
 typedef struct {
@@ -108,6 +116,7 @@ typedef struct {
         HISTORY_REMARK,
         HISTORY_OPAQUE,
         HISTORY_MISMATCH,
+        HISTORY_ATOMIC,
         HISTORY_CHECKPOINT,
         HISTORY_STEP,
     } kind;
@@ -116,6 +125,7 @@ typedef struct {
         LIST(Setting) set;
         const char *text;
         RangeEvent range;
+        AtomicPhase phase;
         Checkpoint checkpoint;
         Caller caller; /* of a step */
     };

@@ -82,15 +82,27 @@ static const Profile *fit_for_xfstests(Arena *arena, const Profile *profile, GEr
     return ARENA_KEEP(arena, profile_from_settings(settings, error), profile_free);
 }
 
+/* A file system that is to grow is made on half of its drive. */
+static Profile *fit_for_test(const Profile *profile, const TestCase *test, GError **error)
+{
+    Features needed = test->needs & profile->features;
+    g_autofree char *half = g_strdup_printf("%" G_GUINT64_FORMAT "k", profile->size / 2048),
+                    *mkfs = feature_texts_join(&profile->feature_mkfs, needed, " ",
+                                               test->mkfs_options),
+                    *mount = feature_texts_join(&profile->feature_mount, needed, ",",
+                                                test->mount_options);
+    g_autoptr(GString) sized = g_string_new(mkfs);
+
+    g_string_replace(sized, "{half}", half, 0);
+    return profile_with_options(profile, sized->str, mount, test->recovery_options, error);
+}
+
 Job *job_new(Arena *arena, const TestCase *test, const Target *target, const Options *options,
              GError **error)
 {
     const Profile *plain =
         test->xfstest ? fit_for_xfstests(arena, target->profile, error) : target->profile;
-    g_autoptr(Profile) for_test =
-        plain ? profile_with_options(plain, test->mkfs_options, test->mount_options,
-                                     test->recovery_options, error)
-              : NULL;
+    g_autoptr(Profile) for_test = plain ? fit_for_test(plain, test, error) : NULL;
 
     if (!for_test) {
         g_prefix_error(error, "%s: ", test->path);

@@ -3,13 +3,6 @@
 
 #include "common/text.h"
 
-const char *const profile_features[] = {
-    "hardlinks",   "symlinks",   "permissions", "owners",    "xattrs",
-    "fallocate",   "punch_hole", "zero_range",  "direct_io", "special_files",
-    "exchange",    "reflinks",   "shift_range", "tmpfile",   "subvolumes",
-    "inode_flags", "freeze",     "remount",     NULL,
-};
-
 static const char *const persists[] = {
     "data",      "blocks", "metadata", "entries", "creation", "name", "parent",
     "ancestors", "links",  "deletion", "tree",    "times",    NULL,
@@ -20,7 +13,7 @@ static const char *const quirks[] = {
     "no_inode_numbers", "ignores_noatime", "inherited_sync", "speculative_blocks", "stale_data",
     "unordered",        "separate_inodes", "unflushed_sync", "merged_directories", NULL,
 };
-static const char *const known_bugs[] = {"sync-leaves-metadata", NULL};
+static const char *const known_bugs[] = {"sync-leaves-metadata", "jfs-no-flush", NULL};
 
 typedef enum {
     TEXT,
@@ -34,6 +27,8 @@ typedef enum {
     COMMAND,
     PATTERN,
     FLAGS,
+    FEATURE_LIST,
+    FEATURE_TEXTS,
     PROPERTIES
 } KeyKind;
 
@@ -64,6 +59,7 @@ static const Key keys[] = {
     {KEY(mkfs_options, ARGUMENTS, "")},
     {KEY(mkfs_variants, VARIANTS, "")},
     {KEY(mount_variants, VARIANTS, "")},
+    {KEY(recovery_variants, VARIANTS, "")},
     {KEY(attach, COMMAND, "")},
     {KEY(detach, COMMAND, "")},
     {KEY(after_setup, COMMAND, "")},
@@ -83,7 +79,10 @@ static const Key keys[] = {
     {KEY(half_set_xattr, PATTERN, "")},
     {KEY(salvage, WORDS, "")},
     {KEY(plugin, PATHS, "")},
-    {KEY(features, FLAGS, ""), .words = profile_features},
+    {KEY(features, FEATURE_LIST, "")},
+    {KEY(feature_mkfs, FEATURE_TEXTS, "")},
+    {KEY(feature_mount, FEATURE_TEXTS, "")},
+    {KEY(feature_kernel, FEATURE_TEXTS, "")},
     {KEY(quirks, WORDS, ""), .words = quirks},
     {KEY(known_bugs, WORDS, ""), .words = known_bugs},
     {KEY(promises, PROPERTIES, "mountable, kernel_clean")},
@@ -196,6 +195,10 @@ static bool parse_value(Profile *profile, const Key *key, const char *text, GErr
                fail_input(error, "%s", problem->message);
     case FLAGS:
         return text_parse_flags(text, "word", key->words, field, error);
+    case FEATURE_LIST:
+        return text_parse_set(text, "feature", feature_names, field, error);
+    case FEATURE_TEXTS:
+        return feature_texts_parse(profile->arena, text, field, error);
     default:
         return property_parse_list(text, field, error);
     }
@@ -331,6 +334,19 @@ Profile *profile_with_options(const Profile *profile, const char *mkfs, const ch
     extend(arena, &settings, "mount_options", ",", mount);
     extend(arena, &settings, "recovery_options", ",", recovery);
     return profile_from_settings(settings, error);
+}
+
+Profile *profile_with_features(const Profile *profile, Features features)
+{
+    g_autoptr(Arena) arena = arena_new();
+    Pairs settings = {0};
+
+    LIST_EXTEND(arena, settings, profile->settings);
+    if (profile->features & ~features) {
+        pairs_set(arena, &settings, "features",
+                  arena_take(arena, features_text(profile->features & features)));
+    }
+    return profile_from_settings(settings, NULL);
 }
 
 void profile_free(Profile *profile)

@@ -3,34 +3,11 @@
 #pragma once
 
 #include "common/arena.h"
+#include "model/features.h"
 #include "model/property.h"
 
 #define MAX_DISK_SIZE (16ULL << 40)
 #define MAX_DRIVES 4
-
-/* What a test case may need. */
-extern const char *const profile_features[];
-
-typedef enum {
-    FEATURE_HARDLINKS = 1 << 0,
-    FEATURE_SYMLINKS = 1 << 1,
-    FEATURE_PERMISSIONS = 1 << 2,
-    FEATURE_OWNERS = 1 << 3,
-    FEATURE_XATTRS = 1 << 4,
-    FEATURE_FALLOCATE = 1 << 5,
-    FEATURE_PUNCH_HOLE = 1 << 6,
-    FEATURE_ZERO_RANGE = 1 << 7,
-    FEATURE_DIRECT_IO = 1 << 8,
-    FEATURE_SPECIAL_FILES = 1 << 9,
-    FEATURE_EXCHANGE = 1 << 10,
-    FEATURE_REFLINKS = 1 << 11,
-    FEATURE_SHIFT_RANGE = 1 << 12,
-    FEATURE_TMPFILE = 1 << 13,
-    FEATURE_SUBVOLUMES = 1 << 14,
-    FEATURE_INODE_FLAGS = 1 << 15,
-    FEATURE_FREEZE = 1 << 16,
-    FEATURE_REMOUNT = 1 << 17,
-} Feature;
 
 /* What a call makes durable. docs/profiles.md defines each. */
 typedef enum {
@@ -58,13 +35,15 @@ typedef struct {
     GStrv modules, config, programs, files, salvage, plugin;
     GStrv mkfs, attach, detach, mount, after_setup, before_errors, repair,
         fsck;                            /* commands; empty where there is none */
-    GStrv mkfs_variants, mount_variants; /* options, of which a campaign may add one each */
+    GStrv mkfs_variants, mount_variants, recovery_variants; /* options, of which a campaign may add one each */
     GStrv repair_ok, fsck_ok;            /* exit statuses */
     GRegex *fsck_complaint, *fsck_reason, *kernel_complaint; /* or NULL */
     GRegex *remembered_error, *left_to_fsck,
         *half_set_xattr; /* waivers name these, and the next two */
     GStrv quirks, known_bugs;
-    unsigned features;
+    Features features;
+    FeatureTexts feature_mkfs, feature_mount; /* the options that switch one on */
+    FeatureTexts feature_kernel;              /* the CONFIG option, or the version, that it takes */
     PropertySet promises;
     unsigned fsync_file, fsync_dir, fdatasync, sync; /* Persists */
 } Profile;
@@ -106,6 +85,9 @@ Profile *profile_from_settings(Pairs settings, GError **error);
 /* Returns a copy with more options for mkfs, for every mount, and for the recovery's mount. */
 Profile *profile_with_options(const Profile *profile, const char *mkfs, const char *mount,
                               const char *recovery, GError **error);
+
+/* Returns a copy that has only these of its features. */
+Profile *profile_with_features(const Profile *profile, Features features);
 
 void profile_free(Profile *profile);
 G_DEFINE_AUTOPTR_CLEANUP_FUNC(Profile, profile_free)

@@ -29,7 +29,7 @@ const char *const consequence_names[] = {
     "durable/mode",       "durable/uid",        "durable/gid",     "durable/xattrs",
     "durable/mtime",      "durable/type",       "durable/target",  "durable/device",
     "durable/atime",      "durable/flags",      "durable/project", "durable/extsize",
-    "durable/cowextsize", "durable/nocompress", "durable/former",  NULL};
+    "durable/cowextsize", "durable/nocompress", "durable/former", "durable/torn", NULL};
 
 bool property_parse_list(const char *text, PropertySet *set, GError **error)
 {

@@ -61,6 +61,7 @@ typedef enum {
     DURABLE_COWEXTSIZE,
     DURABLE_NOCOMPRESS,
     DURABLE_FORMER,
+    DURABLE_TORN,
     CONSEQUENCE_COUNT
 } Consequence;
 

@@ -11,6 +11,8 @@
     /* In the signature of every breach. */ \
     X(FAIL, "--fail") X(CRASHES, "--crashes") X(REORDER, "--reorder") X(LIVE, "live") \
     X(UNFLUSHED, "unflushed") X(REORDERED, "reordered") \
+    X(EVICTS, "evicts") X(SYMLINKS, "symlinks") X(REFLINKS, "reflinks") \
+    X(SUBVOLUMES, "subvolumes") X(VERITY, "verity") X(MAINTAINS, "maintains") \
     /* In that of a broken promise: who made it, and what was done since the last sync. */ \
     X(SYNC, "sync") X(FSYNC, "fsync") X(FDATASYNC, "fdatasync") X(SYNCED_WRITE, "synced_write") \
     X(FSYNC_DIR, "fsync_dir") X(DIRSYNC, "dirsync") X(CLAIM, "claim") \
@@ -42,6 +44,9 @@ extern const char *const fact_names[FACT_COUNT + 1];
 typedef uint64_t Facts;
 #define FACT(name) ((Facts)1 << FACT_##name)
 #define FACT_IF(name, holds) ((Facts)(bool)(holds) << FACT_##name)
+
+/* What a test uses. A bug that cannot do without one of these is not one that can. */
+#define FACTS_OF_MEANS (FACT(SYNC) - FACT(EVICTS))
 
 /* The keys of a profile to which a test or a command line may add. */
 #define ADDED_KEYS 3

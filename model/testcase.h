@@ -17,7 +17,7 @@ typedef struct {
     char *skeleton;     /* of its workload, or "test NAME" */
     Workload *workload; /* if the script is J-lang */
     PropertySet expects;
-    unsigned needs; /* a bit for each of profile_features */
+    Features needs;
     GStrv types;    /* the file system types that it is for; empty for all */
     GStrv programs;
     GStrv sources; /* C files, of which it needs the programs */

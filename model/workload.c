@@ -1,59 +1,12 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
 #include "model/workload.h"
 
-#include "model/profile.h"
-
 #include <fcntl.h>
 #include <inttypes.h>
 #include <sys/stat.h>
 
-const OperationInfo operations[OP_COUNT] = {
-    [OP_OPEN] = {"open", "PFM", false, 0},
-    [OP_OPENDIR] = {"opendir", "PM", false, 0},
-    [OP_CLOSE] = {"close", "P", false, 0},
-    [OP_MKDIR] = {"mkdir", "PM", false, 0},
-    [OP_RMDIR] = {"rmdir", "P", false, 0},
-    [OP_MKNOD] = {"mknod", "PMS", false, 0},
-    [OP_UNLINK] = {"unlink", "P", false, 0},
-    [OP_REMOVE] = {"remove", "P", false, 0},
-    [OP_LINK] = {"link", "PO", false, FEATURE_HARDLINKS},
-    [OP_SYMLINK] = {"symlink", "PO", false, FEATURE_SYMLINKS},
-    [OP_RENAME] = {"rename", "PO", false, 0},
-    [OP_EXCHANGE] = {"exchange", "PO", false, FEATURE_EXCHANGE},
-    [OP_TRUNCATE] = {"truncate", "PL", false, 0},
-    [OP_WRITE] = {"write", "PSL", false, 0},
-    [OP_DWRITE] = {"dwrite", "PSL", true, FEATURE_DIRECT_IO},
-    [OP_MMAPWRITE] = {"mmapwrite", "PSL", true, FEATURE_FALLOCATE},
-    [OP_FALLOC] = {"falloc", "PASL", false, FEATURE_FALLOCATE},
-    [OP_SETXATTR] = {"fsetxattr", "P", false, FEATURE_XATTRS},
-    [OP_REMOVEXATTR] = {"removexattr", "P", false, FEATURE_XATTRS},
-    [OP_CHMOD] = {"chmod", "PM", false, FEATURE_PERMISSIONS},
-    [OP_FSYNC] = {"fsync", "P", true, 0},
-    [OP_FDATASYNC] = {"fdatasync", "P", true, 0},
-    [OP_SYNC] = {"sync", "", true, 0},
-    [OP_CHECKPOINT] = {"checkpoint", "L", false, 0},
-    [OP_TMPFILE] = {"tmpfile", "P", false, FEATURE_TMPFILE},
-    [OP_LINKAT] = {"linkat", "PO", false, FEATURE_HARDLINKS},
-    [OP_CLONE] = {"clone", "POSL", false, FEATURE_REFLINKS},
-    [OP_DEDUPE] = {"dedupe", "POSL", false, FEATURE_REFLINKS},
-    [OP_SUBVOLUME] = {"subvolume", "P", false, FEATURE_SUBVOLUMES},
-    [OP_SNAPSHOT] = {"snapshot", "PO", false, FEATURE_SUBVOLUMES},
-    [OP_RMSUBVOLUME] = {"rmsubvolume", "P", false, FEATURE_SUBVOLUMES},
-    [OP_XATTRS] = {"xattrs", "PSL", false, FEATURE_XATTRS},
-    [OP_RMXATTRS] = {"rmxattrs", "PS", false, FEATURE_XATTRS},
-    [OP_CHATTR] = {"chattr", "PI", false, FEATURE_INODE_FLAGS},
-    [OP_CHOWN] = {"chown", "PS", false, FEATURE_OWNERS},
-    [OP_TOUCH] = {"touch", "PS", false, 0},
-    [OP_POPULATE] = {"populate", "PL", false, 0},
-    [OP_DEPOPULATE] = {"depopulate", "PL", false, 0},
-    [OP_FILL] = {"fill", "PL", false, FEATURE_FALLOCATE},
-    [OP_WRITEBACK] = {"writeback", "P", false, 0},
-    [OP_EVICT] = {"evict", "", false, 0},
-    [OP_CHURN] = {"churn", "L", false, 0},
-    [OP_FREEZE] = {"freeze", "", true, FEATURE_FREEZE},
-    [OP_REMOUNT] = {"remount", "", true, FEATURE_REMOUNT},
-    [OP_MAYFAIL] = {"mayfail", "", false, 0},
-};
+#define OPERATION_INFO(kind, ...) {__VA_ARGS__},
+const OperationInfo operations[OP_COUNT] = {OPERATIONS(OPERATION_INFO)};
 
 Workload *workload_new(Paths *paths)
 {
@@ -78,7 +31,7 @@ void workload_free(Workload *workload)
     g_free(workload);
 }
 
-unsigned operation_needs(const Operation *op)
+Features operation_needs(const Operation *op)
 {
     uint32_t mode = op->kind == OP_FALLOC ? op->flags : 0;
 
@@ -90,9 +43,9 @@ unsigned operation_needs(const Operation *op)
                                                                             : 0);
 }
 
-unsigned workload_needs(const Workload *workload)
+Features workload_needs(const Workload *workload)
 {
-    unsigned needs = 0;
+    Features needs = 0;
 
     for (unsigned i = 0; i < workload->operations->len; i++) {
         needs |= operation_needs(workload_at(workload, i));
@@ -103,7 +56,7 @@ unsigned workload_needs(const Workload *workload)
 static bool writes(const Operation *op)
 {
     return op->kind == OP_WRITE || op->kind == OP_DWRITE || op->kind == OP_MMAPWRITE ||
-           op->kind == OP_XATTRS;
+           op->kind == OP_XATTRS || op->kind == OP_ATOMIC_UPDATE || op->kind == OP_ATOMIC_WRITE;
 }
 
 unsigned workload_fill_byte(const Workload *workload, unsigned index)

@@ -2,6 +2,7 @@
 /* A workload as a list of operations: what J-lang files hold, and what the generator makes. */
 #pragma once
 
+#include "model/features.h"
 #include "model/paths.h"
 
 #include <fcntl.h>
@@ -19,13 +20,11 @@ typedef struct {
     uint64_t offset, length;
 } Operation;
 
+/* As protocol/operations.h lists them. */
 typedef struct {
-    const char *name; /* in J-lang */
-    /* A letter each: Path, Other path, open Flags, fAllocate's, Inode flags, Mode, Start, Length.
-     */
-    const char *arguments;
-    bool persists;  /* a checkpoint follows it */
-    unsigned needs; /* features */
+    const char *name, *arguments;
+    bool persists;
+    Features needs;
 } OperationInfo;
 
 extern const OperationInfo operations[OP_COUNT];
@@ -47,9 +46,8 @@ static inline const Operation *workload_at(const Workload *workload, unsigned in
     return &g_array_index(workload->operations, Operation, index);
 }
 
-/* Each returns a bit for each of profile_features that it needs. */
-unsigned operation_needs(const Operation *op);
-unsigned workload_needs(const Workload *workload);
+Features operation_needs(const Operation *op);
+Features workload_needs(const Workload *workload);
 
 /* Returns the byte with which operation @index fills what it writes: another for each write. */
 unsigned workload_fill_byte(const Workload *workload, unsigned index);

@@ -6,6 +6,22 @@
 #include "model/history.h"
 
 /* A history begins after set-up, and tells a freeze from a sync only by its call. */
+static Facts facts_of_means(const TestCase *test)
+{
+    const Features maintenance =
+        FEATURE_DEFRAG | FEATURE_RESIZE | FEATURE_BALANCE | FEATURE_SPARE_DRIVE | FEATURE_GC | FEATURE_FSTRIM;
+    bool evicts = !test->workload && strstr(or_empty(test->script), "/drop_caches");
+
+    for (unsigned i = 0; test->workload && i < test->workload->operations->len; i++) {
+        evicts |= workload_at(test->workload, i)->kind == OP_EVICT;
+    }
+    return FACT_IF(EVICTS, evicts) | FACT_IF(SYMLINKS, test->needs & FEATURE_SYMLINKS) |
+           FACT_IF(REFLINKS, test->needs & FEATURE_REFLINKS) |
+           FACT_IF(SUBVOLUMES, test->needs & FEATURE_SUBVOLUMES) |
+           FACT_IF(VERITY, test->needs & FEATURE_VERITY) |
+           FACT_IF(MAINTAINS, test->needs & maintenance);
+}
+
 static Facts facts_of_workload(const Workload *workload, const History *history)
 {
     Facts facts = 0;
@@ -26,10 +42,12 @@ static Facts facts_of_workload(const Workload *workload, const History *history)
     return facts;
 }
 
-static const char *joined(const char *first, const char *separator, const char *second)
+static const char *joined(const FeatureTexts *features, const TestCase *test, const char *first,
+                          const char *separator, const char *second)
 {
+    g_autofree char *own = feature_texts_join(features, test->needs, separator, first);
     g_autofree char *both =
-        g_strjoin(*first && *or_empty(second) ? separator : "", first, or_empty(second), NULL);
+        g_strjoin(*own && *or_empty(second) ? separator : "", own, or_empty(second), NULL);
     g_autofree char *printable = text_printable(both, false);
 
     return *both ? g_intern_string(printable) : NULL;
@@ -43,11 +61,11 @@ Evidence evidence_of(const JobRun *run)
     Waivers waivers = run->resources->waivers;
     Signature setting = {
         .facts = FACT_IF(FAIL, recording->after_errors) | FACT_IF(CRASHES, recording->resumed) |
-                 FACT_IF(REORDER, job->options.reorder) |
+                 FACT_IF(REORDER, job->options.reorder) | facts_of_means(test) |
                  facts_of_workload(test->workload, recording->history),
-        .added = {joined(test->mkfs_options, " ", job->options.mkfs_options),
-                  joined(test->mount_options, ",", job->options.mount_options),
-                  joined(test->recovery_options, ",", job->options.recovery_options)}};
+        .added = {joined(&job->profile->feature_mkfs, test, test->mkfs_options, " ", job->options.mkfs_options),
+                  joined(&job->profile->feature_mount, test, test->mount_options, ",", job->options.mount_options),
+                  joined(&(FeatureTexts){{NULL}}, test, test->recovery_options, ",", job->options.recovery_options)}};
 
     waivers.count = run->wants & WANT_KNOWN_TOO ? run->resources->shipped_waivers : waivers.count;
     return (Evidence){recording->history,

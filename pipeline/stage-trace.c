@@ -6,9 +6,17 @@
 #include "tracer/shape.h"
 #include "workloads/discover.h"
 
+static char *missing_feature(const Profile *profile, int index)
+{
+    const char *wanted = profile->feature_kernel.of[index];
+
+    return g_strdup_printf("%s has no %s%s%s", profile->name, feature_names[index],
+                           wanted ? ", which takes a kernel with " : "", or_empty(wanted));
+}
+
 static char *reason_to_skip(const Job *job)
 {
-    unsigned missing = job->test->needs & ~job->profile->features;
+    Features missing = job->test->needs & ~job->profile->features;
     g_autofree char *types = g_strjoinv(", ", job->test->types);
 
     if (*types &&
@@ -27,9 +35,7 @@ static char *reason_to_skip(const Job *job)
             return g_strdup_printf("%s needs %s, which is not installed", job->test->name, *name);
         }
     }
-    return missing ? g_strdup_printf("%s has no %s", job->profile->name,
-                                     profile_features[g_bit_nth_lsf(missing, -1)])
-                   : NULL;
+    return missing ? missing_feature(job->profile, g_bit_nth_lsf(missing, -1)) : NULL;
 }
 
 void count_trace(Arena *arena, Recording *recording)

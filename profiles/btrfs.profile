@@ -13,10 +13,13 @@ fsck = btrfs check --readonly {device}
 fsck_reason = ^(?!Opening|Checking|UUID|\[\d|found \d+ bytes used|total \w+ |btree space|file data blocks| referenced|ERROR: errors found).+
 kernel_complaint = ^BTRFS:? (error|critical|alert|emergency)
 
-mkfs_variants = -O ^no-holes | -n 4096 | -m single
-mount_variants = compress=zstd | nodatacow | max_inline=0 | flushoncommit
+mkfs_variants = -O ^no-holes | -n 4096 | -m single | -R ^free-space-tree
+mount_variants = compress=zstd | nodatacow | nodatasum | max_inline=0 | flushoncommit | lazytime | discard
+recovery_variants = ro
 
-features = hardlinks, symlinks, permissions, owners, xattrs, fallocate, punch_hole, zero_range, direct_io, special_files, exchange, reflinks, tmpfile, subvolumes, inode_flags, freeze, remount
+features = hardlinks, symlinks, permissions, owners, xattrs, fallocate, punch_hole, zero_range, direct_io, special_files, exchange, reflinks, tmpfile, subvolumes, inode_flags, freeze, remount, whiteouts, acls, quotas, verity, defrag, resize, balance, fstrim, commit
+feature_mkfs = quotas: -R quota | resize: -b {half}
+feature_kernel = acls: CONFIG_BTRFS_FS_POSIX_ACL | verity: CONFIG_FS_VERITY
 
 promises = mountable, consistent, writeable, kernel_clean, durable
 

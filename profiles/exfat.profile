@@ -14,7 +14,7 @@ salvage = /LOST+FOUND
 # It says that any crash image was not properly unmounted, which is no complaint.
 kernel_complaint = ^exFAT-fs .*(error, |read-only|[Ii]nvalid |bogus |failed to )
 
-features = direct_io
+features = direct_io, fstrim
 
 # fsync writes the data, the directory entry and all other metadata, and flushes (exfat_file_fsync()
 # in fs/exfat/file.c). sync flushes only as a side effect of clearing the volume's dirty flag

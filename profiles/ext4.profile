@@ -1,13 +1,13 @@
 # ext4 with its defaults: a journal, data=ordered.
 type = ext4
 block_size = 1024
-modules = ext4
+modules = ext4, quota_v2, xts, cts, ecb, sha512_generic
 config = CONFIG_EXT4_FS
 files = /etc/mke2fs.conf
 
 # Nothing is left for the kernel to initialise, and no commit timer fires during a test. The fixed
 # UUID and hash seed make a directory's layout the same in every run.
-mkfs = mkfs.ext4 -q -F -U 706f7765-7263-7574-0000-000000000001 -E lazy_itable_init=0,lazy_journal_init=0,hash_seed=706f7765-7263-7574-0000-000000000002 {options} {device}
+mkfs = mkfs.ext4 -q -F -U 706f7765-7263-7574-0000-000000000001 -E lazy_itable_init=0,lazy_journal_init=0,hash_seed=706f7765-7263-7574-0000-000000000002 {device} {options}
 mount_options = noinit_itable,commit=3600
 
 plugin = ext
@@ -22,10 +22,13 @@ remembered_error = fs with errors|error recorded from previous mount
 # With that flag a mount does not free removed files that were open (ext4_orphan_cleanup() in fs/ext4/orphan.c).
 left_to_fsck = ^Deleted inode \d+ has zero dtime|^Inodes that were part of a corrupted orphan|^Inode \d+ was part of the orphaned
 
-mkfs_variants = -b 4096 | -J size=1 | -O inline_data | -O ea_inode | -O bigalloc -C 16384 | -O ^metadata_csum
-mount_variants = data=journal | nodelalloc | dioread_lock | noauto_da_alloc | discard
+mkfs_variants = -b 4096 | -b 2048 | -J size=1 | -O inline_data | -O ea_inode | -O bigalloc -C 16384 | -O ^metadata_csum | -O orphan_file | -O ^dir_index
+mount_variants = data=journal | nodelalloc | dioread_lock | noauto_da_alloc | discard | lazytime | dirsync | nombcache
+recovery_variants = ro
 
-features = hardlinks, symlinks, permissions, owners, xattrs, fallocate, punch_hole, zero_range, direct_io, special_files, exchange, shift_range, tmpfile, inode_flags, freeze, remount
+features = hardlinks, symlinks, permissions, owners, xattrs, fallocate, punch_hole, zero_range, direct_io, special_files, exchange, shift_range, tmpfile, inode_flags, freeze, remount, whiteouts, acls, quotas, projects, encryption, casefold, verity, defrag, resize, fstrim, commit
+feature_mkfs = quotas: -O quota | projects: -O quota,project | encryption: -O encrypt | casefold: -O casefold | verity: -O verity -b 4096 | resize: {half}
+feature_kernel = acls: CONFIG_EXT4_FS_POSIX_ACL | quotas: CONFIG_QFMT_V2 | projects: CONFIG_QFMT_V2 | encryption: CONFIG_FS_ENCRYPTION | casefold: CONFIG_UNICODE | verity: CONFIG_FS_VERITY
 promises = mountable, consistent, writeable, kernel_clean, durable
 
 # fsync commits the transaction that last changed the inode, and so all that came before it

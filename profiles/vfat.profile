@@ -18,8 +18,9 @@ plugin = fat
 kernel_complaint = ^FAT-fs .*(error, |read-only|[Cc]orrupted|bread\(|read failed|[Ii]nvalid FSINFO|bogus )
 
 mkfs_variants = -s 8
+mount_variants = flush | discard
 
-features = direct_io, remount
+features = direct_io, remount, fstrim
 
 # fsync writes the data, the directory entry and the table, and flushes (fat_file_fsync() in
 # fs/fat/file.c). sync sends no flush. Nothing orders the writes of a call, so a size can reach the

@@ -19,10 +19,14 @@ half_set_xattr = ^attribute entry .* is INCOMPLETE
 # (Documentation/admin-guide/xfs.rst, "Error handling").
 before_errors = sh -c 'for limit in /sys/fs/xfs/*/error/metadata/default/max_retries /sys/fs/xfs/*/error/metadata/EIO/max_retries; do echo 5 >$limit; done'
 
-mkfs_variants = -b size=1024 | -m rmapbt=1 | -i size=1024 | -n size=8192
-mount_variants = wsync | logbsize=256k | allocsize=4k
+mkfs_variants = -b size=1024 | -m rmapbt=1 | -i size=1024 | -n size=8192 | -i nrext64=1
+mount_variants = wsync | logbsize=256k | allocsize=4k | lazytime | discard | dirsync
+recovery_variants = ro
 
-features = hardlinks, symlinks, permissions, owners, xattrs, fallocate, punch_hole, zero_range, direct_io, special_files, exchange, reflinks, shift_range, tmpfile, inode_flags, freeze, remount
+features = hardlinks, symlinks, permissions, owners, xattrs, fallocate, punch_hole, zero_range, direct_io, special_files, exchange, reflinks, shift_range, tmpfile, inode_flags, freeze, remount, whiteouts, acls, quotas, projects, atomic_writes, defrag, resize, fstrim, commit
+feature_mkfs = resize: --unsupported -d size={half}
+feature_mount = quotas: uquota,gquota,pquota
+feature_kernel = acls: CONFIG_XFS_POSIX_ACL | quotas: CONFIG_XFS_QUOTA | atomic_writes: 6.16
 
 # A directory only hands its sync attribute down to new files (ioctl_xfs_fsgetxattr(2)).
 quirks = speculative_blocks, inherited_sync

@@ -8,6 +8,8 @@
  */
 #pragma once
 
+#include "protocol/operations.h"
+
 #include <assert.h>
 #include <stdint.h>
 
@@ -137,72 +139,6 @@ typedef struct {
 #define FIRE_AT_END UINT32_MAX
 #define WIRE_MAX_FIRINGS 40
 
-/*
- * In place of a command, ACTION_SETUP and ACTION_WORKLOAD take an empty argument and a list of
- * operations, one on each line: its line in the test, kind, descriptor (one for each path), flags,
- * mode, offset and length, then two paths from the mount's root.
- */
-typedef enum {
-    OP_OPEN,
-    OP_OPENDIR,
-    OP_CLOSE,
-    OP_MKDIR,
-    OP_RMDIR,
-    OP_MKNOD, /* the offset is the device */
-    OP_UNLINK,
-    OP_REMOVE,
-    OP_LINK,
-    OP_SYMLINK, /* the first path is the link's text */
-    OP_RENAME,
-    OP_EXCHANGE,
-    OP_TRUNCATE,
-    OP_WRITE, /* for this and the next two, the mode is the byte that is written */
-    OP_DWRITE,
-    OP_MMAPWRITE,
-    OP_FALLOC,
-    OP_SETXATTR,
-    OP_REMOVEXATTR,
-    OP_CHMOD,
-    OP_FSYNC,
-    OP_FDATASYNC,
-    OP_SYNC,
-    OP_CHECKPOINT, /* a crash point that promises nothing */
-    /* The wide ones, which ACE does not know. docs/generating.md describes them. */
-    OP_TMPFILE,
-    OP_LINKAT,
-    OP_CLONE,
-    OP_DEDUPE,
-    OP_SUBVOLUME,
-    OP_SNAPSHOT,
-    OP_RMSUBVOLUME,
-    OP_XATTRS, /* the offset is their number, and the mode their bytes */
-    OP_RMXATTRS,
-    OP_CHATTR,
-    OP_CHOWN,
-    OP_TOUCH,
-    OP_POPULATE,
-    OP_DEPOPULATE,
-    OP_FILL,
-    OP_WRITEBACK,
-    OP_EVICT,
-    OP_CHURN,
-    OP_FREEZE,
-    OP_REMOUNT,
-    OP_MAYFAIL,
-    OP_COUNT
-} OpKind;
-
-#define OP_FIRST_WIDE OP_TMPFILE
-
-#define OP_MAX_PATHS 64
-#define OP_MAX_PATH_LENGTH 255
-#define OP_MSYNC_LENGTH 8192U /* of what it wrote, mmapwrite syncs only so much */
-#define OP_XATTR_NAME "user.xattr1"
-#define OP_XATTR_VALUE "val1"
-#define OP_XATTRS_PREFIX "user.many" /* and a number from 1 */
-#define OP_ENTRY_WIDTH 120           /* populate's names are numbers from 1, of so many digits */
-#define OP_CHURNED "churned"
-
 /* What a checkpoint is called that follows msync or a write with O_SYNC. */
 #define SYNCED_RANGE "the synced write to"
 
@@ -240,6 +176,7 @@ typedef enum {
     REPLY_BLIND,  /* WireStep: after an error the file system no longer shows what this step did */
     REPLY_REMARK, /* text: something that is not judged */
     REPLY_OPAQUE, /* path: a directory in which the kernel changes things that we cannot follow */
+    REPLY_ATOMIC, /* WireDirty, whose cause is an AtomicPhase */
 } ReplyType;
 
 /* Begins the text of a problem that a sound file system can have too. */
@@ -304,6 +241,14 @@ typedef struct {
 } WireDirty;
 
 enum { DIRTY_OTHERWISE, DIRTY_BY_WRITE, DIRTY_BY_TRUNCATION };
+
+/* A file's changes between the first and another of these reach the disk all, or not at all. */
+typedef enum {
+    ATOMIC_BEGUN,
+    ATOMIC_COMMITTED,
+    ATOMIC_ABORTED, /* not at all */
+    ATOMIC_FAILED,  /* nothing is known */
+} AtomicPhase;
 
 /* What a change has left in its range. */
 enum {

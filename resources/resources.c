@@ -264,11 +264,18 @@ const Backend *resources_backend(Resources *resources, const Job *job)
 
 bool resources_witness(Resources *resources, const Job *job, const Signature *signature, bool shown)
 {
-    g_autofree char *facts = signature_text(signature, false);
+    Cached *cached =
+        cached_open(resources, g_strjoin("\n", "witness", job->kernel.spec, job->profile->name, NULL),
+                    (GDestroyNotify)g_array_unref);
+    GArray *all = cached->value = cached->value ?: g_array_new(FALSE, FALSE, sizeof(Signature));
+    bool had = false;
 
-    return is_noted(resources,
-                    g_strjoin("\n", "witness", job->kernel.spec, job->profile->name, facts, NULL),
-                    shown);
+    EACH_IN(const Signature, earlier, all) {
+        had |= signature_covers(earlier, signature);
+    }
+    g_array_append_vals(all, signature, shown && !had);
+    cached_close(cached, NULL);
+    return had;
 }
 
 bool resources_check_programs(const Resources *resources, const Job *job, GError **error)

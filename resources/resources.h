@@ -69,7 +69,7 @@ Base *resources_stored_base(Resources *resources, const char *id, GError **error
 /* Returns the fastest back end that can run @job. */
 const Backend *resources_backend(Resources *resources, const Job *job);
 
-/* Returns whether QEMU had shown @signature for a job like this before. With @shown, it has now. */
+/* Returns whether QEMU had shown a signature that covers @signature. With @shown, it has now. */
 bool resources_witness(Resources *resources, const Job *job, const Signature *signature,
                        bool shown);
 

@@ -49,6 +49,20 @@ bool targets_load_profiles(Arena *arena, const Options *options, Targets *target
     return true;
 }
 
+static const Profile *fit_to_kernel(Arena *arena, const Profile *profile, const Kernel *kernel)
+{
+    Features there = 0;
+
+    for (unsigned i = 0; i < FEATURE_COUNT; i++) {
+        const char *wanted = profile->feature_kernel.of[i];
+
+        there |= (Features)(!wanted || kernel_offers(kernel, wanted)) << i;
+    }
+    return profile->features & ~there
+               ? ARENA_KEEP(arena, profile_with_features(profile, there), profile_free)
+               : profile;
+}
+
 bool targets_load(Arena *arena, Resources *resources, const Options *options, Pairs pinned,
                   Targets *targets, GError **error)
 {
@@ -74,7 +88,7 @@ bool targets_load(Arena *arena, Resources *resources, const Options *options, Pa
                        arena_text(arena, kernel->spec), arena_text(arena, kernel->release),
                        arena_text(arena, kernel->version)};
         EACH(target, profiles) {
-            LIST_ADD(arena, *targets, {target->profile, id});
+            LIST_ADD(arena, *targets, {fit_to_kernel(arena, target->profile, kernel), id});
         }
     }
     return true;

@@ -8,7 +8,7 @@ powercut=$1
 destination=$2
 
 if [ -e "$destination/placed" ] &&
-    [ -z "$(find driver protocol/device.h kernel-config/native.* -newer "$destination/placed")" ]; then
+    [ -z "$(find driver protocol/device.h kernel-config/native.* kernel-config/small.config -newer "$destination/placed")" ]; then
     exit 0
 fi
 if ! command -v apt-get >/dev/null; then

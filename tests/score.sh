@@ -1,10 +1,10 @@
 #!/bin/bash
 # SPDX-License-Identifier: GPL-2.0-or-later
-# score.sh [FAULT...]: how many of the planted faults a guided campaign catches, each from an empty corpus.
+# score.sh [FAULT...]: which of the planted faults a guided campaign catches from an empty corpus, and how soon.
 #
 # A fault is caught once the campaign has a confirmed reproducer that passes with the faults off.
-# SCORE_TIME is each campaign's limit (3m), SCORE_OPTIONS has more options for it, and SCORE_OUT keeps
-# the campaigns. SCORE_KERNEL names a kernel of your own that has the faults of both of the kit's tables.
+# SCORE_TIME is each campaign's limit (5m), SCORE_OPTIONS has more options for it, and SCORE_OUT keeps
+# the campaigns. SCORE_KERNEL names a kernel of your own that has the faults, and SCORE_TABLE a further table.
 # A catch is marked DIFFERS unless each back end fails it with the fault, and passes it without. It judges nothing.
 set -eu -o pipefail
 
@@ -17,7 +17,7 @@ campaign=
 trap '[ -z "$campaign" ] || kill "$campaign" 2>/dev/null; rm -rf "$scratch"' EXIT
 cd "$scratch"
 kit=$TOP/../shared/planted
-tables=("$kit/faults.tsv" ${SCORE_KERNEL:+"$kit/reverts.tsv"})
+tables=("$kit"/{faults,reverts}.tsv "$TOP/tests/long/features.tsv" ${SCORE_TABLE:+"$SCORE_TABLE"})
 PLANTED=${SCORE_KERNEL:-}
 [ -n "$PLANTED" ] || need_planted
 
@@ -44,8 +44,8 @@ new_catch() {
         while IFS=$'\t' read -r file steps options; do
             [ -e "$1/$file" ] && [ ! -e "$1/$file.tried" ] || continue
             touch "$1/$file.tried"
-            if [ "$(verdict 0 qemu "$1/$file" "$options")" = pass ]; then
-                all=$(verdict 0 auto "$1/$file" "$options")$(verdict "$2" auto "$1/$file" "$options")$(verdict "$2" qemu "$1/$file" "$options")
+            if [ "$(verdict 0 auto "$1/$file" "$options")" = pass ]; then
+                all=$(verdict 0 qemu "$1/$file" "$options")$(verdict "$2" auto "$1/$file" "$options")$(verdict "$2" qemu "$1/$file" "$options")
                 [ "$all" = passfailfail ] || steps+=" DIFFERS: $all"
                 echo "$steps"
                 break
@@ -58,7 +58,7 @@ hunt() {
     local folder=$out/fault-$1 start=$SECONDS catch='' running=yes taken options
     read -r -a options <<<"$(options_for "$1" "$2") ${SCORE_OPTIONS:-}"
     rm -rf "$folder"
-    POWERCUT_KERNEL_OPTIONS=planted=$1 "$POWERCUT" campaign --guided --kernel "$PLANTED" --jobs 2 --time "${SCORE_TIME:-3m}" \
+    POWERCUT_KERNEL_OPTIONS=planted=$1 "$POWERCUT" campaign --guided --kernel "$PLANTED" --jobs 2 --time "${SCORE_TIME:-5m}" \
         --out "$folder" "${options[@]}" >/dev/null 2>&1 &
     campaign=$!
     while [ -z "$catch" ] && [ -n "$running" ]; do

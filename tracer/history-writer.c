@@ -146,6 +146,11 @@ static void on_range(HistoryWriter *writer, ReplyType type, const WireDirty *dir
     if (!node) {
         return;
     }
+    if (type == REPLY_ATOMIC) {
+        emit(writer,
+             (HistoryEvent){HISTORY_ATOMIC, node->id, .phase = MIN(dirty->cause, ATOMIC_FAILED)});
+        return;
+    }
     if (!range.seen) {
         range.reserved = clamped(dirty->reserved);
         range.direct = dirty->direct;
@@ -187,7 +192,7 @@ static const HeadKind head_kinds[] = {
     [REPLY_STEP] = OF_STEP,       [REPLY_STEP_END] = OF_STEP, [REPLY_PERSIST] = OF_STEP,
     [REPLY_CHECKPOINT] = OF_STEP, [REPLY_SYNCED] = OF_STEP,   [REPLY_LINE] = OF_STEP,
     [REPLY_ACK] = OF_STEP,        [REPLY_BLIND] = OF_STEP,    [REPLY_NAME] = OF_NAME,
-    [REPLY_SUBJECT] = OF_SUBJECT, [REPLY_DIRTY] = OF_RANGE,   [REPLY_SEEN] = OF_RANGE};
+    [REPLY_SUBJECT] = OF_SUBJECT, [REPLY_DIRTY] = OF_RANGE,   [REPLY_SEEN] = OF_RANGE, [REPLY_ATOMIC] = OF_RANGE};
 
 static const size_t head_sizes[] = {[OF_STEP] = sizeof(WireStep),
                                     [OF_NAME] = sizeof(WireName),

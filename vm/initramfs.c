@@ -263,6 +263,7 @@ static bool add_own_parts(const Contents *contents, GError **error)
     cpio_add_link(cpio, "/usr/bin/exchange", "/init");
     cpio_add_link(cpio, "/usr/bin/writeback", "/init");
     cpio_add_link(cpio, "/usr/bin/tmpfile", "/init");
+    cpio_add_link(cpio, "/usr/bin/perform", "/init");
     cpio_add_device(cpio, "/dev/console", 5, 1);
     cpio_add_link(cpio, "/etc/mtab", "/proc/mounts");
     cpio_add_bytes(cpio, "/etc/passwd", users, strlen(users));
@@ -276,7 +277,7 @@ static bool add_own_parts(const Contents *contents, GError **error)
 /* These are reached through GUEST_OWN, so no link among them is absolute. */
 static bool add_parts_for_root(Cpio *cpio, GError **error)
 {
-    static const char *const more[] = {"ack", "exchange", "writeback", "tmpfile", "power"},
+    static const char *const more[] = {"ack", "exchange", "writeback", "tmpfile", "perform", "power"},
                              *const scripts[] = {"/xfstest.sh", "/xfstest-hook.sh"};
     bool ok = true;
 

@@ -88,7 +88,9 @@ static bool holds(const Condition *condition, const Plea *plea)
 static bool excuses(const Waiver *waiver, const Plea *plea)
 {
     Facts unnamed =
-        waiver->by_design ? 0 : plea->signature.facts & (FACT(FAIL) | FACT(CRASHES) | FACT(LIVE));
+        waiver->by_design
+            ? 0
+            : (plea->signature.facts & (FACT(FAIL) | FACT(CRASHES) | FACT(LIVE))) | plea->needed;
 
     if (!(waiver->consequences >> plea->signature.consequence & 1)) {
         return false;

@@ -12,6 +12,7 @@ typedef struct {
     Signature signature;          /* with one line at most */
     const char *line;             /* that, as it was said; or NULL */
     const Logs *logs;             /* or NULL */
+    Facts needed;                 /* those of its means that shrinking could not take away */
 } Plea;
 
 /* Returns the first that excuses it, or NULL. */

@@ -4,20 +4,12 @@
 #include "common/text.h"
 
 #define FILES "foo,bar,A/foo,A/bar,B/foo,B/bar"
+#define WIDE_FILES FILES ",A/C/foo,B/C/foo"
+#define TEN "Long_name_"
+#define FIFTY TEN TEN TEN TEN TEN
 #define WIDE "wide"
+#define ALL "all"
 
-const char *const core_names[CORE_COUNT + 1] = {
-    "creat",          "mkdir",       "rmdir",     "unlink",       "remove",         "link",
-    "symlink",        "rename",      "exchange",  "truncate",     "write",          "dwrite",
-    "mmapwrite",      "falloc",      "fsetxattr", "removexattr",  "chmod",          "fdatasync",
-    "fsync_unlinked", "tmpfile",     "linkat",    "durable",      "write_unlinked", "replace_open",
-    "rotate",         "collapse",    "insert",    "clone",        "dedupe",         "subvolume",
-    "snapshot",       "rmsubvolume", "big_xattr", "many_xattrs",  "rmxattrs",       "chattr",
-    "chown",          "touch",       "mkfifo",    "populate",     "depopulate",     "osync",
-    "oappend",        "odirect",     "otrunc",    "file_for_dir", "dir_for_file",   "fsync_removed",
-    "evict",          "writeback",   "freeze",    "remount",      "reuse",          "churn",
-    "fill",           NULL,
-};
 static const char *const range_names[RANGE_COUNT + 1] = {"append", "start",     "middle", "end",
                                                          "inline", "unaligned", "blocks", "whole",
                                                          "beyond", "large",     NULL};
@@ -27,7 +19,7 @@ static const char *const setting_names[] = {"length", "operations", "files", "ra
 
 /* The sets of Mohan et al., OSDI 2018, table 4. An empty list means all of ACE's. */
 static const char *const preset_names[] = {"seq-1",    "seq-2",  "seq-3", "data",
-                                           "metadata", "nested", WIDE,    NULL};
+                                           "metadata", "nested", WIDE, ALL, NULL};
 static const char *const presets[][SETTING_COUNT] = {
     {"1", "", FILES, ""},
     {"2", "", FILES, ""},
@@ -35,7 +27,8 @@ static const char *const presets[][SETTING_COUNT] = {
     {"3", "write,dwrite,mmapwrite,falloc", "foo", ""},
     {"3", "write,link,unlink,rename", FILES, "append,start"},
     {"3", "link,rename", FILES ",A/C/foo,A/C/bar", ""},
-    {"1", WIDE, FILES ",A/C/foo,B/C/foo", WIDE},
+    {"1", WIDE, WIDE_FILES, WIDE},
+    {"1", ALL, WIDE_FILES ",A/C/D/E/F/foo,A/" FIFTY FIFTY FIFTY FIFTY FIFTY, ALL},
 };
 
 static bool parse_lengths(Bounds *bounds, const char *text, bool drawn, GError **error)
@@ -80,21 +73,23 @@ static bool parse_paths(Bounds *bounds, const char *text, GError **error)
     return bounds->paths->count > 1 || fail_input(error, "give paths such as foo,A/foo");
 }
 
-/* The first @usual of @names are the default, and WIDE stands for all. */
+/* The first @usual of @names are the default, and WIDE stands for the first @wide. */
 static bool parse_names(const char *text, const char *noun, const char *const *names,
-                        unsigned usual, uint64_t *set, GError **error)
+                        unsigned usual, unsigned wide, Cores *set, GError **error)
 {
     g_auto(GStrv) words = text_split_list(text);
 
-    *set = *words ? 0 : BIT(usual) - 1;
+    *set = *words ? 0 : CORE_BIT(usual) - 1;
     for (char **word = words; *word; word++) {
-        bool is_all = g_ascii_strcasecmp(*word, WIDE) == 0;
-        int index = is_all ? 0 : text_choose(*word, noun, names, error);
+        unsigned count = g_ascii_strcasecmp(*word, WIDE) == 0  ? wide
+                         : g_ascii_strcasecmp(*word, ALL) == 0 ? g_strv_length((char **)names)
+                                                               : 0;
+        int index = count ? 0 : text_choose(*word, noun, names, error);
 
         if (index < 0) {
             return false;
         }
-        *set |= is_all ? BIT(g_strv_length((char **)names)) - 1 : BIT(index);
+        *set |= count ? CORE_BIT(count) - 1 : CORE_BIT(index);
     }
     return true;
 }
@@ -102,9 +97,11 @@ static bool parse_names(const char *text, const char *noun, const char *const *n
 bool bounds_parse(Bounds *bounds, const Options *options, GError **error)
 {
     const char *given[] = {options->length, options->operations, options->files, options->ranges};
-    const char *fallback = options->guided ? WIDE : *preset_names;
+    const char *fallback = options->guided ? ALL : *preset_names;
     int preset =
         text_choose(options->preset ? options->preset : fallback, "preset", preset_names, error);
+
+    Cores ranges = 0;
 
     bounds->sample = options->sample;
     bounds->seed = options->plan.seed;
@@ -114,14 +111,13 @@ bool bounds_parse(Bounds *bounds, const Options *options, GError **error)
 
         if (!(i == LENGTH  ? parse_lengths(bounds, text, options->sample || options->guided, error)
               : i == PATHS ? parse_paths(bounds, text, error)
-              : i == OPERATIONS ? parse_names(text, "operation", core_names, CORE_FIRST_WIDE,
-                                              &bounds->cores, error)
-                                : parse_names(text, "range", range_names, RANGE_FIRST_WIDE,
-                                              &bounds->ranges, error))) {
+              : i == OPERATIONS ? parse_names(text, "operation", core_names, CORE_FIRST_WIDE, CORE_FIRST_SPECIAL, &bounds->cores, error)
+                                : parse_names(text, "range", range_names, RANGE_FIRST_WIDE, RANGE_COUNT, &ranges, error))) {
             g_prefix_error(error, "--%s: ", setting_names[i]);
             return false;
         }
     }
+    bounds->ranges = (uint64_t)ranges;
     return preset >= 0;
 }
 

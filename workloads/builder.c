@@ -1,19 +1,15 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
 #include "workloads/builder.h"
 
-/* ACE's sizes. */
-#define OVERWRITTEN 5000U
-#define OVERLAP 2000U
-#define TRUNCATED 2500U
-#define PERMISSIONS 0777U
+#include "workloads/ranges.h"
 
-#define BLOCK ((uint64_t)SIMULATION_BLOCK)
-#define INLINE 60U /* fits into an inode */
-#define LARGE (1U << 20)
+#define PERMISSIONS 0777U
 
 void builder_start(Builder *builder, Workload *workload, const Bounds *bounds)
 {
     builder->workload = workload;
+    builder->random = NULL;
+    builder->maker = CORE_CREAT;
     builder->bounds = bounds;
     workload_clear(workload);
     simulation_start(&builder->simulation, bounds->paths);
@@ -38,6 +34,20 @@ bool builder_emit_on(Builder *builder, OpKind kind, unsigned path)
                              .path = (uint8_t)path,
                              .flags = kind == OP_OPEN ? O_RDWR | O_CREAT : 0,
                              .mode = strchr(operations[kind].arguments, 'M') ? PERMISSIONS : 0});
+}
+
+bool builder_emit_sized(Builder *builder, OpKind kind, unsigned path, uint64_t offset,
+                       uint64_t length)
+{
+    return builder_emit(
+        builder,
+        (Operation){.kind = kind, .path = (uint8_t)path, .offset = offset, .length = length});
+}
+
+bool builder_emit_pair(Builder *builder, OpKind kind, unsigned path, unsigned other)
+{
+    return builder_emit(builder,
+                        (Operation){.kind = kind, .path = (uint8_t)path, .other = (uint8_t)other});
 }
 
 /* What it is; or, if it is absent, what the bounds would have it be. */
@@ -70,29 +80,48 @@ bool builder_need_parent(Builder *builder, unsigned path)
     return builder_need_present(builder, builder->bounds->paths->at[path].parent);
 }
 
-bool builder_need_present(Builder *builder, unsigned path)
+static bool need_plain(Builder *builder, unsigned path)
 {
     return exists(builder, path) ||
            (builder_need_parent(builder, path) &&
             builder_emit_on(builder, is_directory(builder, path) ? OP_MKDIR : OP_OPEN, path));
 }
 
+/* Nothing can be moved between subvolumes, so fewer directories are those. */
+bool builder_need_present(Builder *builder, unsigned path)
+{
+    Core maker = builder->maker;
+    bool is_other = maker != CORE_CREAT && builder->random && !exists(builder, path) &&
+                    core_is(maker, is_directory(builder, path) ? FOR_DIRECTORIES : FOR_FILES) &&
+                    g_rand_double(builder->random) < (maker == CORE_SUBVOLUME ? 0.35 : 0.7);
+
+    return !is_other ? need_plain(builder, path)
+           : maker == CORE_SYMLINK
+               ? builder_need_parent(builder, path) && builder_emit_pair(builder, OP_SYMLINK, path, path)
+               : builder_add_core(builder, &(CoreChoice){maker, .path = (uint8_t)path}, 0);
+}
+
 bool builder_need_open(Builder *builder, unsigned path)
 {
-    return builder_need_present(builder, path) &&
-           (builder->simulation.open[path] ||
-            builder_emit_on(builder, is_directory(builder, path) ? OP_OPENDIR : OP_OPEN, path));
+    if (!need_plain(builder, path)) {
+        return false;
+    }
+    return builder->simulation.open[path] ||
+           (simulation_at(&builder->simulation, path)->is_sealed
+                ? builder_emit(builder, (Operation){.kind = OP_OPEN, .path = (uint8_t)path})
+                : builder_emit_on(builder, is_directory(builder, path) ? OP_OPENDIR : OP_OPEN,
+                                  path));
 }
 
 bool builder_need_data(Builder *builder, unsigned path, uint64_t size)
 {
-    uint64_t now = simulation_at(&builder->simulation, path)->size;
+    uint64_t now = simulation_at(&builder->simulation, path)->size,
+             length = builder->random && size == 1
+                          ? builder->unit << g_rand_int_range(builder->random, 0, 4)
+                          : APPENDED;
 
     return builder_need_open(builder, path) &&
-           (now >= size || builder_emit(builder, (Operation){.kind = OP_WRITE,
-                                                             .path = (uint8_t)path,
-                                                             .offset = now,
-                                                             .length = APPENDED}));
+           (now >= size || builder_emit_sized(builder, OP_WRITE, path, now, length));
 }
 
 bool builder_need_empty(Builder *builder, unsigned directory)
@@ -123,35 +152,6 @@ bool builder_need_absent(Builder *builder, unsigned path)
            builder_emit_on(builder, is_directory(builder, path) ? OP_RMDIR : OP_UNLINK, path);
 }
 
-void builder_place(Operation *op, DataRange range, uint64_t size)
-{
-    bool aligned = op->kind == OP_DWRITE || op->kind == OP_MMAPWRITE;
-    uint64_t end = size + (aligned ? BLOCK - 1 : 0),
-             overwritten = aligned ? 2 * BLOCK : OVERWRITTEN;
-    const struct {
-        uint64_t offset, length, truncated;
-    } places[RANGE_COUNT] = {
-        [RANGE_APPEND] = {end, APPENDED, size + APPENDED},
-        [RANGE_START] = {0, overwritten, 0},
-        [RANGE_MIDDLE] = {size / 2, overwritten, TRUNCATED},
-        [RANGE_END] = {size - OVERLAP, overwritten, size - OVERLAP},
-        [RANGE_INLINE] = {end, INLINE, INLINE},
-        [RANGE_UNALIGNED] = {BLOCK - 1, BLOCK + 2, BLOCK + 1},
-        [RANGE_BLOCKS] = {BLOCK, 2 * BLOCK, 2 * BLOCK},
-        [RANGE_WHOLE] = {0, size, size},
-        [RANGE_BEYOND] = {(size / BLOCK + 4) * BLOCK, 2 * BLOCK, size + 1},
-        [RANGE_LARGE] = {end, LARGE, size + LARGE},
-    };
-    uint64_t offset = places[range].offset, length = places[range].length;
-
-    if (op->kind == OP_TRUNCATE) {
-        op->length = places[range].truncated;
-    } else {
-        op->offset = aligned ? offset / BLOCK * BLOCK : offset;
-        op->length = aligned ? (length + BLOCK - 1) / BLOCK * BLOCK : length;
-    }
-}
-
 static bool add_data_operation(Builder *builder, const CoreChoice *choice, OpKind kind)
 {
     const uint64_t at_the_end = BIT(RANGE_INLINE) | BIT(RANGE_BEYOND) | BIT(RANGE_LARGE);
@@ -159,10 +159,10 @@ static bool add_data_operation(Builder *builder, const CoreChoice *choice, OpKin
     bool needs_data =
         !(BIT(choice->range) & at_the_end) && (choice->range != RANGE_APPEND || kind == OP_FALLOC);
 
-    if (!builder_need_data(builder, op.path, needs_data ? OVERLAP : 0)) {
+    if (!builder_need_data(builder, op.path, needs_data && !builder->random ? OVERLAP : 0)) {
         return false;
     }
-    builder_place(&op, choice->range, simulation_at(&builder->simulation, op.path)->size);
+    ranges_place(builder, &op, choice->range);
     return builder_emit(builder, op);
 }
 
@@ -194,7 +194,8 @@ bool builder_add_core(Builder *builder, const CoreChoice *choice, unsigned posit
     };
 
     if (choice->core >= CORE_FIRST_WIDE) {
-        return builder_add_wide(builder, choice, position);
+        return (choice->core >= CORE_FIRST_SPECIAL ? builder_add_special
+                                                   : builder_add_wide)(builder, choice, position);
     }
 
     OpKind kind = kinds[choice->core];

@@ -12,13 +12,18 @@
 typedef struct {
     uint8_t core, path, other; /* the last is 0 if there is no second path */
     uint8_t range, falloc_flags;
-    unsigned needs; /* the features that it and its dependencies use */
+    Features needs; /* the features that it and its dependencies use */
 } CoreChoice;
 
 typedef struct {
     Workload *workload;
     const Bounds *bounds;
     Simulation simulation;
+    /* If set, sizes are drawn: most of them as multiples of the unit. */
+    GRand *random;
+    uint64_t unit;
+    /* Then this, if it is CORE_SYMLINK, CORE_MKFIFO or CORE_SUBVOLUME, makes much of what is needed. */
+    Core maker;
 } Builder;
 
 /* Empties @workload. */
@@ -42,9 +47,11 @@ bool builder_need_data(Builder *builder, unsigned path, uint64_t size);
 bool builder_need_empty(Builder *builder, unsigned directory);
 bool builder_need_absent(Builder *builder, unsigned path); /* and ready to be created */
 
-/* Sets the offset and the length of @op, for a file of @size. */
-void builder_place(Operation *op, DataRange range, uint64_t size);
+bool builder_emit_sized(Builder *builder, OpKind kind, unsigned path, uint64_t offset,
+                        uint64_t length);
+bool builder_emit_pair(Builder *builder, OpKind kind, unsigned path, unsigned other);
 
 /* Each adds a core operation. The one at @position among them sets a mode of its own. */
 bool builder_add_core(Builder *builder, const CoreChoice *choice, unsigned position);
 bool builder_add_wide(Builder *builder, const CoreChoice *choice, unsigned position);
+bool builder_add_special(Builder *builder, const CoreChoice *choice, unsigned position);

@@ -3,35 +3,6 @@
 
 #include <fcntl.h>
 
-/* Sets of core operations. */
-#define ONLY_FOR_DIRECTORIES                                                                      \
-    (BIT(CORE_MKDIR) | BIT(CORE_RMDIR) | BIT(CORE_SUBVOLUME) | BIT(CORE_SNAPSHOT) |               \
-     BIT(CORE_RMSUBVOLUME) | BIT(CORE_POPULATE) | BIT(CORE_DEPOPULATE) | BIT(CORE_FILE_FOR_DIR) | \
-     BIT(CORE_FSYNC_REMOVED))
-#define FOR_DIRECTORIES                                                                \
-    (ONLY_FOR_DIRECTORIES | BIT(CORE_RENAME) | BIT(CORE_EXCHANGE) | BIT(CORE_ROTATE) | \
-     (BIT(CORE_TOUCH + 1) - BIT(CORE_BIG_XATTR)))
-#define WITH_NO_PATH (BIT(CORE_EVICT) | BIT(CORE_FREEZE) | BIT(CORE_REMOUNT) | BIT(CORE_CHURN))
-#define WITH_TWO_PATHS                                                                  \
-    (BIT(CORE_REPLACE_OPEN) | BIT(CORE_ROTATE) | BIT(CORE_CLONE) | BIT(CORE_SNAPSHOT) | \
-     BIT(CORE_REUSE))
-#define SYNCING                                                                                \
-    (BIT(CORE_DWRITE) | BIT(CORE_MMAPWRITE) | BIT(CORE_FDATASYNC) | BIT(CORE_FSYNC_UNLINKED) | \
-     BIT(CORE_DURABLE) | BIT(CORE_OSYNC) | BIT(CORE_FSYNC_REMOVED) | BIT(CORE_FREEZE) |        \
-     BIT(CORE_REMOUNT))
-
-bool core_syncs(Core core)
-{
-    return BIT(core) & SYNCING;
-}
-
-bool core_changes_data(Core core)
-{
-    return (core >= CORE_TRUNCATE && core <= CORE_FALLOC) ||
-           (core >= CORE_COLLAPSE && core <= CORE_DEDUPE) ||
-           (core >= CORE_OAPPEND && core <= CORE_OTRUNC) || core == CORE_WRITEBACK;
-}
-
 static bool is_directory(const Choices *choices, unsigned path)
 {
     return choices->bounds->directories & BIT(path);
@@ -99,25 +70,26 @@ static void add_wide_choices(Choices *choices, CoreChoice choice)
                           choice.core == CORE_OSYNC || choice.core == CORE_ODIRECT
                               ? BIT(RANGE_COUNT) - 1
                               : BIT(RANGE_APPEND) | BIT(RANGE_INLINE));
-    } else if (choice.core == CORE_CLONE) {
+    } else if (choice.core == CORE_ATOMIC_UPDATE || choice.core == CORE_ATOMIC_WRITE) {
+        add_range_choices(choices, choice, BIT(RANGE_APPEND) | BIT(RANGE_START) | BIT(RANGE_WHOLE));
+    } else if (core_is(choice.core, TWO_PATHS) && core_is(choice.core, CHANGING_DATA)) {
         for (choice.range = RANGE_APPEND; choice.range <= RANGE_MIDDLE; choice.range++) {
             add_pair_choices(choices, choice);
         }
-    } else if (BIT(choice.core) & WITH_TWO_PATHS) {
+    } else if (core_is(choice.core, TWO_PATHS)) {
         add_pair_choices(choices, choice);
     }
     g_array_append_vals(choices->all, &choice,
                         choice.core == CORE_SNAPSHOT ||
-                            (choices->all->len == first && !(BIT(choice.core) & WITH_TWO_PATHS)));
+                            (choices->all->len == first && !core_is(choice.core, TWO_PATHS)));
 }
 
 static void add_choices(Choices *choices, Core core, unsigned path)
 {
     CoreChoice choice = {.core = (uint8_t)core, .path = (uint8_t)path};
 
-    if (!path != !!(BIT(core) & WITH_NO_PATH) ||
-        (path &&
-         !(BIT(core) & (is_directory(choices, path) ? FOR_DIRECTORIES : ~ONLY_FOR_DIRECTORIES)))) {
+    if (path ? !core_is(core, is_directory(choices, path) ? FOR_DIRECTORIES : FOR_FILES)
+             : core_is(core, FOR_BOTH)) {
         return;
     }
     if (core >= CORE_FIRST_WIDE) {
@@ -158,7 +130,7 @@ void choices_init(Choices *choices, const Bounds *bounds)
         }
     }
     for (Core core = 0; core < CORE_COUNT; core++) {
-        for (unsigned path = 0; path < paths->count && bounds->cores & BIT(core); path++) {
+        for (unsigned path = 0; path < paths->count && bounds->cores & CORE_BIT(core); path++) {
             add_choices(choices, core, path);
         }
         choices->starts[core + 1] = choices->all->len;
@@ -206,11 +178,11 @@ static bool allow_point(const Choices *choices, const CoreStep *step, bool is_la
 
     switch (step->point) {
     case POINT_NONE:
-        return !is_last || core_syncs(choice->core);
+        return !is_last || core_is(choice->core, SYNCING);
     case POINT_SYNC:
         return true;
     case POINT_FDATASYNC:
-        return core_changes_data(choice->core);
+        return core_is(choice->core, CHANGING_DATA);
     default:
         return *used & BIT(path) ||
                (!is_directory(choices, path) &&

@@ -13,10 +13,6 @@ typedef struct {
     uint64_t twins[OP_MAX_PATHS];   /* its earlier siblings that differ from it in name only */
 } Choices;
 
-/* Whether it is a point at which to cut the power by itself; and whether fdatasync may follow. */
-bool core_syncs(Core core);
-bool core_changes_data(Core core);
-
 void choices_init(Choices *choices, const Bounds *bounds);
 void choices_clear(Choices *choices);
 

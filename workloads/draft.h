@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
-/* A workload that is being drawn. Private to improviser.c and mutation.c. */
+/* A workload that is being drawn. Private to the files that draw one. */
 #pragma once
 
 #include "workloads/improviser.h"
@@ -10,7 +10,9 @@ typedef struct {
     Builder builder;
     const Improviser *improviser;
     GRand *random;
-    uint64_t cores;               /* that this one draws from */
+    CoreTrait theme;
+    Cores cores;   /* that this one draws from */
+    uint64_t cast; /* and a bit for each of its paths */
     uint8_t recent[DRAFT_RECENT]; /* the paths that were named last, the latest first */
     unsigned steps;
 } Draft;
@@ -22,6 +24,12 @@ void draft_end_setup(Draft *draft);
 
 /* Adds @op if it is valid here. */
 bool draft_add(Draft *draft, Operation op);
+
+/* Makes @path the one that the next steps favour. */
+void draft_note_path(Draft *draft, unsigned path);
+
+/* Adds one of @cores, and returns it; or NULL if none is possible here. */
+const CoreChoice *draft_add_core(Draft *draft, Cores cores);
 
 /* Adds a core operation, and a point after it; and a point alone. */
 void draft_add_step(Draft *draft, bool with_point);

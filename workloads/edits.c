@@ -143,14 +143,33 @@ static unsigned make_plainer(Operation op, bool is_last, Operation plain[2])
     case OP_FREEZE:
     case OP_REMOUNT:
     case OP_CHURN:
+    case OP_RESIZE ... OP_COMMIT:
         plain[0] = (Operation){.kind = OP_SYNC};
         return 1;
+    case OP_SCLONE:
+        plain[0].kind = OP_CLONE;
+        plain[1].path = is_last ? op.other : 0;
+        return 2;
+    case OP_WHITEOUT:
+        plain[0].kind = OP_RENAME;
+        return 1;
+    case OP_CLONE:
+        plain[0] = (Operation){OP_WRITE, op.other, .offset = op.offset,
+                               .length = op.length ? op.length : SIMULATION_BLOCK};
+        return 1;
+    case OP_DEFRAG:
+    case OP_RMSUBVOLUME:
+        plain[0].kind = op.kind == OP_DEFRAG ? OP_WRITEBACK : OP_RMDIR;
+        return 1;
     case OP_SUBVOLUME:
-        plain[0] = (Operation){.kind = OP_MKDIR, .path = op.path, .mode = 0777};
+    case OP_SNAPSHOT:
+        plain[0] = (Operation){OP_MKDIR, op.kind == OP_SNAPSHOT ? op.other : op.path, .mode = 0777};
         return 1;
     case OP_TMPFILE:
-        plain[0] =
-            (Operation){.kind = OP_OPEN, .path = op.path, .flags = O_RDWR | O_CREAT, .mode = 0777};
+    case OP_MKNOD:
+    case OP_SYMLINK:
+        plain[0] = (Operation){OP_OPEN, op.kind == OP_SYMLINK ? op.other : op.path,
+                               .flags = O_RDWR | O_CREAT, .mode = 0777};
         return 1;
     default:
         return 0;

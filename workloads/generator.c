@@ -23,7 +23,7 @@ typedef struct {
 struct Generator {
     Bounds bounds;
     Choices choices;
-    unsigned features;
+    Features features;
     Omission omission;
     bool any_usable;
     Cursor cursor;
@@ -90,7 +90,9 @@ static bool decode_steps(const Generator *generator, Cursor *cursor, CoreStep *s
 static void draw_steps(const Generator *generator, const Cursor *cursor, CoreStep *steps)
 {
     const Choices *choices = &generator->choices;
-    unsigned cores = generator->bounds.cores >> CORE_FIRST_WIDE ? CORE_COUNT : CORE_FIRST_WIDE;
+    unsigned cores = generator->bounds.cores >> CORE_FIRST_SPECIAL ? CORE_COUNT
+                     : generator->bounds.cores >> CORE_FIRST_WIDE ? CORE_FIRST_SPECIAL
+                                                                  : CORE_FIRST_WIDE;
     uint64_t seed = draw(draw(generator->bounds.seed, cursor->length), cursor->visited), used = 0;
 
     for (unsigned i = 0, counter = 0; i < cursor->length; counter++) {
@@ -181,19 +183,19 @@ Omission generator_omission(const Generator *generator)
 
 static void sort_out_choices(Generator *generator)
 {
-    uint64_t usable = 0;
+    Cores usable = 0;
 
     EACH_IN(const CoreChoice, choice, generator->choices.all) {
-        unsigned missing = choice->needs & ~generator->features;
+        Features missing = choice->needs & ~generator->features;
 
         generator->omission.features |= missing;
-        *(missing ? &generator->omission.cores : &usable) |= BIT(choice->core);
+        *(missing ? &generator->omission.cores : &usable) |= CORE_BIT(choice->core);
     }
     generator->omission.partly = generator->omission.cores & usable;
     generator->any_usable = usable;
 }
 
-Generator *generator_new(const Options *options, unsigned features, GError **error)
+Generator *generator_new(const Options *options, Features features, GError **error)
 {
     g_auto(Bounds) bounds = {NULL};
 

@@ -11,7 +11,7 @@
 typedef struct Generator Generator;
 
 /* Takes its bounds from @options. It draws no operation that needs more than @features. */
-Generator *generator_new(const Options *options, unsigned features, GError **error);
+Generator *generator_new(const Options *options, Features features, GError **error);
 void generator_free(Generator *generator);
 G_DEFINE_AUTOPTR_CLEANUP_FUNC(Generator, generator_free)
 
@@ -20,8 +20,8 @@ const Workload *generator_next(Generator *generator);
 
 /* What the bounds ask for and the features do not allow. Each has a bit for each. */
 typedef struct {
-    unsigned features;
-    uint64_t cores, partly; /* the latter are those that remain with some of their parameters */
+    Features features;
+    Cores cores, partly; /* the latter are those that remain with some of their parameters */
 } Omission;
 
 Omission generator_omission(const Generator *generator);

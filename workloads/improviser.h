@@ -7,20 +7,20 @@
 typedef struct {
     Bounds bounds;
     Choices choices;
-    unsigned features;
-    uint64_t cores; /* a bit for each that the features allow */
-    bool any_length;
+    Features features;
+    Cores cores; /* those that the features allow */
+    bool any_length, any_range;
 } Improviser;
 
 /* Takes its bounds from @options. It draws no operation that needs more than @features. */
-Improviser *improviser_new(const Options *options, unsigned features, GError **error);
+Improviser *improviser_new(const Options *options, Features features, GError **error);
 void improviser_free(Improviser *improviser);
 G_DEFINE_AUTOPTR_CLEANUP_FUNC(Improviser, improviser_free)
 
 /* In all three results an operation may fail, and the last is a point to cut the power. */
 
-/* Returns a new workload, which is a short one if @brief. */
-Workload *improvise(const Improviser *improviser, GRand *random, bool brief);
+/* Returns a new workload, which is a short one if @brief. It sets that for maintenance. */
+Workload *improvise(const Improviser *improviser, GRand *random, bool *brief);
 
 /* Returns a variation of @workload, which may have a part of @mate. Both are from here. */
 Workload *improvise_on(const Improviser *improviser, GRand *random, const Workload *workload,

@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
-/* The state of a script that is being written. Private to scripts.c and wide-scripts.c. */
+/* The state of a script that is being written. Private to the files that write one. */
 #pragma once
 
 #include "workloads/simulation.h"
@@ -27,5 +27,6 @@ void script_line(const Writer *writer, const char *format, ...) G_GNUC_PRINTF(2,
 void script_hold(Writer *writer, unsigned path, const char *file);
 void script_release(Writer *writer, unsigned path);
 
-/* Writes operation @index, which is one from OP_FIRST_WIDE on. */
+/* Each writes operation @index, which is one from its OP_FIRST on. */
 void script_write_wide(Writer *writer, unsigned index);
+void script_write_special(const Writer *writer, unsigned index);

@@ -55,7 +55,7 @@ static bool outlives_its_name(const Workload *workload, unsigned index)
 
     while (++index < workload->operations->len && index != workload->setup_count) {
         const Operation *op = workload_at(workload, index);
-        bool moves = op->kind == OP_RENAME || op->kind == OP_EXCHANGE;
+        bool moves = op->kind == OP_RENAME || op->kind == OP_EXCHANGE || op->kind == OP_WHITEOUT;
 
         if (op->kind == OP_REMOUNT ||
             (op->path == path &&
@@ -201,7 +201,9 @@ static void write_operation(Writer *writer, unsigned index)
     if (op->kind == OP_CLOSE || op->kind == OP_DWRITE) {
         script_release(writer, op->path);
     }
-    if (op->kind >= OP_FIRST_WIDE) {
+    if (op->kind >= OP_FIRST_SPECIAL) {
+        script_write_special(writer, index);
+    } else if (op->kind >= OP_FIRST_WIDE) {
         script_write_wide(writer, index);
     } else if (op->kind < OP_CLOSE) {
         write_open(writer, index, path);
@@ -261,17 +263,15 @@ void script_write_test_case(GString *text, const Workload *workload, const char 
                             const char *headers)
 {
     Writer writer = {.text = text, .workload = workload, .dialect = &own};
-    unsigned needs = workload_needs(workload);
+    Features needs = workload_needs(workload);
 
     simulation_start(&writer.simulation, workload->paths);
     write_comment(text, comment);
     g_string_append(text, headers);
-    for (unsigned i = 0, count = 0; profile_features[i]; i++) {
-        if (needs >> i & 1) {
-            g_string_append_printf(text, "%s%s%s",
-                                   count++ ? ", " : "# needs: ", profile_features[i],
-                                   needs >> i == 1 ? "\n" : "");
-        }
+    if (needs) {
+        g_autofree char *names = features_text(needs);
+
+        g_string_append_printf(text, "# needs: %s\n", names);
     }
     g_string_append(text, needs & FEATURE_XATTRS ? "# programs: setfattr\n" : "");
     g_string_append(text, needs & FEATURE_INODE_FLAGS ? "# programs: chattr\n" : "");
@@ -285,10 +285,10 @@ void script_write_test_case(GString *text, const Workload *workload, const char 
     g_string_append(text, "}\n");
 }
 
-static void write_requirements(GString *text, unsigned needs)
+static void write_requirements(GString *text, Features needs)
 {
     static const struct {
-        Feature feature;
+        Features feature;
         const char *line;
     } requirements[] = {
         {FEATURE_HARDLINKS, "_require_hardlinks"},
@@ -302,6 +302,7 @@ static void write_requirements(GString *text, unsigned needs)
         {FEATURE_TMPFILE, "_require_xfs_io_command -T"},
         {FEATURE_REFLINKS, ". ./common/reflink\n_require_scratch_reflink"},
         {FEATURE_FREEZE, "_require_freeze"},
+        {FEATURE_ACLS, ". ./common/attr\n_require_acls"},
         {FEATURE_EXCHANGE, ". ./common/renameat2\n_require_renameat2 exchange"},
     };
 

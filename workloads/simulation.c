@@ -10,6 +10,7 @@ void simulation_start(Simulation *simulation, const Paths *paths)
 {
     simulation->paths = paths;
     simulation->entry_count = 0;
+    simulation->is_aged = false;
     simulation->inode_count = ROOT + 1;
     simulation->inodes[0] = (SimInode){.type = SIM_ABSENT};
     simulation->inodes[ROOT] = (SimInode){.type = SIM_DIRECTORY, .volume = ROOT};
@@ -95,7 +96,8 @@ static bool open_name(Simulation *simulation, const Operation *op)
     unsigned inode = simulation_lookup(simulation, op->path);
     SimType wanted = flags & O_DIRECTORY ? SIM_DIRECTORY : SIM_FILE;
 
-    if (simulation->inodes[inode].type != wanted || (flags & O_EXCL && !created)) {
+    if (simulation->inodes[inode].type != wanted || (flags & O_EXCL && !created) ||
+        (simulation->inodes[inode].is_sealed && flags & O_ACCMODE)) {
         return false;
     }
     simulation->inodes[inode].size *= !(flags & O_TRUNC);
@@ -122,7 +124,13 @@ static bool move_name(Simulation *simulation, const Operation *op)
         return false;
     }
     return from == to || (set_name(simulation, op->other, from) &&
-                          set_name(simulation, op->path, op->kind == OP_EXCHANGE ? to : 0));
+                          set_name(simulation, op->path, op->kind == OP_EXCHANGE ? to : 0) &&
+                          (op->kind != OP_WHITEOUT || create(simulation, op->path, SIM_OTHER)));
+}
+
+static bool is_writeable(const SimInode *inode)
+{
+    return inode->type == SIM_FILE && !inode->is_sealed;
 }
 
 static bool is_aligned(uint64_t offset, uint64_t length)
@@ -163,7 +171,7 @@ static bool change_inode(Simulation *simulation, const Operation *op)
     uint32_t flags = op->kind == OP_WRITE ? flags_of(simulation, op->path) : 0;
     uint64_t offset = flags & O_APPEND ? inode->size : op->offset;
 
-    if (inode->type != SIM_FILE || (!op->length && op->kind != OP_TRUNCATE) ||
+    if (!is_writeable(inode) || (!op->length && op->kind != OP_TRUNCATE) ||
         (int64_t)(op->offset | op->length) < 0 ||
         (flags & O_DIRECT && !is_aligned(offset, op->length))) {
         return false;
@@ -217,7 +225,7 @@ static bool share_blocks(Simulation *simulation, const Operation *op)
     SimInode *to = &simulation->inodes[simulation_lookup(simulation, op->other)];
     uint64_t length = op->length ? op->length : from->size, end = op->offset + length;
 
-    if (from->type != SIM_FILE || to->type != SIM_FILE || !length || length > from->size ||
+    if (from->type != SIM_FILE || !is_writeable(to) || !length || length > from->size ||
         !is_aligned(op->offset, length == from->size && end >= to->size ? 0 : length) ||
         (from == to && op->offset < length) ||
         (op->kind == OP_DEDUPE && (!op->length || end > to->size))) {
@@ -281,8 +289,7 @@ static bool apply_wide(Simulation *simulation, const Operation *op)
         return open_unnamed(simulation, op->path);
     case OP_LINKAT:
         return link_unnamed(simulation, op);
-    case OP_CLONE:
-    case OP_DEDUPE:
+    case OP_CLONE ... OP_DEDUPE:
         return share_blocks(simulation, op);
     case OP_SUBVOLUME:
         return create(simulation, op->path, SIM_DIRECTORY) &&
@@ -303,6 +310,7 @@ static bool apply_wide(Simulation *simulation, const Operation *op)
         }
         return false;
     case OP_FILL:
+        return is_writeable(inode);
     case OP_WRITEBACK:
         return inode->type == SIM_FILE;
     case OP_REMOUNT:
@@ -311,6 +319,56 @@ static bool apply_wide(Simulation *simulation, const Operation *op)
     default:
         return !*operations[op->kind].arguments || op->kind == OP_CHURN ||
                inode->type == SIM_FILE || inode->type == SIM_DIRECTORY;
+    }
+}
+
+static bool exchange_ranges(Simulation *simulation, const Operation *op)
+{
+    SimInode *a = &simulation->inodes[simulation_lookup(simulation, op->path)],
+             *b = &simulation->inodes[simulation_lookup(simulation, op->other)];
+    uint64_t size = a->size;
+
+    if (a == b || !is_writeable(a) || !is_writeable(b) || !is_aligned(op->offset, op->length) ||
+        op->offset + MAX(op->length, 1) > MIN(a->size, b->size)) {
+        return false;
+    }
+    a->size = op->length ? size : b->size;
+    b->size = op->length ? b->size : size;
+    return true;
+}
+
+static bool apply_special(Simulation *simulation, const Operation *op)
+{
+    unsigned number = simulation_lookup(simulation, op->path);
+    SimInode *inode = &simulation->inodes[number],
+             *parent = &simulation->inodes[simulation_lookup(
+                 simulation, simulation->paths->at[op->path].parent)];
+
+    switch (op->kind) {
+    case OP_WHITEOUT:
+        return simulation->inode_count < SIMULATION_MAX_INODES && move_name(simulation, op);
+    case OP_LINKS:
+        return inode->type == SIM_FILE &&
+               (parent->populated = MAX(parent->populated, (uint32_t)op->length));
+    case OP_ENCRYPT:
+    case OP_CASEFOLD:
+        return number > ROOT && inode->type == SIM_DIRECTORY && is_empty(simulation, number) &&
+               (op->kind == OP_CASEFOLD || (inode->volume = (uint8_t)number));
+    case OP_VERITY:
+        return is_writeable(inode) && !memchr(simulation->open, (int)number, OP_MAX_PATHS) &&
+               (inode->is_sealed = true);
+    case OP_ATOMIC_UPDATE:
+    case OP_ATOMIC_WRITE:
+        return is_writeable(inode) && op->length &&
+               (inode->size = MAX(inode->size, op->offset + op->length));
+    case OP_EXCHANGE_RANGE:
+    case OP_COMMIT_RANGE:
+        return exchange_ranges(simulation, op);
+    case OP_DEFRAG:
+        return is_writeable(inode);
+    default:
+        simulation->is_aged |= op->kind == OP_AGE;
+        return inode->type == SIM_FILE || inode->type == SIM_DIRECTORY;
     }
 }
 
@@ -348,7 +406,8 @@ bool simulation_apply(Simulation *simulation, const Operation *op)
     case OP_CHECKPOINT:
         return true;
     default:
-        return op->kind >= OP_FIRST_WIDE ? apply_wide(simulation, op)
+        return op->kind >= OP_FIRST_SPECIAL ? apply_special(simulation, op)
+               : op->kind >= OP_FIRST_WIDE ? apply_wide(simulation, op)
                                          : change_inode(simulation, op);
     }
 }

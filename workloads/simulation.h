@@ -12,7 +12,8 @@ typedef enum { SIM_ABSENT, SIM_FILE, SIM_DIRECTORY, SIM_OTHER } SimType;
 typedef struct {
     uint8_t type;
     bool has_xattr;
-    uint8_t volume;     /* the root of its subvolume, which may be itself */
+    bool is_sealed; /* by fs-verity */
+    uint8_t volume;     /* the root of its subvolume or encrypted tree, which may be itself */
     uint32_t populated; /* a directory has at most so many entries that no path names */
     uint64_t size;
 } SimInode;
@@ -24,6 +25,7 @@ typedef struct {
 typedef struct {
     const Paths *paths;
     unsigned inode_count, entry_count;
+    bool is_aged;
     uint8_t open[OP_MAX_PATHS];   /* the inode of each path's descriptor, or 0 */
     uint32_t flags[OP_MAX_PATHS]; /* with which that was opened */
     SimEntry entries[SIMULATION_MAX_INODES];

@@ -64,7 +64,7 @@ static void write_whole(Writer *writer, const Operation *op)
     const Dialect *dialect = writer->dialect;
 
     if (op->kind == OP_EVICT) {
-        script_line(writer, "echo 2 >/proc/sys/vm/drop_caches");
+        script_line(writer, "echo " OP_EVICTED " >/proc/sys/vm/drop_caches");
     } else if (op->kind == OP_CHURN) {
         script_line(writer,
                     "for _ in $(seq %" PRIu64 "); do true >" OP_CHURNED "; %s " OP_CHURNED
@@ -101,11 +101,10 @@ void script_write_wide(Writer *writer, unsigned index)
         script_line(writer, "%s -c 'flink %s' /proc/$$/fd/%u", xfs_io, other,
                     writer->held[op->path]);
         break;
-    case OP_CLONE:
-    case OP_DEDUPE:
-        script_line(writer, "%s -c '%s -q %s 0 %" PRIu64 " %" PRIu64 "' %s%s", xfs_io,
-                    op->kind == OP_CLONE ? "reflink" : "dedupe", path, op->offset, op->length,
-                    other, op->kind == OP_CLONE ? "" : " 2>/dev/null || true");
+    case OP_CLONE ... OP_DEDUPE:
+        script_line(writer, "%s%s -c '%s -q %s 0 %" PRIu64 " %" PRIu64 "' %s%s", xfs_io,
+                    op->kind == OP_SCLONE ? " -s" : "", op->kind == OP_DEDUPE ? "dedupe" : "reflink", path,
+                    op->offset, op->length, other, op->kind == OP_DEDUPE ? " 2>/dev/null || true" : "");
         break;
     case OP_SUBVOLUME ... OP_RMSUBVOLUME:
         write_subvolume(writer, op, path, other);

@@ -1,6 +1,6 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
 /* The core operations that ACE does not know. */
-#include "workloads/builder.h"
+#include "workloads/ranges.h"
 
 #include <linux/fs.h>
 #include <sys/stat.h>
@@ -13,20 +13,6 @@
 #define JOURNAL_ROUNDS 160 /* they wrap a journal of 1024 blocks */
 #define ROOM_LEFT (256U << 10)
 #define SOME_TIME 1000000000U
-
-static bool emit_sized(Builder *builder, OpKind kind, unsigned path, uint64_t offset,
-                       uint64_t length)
-{
-    return builder_emit(
-        builder,
-        (Operation){.kind = kind, .path = (uint8_t)path, .offset = offset, .length = length});
-}
-
-static bool emit_pair(Builder *builder, OpKind kind, unsigned path, unsigned other)
-{
-    return builder_emit(builder,
-                        (Operation){.kind = kind, .path = (uint8_t)path, .other = (uint8_t)other});
-}
 
 static bool emit_open(Builder *builder, unsigned path, uint32_t flags)
 {
@@ -46,7 +32,7 @@ static bool write_opened(Builder *builder, const CoreChoice *choice, uint32_t fl
         !emit_open(builder, op.path, flags)) {
         return false;
     }
-    builder_place(&op, choice->range, simulation_at(&builder->simulation, op.path)->size);
+    ranges_place(builder, &op, choice->range);
     op.kind = OP_WRITE;
     return builder_emit(builder, op) && builder_close_below(builder, op.path);
 }
@@ -69,10 +55,10 @@ static bool share(Builder *builder, const CoreChoice *choice)
     Operation op = {
         .kind = OP_DEDUPE, choice->path, choice->path, .offset = 4 * BLOCK, .length = 2 * BLOCK};
 
-    if (choice->core == CORE_CLONE) {
+    if (choice->core != CORE_DEDUPE) {
         uint64_t size = simulation_at(&builder->simulation, choice->other)->size;
 
-        op.kind = OP_CLONE;
+        op.kind = choice->core == CORE_SCLONE ? OP_SCLONE : OP_CLONE;
         op.other = choice->other;
         op.offset = choice->range == RANGE_START    ? 0
                     : choice->range == RANGE_MIDDLE ? BLOCK
@@ -100,14 +86,14 @@ static bool add_names(Builder *builder, const CoreChoice *choice)
         return (choice->core == CORE_LINKAT ? builder_need_absent : builder_need_parent)(builder,
                                                                                          path) &&
                builder_emit_on(builder, OP_TMPFILE, path) &&
-               emit_sized(builder, OP_WRITE, path, 0, 2 * BLOCK) &&
-               (choice->core == CORE_TMPFILE || emit_pair(builder, OP_LINKAT, path, path));
+               builder_emit_sized(builder, OP_WRITE, path, 0, 2 * BLOCK) &&
+               (choice->core == CORE_TMPFILE || builder_emit_pair(builder, OP_LINKAT, path, path));
     case CORE_WRITE_UNLINKED:
         return builder_need_open(builder, path) && builder_emit_on(builder, OP_UNLINK, path) &&
-               emit_sized(builder, OP_WRITE, path, 0, 2 * BLOCK);
+               builder_emit_sized(builder, OP_WRITE, path, 0, 2 * BLOCK);
     case CORE_REPLACE_OPEN:
         return builder_need_present(builder, path) && builder_need_open(builder, other) &&
-               builder_close_below(builder, path) && emit_pair(builder, OP_RENAME, path, other);
+               builder_close_below(builder, path) && builder_emit_pair(builder, OP_RENAME, path, other);
     case CORE_ROTATE:
         return builder_add_core(
                    builder, &(CoreChoice){CORE_RENAME, choice->path, .other = choice->other}, 0) &&
@@ -116,7 +102,7 @@ static bool add_names(Builder *builder, const CoreChoice *choice)
         return builder_need_absent(builder, path) && need_subvolume(builder, path);
     case CORE_SNAPSHOT: /* of the root, if there is no other path */
         return need_subvolume(builder, other) && builder_need_absent(builder, path) &&
-               emit_pair(builder, OP_SNAPSHOT, other, path);
+               builder_emit_pair(builder, OP_SNAPSHOT, other, path);
     case CORE_RMSUBVOLUME:
         return need_subvolume(builder, path) && builder_close_below(builder, path) &&
                builder_emit_on(builder, OP_RMSUBVOLUME, path);
@@ -150,26 +136,26 @@ static bool add_attributes(Builder *builder, const CoreChoice *choice, unsigned 
 
     switch (choice->core) {
     case CORE_BIG_XATTR:
-        return emit_sized(builder, OP_XATTRS, path, 1, BIG_XATTR);
+        return builder_emit_sized(builder, OP_XATTRS, path, 1, BIG_XATTR);
     case CORE_MANY_XATTRS:
     case CORE_RMXATTRS:
-        return emit_sized(builder, OP_XATTRS, path, MANY_XATTRS, SMALL_XATTR) &&
+        return builder_emit_sized(builder, OP_XATTRS, path, MANY_XATTRS, SMALL_XATTR) &&
                (choice->core == CORE_MANY_XATTRS ||
                 (builder_emit_on(builder, OP_FSYNC, path) &&
-                 emit_sized(builder, OP_RMXATTRS, path, MANY_XATTRS / 2, 0)));
+                 builder_emit_sized(builder, OP_RMXATTRS, path, MANY_XATTRS / 2, 0)));
     case CORE_CHATTR:
         return builder_emit(
             builder, (Operation){.kind = OP_CHATTR, .path = choice->path, .flags = FS_NODUMP_FL});
     case CORE_CHOWN:
-        return emit_sized(builder, OP_CHOWN, path, 1000 + position, 0);
+        return builder_emit_sized(builder, OP_CHOWN, path, 1000 + position, 0);
     case CORE_TOUCH:
-        return emit_sized(builder, OP_TOUCH, path, SOME_TIME + 2 * position, 0);
+        return builder_emit_sized(builder, OP_TOUCH, path, SOME_TIME + 2 * position, 0);
     default:
         return ((choice->core == CORE_DEPOPULATE &&
                  simulation_at(&builder->simulation, path)->populated) ||
-                emit_sized(builder, OP_POPULATE, path, 0, MANY_ENTRIES)) &&
+                builder_emit_sized(builder, OP_POPULATE, path, 0, MANY_ENTRIES)) &&
                (choice->core == CORE_POPULATE ||
-                emit_sized(builder, OP_DEPOPULATE, path, 0, MANY_ENTRIES / 2));
+                builder_emit_sized(builder, OP_DEPOPULATE, path, 0, MANY_ENTRIES / 2));
     }
 }
 
@@ -186,6 +172,7 @@ bool builder_add_wide(Builder *builder, const CoreChoice *choice, unsigned posit
         return shift(builder, choice);
     case CORE_CLONE:
     case CORE_DEDUPE:
+    case CORE_SCLONE:
         return share(builder, choice);
     case CORE_BIG_XATTR ... CORE_TOUCH:
     case CORE_POPULATE:
@@ -201,10 +188,10 @@ bool builder_add_wide(Builder *builder, const CoreChoice *choice, unsigned posit
     case CORE_REMOUNT:
         return builder_emit_on(builder, choice->core == CORE_FREEZE ? OP_FREEZE : OP_REMOUNT, 0);
     case CORE_CHURN:
-        return emit_sized(builder, OP_CHURN, 0, 0, JOURNAL_ROUNDS);
+        return builder_emit_sized(builder, OP_CHURN, 0, 0, JOURNAL_ROUNDS);
     case CORE_FILL:
         return builder_need_present(builder, path) && builder_emit_on(builder, OP_MAYFAIL, 0) &&
-               emit_sized(builder, OP_FILL, path, 0, ROOM_LEFT);
+               builder_emit_sized(builder, OP_FILL, path, 0, ROOM_LEFT);
     default:
         return add_names(builder, choice);
     }

@@ -34,15 +34,6 @@ DrivePath drives_path(unsigned number)
     return path;
 }
 
-bool drives_hide(void)
-{
-    if (access(DRIVER, F_OK) == 0 || access(OVERRIDE, F_OK) != 0) {
-        return false;
-    }
-    set_knob(OVERRIDE, "none");
-    return true;
-}
-
 void drives_reveal(void)
 {
     set_knob(OVERRIDE, "\n");
@@ -65,6 +56,20 @@ static int await_drive(unsigned number)
     int namespace = ioctl(fd, NVME_IOCTL_ID);
     close(fd);
     return namespace;
+}
+
+/* A driver that is built in has found them already, and has to let go. */
+bool drives_hide(void)
+{
+    if (access(OVERRIDE, F_OK) != 0) {
+        return false;
+    }
+    if (access(DRIVER, F_OK) == 0) {
+        await_drive(1);
+        set_knob(DRIVER "/unbind", CONTROLLER);
+    }
+    set_knob(OVERRIDE, "none");
+    return true;
 }
 
 /*

@@ -4,7 +4,7 @@
 
 #include <stdbool.h>
 
-/* Keeps the driver off the controller until drives_reveal(). That fails if it is built in. */
+/* Keeps the driver off the controller until drives_reveal(). Returns false if it cannot. */
 bool drives_hide(void);
 void drives_reveal(void);
 

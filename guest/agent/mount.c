@@ -3,6 +3,7 @@
 
 #include "guest/agent/child.h"
 #include "guest/agent/drives.h"
+#include "guest/agent/key.h"
 #include "guest/recorder/stacked.h"
 #include "protocol/agent.h"
 
@@ -69,7 +70,7 @@ static bool take_flag(const char *option, unsigned long *flags)
 
 static MountOptions parse_options(char *text)
 {
-    MountOptions options = {0, ""};
+    MountOptions options = {0};
     size_t used = 0;
 
     for (char *option; (option = strsep(&text, ","));) {
@@ -84,11 +85,12 @@ static MountOptions parse_options(char *text)
 MountOptions mount_current_options(void)
 {
     FILE *mounts = setmntent("/proc/mounts", "re");
-    MountOptions options = {0, ""};
+    MountOptions options = {0};
 
     for (const struct mntent *entry; mounts && (entry = getmntent(mounts));) {
         if (strcmp(entry->mnt_dir, GUEST_MOUNT) == 0) {
             options = parse_options(entry->mnt_opts);
+            snprintf(options.device, sizeof options.device, "%s", entry->mnt_fsname);
         }
     }
     if (mounts) {
@@ -104,6 +106,14 @@ void mount_device(const char *device, const char *type, char *options, Outcome *
     mount_flags = parsed.flags;
     if (mount(device, GUEST_MOUNT, type, parsed.flags, parsed.data) != 0) {
         outcome_fail(outcome, "mount");
+        return;
+    }
+
+    int root = open(GUEST_MOUNT, O_RDONLY | O_DIRECTORY | O_CLOEXEC);
+
+    if (root >= 0) {
+        key_add(root, NULL); /* a file system without encryption refuses it */
+        close(root);
     }
 }
 

@@ -24,7 +24,7 @@ void mount_forget_disk(int64_t offset, int64_t length, Outcome *outcome);
 
 typedef struct {
     unsigned long flags;
-    char data[4096];
+    char data[4096], device[256];
 } MountOptions;
 
 /* Returns those with which a remount changes nothing. */

@@ -9,6 +9,7 @@ int ack_main(int argc, char **argv);
 int exchange_main(int argc, char **argv);
 int writeback_main(int argc, char **argv);
 int tmpfile_main(int argc, char **argv); /* prints the id of a process that has one as its input */
+int perform_main(int argc, char **argv);
 int fs_dump_main(int argc, char **argv);
 int dir_dump_main(int argc, char **argv);
 int power_main(int argc, char **argv); /* for the runner of xfstests */

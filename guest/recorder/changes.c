@@ -4,6 +4,7 @@
 #include "guest/agent/channel.h"
 #include "guest/inspect/attributes.h"
 #include "guest/inspect/fs-dump.h"
+#include "guest/recorder/atomic.h"
 #include "guest/recorder/files.h"
 #include "guest/recorder/ioctls.h"
 #include "guest/recorder/live.h"
@@ -123,7 +124,7 @@ static bool prepare_file(Tracee *tracee)
         (!changes_inode_alone(call) && !S_ISREG(stat.st_mode) && !S_ISDIR(stat.st_mode))) {
         return false;
     }
-    if (writes) {
+    if (writes || ioctl_clones(tracee)) {
         tracee->descriptor = tracee_descriptor(tracee, (int)tracee->args[call->file.fd]);
         tracee->size_before = stat.st_size;
     }
@@ -231,15 +232,11 @@ static void report_names(Tracee *tracee, int64_t result)
     }
 }
 
-static WireDirty report_file(const Tracee *tracee, int64_t result)
+static WireDirty report_inode(const Tracee *tracee, struct stat stat, int64_t result)
 {
     CallKind kind = tracee->call->kind;
     ProcPath path = own_fd_path(tracee->file);
-    struct stat stat;
 
-    if (!live_stat(path.text, true, &stat)) {
-        return (WireDirty){0};
-    }
     if (kind == CALL_FLAGS) {
         files_report_attributes(path.text, &stat, attributes_at(path.text, stat.st_mode, true));
     } else if (kind == CALL_IOCTL) {
@@ -251,10 +248,23 @@ static WireDirty report_file(const Tracee *tracee, int64_t result)
         return (WireDirty){0};
     }
     if (kind == CALL_IOCTL) {
-        ioctl_report_content(tracee, &stat);
-        return (WireDirty){0};
+        return atomic_report_content(tracee, &stat, result) ? (WireDirty){0}
+                                                            : ioctl_report_content(tracee, &stat);
     }
     return writes_report(tracee, &stat, result);
+}
+
+static WireDirty report_file(const Tracee *tracee, int64_t result)
+{
+    WireDirty changed = {0};
+    struct stat stat;
+
+    if (live_stat(own_fd_path(tracee->file).text, true, &stat)) {
+        atomic_report_begin(tracee, &stat, result);
+        changed = report_inode(tracee, stat, result);
+        atomic_report_end(tracee, &stat, result);
+    }
+    return changed;
 }
 
 WireDirty change_report(Tracee *tracee, int64_t result)

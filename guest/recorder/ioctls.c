@@ -5,6 +5,7 @@
 #include "guest/inspect/fs-dump.h"
 #include "guest/recorder/files.h"
 #include "guest/recorder/live.h"
+#include "guest/recorder/requests.h"
 
 #include <dirent.h>
 #include <fcntl.h>
@@ -28,6 +29,30 @@ static bool sets_attributes(uint32_t request)
            request == FS_IOC_SET_ENCRYPTION_POLICY || request == FS_IOC_ENABLE_VERITY;
 }
 
+/* These move blocks or write metadata, and must leave every file as it is. */
+static bool maintains(uint32_t request)
+{
+    static const uint32_t requests[] = {
+        EXT4_EXTEND_GROUP, EXT4_RESIZE, EXT4_CHECKPOINT, XFS_GROW, BTRFS_IOC_RESIZE, BTRFS_IOC_DEFRAG, BTRFS_IOC_DEFRAG_RANGE,
+        BTRFS_IOC_BALANCE, BTRFS_IOC_BALANCE_V2, BTRFS_IOC_SCRUB, BTRFS_IOC_DEV_REPLACE, BTRFS_IOC_DEV_INFO,
+        F2FS_IOC_RESIZE_FS, F2FS_IOC_DEFRAGMENT, F2FS_IOC_GARBAGE_COLLECT, F2FS_IOC_GARBAGE_COLLECT_RANGE,
+        F2FS_IOC_WRITE_CHECKPOINT,
+    };
+
+    for (size_t i = 0; i < sizeof requests / sizeof *requests; i++) {
+        if (request == requests[i]) {
+            return true;
+        }
+    }
+    return false;
+}
+
+bool ioctl_clones(const Tracee *tracee)
+{
+    return tracee->call->kind == CALL_IOCTL &&
+           (request_of(tracee) == FICLONE || request_of(tracee) == FICLONERANGE);
+}
+
 bool ioctl_changes_nothing(const Tracee *tracee)
 {
     uint32_t request = request_of(tracee);
@@ -36,7 +61,7 @@ bool ioctl_changes_nothing(const Tracee *tracee)
            (_IOC_DIR(request) == _IOC_READ && !sets_attributes(request)) ||
            request == FS_IOC_FIEMAP || request == FIBMAP || request == FIGETBSZ ||
            request == FS_IOC_GETFSMAP || request == FITRIM || request == FITHAW ||
-           request == FS_IOC_SETFSLABEL;
+           request == FS_IOC_SETFSLABEL || request == FS_IOC_ADD_ENCRYPTION_KEY;
 }
 
 void ioctl_report_attributes(const Tracee *tracee, const struct stat *stat)
@@ -102,31 +127,54 @@ static void report_deduplicated(const Tracee *tracee)
     }
 }
 
-void ioctl_report_content(const Tracee *tracee, const struct stat *stat)
+/* The old blocks may go before the new ones come. Returns the range that has got the new. */
+static WireDirty report_cloned(const Tracee *tracee, const struct stat *stat)
+{
+    struct file_clone_range clone = {.src_fd = (int)tracee->args[2]};
+    struct stat source = {0};
+
+    if (request_of(tracee) == FICLONERANGE) {
+        tracee_read(tracee, tracee->args[2], &clone, sizeof clone);
+    }
+
+    WireDirty range = {.start = clone.dest_offset,
+                       .end = clone.src_length ? clone.dest_offset + clone.src_length : LIVE_END,
+                       .leaves = LEAVES_ZEROES};
+
+    files_report_and_look(own_fd_path(tracee->file).text, stat, range);
+    if (!clone.src_length) {
+        bool is_other = live_stat(tracee_fd_path(tracee, (int)clone.src_fd).text, true, &source) &&
+                        inode_key(&source) != inode_key(stat) &&
+                        (uint64_t)source.st_size > clone.src_offset;
+
+        range.end = range.start + (is_other ? (uint64_t)source.st_size - clone.src_offset : 0);
+    }
+    return range;
+}
+
+WireDirty ioctl_report_content(const Tracee *tracee, const struct stat *stat)
 {
     uint32_t request = request_of(tracee);
     ProcPath path = own_fd_path(tracee->file);
-    struct file_clone_range clone = {0};
 
-    if (sets_attributes(request)) {
-        return;
+    /* No byte changes, but on the way the file may have more blocks than before or after. */
+    if (request == EXT4_MOVE_EXTENTS || request == FS_IOC_ENABLE_VERITY) {
+        files_report_change(path.text, stat, (WireDirty){.leaves = LEAVES_ZEROES}, NULL);
     }
-    if (request == FICLONERANGE) {
-        tracee_read(tracee, tracee->args[2], &clone, sizeof clone);
+    if (sets_attributes(request) || maintains(request)) {
+        return (WireDirty){0};
     }
     if (S_ISDIR(stat->st_mode)) {
         files_report_tree();
-    } else if (request == FICLONE || request == FICLONERANGE) {
-        /* The old blocks may go before the new ones come. */
-        files_report_and_look(
-            path.text, stat,
-            (WireDirty){.start = clone.dest_offset,
-                        .end = clone.src_length ? clone.dest_offset + clone.src_length : LIVE_END,
-                        .leaves = LEAVES_ZEROES});
+    } else if (ioctl_clones(tracee)) {
+        return report_cloned(tracee, stat);
     } else if (request == FIDEDUPERANGE) {
         report_deduplicated(tracee);
     } else {
-        look_at(path.text, stat);
+        if (request != EXT4_MOVE_EXTENTS) {
+            look_at(path.text, stat);
+        }
         look_at_others(tracee, stat);
     }
+    return (WireDirty){0};
 }

@@ -2,7 +2,7 @@
 #include "guest/recorder/recorder.h"
 
 #include "guest/agent/channel.h"
-#include "guest/agent/operations.h"
+#include "guest/operations/operations.h"
 #include "guest/recorder/acks.h"
 #include "guest/recorder/async.h"
 #include "guest/recorder/calls.h"

@@ -3,6 +3,7 @@
 
 #include "guest/commands/helpers.h"
 #include "guest/recorder/files.h"
+#include "guest/recorder/ioctls.h"
 #include "guest/recorder/live.h"
 #include "guest/recorder/mappings.h"
 #include "guest/recorder/promise.h"
@@ -54,7 +55,8 @@ static Reason reason_of_write(const Tracee *tracee)
     uint64_t flags = call->number == SYS_pwritev2 ? tracee->args[5] : 0;
     struct stat stat;
 
-    if (tracee->is_helper || (call->kind != CALL_WRITE && call->kind != CALL_COPY)) {
+    if (tracee->is_helper ||
+        (call->kind != CALL_WRITE && call->kind != CALL_COPY && !ioctl_clones(tracee))) {
         return (Reason){NULL, false};
     }
     if ((tracee->descriptor.flags & O_SYNC) == O_SYNC || flags & RWF_SYNC) {

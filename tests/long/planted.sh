@@ -27,7 +27,7 @@ test_errors_that_are_swallowed() {
     local fault
     need_planted
     with 0 0 harder/overwrite-error
-    for fault in 101:write 102:flush; do
+    for fault in 201:write 202:flush; do
         with "${fault%:*}" 0 harder/overwrite-error --fail none
         with "${fault%:*}" 1 harder/overwrite-error
         holds "one.findings[0] | .consequence == \"durable/content\", (.failure | startswith(\"${fault#*:} 1 \"))"

@@ -11,7 +11,10 @@
 
 #define DEFINE "# define\nA/foo\nB/foo\nfoo\nbar\n# run\n"
 #define CREATE(path) "open " path " O_RDWR|O_CREAT 0777\n"
-#define DRAWS 300
+#define DRAWS 1000
+
+typedef unsigned __int128 Kinds;
+#define KIND(kind) ((Kinds)1 << (kind))
 
 static bool is_valid(const Workload *workload)
 {
@@ -26,10 +29,10 @@ static bool is_valid(const Workload *workload)
 }
 
 /* Returns a bit for each kind of operation in it. */
-static uint64_t check_drawn(const Workload *workload, unsigned features)
+static Kinds check_drawn(const Workload *workload, Features features)
 {
     g_autoptr(GString) text = g_string_new(NULL);
-    uint64_t kinds = 0;
+    Kinds kinds = 0;
 
     jlang_write(text, workload);
 
@@ -40,12 +43,12 @@ static uint64_t check_drawn(const Workload *workload, unsigned features)
     g_assert_cmphex(workload_needs(workload) & ~features, ==, 0);
     g_assert_true(operations[workload_at(workload, workload->operations->len - 1)->kind].persists);
     for (unsigned i = 0; i < workload->operations->len; i++) {
-        kinds |= BIT(workload_at(workload, i)->kind);
+        kinds |= KIND(workload_at(workload, i)->kind);
     }
     return kinds;
 }
 
-static uint64_t draw_many(unsigned features)
+static Kinds draw_many(Features features)
 {
     Options options = default_options;
 
@@ -53,11 +56,11 @@ static uint64_t draw_many(unsigned features)
 
     g_autoptr(Improviser) improviser = improviser_new(&options, features, NULL);
     g_autoptr(GRand) random = g_rand_new_with_seed(1);
-    g_autoptr(Workload) bred = improvise(improviser, random, false);
-    uint64_t kinds = 0;
+    g_autoptr(Workload) bred = improvise(improviser, random, &(bool){false});
+    Kinds kinds = 0;
 
     for (unsigned i = 0; i < DRAWS; i++) {
-        g_autoptr(Workload) fresh = improvise(improviser, random, false), parent = bred;
+        g_autoptr(Workload) fresh = improvise(improviser, random, &(bool){false}), parent = bred;
 
         bred = improvise_on(improviser, random, parent, fresh);
         kinds |= check_drawn(fresh, features) | check_drawn(bred, features);
@@ -68,11 +71,12 @@ static uint64_t draw_many(unsigned features)
 
 static void test_drawn_workloads_are_valid(void)
 {
-    uint64_t wide = BIT(OP_COUNT) - BIT(OP_FIRST_WIDE);
+    Kinds all = draw_many(ALL_FEATURES), plain = draw_many(0);
 
-    g_assert_cmphex(draw_many(UINT_MAX) & wide, ==, wide);
-    g_assert_cmphex(draw_many(0) & (BIT(OP_LINK) | BIT(OP_SNAPSHOT) | BIT(OP_RENAME)), ==,
-                    BIT(OP_RENAME));
+    for (OpKind kind = OP_FIRST_WIDE; kind < OP_COUNT; kind++) {
+        g_assert_cmpstr(all & KIND(kind) ? operations[kind].name : "", ==, operations[kind].name);
+    }
+    g_assert_true((plain & (KIND(OP_LINK) | KIND(OP_SNAPSHOT) | KIND(OP_RENAME))) == KIND(OP_RENAME));
 }
 
 static void test_what_would_fail_is_invalid(void)

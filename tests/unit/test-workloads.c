@@ -11,7 +11,7 @@
 #define DEFINE "# define\nA/foo\nB/foo\nfoo\nbar\n# run\n"
 #define CREATE(path) "open " path " O_RDWR|O_CREAT 0777\n"
 
-static Generator *generator_of(const char *options, unsigned features)
+static Generator *generator_of(const char *options, Features features)
 {
     g_autofree char *text = g_strdelimit(g_strdup(options), "'", '"');
     g_autoptr(json_t) parsed = json_loads(text, 0, NULL);
@@ -32,7 +32,7 @@ static char *operations_of(const Workload *workload)
 
 static GHashTable *all_of(const char *options)
 {
-    g_autoptr(Generator) generator = generator_of(options, UINT_MAX);
+    g_autoptr(Generator) generator = generator_of(options, ALL_FEATURES);
     GHashTable *all = g_hash_table_new_full(g_str_hash, g_str_equal, g_free, g_free);
     bool exact;
 
@@ -78,7 +78,7 @@ static void test_jlang_errors(void)
 static void test_round_trip(void)
 {
     g_autoptr(Generator) generator =
-        generator_of("{'length':'1,6','sample':300,'preset':'nested','operations':''}", UINT_MAX);
+        generator_of("{'length':'1,6','sample':300,'preset':'nested','operations':''}", ALL_FEATURES);
     unsigned count = 0;
 
     for (const Workload *workload; (workload = generator_next(generator)); count++) {
@@ -125,7 +125,7 @@ static void test_the_papers_example(void)
 static void test_features(void)
 {
     g_autoptr(Generator) generator = generator_of("{}", FEATURE_FALLOCATE);
-    unsigned needs = 0;
+    Features needs = 0;
 
     for (const Workload *workload; (workload = generator_next(generator));) {
         needs |= workload_needs(workload);
@@ -140,7 +140,7 @@ static void test_drawing_what_can_run(void)
     g_autoptr(Generator) none = generator_of("{'length':'1,9','sample':5,'operations':'link'}", 0);
     g_autoptr(Generator) some =
         generator_of("{'operations':'falloc,link,mkdir'}", FEATURE_FALLOCATE);
-    g_autoptr(Generator) all = generator_of("{}", ~(unsigned)FEATURE_REFLINKS);
+    g_autoptr(Generator) all = generator_of("{}", ~(Features)FEATURE_REFLINKS);
     unsigned count = 0;
     bool exact;
 

@@ -1,8 +1,8 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
-#include "guest/agent/operations.h"
+#include "guest/operations/operations.h"
 
 #include "guest/agent/channel.h"
-#include "guest/agent/operation.h"
+#include "guest/operations/operation.h"
 #include "guest/commands/helpers.h"
 #include "guest/recorder/calls.h"
 #include "guest/recorder/files.h"

@@ -22,5 +22,14 @@ long operation_call(long number, const uint64_t args[6]);
 /* Closes @fd if it is open, and leaves errno alone. */
 void operation_release(int *fd);
 
-/* Performs one from OP_FIRST_WIDE on. @descriptors has one or -1 for each slot. */
+#define OPEN_FLAGS (O_NONBLOCK | O_CLOEXEC)
+
+/* Returns the last name of @path, and leaves the rest in @parent. */
+const char *operation_split(const char *path, char parent[PATH_MAX]);
+
+bool operation_add_flags(int fd, uint64_t which);
+
+/* Each performs one from its OP_FIRST on. @descriptors has one or -1 for each slot. */
 bool operation_perform_wide(const Operation *op, int *descriptors);
+bool operation_perform_special(const Operation *op);
+bool operation_perform_maintenance(const Operation *op);

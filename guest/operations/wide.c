@@ -2,7 +2,7 @@
 /* The operations that ACE does not know. */
 #include "guest/agent/knob.h"
 #include "guest/agent/mount.h"
-#include "guest/agent/operation.h"
+#include "guest/operations/operation.h"
 #include "guest/commands/helpers.h"
 
 #include <err.h>
@@ -17,10 +17,7 @@
 #include <sys/statvfs.h>
 #include <unistd.h>
 
-#define OPEN_FLAGS (O_NONBLOCK | O_CLOEXEC)
-
-/* Returns the last name of @path, and leaves the rest in @parent. */
-static const char *split(const char *path, char parent[PATH_MAX])
+const char *operation_split(const char *path, char parent[PATH_MAX])
 {
     const char *slash = strrchr(path, '/');
 
@@ -32,7 +29,7 @@ static bool open_unnamed(const Operation *op, int *fd)
 {
     char parent[PATH_MAX];
 
-    split(op->path, parent);
+    operation_split(op->path, parent);
     operation_release(fd);
     *fd = (int)CALL(open, TEXT(parent), O_TMPFILE | O_RDWR | O_CLOEXEC, 0644);
     return *fd >= 0;
@@ -40,7 +37,7 @@ static bool open_unnamed(const Operation *op, int *fd)
 
 static bool share_blocks(const Operation *op)
 {
-    int from = open(op->path, O_RDONLY | OPEN_FLAGS), to = open(op->other, O_RDWR | OPEN_FLAGS);
+    int from = open(op->path, O_RDONLY | OPEN_FLAGS), to = open(op->other, O_RDWR | OPEN_FLAGS | (op->kind == OP_SCLONE ? O_SYNC : 0));
     struct file_dedupe_range *same = calloc(1, sizeof *same + sizeof *same->info);
     struct file_clone_range clone = {from, 0, op->length, op->offset};
     bool ok = same && from >= 0 && to >= 0;
@@ -49,7 +46,7 @@ static bool share_blocks(const Operation *op)
         same->src_length = op->length;
         same->dest_count = 1;
         same->info[0] = (struct file_dedupe_range_info){.dest_fd = to, .dest_offset = op->offset};
-        ok = (op->kind == OP_CLONE ? CALL(ioctl, to, FICLONERANGE, TEXT(&clone))
+        ok = (op->kind != OP_DEDUPE ? CALL(ioctl, to, FICLONERANGE, TEXT(&clone))
                                    : CALL(ioctl, from, FIDEDUPERANGE, TEXT(same))) == 0;
     }
     free(same);
@@ -61,7 +58,7 @@ static bool share_blocks(const Operation *op)
 static bool change_subvolume(const Operation *op)
 {
     char parent[PATH_MAX];
-    const char *name = split(op->kind == OP_SNAPSHOT ? op->other : op->path, parent);
+    const char *name = operation_split(op->kind == OP_SNAPSHOT ? op->other : op->path, parent);
     int directory = open(parent, O_DIRECTORY | O_CLOEXEC);
     int source = op->kind == OP_SNAPSHOT ? open(op->path, O_DIRECTORY | O_CLOEXEC) : -1;
     struct btrfs_ioctl_vol_args arguments = {.fd = source};
@@ -130,7 +127,7 @@ static bool fill(int fd, uint64_t left)
     return size <= left || CALL(fallocate, fd, 0, 0, size - left) == 0 || errno == ENOSPC;
 }
 
-static bool add_flags(int fd, uint64_t which)
+bool operation_add_flags(int fd, uint64_t which)
 {
     int flags = 0;
 
@@ -147,7 +144,7 @@ static bool change_file(const Operation *op)
     bool ok =
         fd >= 0 && (op->kind == OP_FILL ? fill(fd, op->length)
                     : op->kind == OP_CHATTR
-                        ? add_flags(fd, op->flags)
+                        ? operation_add_flags(fd, op->flags)
                         : sync_file_range(fd, 0, 0,
                                           SYNC_FILE_RANGE_WAIT_BEFORE | SYNC_FILE_RANGE_WRITE |
                                               SYNC_FILE_RANGE_WAIT_AFTER) == 0);
@@ -204,8 +201,7 @@ bool operation_perform_wide(const Operation *op, int *descriptors)
     case OP_LINKAT:
         return CALL(linkat, descriptors[op->slot], TEXT(""), AT_FDCWD, TEXT(op->other),
                     AT_EMPTY_PATH) == 0;
-    case OP_CLONE:
-    case OP_DEDUPE:
+    case OP_CLONE ... OP_DEDUPE:
         return share_blocks(op);
     case OP_SUBVOLUME:
     case OP_SNAPSHOT:
@@ -222,7 +218,7 @@ bool operation_perform_wide(const Operation *op, int *descriptors)
     case OP_DEPOPULATE:
         return change_entries(op);
     case OP_EVICT:
-        set_knob("/proc/sys/vm/drop_caches", "2");
+        set_knob("/proc/sys/vm/drop_caches", OP_EVICTED);
         return true;
     case OP_CHURN:
         return churn(op->length);
@@ -231,7 +227,7 @@ bool operation_perform_wide(const Operation *op, int *descriptors)
     case OP_REMOUNT:
         return remount(descriptors);
     default:
-        return change_file(op);
+        return op->kind >= OP_FIRST_SPECIAL ? operation_perform_special(op) : change_file(op);
     }
 }
 
