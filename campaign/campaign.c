@@ -62,7 +62,7 @@ Campaign *campaign_open(char *const *tests, const Options *options, Waivers know
     campaign->minimiser = minimiser_new(campaign->options.guided ? SECONDS_TO_SHRINK : 0);
     source_start(work->source, work->targets, &work->settings);
     source_prepare(work->source, campaign->resources);
-    campaign->resources->maps_code = campaign->options.guided && campaign->options.signal != SIGNAL_NONE;
+    campaign->resources->maps_code = campaign->options.focus != NULL;
     if (!open_findings_gather(campaign, options, known, error) ||
         (campaign->options.guided && !campaign_prepare_search(campaign, options, error)) ||
         (!campaign->store && (!check_targets(campaign, error) ||

@@ -21,7 +21,6 @@ typedef struct {
 struct Corpus {
     Store *store;
     uint32_t target;
-    Signal signal;
     KernelFunctions focus;
 
     GMutex lock; /* guards the rest */
@@ -45,15 +44,13 @@ static bool add_trait(GHashTable *set, Trait trait)
     return g_hash_table_add(set, GSIZE_TO_POINTER(trait));
 }
 
-/* Code counts for more than a shape, and the thousands of blocks of the first for little more. */
+/* The thousands of blocks of the first count for little more than a few. */
 static void add_entry(Corpus *corpus, const Kept *kept, const GArray *traits)
 {
     double novelty = 0;
 
     EACH_IN(const Trait, trait, traits) {
-        novelty += trait_kind(*trait) == TRAIT_SHAPE  ? 0.1
-                   : focus_has(corpus->focus, *trait) ? 10
-                                                      : 1;
+        novelty += focus_has(corpus->focus, *trait) ? 10 : 1;
     }
     if (kept->fertile) {
         LIST_ADD(corpus->arena, corpus->entries,
@@ -64,13 +61,13 @@ static void add_entry(Corpus *corpus, const Kept *kept, const GArray *traits)
     }
 }
 
-Corpus *corpus_open(Store *store, uint32_t target, Signal signal, GError **error)
+Corpus *corpus_open(Store *store, uint32_t target, GError **error)
 {
     g_autoptr(Arena) scratch = arena_new();
     Corpus *corpus = g_new(Corpus, 1);
     KeptWorkloads all = {0};
 
-    *corpus = (Corpus){store, target, signal, .arena = arena_new(), g_hash_table_new(NULL, NULL)};
+    *corpus = (Corpus){store, target, .arena = arena_new(), g_hash_table_new(NULL, NULL)};
     if (!store_focus(corpus->arena, store, target, &corpus->focus, error) ||
         !store_kept(scratch, store, target, &all, error)) {
         corpus_free(corpus);
@@ -95,12 +92,6 @@ void corpus_free(Corpus *corpus)
     g_free(corpus);
 }
 
-static bool counts(Signal signal, Trait trait)
-{
-    return signal == SIGNAL_BOTH ||
-           signal == (trait_kind(trait) == TRAIT_SHAPE ? SIGNAL_SHAPE : SIGNAL_CODE);
-}
-
 static uint32_t count_focused(KernelFunctions focus, const Reach *reach)
 {
     g_autoptr(GHashTable) blocks = g_hash_table_new(NULL, NULL);
@@ -115,29 +106,24 @@ static uint32_t count_focused(KernelFunctions focus, const Reach *reach)
     return g_hash_table_size(blocks);
 }
 
-/* What is new by another signal is stored too, so that searches can be compared, but not varied. */
 bool corpus_offer(Corpus *corpus, Kept candidate, const Reach *reach, GError **error)
 {
     g_autoptr(GArray) new = g_array_new(FALSE, FALSE, sizeof(Trait));
-    g_autoptr(GArray) guiding = g_array_new(FALSE, FALSE, sizeof(Trait));
 
     candidate.focused = count_focused(corpus->focus, reach);
 
     g_autoptr(GMutexLocker) locker = g_mutex_locker_new(&corpus->lock);
 
     EACH_IN(const Trait, trait, reach) {
-        if (add_trait(corpus->seen, *trait)) {
-            g_array_append_vals(new, trait, 1);
-            g_array_append_vals(guiding, trait, counts(corpus->signal, *trait));
-        }
+        g_array_append_vals(new, trait, add_trait(corpus->seen, *trait));
     }
 
     g_autofree char *text = g_base64_encode((const guchar *)new->data, new->len * sizeof(Trait));
 
     candidate.target = corpus->target;
     candidate.traits = text;
-    candidate.fertile &= guiding->len != 0;
-    add_entry(corpus, &candidate, guiding);
+    candidate.fertile &= new->len != 0;
+    add_entry(corpus, &candidate, new);
     return !new->len || store_keep(corpus->store, &candidate, error);
 }
 

@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
-/* The workloads that a guided search has kept on one target. Safe for several threads. */
+/* The workloads that a search with a focus has kept on one target. Safe for several threads. */
 #pragma once
 
 #include "formats/store.h"
@@ -7,7 +7,7 @@
 typedef struct Corpus Corpus;
 
 /* Has what @store has, which must outlive it. */
-Corpus *corpus_open(Store *store, uint32_t target, Signal signal, GError **error);
+Corpus *corpus_open(Store *store, uint32_t target, GError **error);
 void corpus_free(Corpus *corpus);
 
 /* Keeps and stores @candidate if anything in @reach is new. It sets the traits and the focus. */

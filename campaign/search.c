@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
-/* The guided search: draws workloads, keeps those that reach something new, and varies those. */
+/* The guided search: draws workloads; with a focus, also varies those that reach something new. */
 #include "campaign/corpus.h"
 #include "campaign/focus.h"
 #include "campaign/running.h"
@@ -12,17 +12,16 @@
 #include "vm/symbols.h"
 #include "workloads/improviser.h"
 
-/* Targets take turns, which are long enough for guests to boot seldom. */
 /* One workload in so many gets power cuts between its checkpoints too. */
 #define BETWEEN_CHECKPOINTS 4
 
+/* Targets take turns, which are long enough for guests to boot seldom. */
 #define TURN_SECONDS 30
 
-#define ONE_VARIED_IN 3
+#define ONE_VARIED_IN 2
 
-/* How many of the workloads are variations, without a focus and with one. */
-#define VARIED 0.4
-#define VARIED_IN_FOCUS 0.75
+/* With a focus, so many of the workloads are variations. */
+#define VARIED 0.75
 
 /* Of the new ones, so many are short and have the power cut anywhere. */
 #define CUT_ANYWHERE 0.07
@@ -35,7 +34,7 @@ typedef struct {
     Campaign *campaign;
     uint32_t target;
     Improviser *improviser;
-    Corpus *corpus;
+    Corpus *corpus; /* NULL without a focus */
     Triage *triage;
     int64_t turn_end;
     uint64_t quota; /* of workloads in this shard */
@@ -83,7 +82,7 @@ static bool inherit(Campaign *campaign, const char *folder, GError **error)
     return ok &&
            (campaign->inherited.count ||
             fail_input(error,
-                       "%s: has kept no workload; give --corpus the folder of a guided campaign",
+                       "%s: has kept no workload; give --corpus the folder of a campaign with --focus",
                        folder));
 }
 
@@ -139,14 +138,12 @@ static bool search_open(Search *search, TargetCounts so_far, GError **error)
         }
     }
     return (search->improviser = improviser_new(options, bed.target->profile->features, error)) &&
-           (search->corpus =
-                corpus_open(campaign->store, search->target, options->signal, error)) &&
+           (!options->focus || (search->corpus = corpus_open(campaign->store, search->target, error))) &&
            (search->triage =
                 triage_open(campaign->store, campaign->minimiser, &bed, search->target, error));
 }
 
-/* Returns its workload within this search's bounds, and appends its headers; NULL if it has none.
- */
+/* Returns its workload within this search's bounds, or NULL; and appends its headers. */
 static Workload *adopt(const Search *search, const char *script, GString *headers)
 {
     g_autoptr(TestCase) test = testcase_parse("kept", "kept.jlang", script, NULL);
@@ -174,9 +171,9 @@ static Workload *draw_inherited(Search *search, const Profile *profile, GString 
 
 static Workload *draw_variation(Search *search, GString *headers)
 {
-    double share = search->campaign->options.focus ? VARIED_IN_FOCUS : VARIED;
-    const char *script =
-        g_rand_double(search->random) < share ? corpus_pick(search->corpus, search->random) : NULL;
+    const char *script = search->corpus && g_rand_double(search->random) < VARIED
+                             ? corpus_pick(search->corpus, search->random)
+                             : NULL;
     g_autoptr(Workload) parent = script ? adopt(search, script, headers) : NULL;
     g_autoptr(Workload) mate =
         parent ? adopt(search, corpus_pick(search->corpus, search->random), NULL) : NULL;
@@ -236,7 +233,7 @@ static bool run_item(Search *search, const Item *item, GError **error)
     Testbed bed = campaign_testbed(campaign, search->target);
     int64_t start = g_get_monotonic_time();
 
-    bed.reach = reach;
+    bed.reach = search->corpus ? reach : NULL;
 
     Result result = testbed_run(arena, &bed, item->name, item->path, item->script,
                                 WANT_WITNESSED | WANT_EARLY_END |
@@ -247,7 +244,7 @@ static bool run_item(Search *search, const Item *item, GError **error)
                  .seconds = row.seconds,
                  result.status == STATUS_PASS};
 
-    if (!corpus_offer(search->corpus, kept, reach, error) ||
+    if ((search->corpus && !corpus_offer(search->corpus, kept, reach, error)) ||
         !store_add_result(campaign->store, &row, error)) {
         return false;
     }

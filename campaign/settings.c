@@ -195,16 +195,10 @@ static bool resume(Work *work, const Options *options, const CampaignSettings *s
 
 static bool check_search(const Options *deciding, const Options *given, GError **error)
 {
-    const char *idle = deciding->focus                  ? "focus"
-                       : OPTION_GIVEN(deciding, signal) ? "signal"
-                       : given->corpus                  ? "corpus"
-                                                        : NULL;
+    const char *idle = deciding->focus ? "focus" : given->corpus ? "corpus" : NULL;
 
     if (!deciding->guided) {
         return !idle || fail_input(error, "--%s is for a guided search; add --guided", idle);
-    }
-    if (deciding->focus && deciding->signal > SIGNAL_CODE) {
-        return fail_input(error, "--focus needs to know which code ran; leave out --signal");
     }
     return given->time || deciding->sample ||
            fail_input(

@@ -16,7 +16,6 @@ typedef enum { AS_LINE, AS_JSON, AS_JLANG, AS_SHELL } WorkloadFormat;
 typedef enum { EXPORT_RAW, EXPORT_LOG } ExportFormat;
 typedef enum { REPORT_HTML, REPORT_MAIL } ReportFormat;
 typedef enum { FUA_IS_NEWER, FUA_IS_OLDER } FuaWrite;
-typedef enum { SIGNAL_BOTH, SIGNAL_CODE, SIGNAL_SHAPE, SIGNAL_NONE } Signal;
 
 /* What a plan's `torn` means. */
 typedef enum {
@@ -60,7 +59,6 @@ typedef struct {
 
     /* how a campaign searches */
     bool guided, vary;
-    Signal signal;
     const char *focus, *corpus;
 
     /* guests */

@@ -1,6 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
-/* What a job has had the kernel do, as far as a guided search can tell one workload from another.
- */
+/* The kernel's code that a job has run. */
 #pragma once
 
 #include <glib.h>
@@ -9,19 +8,15 @@
 /* Its kind is in the top byte. For code, a block's size and its address in a ModuleMap follow. */
 typedef uint64_t Trait;
 
+/* The last is no code, and is only found in stored campaigns. */
 typedef enum { TRAIT_WORKLOAD_CODE, TRAIT_RECOVERY_CODE, TRAIT_SHAPE } TraitKind;
 
 /* Of Trait, in any order. One may come many times. */
 typedef GArray Reach;
 
-static inline Trait trait_new(TraitKind kind, uint64_t value)
-{
-    return (uint64_t)kind << 56 | (value & (((uint64_t)1 << 56) - 1));
-}
-
 static inline Trait trait_of_code(TraitKind kind, uint32_t address, uint32_t size)
 {
-    return trait_new(kind, (uint64_t)size << 32 | address);
+    return (uint64_t)kind << 56 | (uint64_t)size << 32 | address;
 }
 
 static inline TraitKind trait_kind(Trait trait)

@@ -15,7 +15,7 @@ static Facts facts_of_means(const TestCase *test)
     for (unsigned i = 0; test->workload && i < test->workload->operations->len; i++) {
         evicts |= workload_at(test->workload, i)->kind == OP_EVICT;
     }
-    return FACT_IF(EVICTS, evicts) | FACT_IF(SYMLINKS, test->needs & FEATURE_SYMLINKS) |
+    return FACT_IF(FROZEN, test->needs & FEATURE_COMMIT) | FACT_IF(EVICTS, evicts) | FACT_IF(SYMLINKS, test->needs & FEATURE_SYMLINKS) |
            FACT_IF(REFLINKS, test->needs & FEATURE_REFLINKS) |
            FACT_IF(SUBVOLUMES, test->needs & FEATURE_SUBVOLUMES) |
            FACT_IF(VERITY, test->needs & FEATURE_VERITY) |

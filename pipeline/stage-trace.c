@@ -3,7 +3,6 @@
 #include "common/text.h"
 #include "formats/records.h"
 #include "pipeline/stages.h"
-#include "tracer/shape.h"
 #include "workloads/discover.h"
 
 static char *missing_feature(const Profile *profile, int index)
@@ -111,9 +110,6 @@ bool trace_workload(JobRun *run, const Backend *backend, GError **error)
         count_trace(run->arena, recording);
         recording->output = arena_text(run->arena, recording->output); /* it outlasts the history */
         recording->last_cut_only = run->wants & WANT_LAST_CUT;
-    }
-    if (!*skip && run->reach && job->test->workload) {
-        shape_add(run->reach, recording->trace, job->test->workload);
     }
     return contents_check(recording->contents, error);
 }

@@ -13,7 +13,3 @@ recovery_variants = ro
 
 features = hardlinks, symlinks, permissions, owners, direct_io, special_files, inode_flags, freeze, remount, fstrim
 promises = mountable, writeable, kernel_clean, durable
-
-# fsync writes a checkpoint of the whole file system (nilfs_sync_file() in fs/nilfs2/file.c).
-fsync_file = data, metadata, times, creation
-fsync_dir = entries, metadata, times, creation

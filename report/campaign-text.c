@@ -131,11 +131,12 @@ static void write_names(Page *page, const char *title, Texts names, bool verbose
 
 static void write_search(Page *page, const SearchState *state, bool verbose)
 {
-    page_line(page, STYLE_PLAIN,
-              "On %s the corpus has %" PRIu64 " workload%s. The search has run %" PRIu64
-              " blocks of the kernel, and seen %" PRIu64 " shape%s of trace.",
-              state->target.fs, state->kept, plural((double)state->kept), state->blocks,
-              state->shapes, plural((double)state->shapes));
+    if (state->blocks) {
+        page_line(page, STYLE_PLAIN,
+                  "On %s the corpus has %" PRIu64 " workload%s. The search has run %" PRIu64
+                  " blocks of the kernel.",
+                  state->target.fs, state->kept, plural((double)state->kept), state->blocks);
+    }
     if (state->bytes) {
         page_line(page, STYLE_PLAIN,
                   "Of the focus, %.0f%% of the code has run, in %zu of %zu functions.",

@@ -97,17 +97,6 @@ bench_harder() {
     ratio "thesis suite on ext4, --fail all over the default" '' '$failing / $once'
 }
 
-bench_signals() {
-    local signal
-    for signal in none shape code both; do
-        may_fail "$powercut" campaign --guided --signal $signal --time 1m --no-explain --out "signal-$signal" --json |
-            jq '.campaign.searches[0]' >"by_$signal.json"
-    done
-    for signal in shape code both; do
-        ratio "blocks of the kernel run, --signal $signal over none" '' "\$by_$signal.blocks / \$by_none.blocks"
-    done
-}
-
 built_xfstests() {
     local archive=$top/../shared/xfstests/xfstests.tar.xz
     [ -e "$archive" ] && "$top/tests/build-xfstests.sh" "$archive"

@@ -165,6 +165,6 @@ bench_memory() {
 # shellcheck source=tests/bench-workloads.sh
 . "$top/tests/bench-workloads.sh"
 
-for part in ${1:-native examining replay pruning tearing scale syncs workloads length growth timers harder campaigns signals memory}; do
+for part in ${1:-native examining replay pruning tearing scale syncs workloads length growth timers harder campaigns memory}; do
     "bench_$part"
 done

@@ -36,20 +36,22 @@ verdict() {
         jq -r '.results[0] | .status + (if .native_only then "?" else "" end)' || true
 }
 
-# new_catch DIR FAULT: prints the steps of a reproducer in DIR that the sound kernel passes, and has not been tried.
+# new_catch DIR FAULT: prints the steps of a reproducer in DIR that the sound kernel passes.
 new_catch() {
-    local file steps options all
+    local file steps options all tried
     "$POWERCUT" findings "$1" --json 2>/dev/null | jq -r '.campaign.groups[] | select(.state) |
         [.file + (if .verified then ".sh" else ".jlang" end), .steps + " | " + .consequence, .command] | @tsv' |
         while IFS=$'\t' read -r file steps options; do
-            [ -e "$1/$file" ] && [ ! -e "$1/$file.tried" ] || continue
-            touch "$1/$file.tried"
+            [ -e "$1/$file" ] || continue
+            tried=$out/tried-$(grep -v '^# [A-Z]' "$1/$file" | cat - <(echo "$options") | sha256sum | cut -c1-16)
+            [ ! -e "$tried" ] || continue
             if [ "$(verdict 0 auto "$1/$file" "$options")" = pass ]; then
                 all=$(verdict 0 qemu "$1/$file" "$options")$(verdict "$2" auto "$1/$file" "$options")$(verdict "$2" qemu "$1/$file" "$options")
                 [ "$all" = passfailfail ] || steps+=" DIFFERS: $all"
                 echo "$steps"
                 break
             fi
+            touch "$tried"
         done || true
 }
 

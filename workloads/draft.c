@@ -97,6 +97,7 @@ void draft_start(Draft *draft, const Improviser *improviser, GRand *random)
         choose_cast(draft);
         draft->builder.random = improviser->any_range ? random : NULL;
         draft->builder.unit = choose_unit(draft);
+        draft->syncing = draft_chance(draft, 0.12) ? 0.8 : 0.02;
         draft->builder.maker = choose_maker(draft);
     }
 }
@@ -234,7 +235,7 @@ static void add_point(Draft *draft, bool of_names)
                                                   : draw_from_cast(draft);
     OpKind kind = draft_chance(draft, of_names ? 0.08 : 0.35) ? OP_FDATASYNC : OP_FSYNC;
 
-    if (draft_chance(draft, 0.05)) {
+    if (draft_chance(draft, draft->syncing)) {
         kind = OP_SYNC;
         path = 0;
     } else if (luck < 0.75 && draft_chance(draft, of_names ? 0.35 : 0.04)) {

@@ -14,6 +14,7 @@
 #include <fcntl.h>
 #include <stdio.h>
 #include <stdlib.h>
+#include <sys/statfs.h>
 #include <string.h>
 #include <sys/mman.h>
 #include <sys/syscall.h>
@@ -263,6 +264,16 @@ static bool met_io_error(const Operation *op)
     return errno == EIO || (errno == ENODATA && op->kind != OP_REMOVEXATTR);
 }
 
+/* Where not even a file can be made, each workload would pass. */
+static bool met_false_lack_of_room(const Operation *op)
+{
+    struct statfs fs;
+
+    return errno == ENOSPC && (op->kind == OP_OPEN || op->kind == OP_MKDIR) &&
+           statfs(GUEST_MOUNT, &fs) == 0 && fs.f_bavail > fs.f_blocks / 4 * 3 &&
+           (fs.f_ffree || !fs.f_files);
+}
+
 void operations_run(char *list, bool record, Outcome *outcome)
 {
     static Operation op;
@@ -279,7 +290,7 @@ void operations_run(char *list, bool record, Outcome *outcome)
         }
         may_fail |= op.kind == OP_MAYFAIL;
         errno = 0;
-        if (!perform(&op) && (!may_fail || met_io_error(&op))) {
+        if (!perform(&op) && (!may_fail || met_io_error(&op) || met_false_lack_of_room(&op))) {
             outcome->line = self.line;
             outcome_fail(outcome, "%s", op.text);
         }

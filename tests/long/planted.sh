@@ -36,7 +36,43 @@ test_errors_that_are_swallowed() {
 
 test_both_back_ends_agree_on_every_fault() {
     need_planted
-    "$TOP/tests/score.sh" >score
+    # shellcheck disable=SC2046
+    "$TOP/tests/score.sh" $(seq 199) >score
     says score ext4
     ! grep -e MISSED -e DIFFERS score || fail "$(cat score)"
+}
+
+# Each is hunted with the operations that it needs.
+test_each_special_operation_and_feature_has_its_fault_caught() {
+    local fault operations more
+    need_planted
+    while read -r fault operations more; do
+        SCORE_KERNEL=$PLANTED SCORE_OPTIONS="--no-explain --operations $operations $more" "$TOP/tests/score.sh" "$fault"
+    done >score <<EOF
+210 sclone
+211 whiteout
+212 many_links,link
+213 acl,write
+214 project
+215 write,chown
+216 encrypt,creat
+217 casefold,creat
+218 verity
+219 write,truncate
+220 atomic_update
+221 defrag
+222 resize
+223 balance
+224 scrub,write
+225 replace
+226 gc,write
+227 fstrim,unlink
+228 creat
+229 creat
+230 falloc,truncate --mkfs-options=-Obigalloc
+231 write
+232 write
+233 write
+EOF
+    [ "$(grep -c '^1 of 1 caught' score)" = 24 ] || fail "$(cat score)"
 }
