@@ -199,6 +199,7 @@ static Item *draw(Search *search)
         g_string_printf(headers, "%s%s", anywhere || (brief && !is_costly) ? CUT_ANYWHERE_HEADER : "",
                         options->base ? "" : variants);
     }
+    variants_fit(profile, workload, headers);
     return item_new(workload, headers->str);
 }
 

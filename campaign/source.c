@@ -156,6 +156,19 @@ static Item *file_item(const TestCase *test)
     return g_memdup2(&item, sizeof item);
 }
 
+static Item *varied_item(const Source *source, const Profile *profile, const Workload *workload,
+                         uint64_t ordinal)
+{
+    g_autofree char *drawn =
+        source->options->vary ? variants_headers(profile, ordinal, ONE_VARIED_IN) : NULL;
+    g_autoptr(GString) headers = g_string_new(drawn);
+
+    if (drawn) {
+        variants_fit(profile, workload, headers);
+    }
+    return item_new(workload, headers->str);
+}
+
 Item *source_next(Source *source, unsigned target)
 {
     Stream *stream = &source->streams[target];
@@ -166,10 +179,8 @@ Item *source_next(Source *source, unsigned target)
         uint64_t ordinal = stream->count++;
 
         if (ordinal % source->shards == source->shard - 1) {
-            g_autofree char *headers =
-                source->options->vary ? variants_headers(stream->profile, ordinal, ONE_VARIED_IN) : NULL;
             Item *item = source->tests ? file_item(source->tests->pdata[ordinal])
-                                       : item_new(workload, or_empty(headers));
+                                       : varied_item(source, stream->profile, workload, ordinal);
 
             item->ordinal = ordinal;
             return item;

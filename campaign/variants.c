@@ -25,3 +25,14 @@ char *variants_headers(const Profile *profile, uint64_t number, unsigned one_in)
     append_header(text, "needs", ambient, (uint32_t)(more >> 32), 2 * one_in);
     return g_string_free(text, FALSE);
 }
+
+void variants_fit(const Profile *profile, const Workload *workload, GString *headers)
+{
+    g_autofree char *own =
+        feature_texts_join(&profile->feature_mkfs, workload_needs(workload), " ", NULL);
+    const char *line = strstr(headers->str, "# mkfs-options:");
+
+    if (*own && line) {
+        g_string_erase(headers, line - headers->str, (gssize)strcspn(line, "\n") + 1);
+    }
+}

@@ -3,6 +3,10 @@
 #pragma once
 
 #include "model/profile.h"
+#include "model/workload.h"
 
 /* Returns the headers of workload @number. One in every @one_in gets a variant of each kind. */
 char *variants_headers(const Profile *profile, uint64_t number, unsigned one_in);
+
+/* Takes the variant of mkfs out if @workload needs options of its own, which that may contradict. */
+void variants_fit(const Profile *profile, const Workload *workload, GString *headers);

@@ -6,6 +6,9 @@ size = 384M
 # After a crash the second device may be on either drive.
 attach = sh -c 'for drive in {drive2} {drive3}; do btrfs device scan $drive; done >/dev/null 2>&1; true'
 detach = btrfs device scan --forget
+
+# The scan refuses the one that is stale, and says so.
+kernel_complaint = ^BTRFS:? (error|critical|alert|emergency)(?!.* already registered with a higher generation)
 mount_options = commit=3600
 
 feature_mkfs =

@@ -115,7 +115,11 @@ enum {
     ACTION_IN_HOST = 4,  /* a command has GUEST_HOST_ROOT as its root */
     ACTION_FALLIBLE = 8, /* a workload whose drive may fail: only a sync that can say so promises */
     ACTION_OFFERED = 16, /* once it has begun, BELL_FULL lets the host do it in the guest's place */
+    ACTION_TERSE = 32,   /* a command that prints more than this counts as one that does not end */
 };
+
+/* e2fsck complains for ever of some disks. */
+#define TERSE_OUTPUT (256U << 10)
 
 typedef struct {
     uint32_t flags;

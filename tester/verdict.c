@@ -50,6 +50,11 @@ static void set_broken(Verdict verdict, Property property, const char *path, con
     }
 }
 
+static bool is_full(const Complaint *complaint)
+{
+    return complaint && complaint->more.count > MAX_LINES;
+}
+
 /* Adds each match of @pattern, after @start. Returns whether there is any. */
 static bool add_matches(Verdict verdict, const char *start, const GRegex *pattern,
                         const char *output)
@@ -57,7 +62,9 @@ static bool add_matches(Verdict verdict, const char *start, const GRegex *patter
     g_autoptr(GMatchInfo) match = NULL;
     bool any = pattern && g_regex_match(pattern, output, 0, &match);
 
-    for (bool more = any; more; more = g_match_info_next(match, NULL)) {
+    /* Each search takes time in proportion to the whole output. */
+    for (bool more = any; more && !is_full(verdict.observation->broken.of[PROPERTY_CONSISTENT]);
+         more = g_match_info_next(match, NULL)) {
         g_autofree char *line = g_strstrip(g_match_info_fetch(match, 0));
         g_autofree char *found = g_strconcat(start, ": ", line, NULL);
 

@@ -4,6 +4,7 @@
 #include "common/file.h"
 #include "common/paths.h"
 #include "common/process.h"
+#include "protocol/agent.h"
 #include "protocol/sandbox.h"
 #include "vm/initramfs.h"
 #include "vm/libraries.h"
@@ -14,7 +15,6 @@
 #include <sys/wait.h>
 #include <unistd.h>
 
-#define MAX_OUTPUT (16U << 20)
 #define POLL_MILLISECONDS 50
 
 struct HostRunner {
@@ -143,7 +143,7 @@ static bool await_answer(const HostRunner *runner, unsigned seconds)
 
     while (!answered && seconds_since(start) < seconds) {
         answered = poll(&(struct pollfd){runner->socket, POLLIN, 0}, 1, POLL_MILLISECONDS) == 1;
-        if (file_size(runner->output) > MAX_OUTPUT) {
+        if (file_size(runner->output) > TERSE_OUTPUT) {
             return false;
         }
     }

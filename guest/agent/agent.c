@@ -74,6 +74,7 @@ static Child child_for(ActionType type, const WireAction *action, char **argv)
         .argv = argv,
         .directory = action->flags & ACTION_IN_MOUNT ? GUEST_MOUNT : "/",
         .timeout_ms = action->timeout_ms,
+        .is_terse = action->flags & ACTION_TERSE,
         .in_host = action->flags & ACTION_IN_HOST,
         .leaves_server = type == ACTION_SERVE,
     };
@@ -169,7 +170,7 @@ static bool serve_action(uint32_t index, const WireRecord *record)
         return true;
     }
     outcome.status = outcome.line = 0;
-    outcome.size = 0;
+    outcome.size = outcome.printed = 0;
     outcome.cut_short = false;
     reply(REPLY_BEGIN, &result, sizeof result, NULL, 0);
     if (!(action->flags & ACTION_OFFERED) || !channel_offer()) {

@@ -10,6 +10,7 @@ typedef struct {
     char **argv;
     const char *directory;
     uint32_t timeout_ms;
+    bool is_terse;                          /* see ACTION_TERSE */
     bool in_host;                           /* see host-root.h */
     bool leaves_server;                     /* what it leaves running is not killed */
     void (*before_exec)(void);              /* optional; called in the child */

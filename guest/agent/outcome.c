@@ -12,6 +12,7 @@ void outcome_append(Outcome *outcome, const char *bytes, size_t size)
     static const char gap[] = "\n[...]\n";
     const size_t quarter = OUTCOME_TEXT_SIZE / 4;
 
+    outcome->printed += size;
     while (size) {
         if (outcome->size == OUTCOME_TEXT_SIZE) {
             memcpy(outcome->text + 2 * quarter - strlen(gap), gap, sizeof gap - 1);

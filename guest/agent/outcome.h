@@ -12,7 +12,7 @@ typedef struct {
     uint32_t status;
     uint32_t line;
     bool cut_short; /* a process of its group was still running */
-    size_t size;
+    size_t printed, size;
     char text[OUTCOME_TEXT_SIZE];
 } Outcome;
 

@@ -65,7 +65,7 @@ test_each_special_operation_and_feature_has_its_fault_caught() {
 223 balance
 224 scrub,write
 225 replace
-226 gc,write
+226 gc,write --reorder
 227 fstrim,unlink
 228 creat
 229 creat
