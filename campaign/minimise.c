@@ -247,17 +247,35 @@ static bool find_point(Descent *descent, const Lead *lead)
     return false;
 }
 
+static bool drop_text(Descent *descent, const char *text)
+{
+    g_autoptr(GString) rest = g_string_new(descent->headers);
+    bool will_do = g_string_replace(rest, text, "", 1) && shows(descent, rest->str, descent->current);
+
+    if (will_do) {
+        g_free(descent->headers);
+        descent->headers = g_strdup(rest->str);
+    }
+    return will_do;
+}
+
+/* Each line; or else each mount option of it. */
 static void drop_headers(Descent *descent)
 {
     g_auto(GStrv) lines = g_strsplit(descent->headers, "\n", -1);
 
     for (char **line = lines; *line && **line; line++) {
-        g_autoptr(GString) rest = g_string_new(descent->headers);
+        g_autofree char *whole = g_strconcat(*line, "\n", NULL);
+        g_auto(GStrv) words = g_strsplit_set(*line, ", ", -1);
 
-        g_string_erase(rest, strstr(rest->str, *line) - rest->str, (gssize)strlen(*line) + 1);
-        if (shows(descent, rest->str, descent->current)) {
-            g_free(descent->headers);
-            descent->headers = g_strdup(rest->str);
+        if (drop_text(descent, whole) || !g_str_has_prefix(*line, "# mount-options:")) {
+            continue;
+        }
+        for (char **option = words + 2; *option; option++) {
+            g_autofree char *inner = g_strconcat(*option, ",", NULL),
+                            *last = g_strconcat(",", *option, NULL);
+
+            drop_text(descent, option[1] ? inner : last);
         }
     }
 }

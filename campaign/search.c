@@ -198,6 +198,7 @@ static Item *draw(Search *search)
         workload = improvise(search->improviser, search->random, &brief);
         g_string_printf(headers, "%s%s", anywhere || (brief && !is_costly) ? CUT_ANYWHERE_HEADER : "",
                         options->base ? "" : variants);
+        variants_mix(profile, search->random, headers);
     }
     variants_fit(profile, workload, headers);
     return item_new(workload, headers->str);

@@ -3,6 +3,8 @@
 
 #include "common/hash.h"
 
+#define MIXED_IN 0.2
+
 static void append_header(GString *text, const char *key, char *const *variants, uint32_t luck,
                           unsigned one_in)
 {
@@ -24,6 +26,18 @@ char *variants_headers(const Profile *profile, uint64_t number, unsigned one_in)
     append_header(text, "recovery-options", profile->recovery_variants, (uint32_t)more, 2 * one_in);
     append_header(text, "needs", ambient, (uint32_t)(more >> 32), 2 * one_in);
     return g_string_free(text, FALSE);
+}
+
+void variants_mix(const Profile *profile, GRand *random, GString *headers)
+{
+    const char *line = strstr(headers->str, "# mount-options:");
+    gssize end = line ? line - headers->str + (gssize)strcspn(line, "\n") : 0;
+
+    for (char **variant = profile->mount_variants; end && *variant; variant++) {
+        if (g_rand_double(random) < MIXED_IN && !strstr(headers->str, *variant)) {
+            g_string_insert_c(g_string_insert(headers, end, *variant), end, ',');
+        }
+    }
 }
 
 void variants_fit(const Profile *profile, const Workload *workload, GString *headers)

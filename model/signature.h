@@ -21,12 +21,12 @@
     X(REPLACED, "replaced") X(NAME_REUSED, "name_reused") X(PARENT_RENAMED, "parent_renamed") \
     X(UNNAMED, "unnamed") X(APPENDED, "appended") X(OVERWRITTEN, "overwritten") \
     X(DIRECT, "direct") X(TRUNCATED, "truncated") X(RESERVED, "reserved") X(PUNCHED, "punched") \
-    X(LARGER, "larger") \
+    X(TRIMMED, "trimmed") X(LARGER, "larger") \
     /* In none. Only waivers ask for these. */ \
     X(ASKED, "asked") X(DIRECTORY, "directory") X(NEW, "new") X(MOVED, "moved") \
     X(NEW_DIRECTORY, "new_directory") X(SUBDIRECTORY, "subdirectory") \
     X(PARENT_SYNCED, "parent_synced") X(MKDIR, "mkdir") X(RMDIR, "rmdir") X(XATTRS, "xattrs") \
-    X(HAD_RESERVED, "had_reserved") X(TRIMMED, "trimmed") \
+    X(HAD_RESERVED, "had_reserved") \
     X(FROZEN, "frozen") X(ANY_RENAME, "any_rename") X(INCONSISTENT, "inconsistent") \
     X(MOVING, "moving") X(RELINKING, "relinking") X(UNWRITTEN, "unwritten") \
     X(NAMELESS, "nameless") X(DIRECTORY_GREW, "directory_grew") \

@@ -67,7 +67,7 @@ static void choose_cast(Draft *draft)
 
 static uint64_t choose_unit(const Draft *draft)
 {
-    static const uint64_t units[] = {4096, 4096, 4096, 4096, 4096, 4096, 16384, 1500, 700, 30};
+    static const uint64_t units[] = {4096, 4096, 4096, 4096, 4096, 4096, 16384, 1500, 700, 20, 20};
 
     return units[draft_below(draft, G_N_ELEMENTS(units))];
 }
@@ -97,7 +97,7 @@ void draft_start(Draft *draft, const Improviser *improviser, GRand *random)
         choose_cast(draft);
         draft->builder.random = improviser->any_range ? random : NULL;
         draft->builder.unit = choose_unit(draft);
-        draft->syncing = draft_chance(draft, 0.12) ? 0.8 : 0.02;
+        draft->syncing = draft_chance(draft, 0.18) ? 0.8 : 0.02;
         draft->builder.maker = choose_maker(draft);
     }
 }

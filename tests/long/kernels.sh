@@ -89,6 +89,20 @@ test_bugs_of_fast_commits_exfat_and_overlays() {
     verdicts "pass pass fail fail" found/e2fsck-gives-up --fs ext2 --budget 64 --torn none --no-explain
 }
 
+test_bugs_of_features_and_maintenance() {
+    local quick=(--crash-points checkpoints --timers off --budget 4 --no-explain)
+    verdicts "fail fail fail pass" regressions/btrfs-moved-symlink --fs btrfs "${quick[@]}"
+    verdicts "fail fail pass pass" regressions/btrfs-removed-subvolume --fs btrfs "${quick[@]}"
+    verdicts "fail fail fail fail" found/btrfs-verity-fsync --fs btrfs "${quick[@]}"
+    verdicts "fail fail fail fail" found/f2fs-{verity-fsync,read-only-open} --fs f2fs "${quick[@]}"
+    verdicts "fail fail fail fail" found/ext4-{moved-extents,fast-commit-{project,quota,xattr-block}} "${quick[@]}"
+    verdicts "fail fail fail fail" found/jfs-{no-flush,fsync-skips-log} --fs jfs "${quick[@]}"
+    verdicts "fail fail fail fail" found/nilfs2-metadata-fsync --fs nilfs2 "${quick[@]}"
+    quick=(--timers off --torn none --budget 24 --no-explain)
+    verdicts "fail fail fail fail" found/ext4-resize-mount "${quick[@]}"
+    verdicts "fail fail fail fail" found/btrfs-replace-window --fs btrfs-spare "${quick[@]}"
+}
+
 test_bugs_of_several_drives() {
     verdicts "pass pass fail fail" found/ext4-external-journal-stale --fs ext4-external-journal --budget 16 --no-explain
     verdicts "pass pass fail fail" found/md-flush-overtaken --fs ext4-md-raid1 --budget 64 --no-explain

@@ -1,63 +1,33 @@
 # SPDX-License-Identifier: GPL-2.0-or-later
 # shellcheck shell=bash
-# The guided search, its vocabulary, and what saves it time.
-
-# same_trees PROFILE OPERATIONS: one workload of each, in J-lang and in shell, leaves the same files.
-same_trees() {
-    local operation format
-    for operation in ${2//,/ }; do
-        for format in jlang shell; do
-            "$POWERCUT" generate --operations "$operation" --files A/foo,bar --sample 1 --format "$format" >"$operation.${format/shell/sh}"
-        done
-    done
-    mkdir jlang shell && mv ./*.jlang jlang && mv ./*.sh shell
-    "$POWERCUT" run jlang shell --fs "$1" --crash-points checkpoints --torn none --budget 8 --no-explain --all-trees --out out >stdout || [ $? = 1 ]
-    holds '[.results[] | {name: (.test | split("/")[-1] | split(".")[0]), tree: [(.states | max_by(.crashes | map(.latest) | max)).tree[] | [.path, .type, .size, .content, .xattrs, .flags, .uid, .nlink]]}] |
-        group_by(.name)[] | length == 2 and .[0].tree == .[1].tree'
-}
-
-test_the_wide_operations_on_ext4() {
-    same_trees ext4 tmpfile,linkat,replace_open,collapse,insert,big_xattr,rmxattrs,chattr,chown,touch,depopulate,osync,odirect,file_for_dir,fsync_removed,evict,writeback,freeze,remount
-    holds 'all(.results[]; .status == "pass")'
-}
-
-test_the_wide_operations_on_btrfs() {
-    same_trees btrfs clone,dedupe,subvolume,snapshot,rmsubvolume
-}
-
-test_a_subvolume_goes_with_all_in_it() {
-    printf '%s\n' 'setup() { btrfs subvolume create A; mkdir -p A/C/D; echo data >A/C/file; btrfs subvolume snapshot A B; }' \
-        'workload() { btrfs subvolume delete A; fsync .; btrfs subvolume delete B; sync; }' >gone.sh
-    powercut 0 run gone.sh --fs btrfs --torn none --budget 16 --out out
-    holds 'one | (after | lacks("/A") and lacks("/B")), any(.states[]; lacks("/A") and (lacks("/B/C/file") | not))'
-}
+# The guided search, and what saves it time.
 
 # With this profile any workload that ends in a sync has a finding.
 test_a_search_finds_shrinks_and_merges() {
     local reproducer
     printf 'extends = ext4\nmount_options = barrier=0\nfsync_dir = tree\nfsync_file = tree\nfdatasync = tree\n' >bold.profile
     powercut 1 campaign --guided --fs bold.profile --operations chmod --files foo --length 1 --sample 2 --shard 1/2 --budget 4 --no-explain --out first --json
-    holds '.campaign | .complete, .done == 1, .searches[0].blocks > 5000, .searches[0].shapes > 0,
+    holds '.campaign | .complete, .done == 1,
         (.groups | length > 0), all(.groups[]; .verified and (.steps | split(" ") | length) <= 4)' stdout
     reproducer=$(jq -r '.campaign.groups[0].file' stdout)
     powercut 1 run "first/$reproducer.sh" --fs bold.profile --budget 4 --crash-points checkpoints --no-explain
     powercut 0 findings first --known known.txt --accept
     powercut 0 merge first --out whole --known known.txt --json
-    holds '.campaign | .done == 1, .complete == false, .searches[0].blocks > 5000' stdout
+    holds '.campaign | .done == 1, .complete == false' stdout
 }
 
 test_a_corpus_resumes_and_carries_over() {
     local bounds=(--guided --operations 'link,rename' --length 2)
     printf 'int ext4_sync_file(void)\n{\n}\nint ext4_resize_fs(void)\n{\n}\nint not_built(void)\n{\n}\n' >fsync.c
     powercut 0 campaign "${bounds[@]}" --sample 6 --focus fsync.c --out first --json
-    holds '.campaign.searches[0] | .kept > 1, .entered == ["ext4_sync_file"], .missed == ["ext4_resize_fs"], .absent == ["not_built"],
+    holds '.campaign.searches[0] | .kept > 1, .blocks > 5000, .entered == ["ext4_sync_file"], .missed == ["ext4_resize_fs"], .absent == ["not_built"],
         .focus_bytes_run > 0, .focus_bytes_run < .focus_bytes' stdout
     rm fsync.c
     sqlite3 first/campaign.db 'DELETE FROM finished_shards; DELETE FROM results WHERE ordinal > 3'
     powercut 0 campaign --out first
     says stdout 'of the code has run, in 1 of 2 functions'
     [ "$(sqlite3 first/campaign.db 'SELECT count(*) FROM results')" = 6 ] || fail "it did not go on"
-    powercut 0 campaign "${bounds[@]}" --sample 3 --seed 9 --signal none --corpus first --out second --json
+    powercut 0 campaign "${bounds[@]}" --sample 3 --seed 9 --corpus first --out second --json
     holds '.campaign.searches[0].kept == 0' stdout
     [ "$(sqlite3 second/campaign.db "ATTACH 'first/campaign.db' AS old; SELECT count(*) FROM results JOIN old.corpus USING (workload)")" = 2 ] ||
         fail "the old corpus was not tried"

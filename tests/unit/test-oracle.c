@@ -8,7 +8,26 @@
 #define DATA_SYNCED UNSYNCED POINT("fdatasync", 4, "/d/f")
 #define F(fields) "{'path':'/d/f'," fields "},"
 
+#define PHASE(node, phase) "{'node':" #node ",'atomic':'" phase "'},"
+#define STAGED PHASE(3, "begun") STEP OVERWRITE
+#define UPDATE STAGED PHASE(3, "committed") STEP
+#define SWAP                                                                                   \
+    CREATE(4, 1, "b") POINT("sync", 0, "") PHASE(3, "begun") PHASE(4, "begun") WRITE(3, 0, 4, "new!") \
+    WRITE(4, 0, 4, "text") PHASE(3, "committed") PHASE(4, "committed") STEP
+#define PART "/a: a part of an atomic update"
+
 static const Case cases[] = {
+    {"update-whole", "", UPDATE, D TEXT("/a", "tXYt"), NULL, PLAIN},
+    {"update-absent", "", UPDATE, D OLD, NULL, PLAIN},
+    {"update-torn", "", UPDATE, D TEXT("/a", "tXxt"), PART, PLAIN},
+    {"plain-write-torn", "", OVERWRITE, D TEXT("/a", "tXxt"), NULL, PLAIN},
+    {"update-not-committed", "", STAGED, D TEXT("/a", "tXYt"), PART, PLAIN},
+    {"update-not-covered-by-sync", "", STAGED POINT("sync", 0, ""), D OLD, NULL, PLAIN},
+    {"update-overwritten", "", UPDATE PUT(2, 3, "x"), D TEXT("/a", "tXxt"), NULL, PLAIN},
+    {"exchange-whole", "", SWAP, D TEXT("/a", "new!") TEXT("/b", "text"), NULL, PLAIN},
+    {"exchange-absent", "", SWAP, D OLD TEXT("/b", "new!"), NULL, PLAIN},
+    {"exchange-in-one-file", "", SWAP, D OLD TEXT("/b", "text"),
+     "/a: nothing of an exchange that the other file has", PLAIN},
     {"unchanged", "", "", D OLD, NULL, PLAIN},
     {"missing", "", "", D, "/a: absent", PLAIN},
     {"extra", "", "", D OLD AT("/x"), "/x: present", PLAIN},

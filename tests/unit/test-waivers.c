@@ -118,6 +118,9 @@ static const Case cases[] = {
 #define ORPHAN FSCK "Deleted inode 12 has zero dtime.\n" FSCK "Inode bitmap differences:  -12"
 #define REMEMBERED \
     "EXT4-fs (nvme0n1): warning: mounting fs with errors, running e2fsck is recommended"
+#define MISCOUNTED FSCK "sb_fdblocks 1, counted 2"
+#define SPARE MISCOUNTED "\n" FSCK "would reset bad sb for ag 4"
+#define TOTAL FSCK "ERROR: super total bytes 2 smaller than real device(s) size 3"
 #define FAT "FAT-fs (nvme0n1): error, fat_get_cluster: invalid start cluster"
 
 static const struct {
@@ -144,6 +147,14 @@ static const struct {
     {"ext4", PROPERTY_KERNEL_CLEAN, 0, REMEMBERED, "", "with errors"},
     {"ext4", PROPERTY_KERNEL_CLEAN, FACT(FAIL), REMEMBERED "\nEXT4-fs error: bad entry", "",
      "bad entry"},
+    {"xfs", PROPERTY_CONSISTENT, FACT(MAINTAINS), SPARE, "", NULL},
+    {"xfs", PROPERTY_CONSISTENT, 0, SPARE, "", "sb_fdblocks"},
+    {"xfs", PROPERTY_CONSISTENT, FACT(MAINTAINS), MISCOUNTED, "", "sb_fdblocks"},
+    {"btrfs", PROPERTY_CONSISTENT, FACT(MAINTAINS), TOTAL, "", NULL},
+    {"btrfs", PROPERTY_CONSISTENT, 0, TOTAL, "", "super total"},
+    {"btrfs", PROPERTY_CONSISTENT, FACT(MAINTAINS), TOTAL "\n" FSCK "ERROR: bad extent", "", "bad extent"},
+    {"jfs", PROPERTY_CONSISTENT, FACT(REORDERED), FSCK "dirty", "", NULL},
+    {"jfs", PROPERTY_CONSISTENT, 0, FSCK "dirty", "", "dirty"},
     {"vfat", PROPERTY_KERNEL_CLEAN, FACT(INCONSISTENT), FAT, "", NULL},
     {"vfat", PROPERTY_KERNEL_CLEAN, 0, FAT, "", "start cluster"},
     {"vfat", PROPERTY_KERNEL_CLEAN, FACT(INCONSISTENT) | FACT(ASKED), FAT, "", "start cluster"},
@@ -207,8 +218,23 @@ static void test_case(gconstpointer data)
     story_check(data, &(uint64_t){0});
 }
 
+static void test_means_that_a_bug_needs(void)
+{
+    g_autoptr(Profile) profile = profile_load("btrfs", NULL);
+    Condition any = {.any = FACT(FSYNC)}, named = {.any = FACT(EVICTS)};
+    Waiver waiver = {.fs = "*", .operations = "*", .consequences = UINT64_MAX, .conditions = {&any, 1}};
+    Plea plea = {profile->settings, "", .signature = {DURABLE_SIZE, .facts = FACT(FSYNC) | FACT(EVICTS)}};
+
+    g_assert_nonnull(waivers_find((Waivers){&waiver, 1}, &plea));
+    plea.needed = FACT(EVICTS);
+    g_assert_null(waivers_find((Waivers){&waiver, 1}, &plea));
+    waiver.conditions.at = &named;
+    g_assert_nonnull(waivers_find((Waivers){&waiver, 1}, &plea));
+}
+
 void add_waiver_tests(void)
 {
+    g_test_add_func("/waivers/needed-means", test_means_that_a_bug_needs);
     for (size_t i = 0; i < G_N_ELEMENTS(cases); i++) {
         g_autofree char *name = g_strconcat("/waivers/", cases[i].name, NULL);
 
