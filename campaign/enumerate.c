@@ -113,7 +113,6 @@ static void run_block(Block *block)
     GError *error = NULL;
 
     parallel_for(block->items->len, campaign->resources->jobs, run_item, block);
-    if (getenv("RAW")) return; /*DEV*/
     if (list_waiting(arena, block, last->ordinal, &error) && block->groups.count) {
         __atomic_store_n(&campaign->progress.minimising, block->groups.count, __ATOMIC_RELAXED);
         reproduce_groups(arena, block, &error);

@@ -9,10 +9,10 @@ const Waiver *group_waiver(const Group *group, Waivers waivers)
 {
     bool is_minimal = group->shrunk && !group_is_of_script(group);
 
-    return waivers_find_all(waivers,
-                            (Plea){group->profile, group->skeleton,
-                                   group->shrunk ? group->steps : NULL, .signature = group->facts,
-                                   .needed = is_minimal ? group->signature.facts & FACTS_OF_MEANS : 0});
+    return waivers_find_all(
+        waivers, (Plea){group->profile, group->skeleton, group->shrunk ? group->steps : NULL,
+                        .signature = group->facts,
+                        .needed = is_minimal ? group->signature.facts & FACTS_OF_MEANS : 0});
 }
 
 static bool is_akin(const Group *group, const Reproducer *one)

@@ -250,7 +250,8 @@ static bool find_point(Descent *descent, const Lead *lead)
 static bool drop_text(Descent *descent, const char *text)
 {
     g_autoptr(GString) rest = g_string_new(descent->headers);
-    bool will_do = g_string_replace(rest, text, "", 1) && shows(descent, rest->str, descent->current);
+    bool will_do =
+        g_string_replace(rest, text, "", 1) && shows(descent, rest->str, descent->current);
 
     if (will_do) {
         g_free(descent->headers);

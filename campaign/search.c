@@ -81,9 +81,10 @@ static bool inherit(Campaign *campaign, const char *folder, GError **error)
     }
     return ok &&
            (campaign->inherited.count ||
-            fail_input(error,
-                       "%s: has kept no workload; give --corpus the folder of a campaign with --focus",
-                       folder));
+            fail_input(
+                error,
+                "%s: has kept no workload; give --corpus the folder of a campaign with --focus",
+                folder));
 }
 
 bool campaign_prepare_search(Campaign *campaign, const Options *given, GError **error)
@@ -138,7 +139,8 @@ static bool search_open(Search *search, TargetCounts so_far, GError **error)
         }
     }
     return (search->improviser = improviser_new(options, bed.target->profile->features, error)) &&
-           (!options->focus || (search->corpus = corpus_open(campaign->store, search->target, error))) &&
+           (!options->focus ||
+            (search->corpus = corpus_open(campaign->store, search->target, error))) &&
            (search->triage =
                 triage_open(campaign->store, campaign->minimiser, &bed, search->target, error));
 }
@@ -190,13 +192,16 @@ static Item *draw(Search *search)
     g_autoptr(Workload) workload = draw_inherited(search, profile, headers);
 
     if (!workload && !(workload = draw_variation(search, headers))) {
-        bool anywhere = g_rand_double(search->random) < CUT_ANYWHERE,
-             is_costly = options->crashes > 1 || options->fail, brief = anywhere || is_costly;
+        bool anywhere =
+                 g_rand_double(search->random)<CUT_ANYWHERE, is_costly = options->crashes> 1 ||
+                 options->fail,
+             brief = anywhere || is_costly;
         g_autofree char *variants =
             variants_headers(profile, g_rand_int(search->random), ONE_VARIED_IN);
 
         workload = improvise(search->improviser, search->random, &brief);
-        g_string_printf(headers, "%s%s", anywhere || (brief && !is_costly) ? CUT_ANYWHERE_HEADER : "",
+        g_string_printf(headers, "%s%s",
+                        anywhere || (brief && !is_costly) ? CUT_ANYWHERE_HEADER : "",
                         options->base ? "" : variants);
         variants_mix(profile, search->random, headers);
     }
@@ -267,7 +272,6 @@ static bool take_step(Search *search, GError **error)
 
     g_autoptr(Item) item = next_item(search, error);
 
-    if (item && getenv("DUMP")) return printf("#@\n%s", item->script), true; /*DEV*/
     return item && run_item(search, item, error);
 }
 

@@ -5,7 +5,14 @@
 #include "common/text.h"
 #include "formats/store-rows.h"
 
-typedef enum { FIRST_OF_ITS_DAMAGE, UNLIKE_ANY, BY_FURTHER_MEANS, FAMILIAR, NEEDLESS, URGENCY_COUNT } Urgency;
+typedef enum {
+    FIRST_OF_ITS_DAMAGE,
+    UNLIKE_ANY,
+    BY_FURTHER_MEANS,
+    FAMILIAR,
+    NEEDLESS,
+    URGENCY_COUNT
+} Urgency;
 
 /* A suspect is due while shrinking has taken less than this part of the time. */
 static const double shares[URGENCY_COUNT] = {2, 0.5, 0.4, 0.15, 0};
@@ -133,12 +140,13 @@ static Urgency urgency_of(const Triage *triage, const Group *group)
 {
     return reproduce_is_needless(&triage->bed, group)                        ? NEEDLESS
            : !group->waiver && !(triage->reported >> group->consequence & 1) ? FIRST_OF_ITS_DAMAGE
-           : (group->waiver || group->reproducer) && group_has_further_means(group) ? BY_FURTHER_MEANS
-           : group->waiver || group->reproducer                              ? FAMILIAR
-                                                                             : UNLIKE_ANY;
+           : (group->waiver || group->reproducer) && group_has_further_means(group)
+               ? BY_FURTHER_MEANS
+           : group->waiver || group->reproducer ? FAMILIAR
+                                                : UNLIKE_ANY;
 }
 
-/* Of equals, the shortest: it is the quickest, and has the fewest facts by chance. */
+/* Of equals, that with the fewest facts, which has the fewest by chance; and then the shortest. */
 static Suspect *find_due(const Triage *triage, bool ending)
 {
     double share = ending ? 1 : triage->shrinking / (triage->shrinking + triage->searching + 1);
@@ -148,7 +156,8 @@ static Suspect *find_due(const Triage *triage, bool ending)
     EACH(suspect, triage->suspects) {
         const Group *group = &(*suspect)->group;
         Urgency urgency = (*suspect)->taken ? NEEDLESS : urgency_of(triage, group);
-        uint64_t rank = (uint64_t)urgency << 32 | strlen(or_empty(group->script));
+        uint64_t facts = (uint64_t)__builtin_popcountll(group->facts.facts & (FACT(ASKED) - 1)),
+                 rank = (uint64_t)urgency << 40 | facts << 32 | strlen(or_empty(group->script));
 
         if (share < shares[urgency] && rank < best_rank &&
             !(triage->busy >> group->consequence & 1)) {
@@ -179,7 +188,6 @@ bool triage_work(Triage *triage, bool ending, bool *did, GError **error)
     g_autoptr(Arena) arena = arena_new();
     int64_t start = g_get_monotonic_time();
     Suspect *suspect = NULL;
-    if (getenv("RAW")) return *did = false, true; /*DEV*/
     bool ok = take_due(triage, ending, &suspect, error);
 
     if (!(*did = suspect)) {

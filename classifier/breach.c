@@ -52,7 +52,8 @@ Finding breach_describe(Arena *arena, const Breach *breach)
                      .found = arena_text(arena, breach->found),
                      .signature = breach->signature,
                      .promise = breach->consequence == DURABLE_TORN ? "the call is atomic"
-                                : durable ? arena_take(arena, describe_promise(breach->promise)) : NULL,
+                                : durable ? arena_take(arena, describe_promise(breach->promise))
+                                          : NULL,
                      .program = arena_text(arena, promise->program),
                      .call = arena_text(arena, promise->call),
                      .line = promise->line,

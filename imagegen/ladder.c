@@ -112,9 +112,9 @@ static void sample_randomly(const Generation *generation)
 
 void ladder_climb(Generation *generation)
 {
-    uint64_t samples = MIN(generation->budget, UINT32_MAX) *
-                       MAX(SAMPLES_PER_EXAMINATION,
-                           UNITS_PER_EXAMINATION / (generation->space->units->len + 1));
+    uint64_t samples =
+        MIN(generation->budget, UINT32_MAX) *
+        MAX(SAMPLES_PER_EXAMINATION, UNITS_PER_EXAMINATION / (generation->space->units->len + 1));
     Ration ration = ration_of(generation->sink, samples);
     Generation rationed = *generation;
     bool ok = true;

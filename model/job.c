@@ -87,8 +87,8 @@ static Profile *fit_for_test(const Profile *profile, const TestCase *test, GErro
 {
     Features needed = test->needs & profile->features;
     g_autofree char *half = g_strdup_printf("%" G_GUINT64_FORMAT "k", profile->size / 2048),
-                    *mkfs = feature_texts_join(&profile->feature_mkfs, needed, " ",
-                                               test->mkfs_options),
+                    *mkfs =
+                        feature_texts_join(&profile->feature_mkfs, needed, " ", test->mkfs_options),
                     *mount = feature_texts_join(&profile->feature_mount, needed, ",",
                                                 test->mount_options);
     g_autoptr(GString) sized = g_string_new(mkfs);

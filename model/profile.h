@@ -34,9 +34,10 @@ typedef struct {
     const char *volume; /* the device that `attach` makes of them, or "" */
     GStrv modules, config, programs, files, salvage, plugin;
     GStrv mkfs, attach, detach, mount, after_setup, before_errors, repair,
-        fsck;                            /* commands; empty where there is none */
-    GStrv mkfs_variants, mount_variants, recovery_variants; /* options, of which a campaign may add one each */
-    GStrv repair_ok, fsck_ok;            /* exit statuses */
+        fsck; /* commands; empty where there is none */
+    GStrv mkfs_variants, mount_variants,
+        recovery_variants;    /* options, of which a campaign may add one each */
+    GStrv repair_ok, fsck_ok; /* exit statuses */
     GRegex *fsck_complaint, *fsck_reason, *kernel_complaint; /* or NULL */
     GRegex *remembered_error, *left_to_fsck,
         *half_set_xattr; /* waivers name these, and the next two */

@@ -23,13 +23,31 @@ const PropertyInfo properties[PROPERTY_COUNT] = {
     [PROPERTY_NO_STALE_DATA] = {'L', "no file shows what was in the free space"},
 };
 
-const char *const consequence_names[] = {
-    PROPERTY_NAMES,       "durable/missing",    "durable/extra",   "durable/lost",
-    "durable/size",       "durable/content",    "durable/blocks",  "durable/nlink",
-    "durable/mode",       "durable/uid",        "durable/gid",     "durable/xattrs",
-    "durable/mtime",      "durable/type",       "durable/target",  "durable/device",
-    "durable/atime",      "durable/flags",      "durable/project", "durable/extsize",
-    "durable/cowextsize", "durable/nocompress", "durable/former", "durable/torn", NULL};
+const char *const consequence_names[] = {PROPERTY_NAMES,
+                                         "durable/missing",
+                                         "durable/extra",
+                                         "durable/lost",
+                                         "durable/size",
+                                         "durable/content",
+                                         "durable/blocks",
+                                         "durable/nlink",
+                                         "durable/mode",
+                                         "durable/uid",
+                                         "durable/gid",
+                                         "durable/xattrs",
+                                         "durable/mtime",
+                                         "durable/type",
+                                         "durable/target",
+                                         "durable/device",
+                                         "durable/atime",
+                                         "durable/flags",
+                                         "durable/project",
+                                         "durable/extsize",
+                                         "durable/cowextsize",
+                                         "durable/nocompress",
+                                         "durable/former",
+                                         "durable/torn",
+                                         NULL};
 
 bool property_parse_list(const char *text, PropertySet *set, GError **error)
 {

@@ -25,10 +25,12 @@ char *complaint_normalised(const char *line)
     g_autofree char *printable = text_printable(line, false);
 
     if (g_once_init_enter(&varying)) {
-        g_once_init_leave(&varying,
-                          g_regex_new("\\b(\\w{8}(?:-\\w{4}){3}-\\w{12}|0x\\w+|[a-f]*\\d[\\da-f]*)\\b|(?<!\\w)(?:'[^']*'|"
-                                      "\"[^\"]*\"|/[^\\s):,]*)|(?<= name )\\S+|(?<=comm )[^\\s:]+",
-                                      0, 0, NULL));
+        g_once_init_leave(
+            &varying,
+            g_regex_new(
+                "\\b(\\w{8}(?:-\\w{4}){3}-\\w{12}|0x\\w+|[a-f]*\\d[\\da-f]*)\\b|(?<!\\w)(?:'[^']*'|"
+                "\"[^\"]*\"|/[^\\s):,]*)|(?<= name )\\S+|(?<=comm )[^\\s:]+",
+                0, 0, NULL));
     }
 
     g_autofree char *text =

@@ -18,7 +18,7 @@ typedef struct {
     Workload *workload; /* if the script is J-lang */
     PropertySet expects;
     Features needs;
-    GStrv types;    /* the file system types that it is for; empty for all */
+    GStrv types; /* the file system types that it is for; empty for all */
     GStrv programs;
     GStrv sources; /* C files, of which it needs the programs */
     char *mkfs_options, *mount_options, *recovery_options;

@@ -8,14 +8,15 @@
 /* A history begins after set-up, and tells a freeze from a sync only by its call. */
 static Facts facts_of_means(const TestCase *test)
 {
-    const Features maintenance =
-        FEATURE_DEFRAG | FEATURE_RESIZE | FEATURE_BALANCE | FEATURE_SPARE_DRIVE | FEATURE_GC | FEATURE_FSTRIM;
+    const Features maintenance = FEATURE_DEFRAG | FEATURE_RESIZE | FEATURE_BALANCE |
+                                 FEATURE_SPARE_DRIVE | FEATURE_GC | FEATURE_FSTRIM;
     bool evicts = !test->workload && strstr(or_empty(test->script), "/drop_caches");
 
     for (unsigned i = 0; test->workload && i < test->workload->operations->len; i++) {
         evicts |= workload_at(test->workload, i)->kind == OP_EVICT;
     }
-    return FACT_IF(FROZEN, test->needs & FEATURE_COMMIT) | FACT_IF(EVICTS, evicts) | FACT_IF(SYMLINKS, test->needs & FEATURE_SYMLINKS) |
+    return FACT_IF(FROZEN, test->needs & FEATURE_COMMIT) | FACT_IF(EVICTS, evicts) |
+           FACT_IF(SYMLINKS, test->needs & FEATURE_SYMLINKS) |
            FACT_IF(REFLINKS, test->needs & FEATURE_REFLINKS) |
            FACT_IF(SUBVOLUMES, test->needs & FEATURE_SUBVOLUMES) |
            FACT_IF(VERITY, test->needs & FEATURE_VERITY) |
@@ -59,13 +60,16 @@ Evidence evidence_of(const JobRun *run)
     const Job *job = run->job;
     const TestCase *test = job->test;
     Waivers waivers = run->resources->waivers;
-    Signature setting = {
-        .facts = FACT_IF(FAIL, recording->after_errors) | FACT_IF(CRASHES, recording->resumed) |
-                 FACT_IF(REORDER, job->options.reorder) | facts_of_means(test) |
-                 facts_of_workload(test->workload, recording->history),
-        .added = {joined(&job->profile->feature_mkfs, test, test->mkfs_options, " ", job->options.mkfs_options),
-                  joined(&job->profile->feature_mount, test, test->mount_options, ",", job->options.mount_options),
-                  joined(&(FeatureTexts){{NULL}}, test, test->recovery_options, ",", job->options.recovery_options)}};
+    Signature setting = {.facts = FACT_IF(FAIL, recording->after_errors) |
+                                  FACT_IF(CRASHES, recording->resumed) |
+                                  FACT_IF(REORDER, job->options.reorder) | facts_of_means(test) |
+                                  facts_of_workload(test->workload, recording->history),
+                         .added = {joined(&job->profile->feature_mkfs, test, test->mkfs_options,
+                                          " ", job->options.mkfs_options),
+                                   joined(&job->profile->feature_mount, test, test->mount_options,
+                                          ",", job->options.mount_options),
+                                   joined(&(FeatureTexts){{NULL}}, test, test->recovery_options,
+                                          ",", job->options.recovery_options)}};
 
     waivers.count = run->wants & WANT_KNOWN_TOO ? run->resources->shipped_waivers : waivers.count;
     return (Evidence){recording->history,

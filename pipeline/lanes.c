@@ -61,7 +61,6 @@ static bool needs_authority(const JobRun *run, const Journey *journey)
 {
     Findings suspects = suspects_of(run);
 
-    if (getenv("RAW")) return false; /*DEV*/
     EACH(suspect, suspects) {
         if (journey->wants & WANT_WITNESSED
                 ? !resources_witness(run->resources, run->job, &suspect->signature, false)

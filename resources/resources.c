@@ -264,9 +264,9 @@ const Backend *resources_backend(Resources *resources, const Job *job)
 
 bool resources_witness(Resources *resources, const Job *job, const Signature *signature, bool shown)
 {
-    Cached *cached =
-        cached_open(resources, g_strjoin("\n", "witness", job->kernel.spec, job->profile->name, NULL),
-                    (GDestroyNotify)g_array_unref);
+    Cached *cached = cached_open(
+        resources, g_strjoin("\n", "witness", job->kernel.spec, job->profile->name, NULL),
+        (GDestroyNotify)g_array_unref);
     GArray *all = cached->value = cached->value ?: g_array_new(FALSE, FALSE, sizeof(Signature));
     bool had = false;
 

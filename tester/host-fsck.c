@@ -110,7 +110,8 @@ void host_fsck_add(HostFsck *fsck, Request *request, HostTool tool, const char *
     request->take_over_data = fsck;
     if (*command_of(fsck->profile, tool)) {
         fsck->actions[tool] = actions_command(request, name, command_of(fsck->profile, tool),
-                                              (tool == HOST_FSCK ? ACTION_TERSE : 0) | (offered ? ACTION_OFFERED : 0));
+                                              (tool == HOST_FSCK ? ACTION_TERSE : 0) |
+                                                  (offered ? ACTION_OFFERED : 0));
     }
 }
 

@@ -277,7 +277,8 @@ static bool add_own_parts(const Contents *contents, GError **error)
 /* These are reached through GUEST_OWN, so no link among them is absolute. */
 static bool add_parts_for_root(Cpio *cpio, GError **error)
 {
-    static const char *const more[] = {"ack", "exchange", "writeback", "tmpfile", "perform", "power"},
+    static const char *const more[] = {"ack",     "exchange", "writeback",
+                                       "tmpfile", "perform",  "power"},
                              *const scripts[] = {"/xfstest.sh", "/xfstest-hook.sh"};
     bool ok = true;
 

@@ -18,8 +18,8 @@ enum { LENGTH, OPERATIONS, PATHS, RANGES, SETTING_COUNT };
 static const char *const setting_names[] = {"length", "operations", "files", "ranges"};
 
 /* The sets of Mohan et al., OSDI 2018, table 4. An empty list means all of ACE's. */
-static const char *const preset_names[] = {"seq-1",    "seq-2",  "seq-3", "data",
-                                           "metadata", "nested", WIDE, ALL, NULL};
+static const char *const preset_names[] = {"seq-1",  "seq-2", "seq-3", "data", "metadata",
+                                           "nested", WIDE,    ALL,     NULL};
 static const char *const presets[][SETTING_COUNT] = {
     {"1", "", FILES, ""},
     {"2", "", FILES, ""},
@@ -111,8 +111,10 @@ bool bounds_parse(Bounds *bounds, const Options *options, GError **error)
 
         if (!(i == LENGTH  ? parse_lengths(bounds, text, options->sample || options->guided, error)
               : i == PATHS ? parse_paths(bounds, text, error)
-              : i == OPERATIONS ? parse_names(text, "operation", core_names, CORE_FIRST_WIDE, CORE_FIRST_SPECIAL, &bounds->cores, error)
-                                : parse_names(text, "range", range_names, RANGE_FIRST_WIDE, RANGE_COUNT, &ranges, error))) {
+              : i == OPERATIONS ? parse_names(text, "operation", core_names, CORE_FIRST_WIDE,
+                                              CORE_FIRST_SPECIAL, &bounds->cores, error)
+                                : parse_names(text, "range", range_names, RANGE_FIRST_WIDE,
+                                              RANGE_COUNT, &ranges, error))) {
             g_prefix_error(error, "--%s: ", setting_names[i]);
             return false;
         }

@@ -28,11 +28,11 @@ typedef enum {
 
 typedef struct {
     Paths *paths;
-    uint64_t directories;   /* a bit for each of the paths that is one */
-    uint64_t lengths;       /* a bit for each */
-    uint64_t ranges; /* likewise */
+    uint64_t directories; /* a bit for each of the paths that is one */
+    uint64_t lengths;     /* a bit for each */
+    uint64_t ranges;      /* likewise */
     Cores cores;
-    uint64_t sample;        /* how many of each length; 0 for all */
+    uint64_t sample; /* how many of each length; 0 for all */
     uint64_t seed;
     bool old_files; /* the set-up makes every path */
 } Bounds;

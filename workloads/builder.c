@@ -37,7 +37,7 @@ bool builder_emit_on(Builder *builder, OpKind kind, unsigned path)
 }
 
 bool builder_emit_sized(Builder *builder, OpKind kind, unsigned path, uint64_t offset,
-                       uint64_t length)
+                        uint64_t length)
 {
     return builder_emit(
         builder,
@@ -97,7 +97,8 @@ bool builder_need_present(Builder *builder, unsigned path)
 
     return !is_other ? need_plain(builder, path)
            : maker == CORE_SYMLINK
-               ? builder_need_parent(builder, path) && builder_emit_pair(builder, OP_SYMLINK, path, path)
+               ? builder_need_parent(builder, path) &&
+                     builder_emit_pair(builder, OP_SYMLINK, path, path)
                : builder_add_core(builder, &(CoreChoice){maker, .path = (uint8_t)path}, 0);
 }
 

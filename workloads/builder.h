@@ -22,7 +22,8 @@ typedef struct {
     /* If set, sizes are drawn: most of them as multiples of the unit. */
     GRand *random;
     uint64_t unit;
-    /* Then this, if it is CORE_SYMLINK, CORE_MKFIFO or CORE_SUBVOLUME, makes much of what is needed. */
+    /* Then this, if it is CORE_SYMLINK, CORE_MKFIFO or CORE_SUBVOLUME, makes much of what is
+     * needed. */
     Core maker;
 } Builder;
 

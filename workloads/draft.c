@@ -32,13 +32,16 @@ static void add_cores(Draft *draft, Cores from, unsigned count)
 
 static void choose_cores(Draft *draft)
 {
-    static const CoreTrait themes[] = {THEME_DATA,  THEME_DATA,   THEME_DATA,  THEME_DATA,
-                                       THEME_NAMES, THEME_NAMES,  THEME_NAMES, THEME_NAMES,
+    static const CoreTrait themes[] = {THEME_DATA,  THEME_DATA,   THEME_DATA,   THEME_DATA,
+                                       THEME_NAMES, THEME_NAMES,  THEME_NAMES,  THEME_NAMES,
                                        THEME_NAMES, THEME_INODES, THEME_INODES, THEME_UPKEEP};
 
     draft->theme = themes[draft_below(draft, G_N_ELEMENTS(themes))];
     add_cores(draft, cores_with(draft->theme) & ~cores_with(STAPLE), 1 + draft_below(draft, 2));
-    add_cores(draft, cores_with(draft->theme == THEME_UPKEEP ? THEME_DATA : draft->theme) & cores_with(STAPLE), 1 + draft_below(draft, 2));
+    add_cores(draft,
+              cores_with(draft->theme == THEME_UPKEEP ? THEME_DATA : draft->theme) &
+                  cores_with(STAPLE),
+              1 + draft_below(draft, 2));
     add_cores(draft, ~(Cores)0, draft->cores ? draft_below(draft, 2) : 4);
 }
 
@@ -217,8 +220,8 @@ static unsigned draw_from_cast(const Draft *draft)
 {
     int path = -1;
 
-    for (unsigned skip = draft_below(draft, (size_t)__builtin_popcountll(draft->cast | 1)) + 1; skip;
-         skip--) {
+    for (unsigned skip = draft_below(draft, (size_t)__builtin_popcountll(draft->cast | 1)) + 1;
+         skip; skip--) {
         path = g_bit_nth_lsf(draft->cast | 1, path);
     }
     return (unsigned)path;
@@ -284,4 +287,3 @@ Workload *draft_finish(Draft *draft)
     g_string_assign(workload->skeleton, GUIDED_SKELETON);
     return workload;
 }
-

@@ -11,8 +11,8 @@ typedef struct {
     const Improviser *improviser;
     GRand *random;
     CoreTrait theme;
-    Cores cores;   /* that this one draws from */
-    uint64_t cast; /* and a bit for each of its paths */
+    Cores cores;                  /* that this one draws from */
+    uint64_t cast;                /* and a bit for each of its paths */
     uint8_t recent[DRAFT_RECENT]; /* the paths that were named last, the latest first */
     double syncing;               /* how many of its points are a sync of everything */
     unsigned steps;

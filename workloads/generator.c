@@ -91,8 +91,8 @@ static void draw_steps(const Generator *generator, const Cursor *cursor, CoreSte
 {
     const Choices *choices = &generator->choices;
     unsigned cores = generator->bounds.cores >> CORE_FIRST_SPECIAL ? CORE_COUNT
-                     : generator->bounds.cores >> CORE_FIRST_WIDE ? CORE_FIRST_SPECIAL
-                                                                  : CORE_FIRST_WIDE;
+                     : generator->bounds.cores >> CORE_FIRST_WIDE  ? CORE_FIRST_SPECIAL
+                                                                   : CORE_FIRST_WIDE;
     uint64_t seed = draw(draw(generator->bounds.seed, cursor->length), cursor->visited), used = 0;
 
     for (unsigned i = 0, counter = 0; i < cursor->length; counter++) {

@@ -1,7 +1,7 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
 /*
- * Most bugs of a log need a history: something that is durable from an earlier transaction, a change
- * and a first sync, often an eviction, and then another change to the same inode.
+ * Most bugs of a log need a history: something that is durable from an earlier transaction, a
+ * change and a first sync, often an eviction, and then another change to the same inode.
  */
 #include "workloads/draft.h"
 
@@ -15,7 +15,8 @@ Improviser *improviser_new(const Options *options, Features features, GError **e
 
     Improviser *improviser = g_new(Improviser, 1);
 
-    *improviser = (Improviser){bounds, .features = features, .any_length = !options->length, .any_range = !options->ranges};
+    *improviser = (Improviser){bounds, .features = features, .any_length = !options->length,
+                               .any_range = !options->ranges};
     paths_ref(bounds.paths);
     choices_init(&improviser->choices, &improviser->bounds);
     g_assert(improviser->choices.all);

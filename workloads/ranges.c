@@ -45,7 +45,8 @@ static Place drawn_place(const Builder *builder, uint64_t size)
              beyond = (size / unit + 1 + below(builder, 4)) * unit;
     uint64_t offsets[] = {0, 0, size, size, size, within, within, within, beyond, beyond},
              offset = offsets[below(builder, G_N_ELEMENTS(offsets))];
-    uint64_t length = offset < size && !below(builder, 6) ? size - offset : unit << below(builder, 5);
+    uint64_t length =
+        offset < size && !below(builder, 6) ? size - offset : unit << below(builder, 5);
     uint64_t sizes[] = {0, 0, within, within, within, size, beyond, beyond, size + length};
 
     return (Place){offset, length, sizes[below(builder, G_N_ELEMENTS(sizes))]};

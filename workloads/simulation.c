@@ -407,8 +407,8 @@ bool simulation_apply(Simulation *simulation, const Operation *op)
         return true;
     default:
         return op->kind >= OP_FIRST_SPECIAL ? apply_special(simulation, op)
-               : op->kind >= OP_FIRST_WIDE ? apply_wide(simulation, op)
-                                         : change_inode(simulation, op);
+               : op->kind >= OP_FIRST_WIDE  ? apply_wide(simulation, op)
+                                            : change_inode(simulation, op);
     }
 }
 

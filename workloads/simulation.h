@@ -12,7 +12,7 @@ typedef enum { SIM_ABSENT, SIM_FILE, SIM_DIRECTORY, SIM_OTHER } SimType;
 typedef struct {
     uint8_t type;
     bool has_xattr;
-    bool is_sealed; /* by fs-verity */
+    bool is_sealed;     /* by fs-verity */
     uint8_t volume;     /* the root of its subvolume or encrypted tree, which may be itself */
     uint32_t populated; /* a directory has at most so many entries that no path names */
     uint64_t size;

@@ -35,7 +35,8 @@ static bool write_atomically(Builder *builder, const CoreChoice *choice)
 static bool exchange_range(Builder *builder, const CoreChoice *choice)
 {
     Operation op = {choice->core == CORE_COMMIT_RANGE ? OP_COMMIT_RANGE : OP_EXCHANGE_RANGE,
-                    choice->path, choice->other, .offset = choice->range == RANGE_MIDDLE ? BLOCK : 0,
+                    choice->path, choice->other,
+                    .offset = choice->range == RANGE_MIDDLE ? BLOCK : 0,
                     .length = choice->range == RANGE_APPEND ? 0 : 4 * BLOCK};
 
     return builder_need_data(builder, op.path, APPENDED) &&
@@ -50,7 +51,8 @@ static bool defragment(Builder *builder, unsigned path)
     return builder_need_data(builder, path, APPENDED) &&
            builder_emit_on(builder, OP_WRITEBACK, path) &&
            builder_emit_sized(builder, OP_WRITE, path, BLOCK, BLOCK) &&
-           builder_emit_on(builder, OP_WRITEBACK, path) && builder_emit_on(builder, OP_DEFRAG, path);
+           builder_emit_on(builder, OP_WRITEBACK, path) &&
+           builder_emit_on(builder, OP_DEFRAG, path);
 }
 
 bool builder_add_special(Builder *builder, const CoreChoice *choice, unsigned position)

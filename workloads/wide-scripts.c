@@ -103,8 +103,9 @@ void script_write_wide(Writer *writer, unsigned index)
         break;
     case OP_CLONE ... OP_DEDUPE:
         script_line(writer, "%s%s -c '%s -q %s 0 %" PRIu64 " %" PRIu64 "' %s%s", xfs_io,
-                    op->kind == OP_SCLONE ? " -s" : "", op->kind == OP_DEDUPE ? "dedupe" : "reflink", path,
-                    op->offset, op->length, other, op->kind == OP_DEDUPE ? " 2>/dev/null || true" : "");
+                    op->kind == OP_SCLONE ? " -s" : "",
+                    op->kind == OP_DEDUPE ? "dedupe" : "reflink", path, op->offset, op->length,
+                    other, op->kind == OP_DEDUPE ? " 2>/dev/null || true" : "");
         break;
     case OP_SUBVOLUME ... OP_RMSUBVOLUME:
         write_subvolume(writer, op, path, other);

@@ -93,7 +93,8 @@ static bool add_names(Builder *builder, const CoreChoice *choice)
                builder_emit_sized(builder, OP_WRITE, path, 0, 2 * BLOCK);
     case CORE_REPLACE_OPEN:
         return builder_need_present(builder, path) && builder_need_open(builder, other) &&
-               builder_close_below(builder, path) && builder_emit_pair(builder, OP_RENAME, path, other);
+               builder_close_below(builder, path) &&
+               builder_emit_pair(builder, OP_RENAME, path, other);
     case CORE_ROTATE:
         return builder_add_core(
                    builder, &(CoreChoice){CORE_RENAME, choice->path, .other = choice->other}, 0) &&

@@ -112,7 +112,8 @@ static uint32_t await_exit(const Child *child, pid_t main_pid, Outcome *outcome)
 {
     uint64_t deadline = now_microseconds() + (uint64_t)child->timeout_ms * 1000;
 
-    while (await_event(deadline, outcome) && !(child->is_terse && outcome->printed > TERSE_OUTPUT)) {
+    while (await_event(deadline, outcome) &&
+           !(child->is_terse && outcome->printed > TERSE_OUTPUT)) {
         int status;
         pid_t pid;
 

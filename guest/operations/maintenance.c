@@ -40,7 +40,8 @@ static bool resize_btrfs(int root, uint64_t whole)
     if (ioctl(root, BTRFS_IOC_DEV_INFO, &device) != 0) {
         return false;
     }
-    snprintf(size.name, sizeof size.name, "%lu", device.total_bytes < whole ? whole : MAX(whole / 4 * 3, BTRFS_LEAST_SIZE));
+    snprintf(size.name, sizeof size.name, "%lu",
+             device.total_bytes < whole ? whole : MAX(whole / 4 * 3, BTRFS_LEAST_SIZE));
     return CALL(ioctl, root, BTRFS_IOC_RESIZE, TEXT(&size)) == 0;
 }
 
@@ -107,11 +108,10 @@ static bool defragment(int fd, const struct statfs *fs)
     }
 
     struct f2fs_defragment pages = {0, ((uint64_t)stat.st_size + PAGE - 1) / PAGE * PAGE};
-    bool ok = fs->f_type == BTRFS_SUPER_MAGIC
-                  ? CALL(ioctl, fd, BTRFS_IOC_DEFRAG_RANGE, TEXT(&range)) == 0
-              : fs->f_type == F2FS_SUPER_MAGIC
-                  ? CALL(ioctl, fd, F2FS_IOC_DEFRAGMENT, TEXT(&pages)) == 0
-                  : move_to_donor(fd, &stat, fs);
+    bool ok =
+        fs->f_type == BTRFS_SUPER_MAGIC ? CALL(ioctl, fd, BTRFS_IOC_DEFRAG_RANGE, TEXT(&range)) == 0
+        : fs->f_type == F2FS_SUPER_MAGIC ? CALL(ioctl, fd, F2FS_IOC_DEFRAGMENT, TEXT(&pages)) == 0
+                                         : move_to_donor(fd, &stat, fs);
 
     return ok || errno == EINVAL || errno == EOPNOTSUPP || errno == ENODATA;
 }
@@ -164,7 +164,8 @@ static bool maintain(OpKind kind, int fd, const struct statfs *fs)
         return resize(fd, fs);
     case OP_BALANCE:
         return CALL(ioctl, fd, BTRFS_IOC_BALANCE_V2,
-                    TEXT(&(struct btrfs_ioctl_balance_args){.flags = BTRFS_BALANCE_TYPE_MASK})) == 0;
+                    TEXT(&(struct btrfs_ioctl_balance_args){.flags = BTRFS_BALANCE_TYPE_MASK})) ==
+               0;
     case OP_SCRUB:
         return CALL(ioctl, fd, BTRFS_IOC_SCRUB,
                     TEXT(&((struct btrfs_ioctl_scrub_args){1, .end = UINT64_MAX}))) == 0;

@@ -2,8 +2,8 @@
 #include "guest/operations/operations.h"
 
 #include "guest/agent/channel.h"
-#include "guest/operations/operation.h"
 #include "guest/commands/helpers.h"
+#include "guest/operations/operation.h"
 #include "guest/recorder/calls.h"
 #include "guest/recorder/files.h"
 #include "guest/recorder/steps.h"
@@ -14,9 +14,9 @@
 #include <fcntl.h>
 #include <stdio.h>
 #include <stdlib.h>
-#include <sys/statfs.h>
 #include <string.h>
 #include <sys/mman.h>
+#include <sys/statfs.h>
 #include <sys/syscall.h>
 #include <unistd.h>
 

@@ -66,7 +66,7 @@ static bool set_project(int fd, uint32_t project)
 static bool encrypt(int fd)
 {
     struct fscrypt_policy_v2 policy = {FSCRYPT_POLICY_V2, FSCRYPT_MODE_AES_256_XTS,
-.filenames_encryption_mode = FSCRYPT_MODE_AES_256_CTS};
+                                       .filenames_encryption_mode = FSCRYPT_MODE_AES_256_CTS};
 
     return key_add(fd, policy.master_key_identifier) &&
            CALL(ioctl, fd, FS_IOC_SET_ENCRYPTION_POLICY, TEXT(&policy)) == 0;
@@ -112,8 +112,8 @@ static bool exchange_range(const Operation *op, int from)
 
     commit.exchange = (XfsExchange){from,       0,          op->offset,
                                     op->offset, op->length, op->length ? 0 : XFS_EXCHANGE_TO_END};
-    ok = ok &&
-         CALL(ioctl, to, op->kind == OP_COMMIT_RANGE ? XFS_COMMIT : XFS_EXCHANGE, TEXT(&commit)) == 0;
+    ok = ok && CALL(ioctl, to, op->kind == OP_COMMIT_RANGE ? XFS_COMMIT : XFS_EXCHANGE,
+                    TEXT(&commit)) == 0;
     operation_release(&to);
     return ok;
 }
@@ -131,7 +131,8 @@ static bool perform_on(const Operation *op, int fd)
         return operation_add_flags(fd, FS_CASEFOLD_FL);
     case OP_VERITY:
         return CALL(ioctl, fd, FS_IOC_ENABLE_VERITY,
-                    TEXT(&((struct fsverity_enable_arg){1, FS_VERITY_HASH_ALG_SHA256, .block_size = PAGE}))) == 0;
+                    TEXT(&((struct fsverity_enable_arg){1, FS_VERITY_HASH_ALG_SHA256,
+                                                        .block_size = PAGE}))) == 0;
     case OP_ATOMIC_UPDATE:
     case OP_ATOMIC_WRITE:
         return write_atomically(op, fd);

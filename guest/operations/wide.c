@@ -2,8 +2,8 @@
 /* The operations that ACE does not know. */
 #include "guest/agent/knob.h"
 #include "guest/agent/mount.h"
-#include "guest/operations/operation.h"
 #include "guest/commands/helpers.h"
+#include "guest/operations/operation.h"
 
 #include <err.h>
 #include <errno.h>
@@ -37,7 +37,8 @@ static bool open_unnamed(const Operation *op, int *fd)
 
 static bool share_blocks(const Operation *op)
 {
-    int from = open(op->path, O_RDONLY | OPEN_FLAGS), to = open(op->other, O_RDWR | OPEN_FLAGS | (op->kind == OP_SCLONE ? O_SYNC : 0));
+    int from = open(op->path, O_RDONLY | OPEN_FLAGS),
+        to = open(op->other, O_RDWR | OPEN_FLAGS | (op->kind == OP_SCLONE ? O_SYNC : 0));
     struct file_dedupe_range *same = calloc(1, sizeof *same + sizeof *same->info);
     struct file_clone_range clone = {from, 0, op->length, op->offset};
     bool ok = same && from >= 0 && to >= 0;
@@ -47,7 +48,7 @@ static bool share_blocks(const Operation *op)
         same->dest_count = 1;
         same->info[0] = (struct file_dedupe_range_info){.dest_fd = to, .dest_offset = op->offset};
         ok = (op->kind != OP_DEDUPE ? CALL(ioctl, to, FICLONERANGE, TEXT(&clone))
-                                   : CALL(ioctl, from, FIDEDUPERANGE, TEXT(same))) == 0;
+                                    : CALL(ioctl, from, FIDEDUPERANGE, TEXT(same))) == 0;
     }
     free(same);
     operation_release(&from);

@@ -76,7 +76,8 @@ static void test_drawn_workloads_are_valid(void)
     for (OpKind kind = OP_FIRST_WIDE; kind < OP_COUNT; kind++) {
         g_assert_cmpstr(all & KIND(kind) ? operations[kind].name : "", ==, operations[kind].name);
     }
-    g_assert_true((plain & (KIND(OP_LINK) | KIND(OP_SNAPSHOT) | KIND(OP_RENAME))) == KIND(OP_RENAME));
+    g_assert_true((plain & (KIND(OP_LINK) | KIND(OP_SNAPSHOT) | KIND(OP_RENAME))) ==
+                  KIND(OP_RENAME));
 }
 
 static void test_what_would_fail_is_invalid(void)

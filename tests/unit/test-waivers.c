@@ -152,7 +152,8 @@ static const struct {
     {"xfs", PROPERTY_CONSISTENT, FACT(MAINTAINS), MISCOUNTED, "", "sb_fdblocks"},
     {"btrfs", PROPERTY_CONSISTENT, FACT(MAINTAINS), TOTAL, "", NULL},
     {"btrfs", PROPERTY_CONSISTENT, 0, TOTAL, "", "super total"},
-    {"btrfs", PROPERTY_CONSISTENT, FACT(MAINTAINS), TOTAL "\n" FSCK "ERROR: bad extent", "", "bad extent"},
+    {"btrfs", PROPERTY_CONSISTENT, FACT(MAINTAINS), TOTAL "\n" FSCK "ERROR: bad extent", "",
+     "bad extent"},
     {"jfs", PROPERTY_CONSISTENT, FACT(REORDERED), FSCK "dirty", "", NULL},
     {"jfs", PROPERTY_CONSISTENT, 0, FSCK "dirty", "", "dirty"},
     {"vfat", PROPERTY_KERNEL_CLEAN, FACT(INCONSISTENT), FAT, "", NULL},
@@ -222,8 +223,10 @@ static void test_means_that_a_bug_needs(void)
 {
     g_autoptr(Profile) profile = profile_load("btrfs", NULL);
     Condition any = {.any = FACT(FSYNC)}, named = {.any = FACT(EVICTS)};
-    Waiver waiver = {.fs = "*", .operations = "*", .consequences = UINT64_MAX, .conditions = {&any, 1}};
-    Plea plea = {profile->settings, "", .signature = {DURABLE_SIZE, .facts = FACT(FSYNC) | FACT(EVICTS)}};
+    Waiver waiver = {
+        .fs = "*", .operations = "*", .consequences = UINT64_MAX, .conditions = {&any, 1}};
+    Plea plea = {profile->settings, "",
+                 .signature = {DURABLE_SIZE, .facts = FACT(FSYNC) | FACT(EVICTS)}};
 
     g_assert_nonnull(waivers_find((Waivers){&waiver, 1}, &plea));
     plea.needed = FACT(EVICTS);

@@ -77,8 +77,8 @@ static void test_jlang_errors(void)
 
 static void test_round_trip(void)
 {
-    g_autoptr(Generator) generator =
-        generator_of("{'length':'1,6','sample':300,'preset':'nested','operations':''}", ALL_FEATURES);
+    g_autoptr(Generator) generator = generator_of(
+        "{'length':'1,6','sample':300,'preset':'nested','operations':''}", ALL_FEATURES);
     unsigned count = 0;
 
     for (const Workload *workload; (workload = generator_next(generator)); count++) {
