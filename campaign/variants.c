@@ -21,10 +21,10 @@ char *variants_headers(const Profile *profile, uint64_t number, unsigned one_in)
     g_auto(GStrv) ambient = g_strsplit(features, ", ", -1);
     GString *text = g_string_new(NULL);
 
+    append_header(text, "needs", ambient, (uint32_t)(more >> 32), 2 * one_in);
     append_header(text, "mkfs-options", profile->mkfs_variants, (uint32_t)luck, one_in);
     append_header(text, "mount-options", profile->mount_variants, (uint32_t)(luck >> 32), one_in);
     append_header(text, "recovery-options", profile->recovery_variants, (uint32_t)more, 2 * one_in);
-    append_header(text, "needs", ambient, (uint32_t)(more >> 32), 2 * one_in);
     return g_string_free(text, FALSE);
 }
 

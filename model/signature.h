@@ -12,7 +12,7 @@
     X(FAIL, "--fail") X(CRASHES, "--crashes") X(REORDER, "--reorder") X(LIVE, "live") \
     X(UNFLUSHED, "unflushed") X(REORDERED, "reordered") \
     X(EVICTS, "evicts") X(SYMLINKS, "symlinks") X(REFLINKS, "reflinks") \
-    X(SUBVOLUMES, "subvolumes") X(VERITY, "verity") X(MAINTAINS, "maintains") \
+    X(SUBVOLUMES, "subvolumes") X(VERITY, "verity") X(MAINTAINS, "maintains") X(FROZEN, "frozen") \
     /* In that of a broken promise: who made it, and what was done since the last sync. */ \
     X(SYNC, "sync") X(FSYNC, "fsync") X(FDATASYNC, "fdatasync") X(SYNCED_WRITE, "synced_write") \
     X(FSYNC_DIR, "fsync_dir") X(DIRSYNC, "dirsync") X(CLAIM, "claim") \
@@ -27,7 +27,7 @@
     X(NEW_DIRECTORY, "new_directory") X(SUBDIRECTORY, "subdirectory") \
     X(PARENT_SYNCED, "parent_synced") X(MKDIR, "mkdir") X(RMDIR, "rmdir") X(XATTRS, "xattrs") \
     X(HAD_RESERVED, "had_reserved") \
-    X(FROZEN, "frozen") X(ANY_RENAME, "any_rename") X(INCONSISTENT, "inconsistent") \
+    X(ANY_RENAME, "any_rename") X(INCONSISTENT, "inconsistent") \
     X(MOVING, "moving") X(RELINKING, "relinking") X(UNWRITTEN, "unwritten") \
     X(NAMELESS, "nameless") X(DIRECTORY_GREW, "directory_grew") \
     X(DIRECTORY_CHANGING, "directory_changing") X(NEVER_HELD, "never_held") \

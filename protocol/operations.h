@@ -99,5 +99,6 @@ typedef enum { OPERATIONS(OPERATION_CONSTANT) OP_COUNT } OpKind;
 #define OP_XATTRS_PREFIX "user.many" /* and a number from 1 */
 #define OP_ENTRY_WIDTH 120           /* populate's names are numbers from 1, of so many digits */
 #define OP_CHURNED "churned"
-#define OP_EVICTED "3" /* for drop_caches. An inode that has clean pages would stay without them \
-                        */
+#define OP_EVICTED                                                                \
+    "3" /* for drop_caches. An inode that has clean pages would stay without them \
+         */

@@ -81,7 +81,7 @@ typedef enum {
     X(FREEZE, freeze, SYNCING, 5) \
     X(REMOUNT, remount, SYNCING, 5) \
     X(REUSE, reuse, FOR_FILES | TWO_PATHS | THEME_DATA, 6) \
-    X(CHURN, churn, THEME_UPKEEP, 1) \
+    X(CHURN, churn, THEME_UPKEEP, 3) \
     X(FILL, fill, FOR_FILES | THEME_UPKEEP, 2) \
     /* The special ones. */ \
     X(WHITEOUT, whiteout, FOR_BOTH | TWO_PATHS | THEME_NAMES, 8) \

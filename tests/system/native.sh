@@ -93,7 +93,7 @@ test_qemu_does_what_the_native_kernel_cannot() {
 
 test_a_search_is_guided_where_the_native_kernel_cannot_boot() {
     need_native
-    POWERCUT_KERNEL_OPTIONS=initcall_blacklist=port_init powercut 0 campaign --guided --sample 2 --timers off --budget 4 --out hunt
+    POWERCUT_KERNEL_OPTIONS=initcall_blacklist=port_init powercut 0 campaign --guided --focus ext4_sync_file --sample 2 --timers off --budget 4 --out hunt
     says stderr 'QEMU does everything, since the native kernel does not work here'
     grep -q 'has run [1-9][0-9]* blocks' stdout || fail "it had no coverage: $(cat stdout)"
 }

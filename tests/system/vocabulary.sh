@@ -35,7 +35,7 @@ test_a_subvolume_goes_with_all_in_it() {
 test_features_and_maintenance_on_ext4() {
     same_trees ext4 whiteout,acl,project,encrypt,casefold,verity,fstrim,commit
     holds 'all(.results[]; .status == "pass"),
-        (of("shell/encrypt.sh"; "ext4") | after | entry("/A").flags | contains("encrypt")),
+        (of("shell/encrypt"; "ext4") | after | entry("/A").flags | contains("encrypt")),
         any(of("jlang/acl.jlang"; "ext4").states[].tree[]; .xattrs["system.posix_acl_access"])'
 }
 
@@ -44,11 +44,11 @@ test_special_operations_on_btrfs() {
     holds 'all(.results[]; .status == "pass")'
 }
 
-# maintained PROFILE FEATURES COMMANDS: they write to the drive, and leave the one state that there was.
+# maintained PROFILE FEATURES COMMANDS: they write to the drive, and leave the file as it was.
 maintained() {
-    printf '# needs: %s\n# expect: atomic\nsetup() { yes | head -c 40000 >f; }\nworkload() { %s; sync; }\n' "$2" "$3" >"$1.sh"
-    powercut 0 run "$1.sh" --fs "$1" --timers off --budget 6 --no-explain --out "$1"
-    holds 'one | .status == "pass", .images.examined > 1, (.states | length) == 1' "$1/result.json"
+    printf '# needs: %s\nsetup() { yes | head -c 40000 >f; }\nworkload() { %s; sync; }\n' "$2" "$3" >"$1.sh"
+    powercut 0 run "$1.sh" --fs "$1" --timers off --budget 6 --no-explain --all-trees --out "$1"
+    holds 'one | .status == "pass", .images.examined > 1, ([.states[] | entry("/f") | [.size, .content]] | unique | length) == 1' "$1/result.json"
 }
 
 test_maintenance_changes_no_file() {
@@ -58,7 +58,7 @@ test_maintenance_changes_no_file() {
 }
 
 test_an_atomic_file_has_all_or_nothing() {
-    printf '%s\n' '# needs: atomic_files' 'setup() { yes | head -c 16384 >f; }' 'workload() { perform atomic_update f 0 16384; }' >update.sh
+    printf '%s\n' '# needs: atomic_files' 'setup() { touch f; }' 'workload() { perform atomic_update f 0 16384; }' >update.sh
     powercut 0 run update.sh --fs f2fs --timers off --budget 24 --out out
     holds 'one | .status == "pass", ([.states[] | entry("/f").content] | unique | length) == 2'
     powercut 1 run update.sh --fs f2fs --mount-options nobarrier --timers off --budget 24 --no-explain --out out

@@ -11,7 +11,7 @@
 
 #define DEFINE "# define\nA/foo\nB/foo\nfoo\nbar\n# run\n"
 #define CREATE(path) "open " path " O_RDWR|O_CREAT 0777\n"
-#define DRAWS 1000
+#define DRAWS 2000
 
 typedef unsigned __int128 Kinds;
 #define KIND(kind) ((Kinds)1 << (kind))
