@@ -69,7 +69,7 @@ const Option option_table[] = {
     OPTION("prune", plan.prune, IMAGES, CHOICE, "uses|reads",
            "For auto: by the sectors that a guest looks at, or all that it reads (uses)"),
     OPTION("strict", plan.strict, IMAGES, FLAG, NULL, "Waive nothing: every breach is a finding"),
-    OPTION("preset", preset, BOUNDS, NAME, "seq-1|seq-2|seq-3|data|metadata|nested|wide",
+    OPTION("preset", preset, BOUNDS, NAME, "seq-1|seq-2|seq-3|data|metadata|nested|wide|all",
            "The defaults of the next four (seq-1; with --guided, wide)"),
     OPTION("length", length, BOUNDS, COMMAS, "N,...",
            "How many core operations a workload has, such as 2 or 1-3 (1)"),

@@ -7,8 +7,7 @@
 /* A capital stands for that argument, as in protocol/operations.h, and B for the byte. */
 static const char *const tools[OP_COUNT] = {
     [OP_WHITEOUT] = "$here/src/renameat2 -w {P} {O}",
-    [OP_LINKS] = "for i in $(seq {L} -1 1); do ln {P} \"$(dirname {P})/$(printf %0" G_STRINGIFY(
-        OP_ENTRY_WIDTH) "d \"$i\")\"; done",
+    [OP_LINKS] = "for i in $(seq -f %0120.0f {L} -1 1); do ln {P} \"$(dirname {P})/$i\"; done",
     [OP_ACL] = "setfacl -m u:{S}:rw {P}; [ ! -d {P} ] || setfacl -d -m u:{S}:rw {P}",
     [OP_PROJECT] = "$XFS_IO_PROG -r -c 'chproj {S}' {P}",
     [OP_CASEFOLD] = "$CHATTR_PROG +F {P}",
@@ -19,6 +18,8 @@ static const char *const tools[OP_COUNT] = {
     [OP_FSTRIM] = "$FSTRIM_PROG \"$SCRATCH_MNT\"",
     [OP_COMMIT] = "_scratch_sync",
 };
+
+G_STATIC_ASSERT(OP_ENTRY_WIDTH == 120);
 
 static void start_line(GString *line, const Writer *writer, const Operation *op, unsigned byte)
 {

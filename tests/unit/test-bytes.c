@@ -8,7 +8,7 @@
 /* The bytes that change lie around the end of the first chunk. */
 #define WINDOW 12
 #define FIRST (WIRE_CHUNK - WINDOW / 2)
-#define OPERATIONS 8
+#define CHANGES 8
 #define VALUES 4
 
 typedef struct {
@@ -71,7 +71,7 @@ static void run_workload(Model *model, GRand *random)
     for (int i = 0; i < WINDOW; i++) {
         model->allowed[i] = 1;
     }
-    for (int i = 0; i < OPERATIONS; i++) {
+    for (int i = 0; i < CHANGES; i++) {
         int kind = g_rand_int_range(random, 0, 8), from = g_rand_int_range(random, 0, WINDOW);
         int to = g_rand_int_range(random, from + 1, WINDOW + 1);
 

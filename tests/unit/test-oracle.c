@@ -11,11 +11,9 @@
 #define PHASE(node, phase) "{'node':" #node ",'atomic':'" phase "'},"
 #define STAGED PHASE(3, "begun") STEP OVERWRITE
 #define UPDATE STAGED PHASE(3, "committed") STEP
-#define SWAP                                                                          \
-    CREATE(4, 1, "b")                                                                 \
-    POINT("sync", 0, "")                                                              \
-    PHASE(3, "begun") PHASE(4, "begun") WRITE(3, 0, 4, "new!") WRITE(4, 0, 4, "text") \
-        PHASE(3, "committed") PHASE(4, "committed") STEP
+#define BOTH(phase) PHASE(3, phase) PHASE(4, phase)
+#define SWAPPED WRITE(3, 0, 4, "new!") WRITE(4, 0, 4, "text")
+#define SWAP CREATE(4, 1, "b") POINT("sync", 0, "") BOTH("begun") SWAPPED BOTH("committed") STEP
 #define PART "/a: a part of an atomic update"
 
 static const Case cases[] = {

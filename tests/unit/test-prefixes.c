@@ -8,7 +8,7 @@
 #include "tests/unit/unit.h"
 
 #define MAX_SIZE 5
-#define OPERATIONS 4
+#define CHANGES 4
 
 /* A truncation has no bytes. In a file's text, '0' stands for a zero. */
 typedef struct {
@@ -72,7 +72,7 @@ static History *history_of(Contents *contents, const char *synced, const Edit *c
     apply(history, json_pack("{si ss si}", "in", 1, "name", "f", "node", 2));
     apply(history,
           json_pack("{ss si s[{ss}]}", "checkpoint", "setup", "begin", 3, "subjects", "path", ""));
-    for (const Edit *change = changes; change < changes + OPERATIONS; change++) {
+    for (const Edit *change = changes; change < changes + CHANGES; change++) {
         apply(history,
               json_pack(
                   "{si si sI ss ss*}", "node", 2, "from", change->offset, "to",
@@ -120,16 +120,16 @@ static void test_write_prefix(void)
         g_autoptr(GHashTable) results =
             g_hash_table_new_full(g_str_hash, g_str_equal, g_free, NULL);
         g_autoptr(GString) text = g_string_new(NULL);
-        Edit changes[OPERATIONS];
+        Edit changes[CHANGES];
         char synced[MAX_SIZE + 1];
 
         random_text(random, synced, g_rand_int_range(random, 0, MAX_SIZE));
-        for (int i = 0; i < OPERATIONS; i++) {
+        for (int i = 0; i < CHANGES; i++) {
             changes[i].offset = (unsigned)g_rand_int_range(random, 0, MAX_SIZE);
             random_text(random, changes[i].bytes,
                         g_rand_int_range(random, 0, MAX_SIZE - (int)changes[i].offset + 1));
         }
-        rerun(results, synced, changes, OPERATIONS);
+        rerun(results, synced, changes, CHANGES);
         g_autoptr(History) history = history_of(contents, synced, changes);
         g_autoptr(Oracle) oracle = oracle_new(
             (Judgement){history, &(Profile){NULL}, .unsynced = true, .contents = contents});
