@@ -98,9 +98,8 @@ test_bugs_of_features_and_maintenance() {
     verdicts "fail fail fail fail" found/ext4-{moved-extents,fast-commit-{project,quota,xattr-block}} "${quick[@]}"
     verdicts "fail fail fail fail" found/jfs-{no-flush,fsync-skips-log} --fs jfs "${quick[@]}"
     verdicts "fail fail fail fail" found/nilfs2-metadata-fsync --fs nilfs2 "${quick[@]}"
-    quick=(--timers off --torn none --budget 24 --no-explain)
-    verdicts "fail fail fail fail" found/ext4-resize-mount "${quick[@]}"
-    verdicts "fail fail fail fail" found/btrfs-replace-window --fs btrfs-spare "${quick[@]}"
+    verdicts "fail fail fail fail" found/ext4-resize-mount --timers off --budget 120 --no-explain
+    verdicts "fail fail fail fail" found/btrfs-replace-window --fs btrfs-spare --timers off --torn none --budget 24 --no-explain
 }
 
 test_bugs_of_several_drives() {

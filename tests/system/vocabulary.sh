@@ -93,7 +93,7 @@ test_atomic_updates_of_xfs() {
     cat >exchange.profile <<'EOF'
 extends = xfs
 programs = mkfs.xfs, xfs_db
-mkfs = sh -c 'mkfs.xfs -q -f -i nrext64=0 {device} && xfs_db -x -c "sb 0" -c "write features_incompat 0x4b" {device}'
+mkfs = sh -c 'mkfs.xfs -q -f -i nrext64=0 {device} && xfs_db -x -c "sb 0" -c "write -d features_incompat 0x4b" {device}'
 fsck =
 features = exchange_range, atomic_writes
 EOF
