@@ -192,10 +192,9 @@ static Item *draw(Search *search)
     g_autoptr(Workload) workload = draw_inherited(search, profile, headers);
 
     if (!workload && !(workload = draw_variation(search, headers))) {
-        bool anywhere =
-                 g_rand_double(search->random)<CUT_ANYWHERE, is_costly = options->crashes> 1 ||
-                 options->fail,
-             brief = anywhere || is_costly;
+        bool anywhere = g_rand_double(search->random) < CUT_ANYWHERE;
+        bool is_costly = options->crashes > 1 || options->fail;
+        bool brief = anywhere || is_costly;
         g_autofree char *variants =
             variants_headers(profile, g_rand_int(search->random), ONE_VARIED_IN);
 

@@ -138,12 +138,16 @@ void triage_add(Triage *triage, const WorkloadResult *row)
 
 static Urgency urgency_of(const Triage *triage, const Group *group)
 {
-    return reproduce_is_needless(&triage->bed, group)                        ? NEEDLESS
-           : !group->waiver && !(triage->reported >> group->consequence & 1) ? FIRST_OF_ITS_DAMAGE
-           : (group->waiver || group->reproducer) && group_has_further_means(group)
-               ? BY_FURTHER_MEANS
-           : group->waiver || group->reproducer ? FAMILIAR
-                                                : UNLIKE_ANY;
+    if (reproduce_is_needless(&triage->bed, group)) {
+        return NEEDLESS;
+    }
+    if (!group->waiver && !(triage->reported >> group->consequence & 1)) {
+        return FIRST_OF_ITS_DAMAGE;
+    }
+    if (!group->waiver && !group->reproducer) {
+        return UNLIKE_ANY;
+    }
+    return group_has_further_means(group) ? BY_FURTHER_MEANS : FAMILIAR;
 }
 
 /* Of equals, that with the fewest facts, which has the fewest by chance; and then the shortest. */
