@@ -154,7 +154,9 @@ static Workload *variant(const Workload *workload, unsigned number)
     unsigned count = workload->operations->len, paths = workload->paths->count;
 
     if (number < count) {
-        return workload_at(workload, count - 1 - number)->kind == OP_CLOSE
+        OpKind kind = workload_at(workload, count - 1 - number)->kind;
+
+        return kind == OP_CLOSE || kind == OP_RELEASE
                    ? NULL
                    : edit_without(workload, count - 1 - number, 1);
     }

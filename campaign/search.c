@@ -2,6 +2,7 @@
 /* The guided search: draws workloads; with a focus, also varies those that reach something new. */
 #include "campaign/corpus.h"
 #include "campaign/focus.h"
+#include "campaign/racer.h"
 #include "campaign/running.h"
 #include "campaign/triage.h"
 #include "campaign/variants.h"
@@ -27,6 +28,9 @@
 #define CUT_ANYWHERE 0.07
 #define CUT_ANYWHERE_HEADER "# crash-points: all\n"
 
+/* Unless --races says otherwise, so many are races or prepare them. */
+#define RACING 0.35
+
 /* So many draws in a row that have all run before mean that the bounds have no more. */
 #define MAX_REPEATS 2000
 
@@ -43,6 +47,8 @@ typedef struct {
     GRand *random;
     GHashTable *begun; /* the ids of this start, since a suspect may wait for its result */
     uint64_t count;
+    Racer *racer;
+    double racing, owed; /* that share, and how many races are due */
     size_t next_inherited;
     bool exhausted;
 } Search;
@@ -54,7 +60,7 @@ static bool resolve_focus(Campaign *campaign, size_t index, GError **error)
     const Base *base = resources_base(campaign->resources, &job, error);
     const Machine *machine =
         base ? resources_machine(campaign->resources, &job,
-                                 resources_backend(campaign->resources, &job), base->size, 1, error)
+                                 resources_backend(campaign->resources, &job), base->size, FOR_IMAGES, error)
              : NULL;
     KernelFunctions all;
 
@@ -107,10 +113,28 @@ static void search_free(Search *search)
     g_clear_pointer(&search->triage, triage_free);
     g_clear_pointer(&search->corpus, corpus_free);
     g_clear_pointer(&search->improviser, improviser_free);
+    g_clear_pointer(&search->racer, racer_free);
     g_clear_pointer(&search->random, g_rand_free);
     g_hash_table_unref(search->begun);
     g_mutex_clear(&search->lock);
     g_free(search);
+}
+
+/* A race has a length of its own, and a failing drive or a second crash is slow enough alone. */
+static double share_of_races(Campaign *campaign, const Target *target)
+{
+    const Options *options = &campaign->options;
+    const Kernel *kernel = resources_kernel(campaign->resources, target->kernel.spec, NULL);
+
+    if (options->races != RACES_SOME) {
+        return options->races == RACES_ONLY;
+    }
+    if (kernel && !kernel_has_options(kernel, (char *[]){(char[]){"CONFIG_PREEMPTION"}, NULL})) {
+        g_message("no race is tried on kernel %s, which needs CONFIG_PREEMPT_DYNAMIC for that",
+                  kernel->release);
+        return 0;
+    }
+    return options->length || options->fail || options->crashes > 1 ? 0 : RACING;
 }
 
 /* Each shard, and each start of one, draws other workloads. */
@@ -132,6 +156,8 @@ static bool search_open(Search *search, TargetCounts so_far, GError **error)
     search->quota = options->sample
                         ? (options->sample + settings->shards - settings->shard) / settings->shards
                         : UINT64_MAX;
+    search->racer = racer_new();
+    search->racing = share_of_races(campaign, bed.target);
     search->next_inherited = settings->shard - 1;
     EACH(function, campaign->focus[search->target]) {
         if (!store_add_focus(campaign->store, search->target, function, error)) {
@@ -184,26 +210,39 @@ static Workload *draw_variation(Search *search, GString *headers)
     return mate ? improvise_on(search->improviser, search->random, parent, mate) : NULL;
 }
 
+static Workload *draw_new(Search *search, const Profile *profile, bool races, GString *headers)
+{
+    const Options *options = &search->campaign->options;
+    bool anywhere = g_rand_double(search->random) < CUT_ANYWHERE;
+    bool is_costly = options->crashes > 1 || options->fail;
+    bool brief = anywhere || is_costly;
+    g_autofree char *variants = variants_headers(profile, g_rand_int(search->random), ONE_VARIED_IN);
+    Workload *workload = races ? improvise_races(search->improviser, search->random)
+                               : improvise(search->improviser, search->random, &brief);
+
+    g_string_printf(headers, "%s%s",
+                    !races && (anywhere || (brief && !is_costly)) ? CUT_ANYWHERE_HEADER : "",
+                    options->base ? "" : variants);
+    variants_mix(profile, search->random, headers);
+    return workload;
+}
+
 static Item *draw(Search *search)
 {
     const Profile *profile = search->campaign->work.targets.at[search->target].profile;
-    const Options *options = &search->campaign->options;
-    g_autoptr(GString) headers = g_string_new(NULL);
-    g_autoptr(Workload) workload = draw_inherited(search, profile, headers);
+    bool races = (search->owed += search->racing) >= 1;
+    Item *trial = races ? racer_take(search->racer) : NULL;
 
-    if (!workload && !(workload = draw_variation(search, headers))) {
-        bool anywhere = g_rand_double(search->random) < CUT_ANYWHERE;
-        bool is_costly = options->crashes > 1 || options->fail;
-        bool brief = anywhere || is_costly;
-        g_autofree char *variants =
-            variants_headers(profile, g_rand_int(search->random), ONE_VARIED_IN);
-
-        workload = improvise(search->improviser, search->random, &brief);
-        g_string_printf(headers, "%s%s",
-                        anywhere || (brief && !is_costly) ? CUT_ANYWHERE_HEADER : "",
-                        options->base ? "" : variants);
-        variants_mix(profile, search->random, headers);
+    search->owed -= races;
+    if (trial) {
+        return trial;
     }
+
+    g_autoptr(GString) headers = g_string_new(NULL);
+    g_autoptr(Workload) workload = races ? NULL : draw_inherited(search, profile, headers);
+
+    workload = workload || races ? workload : draw_variation(search, headers);
+    workload = workload ? workload : draw_new(search, profile, races, headers);
     variants_fit(profile, workload, headers);
     return item_new(workload, headers->str);
 }
@@ -253,6 +292,11 @@ static bool run_item(Search *search, const Item *item, GError **error)
     if ((search->corpus && !corpus_offer(search->corpus, kept, reach, error)) ||
         !store_add_result(campaign->store, &row, error)) {
         return false;
+    }
+    if (result.places.count && result.status == STATUS_PASS && !result.leads.count) {
+        g_autoptr(GMutexLocker) locker = g_mutex_locker_new(&search->lock);
+
+        racer_add(search->racer, search->random, item->script, result.places);
     }
     triage_add(search->triage, &row);
     campaign_count(campaign, &row, false, error);

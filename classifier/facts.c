@@ -196,8 +196,7 @@ static Facts facts_of_place(const Judgement *judgement, const Breach *breach)
         const Checkpoint *entries =
             promise_of_facet(judgement->promises, above, FACET_ENTRIES, judgement->passed);
 
-        facts |= FACT(SUBDIRECTORY) |
-                 FACT_IF(PARENT_SYNCED,
+        facts |= FACT_IF(PARENT_SYNCED,
                          entries && facts_of_promise(judgement, entries) & FACT(FSYNC_DIR)) |
                  FACT_IF(PARENT_RENAMED, facts_of_names(judgement, above) & FACT(RENAMED));
         facts |= facts_of_flux(judgement, above, &above) & inherited;

@@ -55,6 +55,12 @@ static bool has_name(const Node *node, uint32_t position)
     return node->id == 1 || value_number(history_field_at(node, FIELD_LINKS, position));
 }
 
+/* A sync may have come before or after each call that it overlaps. */
+static bool keeps_name(const Node *node, uint32_t begin, uint32_t end)
+{
+    return has_name(node, begin) && has_name(node, end);
+}
+
 /* One made with O_TMPFILE. What is synced of it counts once it has a name. */
 static bool awaits_name(const Node *node, uint32_t position)
 {
@@ -77,9 +83,9 @@ const Checkpoint *promise_of_facet(const Promises *promises, const Node *node, F
 {
     const Checkpoint *tree = last_of(promises, promises->tree[facet], passed);
     bool applies = tree && node->born <= tree->begin &&
-                   (facet == FACET_LINKS || has_name(node, tree->position) ||
+                   (facet == FACET_LINKS || keeps_name(node, tree->begin, tree->named) ||
                     (facet == FACET_DATA && tree->kind == CHECKPOINT_SYNC &&
-                     awaits_name(node, tree->position)));
+                     awaits_name(node, tree->begin)));
 
     const Checkpoint *last = later(
         last_of(promises, promises->nodes[node->id].facets[facet], passed), applies ? tree : NULL);
@@ -184,7 +190,9 @@ static void promise_tree(const Making *making, bool with_times)
             add_to(&promises->tree[facet], making->index);
         }
     }
-    anchor_news(making, promises->history->namings, &promises->anchored_entries);
+    /* Whether it has come before a rename or after it, the file is to be there. */
+    anchor_news(&(Making){promises, making->index, making->begin, making->begin, making->profile},
+                promises->history->namings, &promises->anchored_entries);
 }
 
 static void promise_facets(const Making *making, const Node *node, unsigned persists)
@@ -290,10 +298,10 @@ static void promise_synced(const Making *making, const Node *node, const char *p
     const Node *at_path;
     g_autoptr(GPtrArray) names = resolve(making, path, &at_path);
 
-    if (!has_name(node, making->position)) {
+    if (!keeps_name(node, making->begin, making->position)) {
         promise_facets(making, node,
                        (persists & PERSISTS_DELETION ? PERSISTS_LINKS : 0) |
-                           (awaits_name(node, making->position)
+                           (awaits_name(node, making->begin)
                                 ? persists & (PERSISTS_DATA | PERSISTS_METADATA)
                                 : 0));
         return;
@@ -318,7 +326,7 @@ static void promise_range(const Making *making, const Node *node, const Subject 
     RangePromise range = {making->index, subject->from, subject->to};
 
     if (persists & PERSISTS_DATA &&
-        (has_name(node, making->position) || awaits_name(node, making->position))) {
+        (has_name(node, making->position) || awaits_name(node, making->begin))) {
         *ranges = *ranges ? *ranges : g_array_new(FALSE, FALSE, sizeof range);
         g_array_append_val(*ranges, range);
     }
@@ -391,7 +399,7 @@ Promises *promises_new(const History *history, const Profile *profile, bool clai
     for (uint32_t i = 0; i < history->checkpoints->len; i++) {
         const Checkpoint *checkpoint = history_checkpoint(history, i);
 
-        Making making = {promises, i, checkpoint->begin, checkpoint->position, profile};
+        Making making = {promises, i, checkpoint->begin, checkpoint->named, profile};
 
         EACH(subject, checkpoint->subjects) {
             if (!claims_only || checkpoint->kind == CHECKPOINT_CLAIM) {

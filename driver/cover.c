@@ -7,9 +7,7 @@
 
 #include <asm/sections.h>
 
-#define OPCODE_CALL 0xe8
 #define OPCODE_TEST 0xa9 /* as long as a call, and changes only the flags */
-#define CALL_SIZE 5
 #define MAX_BLOCK 1024
 
 static bool cover;
@@ -17,15 +15,29 @@ module_param(cover, bool, 0);
 
 static CodeMap *map;
 static uint32_t *numbers; /* by address, from 1; NULL if none is wanted */
-static bool is_ready;
+static bool is_writeable;
 
-static bool is_hook(const uint8_t *code)
+bool hook_is_at(const uint8_t *code, void *hook)
 {
     int32_t distance;
 
     memcpy(&distance, code + 1, sizeof distance);
-    return *code == OPCODE_CALL &&
-           code + CALL_SIZE + distance == (const uint8_t *)__sanitizer_cov_trace_pc;
+    return (*code == OPCODE_CALL || *code == OPCODE_TEST) && code + CALL_SIZE + distance == hook;
+}
+
+bool hook_take_out(uint8_t *code)
+{
+    bool can = is_writeable && (unsigned long)((char *)code - _stext) < _etext - _stext;
+
+    if (can) {
+        *code = OPCODE_TEST;
+    }
+    return can;
+}
+
+static bool is_hook(const uint8_t *code)
+{
+    return hook_is_at(code, __sanitizer_cov_trace_pc);
 }
 
 /* A block is taken to end where the next one's hook does. */
@@ -53,8 +65,8 @@ void __sanitizer_cov_trace_pc(void)
 
         *number = *number ?: add_block(start);
         map->ran[*number - 1] = 1;
-    } else if (is_ready && offset < _etext - _stext && is_hook(start - CALL_SIZE)) {
-        start[-CALL_SIZE] = OPCODE_TEST;
+    } else if (is_hook(start - CALL_SIZE)) {
+        hook_take_out(start - CALL_SIZE);
     }
 }
 
@@ -65,10 +77,9 @@ static int __init cover_init(void)
     if (cover) {
         map = host_map(DEVICE_CODE, 0);
         numbers = host_map(-1, ((_etext - _stext) / CALL_SIZE + 1) * sizeof *numbers);
-    } else {
-        is_ready =
-            !HOST(HOST_MPROTECT, first, (long)_etext - first, PROT_READ | PROT_WRITE | PROT_EXEC);
     }
+    is_writeable =
+        !HOST(HOST_MPROTECT, first, (long)_etext - first, PROT_READ | PROT_WRITE | PROT_EXEC);
     return 0;
 }
 fs_initcall(cover_init);

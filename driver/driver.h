@@ -32,6 +32,20 @@ void event_emit(Event event, const void *data);
 /* clock.c */
 int clock_step(void);
 
+/* cover.c. A hook is a call that can be taken out, and put back by storing OPCODE_CALL. */
+#define OPCODE_CALL 0xe8
+#define CALL_SIZE 5
+bool hook_is_at(const uint8_t *code, void *hook);
+bool hook_take_out(uint8_t *code);
+
+/* stall.c */
+extern Stall *stall;
+void stall_changed(void);
+
+/* places.c. @depth counts what keeps the task from being preempted. */
+void places_note(unsigned long function, unsigned long resume, unsigned depth);
+ssize_t places_read(struct file *file, char __user *to, size_t size, loff_t *position);
+
 /* hold.c */
 bool hold_before_flush(unsigned device);
 void hold_or_complete(Command *command);
@@ -48,6 +62,7 @@ void watch_overwritten(uint64_t offset, uint64_t length);
 
 /* kernel-config/native.sh has parts of the kernel call these. */
 void __sanitizer_cov_trace_pc(void);
+void __fentry__(void);
 void __cyg_profile_func_enter(void *function, void *caller);
 void __cyg_profile_func_exit(void *function, void *caller);
 void *watch_memcpy(void *to, const void *from, size_t size);

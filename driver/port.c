@@ -66,6 +66,8 @@ static long port_ioctl(struct file *file, unsigned request, unsigned long byte)
     local_irq_save(flags);
     if (request == PORT_RING) {
         ring(byte);
+    } else if (request == PORT_STALL) {
+        stall_changed();
     } else {
         fault_note_mark(byte);
         event_emit((Event){EVENT_SERIAL, .code = (uint8_t)byte}, "");
@@ -85,7 +87,8 @@ static int port_mmap(struct file *file, struct vm_area_struct *area)
     return error;
 }
 
-static const struct file_operations operations = {.unlocked_ioctl = port_ioctl, .mmap = port_mmap};
+static const struct file_operations operations = {
+    .read = places_read, .unlocked_ioctl = port_ioctl, .mmap = port_mmap};
 static struct miscdevice port = {MISC_DYNAMIC_MINOR, NATIVE_PORT_NAME, &operations};
 
 static int __init port_init(void)
@@ -101,6 +104,7 @@ static int __init port_init(void)
         }
         place.offsets[i] = __pa(page_address(halves[i]));
     }
+    stall = page_address(halves[0]) + STALL_OFFSET;
     host_check(HOST(HOST_WRITE, DEVICE_BELL, (long)&place, sizeof place), sizeof place);
     return misc_register(&port);
 }

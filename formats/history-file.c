@@ -48,6 +48,7 @@ static const struct {
     {"remark", {STRUCT(NAMED("remark", text))}},
     {"opaque", {STRUCT(NAMED("opaque", text))}},
     {"mismatch", {STRUCT(NAMED("mismatch", text))}},
+    {"race", {STRUCT(NAMED("race", text))}},
     {"atomic", {STRUCT(PLAIN(node), MEMBER("atomic", phase, ENUM_OF(phases)))}},
     {"checkpoint", {STRUCT(MEMBER(NULL, checkpoint, &checkpoint_shape, INLINE))}},
     {NULL,

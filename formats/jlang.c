@@ -166,6 +166,20 @@ static bool fail_usage(const OperationInfo *info, GError **error)
     return fail_input(error, "the number of arguments is wrong; write: %s", usage->str);
 }
 
+static bool parse_place(char *const *words, Operation *op, GError **error)
+{
+    static GRegex *place;
+    g_autofree char *text = g_strjoinv(" ", (char **)words);
+
+    if (g_once_init_enter(&place)) {
+        g_once_init_leave(&place, g_regex_new("^(before|after) [\\w.]{1,200}( in [\\w.]{1,200})?( [1-9]\\d{0,8})?$",
+                                              G_REGEX_RAW, 0, NULL));
+    }
+    op->place = *text ? g_intern_string(text) : NULL;
+    return !*text || g_regex_match(place, text, 0, NULL) ||
+           fail_input(error, "this is no place; write: hold " OP_PLACE_USAGE);
+}
+
 static bool parse_operation(Workload *workload, char *const *words, unsigned line, GError **error)
 {
     const char *names[OP_COUNT + 2] = {[OP_COUNT] = "none"};
@@ -180,8 +194,10 @@ static bool parse_operation(Workload *workload, char *const *words, unsigned lin
     }
     Operation op = {.kind = (OpKind)kind, .line = line};
     const char *letters = operations[kind].arguments;
-    if (g_strv_length((char **)words) != strlen(letters) + 1) {
-        return fail_usage(&operations[kind], error);
+    if (kind == OP_HOLD ? !parse_place(words + 1, &op, error)
+                        : g_strv_length((char **)words) != strlen(letters) + 1 &&
+                              !fail_usage(&operations[kind], error)) {
+        return false;
     }
     for (size_t i = 0; letters[i]; i++) {
         if (!parse_argument(workload->paths, letters[i], words[i + 1], &op, error)) {
@@ -235,6 +251,9 @@ static bool parse_line(Workload *workload, char *text, unsigned line, int *secti
     if (*section == NO_SECTION) {
         return fail_input(error, "this is in no section; begin with '# define'");
     }
+    if (*section == SETUP && g_ascii_strcasecmp(*words, operations[OP_HOLD].name) == 0) {
+        return fail_input(error, "set-up is not recorded; move 'hold' under '# run'");
+    }
     bool ok = *section == DEFINE ? paths_add(workload->paths, text, error) >= 0
                                  : parse_operation(workload, words, line, error);
     workload->setup_count = *section == SETUP ? workload->operations->len : workload->setup_count;
@@ -247,7 +266,7 @@ static void guess_skeleton(Workload *workload)
     for (unsigned i = workload->setup_count; i < workload->operations->len; i++) {
         OpKind kind = workload_at(workload, i)->kind;
 
-        if ((kind > OP_MKDIR && kind < OP_FSYNC) || (kind >= OP_FIRST_WIDE && kind != OP_MAYFAIL)) {
+        if ((kind > OP_MKDIR && kind < OP_FSYNC) || (kind >= OP_FIRST_WIDE && !operation_only_steers(kind))) {
             g_string_append_printf(workload->skeleton, "%s%s", workload->skeleton->len ? " " : "",
                                    operations[kind].name);
         }
@@ -303,6 +322,9 @@ static void write_number(GString *text, uint64_t number, unsigned base)
 static void write_operation(GString *text, const Paths *paths, const Operation *op)
 {
     g_string_append(text, operations[op->kind].name);
+    if (op->place) {
+        g_string_append(g_string_append_c(text, ' '), op->place);
+    }
     for (const char *letter = operations[op->kind].arguments; *letter; letter++) {
         g_string_append_c(text, ' ');
         if (*letter == 'P' || *letter == 'O') {

@@ -261,7 +261,7 @@ const Shape result_shape = {
         MEMBER("native_only", native_only, LIST_OF(&lead_shape), SPARSE),
         MEMBER("timers", timers, POINTER_TO(&branch_counts_shape), SPARSE),
         MEMBER("reorderings", reorderings, POINTER_TO(&branch_counts_shape), SPARSE),
-        PLAIN(losses, SPARSE), PLAIN(output, SPARSE),
+        PLAIN(losses, SPARSE), PLAIN(races, SPARSE), PLAIN(output, SPARSE),
         MEMBER("failures", failures, POINTER_TO(&branch_counts_shape), SPARSE),
         MEMBER("recoveries", recoveries, POINTER_TO(&branch_counts_shape), SPARSE),
         PLAIN(unjudged, NEWER, WHEN(judged)),

@@ -77,6 +77,7 @@ static bool take_jlang(TestCase *test, GError **error)
     if ((test->workload = jlang_parse(test->path, test->script, error))) {
         test->needs |= workload_needs(test->workload);
         test->has_setup = test->workload->setup_count;
+        test->holds = workload_holds(test->workload);
     }
     return test->workload != NULL;
 }
@@ -142,6 +143,8 @@ TestCase *testcase_parse(const char *name, const char *path, const char *script,
     }
     testcase_complete_programs(test);
     test->skeleton = g_strconcat("test ", name, NULL);
+    test->holds = g_regex_match_simple("^[^#\\n]*\\bhold\\h+(before|after)\\h", script,
+                                       G_REGEX_MULTILINE, 0);
     test->has_setup = defined & SETUP;
     test->has_check = defined & CHECK;
     test->has_writecheck = defined & WRITECHECK;

@@ -27,16 +27,18 @@ hook() {
 }
 hook 'fs/% block/% drivers/md/% mm/filemap.o mm/page-writeback.o mm/readahead.o mm/truncate.o' \
     '-fsanitize-coverage=trace-pc -fno-optimize-sibling-calls'
+hook 'fs/% kernel/locking/% block/blk-core.o drivers/md/% mm/filemap.o mm/page-writeback.o mm/truncate.o' \
+    '-pg -mfentry -fno-omit-frame-pointer'
 hook 'fs/buffer.o mm/filemap.o' -finstrument-functions
 hook 'fs/jbd2/%' '-Dmemcpy=watch_memcpy -Dmemset=watch_memset'
 hook arch/um/kernel/trap.o -Dflush_tlb_page=flush_tlb_around
 hook arch/um/kernel/time.o -Dsched_clock=sched_clock_by_ticks
 hook arch/um/kernel/skas/uaccess.o '-Dmemcpy=watch_memcpy -Dstrncpy=unpadded_strncpy'
 
-# With no modules, all code is within reach of a plain call.
+# With no modules, all code is within reach of a plain call. The count tells where a task may be held.
 kmake() {
-    setpriv --pdeathsig TERM make -s -C "$tree" O="$output" ARCH=um SUBARCH=x86_64 KCFLAGS=-mcmodel=small \
-        CFLAGS_KERNEL="$hooks" "$@"
+    setpriv --pdeathsig TERM make -s -C "$tree" O="$output" ARCH=um SUBARCH=x86_64 \
+        KCFLAGS='-mcmodel=small -DCONFIG_PREEMPT_COUNT=1' CFLAGS_KERNEL="$hooks" "$@"
 }
 
 shared='(EXT4|JBD2|BTRFS|XFS|F2FS|FAT|VFAT|EXFAT|JFS|NILFS2|NTFS3|UDF|FUSE|OVERLAY_FS|FS|QUOTA|QFMT|MQ_IOSCHED|NLS_ASCII|UNICODE)(_[A-Z0-9_]*)?'

@@ -104,6 +104,19 @@ static bool end_step(History *history, int64_t step)
     return true;
 }
 
+/* A call that has changed names may have done so before each sync that it has outlasted. */
+static void note_late_names(History *history, uint32_t step)
+{
+    const GArray *pauses = history->pauses;
+    uint32_t pause = pauses->len ? g_array_index(pauses, uint32_t, pauses->len - 1) : 0;
+
+    for (unsigned i = history->checkpoints->len;
+         count_up_to(history->namings, pause) < history->namings->len && i-- &&
+         history_checkpoint(history, i)->steps >= step;) {
+        g_array_index(history->checkpoints, Checkpoint, i).named = history->position;
+    }
+}
+
 static bool add_dirty(History *history, Node *node, const RangeEvent *range)
 {
     Dirty dirty = {
@@ -141,7 +154,8 @@ bool history_apply(History *history, const HistoryEvent *event)
     Node *node = history_node(history, event->node);
     Checkpoint checkpoint = event->checkpoint;
 
-    checkpoint.position = history->position = g_array_append_vals(history->events, event, 1)->len;
+    history->position = g_array_append_vals(history->events, event, 1)->len;
+    checkpoint.position = checkpoint.named = history->position;
     switch (event->kind) {
     case HISTORY_SET:
         return set_fields(history, node, event);
@@ -157,6 +171,8 @@ bool history_apply(History *history, const HistoryEvent *event)
         return !history->mismatch && (history->mismatch = event->text);
     case HISTORY_REMARK:
         return LIST_ADD(history->arena, history->remarks, event->text);
+    case HISTORY_RACE:
+        return LIST_ADD(history->arena, history->races, event->text);
     case HISTORY_OPAQUE:
         return LIST_ADD(history->arena, history->opaque, event->text);
     case HISTORY_CHECKPOINT:
@@ -164,6 +180,7 @@ bool history_apply(History *history, const HistoryEvent *event)
         g_array_append_val(history->checkpoints, checkpoint);
         return checkpoint.begin < history->position;
     default:
+        note_late_names(history, event->step);
         g_array_append_val(history->pauses, history->position);
         return end_step(history, event->step);
     }

@@ -86,6 +86,7 @@ typedef struct {
     Subjects subjects;
     const char *call, *with, *program; /* NULL unless it is a program's own sync */
     const char *acknowledged;          /* by a write to $ACKS; or NULL */
+    uint32_t named; /* worked out: by here, all that were changing names meanwhile have ended */
 } Checkpoint;
 
 typedef struct {
@@ -116,6 +117,7 @@ typedef struct {
         HISTORY_REMARK,
         HISTORY_OPAQUE,
         HISTORY_MISMATCH,
+        HISTORY_RACE,
         HISTORY_ATOMIC,
         HISTORY_CHECKPOINT,
         HISTORY_STEP,
@@ -142,6 +144,8 @@ typedef struct History {
     GArray *namings;      /* Naming, of all names */
     Texts opaque;         /* directories in which it could follow nothing */
     Texts remarks;        /* what the recorder could not follow */
+    Texts races;          /* each task that was held, in words */
+    Texts places;         /* for each hold without one, those that the kernel listed. Not stored */
     Texts complaints;     /* of the kernel while the workload ran */
     const char *mismatch; /* how the live tree differed from all this at the end, or NULL */
     bool lacks_data;      /* the bytes of some write are unknown */

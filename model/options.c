@@ -87,6 +87,8 @@ const Option option_table[] = {
            "Draw workloads of the shapes that bugs have, from all operations"),
     OPTION("focus", focus, SEARCH, COMMAS, "PATH|FUNCTION|PATCH",
            "With --guided: keep and vary the workloads that reach this code of the kernel"),
+    OPTION("races", races, SEARCH, CHOICE, "some|off|only",
+           "With --guided: how many workloads hold one task in the kernel while another runs (some)"),
     OPTION("vary", vary, SEARCH, FLAG, NULL,
            "Give some workloads the profile's variants of mkfs and mount, as --guided does"),
     OPTION("corpus", corpus, CAMPAIGN, TEXT, "DIR",

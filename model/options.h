@@ -59,6 +59,7 @@ typedef struct {
 
     /* how a campaign searches */
     bool guided, vary;
+    enum { RACES_SOME, RACES_OFF, RACES_ONLY } races;
     const char *focus, *corpus;
 
     /* guests */

@@ -94,6 +94,7 @@ typedef struct {
     const char *command; /* that runs the job alone; NULL if its trace is from a log */
     Texts unjudged;      /* each completes "Not judged: " */
     Texts losses;        /* of files, where the test does not say what it promises */
+    Texts races;         /* each task that was held, in words */
     const char *output;  /* of the workload, or NULL */
     Verdicts properties;
     Outcomes outcomes;
@@ -106,7 +107,9 @@ typedef struct {
     Leads leads; /* of all findings and known bugs, also where only one of a kind is listed */
     const Timeline *timeline; /* or NULL */
 
-    const char *script; /* not stored: the test's, in a result that a page is to show in full */
+    /* These are not stored. */
+    const char *script; /* the test's, in a result that a page is to show in full */
+    Texts places;       /* as in its history */
 } Result;
 
 typedef LIST(Result) Results;

@@ -13,6 +13,7 @@
     X(UNFLUSHED, "unflushed") X(REORDERED, "reordered") \
     X(EVICTS, "evicts") X(SYMLINKS, "symlinks") X(REFLINKS, "reflinks") \
     X(SUBVOLUMES, "subvolumes") X(VERITY, "verity") X(MAINTAINS, "maintains") X(FROZEN, "frozen") \
+    X(RACED, "raced") \
     /* In that of a broken promise: who made it, and what was done since the last sync. */ \
     X(SYNC, "sync") X(FSYNC, "fsync") X(FDATASYNC, "fdatasync") X(SYNCED_WRITE, "synced_write") \
     X(FSYNC_DIR, "fsync_dir") X(DIRSYNC, "dirsync") X(CLAIM, "claim") \
@@ -24,7 +25,7 @@
     X(TRIMMED, "trimmed") X(LARGER, "larger") \
     /* In none. Only waivers ask for these. */ \
     X(ASKED, "asked") X(DIRECTORY, "directory") X(NEW, "new") X(MOVED, "moved") \
-    X(NEW_DIRECTORY, "new_directory") X(SUBDIRECTORY, "subdirectory") \
+    X(NEW_DIRECTORY, "new_directory") \
     X(PARENT_SYNCED, "parent_synced") X(MKDIR, "mkdir") X(RMDIR, "rmdir") X(XATTRS, "xattrs") \
     X(HAD_RESERVED, "had_reserved") \
     X(ANY_RENAME, "any_rename") X(INCONSISTENT, "inconsistent") \

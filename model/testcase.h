@@ -34,6 +34,7 @@ typedef struct {
     Fail fail;
     Timers timers;
     bool has_timers;
+    bool holds; /* a task, at a place in the kernel */
     bool has_setup, has_check, has_writecheck, has_resume;
 
     /* Of one that powercut has written. */

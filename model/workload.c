@@ -1,6 +1,9 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
 #include "model/workload.h"
 
+#include "common/arena.h"
+#include "common/text.h"
+
 #include <fcntl.h>
 #include <inttypes.h>
 #include <sys/stat.h>
@@ -53,6 +56,16 @@ Features workload_needs(const Workload *workload)
     return needs;
 }
 
+bool workload_holds(const Workload *workload)
+{
+    EACH_IN(const Operation, op, workload->operations) {
+        if (op->place) {
+            return true;
+        }
+    }
+    return false;
+}
+
 static bool writes(const Operation *op)
 {
     return op->kind == OP_WRITE || op->kind == OP_DWRITE || op->kind == OP_MMAPWRITE ||
@@ -83,7 +96,7 @@ char *workload_for_agent(const Workload *workload, bool setup)
         g_string_append_printf(
             text, "%u %u %u %u %u %" PRIu64 " %" PRIu64 " %s %s\n", op->line, op->kind, op->path,
             op->flags, writes(op) ? workload_fill_byte(workload, i) : op->mode, op->offset,
-            op->length, link ? link : paths->at[op->path].text, paths->at[op->other].text);
+            op->length, link ? link : paths->at[op->path].text, op->kind == OP_HOLD ? or_empty(op->place) : paths->at[op->other].text);
     }
     return g_string_free(text, FALSE);
 }

@@ -18,6 +18,7 @@ typedef struct {
     uint32_t line;
     uint32_t flags, mode;
     uint64_t offset, length;
+    const char *place; /* of a hold, interned; with none it lists the places */
 } Operation;
 
 /* As protocol/operations.h lists them. */
@@ -46,8 +47,16 @@ static inline const Operation *workload_at(const Workload *workload, unsigned in
     return &g_array_index(workload->operations, Operation, index);
 }
 
+static inline bool operation_only_steers(OpKind kind)
+{
+    return kind >= OP_MAYFAIL && kind <= OP_RELEASE;
+}
+
 Features operation_needs(const Operation *op);
 Features workload_needs(const Workload *workload);
+
+/* Whether it has a hold with a place. */
+bool workload_holds(const Workload *workload);
 
 /* Returns the byte with which operation @index fills what it writes: another for each write. */
 unsigned workload_fill_byte(const Workload *workload, unsigned index);

@@ -99,6 +99,16 @@ static void name_calls(const JobRun *run, const Result *result)
     }
 }
 
+static void add_races(Arena *arena, Result *result, const History *history)
+{
+    for (size_t i = 0; history && i < history->races.count; i++) {
+        LIST_ADD(arena, result->races, arena_text(arena, history->races.at[i]));
+    }
+    for (size_t i = 0; history && i < history->places.count; i++) {
+        LIST_ADD(arena, result->places, arena_text(arena, history->places.at[i]));
+    }
+}
+
 static void add_limits(const JobRun *run, Result *result)
 {
     if (run->records.examined.out_of_time) {
@@ -209,6 +219,7 @@ bool conclude(JobRun *run, GError **error)
     result.unjudged = classification->unjudged;
     result.losses = classification->losses;
     result.output = run->records.recording.output;
+    add_races(run->arena, &result, run->records.recording.history);
     result.properties = classification->properties;
     result.outcomes = classification->outcomes;
     result.before = classification->before;

@@ -25,7 +25,7 @@ static Facts facts_of_means(const TestCase *test)
 
 static Facts facts_of_workload(const Workload *workload, const History *history)
 {
-    Facts facts = 0;
+    Facts facts = FACT_IF(RACED, history && history->races.count);
 
     for (unsigned i = 0; workload && i < workload->operations->len; i++) {
         OpKind kind = workload_at(workload, i)->kind;

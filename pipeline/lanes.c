@@ -7,7 +7,10 @@
 
 #define WANT_AUTHORITY (WANT_CONFIRMED | WANT_EXPLAINED)
 
-/* A trace that is kept is NVMe's. Under --time there would be none left for a second attempt. */
+/*
+ * A trace that is kept is NVMe's. Under --time there would be none left for a second attempt. And
+ * a place that a user has named may be one at which only QEMU can hold a task.
+ */
 Journey lanes_begin(JobRun *run, Stage first, Stage last)
 {
     Journey journey = {.wants = run->wants};
@@ -15,7 +18,7 @@ Journey lanes_begin(JobRun *run, Stage first, Stage last)
 
     run->lane = !has_guests || resources_backend(run->resources, run->job) == &qemu_backend
                     ? LANE_QEMU
-                : run->resources->deadline ? LANE_MIXED
+                : run->resources->deadline || (run->job->test->holds && run->wants & WANT_CONFIRMED) ? LANE_MIXED
                                            : LANE_NATIVE;
     run->reach = run->job->reach;
     if (run->lane == LANE_NATIVE) {

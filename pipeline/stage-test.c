@@ -69,7 +69,7 @@ bool examine_images(JobRun *run, GError **error)
                                       resources_check_programs(resources, job, error)) &&
                                      need_space(run, error) && need_evidence(run, true, error)
                                  ? resources_machine(resources, job, lane_examiner(run->lane),
-                                                     recording->base->size, 1, error)
+                                                     recording->base->size, FOR_IMAGES, error)
                                  : NULL;
 
     if (!machine || !await_first_guest(resources, machine, error)) {
@@ -156,7 +156,7 @@ bool confirm_and_explain(JobRun *run, GError **error)
 
     if (suspects.count && run->lane == LANE_MIXED &&
         !(run->examiner.machine = resources_machine(run->resources, run->job, &qemu_backend,
-                                                    run->records.recording.base->size, 1, error))) {
+                                                    run->records.recording.base->size, FOR_IMAGES, error))) {
         return false;
     }
     return (!(run->wants & WANT_CONFIRMED) || confirm_suspects(run->arena, &run->examiner, suspects,

@@ -62,7 +62,7 @@ Tracer tracer_of(const JobRun *run, const Backend *backend, GError **error)
     const Job *job = run->job;
     Tracer tracer =
         resources_tracer(run->resources, job, backend, run->records.recording.base->size,
-                         (unsigned)job->options.cpus, error);
+                         FOR_WORKLOAD, error);
 
     tracer.reorder = job->options.reorder;
     tracer.seed = job->options.plan.seed;

@@ -25,6 +25,7 @@
 
 /* Drives count from 1. The kernel's command line says how many there are. */
 #define GUEST_DRIVES "powercut_drives"
+#define GUEST_STALLS "powercut_stalls" /* and whether QEMU can hold a task */
 #define GUEST_DRIVE "/dev/nvme0n"
 #define GUEST_DEVICE GUEST_DRIVE "1"
 #define GUEST_PARTITION GUEST_DEVICE "p1"
@@ -181,6 +182,10 @@ typedef enum {
     REPLY_REMARK, /* text: something that is not judged */
     REPLY_OPAQUE, /* path: a directory in which the kernel changes things that we cannot follow */
     REPLY_ATOMIC, /* WireDirty, whose cause is an AtomicPhase */
+    REPLY_PASSING, /* WireDirty: a call that overlapped has left a size from start to end. Of a
+                      directory: it may have changed the link count, whatever the next look says */
+    REPLY_RACE,    /* text: a task was held, and what ran meanwhile */
+    REPLY_PLACES,  /* text: where one could have been, as protocol/device.h says */
 } ReplyType;
 
 /* Begins the text of a problem that a sound file system can have too. */
@@ -215,9 +220,17 @@ typedef struct {
     uint64_t size, blocks, nlink, rdev;
     WireTime atime, mtime, ctime;
     uint32_t mode, uid, gid;
-    uint32_t created; /* the call may have made this inode, so its number may be a reused one */
+    uint16_t created; /* the call may have made this inode, so its number may be a reused one */
+    uint16_t in_flux;
     WireAttributes attributes;
 } WireInode;
+
+/* What calls are changing that have not returned, and will report once they have. */
+enum {
+    FLUX_SIZE = 1,
+    FLUX_ATTRIBUTES = 2,
+    FLUX_NUMBER = 4, /* one is removing the inode that has this number, or had it */
+};
 
 typedef struct {
     uint32_t pid;

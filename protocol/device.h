@@ -83,15 +83,37 @@ typedef struct {
     uint8_t ran[CODE_MAX_BLOCKS];
 } CodeMap;
 
+typedef enum {
+    STALL_OFF,
+    STALL_ARMED,   /* the next task to come to the place is held */
+    STALL_HELD,    /* until the agent sets another state */
+    STALL_REFUSED, /* nothing else could run meanwhile */
+} StallState;
+
+/* Holds a task at a place in the kernel. The agent has it in its window, at STALL_OFFSET. */
+typedef struct {
+    uint64_t function;                /* or 0, with which a native kernel lists the places */
+    uint64_t caller_from, caller_to;  /* only a call that returns to here counts */
+    uint32_t calls;                   /* which of those it is; counts down */
+    uint32_t after;                   /* it is held when that returns, and not when it begins */
+    uint32_t state;
+    uint32_t paused; /* no call counts */
+    uint32_t pulse;  /* the agent keeps changing it while a task is held, if it gets to run */
+} Stall;
+
+#define STALL_OFFSET 2048
+
 /*
  * In a native kernel this device stands for the second serial port, and mapping it gives the
- * window. The argument of an ioctl is the byte to send.
+ * window. The argument of an ioctl is the byte to send. Reading it gives the places that it has
+ * listed, one on each line: a function, its caller, how often, and the fewest spinlocks held.
  */
 #define NATIVE_PORT_NAME "powercut"
 
 enum {
     PORT_MARK = 0x7c01,
     PORT_STEP, /* a mark that also moves the time of day on by a tick */
+    PORT_STALL, /* the Stall has changed */
     PORT_RING, /* the whole kernel then stands still until the host answers */
 };
 

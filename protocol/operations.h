@@ -60,6 +60,8 @@
     X(FREEZE, "freeze", "", true, FEATURE_FREEZE) \
     X(REMOUNT, "remount", "", true, FEATURE_REMOUNT) \
     X(MAYFAIL, "mayfail", "", false, 0) \
+    X(HOLD, "hold", "", false, 0) /* its place stands for the second path */ \
+    X(RELEASE, "release", "", false, 0) \
     /* The special ones, for which a shell has the command `perform`. */ \
     X(WHITEOUT, "whiteout", "PO", false, FEATURE_WHITEOUTS) \
     X(LINKS, "links", "PL", false, FEATURE_HARDLINKS) \
@@ -98,6 +100,7 @@ typedef enum { OPERATIONS(OPERATION_CONSTANT) OP_COUNT } OpKind;
 #define OP_XATTR_VALUE "val1"
 #define OP_XATTRS_PREFIX "user.many" /* and a number from 1 */
 #define OP_ENTRY_WIDTH 120           /* populate's names are numbers from 1, of so many digits */
+#define OP_PLACE_USAGE "before|after FUNCTION [in CALLER] [NUMBER]"
 #define OP_CHURNED "churned"
 #define OP_EVICTED                                                                \
     "3" /* for drop_caches. An inode that has clean pages would stay without them \

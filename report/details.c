@@ -109,6 +109,9 @@ void details_write_overview(Page *page, const Result *result)
     write_branches(page, "reordering drive", result->reorderings);
     write_branches(page, "I/O errors", result->failures);
     write_branches(page, "recoveries", result->recoveries);
+    EACH(race, result->races) {
+        page_line(page, STYLE_PLAIN, "  race: %s", *race);
+    }
     if (*holds) {
         page_line(page, STYLE_PLAIN, "  holds: %s", holds);
     }

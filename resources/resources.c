@@ -319,19 +319,20 @@ static char *machine_key(const Machine *machine, const Profile *profile)
     g_autofree char *programs = g_strjoinv(" ", tools);
 
     return g_strdup_printf(
-        "machine %d %u %u %p %" PRIu64 " %" PRIu64 " %" PRIu64 "\n%s\n%s\n%s\n%s",
-        machine->maps_code, machine->cpus, machine->drives, (const void *)machine->kernel,
+        "machine %d %d %u %u %p %" PRIu64 " %" PRIu64 " %" PRIu64 "\n%s\n%s\n%s\n%s",
+        machine->maps_code, machine->stalls, machine->cpus, machine->drives, (const void *)machine->kernel,
         machine->disk_size, machine->sector_size, machine->memory, or_empty(machine->root),
         programs, or_empty(pairs_get(profile->settings, "modules")),
         or_empty(pairs_get(profile->settings, "files")));
 }
 
 const Machine *resources_machine(Resources *resources, const Job *job, const Backend *backend,
-                                 uint64_t disk_size, unsigned cpus, GError **error)
+                                 uint64_t disk_size, Purpose purpose, GError **error)
 {
     Machine machine = {
         .backend = backend,
-        .cpus = MAX(cpus, 1),
+        .cpus = purpose == FOR_WORKLOAD ? MAX((unsigned)job->options.cpus, 1) : 1,
+        .stalls = purpose == FOR_WORKLOAD && job->test->holds && backend == &qemu_backend,
         .maps_code = resources->maps_code && backend == resources_backend(resources, job),
         .memory = job->options.memory,
         .root = options_root(&job->options) ? g_intern_string(options_root(&job->options)) : NULL,
@@ -345,7 +346,7 @@ const Machine *resources_machine(Resources *resources, const Job *job, const Bac
     };
 
     if (!machine.kernel || !kernel_check_config(machine.kernel, job->profile->config, error) ||
-        (cpus > 1 &&
+        (machine.cpus > 1 &&
          !kernel_check_config(machine.kernel, (char *[]){(char[]){"CONFIG_SMP"}, NULL}, error)) ||
         !check_root(&machine, resources->allowed_root, error)) {
         return NULL;
@@ -367,7 +368,7 @@ const Machine *resources_machine(Resources *resources, const Job *job, const Bac
         if (machine.initramfs >= 0) {
             Machine *made = cached->value = g_memdup2(&machine, sizeof machine);
 
-            made->gauge = gauge_new(made, is_native ? ACCEL_TCG : resources->accel);
+            made->gauge = gauge_new(made, is_native || made->stalls ? ACCEL_TCG : resources->accel);
         }
         if (cached->value && machine.cpus == 1 && resources->accel != ACCEL_KVM) {
             pool_warm_up(resources->pool, cached->value);
@@ -392,10 +393,10 @@ const HostTools *resources_host_fsck(Resources *resources, const Profile *profil
 }
 
 Tracer resources_tracer(Resources *resources, const Job *job, const Backend *backend,
-                        uint64_t disk_size, unsigned cpus, GError **error)
+                        uint64_t disk_size, Purpose purpose, GError **error)
 {
     return (Tracer){resources->pool,
-                    resources_machine(resources, job, backend, disk_size, cpus, error),
+                    resources_machine(resources, job, backend, disk_size, purpose, error),
                     job->profile, .seconds = resources->trace_seconds};
 }
 
@@ -428,7 +429,7 @@ static Base *make_base(Resources *resources, const Job *job, const Backend *back
         return g_steal_pointer(&given);
     }
     Tracer tracer = resources_tracer(
-        resources, job, backend, given ? given->size : profile_disk_size(job->profile), 1, error);
+        resources, job, backend, given ? given->size : profile_disk_size(job->profile), FOR_IMAGES, error);
     return !tracer.machine ? NULL
            : fill          ? tracer_fill_base(&tracer, given, resources->bases, error)
                            : tracer_make_base(&tracer, resources->bases, error);

@@ -59,10 +59,13 @@ bool resources_check_programs(const Resources *resources, const Job *job, GError
 /* Returns when the job that begins to examine now has had its share of the time; 0 for never. */
 int64_t resources_deadline(const Resources *resources);
 
+/* Only a workload has several CPUs, or holds a task. */
+typedef enum { FOR_IMAGES, FOR_WORKLOAD } Purpose;
+
 /* Each result belongs to @resources. What has failed is tried again, as setback.h says. */
 const Kernel *resources_kernel(Resources *resources, const char *spec, GError **error);
 const Machine *resources_machine(Resources *resources, const Job *job, const Backend *backend,
-                                 uint64_t disk_size, unsigned cpus, GError **error);
+                                 uint64_t disk_size, Purpose purpose, GError **error);
 Base *resources_base(Resources *resources, const Job *job, GError **error);
 Base *resources_stored_base(Resources *resources, const char *id, GError **error);
 
@@ -78,4 +81,4 @@ const HostTools *resources_host_fsck(Resources *resources, const Profile *profil
 
 /* Returns one that has no machine if that fails. */
 Tracer resources_tracer(Resources *resources, const Job *job, const Backend *backend,
-                        uint64_t disk_size, unsigned cpus, GError **error);
+                        uint64_t disk_size, Purpose purpose, GError **error);

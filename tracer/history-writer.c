@@ -146,6 +146,10 @@ static void on_range(HistoryWriter *writer, ReplyType type, const WireDirty *dir
     if (!node) {
         return;
     }
+    if (type == REPLY_PASSING) {
+        inodes_pass_through(writer->inodes, node, (int64_t)range.from, (int64_t)range.to);
+        return;
+    }
     if (type == REPLY_ATOMIC) {
         emit(writer,
              (HistoryEvent){HISTORY_ATOMIC, node->id, .phase = MIN(dirty->cause, ATOMIC_FAILED)});
@@ -193,7 +197,7 @@ static const HeadKind head_kinds[] = {
     [REPLY_CHECKPOINT] = OF_STEP, [REPLY_SYNCED] = OF_STEP,   [REPLY_LINE] = OF_STEP,
     [REPLY_ACK] = OF_STEP,        [REPLY_BLIND] = OF_STEP,    [REPLY_NAME] = OF_NAME,
     [REPLY_SUBJECT] = OF_SUBJECT, [REPLY_DIRTY] = OF_RANGE,   [REPLY_SEEN] = OF_RANGE,
-    [REPLY_ATOMIC] = OF_RANGE};
+    [REPLY_ATOMIC] = OF_RANGE, [REPLY_PASSING] = OF_RANGE, [REPLY_RACE] = HEADLESS, [REPLY_PLACES] = HEADLESS};
 
 static const size_t head_sizes[] = {[OF_STEP] = sizeof(WireStep),
                                     [OF_NAME] = sizeof(WireName),
@@ -213,6 +217,10 @@ static void on_record(HistoryWriter *writer, ReplyType type, const Head *head, c
         emit(writer, (HistoryEvent){HISTORY_REMARK, .text = text});
     } else if (type == REPLY_OPAQUE && !history_hides(writer->history, text)) {
         emit(writer, (HistoryEvent){HISTORY_OPAQUE, .text = text});
+    } else if (type == REPLY_RACE) {
+        emit(writer, (HistoryEvent){HISTORY_RACE, .text = text});
+    } else if (type == REPLY_PLACES) {
+        LIST_ADD(writer->arena, writer->history->places, text);
     } else if (type == REPLY_TARGET) {
         inodes_set_target(writer->inodes, text);
     } else if (type == REPLY_NAME && inodes_node(writer->inodes, head->name.directory)) {

@@ -86,13 +86,39 @@ static Node *find_node(const Inodes *inodes, const Entry *entry, const WireInode
         node = history_named_at(inodes->history, g_hash_table_lookup(directory->entries, slash + 1),
                                 UINT32_MAX);
     } else if (node && inode->created &&
-               !value_number(history_field_at(node, FIELD_LINKS, UINT32_MAX))) {
+               (inode->in_flux & FLUX_NUMBER ||
+                !value_number(history_field_at(node, FIELD_LINKS, UINT32_MAX)))) {
         return NULL;
     }
     return node && values_equal(entry_value(entry, FIELD_TYPE),
                                 history_field_at(node, FIELD_TYPE, UINT32_MAX))
                ? node
                : NULL;
+}
+
+/* What a call has done counts once it has returned, whoever has seen it earlier. */
+static bool is_in_flux(Field field, unsigned flux)
+{
+    if (field == FIELD_BLOCKS || field == FIELD_MTIME) {
+        return flux & (FLUX_SIZE | FLUX_ATTRIBUTES);
+    }
+    return field == FIELD_SIZE ? flux & FLUX_SIZE
+                               : flux & FLUX_ATTRIBUTES && (fields[field].changes == CHANGES_BY_CALL ||
+                                                            field == FIELD_ATIME);
+}
+
+void inodes_pass_through(Inodes *inodes, const Node *node, int64_t least, int64_t most)
+{
+    Value size = history_field_at(node, FIELD_SIZE, UINT32_MAX),
+          links = history_field_at(node, FIELD_NLINK, UINT32_MAX);
+
+    if (g_strcmp0(value_string(history_field_at(node, FIELD_TYPE, UINT32_MAX)), "dir") == 0) {
+        set_field(inodes, node, FIELD_NLINK, (Value){VALUE_NUMBER, .number = value_number(links) - 1});
+        set_field(inodes, node, FIELD_NLINK, links);
+    } else {
+        set_field(inodes, node, FIELD_SIZE,
+                  (Value){VALUE_NUMBER, .number = CLAMP(value_number(size), least, most)});
+    }
 }
 
 void inodes_add_entry(Inodes *inodes, const Entry *entry, const WireInode *inode)
@@ -104,6 +130,9 @@ void inodes_add_entry(Inodes *inodes, const Entry *entry, const WireInode *inode
         Value value = entry_value(entry, field),
               old = history_value_at(node ? node->fields[field] : NULL, UINT32_MAX);
 
+        if (node && is_in_flux(field, inode->in_flux)) {
+            continue;
+        }
         if (fields[field].attribute
                 ? inode->attributes.known && !history_values_equal(value, old)
                 : fields[field].changes && value.kind && !values_equal(value, old)) {

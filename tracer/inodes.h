@@ -15,6 +15,9 @@ Node *inodes_node(const Inodes *inodes, uint64_t inode);
 
 void inodes_add_entry(Inodes *inodes, const Entry *entry, const WireInode *inode);
 
+/* For a REPLY_PASSING. */
+void inodes_pass_through(Inodes *inodes, const Node *node, int64_t least, int64_t most);
+
 /* Of the entry that was added last. */
 void inodes_set_target(Inodes *inodes, const char *target);
 

@@ -16,6 +16,10 @@
 static const char *const helpers[] = {"fsync",      "fdatasync", "sync",
                                       "checkpoint", "fs-dump",   "dir-dump"};
 
+/* These have no alias, so that a test's own function or program of that name wins. */
+static const char *const modest_helpers[] = {"ack",     "exchange", "writeback", "tmpfile",
+                                             "perform", "hold",     "release"};
+
 typedef struct {
     Cpio *cpio;
     const Profile *profile;
@@ -258,12 +262,11 @@ static bool add_own_parts(const Contents *contents, GError **error)
         cpio_add_link(cpio, link, "/init");
         add_alias(contents, helpers[i]);
     }
-    /* With no alias, so that a test's own function or program of that name wins. */
-    cpio_add_link(cpio, "/usr/bin/ack", "/init");
-    cpio_add_link(cpio, "/usr/bin/exchange", "/init");
-    cpio_add_link(cpio, "/usr/bin/writeback", "/init");
-    cpio_add_link(cpio, "/usr/bin/tmpfile", "/init");
-    cpio_add_link(cpio, "/usr/bin/perform", "/init");
+    for (size_t i = 0; i < G_N_ELEMENTS(modest_helpers); i++) {
+        g_autofree char *link = g_build_filename("/usr/bin", modest_helpers[i], NULL);
+
+        cpio_add_link(cpio, link, "/init");
+    }
     cpio_add_device(cpio, "/dev/console", 5, 1);
     cpio_add_link(cpio, "/etc/mtab", "/proc/mounts");
     cpio_add_bytes(cpio, "/etc/passwd", users, strlen(users));
@@ -277,17 +280,16 @@ static bool add_own_parts(const Contents *contents, GError **error)
 /* These are reached through GUEST_OWN, so no link among them is absolute. */
 static bool add_parts_for_root(Cpio *cpio, GError **error)
 {
-    static const char *const more[] = {"ack",     "exchange", "writeback",
-                                       "tmpfile", "perform",  "power"},
-                             *const scripts[] = {"/xfstest.sh", "/xfstest-hook.sh"};
+    static const char *const scripts[] = {"/xfstest.sh", "/xfstest-hook.sh"};
     bool ok = true;
 
-    for (size_t i = 0; i < G_N_ELEMENTS(helpers) + G_N_ELEMENTS(more); i++) {
+    for (size_t i = 0; i < G_N_ELEMENTS(helpers) + G_N_ELEMENTS(modest_helpers); i++) {
         g_autofree char *link = g_build_filename(
-            HELPERS, i < G_N_ELEMENTS(more) ? more[i] : helpers[i - G_N_ELEMENTS(more)], NULL);
+            HELPERS, i < G_N_ELEMENTS(modest_helpers) ? modest_helpers[i] : helpers[i - G_N_ELEMENTS(modest_helpers)], NULL);
 
         cpio_add_link(cpio, link, "../init");
     }
+    cpio_add_link(cpio, HELPERS "/power", "../init");
     for (size_t i = 0; ok && i < G_N_ELEMENTS(scripts); i++) {
         g_autofree char *path = path_of_part(scripts[i]);
 

@@ -18,6 +18,7 @@ typedef struct {
     unsigned drives; /* which share the disk equally */
     bool kvm;
     bool maps_code; /* which KVM cannot */
+    bool stalls;    /* nor can it hold a task. A native kernel always can */
     Gauge *gauge;   /* says when to examine under KVM */
     unsigned boot_seconds;
     unsigned cpus;

@@ -9,7 +9,7 @@
 static const char kernel_options[] =
     "console=ttyS0,115200 reboot=t nokaslr mitigations=off cryptomgr.notests init_on_alloc=0 "
     "apparmor=0 audit=0 selinux=0 rcupdate.rcu_expedited=1 tsc=reliable no_timer_check nowatchdog "
-    "random.trust_cpu=on sysrq_always_enabled 8250.nr_uarts=2 i8042.noaux i8042.nokbd preempt=none "
+    "random.trust_cpu=on sysrq_always_enabled 8250.nr_uarts=2 i8042.noaux i8042.nokbd "
     "cgroup_disable=memory,io,cpu,pressure lsm=capability hardened_usercopy=off "
     "randomize_kstack_offset=off psi=0 transparent_hugepage=never";
 
@@ -90,12 +90,27 @@ static void add_snapshot(GStrvBuilder *argv, Start start)
     }
 }
 
+static void add_accelerator(GStrvBuilder *argv, const Machine *machine)
+{
+    g_autoptr(GString) text = g_string_new("tcg,tb-size=256");
+
+    if (machine->maps_code) {
+        g_string_append_printf(text, ",code-fd=%d", DEVICE_CODE);
+    }
+    if (machine->stalls) {
+        g_string_append_printf(text, ",stall-fd=%d", DEVICE_MEMORY);
+    }
+    add(argv, "-accel", "%s", machine->kvm ? "kvm" : text->str);
+}
+
 GStrv qemu_command(const Machine *machine, Start start, GError **error)
 {
     g_autofree char *qemu = qemu_find(error);
     g_autofree char *firmware = path_of_part("qemu/firmware");
     g_autoptr(GStrvBuilder) argv = g_strv_builder_new();
-    g_autofree char *options = machine_kernel_options(machine, kernel_options);
+    g_autofree char *own = g_strconcat(
+        kernel_options, machine->stalls ? " preempt=full " GUEST_STALLS "=1" : " preempt=none", NULL);
+    g_autofree char *options = machine_kernel_options(machine, own);
 
     if (!qemu) {
         return NULL;
@@ -106,11 +121,7 @@ GStrv qemu_command(const Machine *machine, Start start, GError **error)
     add(argv, "-machine", "pc,smm=off");
     add(argv, "-sandbox",
         "on,obsolete=deny,elevateprivileges=deny,spawn=deny,resourcecontrol=deny");
-    add(argv, "-accel",
-        machine->kvm         ? "kvm"
-        : machine->maps_code ? "tcg,tb-size=256,code-fd=%d"
-                             : "tcg,tb-size=256",
-        DEVICE_CODE);
+    add_accelerator(argv, machine);
     add(argv, "-smp", "%u", machine->cpus);
     /* The same under KVM, so that the kernel and the tools run the same code. */
     add(argv, "-cpu", "Nehalem,+rdrand");

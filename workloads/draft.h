@@ -20,7 +20,8 @@ typedef struct {
 
 void draft_start(Draft *draft, const Improviser *improviser, GRand *random);
 
-/* Makes all that has been added the set-up. */
+/* Draws a set-up; and makes all that has been added the set-up. */
+void draft_add_setup(Draft *draft);
 void draft_end_setup(Draft *draft);
 
 /* Adds @op if it is valid here. */

@@ -7,13 +7,13 @@
 typedef struct {
     Workload *workload;
     Simulation simulation;
-    bool running, has_checkpoint;
+    bool running, has_checkpoint, is_racing;
 } Copy;
 
 static void copy_start(Copy *copy, const Workload *of)
 {
     copy->workload = workload_new(of->paths);
-    copy->running = copy->has_checkpoint = false;
+    copy->running = copy->has_checkpoint = copy->is_racing = false;
     simulation_start(&copy->simulation, of->paths);
 }
 
@@ -26,7 +26,8 @@ static void copy_add(Copy *copy, Operation op, bool in_setup)
 
     bool persists = simulation_persists(&copy->simulation, &op);
 
-    if (simulation_apply(&copy->simulation, &op)) {
+    if ((op.kind != OP_RELEASE || copy->is_racing) && simulation_apply(&copy->simulation, &op)) {
+        copy->is_racing = op.kind == OP_HOLD || (copy->is_racing && op.kind != OP_RELEASE);
         g_array_append_val(copy->workload->operations, op);
         copy->workload->setup_count += in_setup;
         copy->has_checkpoint |= persists && !in_setup;
@@ -222,7 +223,7 @@ static const char *step_name(const Operation *op, bool creates)
     if (op->kind == OP_FALLOC && op->flags & FALLOC_SHIFTS) {
         return op->flags & FALLOC_FL_COLLAPSE_RANGE ? "collapse" : "insert";
     }
-    if (op->kind <= OP_CLOSE || op->kind == OP_CHECKPOINT || op->kind == OP_MAYFAIL) {
+    if (op->kind <= OP_CLOSE || op->kind == OP_CHECKPOINT || operation_only_steers(op->kind)) {
         return creates ? "creat" : NULL;
     }
     return operations[op->kind == OP_REMOVE ? OP_UNLINK : op->kind].name;
@@ -241,7 +242,8 @@ char *workload_steps(const Workload *workload)
 
         simulation_apply(&simulation, op);
         if (name) {
-            g_string_append_printf(steps, "%s%s", steps->len ? " " : "", name);
+            g_string_append_printf(steps, "%s%s%s", steps->len ? " " : "",
+                                   i && op[-1].place ? "held-" : "", name);
         }
     }
     return g_string_free(steps, FALSE);

@@ -68,7 +68,7 @@ static void add_old_files(Draft *draft)
     }
 }
 
-static void add_setup(Draft *draft)
+void draft_add_setup(Draft *draft)
 {
     if (draft->cores & FOUNDING) {
         draft_add_core(draft, draft->cores & FOUNDING);
@@ -94,7 +94,7 @@ Workload *improvise(const Improviser *improviser, GRand *random, bool *brief)
 
     *brief |= draft.theme == THEME_UPKEEP && draft.cores & cores_with(THEME_UPKEEP);
     if (improviser->bounds.old_files || draft_chance(&draft, 0.85)) {
-        add_setup(&draft);
+        draft_add_setup(&draft);
     }
     for (unsigned left = draw_length(&draft, *brief); left; left--) {
         if (improviser->any_length && draft_chance(&draft, forgetfulness)) {

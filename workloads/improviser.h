@@ -17,10 +17,13 @@ Improviser *improviser_new(const Options *options, Features features, GError **e
 void improviser_free(Improviser *improviser);
 G_DEFINE_AUTOPTR_CLEANUP_FUNC(Improviser, improviser_free)
 
-/* In all three results an operation may fail, and the last is a point to cut the power. */
+/* In all results an operation may fail, and the last is a point to cut the power. */
 
 /* Returns a new workload, which is a short one if @brief. It sets that for maintenance. */
 Workload *improvise(const Improviser *improviser, GRand *random, bool *brief);
+
+/* Returns a new one with a few races. Their holds have no places yet. */
+Workload *improvise_races(const Improviser *improviser, GRand *random);
 
 /* Returns a variation of @workload, which may have a part of @mate. Both are from here. */
 Workload *improvise_on(const Improviser *improviser, GRand *random, const Workload *workload,

@@ -107,7 +107,7 @@ static void write_open(Writer *writer, unsigned index, const char *path)
 
 static void write_synced(const Writer *writer, uint64_t offset, uint64_t length, const char *file)
 {
-    if (writer->dialect->checkpoints) {
+    if (writer->dialect->checkpoints && !writer->is_racing) {
         script_line(writer, "checkpoint --synced %" PRIu64 " %" PRIu64 " %s", offset, length, file);
     }
 }
@@ -201,7 +201,12 @@ static void write_operation(Writer *writer, unsigned index)
     if (op->kind == OP_CLOSE || op->kind == OP_DWRITE) {
         script_release(writer, op->path);
     }
-    if (op->kind >= OP_FIRST_SPECIAL) {
+    if (op->kind == OP_HOLD || op->kind == OP_RELEASE) {
+        script_end_race(writer);
+        writer->is_racing = op->place;
+    } else if (op->kind == OP_CHECKPOINT && dialect->checkpoints && writer->is_racing) {
+        script_line(writer, "checkpoint --nothing");
+    } else if (op->kind >= OP_FIRST_SPECIAL) {
         script_write_special(writer, index);
     } else if (op->kind >= OP_FIRST_WIDE) {
         script_write_wide(writer, index);
@@ -237,9 +242,16 @@ static void write_part(Writer *writer, unsigned first, unsigned end)
     bool may_fail = false;
 
     for (unsigned i = first; i < end; i++) {
+        const Operation *op = workload_at(writer->workload, i);
+        size_t start = writer->text->len;
+
         write_operation(writer, i);
-        may_fail |= workload_at(writer->workload, i)->kind == OP_MAYFAIL;
+        if (i > first && op[-1].place && !operation_only_steers(op->kind)) {
+            script_begin_race(writer, start, op[-1].place);
+        }
+        may_fail |= op->kind == OP_MAYFAIL;
     }
+    script_end_race(writer);
     for (unsigned path = 0; path < OP_MAX_PATHS; path++) {
         script_release(writer, path);
     }

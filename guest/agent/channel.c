@@ -2,13 +2,13 @@
 #include "guest/agent/channel.h"
 
 #include "guest/agent/child.h"
-#include "protocol/device.h"
 
 #include <errno.h>
 #include <fcntl.h>
 #include <stdarg.h>
 #include <stdbool.h>
 #include <stdio.h>
+#include <stdlib.h>
 #include <string.h>
 #include <sys/io.h>
 #include <sys/ioctl.h>
@@ -120,6 +120,28 @@ void mark(char byte)
     } else if (pwrite(port_fd, &byte, 1, SERIAL_PORT) != 1) {
         die("cannot write to /dev/port: %m");
     }
+}
+
+volatile Stall *channel_stall(void)
+{
+    return channel_is_native() || getenv(GUEST_STALLS) ? (Stall *)(window + STALL_OFFSET) : NULL;
+}
+
+void channel_stall_changed(void)
+{
+    if (channel_is_native()) {
+        ioctl(native_fd, PORT_STALL, 0);
+    }
+}
+
+size_t channel_read_places(char *text, size_t size)
+{
+    size_t used = 0;
+
+    for (ssize_t part; channel_is_native() && (part = read(native_fd, text + used, size - used)) > 0;) {
+        used += (size_t)part;
+    }
+    return used;
 }
 
 static void ring_and_wait(char bell)

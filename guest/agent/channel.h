@@ -3,6 +3,7 @@
 #pragma once
 
 #include "protocol/agent.h"
+#include "protocol/device.h"
 
 #include <stdbool.h>
 #include <stddef.h>
@@ -34,6 +35,13 @@ uint64_t channel_microseconds(void);
 
 /* Whether this kernel is a process of the host. */
 bool channel_is_native(void);
+
+/* Returns NULL on a machine that can hold no task. The second follows each change of its state. */
+volatile Stall *channel_stall(void);
+void channel_stall_changed(void);
+
+/* Takes so much of the places that a native kernel has listed, and returns how much that is. */
+size_t channel_read_places(char *text, size_t size);
 
 /* Lets a process other than the agent call mark(). */
 void mark_prepare(void);

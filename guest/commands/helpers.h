@@ -10,6 +10,8 @@ int exchange_main(int argc, char **argv);
 int writeback_main(int argc, char **argv);
 int tmpfile_main(int argc, char **argv); /* prints the id of a process that has one as its input */
 int perform_main(int argc, char **argv);
+int hold_main(int argc, char **argv);
+int release_main(int argc, char **argv);
 int fs_dump_main(int argc, char **argv);
 int dir_dump_main(int argc, char **argv);
 int power_main(int argc, char **argv); /* for the runner of xfstests */
@@ -26,7 +28,14 @@ enum {
     HELPER_FILE_SYSTEM,        /* the file system of this descriptor was synced */
     HELPER_CHECKPOINT,         /* done; the argument is the command's name */
     HELPER_SILENCE,            /* this process's sync calls promise nothing */
+
+    /* These have an answer. */
+    HELPER_HOLD,    /* a place, a command's name and its process. A refusal overwrites the first */
+    HELPER_HELD,    /* has a task come to the place, or the command ended? */
+    HELPER_RELEASE, /* gives the command's exit status */
 };
+
+#define HELPER_NOT_YET 256
 
 void helper_tell(unsigned long call, uintptr_t argument);
 

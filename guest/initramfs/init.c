@@ -11,6 +11,7 @@
 #include <errno.h>
 #include <fcntl.h>
 #include <linux/random.h>
+#include <malloc.h>
 #include <net/if.h>
 #include <stdio.h>
 #include <stdlib.h>
@@ -112,6 +113,7 @@ static _Noreturn void boot(void)
     set_knob("/proc/sys/kernel/printk_ratelimit", "0");
     link_descriptors();
     umask(022);
+    mallopt(M_ARENA_MAX, 1);
     setenv("PATH", "/usr/local/bin:/usr/bin:/bin", 1);
     setenv("HOME", "/root", 1);
     setenv("TZ", "UTC0", 1);
@@ -141,7 +143,7 @@ int main(int argc, char **argv)
     } helpers[] = {{"fs-dump", fs_dump_main},     {"dir-dump", dir_dump_main},
                    {"exchange", exchange_main},   {"ack", ack_main},
                    {"writeback", writeback_main}, {"power", power_main},
-                   {"tmpfile", tmpfile_main},     {"perform", perform_main}};
+                   {"tmpfile", tmpfile_main},     {"perform", perform_main}, {"hold", hold_main}, {"release", release_main}};
     if (getpid() == 1) {
         boot();
     }

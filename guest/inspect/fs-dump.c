@@ -17,6 +17,8 @@
 /* Where SEEK_DATA knows no holes, a sparse file is read only so far beyond its blocks. */
 #define MAX_HOLES_READ (512 << 20)
 
+unsigned (*dump_in_flux)(uint64_t inode);
+
 uint64_t inode_key(const struct stat *stat)
 {
     return stat->st_ino ^ ((uint64_t)stat->st_dev << 44);
@@ -65,6 +67,7 @@ static WireInode to_wire(const struct stat *stat)
 {
     return (WireInode){
         .inode = inode_key(stat),
+        .in_flux = (uint16_t)(dump_in_flux ? dump_in_flux(inode_key(stat)) : 0),
         .size = (uint64_t)stat->st_size,
         .blocks = (uint64_t)stat->st_blocks,
         .nlink = stat->st_nlink,

@@ -18,6 +18,9 @@ typedef struct {
     bool check_entries;                               /* run dir-dump on each directory */
 } DumpOptions;
 
+/* If set, it tells the in_flux of each inode that is reported. */
+extern unsigned (*dump_in_flux)(uint64_t inode);
+
 /* Reports the tree below @root, which should be mounted noatime. */
 void fs_dump(const char *root, const DumpOptions *options);
 

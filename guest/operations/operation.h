@@ -9,8 +9,8 @@
 #include <sys/syscall.h>
 
 typedef struct {
-    uint64_t kind, slot, flags, mode, offset, length;
-    const char *text; /* the first path as it was given */
+    uint64_t kind, slot, flags, mode, offset, length, line;
+    const char *text, *other_text; /* the paths as they were given */
     char path[PATH_MAX], other[PATH_MAX];
 } Operation;
 
@@ -29,7 +29,8 @@ const char *operation_split(const char *path, char parent[PATH_MAX]);
 
 bool operation_add_flags(int fd, uint64_t which);
 
-/* Each performs one from its OP_FIRST on. @descriptors has one or -1 for each slot. */
+/* Each performs one; or one from its OP_FIRST on. @descriptors has one or -1 for each slot. */
+bool operation_perform(const Operation *op, int *descriptors);
 bool operation_perform_wide(const Operation *op, int *descriptors);
 bool operation_perform_special(const Operation *op);
 bool operation_perform_maintenance(const Operation *op);

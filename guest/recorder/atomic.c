@@ -4,19 +4,15 @@
 #include "guest/agent/channel.h"
 #include "guest/inspect/fs-dump.h"
 #include "guest/recorder/files.h"
+#include "guest/recorder/ioctls.h"
 #include "guest/recorder/live.h"
 #include "guest/recorder/requests.h"
 
 #include <sys/syscall.h>
 
-static uint32_t request_of(const Tracee *tracee)
-{
-    return tracee->call->kind == CALL_IOCTL ? (uint32_t)tracee->args[1] : 0;
-}
-
 static bool is_whole_in_itself(const Tracee *tracee)
 {
-    return request_of(tracee) == XFS_EXCHANGE || request_of(tracee) == XFS_COMMIT ||
+    return ioctl_request(tracee) == XFS_EXCHANGE || ioctl_request(tracee) == XFS_COMMIT ||
            (tracee->call->number == SYS_pwritev2 && tracee->args[5] & RWF_ATOMIC);
 }
 
@@ -28,7 +24,7 @@ static void report_phase(const struct stat *stat, AtomicPhase phase)
 
 void atomic_report_begin(const Tracee *tracee, const struct stat *stat, int64_t result)
 {
-    uint32_t request = request_of(tracee);
+    uint32_t request = ioctl_request(tracee);
 
     if (result >= 0 && (is_whole_in_itself(tracee) || request == F2FS_IOC_START_ATOMIC_WRITE ||
                         request == F2FS_START_ATOMIC_REPLACE)) {
@@ -38,7 +34,7 @@ void atomic_report_begin(const Tracee *tracee, const struct stat *stat, int64_t 
 
 void atomic_report_end(const Tracee *tracee, const struct stat *stat, int64_t result)
 {
-    uint32_t request = request_of(tracee);
+    uint32_t request = ioctl_request(tracee);
 
     if (is_whole_in_itself(tracee) || request == F2FS_IOC_COMMIT_ATOMIC_WRITE) {
         report_phase(stat, result < 0 ? ATOMIC_FAILED : ATOMIC_COMMITTED);
@@ -79,7 +75,7 @@ static void report_exchange(const Tracee *tracee, const struct stat *stat, int64
 
 bool atomic_report_content(const Tracee *tracee, const struct stat *stat, int64_t result)
 {
-    uint32_t request = request_of(tracee);
+    uint32_t request = ioctl_request(tracee);
     bool exchanges = request == XFS_EXCHANGE || request == XFS_COMMIT;
 
     if (exchanges) {

@@ -10,6 +10,7 @@
 #include "guest/recorder/live.h"
 #include "guest/recorder/mappings.h"
 #include "guest/recorder/names.h"
+#include "guest/recorder/overlaps.h"
 #include "guest/recorder/resolve.h"
 #include "guest/recorder/writes.h"
 
@@ -84,14 +85,22 @@ static bool prepare_open(Tracee *tracee)
     if (!(flags & syscall_changing_open_flags()) && !is_temporary(flags)) {
         return false;
     }
-    tracee->claim.metadata = true;
     if (hold_file(tracee, &stat)) {
-        tracee->claim.inode = inode_key(&stat);
+        claim_inode(tracee->claim, inode_key(&stat), flags & O_TRUNC ? CLAIM_BYTES : 0);
         return S_ISREG(stat.st_mode) || is_temporary(flags);
     }
+    if (tracee->file >= 0) {
+        return false;
+    }
+
+    bool held = name_hold(tracee, tracee->call->file, &tracee->names[0]);
+
     /* A link that leads nowhere may have the file made anywhere. */
-    return tracee->file < 0 && (name_hold(tracee, tracee->call->file, &tracee->names[0]) ||
-                                S_ISLNK(tracee->names[0].before.st_mode));
+    if (S_ISLNK(tracee->names[0].before.st_mode)) {
+        tracee->claim->scope = SCOPE_TREE;
+        return true;
+    }
+    return held;
 }
 
 static bool prepare_names(Tracee *tracee)
@@ -110,8 +119,21 @@ static bool prepare_names(Tracee *tracee)
         going->before.st_nlink > 1) {
         tracee->file = openat(going->directory, going->given, O_PATH | O_NOFOLLOW | O_CLOEXEC);
     }
-    tracee->claim = (Claim){inode_key(&tracee->names[0].before), true};
+    tracee->claim->going = inode_key(&going->before);
     return true;
+}
+
+static void claim_file(const Tracee *tracee, const struct stat *stat)
+{
+    const Call *call = tracee->call;
+
+    if (call->kind == CALL_IOCTL) {
+        ioctl_claim(tracee, stat);
+    } else if (call->kind != CALL_COPY && call->number != SYS_sendfile) {
+        /* Those two may wait for another process, and so must not keep that one waiting. */
+        claim_inode(tracee->claim, inode_key(stat),
+                    changes_inode_alone(call) ? CLAIM_ATTRIBUTES : writes_claim(tracee));
+    }
 }
 
 static bool prepare_file(Tracee *tracee)
@@ -128,10 +150,7 @@ static bool prepare_file(Tracee *tracee)
         tracee->descriptor = tracee_descriptor(tracee, (int)tracee->args[call->file.fd]);
         tracee->size_before = stat.st_size;
     }
-    /* What may wait for another process must not keep that one waiting. */
-    if (call->kind != CALL_COPY && call->number != SYS_sendfile) {
-        tracee->claim = (Claim){inode_key(&stat), !writes && call->kind != CALL_FALLOCATE};
-    }
+    claim_file(tracee, &stat);
     return true;
 }
 
@@ -147,7 +166,7 @@ bool change_prepare(Tracee *tracee)
     case CALL_REMAP:
         return mappings_prepare(tracee);
     case CALL_UNKNOWN:
-        tracee->claim.metadata = true;
+        tracee->claim->scope = SCOPE_TREE;
         return true;
     default:
         return prepare_file(tracee);
@@ -189,6 +208,9 @@ static void report_open(Tracee *tracee, int64_t result)
     if (!live_stat(path.text, true, &stat) || !S_ISREG(stat.st_mode)) {
         return;
     }
+    if (flags & O_TRUNC && result >= 0) {
+        overlap_report_size(tracee, 0, 0);
+    }
     if (is_temporary(flags)) {
         files_report_new(path.text, &stat);
     } else if (tracee->file >= 0) {
@@ -215,7 +237,7 @@ static void report_names(Tracee *tracee, int64_t result)
     }
     for (const TraceeName *name = tracee->names; name < tracee->names + 2; name++) {
         if (name->directory >= 0 && (S_ISDIR(name->before.st_mode) || name->before.st_nlink == 1)) {
-            files_unlinked(&name->before);
+            files_unlinked(&name->before, tracee->steps);
         }
     }
     /* A rename's new name first, so that the inode is never without one. */
@@ -242,6 +264,7 @@ static WireDirty report_inode(const Tracee *tracee, struct stat stat, int64_t re
     } else if (kind == CALL_IOCTL) {
         ioctl_report_attributes(tracee, &stat);
     } else {
+        writes_report_size(tracee, &stat, result);
         dump_inode(path.text, &stat, false, NULL); /* even a refused write may set the time */
     }
     if (changes_inode_alone(tracee->call) || was_refused(tracee->call, result)) {

@@ -7,7 +7,7 @@
 #include "guest/inspect/walk.h"
 #include "guest/recorder/live.h"
 #include "guest/recorder/seen.h"
-#include "guest/recorder/tracee.h"
+#include "guest/recorder/steps.h"
 
 #include <fcntl.h>
 #include <search.h>
@@ -24,6 +24,7 @@ typedef struct File {
     Ranges mapped;         /* and other such bytes, which are read within WIRE_MAX_LOOKED */
     bool given_away;       /* the kernel writes it at any time, so its bytes are never known */
     uint64_t written_back; /* the number of the last change that a timer has written */
+    uint64_t born;         /* so many steps had ended when its number was last given out */
     bool listed;           /* among the changed */
     uint64_t change;       /* the number of its last */
     char *path;            /* where it was last met, or NULL */
@@ -34,6 +35,7 @@ static void *files;
 static File *changed; /* since the last sync of all began */
 static uint64_t written, changes;
 static unsigned walks;
+static bool missed_walk;
 
 static int compare_files(const void *a, const void *b)
 {
@@ -120,6 +122,7 @@ void files_report_new(const char *path, const struct stat *stat)
     file->flags = attributes.flags;
     file->reported = true;
     file->gone = file->given_away = false;
+    file->born = steps_ended() + 1;
     file->walk = walks;
     dump_inode(path, stat, true, &attributes);
     if (file->listed) { /* as the inode that had its number */
@@ -139,9 +142,11 @@ void files_report_named(const char *path, const struct stat *stat)
     }
 }
 
-void files_unlinked(const struct stat *stat)
+void files_unlinked(const struct stat *stat, uint64_t steps)
 {
-    file_of(inode_key(stat))->gone = true;
+    File *file = file_of(inode_key(stat));
+
+    file->gone |= file->born <= steps;
 }
 
 void files_report_unknown(WireDirty range)
@@ -160,6 +165,7 @@ void files_report_change(const char *path, const struct stat *stat, WireDirty ra
     File *file = file_of(range.inode = inode_key(stat));
 
     file->gone = !stat->st_nlink;
+    claims_note_change(range.inode, (Range){range.start, range.end});
     if (!file->listed) {
         note_path(file, path);
     }
@@ -356,10 +362,23 @@ void files_report_tree(void)
 
 void files_meet(const struct stat *stat)
 {
-    if (!file_of(inode_key(stat))->reported) {
-        files_report_tree();
-        file_of(inode_key(stat))->reported = true; /* even if it has no name */
+    if (file_of(inode_key(stat))->reported) {
+        return;
     }
+    if (claims_change_names()) {
+        missed_walk = true;
+        return;
+    }
+    files_report_tree();
+    file_of(inode_key(stat))->reported = true; /* even if it has no name */
+}
+
+bool files_missed_walk(void)
+{
+    bool missed = missed_walk;
+
+    missed_walk = false;
+    return missed;
 }
 
 void files_audit(void)

@@ -22,8 +22,11 @@ void files_report_attributes(const char *path, const struct stat *stat, WireAttr
 /* Makes sure that the host knows an inode. Some file systems number one anew after evicting it. */
 void files_meet(const struct stat *stat);
 
-/* The inode has lost what may have been its last name. */
-void files_unlinked(const struct stat *stat);
+/* Whether that has failed since this was last asked, because names were changing. */
+bool files_missed_walk(void);
+
+/* The inode has lost what may have been its last name, by a call that began after @steps. */
+void files_unlinked(const struct stat *stat, uint64_t steps);
 
 /* The inode flags that were reported last. */
 uint32_t files_flags(const struct stat *stat);

@@ -17,9 +17,9 @@
 #include <sys/ioctl.h>
 #include <unistd.h>
 
-static uint32_t request_of(const Tracee *tracee)
+uint32_t ioctl_request(const Tracee *tracee)
 {
-    return (uint32_t)tracee->args[1];
+    return tracee->call->kind == CALL_IOCTL ? (uint32_t)tracee->args[1] : 0;
 }
 
 static bool sets_attributes(uint32_t request)
@@ -54,19 +54,32 @@ static bool maintains(uint32_t request)
 
 bool ioctl_clones(const Tracee *tracee)
 {
-    return tracee->call->kind == CALL_IOCTL &&
-           (request_of(tracee) == FICLONE || request_of(tracee) == FICLONERANGE);
+    return ioctl_request(tracee) == FICLONE || ioctl_request(tracee) == FICLONERANGE;
 }
 
 bool ioctl_changes_nothing(const Tracee *tracee)
 {
-    uint32_t request = request_of(tracee);
+    uint32_t request = ioctl_request(tracee);
 
     return _IOC_TYPE(request) == 'T' ||
            (_IOC_DIR(request) == _IOC_READ && !sets_attributes(request)) ||
            request == FS_IOC_FIEMAP || request == FIBMAP || request == FIGETBSZ ||
            request == FS_IOC_GETFSMAP || request == FITRIM || request == FITHAW ||
            request == FS_IOC_SETFSLABEL || request == FS_IOC_ADD_ENCRYPTION_KEY;
+}
+
+void ioctl_claim(const Tracee *tracee, const struct stat *stat)
+{
+    uint32_t request = ioctl_request(tracee);
+
+    if (sets_attributes(request)) {
+        claim_inode(tracee->claim, inode_key(stat), CLAIM_ATTRIBUTES);
+    } else if (ioctl_clones(tracee) || request == F2FS_IOC_START_ATOMIC_WRITE ||
+               request == F2FS_IOC_COMMIT_ATOMIC_WRITE || request == EXT4_MOVE_EXTENTS) {
+        claim_inode(tracee->claim, inode_key(stat), CLAIM_FILE);
+    } else if (!maintains(request)) {
+        tracee->claim->scope = S_ISDIR(stat->st_mode) ? SCOPE_TREE : SCOPE_ALL;
+    }
 }
 
 void ioctl_report_attributes(const Tracee *tracee, const struct stat *stat)
@@ -138,7 +151,7 @@ static WireDirty report_cloned(const Tracee *tracee, const struct stat *stat)
     struct file_clone_range clone = {.src_fd = (int)tracee->args[2]};
     struct stat source = {0};
 
-    if (request_of(tracee) == FICLONERANGE) {
+    if (ioctl_request(tracee) == FICLONERANGE) {
         tracee_read(tracee, tracee->args[2], &clone, sizeof clone);
     }
 
@@ -159,7 +172,7 @@ static WireDirty report_cloned(const Tracee *tracee, const struct stat *stat)
 
 WireDirty ioctl_report_content(const Tracee *tracee, const struct stat *stat)
 {
-    uint32_t request = request_of(tracee);
+    uint32_t request = ioctl_request(tracee);
     ProcPath path = own_fd_path(tracee->file);
 
     /* No byte changes, but on the way the file may have more blocks than before or after. */

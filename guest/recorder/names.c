@@ -72,6 +72,8 @@ bool name_hold(const Tracee *tracee, CallFile file, TraceeName *held)
         held->directory = -1;
         return false;
     }
+    claim_name(tracee->claim, inode_key(&stat), held->given, true);
+    claim_inode(tracee->claim, inode_key(&stat), CLAIM_ENTRIES);
     files_meet(&stat);
     if (exists) {
         files_meet(&held->before);

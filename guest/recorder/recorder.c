@@ -2,6 +2,8 @@
 #include "guest/recorder/recorder.h"
 
 #include "guest/agent/channel.h"
+#include "guest/commands/helpers.h"
+#include "guest/inspect/fs-dump.h"
 #include "guest/operations/operations.h"
 #include "guest/recorder/acks.h"
 #include "guest/recorder/async.h"
@@ -13,6 +15,8 @@
 #include "guest/recorder/steps.h"
 #include "guest/recorder/syncs.h"
 #include "guest/recorder/timers.h"
+#include "guest/schedule/holds.h"
+#include "guest/schedule/schedule.h"
 
 #include <errno.h>
 #include <signal.h>
@@ -66,6 +70,14 @@ static void on_line_report(Tracee *tracee)
     }
 }
 
+/* The call that the tracee is about to make is not made, and returns @result. */
+static void answer(const Tracee *tracee, struct user_regs_struct *regs, long result)
+{
+    regs->orig_rax = -1ULL;
+    regs->rax = (unsigned long long)result;
+    ptrace(PTRACE_SETREGS, tracee->pid, 0, regs);
+}
+
 static bool on_async_call(Tracee *tracee, struct user_regs_struct *regs)
 {
     long number = (long)regs->orig_rax;
@@ -74,9 +86,7 @@ static bool on_async_call(Tracee *tracee, struct user_regs_struct *regs)
     fate = fate == ASYNC_NOT_MINE ? uring_enter(tracee, number) : fate;
     tracee->async_call = fate == ASYNC_FOLLOWED ? number : 0;
     if (fate == ASYNC_REFUSED) {
-        regs->orig_rax = -1ULL;
-        regs->rax = (unsigned long long)-EINVAL;
-        ptrace(PTRACE_SETREGS, tracee->pid, 0, regs);
+        answer(tracee, regs, -EINVAL);
     }
     return fate != ASYNC_NOT_MINE;
 }
@@ -99,6 +109,8 @@ static void on_call(Tracee *tracee, struct user_regs_struct *regs)
     memcpy(tracee->args, args, sizeof args);
     if (regs->orig_rax == SYS_write && (!recording || reports_a_line(tracee))) {
         on_line_report(tracee);
+    } else if (regs->orig_rax == SYS_ioctl && (int)args[0] == -1 && args[1] >= HELPER_HOLD) {
+        answer(tracee, regs, holds_helper(tracee));
     } else if (regs->orig_rax == SYS_ioctl && (int)args[0] == -1) {
         syncs_helper(tracee);
     } else if (!acks_take(tracee, (long)regs->orig_rax) && !on_async_call(tracee, regs)) {
@@ -109,22 +121,12 @@ static void on_call(Tracee *tracee, struct user_regs_struct *regs)
     }
 }
 
-static bool must_wait(const Tracee *tracee)
+static void resume(const Tracee *tracee, int signal)
 {
-    for (const Tracee *other = tracees; other < tracees + tracee_count; other++) {
-        if (other != tracee && other->call &&
-            ((tracee->claim.metadata && other->claim.metadata) ||
-             (tracee->claim.inode && tracee->claim.inode == other->claim.inode))) {
-            return true;
-        }
-    }
-    return false;
+    schedule_pause(false);
+    ptrace(tracee->call || tracee->async_call ? PTRACE_SYSCALL : PTRACE_CONT, tracee->pid, 0, signal);
 }
 
-/*
- * A call's effect is read from the file system once it has returned, so no other may change the
- * same thing meanwhile. Calls on different files' data overlap, and any call with a sync.
- */
 static void admit_waiting(void)
 {
     for (uint64_t turn = 0;;) {
@@ -140,15 +142,18 @@ static void admit_waiting(void)
         }
         turn = next->turn;
         bool matters = calls_prepare(next, next->waiting);
-        if (matters && must_wait(next)) {
+        if (matters && claim_must_wait(next->claim)) {
             calls_abandon(next);
             continue;
         }
         if (matters) {
             calls_enter(next);
         }
+        if (next->waiting && (matters ? !next->is_futile : next->is_helper)) {
+            schedule_note(next->waiting->name);
+        }
         next->waiting = NULL;
-        ptrace(next->call ? PTRACE_SYSCALL : PTRACE_CONT, next->pid, 0, 0);
+        resume(next, 0);
     }
 }
 
@@ -159,6 +164,7 @@ static void on_stop(pid_t pid, int status)
     struct user_regs_struct regs;
 
     if (!WIFSTOPPED(status)) {
+        holds_note_exit(pid, status);
         forget_tracee(tracee);
         return;
     }
@@ -181,16 +187,18 @@ static void on_stop(pid_t pid, int status)
         signal = WSTOPSIG(status);
     }
     if (!tracee->waiting) {
-        ptrace(tracee->call || tracee->async_call ? PTRACE_SYSCALL : PTRACE_CONT, pid, 0, signal);
+        resume(tracee, signal);
     }
 }
 
 static void on_wait(pid_t pid, int status)
 {
+    schedule_pause(holds_is_stopped(pid));
     aio_poll();
     uring_poll();
     on_stop(pid, status);
     admit_waiting();
+    schedule_pause(false);
 }
 
 static void become_tracee(void)
@@ -228,6 +236,7 @@ static void run(Child *child, bool record, Outcome *outcome)
     child->before_exec = become_tracee;
     child->on_wait = on_wait;
     child_run(child, outcome);
+    holds_end();
     outcome->line = last_line;
     if (record) {
         tell_of_limits(outcome);
@@ -250,6 +259,7 @@ void recorder_run_setup(Child *child, Outcome *outcome)
 void recorder_run_workload(Child *child, Outcome *outcome)
 {
     if (live_begin()) {
+        dump_in_flux = claims_in_flux;
         files_report_tree();
         mark(MARK_START);
         steps_restart();

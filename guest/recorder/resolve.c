@@ -1,6 +1,8 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
 #include "guest/recorder/resolve.h"
 
+#include "guest/inspect/fs-dump.h"
+
 #include <fcntl.h>
 #include <linux/magic.h>
 #include <stdio.h>
@@ -55,7 +57,9 @@ static int follow_link(Lookup *lookup, int at, const char *name)
 /* Closes @at, and changes @path. */
 static int walk_path(Lookup *lookup, int at, char *path, bool follow)
 {
+    Claim *claim = lookup->tracee->claim;
     struct stat stat;
+    bool is_known = false; /* @stat is of @at */
 
     if (*path == '/') {
         at = move(at, proc_path(lookup->tracee->pid, "root").text, 0);
@@ -64,10 +68,15 @@ static int walk_path(Lookup *lookup, int at, char *path, bool follow)
         if (!*name || (strcmp(name, "..") == 0 && is_root(lookup, at))) {
             continue;
         }
-        at = (follow || path) && fstatat(at, name, &stat, AT_SYMLINK_NOFOLLOW) == 0 &&
-                     S_ISLNK(stat.st_mode)
-                 ? follow_link(lookup, at, name)
-                 : move(at, name, O_NOFOLLOW);
+        if (is_known || fstat(at, &stat) == 0) {
+            claim_name(claim, inode_key(&stat), name, false);
+        }
+
+        bool is_seen = (follow || path) && fstatat(at, name, &stat, AT_SYMLINK_NOFOLLOW) == 0;
+
+        is_known = is_seen && !S_ISLNK(stat.st_mode);
+        at = is_seen && !is_known ? follow_link(lookup, at, name) : move(at, name, O_NOFOLLOW);
+        claim->misses |= at < 0;
     }
     return at;
 }

@@ -124,7 +124,7 @@ static void leave_write(Tracee *tracee, WireDirty written)
     Reason reason = reason_of_write(tracee);
     bool alone = steps_ended() == tracee->steps + 1;
 
-    if (reason.with && (alone || tracee->claim.inode)) {
+    if (reason.with && (alone || tracee->claim->inodes[0].inode)) {
         mappings_watch_newer(tracee);
         promise_begin(tracee);
         promise_file(tracee, own_fd_path(tracee->file).text, written.start, written.end);

@@ -2,6 +2,7 @@
 /* The processes and threads of the workload. A stopped one's memory and descriptors. */
 #pragma once
 
+#include "guest/recorder/claims.h"
 #include "guest/recorder/syscalls.h"
 
 #include <limits.h>
@@ -26,11 +27,6 @@ typedef struct {
 } TraceeName;
 
 typedef struct {
-    uint64_t inode; /* or 0 */
-    bool metadata;  /* all names and attributes, which so change in one known order */
-} Claim;
-
-typedef struct {
     int64_t position; /* -1 if there is no such descriptor */
     int flags;
 } Descriptor;
@@ -46,13 +42,14 @@ typedef struct {
     bool is_shell;       /* it has reported a line since its last exec */
     bool is_helper;      /* it says itself what its calls promise */
     const Call *call;    /* in progress, or NULL */
-    const Call *waiting; /* a call that it is about to make, once no other holds its claim */
+    const Call *waiting; /* a call that it is about to make, once it is its turn */
     uint64_t turn;
-    Claim claim;
     long async_call;    /* the number of one in progress that async.h follows, or 0 */
     uint32_t submitted; /* by that */
 
     /* Of the call in progress. What it acts on is held, since the process may not outlive it. */
+    Claim *claim;
+    bool is_futile; /* its path leads nowhere, and the claim keeps it so */
     int file; /* an O_PATH descriptor of ours, or -1 */
     uint64_t args[6];
     TraceeName names[2];

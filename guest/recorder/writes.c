@@ -3,6 +3,7 @@
 
 #include "guest/recorder/files.h"
 #include "guest/recorder/live.h"
+#include "guest/recorder/overlaps.h"
 #include "guest/recorder/seen.h"
 
 #include <errno.h>
@@ -124,9 +125,40 @@ static void report_attempt(const Tracee *tracee, const struct stat *stat, int64_
     }
 }
 
+static bool shifts(uint64_t mode)
+{
+    return mode & (FALLOC_FL_COLLAPSE_RANGE | FALLOC_FL_INSERT_RANGE);
+}
+
+unsigned writes_claim(const Tracee *tracee)
+{
+    const Call *call = tracee->call;
+
+    if (call->kind != CALL_WRITE) {
+        return call->kind == CALL_FALLOCATE && shifts(tracee->args[1]) ? CLAIM_FILE : CLAIM_BYTES;
+    }
+    return appends(tracee)                                                ? CLAIM_FILE
+           : call->extra == NONE || (int64_t)tracee->args[call->extra] < 0 ? CLAIM_BYTES | CLAIM_POSITION
+                                                                           : CLAIM_BYTES;
+}
+
+void writes_report_size(const Tracee *tracee, const struct stat *stat, int64_t result)
+{
+    const Call *call = tracee->call;
+    const uint64_t *args = tracee->args;
+
+    if (call->kind == CALL_TRUNCATE && result >= 0) {
+        overlap_report_size(tracee, args[call->extra], args[call->extra]);
+    } else if (call->kind == CALL_FALLOCATE && result >= 0 && !(args[1] & FALLOC_FL_KEEP_SIZE)) {
+        overlap_report_size(tracee, args[2] + args[3], LIVE_END);
+    } else if (is_from_memory(call) && result > 0) {
+        overlap_report_size(tracee, (uint64_t)(start_of(tracee, stat, result) + result), LIVE_END);
+    }
+}
+
 static WireDirty fallocated_range(uint64_t mode, uint64_t offset, uint64_t size)
 {
-    if (mode & (FALLOC_FL_COLLAPSE_RANGE | FALLOC_FL_INSERT_RANGE)) {
+    if (shifts(mode)) {
         return (WireDirty){.start = offset, .end = LIVE_END};
     }
     bool keeps_content = !(mode & ~(uint64_t)(FALLOC_FL_KEEP_SIZE | FALLOC_FL_UNSHARE_RANGE));
