@@ -146,8 +146,9 @@ static bool try_workload(Descent *descent, Workload *smaller)
 }
 
 /*
- * First each operation is left out, from the last, and then made plainer. Then each path gives way
- * to each earlier one. So workloads which differ in their names alone end as the same.
+ * First each operation is left out, from the last; then made plainer; and then followed by the one
+ * that was held meanwhile. Then each path gives way to each earlier one. So workloads which differ
+ * in their names alone end as the same.
  */
 static Workload *variant(const Workload *workload, unsigned number)
 {
@@ -163,6 +164,9 @@ static Workload *variant(const Workload *workload, unsigned number)
     if ((number -= count) < count) {
         return edit_plainer(workload, number);
     }
+    if ((number -= count) < count) {
+        return edit_in_turn(workload, number);
+    }
 
     unsigned from = (number - count) / paths, to = (number - count) % paths;
 
@@ -171,7 +175,7 @@ static Workload *variant(const Workload *workload, unsigned number)
 
 static unsigned variant_count(const Workload *workload, bool renaming)
 {
-    return 2 * workload->operations->len +
+    return 3 * workload->operations->len +
            renaming * workload->paths->count * workload->paths->count;
 }
 
@@ -283,6 +287,16 @@ static void drop_headers(Descent *descent)
     }
 }
 
+/* Most often only one of them matters. */
+static void drop_races(Descent *descent)
+{
+    for (unsigned i = 0; i < descent->current->operations->len; i++) {
+        if (workload_at(descent->current, i)->kind == OP_HOLD) {
+            try_workload(descent, edit_without(descent->current, i, 1));
+        }
+    }
+}
+
 static void drop_runs(Descent *descent)
 {
     for (unsigned size = descent->current->operations->len / 3; size > 1; size /= 2) {
@@ -330,6 +344,7 @@ char *minimise(Minimiser *minimiser, const Testbed *bed, const TestCase *test, L
     if (memchr(related, false, descent.current->operations->len)) {
         try_workload(&descent, edit_keep(descent.current, related));
     }
+    drop_races(&descent);
     drop_headers(&descent);
     drop_runs(&descent);
     try_workload(&descent, edit_without_setup(descent.current));

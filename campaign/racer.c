@@ -3,7 +3,7 @@
 
 #include "formats/testcase-file.h"
 
-#define TRIALS 8
+#define TRIALS 5
 
 /* Few races need a later call of a function than one of its first. */
 #define EARLY_CALLS 4

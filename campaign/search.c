@@ -15,6 +15,7 @@
 
 /* One workload in so many gets power cuts between its checkpoints too. */
 #define BETWEEN_CHECKPOINTS 4
+#define BETWEEN_CHECKPOINTS_OF_RACES 16
 
 /* Targets take turns, which are long enough for guests to boot seldom. */
 #define TURN_SECONDS 30
@@ -227,17 +228,9 @@ static Workload *draw_new(Search *search, const Profile *profile, bool races, GS
     return workload;
 }
 
-static Item *draw(Search *search)
+static Item *draw_workload(Search *search, bool races)
 {
     const Profile *profile = search->campaign->work.targets.at[search->target].profile;
-    bool races = (search->owed += search->racing) >= 1;
-    Item *trial = races ? racer_take(search->racer) : NULL;
-
-    search->owed -= races;
-    if (trial) {
-        return trial;
-    }
-
     g_autoptr(GString) headers = g_string_new(NULL);
     g_autoptr(Workload) workload = races ? NULL : draw_inherited(search, profile, headers);
 
@@ -245,6 +238,17 @@ static Item *draw(Search *search)
     workload = workload ? workload : draw_new(search, profile, races, headers);
     variants_fit(profile, workload, headers);
     return item_new(workload, headers->str);
+}
+
+static Item *draw(Search *search)
+{
+    bool races = (search->owed += search->racing) >= 1;
+    Item *item = races ? racer_take(search->racer) : NULL;
+
+    search->owed -= races;
+    item = item ? item : draw_workload(search, races);
+    item->races = races;
+    return item;
 }
 
 /* Returns one that has not run, or NULL. */
@@ -278,18 +282,21 @@ static bool run_item(Search *search, const Item *item, GError **error)
     Testbed bed = campaign_testbed(campaign, search->target);
     int64_t start = g_get_monotonic_time();
 
-    bed.reach = search->corpus ? reach : NULL;
+    unsigned period = item->races ? BETWEEN_CHECKPOINTS_OF_RACES : BETWEEN_CHECKPOINTS;
+
+    bed.reach = search->corpus && !item->races ? reach : NULL;
 
     Result result = testbed_run(arena, &bed, item->name, item->path, item->script,
                                 WANT_WITNESSED | WANT_EARLY_END |
-                                    (item->ordinal % BETWEEN_CHECKPOINTS ? WANT_CHECKPOINTS : 0));
+                                    (item->ordinal % period ? WANT_CHECKPOINTS : 0));
+    if (getenv("DBG")) { fprintf(stderr, "DBG %d %f %f %f %lu %zu %zu\n", !!result.places.count, seconds_since(start), result.seconds.trace, result.seconds.examine, result.images.examined, result.races.count, result.leads.count); EACH(r, result.races) fprintf(stderr, "RACE %s\n", *r); EACH(r, result.unjudged) fprintf(stderr, "UNJ %s\n", *r); }
     WorkloadResult row = testbed_row(&result, search->target, item, seconds_since(start));
     Kept kept = {.workload = row.workload,
                  item->script,
                  .seconds = row.seconds,
                  result.status == STATUS_PASS};
 
-    if ((search->corpus && !corpus_offer(search->corpus, kept, reach, error)) ||
+    if ((bed.reach && !corpus_offer(search->corpus, kept, reach, error)) ||
         !store_add_result(campaign->store, &row, error)) {
         return false;
     }

@@ -195,10 +195,11 @@ static Facts facts_of_place(const Judgement *judgement, const Breach *breach)
     for (unsigned depth = 0; above && above->id != 1 && depth < MAX_DEPTH; depth++) {
         const Checkpoint *entries =
             promise_of_facet(judgement->promises, above, FACET_ENTRIES, judgement->passed);
+        Facts of_names = facts_of_names(judgement, above);
 
         facts |= FACT_IF(PARENT_SYNCED,
                          entries && facts_of_promise(judgement, entries) & FACT(FSYNC_DIR)) |
-                 FACT_IF(PARENT_RENAMED, facts_of_names(judgement, above) & FACT(RENAMED));
+                 FACT_IF(PARENT_RENAMED, of_names & FACT(RENAMED)) | (of_names & FACT(EXCHANGED));
         facts |= facts_of_flux(judgement, above, &above) & inherited;
     }
     return facts;
@@ -228,6 +229,7 @@ Facts facts_of_breach(const Judgement *judgement, const Breach *breach)
 
     promise = promise && is_unflushed(judgement, sync) && sync > promise ? sync : promise;
     return (promise ? facts_of_promise(judgement, promise) : FACT(UNPROMISED)) |
+           FACT_IF(BESIDE_SYNC, promise && promise->overlaps) |
            (is_unflushed(judgement, promise) ? FACT(UNFLUSHED)
                                              : FACT_IF(REORDERED, judgement->crash->reordered)) |
            FACT_IF(DIRECTORY, is_directory(node)) | facts_of_place(judgement, breach) |

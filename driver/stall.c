@@ -16,6 +16,7 @@ Stall *stall;
 static DECLARE_WAIT_QUEUE_HEAD(held);
 static uint8_t *taken_out[MAX_HOOKS];
 static unsigned taken_out_count, generation;
+static bool is_staying, preempts;
 
 /* A return that leads to us first. */
 static struct {
@@ -48,14 +49,55 @@ static unsigned depth(void)
     return preempt_count() + irqs_disabled();
 }
 
+static void take_out(uint8_t *hook)
+{
+    unsigned long flags;
+
+    local_irq_save(flags);
+    if (taken_out_count < MAX_HOOKS && hook_take_out(hook)) {
+        taken_out[taken_out_count++] = hook;
+    }
+    local_irq_restore(flags);
+}
+
+/* @wanted is NULL for all. */
+static void put_back(const uint8_t *wanted)
+{
+    for (unsigned i = taken_out_count; i--;) {
+        if (!wanted || taken_out[i] == wanted) {
+            *taken_out[i] = OPCODE_CALL;
+            taken_out[i] = taken_out[--taken_out_count];
+        }
+    }
+}
+
+/* A task may wait for the held one in a loop that only preemption gets it out of. */
+static void check_pulse(struct timer_list *timer)
+{
+    static uint32_t pulse;
+
+    if ((preempts = is_staying && stall->pulse == pulse)) {
+        put_back(NULL);
+    } else if (is_staying) {
+        mod_timer(timer, jiffies + HZ / 10);
+    }
+    pulse = stall->pulse;
+}
+
+static DEFINE_TIMER(pulse_timer, check_pulse);
+
 static void stay(void)
 {
     stall->state = depth() ? STALL_REFUSED : STALL_HELD;
+    if ((is_staying = stall->state == STALL_HELD)) {
+        mod_timer(&pulse_timer, jiffies + HZ / 10);
+    }
     for (uint32_t pulse = stall->pulse; stall->state == STALL_HELD; pulse = stall->pulse) {
         if (!wait_event_timeout(held, stall->state != STALL_HELD, HZ) && stall->pulse == pulse) {
             stall->state = STALL_REFUSED;
         }
     }
+    is_staying = preempts = false;
 }
 
 static void lay_detour(unsigned long *slot)
@@ -106,21 +148,18 @@ void stall_on_entry(uint8_t *resume, unsigned long *slot)
         if (!stall->paused) {
             on_call((unsigned long)function, slot);
         }
-    } else if (taken_out_count < MAX_HOOKS && hook_take_out(function)) {
-        taken_out[taken_out_count++] = function;
+    } else if (!preempts) {
+        take_out(function);
+    } else if (!depth()) {
+        cond_resched();
     }
 }
 
 void stall_changed(void)
 {
-    uint8_t *wanted = (uint8_t *)stall->function;
-
     generation++;
-    for (unsigned i = taken_out_count; stall->state == STALL_ARMED && i--;) {
-        if (!wanted || taken_out[i] == wanted) {
-            *taken_out[i] = OPCODE_CALL;
-            taken_out[i] = taken_out[--taken_out_count];
-        }
+    if (stall->state == STALL_ARMED) {
+        put_back((uint8_t *)stall->function);
     }
     wake_up(&held);
 }

@@ -20,15 +20,17 @@ find "$source/virt" -mindepth 1 -maxdepth 1 -exec ln -s -t "$tree/virt" {} +
 ln -s -t "$tree/virt/powercut" "$here"/../driver/* "$here/../protocol/device.h"
 echo 'obj-y += lib/ powercut/' >"$tree/virt/Kbuild"
 
-# hook OBJECTS FLAGS: has those of the kernel's objects call the driver. driver/driver.h lists the functions.
+# hook OBJECTS FLAGS [EXCEPT]: has those of the kernel's objects call the driver. driver/driver.h lists the functions.
 hooks=
 hook() {
-    hooks="$hooks \$(if \$(filter $1,\$@),$2)"
+    hooks="$hooks \$(if \$(filter $1,\$(filter-out ${3:-},\$@)),$2)"
 }
 hook 'fs/% block/% drivers/md/% mm/filemap.o mm/page-writeback.o mm/readahead.o mm/truncate.o' \
     '-fsanitize-coverage=trace-pc -fno-optimize-sibling-calls'
+# A task that is held while it looks up a path or a descriptor races with nothing.
 hook 'fs/% kernel/locking/% block/blk-core.o drivers/md/% mm/filemap.o mm/page-writeback.o mm/truncate.o' \
-    '-pg -mfentry -fno-omit-frame-pointer'
+    '-pg -mfentry -fno-omit-frame-pointer' \
+    'fs/proc/% fs/namei.o fs/namespace.o fs/dcache.o fs/open.o fs/file.o fs/file_table.o fs/locks.o fs/ioctl.o fs/read_write.o'
 hook 'fs/buffer.o mm/filemap.o' -finstrument-functions
 hook 'fs/jbd2/%' '-Dmemcpy=watch_memcpy -Dmemset=watch_memset'
 hook arch/um/kernel/trap.o -Dflush_tlb_page=flush_tlb_around

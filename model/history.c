@@ -117,6 +117,19 @@ static void note_late_names(History *history, uint32_t step)
     }
 }
 
+/* Returns whether a sync has returned since another one's @begin. */
+static bool note_overlaps(History *history, uint32_t begin)
+{
+    bool any = false;
+
+    for (unsigned i = count_up_to(history->checkpoints, begin); i < history->checkpoints->len; i++) {
+        Checkpoint *other = &g_array_index(history->checkpoints, Checkpoint, i);
+
+        any |= other->overlaps = !other->acknowledged;
+    }
+    return any;
+}
+
 static bool add_dirty(History *history, Node *node, const RangeEvent *range)
 {
     Dirty dirty = {
@@ -177,6 +190,7 @@ bool history_apply(History *history, const HistoryEvent *event)
         return LIST_ADD(history->arena, history->opaque, event->text);
     case HISTORY_CHECKPOINT:
         g_array_append_val(history->pauses, history->position);
+        checkpoint.overlaps = !checkpoint.acknowledged && note_overlaps(history, checkpoint.begin);
         g_array_append_val(history->checkpoints, checkpoint);
         return checkpoint.begin < history->position;
     default:

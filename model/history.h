@@ -86,7 +86,10 @@ typedef struct {
     Subjects subjects;
     const char *call, *with, *program; /* NULL unless it is a program's own sync */
     const char *acknowledged;          /* by a write to $ACKS; or NULL */
-    uint32_t named; /* worked out: by here, all that were changing names meanwhile have ended */
+
+    /* These are worked out. */
+    uint32_t named; /* the position by which all that were changing names meanwhile have ended */
+    bool overlaps;  /* another sync, or a commit */
 } Checkpoint;
 
 typedef struct {

@@ -7,7 +7,7 @@
 
 #define FACT_WORD(name, word) word,
 const char *const fact_names[] = {FACTS(FACT_WORD) NULL};
-G_STATIC_ASSERT(FACT_COUNT <= 64);
+G_STATIC_ASSERT(FACT_COUNT <= 8 * sizeof(Facts) && FACT_ASKED < 64);
 
 const char *const added_keys[] = {"mkfs_options", "mount_options", "recovery_options", NULL};
 
@@ -102,8 +102,10 @@ char *signature_text(const Signature *signature, bool all)
     Facts facts = all ? signature->facts : naming_facts(signature);
     g_auto(GStrv) lines = lines_of(signature);
 
-    for (int i = -1; (i = g_bit_nth_lsf(facts, i)) >= 0;) {
-        g_string_append_printf(text, " %s", fact_names[i]);
+    for (Fact fact = 0; fact < FACT_COUNT; fact++) {
+        if (facts >> fact & 1) {
+            g_string_append_printf(text, " %s", fact_names[fact]);
+        }
     }
     for (size_t i = 0; i < ADDED_KEYS; i++) {
         if (signature->added[i]) {

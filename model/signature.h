@@ -34,7 +34,8 @@
     X(DIRECTORY_CHANGING, "directory_changing") X(NEVER_HELD, "never_held") \
     X(SALVAGE, "salvage") X(SALVAGED, "salvaged") X(NEW_BLOCK, "new_block") \
     X(OVERTOOK_SHIFT, "overtook_shift") X(BESIDE_TRUNCATION, "beside_truncation") \
-    X(KEEPS_RESERVED, "keeps_reserved") X(XATTRS_UNSYNCED, "xattrs_unsynced")
+    X(KEEPS_RESERVED, "keeps_reserved") X(XATTRS_UNSYNCED, "xattrs_unsynced") \
+    X(BESIDE_SYNC, "beside_sync")
 /* clang-format on */
 
 #define FACT_CONSTANT(name, word) FACT_##name,
@@ -42,7 +43,7 @@ typedef enum { FACTS(FACT_CONSTANT) FACT_COUNT } Fact;
 
 extern const char *const fact_names[FACT_COUNT + 1];
 
-typedef uint64_t Facts;
+typedef unsigned __int128 Facts __attribute__((aligned(8)));
 #define FACT(name) ((Facts)1 << FACT_##name)
 #define FACT_IF(name, holds) ((Facts)(bool)(holds) << FACT_##name)
 

@@ -30,7 +30,7 @@ static void copy_add(Copy *copy, Operation op, bool in_setup)
         copy->is_racing = op.kind == OP_HOLD || (copy->is_racing && op.kind != OP_RELEASE);
         g_array_append_val(copy->workload->operations, op);
         copy->workload->setup_count += in_setup;
-        copy->has_checkpoint |= persists && !in_setup;
+        copy->has_checkpoint |= (persists || (op.kind == OP_COMMIT && copy->is_racing)) && !in_setup;
     }
 }
 
@@ -192,6 +192,29 @@ Workload *edit_plainer(const Workload *workload, unsigned index)
         for (unsigned part = 0; part < (i == index ? count : 1); part++) {
             copy_add(&copy, i == index ? plain[part] : *workload_at(workload, i),
                      i < workload->setup_count);
+        }
+    }
+    return copy_end(&copy);
+}
+
+Workload *edit_in_turn(const Workload *workload, unsigned index)
+{
+    unsigned hold = index;
+    Copy copy;
+
+    while (hold && !operation_only_steers(workload_at(workload, hold)->kind)) {
+        hold--;
+    }
+    if (workload_at(workload, hold)->kind != OP_HOLD || index <= hold + 1) {
+        return NULL;
+    }
+    copy_start(&copy, workload);
+    for (unsigned i = 0; i < workload->operations->len; i++) {
+        if (i != hold && i != hold + 1) {
+            copy_add(&copy, *workload_at(workload, i), i < workload->setup_count);
+        }
+        if (i == index) {
+            copy_add(&copy, *workload_at(workload, hold + 1), false);
         }
     }
     return copy_end(&copy);

@@ -21,6 +21,9 @@ Workload *edit_renamed(const Workload *workload, unsigned from, unsigned to);
  */
 Workload *edit_plainer(const Workload *workload, unsigned index);
 
+/* Has no race around number @index, but the call that was held right after it; or NULL. */
+Workload *edit_in_turn(const Workload *workload, unsigned index);
+
 /* Has the set-up in the run, with a sync after it; NULL if there is none. */
 Workload *edit_without_setup(const Workload *workload);
 

@@ -64,8 +64,8 @@ static void add_sync(Race *race)
     }
 }
 
-/* What the kernel does by itself. A commit promises nothing, but must leave a sound disk. */
-static void add_upkeep(Race *race, bool is_held)
+/* What the kernel does by itself. */
+static void add_upkeep(Race *race)
 {
     Draft *draft = race->draft;
     unsigned luck = draft_below(draft, 10);
@@ -77,9 +77,6 @@ static void add_upkeep(Race *race, bool is_held)
         add_bare(draft, OP_EVICT);
     } else if (luck < 7) {
         add_bare(draft, OP_COMMIT);
-        if (!is_held) {
-            add_bare(draft, OP_CHECKPOINT);
-        }
     } else {
         add_bare(draft, OP_SYNC);
     }
@@ -155,7 +152,7 @@ static void add_rivals(Race *race, Role held)
         } else if (last == SYNC) {
             add_sync(race);
         } else {
-            add_upkeep(race, false);
+            add_upkeep(race);
         }
     }
 }
@@ -172,7 +169,7 @@ static void add_race(Draft *draft)
         add_held_change(&race);
     } else {
         add_bare(draft, OP_HOLD);
-        held == SYNC ? add_sync(&race) : add_upkeep(&race, true);
+        held == SYNC ? add_sync(&race) : add_upkeep(&race);
     }
     add_rivals(&race, held);
     add_bare(draft, OP_RELEASE);

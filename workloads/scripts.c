@@ -204,8 +204,6 @@ static void write_operation(Writer *writer, unsigned index)
     if (op->kind == OP_HOLD || op->kind == OP_RELEASE) {
         script_end_race(writer);
         writer->is_racing = op->place;
-    } else if (op->kind == OP_CHECKPOINT && dialect->checkpoints && writer->is_racing) {
-        script_line(writer, "checkpoint --nothing");
     } else if (op->kind >= OP_FIRST_SPECIAL) {
         script_write_special(writer, index);
     } else if (op->kind >= OP_FIRST_WIDE) {
@@ -232,6 +230,10 @@ static void write_operation(Writer *writer, unsigned index)
                     file);
     } else if (op->kind == OP_SYNC) {
         script_line(writer, "%s", dialect->sync);
+    }
+    if ((op->kind == OP_COMMIT || op->kind == OP_CHECKPOINT) && writer->is_racing &&
+        dialect->checkpoints) {
+        script_line(writer, "checkpoint --nothing");
     }
     simulation_apply(&writer->simulation, op);
 }

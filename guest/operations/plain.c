@@ -144,6 +144,9 @@ static bool open_name(const Operation *op, int *descriptors)
 static bool pass_checkpoint(const Operation *op)
 {
     recorded_tell(HELPER_BEGIN, 0, 0, 0);
+    if (op->kind == OP_COMMIT && !operation_perform_maintenance(op)) {
+        return false;
+    }
     if (op->kind == OP_SYNC) {
         if (helper_sync() != 0) {
             return false;
@@ -196,6 +199,8 @@ bool operation_perform(const Operation *op, int *descriptors)
     case OP_SYNC:
     case OP_CHECKPOINT:
         return pass_checkpoint(op);
+    case OP_COMMIT: /* it promises nothing, but in a race it has to leave a sound disk */
+        return race_is_on() ? pass_checkpoint(op) : operation_perform_maintenance(op);
     case OP_MAYFAIL:
     case OP_HOLD:
     case OP_RELEASE:
