@@ -3,13 +3,16 @@
 
 #include "formats/testcase-file.h"
 
-#define TRIALS 5
+#include <math.h>
+
+#define TRIALS 2
 
 /* Few races need a later call of a function than one of its first. */
 #define EARLY_CALLS 4
 
-/* Between two operations on locks, one place is mostly as good as another. */
-#define WEIGHT_OF_A_LOCK 4.0
+/* Between two operations on locks one place is as good as another. A spinlock guards little. */
+#define WEIGHT_OF_A_LOCK 16.0
+#define WEIGHT_OF_A_SPINLOCK 3.0
 
 /* QEMU lists nothing. These come in any call that matters. */
 static const char usual_places[] =
@@ -17,6 +20,8 @@ static const char usual_places[] =
     "down_read - 20 0\nup_read - 20 0\ndown_write - 20 0\nup_write - 20 0\n";
 
 struct Racer {
+    GMutex lock;
+    GRand *random;
     GHashTable *tries; /* a place's text; also with the kinds of a pair of calls -> how many */
     GQueue trials;
 };
@@ -29,14 +34,19 @@ typedef struct {
 
 typedef LIST(Place) Places;
 
-Racer *racer_new(void)
+Racer *racer_new(uint32_t seed)
 {
-    return g_memdup2(&(Racer){g_hash_table_new_full(g_str_hash, g_str_equal, g_free, NULL), G_QUEUE_INIT},
-                     sizeof(Racer));
+    Racer *racer = g_new0(Racer, 1);
+
+    racer->random = g_rand_new_with_seed(seed);
+    racer->tries = g_hash_table_new_full(g_str_hash, g_str_equal, g_free, NULL);
+    return racer;
 }
 
 void racer_free(Racer *racer)
 {
+    g_mutex_clear(&racer->lock);
+    g_rand_free(racer->random);
     g_hash_table_unref(racer->tries);
     g_queue_clear_full(&racer->trials, (GDestroyNotify)item_free);
     g_free(racer);
@@ -78,13 +88,14 @@ static void add_line(Arena *arena, Places *places, GHashTable *known, char *cons
                *caller = *words[1] == '-' ? "" : arena_printf(arena, " in %s", steady_name(arena, words[1]));
     unsigned calls = (unsigned)CLAMP(g_ascii_strtoull(words[2], NULL, 10), 1, G_MAXUINT16);
     bool is_free = g_str_equal(words[3], "0"), is_lock = releases(function) || acquires(function);
-    double weight = is_lock ? WEIGHT_OF_A_LOCK : 1;
+    bool spins = g_str_has_prefix(function, "_raw_");
+    double weight = !is_lock ? 1 : spins ? WEIGHT_OF_A_SPINLOCK : WEIGHT_OF_A_LOCK;
 
     if (is_free && !releases(function)) {
         add_place(arena, places, known,
                   (Place){arena_printf(arena, "before %s%s", function, caller), calls, weight});
     }
-    if (is_free ? !acquires(function) : releases(function) && g_str_has_prefix(function, "_raw_")) {
+    if (is_free ? !acquires(function) : releases(function) && spins) {
         add_place(arena, places, known,
                   (Place){arena_printf(arena, "after %s%s", function, caller), calls, weight});
     }
@@ -123,13 +134,14 @@ static unsigned count_tries(Racer *racer, const char *pair, const Place *place, 
 static void weigh(Racer *racer, const char *pair, Places places)
 {
     EACH(place, places) {
-        place->weight /= (1.0 + count_tries(racer, "", place, 0)) *
+        place->weight /= sqrt(1.0 + count_tries(racer, "", place, 0)) *
                          (1.0 + count_tries(racer, pair, place, 0));
     }
 }
 
-static const char *draw_place(Racer *racer, GRand *random, const char *pair, Places places)
+static const char *draw_place(Racer *racer, const char *pair, Places places)
 {
+    GRand *random = racer->random;
     Place *chosen = NULL;
     double total = 0;
 
@@ -169,36 +181,56 @@ typedef struct {
     Places places;
 } Hold;
 
-void racer_add(Racer *racer, GRand *random, const char *script, Texts places)
+typedef LIST(Hold) Holds;
+
+static Holds find_holds(Arena *arena, Workload *workload, Texts places)
 {
-    g_autoptr(Arena) arena = arena_new();
-    g_autoptr(TestCase) test = testcase_parse("trial", "trial.jlang", script, NULL);
-    g_autoptr(GString) headers = g_string_new(NULL);
-    LIST(Hold) holds = {0};
+    Holds holds = {0};
 
-    for (unsigned i = 0; test && !test->holds && i < test->workload->operations->len; i++) {
-        Operation *op = &g_array_index(test->workload->operations, Operation, i);
+    for (unsigned i = 0; i < workload->operations->len && holds.count < places.count; i++) {
+        Operation *op = &g_array_index(workload->operations, Operation, i);
 
-        if (op->kind == OP_HOLD && holds.count < places.count) {
-            Hold hold = {op, arena_take(arena, pair_of(test->workload, i)),
+        if (op->kind == OP_HOLD) {
+            Hold hold = {op, arena_take(arena, pair_of(workload, i)),
                          parse_places(arena, places.at[holds.count])};
 
-            weigh(racer, hold.pair, hold.places);
             LIST_ADD(arena, holds, hold);
         }
     }
-    if (holds.count) {
-        testcase_write_headers(headers, test);
+    return holds;
+}
+
+Item *racer_begin(Racer *racer, const Testbed *bed, Item *draft)
+{
+    g_autoptr(Arena) arena = arena_new();
+    g_autoptr(TestCase) test = testcase_parse(draft->name, draft->path, draft->script, NULL);
+    Holds holds = test ? find_holds(arena, test->workload, testbed_list_places(arena, bed, test))
+                       : (Holds){0};
+
+    if (!holds.count) {
+        return draft;
     }
-    for (unsigned left = holds.count ? TRIALS : 0; left; left--) {
+
+    g_autoptr(GMutexLocker) locker = g_mutex_locker_new(&racer->lock);
+    g_autoptr(GString) headers = g_string_new(NULL);
+
+    item_free(draft);
+    testcase_write_headers(headers, test);
+    EACH(hold, holds) {
+        weigh(racer, hold->pair, hold->places);
+    }
+    for (unsigned left = TRIALS; left; left--) {
         EACH(hold, holds) {
-            hold->op->place = draw_place(racer, random, hold->pair, hold->places);
+            hold->op->place = draw_place(racer, hold->pair, hold->places);
         }
         g_queue_push_tail(&racer->trials, item_new(test->workload, headers->str));
     }
+    return g_queue_pop_tail(&racer->trials);
 }
 
 Item *racer_take(Racer *racer)
 {
+    g_autoptr(GMutexLocker) locker = g_mutex_locker_new(&racer->lock);
+
     return g_queue_pop_head(&racer->trials);
 }

@@ -5,15 +5,19 @@
  */
 #pragma once
 
-#include "campaign/source.h"
+#include "campaign/testbed.h"
 
+/* Safe for several threads. */
 typedef struct Racer Racer;
 
-Racer *racer_new(void);
+Racer *racer_new(uint32_t seed);
 void racer_free(Racer *racer);
 
-/* Makes trials of @script, which has passed. Each of its holds has listed one of the @places. */
-void racer_add(Racer *racer, GRand *random, const char *script, Texts places);
+/*
+ * Takes @draft, whose holds have no places, and returns its first trial; or itself, if it does not
+ * run. It keeps the further trials.
+ */
+Item *racer_begin(Racer *racer, const Testbed *bed, Item *draft);
 
-/* Returns the next trial, or NULL. */
+/* Returns one of those, or NULL. */
 Item *racer_take(Racer *racer);

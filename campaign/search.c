@@ -29,7 +29,7 @@
 #define CUT_ANYWHERE 0.07
 #define CUT_ANYWHERE_HEADER "# crash-points: all\n"
 
-/* Unless --races says otherwise, so many are races or prepare them. */
+/* Unless --races says otherwise, so many of the workloads have races. */
 #define RACING 0.35
 
 /* So many draws in a row that have all run before mean that the bounds have no more. */
@@ -157,7 +157,7 @@ static bool search_open(Search *search, TargetCounts so_far, GError **error)
     search->quota = options->sample
                         ? (options->sample + settings->shards - settings->shard) / settings->shards
                         : UINT64_MAX;
-    search->racer = racer_new();
+    search->racer = racer_new(g_rand_int(search->random));
     search->racing = share_of_races(campaign, bed.target);
     search->next_inherited = settings->shard - 1;
     EACH(function, campaign->focus[search->target]) {
@@ -240,13 +240,19 @@ static Item *draw_workload(Search *search, bool races)
     return item_new(workload, headers->str);
 }
 
+/* The lock is given up while the places are listed. */
 static Item *draw(Search *search)
 {
+    Testbed bed = campaign_testbed(search->campaign, search->target);
     bool races = (search->owed += search->racing) >= 1;
     Item *item = races ? racer_take(search->racer) : NULL;
 
     search->owed -= races;
-    item = item ? item : draw_workload(search, races);
+    if (!item && (item = draw_workload(search, races)) && races) {
+        g_mutex_unlock(&search->lock);
+        item = racer_begin(search->racer, &bed, item);
+        g_mutex_lock(&search->lock);
+    }
     item->races = races;
     return item;
 }
@@ -265,7 +271,7 @@ static Item *next_item(Search *search, GError **error)
         if (!store_status(store, search->target, item->id.text, &status, error)) {
             return NULL;
         }
-        if (status < 0 && g_hash_table_add(search->begun, g_strdup(item->id.text))) {
+        if (status < 0 && search->count < search->quota && g_hash_table_add(search->begun, g_strdup(item->id.text))) {
             item->ordinal = search->count++ * store->settings->shards + store->settings->shard - 1;
             return g_steal_pointer(&item);
         }
@@ -289,7 +295,6 @@ static bool run_item(Search *search, const Item *item, GError **error)
     Result result = testbed_run(arena, &bed, item->name, item->path, item->script,
                                 WANT_WITNESSED | WANT_EARLY_END |
                                     (item->ordinal % period ? WANT_CHECKPOINTS : 0));
-    if (getenv("DBG")) { fprintf(stderr, "DBG %d %f %f %f %lu %zu %zu\n", !!result.places.count, seconds_since(start), result.seconds.trace, result.seconds.examine, result.images.examined, result.races.count, result.leads.count); EACH(r, result.races) fprintf(stderr, "RACE %s\n", *r); EACH(r, result.unjudged) fprintf(stderr, "UNJ %s\n", *r); }
     WorkloadResult row = testbed_row(&result, search->target, item, seconds_since(start));
     Kept kept = {.workload = row.workload,
                  item->script,
@@ -299,11 +304,6 @@ static bool run_item(Search *search, const Item *item, GError **error)
     if ((bed.reach && !corpus_offer(search->corpus, kept, reach, error)) ||
         !store_add_result(campaign->store, &row, error)) {
         return false;
-    }
-    if (result.places.count && result.status == STATUS_PASS && !result.leads.count) {
-        g_autoptr(GMutexLocker) locker = g_mutex_locker_new(&search->lock);
-
-        racer_add(search->racer, search->random, item->script, result.places);
     }
     triage_add(search->triage, &row);
     campaign_count(campaign, &row, false, error);

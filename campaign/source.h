@@ -12,7 +12,7 @@ typedef struct {
     WorkloadId id;
     uint64_t ordinal; /* its place in the whole stream */
     char *name, *path, *skeleton, *script;
-    bool races; /* it is a trial of the racer, or prepares some */
+    bool races; /* it is a trial of the racer */
 } Item;
 
 void item_free(Item *item);

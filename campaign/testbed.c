@@ -27,6 +27,13 @@ Result testbed_run(Arena *arena, const Testbed *bed, const char *name, const cha
                           .reason = arena_text(arena, error->message)};
 }
 
+Texts testbed_list_places(Arena *arena, const Testbed *bed, const TestCase *test)
+{
+    const Job *job = job_new(arena, test, bed->target, bed->options, NULL);
+
+    return job ? pipeline_list_places(arena, bed->resources, job) : (Texts){0};
+}
+
 Result testbed_insist(Arena *arena, const Testbed *bed, const char *name, const char *path,
                       const char *script, unsigned wants)
 {

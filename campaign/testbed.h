@@ -27,6 +27,9 @@ Result testbed_run(Arena *arena, const Testbed *bed, const char *name, const cha
 Result testbed_insist(Arena *arena, const Testbed *bed, const char *name, const char *path,
                       const char *script, unsigned wants);
 
+/* As pipeline_list_places(). */
+Texts testbed_list_places(Arena *arena, const Testbed *bed, const TestCase *test);
+
 /* Whether a result says nothing about its test, since an error came first. */
 static inline bool result_has_erred(const Result *result)
 {

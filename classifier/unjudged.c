@@ -66,6 +66,6 @@ Texts unjudged_list(Arena *arena, const History *history, const Profile *profile
         profile, "what only a directory's sync attribute would have made durable");
     add(arena, &list, history && has_unknown_bytes(history), NULL,
         "bytes that are mapped for writing, or beyond the first 256 MiB of writes, until a sync "
-        "lets them be read");
+        "lets them be read; and likewise those that two calls change while a third is under way");
     return list;
 }

@@ -107,9 +107,7 @@ typedef struct {
     Leads leads; /* of all findings and known bugs, also where only one of a kind is listed */
     const Timeline *timeline; /* or NULL */
 
-    /* These are not stored. */
-    const char *script; /* the test's, in a result that a page is to show in full */
-    Texts places;       /* as in its history */
+    const char *script; /* not stored: the test's, in a result that a page is to show in full */
 } Result;
 
 typedef LIST(Result) Results;

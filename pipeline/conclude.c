@@ -104,9 +104,6 @@ static void add_races(Arena *arena, Result *result, const History *history)
     for (size_t i = 0; history && i < history->races.count; i++) {
         LIST_ADD(arena, result->races, arena_text(arena, history->races.at[i]));
     }
-    for (size_t i = 0; history && i < history->places.count; i++) {
-        LIST_ADD(arena, result->places, arena_text(arena, history->places.at[i]));
-    }
 }
 
 static void add_limits(const JobRun *run, Result *result)

@@ -207,6 +207,20 @@ Result pipeline_run(Arena *arena, Resources *resources, const Job *job, unsigned
     return run.result;
 }
 
+Texts pipeline_list_places(Arena *arena, Resources *resources, const Job *job)
+{
+    g_auto(JobRun) run = {arena, resources, job, .wants = 0};
+    const Recording *recording = &run.records.recording;
+    Texts places = {0};
+
+    if (trace_workload(&run, resources_backend(resources, job), NULL) && recording->history) {
+        EACH(text, recording->history->places) {
+            LIST_ADD(arena, places, arena_text(arena, *text));
+        }
+    }
+    return places;
+}
+
 bool pipeline_adopt(JobRun *run, GError **error)
 {
     count_trace(run->arena, &run->records.recording);

@@ -40,6 +40,9 @@ typedef enum {
 /* Returns the job's result, in @arena. That says so if the test was skipped or could not be run. */
 Result pipeline_run(Arena *arena, Resources *resources, const Job *job, unsigned wants);
 
+/* Only runs its workload, and returns the places of its history. There are none if that fails. */
+Texts pipeline_list_places(Arena *arena, Resources *resources, const Job *job);
+
 /* A job on its way. Its caller sets the first four. */
 typedef struct {
     Arena *arena;
