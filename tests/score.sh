@@ -48,6 +48,7 @@ new_catch() {
             if [ "$(verdict 0 auto "$1/$file" "$options")" = pass ]; then
                 all=$(verdict 0 qemu "$1/$file" "$options")$(verdict "$2" auto "$1/$file" "$options")$(verdict "$2" qemu "$1/$file" "$options")
                 [ "$all" = passfailfail ] || steps+=" DIFFERS: $all"
+                printf '%s\t%s\n' "$1/$file" "$options" >"$1/caught"
                 echo "$steps"
                 break
             fi

@@ -95,11 +95,20 @@ test_bugs_of_features_and_maintenance() {
     verdicts "fail fail pass pass" regressions/btrfs-removed-subvolume --fs btrfs "${quick[@]}"
     verdicts "fail fail fail fail" found/btrfs-verity-fsync --fs btrfs "${quick[@]}"
     verdicts "fail fail fail fail" found/f2fs-{verity-fsync,read-only-open} --fs f2fs "${quick[@]}"
-    verdicts "fail fail fail fail" found/ext4-{moved-extents,fast-commit-{project,quota,xattr-block}} "${quick[@]}"
+    verdicts "fail fail fail fail" found/ext4-{inline-data-returns,moved-extents,fast-commit-{project,quota,xattr-block}} "${quick[@]}"
     verdicts "fail fail fail fail" found/jfs-{no-flush,fsync-skips-log} --fs jfs "${quick[@]}"
     verdicts "fail fail fail fail" found/nilfs2-metadata-fsync --fs nilfs2 "${quick[@]}"
     verdicts "fail fail fail fail" found/ext4-resize-mount --timers off --budget 120 --no-explain
     verdicts "fail fail fail fail" found/btrfs-replace-window --fs btrfs-spare --timers off --torn none --budget 24 --no-explain
+}
+
+test_races() {
+    local quick=(--crash-points checkpoints --timers off --budget 8 --no-explain) fs
+    for fs in btrfs f2fs vfat; do
+        verdicts "fail fail fail fail" "found/$fs-second-fsync-returns" --fs "$fs" "${quick[@]}"
+    done
+    verdicts "fail fail fail fail" found/f2fs-symlink-checkpointed --fs f2fs "${quick[@]}"
+    verdicts "fail fail fail pass" regressions/btrfs-new-subvolume-logged --fs btrfs "${quick[@]}"
 }
 
 test_bugs_of_several_drives() {

@@ -76,3 +76,21 @@ test_each_special_operation_and_feature_has_its_fault_caught() {
 EOF
     [ "$(grep -c '^1 of 1 caught' score)" = 24 ] || fail "$(cat score)"
 }
+
+# Each reproducer is run twenty times.
+test_races_are_caught_and_replay() {
+    local fault steps file options caught=0
+    need_planted
+    SCORE_KERNEL=$PLANTED SCORE_OUT=$PWD/hunts SCORE_TIME=10m SCORE_OPTIONS="--no-explain --known $TOP/testcases/found/known.txt" \
+        "$TOP/tests/score.sh" 301 302 303 304 305 306 >score
+    while read -r fault _ _ _ steps; do
+        IFS=$'\t' read -r file options <"hunts/fault-$fault/caught"
+        [[ $steps = *held-* ]] || fail "$fault needs no race: $steps"
+        for _ in $(seq 20); do
+            POWERCUT_KERNEL_OPTIONS=planted=$fault xargs "$POWERCUT" run "$file" --no-explain <<<"$options" >/dev/null || echo "$fault"
+        done >failed
+        [ "$(wc -l <failed)" -ge 19 ] || fail "the reproducer of $fault has failed $(wc -l <failed) times in 20"
+        caught=$((caught + 1))
+    done < <(grep -v -e MISSED -e 'caught$' score)
+    [ $caught -ge 5 ] || fail "$(cat score)"
+}
