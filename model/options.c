@@ -128,7 +128,7 @@ const Option option_table[] = {
     OPTION("accel", accel, MACHINE, CHOICE, "auto|tcg|kvm",
            "How QEMU runs the guests that examine images ($POWERCUT_ACCEL, or auto)"),
     OPTION("timeout", timeout, MACHINE, NUMBER, "SECONDS",
-           "For each step of an examination (60), a workload (600) or a boot (120)", 1, 86400),
+           "For each step of an examination (60), a workload (600; in a search 40) or a boot (120)", 1, 86400),
     OPTION("no-explain", no_explain, POOL, FLAG, NULL,
            "Do not shrink the images of findings to their causes"),
     OPTION("out", out, FOLDER, TEXT, "DIR", "The folder of the run, with its traces and results"),

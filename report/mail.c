@@ -95,6 +95,8 @@ static void write_steps(GString *text, const Letter *letter)
         {"exchange ", "\"exchange\" is renameat2() with RENAME_EXCHANGE. "},
         {"checkpoint", "\"checkpoint\" makes no call, and marks what should be durable by then. "},
         {"writeback", "\"writeback\" does what the kernel's timers would. "},
+        {"hold ", "'hold' starts a command and stops it at that place in the kernel, until "
+                  "'release'. "},
         {"check(", "check() runs after the recovery, and should succeed. "},
     };
     const TestCase *test = letter->job->test;
@@ -186,6 +188,9 @@ static void write_cause(GString *text, const Letter *letter)
     }
     if (letter->finding->calls) {
         paragraph(text, "The calls that matter: %s.", letter->finding->calls);
+    }
+    EACH(race, letter->result->races) {
+        paragraph(text, "It takes a race: %s.", *race);
     }
     if (letter->result->caveat) {
         paragraph(text, "Note: %s.", letter->result->caveat);

@@ -17,6 +17,8 @@
 #define MAX_JOBS 256
 #define EXAMINE_SECONDS 60
 #define TRACE_SECONDS 600
+#define DRAWN_SECONDS 40 /* a search draws short workloads, and must not wait long for a hang */
+#define DRAWN_NATIVE_SECONDS 4
 #define BOOT_SECONDS 120
 #define MIN_BOOT_SECONDS 20
 
@@ -395,9 +397,11 @@ const HostTools *resources_host_fsck(Resources *resources, const Profile *profil
 Tracer resources_tracer(Resources *resources, const Job *job, const Backend *backend,
                         uint64_t disk_size, Purpose purpose, GError **error)
 {
+    bool is_brief = purpose == FOR_WORKLOAD && job->options.guided && !resources->timeout;
+
     return (Tracer){resources->pool,
                     resources_machine(resources, job, backend, disk_size, purpose, error),
-                    job->profile, .seconds = resources->trace_seconds};
+                    job->profile, .seconds = !is_brief ? resources->trace_seconds : backend == &native_backend ? DRAWN_NATIVE_SECONDS : DRAWN_SECONDS};
 }
 
 static Base *copy_base(const Resources *resources, const char *path, GError **error)

@@ -94,7 +94,7 @@ test_bugs_of_features_and_maintenance() {
     verdicts "fail fail fail pass" regressions/btrfs-moved-symlink --fs btrfs "${quick[@]}"
     verdicts "fail fail pass pass" regressions/btrfs-removed-subvolume --fs btrfs "${quick[@]}"
     verdicts "fail fail fail fail" found/btrfs-verity-fsync --fs btrfs "${quick[@]}"
-    verdicts "fail fail fail fail" found/f2fs-{verity-fsync,read-only-open} --fs f2fs "${quick[@]}"
+    verdicts "fail fail fail fail" found/f2fs-{verity-fsync,read-only-open,whiteout-parent} --fs f2fs "${quick[@]}"
     verdicts "fail fail fail fail" found/ext4-{inline-data-returns,moved-extents,fast-commit-{project,quota,xattr-block}} "${quick[@]}"
     verdicts "fail fail fail fail" found/jfs-{no-flush,fsync-skips-log} --fs jfs "${quick[@]}"
     verdicts "fail fail fail fail" found/nilfs2-metadata-fsync --fs nilfs2 "${quick[@]}"
