@@ -7,11 +7,11 @@
 
 #define TRIALS 2
 
-/* Few races need a later call of a function than one of its first. */
-#define EARLY_CALLS 4
-
-/* Between two operations on locks one place is as good as another. A spinlock guards little. */
-#define WEIGHT_OF_A_LOCK 16.0
+/*
+ * What other tasks and the drive see changes at a lock, and where a command is sent or awaited.
+ * Between two of those one place is as good as another. A spinlock guards little.
+ */
+#define WEIGHT_OF_A_TURN 16.0
 #define WEIGHT_OF_A_SPINLOCK 3.0
 
 /* QEMU lists nothing. These come in any call that matters. */
@@ -66,7 +66,17 @@ static bool releases(const char *function)
 
 static bool acquires(const char *function)
 {
-    return (strstr(function, "_lock") && !releases(function)) || g_str_has_prefix(function, "down_");
+    return (strstr(function, "_lock") && !releases(function)) ||
+           g_str_has_prefix(function, "down_");
+}
+
+static double weight_of(const char *function)
+{
+    return g_str_has_prefix(function, "_raw_") ? WEIGHT_OF_A_SPINLOCK
+           : releases(function) || acquires(function) || strstr(function, "submit_b") ||
+                   strstr(function, "wait_on") || strstr(function, "issue_flush")
+               ? WEIGHT_OF_A_TURN
+               : 1;
 }
 
 /* Each site of a call has a line, and those in one caller make one place. */
@@ -85,11 +95,12 @@ static void add_place(Arena *arena, Places *places, GHashTable *known, Place pla
 static void add_line(Arena *arena, Places *places, GHashTable *known, char *const *words)
 {
     const char *function = steady_name(arena, words[0]),
-               *caller = *words[1] == '-' ? "" : arena_printf(arena, " in %s", steady_name(arena, words[1]));
+               *caller = *words[1] == '-'
+                             ? ""
+                             : arena_printf(arena, " in %s", steady_name(arena, words[1]));
     unsigned calls = (unsigned)CLAMP(g_ascii_strtoull(words[2], NULL, 10), 1, G_MAXUINT16);
-    bool is_free = g_str_equal(words[3], "0"), is_lock = releases(function) || acquires(function);
-    bool spins = g_str_has_prefix(function, "_raw_");
-    double weight = !is_lock ? 1 : spins ? WEIGHT_OF_A_SPINLOCK : WEIGHT_OF_A_LOCK;
+    bool is_free = g_str_equal(words[3], "0"), spins = g_str_has_prefix(function, "_raw_");
+    double weight = weight_of(function);
 
     if (is_free && !releases(function)) {
         add_place(arena, places, known,
@@ -153,8 +164,8 @@ static const char *draw_place(Racer *racer, const char *pair, Places places)
         return NULL;
     }
 
-    unsigned most = g_rand_boolean(random) ? chosen->calls : MIN(chosen->calls, EARLY_CALLS);
-    int call = g_rand_int_range(random, 1, (int)most + 1);
+    int last = (int)chosen->calls, luck = g_rand_int_range(random, 0, 3);
+    int call = luck == 0 ? 1 : luck == 1 ? last : g_rand_int_range(random, 1, last + 1);
     g_autofree char *text = g_strdup_printf(call > 1 ? "%s %d" : "%s", chosen->text, call);
 
     count_tries(racer, "", chosen, 1);

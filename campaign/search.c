@@ -59,10 +59,10 @@ static bool resolve_focus(Campaign *campaign, size_t index, GError **error)
     const Target *target = &campaign->work.targets.at[index];
     Job job = {.profile = target->profile, target->kernel, campaign->options};
     const Base *base = resources_base(campaign->resources, &job, error);
-    const Machine *machine =
-        base ? resources_machine(campaign->resources, &job,
-                                 resources_backend(campaign->resources, &job), base->size, FOR_IMAGES, error)
-             : NULL;
+    const Machine *machine = base ? resources_machine(campaign->resources, &job,
+                                                      resources_backend(campaign->resources, &job),
+                                                      base->size, FOR_IMAGES, error)
+                                  : NULL;
     KernelFunctions all;
 
     return machine &&
@@ -217,7 +217,8 @@ static Workload *draw_new(Search *search, const Profile *profile, bool races, GS
     bool anywhere = g_rand_double(search->random) < CUT_ANYWHERE;
     bool is_costly = options->crashes > 1 || options->fail;
     bool brief = anywhere || is_costly;
-    g_autofree char *variants = variants_headers(profile, g_rand_int(search->random), ONE_VARIED_IN);
+    g_autofree char *variants =
+        variants_headers(profile, g_rand_int(search->random), ONE_VARIED_IN);
     Workload *workload = races ? improvise_races(search->improviser, search->random)
                                : improvise(search->improviser, search->random, &brief);
 
@@ -271,7 +272,8 @@ static Item *next_item(Search *search, GError **error)
         if (!store_status(store, search->target, item->id.text, &status, error)) {
             return NULL;
         }
-        if (status < 0 && search->count < search->quota && g_hash_table_add(search->begun, g_strdup(item->id.text))) {
+        if (status < 0 && search->count < search->quota &&
+            g_hash_table_add(search->begun, g_strdup(item->id.text))) {
             item->ordinal = search->count++ * store->settings->shards + store->settings->shard - 1;
             return g_steal_pointer(&item);
         }

@@ -195,7 +195,10 @@ static bool resume(Work *work, const Options *options, const CampaignSettings *s
 
 static bool check_search(const Options *deciding, const Options *given, GError **error)
 {
-    const char *idle = deciding->focus ? "focus" : given->corpus ? "corpus" : deciding->races == RACES_ONLY ? "races" : NULL;
+    const char *idle = deciding->focus                 ? "focus"
+                       : given->corpus                 ? "corpus"
+                       : deciding->races == RACES_ONLY ? "races"
+                                                       : NULL;
 
     if (!deciding->guided) {
         return !idle || fail_input(error, "--%s is for a guided search; add --guided", idle);

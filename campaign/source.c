@@ -132,7 +132,8 @@ Item *item_new(const Workload *workload, const char *headers)
         g_strlcpy(id.text, hash_text(XXH3_128bits(script->str, script->len)).text, sizeof id.text);
     }
     return g_memdup2(&(Item){id, 0, g_strdup(id.text), g_strconcat(id.text, ".jlang", NULL),
-                             g_strdup(workload->skeleton->str), g_string_free(script, FALSE), false},
+                             g_strdup(workload->skeleton->str), g_string_free(script, FALSE),
+                             false},
                      sizeof(Item));
 }
 

@@ -160,7 +160,8 @@ static Suspect *find_due(const Triage *triage, bool ending)
     EACH(suspect, triage->suspects) {
         const Group *group = &(*suspect)->group;
         Urgency urgency = (*suspect)->taken ? NEEDLESS : urgency_of(triage, group);
-        uint64_t facts = (uint64_t)__builtin_popcountll((uint64_t)(group->facts.facts & (FACT(ASKED) - 1))),
+        uint64_t facts = (uint64_t)__builtin_popcountll(
+                     (uint64_t)(group->facts.facts & (FACT(ASKED) - 1))),
                  rank = (uint64_t)urgency << 40 | facts << 32 | strlen(or_empty(group->script));
 
         if (share < shares[urgency] && rank < best_rank &&

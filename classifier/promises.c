@@ -82,10 +82,10 @@ const Checkpoint *promise_of_facet(const Promises *promises, const Node *node, F
                                    uint32_t passed)
 {
     const Checkpoint *tree = last_of(promises, promises->tree[facet], passed);
-    bool applies = tree && node->born <= tree->begin &&
-                   (facet == FACET_LINKS || keeps_name(node, tree->begin, tree->named) ||
-                    (facet == FACET_DATA && tree->kind == CHECKPOINT_SYNC &&
-                     awaits_name(node, tree->begin)));
+    bool applies =
+        tree && node->born <= tree->begin &&
+        (facet == FACET_LINKS || keeps_name(node, tree->begin, tree->named) ||
+         (facet == FACET_DATA && tree->kind == CHECKPOINT_SYNC && awaits_name(node, tree->begin)));
 
     const Checkpoint *last = later(
         last_of(promises, promises->nodes[node->id].facets[facet], passed), applies ? tree : NULL);

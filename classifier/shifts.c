@@ -22,6 +22,20 @@ static int64_t distance_of(const Node *node, uint32_t index)
            value_number(history_field_at(node, FIELD_SIZE, before));
 }
 
+/* Returns what tells the byte @at that @change has left: a store is seen right after it. */
+static const Dirty *bytes_of(const Node *node, const Dirty *change, uint64_t at)
+{
+    for (uint32_t i = count_up_to(node->seen, change->position);
+         change->leaves == LEAVES_SEEN && i < node->seen->len; i++) {
+        const Dirty *seen = &g_array_index(node->seen, Dirty, i);
+
+        if (at >= seen->start && at < seen->end) {
+            return seen;
+        }
+    }
+    return change;
+}
+
 /* Follows the byte that is @at an offset before the shift number @index, and looks for writes to
  * it. */
 static uint64_t follow(const Judgement *judgement, const Node *node, const char *content,
@@ -40,6 +54,8 @@ static uint64_t follow(const Judgement *judgement, const Node *node, const char 
         } else if (distance) {
             now += (uint64_t)distance;
         } else if (index > first && now >= change->start && now < change->end) {
+            change = bytes_of(node, change, now);
+
             uint64_t stop = at + MIN(length, change->end - now);
 
             end = MAX(end, change->by == BY_WRITE

@@ -60,8 +60,8 @@ static void check_profile(Checks *checks, const char *name)
 static void check_kvm(Checks *checks, Resources *resources, const Job *job)
 {
     g_autoptr(GError) error = NULL;
-    const Machine *emulated = resources_machine(resources, job, &qemu_backend,
-                                                profile_disk_size(job->profile), FOR_IMAGES, &error);
+    const Machine *emulated = resources_machine(
+        resources, job, &qemu_backend, profile_disk_size(job->profile), FOR_IMAGES, &error);
     bool needed = resources->accel == ACCEL_KVM;
 
     if (emulated && !needed && !gauge_has_choice(emulated->gauge)) {
@@ -84,8 +84,8 @@ static void check_native(Checks *checks, Resources *resources, const Job *job)
         resources_backend(resources, job) == &native_backend ||
                 fail_tool(&error, "this kernel has no working native twin for the "
                                   "profile; 'powercut kernel build' makes one")
-            ? resources_machine(resources, job, &native_backend, profile_disk_size(job->profile), FOR_IMAGES,
-                                &error)
+            ? resources_machine(resources, job, &native_backend, profile_disk_size(job->profile),
+                                FOR_IMAGES, &error)
             : NULL;
     Guest *guest =
         machine ? pool_acquire(resources->pool, &(Wish){.machine = machine}, &error) : NULL;

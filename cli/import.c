@@ -60,8 +60,8 @@ static bool record_job(JobRun *job, const Log *log, int disk, const Window *wind
     if (!(recording->base = base_store(disk, job->resources->bases, error))) {
         return false;
     }
-    Tracer tracer =
-        resources_tracer(job->resources, job->job, &qemu_backend, recording->base->size, FOR_IMAGES, error);
+    Tracer tracer = resources_tracer(job->resources, job->job, &qemu_backend, recording->base->size,
+                                     FOR_IMAGES, error);
     if (!tracer.machine ||
         !(recording->trace = log_write_trace(log, window->first, window->end, recording->base->size,
                                              path, error))) {

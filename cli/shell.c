@@ -103,8 +103,8 @@ static char *open_shell(const OpenCrash *crash, const char *script, unsigned *st
 {
     Resources *resources = crash->job.resources;
     Loader loader = loader_new(crash->job.space, crash->job.records.recording.base, TRACK_NOTHING);
-    const Machine *machine =
-        resources_machine(resources, crash->job.job, &qemu_backend, loader.base->size, FOR_IMAGES, error);
+    const Machine *machine = resources_machine(resources, crash->job.job, &qemu_backend,
+                                               loader.base->size, FOR_IMAGES, error);
     Guest *guest =
         machine ? pool_acquire(resources->pool,
                                &(Wish){.machine = gauge_choose(machine->gauge, resources->pool, 0)},

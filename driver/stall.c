@@ -29,10 +29,10 @@ void stall_on_return(unsigned long *slot);
 void stall_detour(void);
 
 /* Ten registers keep the stack aligned. */
-#define SAVE                                                                                   \
+#define SAVE                                                                                 \
     "push %rax; push %rdi; push %rsi; push %rdx; push %rcx; push %r8; push %r9; push %r10; " \
     "push %r11; push %rbx\n"
-#define RESTORE                                                                                  \
+#define RESTORE                                                                                \
     "pop %rbx; pop %r11; pop %r10; pop %r9; pop %r8; pop %rcx; pop %rdx; pop %rsi; pop %rdi; " \
     "pop %rax\n"
 

@@ -172,8 +172,10 @@ static bool parse_place(char *const *words, Operation *op, GError **error)
     g_autofree char *text = g_strjoinv(" ", (char **)words);
 
     if (g_once_init_enter(&place)) {
-        g_once_init_leave(&place, g_regex_new("^(before|after) [\\w.]{1,200}( in [\\w.]{1,200})?( [1-9]\\d{0,8})?$",
-                                              G_REGEX_RAW, 0, NULL));
+        g_once_init_leave(
+            &place,
+            g_regex_new("^(before|after) [\\w.]{1,200}( in [\\w.]{1,200})?( [1-9]\\d{0,8})?$",
+                        G_REGEX_RAW, 0, NULL));
     }
     op->place = *text ? g_intern_string(text) : NULL;
     return !*text || g_regex_match(place, text, 0, NULL) ||
@@ -266,7 +268,8 @@ static void guess_skeleton(Workload *workload)
     for (unsigned i = workload->setup_count; i < workload->operations->len; i++) {
         OpKind kind = workload_at(workload, i)->kind;
 
-        if ((kind > OP_MKDIR && kind < OP_FSYNC) || (kind >= OP_FIRST_WIDE && !operation_only_steers(kind))) {
+        if ((kind > OP_MKDIR && kind < OP_FSYNC) ||
+            (kind >= OP_FIRST_WIDE && !operation_only_steers(kind))) {
             g_string_append_printf(workload->skeleton, "%s%s", workload->skeleton->len ? " " : "",
                                    operations[kind].name);
         }

@@ -143,8 +143,8 @@ TestCase *testcase_parse(const char *name, const char *path, const char *script,
     }
     testcase_complete_programs(test);
     test->skeleton = g_strconcat("test ", name, NULL);
-    test->holds = g_regex_match_simple("^[^#\\n]*\\bhold\\h+(before|after)\\h", script,
-                                       G_REGEX_MULTILINE, 0);
+    test->holds =
+        g_regex_match_simple("^[^#\\n]*\\bhold\\h+(before|after)\\h", script, G_REGEX_MULTILINE, 0);
     test->has_setup = defined & SETUP;
     test->has_check = defined & CHECK;
     test->has_writecheck = defined & WRITECHECK;

@@ -122,7 +122,8 @@ static bool note_overlaps(History *history, uint32_t begin)
 {
     bool any = false;
 
-    for (unsigned i = count_up_to(history->checkpoints, begin); i < history->checkpoints->len; i++) {
+    for (unsigned i = count_up_to(history->checkpoints, begin); i < history->checkpoints->len;
+         i++) {
         Checkpoint *other = &g_array_index(history->checkpoints, Checkpoint, i);
 
         any |= other->overlaps = !other->acknowledged;

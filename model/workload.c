@@ -96,7 +96,8 @@ char *workload_for_agent(const Workload *workload, bool setup)
         g_string_append_printf(
             text, "%u %u %u %u %u %" PRIu64 " %" PRIu64 " %s %s\n", op->line, op->kind, op->path,
             op->flags, writes(op) ? workload_fill_byte(workload, i) : op->mode, op->offset,
-            op->length, link ? link : paths->at[op->path].text, op->kind == OP_HOLD ? or_empty(op->place) : paths->at[op->other].text);
+            op->length, link ? link : paths->at[op->path].text,
+            op->kind == OP_HOLD ? or_empty(op->place) : paths->at[op->other].text);
     }
     return g_string_free(text, FALSE);
 }

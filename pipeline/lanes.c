@@ -18,8 +18,9 @@ Journey lanes_begin(JobRun *run, Stage first, Stage last)
 
     run->lane = !has_guests || resources_backend(run->resources, run->job) == &qemu_backend
                     ? LANE_QEMU
-                : run->resources->deadline || (run->job->test->holds && run->wants & WANT_CONFIRMED) ? LANE_MIXED
-                                           : LANE_NATIVE;
+                : run->resources->deadline || (run->job->test->holds && run->wants & WANT_CONFIRMED)
+                    ? LANE_MIXED
+                    : LANE_NATIVE;
     run->reach = run->job->reach;
     if (run->lane == LANE_NATIVE) {
         run->wants &= ~(unsigned)WANT_AUTHORITY;

@@ -155,8 +155,9 @@ bool confirm_and_explain(JobRun *run, GError **error)
     Evidence evidence = evidence_of(run);
 
     if (suspects.count && run->lane == LANE_MIXED &&
-        !(run->examiner.machine = resources_machine(run->resources, run->job, &qemu_backend,
-                                                    run->records.recording.base->size, FOR_IMAGES, error))) {
+        !(run->examiner.machine =
+              resources_machine(run->resources, run->job, &qemu_backend,
+                                run->records.recording.base->size, FOR_IMAGES, error))) {
         return false;
     }
     return (!(run->wants & WANT_CONFIRMED) || confirm_suspects(run->arena, &run->examiner, suspects,

@@ -178,10 +178,10 @@ typedef enum {
     REPLY_SEEN,   /* WireDirty, what the file now holds there; with no bytes, zeroes */
     REPLY_AUDIT,  /* the workload has ended, and the next walk should bring no news */
     REPLY_ACK, /* WireStep, what it has written to GUEST_ACKS: a checkpoint that promises nothing */
-    REPLY_BLIND,  /* WireStep: after an error the file system no longer shows what this step did */
-    REPLY_REMARK, /* text: something that is not judged */
-    REPLY_OPAQUE, /* path: a directory in which the kernel changes things that we cannot follow */
-    REPLY_ATOMIC, /* WireDirty, whose cause is an AtomicPhase */
+    REPLY_BLIND,   /* WireStep: after an error the file system no longer shows what this step did */
+    REPLY_REMARK,  /* text: something that is not judged */
+    REPLY_OPAQUE,  /* path: a directory in which the kernel changes things that we cannot follow */
+    REPLY_ATOMIC,  /* WireDirty, whose cause is an AtomicPhase */
     REPLY_PASSING, /* WireDirty: a call that overlapped has left a size from start to end. Of a
                       directory: it may have changed the link count, whatever the next look says */
     REPLY_RACE,    /* text: a task was held, and what ran meanwhile */

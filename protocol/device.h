@@ -92,10 +92,10 @@ typedef enum {
 
 /* Holds a task at a place in the kernel. The agent has it in its window, at STALL_OFFSET. */
 typedef struct {
-    uint64_t function;                /* or 0, with which a native kernel lists the places */
-    uint64_t caller_from, caller_to;  /* only a call that returns to here counts */
-    uint32_t calls;                   /* which of those it is; counts down */
-    uint32_t after;                   /* it is held when that returns, and not when it begins */
+    uint64_t function;               /* or 0, with which a native kernel lists the places */
+    uint64_t caller_from, caller_to; /* only a call that returns to here counts */
+    uint32_t calls;                  /* which of those it is; counts down */
+    uint32_t after;                  /* it is held when that returns, and not when it begins */
     uint32_t state;
     uint32_t paused; /* no call counts */
     uint32_t pulse;  /* the agent keeps changing it while a task is held, if it gets to run */
@@ -112,9 +112,9 @@ typedef struct {
 
 enum {
     PORT_MARK = 0x7c01,
-    PORT_STEP, /* a mark that also moves the time of day on by a tick */
+    PORT_STEP,  /* a mark that also moves the time of day on by a tick */
     PORT_STALL, /* the Stall has changed */
-    PORT_RING, /* the whole kernel then stands still until the host answers */
+    PORT_RING,  /* the whole kernel then stands still until the host answers */
 };
 
 /* The window lies in DEVICE_MEMORY in two halves. The first bytes on DEVICE_BELL say where. */

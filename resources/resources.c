@@ -322,9 +322,9 @@ static char *machine_key(const Machine *machine, const Profile *profile)
 
     return g_strdup_printf(
         "machine %d %d %u %u %p %" PRIu64 " %" PRIu64 " %" PRIu64 "\n%s\n%s\n%s\n%s",
-        machine->maps_code, machine->stalls, machine->cpus, machine->drives, (const void *)machine->kernel,
-        machine->disk_size, machine->sector_size, machine->memory, or_empty(machine->root),
-        programs, or_empty(pairs_get(profile->settings, "modules")),
+        machine->maps_code, machine->stalls, machine->cpus, machine->drives,
+        (const void *)machine->kernel, machine->disk_size, machine->sector_size, machine->memory,
+        or_empty(machine->root), programs, or_empty(pairs_get(profile->settings, "modules")),
         or_empty(pairs_get(profile->settings, "files")));
 }
 
@@ -401,7 +401,10 @@ Tracer resources_tracer(Resources *resources, const Job *job, const Backend *bac
 
     return (Tracer){resources->pool,
                     resources_machine(resources, job, backend, disk_size, purpose, error),
-                    job->profile, .seconds = !is_brief ? resources->trace_seconds : backend == &native_backend ? DRAWN_NATIVE_SECONDS : DRAWN_SECONDS};
+                    job->profile,
+                    .seconds = !is_brief                    ? resources->trace_seconds
+                               : backend == &native_backend ? DRAWN_NATIVE_SECONDS
+                                                            : DRAWN_SECONDS};
 }
 
 static Base *copy_base(const Resources *resources, const char *path, GError **error)
@@ -432,8 +435,9 @@ static Base *make_base(Resources *resources, const Job *job, const Backend *back
     if (*path && (!given || !fill)) {
         return g_steal_pointer(&given);
     }
-    Tracer tracer = resources_tracer(
-        resources, job, backend, given ? given->size : profile_disk_size(job->profile), FOR_IMAGES, error);
+    Tracer tracer =
+        resources_tracer(resources, job, backend,
+                         given ? given->size : profile_disk_size(job->profile), FOR_IMAGES, error);
     return !tracer.machine ? NULL
            : fill          ? tracer_fill_base(&tracer, given, resources->bases, error)
                            : tracer_make_base(&tracer, resources->bases, error);

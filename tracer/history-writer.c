@@ -197,7 +197,8 @@ static const HeadKind head_kinds[] = {
     [REPLY_CHECKPOINT] = OF_STEP, [REPLY_SYNCED] = OF_STEP,   [REPLY_LINE] = OF_STEP,
     [REPLY_ACK] = OF_STEP,        [REPLY_BLIND] = OF_STEP,    [REPLY_NAME] = OF_NAME,
     [REPLY_SUBJECT] = OF_SUBJECT, [REPLY_DIRTY] = OF_RANGE,   [REPLY_SEEN] = OF_RANGE,
-    [REPLY_ATOMIC] = OF_RANGE, [REPLY_PASSING] = OF_RANGE, [REPLY_RACE] = HEADLESS, [REPLY_PLACES] = HEADLESS};
+    [REPLY_ATOMIC] = OF_RANGE,    [REPLY_PASSING] = OF_RANGE, [REPLY_RACE] = HEADLESS,
+    [REPLY_PLACES] = HEADLESS};
 
 static const size_t head_sizes[] = {[OF_STEP] = sizeof(WireStep),
                                     [OF_NAME] = sizeof(WireName),

@@ -102,9 +102,10 @@ static bool is_in_flux(Field field, unsigned flux)
     if (field == FIELD_BLOCKS || field == FIELD_MTIME) {
         return flux & (FLUX_SIZE | FLUX_ATTRIBUTES);
     }
-    return field == FIELD_SIZE ? flux & FLUX_SIZE
-                               : flux & FLUX_ATTRIBUTES && (fields[field].changes == CHANGES_BY_CALL ||
-                                                            field == FIELD_ATIME);
+    return field == FIELD_SIZE
+               ? flux & FLUX_SIZE
+               : flux & FLUX_ATTRIBUTES &&
+                     (fields[field].changes == CHANGES_BY_CALL || field == FIELD_ATIME);
 }
 
 void inodes_pass_through(Inodes *inodes, const Node *node, int64_t least, int64_t most)
@@ -113,7 +114,8 @@ void inodes_pass_through(Inodes *inodes, const Node *node, int64_t least, int64_
           links = history_field_at(node, FIELD_NLINK, UINT32_MAX);
 
     if (g_strcmp0(value_string(history_field_at(node, FIELD_TYPE, UINT32_MAX)), "dir") == 0) {
-        set_field(inodes, node, FIELD_NLINK, (Value){VALUE_NUMBER, .number = value_number(links) - 1});
+        set_field(inodes, node, FIELD_NLINK,
+                  (Value){VALUE_NUMBER, .number = value_number(links) - 1});
         set_field(inodes, node, FIELD_NLINK, links);
     } else {
         set_field(inodes, node, FIELD_SIZE,

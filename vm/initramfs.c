@@ -284,8 +284,11 @@ static bool add_parts_for_root(Cpio *cpio, GError **error)
     bool ok = true;
 
     for (size_t i = 0; i < G_N_ELEMENTS(helpers) + G_N_ELEMENTS(modest_helpers); i++) {
-        g_autofree char *link = g_build_filename(
-            HELPERS, i < G_N_ELEMENTS(modest_helpers) ? modest_helpers[i] : helpers[i - G_N_ELEMENTS(modest_helpers)], NULL);
+        g_autofree char *link = g_build_filename(HELPERS,
+                                                 i < G_N_ELEMENTS(modest_helpers)
+                                                     ? modest_helpers[i]
+                                                     : helpers[i - G_N_ELEMENTS(modest_helpers)],
+                                                 NULL);
 
         cpio_add_link(cpio, link, "../init");
     }

@@ -108,8 +108,9 @@ GStrv qemu_command(const Machine *machine, Start start, GError **error)
     g_autofree char *qemu = qemu_find(error);
     g_autofree char *firmware = path_of_part("qemu/firmware");
     g_autoptr(GStrvBuilder) argv = g_strv_builder_new();
-    g_autofree char *own = g_strconcat(
-        kernel_options, machine->stalls ? " preempt=full " GUEST_STALLS "=1" : " preempt=none", NULL);
+    g_autofree char *own =
+        g_strconcat(kernel_options,
+                    machine->stalls ? " preempt=full " GUEST_STALLS "=1" : " preempt=none", NULL);
     g_autofree char *options = machine_kernel_options(machine, own);
 
     if (!qemu) {

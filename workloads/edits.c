@@ -30,7 +30,8 @@ static void copy_add(Copy *copy, Operation op, bool in_setup)
         copy->is_racing = op.kind == OP_HOLD || (copy->is_racing && op.kind != OP_RELEASE);
         g_array_append_val(copy->workload->operations, op);
         copy->workload->setup_count += in_setup;
-        copy->has_checkpoint |= (persists || (op.kind == OP_COMMIT && copy->is_racing)) && !in_setup;
+        copy->has_checkpoint |=
+            (persists || (op.kind == OP_COMMIT && copy->is_racing)) && !in_setup;
     }
 }
 

@@ -132,7 +132,8 @@ Workload *improviser_adopt(const Improviser *improviser, const Workload *workloa
         }
         op.path = (uint8_t)path;
         op.other = (uint8_t)other;
-        if (path >= 0 && other >= 0 && !operation_only_steers(op.kind) && !(operation_needs(&op) & ~improviser->features)) {
+        if (path >= 0 && other >= 0 && !operation_only_steers(op.kind) &&
+            !(operation_needs(&op) & ~improviser->features)) {
             draft_add(&draft, op);
         }
     }

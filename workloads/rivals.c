@@ -9,9 +9,9 @@
 #define MAX_RIVALS 3
 
 /* These take long, or stop all other calls. */
-#define LONERS                                                                              \
-    (CORE_BIT(CORE_REMOUNT) | CORE_BIT(CORE_FREEZE) | CORE_BIT(CORE_FILL) |                 \
-     CORE_BIT(CORE_REPLACE) | CORE_BIT(CORE_CHURN) | CORE_BIT(CORE_POPULATE) |              \
+#define LONERS                                                                 \
+    (CORE_BIT(CORE_REMOUNT) | CORE_BIT(CORE_FREEZE) | CORE_BIT(CORE_FILL) |    \
+     CORE_BIT(CORE_REPLACE) | CORE_BIT(CORE_CHURN) | CORE_BIT(CORE_POPULATE) | \
      CORE_BIT(CORE_DEPOPULATE) | CORE_BIT(CORE_MANY_LINKS) | CORE_BIT(CORE_VERITY))
 
 typedef enum { CHANGE, SYNC, UPKEEP, ROLE_COUNT } Role;
@@ -90,9 +90,10 @@ static void add_sync(Race *race)
     const Operation *change = &race->change;
     const Paths *paths = draft->improviser->bounds.paths;
     bool of_data = changes_data(change), of_names = !of_data && draft->theme == THEME_NAMES;
-    unsigned path = draft_chance(draft, of_names ? 0.3 : 0.05) ? draft->recent[draft_below(draft, DRAFT_RECENT)]
+    unsigned path = draft_chance(draft, of_names ? 0.3 : 0.05)
+                        ? draft->recent[draft_below(draft, DRAFT_RECENT)]
                     : change->other && draft_chance(draft, 0.5) ? change->other
-                                                               : change->path;
+                                                                : change->path;
     OpKind kind = of_data && draft_chance(draft, 0.55) ? OP_FDATASYNC : OP_FSYNC;
 
     path = of_names && draft_chance(draft, 0.3) ? paths->at[path].parent : path;
@@ -110,9 +111,9 @@ static void add_upkeep(const Race *race)
 
     if (luck >= 3 || !changes_data(&race->change) ||
         !draft_add(draft, (Operation){.kind = OP_WRITEBACK, .path = race->change.path})) {
-        add_bare(draft, luck == 3 || luck == 4                                  ? OP_EVICT
+        add_bare(draft, luck == 3 || luck == 4                                     ? OP_EVICT
                         : luck < 8 && draft->improviser->features & FEATURE_COMMIT ? OP_COMMIT
-                                                                                : OP_SYNC);
+                                                                                   : OP_SYNC);
     }
 }
 

@@ -138,7 +138,8 @@ size_t channel_read_places(char *text, size_t size)
 {
     size_t used = 0;
 
-    for (ssize_t part; channel_is_native() && (part = read(native_fd, text + used, size - used)) > 0;) {
+    for (ssize_t part;
+         channel_is_native() && (part = read(native_fd, text + used, size - used)) > 0;) {
         used += (size_t)part;
     }
     return used;

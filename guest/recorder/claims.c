@@ -89,6 +89,13 @@ static unsigned parts_against(unsigned parts)
            (parts & CLAIM_FILE ? CLAIM_FILE | CLAIM_BYTES : 0) | (parts & CLAIM_POSITION);
 }
 
+/* A direct write beside another to its page may leave the cache and the drive at odds. */
+static bool crosses(const Claim *claim, const Claim *other)
+{
+    return claim->is_direct && parts_of(other, claim->inodes[0].inode) &&
+           claim->pages.start < other->pages.end && other->pages.start < claim->pages.end;
+}
+
 static bool excludes(const Claim *claim, const Claim *other)
 {
     unsigned all = other->inodes[0].parts | other->inodes[1].parts;
@@ -97,14 +104,15 @@ static bool excludes(const Claim *claim, const Claim *other)
         return other->scope || other->name_count ||
                all & (claim->scope == SCOPE_ALL ? ~0U : CLAIM_ATTRIBUTES | CLAIM_ENTRIES);
     }
-    return changes_a_name_of(claim, other) ||
+    return changes_a_name_of(claim, other) || crosses(claim, other) ||
            parts_against(claim->inodes[0].parts) & parts_of(other, claim->inodes[0].inode) ||
            parts_against(claim->inodes[1].parts) & parts_of(other, claim->inodes[1].inode);
 }
 
 bool claim_must_wait(const Claim *claim)
 {
-    EACH_CLAIM(other) {
+    EACH_CLAIM(other)
+    {
         if (excludes(claim, other) || excludes(other, claim)) {
             return true;
         }
@@ -114,7 +122,8 @@ bool claim_must_wait(const Claim *claim)
 
 void claim_enter(Claim *claim)
 {
-    EACH_CLAIM(other) {
+    EACH_CLAIM(other)
+    {
         if (parts_of(other, claim->inodes[0].inode) || parts_of(other, claim->inodes[1].inode)) {
             claim->contested = other->contested = true;
         }
@@ -131,7 +140,8 @@ void claim_leave(Claim *claim)
 
 bool claims_change_names(void)
 {
-    EACH_CLAIM(claim) {
+    EACH_CLAIM(claim)
+    {
         if (claim->scope || claim->changing) {
             return true;
         }
@@ -143,7 +153,8 @@ unsigned claims_in_flux(uint64_t inode)
 {
     unsigned flux = 0;
 
-    EACH_CLAIM(claim) {
+    EACH_CLAIM(claim)
+    {
         unsigned parts = parts_of(claim, inode);
 
         claim->contested |= parts;
@@ -159,7 +170,8 @@ void claims_note_change(uint64_t inode, Range range)
     if (range.start >= range.end) {
         return;
     }
-    EACH_CLAIM(claim) {
+    EACH_CLAIM(claim)
+    {
         if (parts_of(claim, inode) & CLAIM_BYTES) {
             ranges_add(&claim->rivals, range);
         }

@@ -26,6 +26,8 @@ typedef struct Claim {
         uint64_t inode;
         unsigned parts;
     } inodes[2];
+    Range pages; /* that it writes to */
+    bool is_direct;
     uint64_t going;                    /* an inode that loses a name, or 0 */
     uint64_t names[MAX_CLAIMED_NAMES]; /* on its paths */
     unsigned name_count;

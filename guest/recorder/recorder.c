@@ -124,7 +124,8 @@ static void on_call(Tracee *tracee, struct user_regs_struct *regs)
 static void resume(const Tracee *tracee, int signal)
 {
     schedule_pause(false);
-    ptrace(tracee->call || tracee->async_call ? PTRACE_SYSCALL : PTRACE_CONT, tracee->pid, 0, signal);
+    ptrace(tracee->call || tracee->async_call ? PTRACE_SYSCALL : PTRACE_CONT, tracee->pid, 0,
+           signal);
 }
 
 static void admit_waiting(void)

@@ -50,7 +50,7 @@ typedef struct {
     /* Of the call in progress. What it acts on is held, since the process may not outlive it. */
     Claim *claim;
     bool is_futile; /* its path leads nowhere, and the claim keeps it so */
-    int file; /* an O_PATH descriptor of ours, or -1 */
+    int file;       /* an O_PATH descriptor of ours, or -1 */
     uint64_t args[6];
     TraceeName names[2];
     Descriptor descriptor; /* that it writes to, as it was before */

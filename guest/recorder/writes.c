@@ -13,6 +13,8 @@
 #include <sys/syscall.h>
 #include <unistd.h>
 
+#define PAGE 4096
+
 #ifndef RWF_NOAPPEND
 #define RWF_NOAPPEND 0x20
 #endif
@@ -104,9 +106,12 @@ static WireDirty attempted_range(const Tracee *tracee)
                     : call->kind == CALL_COPY && given > 0   ? 0
                     : call->kind == CALL_WRITE && given >= 0 ? given
                                                              : MAX(tracee->descriptor.position, 0);
-    uint64_t size = is_plain(call) ? MIN(tracee->args[2], INT_MAX) : INT_MAX;
+    uint64_t size = is_plain(call) ? tracee->args[2]
+                    : is_from_memory(call) && !tracee->request
+                        ? tracee_vector_size(tracee, tracee->args[1], tracee->args[2]) ?: INT_MAX
+                        : INT_MAX;
 
-    return (WireDirty){.start = (uint64_t)start, .end = (uint64_t)start + size};
+    return (WireDirty){.start = (uint64_t)start, .end = (uint64_t)start + MIN(size, INT_MAX)};
 }
 
 /* If its sync has failed, a write's bytes may be on the disk although no read shows them. */
@@ -137,9 +142,15 @@ unsigned writes_claim(const Tracee *tracee)
     if (call->kind != CALL_WRITE) {
         return call->kind == CALL_FALLOCATE && shifts(tracee->args[1]) ? CLAIM_FILE : CLAIM_BYTES;
     }
-    return appends(tracee)                                                ? CLAIM_FILE
-           : call->extra == NONE || (int64_t)tracee->args[call->extra] < 0 ? CLAIM_BYTES | CLAIM_POSITION
-                                                                           : CLAIM_BYTES;
+
+    WireDirty range = attempted_range(tracee);
+
+    tracee->claim->pages = (Range){range.start / PAGE, (range.end + PAGE - 1) / PAGE};
+    tracee->claim->is_direct = tracee->descriptor.flags & O_DIRECT;
+    return appends(tracee) ? CLAIM_FILE
+           : call->extra == NONE || (int64_t)tracee->args[call->extra] < 0
+               ? CLAIM_BYTES | CLAIM_POSITION
+               : CLAIM_BYTES;
 }
 
 void writes_report_size(const Tracee *tracee, const struct stat *stat, int64_t result)

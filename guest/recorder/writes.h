@@ -8,7 +8,7 @@
 /* @stat is that of the tracee's file now. Returns the range of a write that succeeded. */
 WireDirty writes_report(const Tracee *tracee, const struct stat *stat, int64_t result);
 
-/* Before it: returns the parts of its file that it claims. */
+/* Before it: claims its pages, and returns the parts of its file that it claims. */
 unsigned writes_claim(const Tracee *tracee);
 
 /* Before the look at its file, as overlaps.h says. */

@@ -72,7 +72,8 @@ static void *watch(void *unused)
     while (stall->state == STALL_ARMED || stall->state == STALL_HELD) {
         usleep(LOOK_MICROSECONDS);
         stall->pulse++;
-        race.was_awaited = stall->state == STALL_HELD && is_awaited() && change_state(STALL_HELD, STALL_OFF);
+        race.was_awaited =
+            stall->state == STALL_HELD && is_awaited() && change_state(STALL_HELD, STALL_OFF);
     }
     return unused;
 }

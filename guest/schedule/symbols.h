@@ -4,5 +4,6 @@
 
 #include "guest/recorder/ranges.h"
 
-/* Returns an empty range if it has none of that @name. The compiler's suffixes need not be given. */
+/* Returns an empty range if it has none of that @name. The compiler's suffixes need not be given.
+ */
 Range symbols_find(const char *name);

@@ -21,13 +21,14 @@ write_overlaps() {
         race "directories-$when" 'mkdir A 0755; mkdir B 0755' "hold $when do_rmdir; rmdir A; mkdir bar 0755; fsync test; fsync test; release; fsync test"
         race "mode-$when" "$FOO" "hold $when chmod_common; chmod foo 0600; write foo 0 4096; fdatasync foo; release; fsync foo"
     done
+    race direct "$FOO" 'open foo O_RDWR|O_DIRECT 0; hold after submit_bio; write foo 0 8192; write foo 0 8192; release; fsync foo'
     race reused-number "$FOO; close foo" 'hold after do_unlinkat; unlink foo; open bar O_RDWR|O_CREAT 0644; write bar 0 100; fsync bar; release; sync'
 }
 
 test_calls_that_overlap_may_come_in_any_order() {
     write_overlaps
     powercut 0 run cases "${QUICK[@]}"
-    holds '(.results | length) == 9, all(.results[]; (.races | length) == 1 and (.races[0] | contains("wait") | not))'
+    holds '(.results | length) == 10, all(.results[]; (.races[0] | contains("wait")) == (.test | endswith("direct.jlang")))'
     holds 'of("writes-after.jlang"; "ext4").races == ["write held after ext4_file_write_iter(), while write and fsync ran"]'
     # The bytes that both have written are those of the one that came last.
     holds '[of("writes-before.jlang", "writes-after.jlang"; "ext4") | after | entry("/foo").content] | unique | length == 2'

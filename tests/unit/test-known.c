@@ -77,8 +77,7 @@ static void test_shipped_lines(void)
         {"xfs", "durable/content unflushed sync", "found/xfs-sync-no-flush"},
         {"xfs", "durable/content sync", NULL},
         {"xfs", "durable/content unflushed fsync fdatasync overwritten", NULL},
-        {"vfat", "durable/missing fsync_dir new parent_synced",
-         "found/vfat-new-directory-fsync"},
+        {"vfat", "durable/missing fsync_dir new parent_synced", "found/vfat-new-directory-fsync"},
         {"vfat", "durable/missing fsync_dir new", NULL},
         {"vfat", "durable/missing unflushed fsync_dir new parent_synced", NULL},
     };

@@ -1,5 +1,6 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
-/* crowd SEED THREADS CALLS: each thread makes so many calls at random, all on the same few names. */
+/* crowd SEED THREADS CALLS: each thread makes so many calls at random, all on the same few names.
+ */
 #include <fcntl.h>
 #include <pthread.h>
 #include <stdio.h>
