@@ -91,6 +91,7 @@ static void adopt(Arena *arena, Group *group, const Reproducer *one, const Lead 
     group->verified = one->verified;
     group->script = one->verified || !one->files.jlang ? one->files.sh : one->files.jlang;
     group->state = one->state;
+    group->race = one->race;
     group->message = is_main ? one->message : lead ? lead->message : group->message;
     group->signature = lead ? lead->signature : group->facts;
 }

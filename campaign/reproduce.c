@@ -136,9 +136,6 @@ static bool build(const Case *of, Reproducer *made)
     made->verified = finding != NULL;
     finding = !finding && workload ? try_script(of, made, "minimised.jlang", script, all) : finding;
     made->message = finding ? finding->message : of->group->message;
-    EACH(race, made->result.races) {
-        made->message = arena_printf(of->arena, "%s; %s", made->message, *race);
-    }
     if (!signature_is_vague(&shrunk)) { /* that of its J-lang may differ a little */
         leads_add(of->arena, &made->result.leads, (Lead){shrunk, .message = made->message});
     }

@@ -82,9 +82,10 @@ const Shape group_shape = {
     STRUCT(TARGET, PLAIN(skeleton), CONSEQUENCE, PLAIN(workloads), PLAIN(workload), PLAIN(name),
            PLAIN(steps, SPARSE), PLAIN(message), PLAIN(script, SPARSE), PLAIN(reproducer, SPARSE),
            PLAIN(verified, NEWER), PLAIN(file, SPARSE), PLAIN(command, SPARSE),
-           PLAIN(state, SPARSE), MEMBER("status", status, ENUM_OF(group_status_names), NEWER),
-           PLAIN(note, SPARSE), PLAIN(since, SPARSE), PLAIN(unproven, SPARSE),
-           PLAIN(ordinal, NEWER), MEMBER("facts", facts, &facts_shape, NEWER),
+           PLAIN(state, SPARSE), PLAIN(race, SPARSE),
+           MEMBER("status", status, ENUM_OF(group_status_names), NEWER), PLAIN(note, SPARSE),
+           PLAIN(since, SPARSE), PLAIN(unproven, SPARSE), PLAIN(ordinal, NEWER),
+           MEMBER("facts", facts, &facts_shape, NEWER),
            MEMBER("signature", signature, &signature_shape, NEWER), PLAIN(members, SPARSE),
            PLAIN(skeletons, SPARSE), PLAIN(signatures, SPARSE), PLAIN(shrunk, NEWER)),
     .decode = complete_group};
@@ -128,11 +129,12 @@ static const Shape files_shape = {
 
 #undef T
 #define T Reproducer
-const Shape reproducer_shape = {
-    STRUCT(PLAIN(target), NAMED("reproducer", id), CONSEQUENCE, PLAIN(steps), PLAIN(message),
-           PLAIN(verified), PLAIN(file), PLAIN(command), MEMBER("files", files, &files_shape),
-           MEMBER("result", result, &stored_result_shape, NEWER),
-           MEMBER("leads", leads, LIST_OF(&lead_shape), SPARSE), PLAIN(state, SPARSE))};
+const Shape reproducer_shape = {STRUCT(PLAIN(target), NAMED("reproducer", id), CONSEQUENCE,
+                                       PLAIN(steps), PLAIN(message), PLAIN(verified), PLAIN(file),
+                                       PLAIN(command), MEMBER("files", files, &files_shape),
+                                       MEMBER("result", result, &stored_result_shape, NEWER),
+                                       MEMBER("leads", leads, LIST_OF(&lead_shape), SPARSE),
+                                       PLAIN(state, SPARSE), PLAIN(race, SPARSE))};
 
 #undef T
 #define T Kept

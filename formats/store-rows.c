@@ -245,6 +245,7 @@ bool store_reproducers(Arena *arena, Store *store, unsigned limit, Reproducers *
         " WHERE reproducer IS NOT NULL)) "
         "SELECT target, reproducer, consequence, steps, message, file, command, files_json, "
         "iif(:limit, result_json, NULL) AS result_json, result -> 'signatures' AS leads_json, "
+        "(SELECT group_concat(value, '; ') FROM json_each(result, '$.races')) AS race, "
         "(SELECT nullif(value ->> 'state', '') FROM json_each(result, '$.findings') WHERE value "
         "->> 'message' = sound.message) AS state, " FLAG(
             "verified", "verified") " FROM sound ORDER BY length(steps), steps, target, reproducer "

@@ -134,6 +134,7 @@ typedef struct {
     const char *reproducer, *steps, *command;
     const char *file;  /* from the campaign's folder, without a suffix */
     const char *state; /* in which its result shows the consequence; NULL if it does not */
+    const char *race;  /* those of its result, in words; or NULL */
     bool verified;
     bool shrunk; /* else it only resembles its reproducer */
 
@@ -181,6 +182,7 @@ typedef struct {
     Result result;
     Leads leads;       /* these two are from that, and are there even without it */
     const char *state; /* in which it shows the consequence, or NULL */
+    const char *race;  /* that it takes, or NULL */
 } Reproducer;
 
 typedef LIST(Reproducer) Reproducers;

@@ -55,6 +55,9 @@ static void write_group(Page *page, const Group *group, const char *folder, bool
         return;
     }
     page_line(page, STYLE_PLAIN, "    %s", group->message);
+    if (group->race) {
+        page_line(page, STYLE_PLAIN, "    race: %s", group->race);
+    }
     write_list(page, "signature", group->signatures, verbose);
     write_list(page, "skeleton", group->skeletons, verbose);
     if (group->since) {

@@ -143,15 +143,15 @@ static void admit_waiting(void)
         }
         turn = next->turn;
         bool matters = calls_prepare(next, next->waiting);
+        if (next->waiting && (matters ? !next->is_futile : next->is_helper)) {
+            schedule_note(next->waiting->name);
+        }
         if (matters && claim_must_wait(next->claim)) {
             calls_abandon(next);
             continue;
         }
         if (matters) {
             calls_enter(next);
-        }
-        if (next->waiting && (matters ? !next->is_futile : next->is_helper)) {
-            schedule_note(next->waiting->name);
         }
         next->waiting = NULL;
         resume(next, 0);

@@ -15,6 +15,14 @@ test_strict_shows_what_is_waived() {
         (.findings[0].facts | contains("overtook_shift")))'
 }
 
+test_a_store_may_overtake_a_shift_too() {
+    printf '# define\nfoo\n# setup\nopen foo O_RDWR|O_CREAT 0644\nwrite foo 0 32768\n# run\n%s\n%s\n' \
+        'falloc foo FALLOC_FL_INSERT_RANGE 0 8192' 'mmapwrite foo 16384 4096' >store.jlang
+    powercut 0 run store.jlang "${QUICK[@]}"
+    powercut 1 run store.jlang "${QUICK[@]}" --strict --out out
+    holds 'all(one.findings[]; .facts | contains("overtook_shift"))'
+}
+
 test_a_bug_of_a_profile_is_a_known_finding() {
     printf 'setup() { echo old >f; }\nworkload() { echo more >>f; sync; }\n' >append.sh
     printf 'extends = vfat\nknown_bugs =\n' >plain.profile
