@@ -31,7 +31,7 @@ test_calls_that_overlap_may_come_in_any_order() {
     holds '(.results | length) == 10, all(.results[]; (.races[0] | contains("wait")) == (.test | endswith("direct.jlang")))'
     holds 'of("writes-after.jlang"; "ext4").races == ["write held after ext4_file_write_iter(), while write and fsync ran"]'
     # The bytes that both have written are those of the one that came last.
-    holds '[of("writes-before.jlang", "writes-after.jlang"; "ext4") | after | entry("/foo").content] | unique | length == 2'
+    holds '[of("writes-before.jlang"; "ext4"), of("writes-after.jlang"; "ext4") | after | entry("/foo").content] | unique | length == 2'
 }
 
 test_what_had_returned_is_still_promised_beside_a_held_call() {
@@ -108,7 +108,7 @@ test_mistakes_in_a_hold() {
 # With this profile each workload has a finding, and none needs its race for that.
 test_a_search_holds_tasks_and_drops_the_races_that_do_not_matter() {
     local search=(campaign --guided --fs bold.profile --operations chmod --files foo --sample 1 --budget 4 --no-explain --json)
-    printf 'extends = ext4\nmount_options = barrier=0\nfsync_dir = tree\nfsync_file = tree\nfdatasync = tree\n' >bold.profile
+    printf 'extends = ext4\nmount_options = barrier=0\n' >bold.profile
     powercut 1 "${search[@]}" --races only --out raced
     holds '.campaign.groups | any(.verified), all(.steps | contains("held") | not)' stdout
     sqlite3 raced/campaign.db 'SELECT script FROM results' >script

@@ -62,8 +62,11 @@ static Kinds draw_many(Features features)
     for (unsigned i = 0; i < DRAWS; i++) {
         g_autoptr(Workload) fresh = improvise(improviser, random, &(bool){false}), parent = bred;
 
+        g_autoptr(Workload) races = improvise_races(improviser, random);
+
         bred = improvise_on(improviser, random, parent, fresh);
-        kinds |= check_drawn(fresh, features) | check_drawn(bred, features);
+        kinds |= check_drawn(fresh, features) | check_drawn(bred, features) |
+                 check_drawn(races, features);
         g_assert_cmpuint(bred->operations->len, <, 200);
     }
     return kinds;
@@ -78,6 +81,24 @@ static void test_drawn_workloads_are_valid(void)
     }
     g_assert_true((plain & (KIND(OP_LINK) | KIND(OP_SNAPSHOT) | KIND(OP_RENAME))) ==
                   KIND(OP_RENAME));
+}
+
+static void test_a_race_is_shrunk_to_calls_in_turn(void)
+{
+    g_autoptr(Workload) raced =
+        jlang_parse("t",
+                    DEFINE CREATE("foo") "hold after vfs_write 2\nwrite foo 0 10\nchmod foo "
+                                         "0600\nsync\nrelease\nfsync foo\n",
+                    NULL);
+    g_autoptr(Workload) first = edit_in_turn(raced, 3), last = edit_in_turn(raced, 4);
+    g_autofree char *steps = workload_steps(raced);
+
+    g_assert_cmpstr(steps, ==, "creat held-write chmod sync fsync");
+    g_assert_cmpstr(first->skeleton->str, ==, "creat chmod write sync fsync");
+    g_assert_cmpstr(last->skeleton->str, ==, "creat chmod sync write fsync");
+    g_assert_cmpuint(last->operations->len, ==, raced->operations->len - 2);
+    g_assert_null(edit_in_turn(raced, 2));
+    g_assert_null(edit_in_turn(raced, 6));
 }
 
 static void test_what_would_fail_is_invalid(void)
@@ -206,6 +227,7 @@ void add_search_tests(void)
 {
     g_test_add_func("/search/drawing", test_drawn_workloads_are_valid);
     g_test_add_func("/search/validity", test_what_would_fail_is_invalid);
+    g_test_add_func("/search/in-turn", test_a_race_is_shrunk_to_calls_in_turn);
     g_test_add_func("/search/functions", test_functions_are_read);
     g_test_add_func("/search/focus", test_focus);
     g_test_add_func("/search/steady-addresses", test_steady_addresses);
