@@ -2,6 +2,7 @@
 #include "model/history.h"
 
 #include "common/search.h"
+#include "common/text.h"
 
 #define MAX_PATH_DEPTH 4096
 
@@ -117,15 +118,19 @@ static void note_late_names(History *history, uint32_t step)
     }
 }
 
-/* Returns whether a sync has returned since another one's @begin. */
-static bool note_overlaps(History *history, uint32_t begin)
+/* Returns whether another sync has returned during @sync; or during its call, if that is a change.
+ */
+static bool note_overlaps(History *history, const Checkpoint *sync)
 {
+    uint32_t step = *or_empty(sync->with) ? history->last_step : UINT32_MAX;
     bool any = false;
 
-    for (unsigned i = count_up_to(history->checkpoints, begin); i < history->checkpoints->len;
-         i++) {
+    for (unsigned i = history->checkpoints->len; i--;) {
         Checkpoint *other = &g_array_index(history->checkpoints, Checkpoint, i);
 
+        if (other->position <= sync->begin && other->steps < step) {
+            break;
+        }
         any |= other->overlaps = !other->acknowledged;
     }
     return any;
@@ -191,11 +196,11 @@ bool history_apply(History *history, const HistoryEvent *event)
         return LIST_ADD(history->arena, history->opaque, event->text);
     case HISTORY_CHECKPOINT:
         g_array_append_val(history->pauses, history->position);
-        checkpoint.overlaps = !checkpoint.acknowledged && note_overlaps(history, checkpoint.begin);
+        checkpoint.overlaps = !checkpoint.acknowledged && note_overlaps(history, &checkpoint);
         g_array_append_val(history->checkpoints, checkpoint);
         return checkpoint.begin < history->position;
     default:
-        note_late_names(history, event->step);
+        note_late_names(history, history->last_step = event->step);
         g_array_append_val(history->pauses, history->position);
         return end_step(history, event->step);
     }

@@ -140,6 +140,7 @@ typedef struct History {
     Arena *arena;
     GArray *events; /* HistoryEvent: all that follows is worked out from them */
     uint32_t position;
+    uint32_t last_step;   /* to have ended */
     GPtrArray *nodes;     /* by id, from 1, which is the root */
     GArray *checkpoints;  /* first the end of set-up, last the end of the workload */
     GArray *step_ends;    /* by how many calls have begun: the position by which those have ended */

@@ -108,7 +108,8 @@ test_races() {
         verdicts "fail fail fail fail" "found/$fs-second-fsync-returns" --fs "$fs" "${quick[@]}"
     done
     verdicts "fail fail fail fail" found/f2fs-symlink-checkpointed --fs f2fs "${quick[@]}"
-    verdicts "fail fail fail pass" regressions/btrfs-new-subvolume-logged --fs btrfs "${quick[@]}"
+    verdicts "fail fail pass pass" regressions/btrfs-new-subvolume-logged --fs btrfs "${quick[@]}"
+    verdicts "fail fail fail pass" regressions/btrfs-renamed-while-logged --fs btrfs "${quick[@]}"
 }
 
 test_bugs_of_several_drives() {

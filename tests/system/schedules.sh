@@ -84,6 +84,14 @@ test_a_race_of_the_kernel_needs_its_hold() {
     holds '(of("returns"; "btrfs").signatures[0].facts | contains("raced") and contains("beside_sync")), of("in-turn"; "btrfs").status == "pass"'
 }
 
+test_a_synced_write_is_a_sync_to_overlap() {
+    race synced "$FOO" 'open foo O_RDWR|O_SYNC 0; hold before btrfs_sync_log; write foo 16384 100; fsync foo; release'
+    race plain "$FOO" 'hold after btrfs_file_write_iter; write foo 16384 100; fsync foo; release; fsync foo'
+    powercut 1 run cases --fs btrfs --mount-options nobarrier "${QUICK[@]}"
+    holds 'all(of("synced.jlang"; "btrfs").findings[] | select(.line); .facts | contains("beside_sync")),
+        all(of("plain.jlang"; "btrfs").findings[]; .facts | contains("beside_sync") | not)'
+}
+
 test_a_race_that_does_not_happen_is_told() {
     echo 'workload() { hold after ext4_rmdir -- mkdir A; release; sync; }' >elsewhere.sh
     echo 'workload() { hold after _raw_spin_lock in __mark_inode_dirty -- mkdir A; release; sync; }' >locked.sh
