@@ -167,6 +167,34 @@ static void add_content_breach(const File *file, const Misfit *misfit, Facts fac
                misfit->promise, facts, .node = file->node);
 }
 
+/* Whether a truncation during its sync has dropped the bytes from @start on, and the older are
+ * there. */
+static bool is_dropped(const File *file, uint64_t start, uint64_t end)
+{
+    const Judgement *judgement = file->judgement;
+    uint32_t index = file->whole ? history_checkpoint_index(judgement->history, file->whole) : 0;
+    File older = *file;
+    Misfit misfit;
+
+    if (!index) {
+        return false;
+    }
+    for (uint32_t i = count_up_to(file->node->dirty, file->whole->begin);
+         i < count_up_to(file->node->dirty, breach_settled(judgement, file->whole)); i++) {
+        const Dirty *dirty = &g_array_index(file->node->dirty, Dirty, i);
+
+        if (dirty->by == BY_TRUNCATION && dirty->start <= start) {
+            older.whole = promise_of_facet(judgement->promises, file->node, FACET_DATA, index - 1);
+            older.first =
+                older.whole ? count_up_to(file->ranges,
+                                          history_checkpoint_index(judgement->history, older.whole))
+                            : 0;
+            return !find_misfit(&older, start, end, false, &misfit);
+        }
+    }
+    return false;
+}
+
 /* Each wrong byte that is waived leads on to the next of which that reason does not hold. */
 static void check_content(const File *file, uint64_t size, Breaches *breaches)
 {
@@ -177,6 +205,10 @@ static void check_content(const File *file, uint64_t size, Breaches *breaches)
 
     for (uint64_t start = 0; start < size && !breaches_count_real(*breaches, before) &&
                              find_misfit(file, start, size, told & FACT(NEW_BLOCK), &misfit);) {
+        if (is_dropped(file, misfit.at, size)) {
+            add_content_breach(file, &misfit, FACT(BESIDE_TRUNCATION), breaches);
+            return;
+        }
         start = shifts_explain(judgement, file->node, file->entry->content, &misfit);
 
         Facts facts = start > misfit.at

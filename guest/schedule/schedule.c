@@ -194,7 +194,9 @@ static void report_places(void)
 static void report_race(void)
 {
     char text[6 * MAX_TEXT];
-    const char *others = *race.others ? race.others : "nothing else";
+    const char *others = *race.others       ? race.others
+                         : race.was_awaited ? "another task"
+                                            : "nothing else";
 
     reply(REPLY_RACE, NULL, 0, text,
           (size_t)snprintf(text, sizeof text, "%s held %s, while %s ran%s", race.what, race.where,

@@ -107,7 +107,7 @@ test_races() {
     for fs in btrfs f2fs vfat; do
         verdicts "fail fail fail fail" "found/$fs-second-fsync-returns" --fs "$fs" "${quick[@]}"
     done
-    verdicts "fail fail fail fail" found/f2fs-symlink-checkpointed --fs f2fs "${quick[@]}"
+    verdicts "fail fail fail fail" found/f2fs-{symlink-checkpointed,flush-forgotten,truncation-beside-fsync} --fs f2fs "${quick[@]}"
     verdicts "fail fail pass pass" regressions/btrfs-new-subvolume-logged --fs btrfs "${quick[@]}"
     verdicts "fail fail fail pass" regressions/btrfs-renamed-while-logged --fs btrfs "${quick[@]}"
 }

@@ -48,6 +48,16 @@ test_a_sync_may_come_after_a_removal_that_has_not_returned() {
     holds 'one.races == ["unlink held after do_unlinkat(), while fsync ran"], ([one.waived[]?] == [])'
 }
 
+test_xfs_may_drop_only_what_a_truncation_beside_the_sync_cuts_off() {
+    local truncation='hold after truncate_pagecache; truncate foo 8192; fsync foo; release'
+    race beyond "$FOO" "write foo 12288 4096; $truncation"
+    powercut 0 run cases --fs xfs "${QUICK[@]}"
+    says stdout 'which a truncation beside the sync has dropped'
+    race beyond "$FOO" "write foo 4096 4096; $truncation"
+    powercut 1 run cases --fs ext4 --mount-options barrier=0 "${QUICK[@]}"
+    holds 'any(one.findings[]; .consequence == "durable/content" and (.facts | contains("beside_truncation") | not))'
+}
+
 test_metadata_calls_of_programs_race() {
     cat >apart.sh <<'EOF'
 setup() { mkdir A B; touch B/foo; }
