@@ -249,12 +249,16 @@ static Item *draw(Search *search)
     Item *item = races ? racer_take(search->racer) : NULL;
 
     search->owed -= races;
-    if (!item && (item = draw_workload(search, races)) && races) {
+    if (!races) {
+        return draw_workload(search, false);
+    }
+    if (!item) {
+        item = draw_workload(search, true);
         g_mutex_unlock(&search->lock);
         item = racer_begin(search->racer, &bed, item);
         g_mutex_lock(&search->lock);
     }
-    item->races = races;
+    item->races = true;
     return item;
 }
 

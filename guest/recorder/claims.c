@@ -7,7 +7,6 @@
 #include <stdlib.h>
 #include <sys/param.h>
 
-#define EACH_CLAIM(claim) for (Claim *claim = entered; claim; (claim) = (claim)->next)
 #define FNV_PRIME 0x100000001b3ULL
 
 static Claim *entered, *reporting;
@@ -111,8 +110,7 @@ static bool excludes(const Claim *claim, const Claim *other)
 
 bool claim_must_wait(const Claim *claim)
 {
-    EACH_CLAIM(other)
-    {
+    for (Claim *other = entered; other; other = other->next) {
         if (excludes(claim, other) || excludes(other, claim)) {
             return true;
         }
@@ -122,8 +120,7 @@ bool claim_must_wait(const Claim *claim)
 
 void claim_enter(Claim *claim)
 {
-    EACH_CLAIM(other)
-    {
+    for (Claim *other = entered; other; other = other->next) {
         if (parts_of(other, claim->inodes[0].inode) || parts_of(other, claim->inodes[1].inode)) {
             claim->contested = other->contested = true;
         }
@@ -140,8 +137,7 @@ void claim_leave(Claim *claim)
 
 bool claims_change_names(void)
 {
-    EACH_CLAIM(claim)
-    {
+    for (Claim *claim = entered; claim; claim = claim->next) {
         if (claim->scope || claim->changing) {
             return true;
         }
@@ -153,8 +149,7 @@ unsigned claims_in_flux(uint64_t inode)
 {
     unsigned flux = 0;
 
-    EACH_CLAIM(claim)
-    {
+    for (Claim *claim = entered; claim; claim = claim->next) {
         unsigned parts = parts_of(claim, inode);
 
         claim->contested |= parts;
@@ -170,8 +165,7 @@ void claims_note_change(uint64_t inode, Range range)
     if (range.start >= range.end) {
         return;
     }
-    EACH_CLAIM(claim)
-    {
+    for (Claim *claim = entered; claim; claim = claim->next) {
         if (parts_of(claim, inode) & CLAIM_BYTES) {
             ranges_add(&claim->rivals, range);
         }

@@ -41,6 +41,7 @@ typedef struct {
     bool attached;
     bool is_shell;       /* it has reported a line since its last exec */
     bool is_helper;      /* it says itself what its calls promise */
+    bool is_futile;      /* the path of its call leads nowhere, and its claim keeps it so */
     const Call *call;    /* in progress, or NULL */
     const Call *waiting; /* a call that it is about to make, once it is its turn */
     uint64_t turn;
@@ -49,8 +50,7 @@ typedef struct {
 
     /* Of the call in progress. What it acts on is held, since the process may not outlive it. */
     Claim *claim;
-    bool is_futile; /* its path leads nowhere, and the claim keeps it so */
-    int file;       /* an O_PATH descriptor of ours, or -1 */
+    int file; /* an O_PATH descriptor of ours, or -1 */
     uint64_t args[6];
     TraceeName names[2];
     Descriptor descriptor; /* that it writes to, as it was before */
