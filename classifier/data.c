@@ -167,8 +167,7 @@ static void add_content_breach(const File *file, const Misfit *misfit, Facts fac
                misfit->promise, facts, .node = file->node);
 }
 
-/* Whether a truncation during its sync has dropped the bytes from @start on, and the older are
- * there. */
+/* Whether a truncation during its sync has dropped these bytes, and older ones are there. */
 static bool is_dropped(const File *file, uint64_t start, uint64_t end)
 {
     const Judgement *judgement = file->judgement;

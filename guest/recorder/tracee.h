@@ -49,8 +49,8 @@ typedef struct {
     uint32_t submitted; /* by that */
 
     /* Of the call in progress. What it acts on is held, since the process may not outlive it. */
-    Claim *claim;
     int file; /* an O_PATH descriptor of ours, or -1 */
+    Claim *claim;
     uint64_t args[6];
     TraceeName names[2];
     Descriptor descriptor; /* that it writes to, as it was before */
