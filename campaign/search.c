@@ -233,10 +233,14 @@ static Item *draw_workload(Search *search, bool races)
 {
     const Profile *profile = search->campaign->work.targets.at[search->target].profile;
     g_autoptr(GString) headers = g_string_new(NULL);
-    g_autoptr(Workload) workload = races ? NULL : draw_inherited(search, profile, headers);
+    g_autoptr(Workload) workload = NULL;
 
-    workload = workload || races ? workload : draw_variation(search, headers);
-    workload = workload ? workload : draw_new(search, profile, races, headers);
+    if (!races && !(workload = draw_inherited(search, profile, headers))) {
+        workload = draw_variation(search, headers);
+    }
+    if (!workload) {
+        workload = draw_new(search, profile, races, headers);
+    }
     variants_fit(profile, workload, headers);
     return item_new(workload, headers->str);
 }
@@ -244,15 +248,17 @@ static Item *draw_workload(Search *search, bool races)
 /* The lock is given up while the places are listed. */
 static Item *draw(Search *search)
 {
-    Testbed bed = campaign_testbed(search->campaign, search->target);
-    bool races = (search->owed += search->racing) >= 1;
-    Item *item = races ? racer_take(search->racer) : NULL;
-
-    search->owed -= races;
-    if (!races) {
+    search->owed += search->racing;
+    if (search->owed < 1) {
         return draw_workload(search, false);
     }
+    search->owed -= 1;
+
+    Item *item = racer_take(search->racer);
+
     if (!item) {
+        Testbed bed = campaign_testbed(search->campaign, search->target);
+
         item = draw_workload(search, true);
         g_mutex_unlock(&search->lock);
         item = racer_begin(search->racer, &bed, item);
