@@ -30,8 +30,8 @@ PREFIX ?= /usr/local
 
 # What guests run, and what only those of the tests do. These are unpacked, and never installed.
 GUEST_PACKAGES := busybox-static e2fsprogs e2fsck-static fuse2fs dosfstools xfsprogs btrfs-progs f2fs-tools \
-	exfatprogs jfsutils nilfs-tools udftools ntfs-3g mdadm sqlite3 attr
-TEST_PACKAGES := dmsetup nvme-cli
+	exfatprogs jfsutils nilfs-tools udftools ntfs-3g mdadm mtd-utils dmsetup sqlite3 attr
+TEST_PACKAGES := nvme-cli
 
 CORE_SOURCES := $(wildcard $(MODULES:%=%/*.c))
 CLI_SOURCES := $(wildcard cli/*.c)

@@ -13,12 +13,21 @@
 #define MAX_SEGMENTS 127
 #define QUEUE_DEPTH 1023
 
-static unsigned drives = 1, sector_size = DISK_SECTOR;
+unsigned drives = 1, medium;
+unsigned long region;
+static unsigned sector_size = DISK_SECTOR;
+module_param(medium, uint, 0);
+module_param(region, ulong, 0);
 module_param(drives, uint, 0);
 module_param(sector_size, uint, 0);
 
-static uint64_t drive_size;
+uint64_t drive_size;
 static char transfer[MAX_TRANSFER];
+
+static bool is_zoned(unsigned device)
+{
+    return medium == MEDIUM_ZONED && device == drives - 1;
+}
 
 static void read_pages(struct request *request, const Event *event)
 {
@@ -28,6 +37,9 @@ static void read_pages(struct request *request, const Event *event)
 
     host_check(HOST(HOST_PREAD, DEVICE_DISK, (long)transfer, event->length, event->offset),
                event->length);
+    if (is_zoned(event->device)) {
+        zones_decode(transfer, event->length);
+    }
     rq_for_each_segment(piece, request, iterator)
     {
         watch_fill(piece, transfer + at, event->offset + at);
@@ -51,7 +63,7 @@ static void gather_pages(struct request *request)
 static void store(const Event *event)
 {
     watch_overwritten(event->offset, event->length);
-    host_check(event->code == NVME_WRITE
+    host_check(event->data
                    ? HOST(HOST_PWRITE, DEVICE_DISK, (long)transfer, event->length, event->offset)
                    : HOST(HOST_FALLOCATE, DEVICE_DISK, FALLOC_FL_PUNCH_HOLE | FALLOC_FL_KEEP_SIZE,
                           event->offset, event->length),
@@ -71,6 +83,12 @@ static int opcode_of(const struct request *request)
         return NVME_WRITE_ZEROES;
     case REQ_OP_DISCARD:
         return NVME_DEALLOCATE;
+    case REQ_OP_ZONE_APPEND:
+        return ZONE_APPEND;
+    case REQ_OP_ZONE_RESET:
+        return ZONE_RESET;
+    case REQ_OP_ZONE_FINISH:
+        return ZONE_FINISH;
     default:
         return -1;
     }
@@ -90,12 +108,22 @@ static void submit(struct request *request, int opcode)
         event->offset = device * drive_size + blk_rq_pos(request) * DISK_SECTOR;
         event->length = blk_rq_bytes(request);
     }
-    if (opcode == NVME_WRITE) {
+    if (opcode == NVME_WRITE || opcode == ZONE_APPEND) {
         event->flags = request->cmd_flags & REQ_FUA ? EVENT_FUA : 0;
         event->data = event->length;
         gather_pages(request);
     }
-    command->status = fault_of(event);
+    int admitted = is_zoned(device) && opcode != NVME_READ && opcode != NVME_FLUSH
+                       ? zones_admit(event, transfer)
+                       : 1;
+    if (admitted <= 0) {
+        blk_mq_end_request(request, errno_to_blk_status(admitted));
+        return;
+    }
+    if (opcode == ZONE_APPEND) {
+        request->__sector = event->offset % drive_size / DISK_SECTOR;
+    }
+    command->status = opcode > ZONE_APPEND ? 0 : fault_of(event);
     event_emit(*event, transfer);
     if (opcode == NVME_READ) {
         read_pages(request, event);
@@ -176,7 +204,7 @@ static struct gendisk *new_disk(struct blk_mq_tag_set *tags, unsigned long index
 static int __init drives_init(void)
 {
     static const struct blk_mq_ops queue_operations = {.queue_rq = queue_request};
-    static const struct block_device_operations disk_operations = {.ioctl = tell_namespace};
+    static const struct block_device_operations disk_operations = {.ioctl = tell_namespace, .report_zones = zones_report};
     static struct blk_mq_tag_set tags = {.ops = &queue_operations,
                                          .nr_hw_queues = 1,
                                          .queue_depth = QUEUE_DEPTH,
@@ -186,7 +214,7 @@ static int __init drives_init(void)
     int error = blk_mq_alloc_tag_set(&tags);
 
     drive_size = host_size(DEVICE_DISK) / drives;
-    for (unsigned i = 0; !error && i < drives; i++) {
+    for (unsigned i = 0; !error && i < drives - (medium > MEDIUM_ZONED); i++) {
         struct gendisk *disk = new_disk(&tags, i);
 
         if (IS_ERR(disk)) {
@@ -195,7 +223,8 @@ static int __init drives_init(void)
         snprintf(disk->disk_name, sizeof disk->disk_name, "nvme0n%u", i + 1);
         disk->fops = &disk_operations;
         set_capacity(disk, drive_size / DISK_SECTOR);
-        error = add_disk(disk);
+        error = is_zoned(i) ? zones_set_up(disk) : 0;
+        error = error ? error : add_disk(disk);
     }
     return error;
 }

@@ -10,6 +10,7 @@
 
 #include <linux/blk-mq.h>
 #include <linux/moduleparam.h>
+#include <linux/version.h>
 
 #undef MODULE_PARAM_PREFIX
 #define MODULE_PARAM_PREFIX "powercut."
@@ -28,6 +29,29 @@ typedef struct {
 /* port.c */
 extern const Completion *completion;
 void event_emit(Event event, const void *data);
+
+/* drive.c */
+extern unsigned drives, medium;
+extern unsigned long region;
+extern uint64_t drive_size;
+
+/*
+ * zones.c. zones_admit() makes a command that changes a zone into what is to be stored, and returns
+ * 1; or 0 if it changes nothing, or an error. zones_decode() makes stored bytes into those read.
+ */
+#if defined(CONFIG_BLK_DEV_ZONED) && LINUX_VERSION_CODE < KERNEL_VERSION(6, 8, 0)
+#define HAS_ZONES
+int zones_admit(Event *event, char *data);
+void zones_decode(char *data, size_t size);
+int zones_report(struct gendisk *disk, sector_t sector, unsigned count, report_zones_cb visit,
+                 void *data);
+int zones_set_up(struct gendisk *disk);
+#else
+#define zones_admit(event, data) (-EIO)
+#define zones_decode(data, size)
+#define zones_report NULL
+#define zones_set_up(disk) (-ENODEV)
+#endif
 
 /* clock.c */
 int clock_step(void);
@@ -58,6 +82,7 @@ void fault_note_mark(uint8_t mark);
 void watch_init(void);
 void watch_resume(void);
 void watch_fill(struct bio_vec piece, const void *data, uint64_t offset);
+void watch_use(uint64_t offset, uint64_t length); /* what the drive does depends on these bytes */
 void watch_overwritten(uint64_t offset, uint64_t length);
 
 /* kernel-config/native.sh has parts of the kernel call these. */

@@ -241,6 +241,15 @@ void watch_fill(struct bio_vec piece, const void *data, uint64_t offset)
     }
 }
 
+void watch_use(uint64_t offset, uint64_t length)
+{
+    for (uint64_t sector = offset / DISK_SECTOR; sector * DISK_SECTOR < offset + length; sector++) {
+        if (__test_and_clear_bit(sector, watched)) {
+            report(sector);
+        }
+    }
+}
+
 void watch_overwritten(uint64_t offset, uint64_t length)
 {
     unsigned long sector = offset / DISK_SECTOR;

@@ -133,7 +133,7 @@ static Writes describe_units(const Inquiry *inquiry, const Space *space, const G
                    : LIST_ADD(inquiry->arena, writes, write_describe(space, unit));
         LIST_ADD(inquiry->arena, last->pieces, unit->piece);
         last->whole = last->pieces.count == first[1] - first[0];
-        last->in_pieces = !last->whole || loader->space->options.torn;
+        last->in_pieces = !last->whole || loader->space->options.torn.size;
     }
     writes_name(inquiry->arena, writes, loader->space, loader->base, inquiry->examiner->profile);
     return writes;

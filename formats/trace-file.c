@@ -6,11 +6,22 @@
 
 #include <fcntl.h>
 
+/* What a power cut has left is given as plain writes, on any medium. */
+static bool suits(unsigned opcode, MediumKind medium)
+{
+    return opcode_effect(opcode) != EFFECT_UNKNOWN &&
+           (opcode >= PMEM_STORE      ? medium == MEDIUM_PMEM
+            : opcode >= FLASH_PROGRAM ? medium_is_flash(medium)
+                                      : opcode < ZONE_APPEND || medium == MEDIUM_ZONED);
+}
+
 /* Each of these returns what is wrong, or NULL. */
 
 static const char *add_submission(Trace *trace, const TraceRecord *record, uint64_t *position)
 {
-    bool has_range = record->code == NVME_READ || nvme_changes_data(record->code);
+    Effect effect = opcode_effect(record->code);
+    MediumKind medium = medium_of(&trace->medium, record->device);
+    uint64_t sector = medium_is_nvme(medium) ? trace->sector_size : 1;
     Command command = {
         .offset = record->offset,
         .length = record->length,
@@ -21,20 +32,25 @@ static const char *add_submission(Trace *trace, const TraceRecord *record, uint6
         .device = record->device,
         .queue = record->queue,
         .opcode = record->code,
+        .medium = medium,
         .fua = record->fua,
         .hasty = record->hasty,
     };
 
-    if (!has_range && record->code != NVME_FLUSH) {
+    if (!suits(record->code, medium)) {
         return "is an unknown command";
     }
-    if (has_range &&
-        (record->length == 0 || (record->offset | record->length) % trace->sector_size ||
+    if (effect != EFFECT_NO_RANGE &&
+        (record->length == 0 || (record->offset | record->length) % sector ||
          record->offset > trace->disk_size || record->length > trace->disk_size - record->offset)) {
         return "is not on whole sectors of the disk";
     }
+    if (record->code == FLASH_ERASE &&
+        (record->length != trace->medium.region || record->offset % record->length)) {
+        return "is not on one erase block";
+    }
     trace->devices = MAX(trace->devices, record->device + 1U);
-    *position += record->code == NVME_WRITE ? record->length : 0;
+    *position += effect == EFFECT_BYTES ? record->length : 0;
     g_array_append_vals(trace->events, &(TraceEvent){TRACE_SUBMIT, 0, trace->commands->len}, 1);
     g_array_append_val(trace->commands, command);
     return NULL;
@@ -76,9 +92,9 @@ static const char *add_mark(Trace *trace, const TraceRecord *record)
     return NULL;
 }
 
-static const char *read_events(Trace *trace, uint64_t count)
+static const char *read_events(Trace *trace, uint64_t position, uint64_t count)
 {
-    uint64_t position = sizeof(TraceHeader), size = file_size(trace->fd);
+    uint64_t size = file_size(trace->fd);
     const char *problem = NULL;
 
     while (!problem && trace->events->len < count) {
@@ -122,18 +138,22 @@ static bool read_trace(Trace *trace, GError **error)
         memcmp(header.magic, TRACE_MAGIC, sizeof header.magic) != 0) {
         return fail_input(error, "is no trace; 'powercut trace' makes one");
     }
-    if (header.version != TRACE_VERSION) {
+    size_t more = header.version == TRACE_VERSION_WITH_MEDIUM ? sizeof(Medium) : 0;
+    if (header.version != TRACE_VERSION && !more) {
         return fail_input(
-            error, "has format %u, and this powercut reads format %d; use the one that wrote it",
-            header.version, TRACE_VERSION);
+            error, "has format %u, and this powercut reads up to %d; use the one that wrote it",
+            header.version, TRACE_VERSION_WITH_MEDIUM);
     }
     if ((header.sector_size != 512 && header.sector_size != 4096) || header.disk_size > INT64_MAX ||
-        header.event_count >= NEVER) {
+        header.event_count >= NEVER ||
+        !file_read_at(trace->fd, &trace->medium, more, sizeof header) ||
+        trace->medium.device >= MAX_DEVICES ||
+        medium_fault(&trace->medium, header.disk_size, header.sector_size)) {
         return fail_input(error, "its header is damaged; trace the test again");
     }
     trace->sector_size = header.sector_size;
     trace->disk_size = header.disk_size;
-    const char *problem = read_events(trace, header.event_count);
+    const char *problem = read_events(trace, sizeof header + more, header.event_count);
     return !problem ||
            fail_input(error, "event %u %s; trace the test again", trace->events->len, problem);
 }
@@ -190,6 +210,14 @@ TraceWriter *trace_writer_new(const char *path, uint64_t disk_size, uint32_t sec
     return g_memdup2(&writer, sizeof writer);
 }
 
+void trace_writer_set_medium(TraceWriter *writer, const Medium *medium)
+{
+    if (medium->kind != MEDIUM_NVME) {
+        writer->header.version = TRACE_VERSION_WITH_MEDIUM;
+        fwrite(medium, sizeof *medium, 1, writer->file);
+    }
+}
+
 static void add(TraceWriter *writer, const TraceRecord *record)
 {
     writer->header.event_count++;
@@ -207,7 +235,7 @@ uint32_t trace_writer_submit(TraceWriter *writer, const Command *command, const 
                                .value = command->line,
                                .offset = command->offset,
                                .length = command->length});
-    if (command->opcode == NVME_WRITE) {
+    if (command_has_bytes(command)) {
         fwrite(data, 1, command->length, writer->file);
     }
     return writer->command_count++;

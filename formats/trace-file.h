@@ -5,7 +5,8 @@
 #include "model/trace.h"
 
 #define TRACE_MAGIC "PCTRACE\n"
-#define TRACE_VERSION 1
+/* With the second, a Medium follows the header. A trace of plain NVMe has the first. */
+enum { TRACE_VERSION = 1, TRACE_VERSION_WITH_MEDIUM };
 
 typedef struct {
     char magic[8];
@@ -27,7 +28,7 @@ typedef struct {
     uint64_t offset, length;
 } TraceRecord;
 
-G_STATIC_ASSERT(sizeof(TraceHeader) == 32 && sizeof(TraceRecord) == 32);
+G_STATIC_ASSERT(sizeof(TraceHeader) == 32 && sizeof(TraceRecord) == 32 && sizeof(Medium) == 16);
 G_STATIC_ASSERT(G_BYTE_ORDER == G_LITTLE_ENDIAN);
 
 Trace *trace_load(const char *path, GError **error);
@@ -37,6 +38,9 @@ typedef struct TraceWriter TraceWriter;
 /* With no @path, the file has no name and lasts as long as the trace. */
 TraceWriter *trace_writer_new(const char *path, uint64_t disk_size, uint32_t sector_size,
                               GError **error);
+
+/* Comes before the first event, if at all. */
+void trace_writer_set_medium(TraceWriter *writer, const Medium *medium);
 
 /* Takes the opcode, device, range, queue, line and flags of @command. Returns its index. */
 uint32_t trace_writer_submit(TraceWriter *writer, const Command *command, const void *data);

@@ -21,14 +21,14 @@ static json_t *encode_command(const Trace *trace, const Command *command, bool c
                               bool hasty)
 {
     json_t *json = json_pack("{ss ss so* si}", "event", completes ? "complete" : "submit",
-                             "operation", nvme_opcode_name(command->opcode), "write",
+                             "operation", opcode_name(command->opcode), "write",
                              command->write_id ? json_integer(command->write_id) : NULL, "queue",
                              command->queue);
 
     json_object_update_new(
         json, completes
                   ? json_pack("{si si}", "submitted", command->submit, "status", command->status)
-              : command->opcode == NVME_FLUSH
+              : opcode_effect(command->opcode) == EFFECT_NO_RANGE
                   ? json_pack("{sb}", "hasty", hasty)
                   : json_pack("{sI sI sb so*}", "offset", (json_int_t)command->offset, "length",
                               (json_int_t)command->length, "fua", command->fua, "issued_in_line",

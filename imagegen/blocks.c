@@ -20,7 +20,7 @@ static bool copy_head(const Trace *trace, const Base *base, Extent head, int fd)
 
         if (command_writes(write) && !write->device && write->submit < trace->start &&
             start < end) {
-            ok = write->opcode == NVME_WRITE
+            ok = command_has_bytes(write)
                      ? file_copy(trace->fd, write->data + start - write->offset, fd,
                                  start - head.offset, end - start)
                      : file_zero(fd, start - head.offset, end - start);
@@ -55,7 +55,9 @@ Blocks blocks_find(const Trace *trace, const Base *base, const Profile *profile)
 {
     uint64_t sector = trace->sector_size, stated = stated_size(trace, base),
              size = MAX(MAX(profile->block_size, stated), sector);
+    uint64_t block = (size + sector - 1) / sector * sector,
+             piece = medium_rules(trace->medium.kind)->piece;
 
-    return (Blocks){(size + sector - 1) / sector * sector,
-                    base->volume.offset - base->volume.offset % sector, base->fd};
+    return (Blocks){{piece ? piece : block, base->volume.offset - base->volume.offset % sector, block},
+                    base->fd};
 }

@@ -6,6 +6,8 @@
  */
 #include "imagegen/cluster.h"
 
+#include "imagegen/order.h"
+
 #define NO_UNIT UINT32_MAX
 
 typedef struct State {
@@ -169,7 +171,7 @@ static Choice *choice_of(const Sweep *sweep, const State *end)
     return choice;
 }
 
-bool cluster_find_choices(Cluster *cluster, const uint32_t *units, uint32_t count,
+static bool sweep_choices(Cluster *cluster, const uint32_t *units, uint32_t count,
                           const ClusterRules *rules)
 {
     g_autoptr(GPtrArray) all = g_ptr_array_new_with_free_func(g_free);
@@ -191,6 +193,13 @@ bool cluster_find_choices(Cluster *cluster, const uint32_t *units, uint32_t coun
     }
     g_ptr_array_unref(sweep.order);
     return *rules->allowance != 0;
+}
+
+bool cluster_find_choices(Cluster *cluster, const uint32_t *units, uint32_t count,
+                          const ClusterRules *rules)
+{
+    return (space_unit(rules->space, *units)->ordered ? order_find_choices : sweep_choices)(
+        cluster, units, count, rules);
 }
 
 void cluster_mark_survivors(Cluster *cluster, const Cluster *later)

@@ -32,8 +32,8 @@ void epoch_free(Epoch *epoch)
 
 static int compare_atoms(gconstpointer a, gconstpointer b, gpointer space)
 {
-    uint32_t left = space_unit(space, *(const uint32_t *)a)->atom,
-             right = space_unit(space, *(const uint32_t *)b)->atom;
+    uint32_t left = space_unit(space, *(const uint32_t *)a)->reach,
+             right = space_unit(space, *(const uint32_t *)b)->reach;
 
     return (left > right) - (left < right);
 }
@@ -58,13 +58,13 @@ static void admit(Epoch *epoch, uint32_t instant)
 static uint32_t delimit(const Epoch *epoch, uint32_t from, Cluster *cluster)
 {
     uint32_t *units = &g_array_index(epoch->live, uint32_t, from);
-    uint32_t start = space_unit(epoch->space, units[0])->atom, end = start + 1, count = 0;
+    uint32_t start = space_unit(epoch->space, units[0])->reach, end = start + 1, count = 0;
 
-    for (; from + count < epoch->live->len && space_unit(epoch->space, units[count])->atom < end;
+    for (; from + count < epoch->live->len && space_unit(epoch->space, units[count])->reach < end;
          count++) {
         const Unit *unit = space_unit(epoch->space, units[count]);
 
-        end = MAX(end, unit->atom + unit->atom_count);
+        end = MAX(end, unit->reach + unit->reach_count);
     }
     qsort(units, count, sizeof *units, compare_indexes);
     *cluster = (Cluster){start, end - start, NULL};

@@ -1,6 +1,8 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
 #include "imagegen/image.h"
 
+#include "imagegen/order.h"
+
 #include "common/search.h"
 
 static size_t content_size(const Space *space)
@@ -71,7 +73,7 @@ static bool outlasts(const Image *image, const Unit *unit, bool landed, const ui
             continue;
         }
         const Unit *cover = top[unit->atom + i] ? space_unit(space, top[unit->atom + i] - 1) : NULL;
-        bool is_later = cover && cover->submit > space_settled(space, unit, true);
+        bool is_later = cover && (unit->ordered ? cover > unit : cover->submit > space_settled(space, unit, true));
         bool may_stay_on_top = cover && landed && space_settled(space, cover, true) > unit->submit;
         if (!is_later && !may_stay_on_top) {
             return false;
@@ -117,10 +119,14 @@ void image_set_span(Image *image, uint32_t instant)
 
 Image *image_at(const Space *space, uint32_t instant, Presence *present, const void *data)
 {
+    g_autofree bool *barred = g_new0(bool, space->atoms->len + 1);
     Image *image = image_new(space);
 
     for (uint32_t i = 0, possible = 0, count = count_up_to(space->units, instant); i < count; i++) {
-        if (space_unit(space, i)->durable <= instant || !present || present(possible++, data)) {
+        const Unit *unit = space_unit(space, i);
+
+        if (order_admits(unit, unit->durable <= instant || !present || present(possible++, data),
+                         barred)) {
             image_land(image, i);
         }
     }

@@ -31,7 +31,7 @@ void image_set_span(Image *image, uint32_t instant);
 /*
  * Returns the image of a crash at @instant in which the durable units and, in the order of their
  * submission, the possible ones that @present accepts have landed. @index counts the possible ones.
- * With no @present, all have landed.
+ * With no @present, all have landed. One that has to follow an absent one is absent too.
  */
 typedef bool Presence(uint32_t index, const void *data);
 Image *image_at(const Space *space, uint32_t instant, Presence *present, const void *data);

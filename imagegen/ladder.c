@@ -117,11 +117,14 @@ void ladder_climb(Generation *generation)
         MAX(SAMPLES_PER_EXAMINATION, UNITS_PER_EXAMINATION / (generation->space->units->len + 1));
     Ration ration = ration_of(generation->sink, samples);
     Generation rationed = *generation;
+    /* Where units land in order, the higher rungs lose some of their images, and promise nothing. */
+    Coverage top = generation->space->trace->medium.kind == MEDIUM_NVME ? COVERAGE_TRIPLES
+                                                                        : COVERAGE_EACH_DROPPED;
     bool ok = true;
 
     rationed.sink = &ration.sink;
     for (Coverage next = COVERAGE_PREFIXES; ok && next <= COVERAGE_TRIPLES; next++) {
-        ok = sample_rung(&rationed, next) && generation_reach(&rationed, next);
+        ok = sample_rung(&rationed, next) && generation_reach(&rationed, MIN(next, top));
     }
     if (ok) {
         sample_randomly(&rationed);

@@ -1,6 +1,8 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
 #include "imagegen/samples.h"
 
+#include "imagegen/order.h"
+
 #include "common/search.h"
 
 /* An image takes time in proportion to the trace, so sample_tears() stops after so many units. */
@@ -281,6 +283,7 @@ Image *sample_image(const Space *space, uint32_t instant, const uint32_t *possib
 {
     g_autoptr(GArray) landings = g_array_new(FALSE, FALSE, sizeof(Landing));
     g_autofree bool *present = g_new0(bool, space->units->len + 1);
+    g_autofree bool *barred = g_new0(bool, space->atoms->len + 1);
     Image *image = image_new(space);
 
     for (uint32_t i = 0; i < count; i++) {
@@ -290,8 +293,8 @@ Image *sample_image(const Space *space, uint32_t instant, const uint32_t *possib
         const Unit *unit = space_unit(space, i);
         bool durable = unit->durable <= instant;
 
-        if (durable || present[i]) {
-            double time = g_rand_double_range(random, unit->submit,
+        if (order_admits(unit, durable || present[i], barred)) {
+            double time = unit->ordered ? unit->submit : g_rand_double_range(random, unit->submit,
                                               space_settled(space, unit, durable) + 0.5);
 
             g_array_append_vals(landings, &(Landing){time, i}, 1);

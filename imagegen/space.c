@@ -1,6 +1,7 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
 #include "imagegen/space.h"
 
+#include "imagegen/order.h"
 #include "common/search.h"
 
 #define MAX_UNITS 4000000U
@@ -25,31 +26,20 @@ typedef struct {
 
 static bool is_cut(const SpaceOptions *options, const Command *write)
 {
-    return options->torn && write->write_id && (!options->cut || options->cut[write->write_id]);
+    return options->torn.size && write->write_id && (!options->cut || options->cut[write->write_id]);
 }
 
-/* How far into its first piece a write begins. */
-static uint64_t lead_in(const Command *write, uint64_t size, uint64_t origin)
-{
-    return (write->offset + size - origin % size) % size;
-}
-
-uint64_t space_count_pieces(const Command *write, uint64_t size, uint64_t origin)
-{
-    return (lead_in(write, size, origin) + write->length - 1) / size + 1;
-}
-
-static Extent unit_extent(const Space *space, const Unit *unit)
+/* Its start is that in a disk image. */
+static Part unit_part(const Space *space, const Unit *unit)
 {
     const Command *write = trace_command(space->trace, unit->command);
-    uint64_t address = trace_address(space->trace, write);
+    Part part = part_of_whole(write);
 
-    if (!is_cut(&space->options, write)) {
-        return (Extent){address, write->length};
+    if (is_cut(&space->options, write)) {
+        part_of_torn(space->trace, write, space->options.torn, unit->piece, &part);
     }
-    uint64_t size = space->options.torn, lead = lead_in(write, size, space->options.origin),
-             start = unit->piece ? unit->piece * size - lead : 0;
-    return (Extent){address + start, MIN((unit->piece + 1) * size - lead, write->length) - start};
+    part.start += trace_address(space->trace, write);
+    return part;
 }
 
 /* Until drop_setup(), the units begin with set-up's writes. */
@@ -57,18 +47,23 @@ static bool find_units(Space *space, GError **error)
 {
     const Trace *trace = space->trace;
     const SpaceOptions *options = &space->options;
+    const MediumRules *rules = medium_rules(trace->medium.kind);
     g_autofree uint32_t *durable = g_new(uint32_t, trace->commands->len + 1);
 
     options->model->find_durable(trace, durable);
+    if (rules->find_durable) {
+        rules->find_durable(trace, durable);
+    }
     for (uint32_t i = 0; i < trace->commands->len; i++) {
         const Command *write = trace_command(trace, i);
         Unit unit = {.submit = write->submit,
                      .durable = durable[i],
                      .command = i,
                      .write_id = write->write_id,
-                     .device = write->device};
+                     .device = write->device,
+ .ordered = write->medium != MEDIUM_NVME};
         uint64_t pieces = is_cut(options, write)
-                              ? space_count_pieces(write, options->torn, options->origin)
+                              ? part_of_torn(trace, write, options->torn, 0, &(Part){0})
                               : command_writes(write) && write->submit < trace->end;
 
         if (pieces > MAX_UNITS - space->units->len) {
@@ -99,7 +94,18 @@ static int compare_edges(gconstpointer a, gconstpointer b)
            (*(const uint64_t *)a < *(const uint64_t *)b);
 }
 
-/* An edge is an offset, which is even, plus 1 where a unit begins. */
+/* Cuts atoms at the edges of the regions in which an ordered unit begins and ends. */
+static void add_region_edges(GArray *edges, Part part, uint64_t region)
+{
+    uint64_t first = part.start / region, last = (part.start + part.length - 1) / region;
+    const uint64_t cuts[] = {first, first + 1, last, last + 1};
+
+    for (size_t i = 0; i < G_N_ELEMENTS(cuts); i++) {
+        g_array_append_vals(edges, (uint64_t[]){2 * cuts[i] * region, 2 * cuts[i] * region + 1}, 2);
+    }
+}
+
+/* An edge is twice an offset, plus 1 where a unit begins. */
 static void find_atoms(Space *space)
 {
     g_autoptr(GArray) edges = g_array_new(FALSE, FALSE, sizeof(uint64_t));
@@ -107,14 +113,17 @@ static void find_atoms(Space *space)
     int depth = 0;
 
     for (uint32_t i = 0; i < space->units->len; i++) {
-        Extent extent = unit_extent(space, space_unit(space, i));
+        Part part = unit_part(space, space_unit(space, i));
 
-        g_array_append_vals(edges, (uint64_t[]){extent.offset + 1, extent.offset + extent.length},
+        g_array_append_vals(edges, (uint64_t[]){2 * part.start + 1, 2 * (part.start + part.length)},
                             2);
+        if (space_unit(space, i)->ordered) {
+            add_region_edges(edges, part, space->trace->medium.region);
+        }
     }
     g_array_sort(edges, compare_edges);
     for (unsigned i = 0; i < edges->len; i++) {
-        uint64_t edge = g_array_index(edges, uint64_t, i), offset = edge & ~1ULL;
+        uint64_t edge = g_array_index(edges, uint64_t, i), offset = edge / 2;
 
         if (depth && offset > previous) {
             g_array_append_vals(space->atoms, &(Extent){previous, offset - previous}, 1);
@@ -151,23 +160,32 @@ static uint32_t content_number(Builder *builder, uint32_t atom, Hash hash, uint6
     return content.number;
 }
 
+static void find_reach(const Space *space, Unit *unit, Part part)
+{
+    uint64_t region = unit->ordered ? space->trace->medium.region : 1;
+
+    unit->reach = space_atom_from(space, part.start / region * region);
+    unit->reach_count =
+        space_atom_from(space, (part.start + part.length + region - 1) / region * region) -
+        unit->reach;
+}
+
 static bool describe_unit(Builder *builder, Unit *unit, GError **error)
 {
     Space *space = builder->space;
     const Command *write = trace_command(space->trace, unit->command);
-    Extent extent = unit_extent(space, unit);
+    Part whole = unit_part(space, unit);
 
-    unit->atom = space_atom_from(space, extent.offset);
+    unit->atom = space_atom_from(space, whole.start);
     unit->contents = space->unit_contents->len;
-    for (uint64_t done = 0; done < extent.length; unit->atom_count++) {
+    find_reach(space, unit, whole);
+    for (uint64_t done = 0; done < whole.length; unit->atom_count++) {
         uint32_t atom = unit->atom + unit->atom_count;
         Extent part = g_array_index(space->atoms, Extent, atom);
-        uint64_t source = write->opcode == NVME_WRITE
-                              ? write->data + part.offset - trace_address(space->trace, write)
-                              : SOURCE_ZEROES;
-        Hash hash = {0, 0};
+        uint64_t source = whole.source == SOURCE_ZEROES ? SOURCE_ZEROES : whole.source + done;
+        Hash hash;
 
-        if (source != SOURCE_ZEROES && !file_hash(space->trace->fd, source, part.length, &hash)) {
+        if (!part_hash(space->trace, source, part.length, &hash)) {
             return fail_errno(error, "cannot read the trace");
         }
         uint32_t number = content_number(builder, atom, hash, source);
@@ -257,10 +275,11 @@ Space *space_new(const Trace *trace, int base_fd, const SpaceOptions *options, G
         .sources = g_array_new(FALSE, TRUE, sizeof(uint64_t)),
         .epochs = g_array_new(FALSE, FALSE, sizeof(Span)),
     };
-    if (options->torn % trace->sector_size) {
-        fail_input(error,
-                   "--torn must be a multiple of the sector size, %u: a drive tears no sector",
-                   trace->sector_size);
+    uint64_t finest = medium_rules(trace->medium.kind)->finest;
+    if (options->torn.size % (finest ? finest : trace->sector_size)) {
+        fail_input(error, "--torn must be a multiple of %s%u: %s", finest ? "" : "the sector size, ",
+                   finest ? (unsigned)finest : trace->sector_size,
+                   finest ? "this medium tears nothing smaller" : "a drive tears no sector");
         return NULL;
     }
     if (!find_units(space, error)) {
@@ -269,6 +288,9 @@ Space *space_new(const Trace *trace, int base_fd, const SpaceOptions *options, G
     find_atoms(space);
     bool ok = find_contents(space, base_fd, error);
     drop_setup(space);
+    if (ok && trace->medium.kind != MEDIUM_NVME) {
+        order_spread_durability(space);
+    }
     find_epochs(space);
     space->options.cut = NULL;
     return ok ? g_steal_pointer(&space) : NULL;
@@ -335,7 +357,5 @@ bool space_write_atom(const Space *space, uint32_t atom, uint32_t content, int b
     if (content == CONTENT_BASE) {
         return file_copy(base_fd, extent.offset, fd, extent.offset, extent.length);
     }
-    return source == SOURCE_ZEROES
-               ? file_zero(fd, extent.offset, extent.length)
-               : file_copy(space->trace->fd, source, fd, extent.offset, extent.length);
+    return part_copy(space->trace, source, fd, extent.offset, extent.length);
 }

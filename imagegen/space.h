@@ -10,10 +10,10 @@
 #pragma once
 
 #include "common/file.h"
+#include "imagegen/medium.h"
 #include "imagegen/model.h"
 
 #define CONTENT_BASE 0U /* what the base image has there */
-#define SOURCE_ZEROES UINT64_MAX
 
 typedef struct {
     uint32_t submit; /* first, for count_up_to() */
@@ -21,7 +21,9 @@ typedef struct {
     uint32_t command, write_id, piece;
     uint32_t atom, atom_count;
     uint32_t contents; /* where its atoms' content numbers begin in unit_contents */
+    uint32_t reach, reach_count; /* its atoms and, if it is ordered, the others of its regions */
     uint8_t device;
+    bool ordered;
 } Unit;
 
 /* From an instant to a later one, both included. */
@@ -31,17 +33,16 @@ typedef struct {
 
 /* The file system's blocks, and what is needed to make a space in which writes are torn at them. */
 typedef struct {
-    uint64_t size, origin;
+    Cut cut;
     int base_fd;
 } Blocks;
 
 typedef struct {
     const Model *model;
-    uint64_t torn;         /* the size of the pieces, or 0 */
+    Cut torn; /* of size 0 if nothing is */
     bool checkpoints_only; /* crash only at promises, and at the end if none is the test's own */
     bool at_end;           /* or there in any case */
     uint32_t from;         /* and not before this instant */
-    uint64_t origin;       /* an offset at which a piece begins, on each device */
     const bool *cut;       /* optional, by write id: only these are torn. Not kept */
     Blocks later;          /* if they have a size, tearing.h tears writes after this space's turn */
 } SpaceOptions;
@@ -55,7 +56,7 @@ typedef struct {
     GArray *first_units;   /* uint32_t: of each write, from the id 1 on; then the end */
     GArray *atoms;         /* Extent, in the order of the disk */
     GArray *unit_contents; /* uint32_t */
-    GArray *sources;       /* for each content number, where its bytes are in the trace file */
+    GArray *sources;       /* for each content number, its source, as a Part has it */
     uint32_t *start;       /* each atom's content after set-up */
     bool *variable;        /* whether the workload gives an atom any other content */
     GArray *epochs;        /* Span: the crash instants, cut wherever a write becomes durable */
@@ -69,9 +70,6 @@ const Space *space_ref(const Space *space);
 void space_free(const Space *space);
 G_DEFINE_AUTOPTR_CLEANUP_FUNC(Space, space_free)
 
-/* How many pieces of @size tearing makes of @write, if one begins at the offset @origin. */
-uint64_t space_count_pieces(const Command *write, uint64_t size, uint64_t origin);
-
 static inline const Unit *space_unit(const Space *space, uint32_t index)
 {
     return &g_array_index(space->units, Unit, index);
@@ -84,7 +82,7 @@ static inline const uint32_t *space_unit_contents(const Space *space, const Unit
 
 static inline uint32_t space_settled(const Space *space, const Unit *unit, bool durable)
 {
-    return space->options.model->settled(trace_command(space->trace, unit->command), durable);
+    return unit->ordered ? unit->submit : space->options.model->settled(trace_command(space->trace, unit->command), durable);
 }
 
 /* Returns the first atom that ends after @offset. */

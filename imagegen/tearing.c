@@ -35,8 +35,7 @@ Space *tearing_space(const Space *whole, const bool *cut, GError **error)
     SpaceOptions options = whole->options;
     Blocks blocks = options.later;
 
-    options.torn = blocks.size;
-    options.origin = blocks.origin;
+    options.torn = blocks.cut;
     options.cut = cut;
     options.later = (Blocks){0};
     return space_new(whole->trace, blocks.base_fd, &options, error);
@@ -45,8 +44,8 @@ Space *tearing_space(const Space *whole, const bool *cut, GError **error)
 /* Where nothing is torn, the write with an id is the unit before that. */
 static uint64_t blocks_of(const Space *whole, uint32_t id)
 {
-    return space_count_pieces(trace_command(whole->trace, space_unit(whole, id - 1)->command),
-                              whole->options.later.size, whole->options.later.origin);
+    return part_of_torn(whole->trace, trace_command(whole->trace, space_unit(whole, id - 1)->command),
+                              whole->options.later.cut, 0, &(Part){0});
 }
 
 /* Whether a crash can come while @unit is possible. */
@@ -119,7 +118,7 @@ static uint32_t make_fit(const Space *whole, bool *writes, uint64_t *room)
 
 const Space *tearing_finest(const Space *whole)
 {
-    g_autofree bool *cut = whole->options.later.size ? find_tearable(whole) : NULL;
+    g_autofree bool *cut = whole->options.later.cut.size ? find_tearable(whole) : NULL;
     uint64_t room = MAX_BLOCKS;
 
     if (!cut || !count_set(whole, cut)) {
@@ -289,7 +288,7 @@ static void tear(void *context)
 bool tearing_run(PassRunner *runner, const Algorithm *algorithm, Generation *whole, Tears *tears,
                  GError **error)
 {
-    Tearing tearing = {runner, algorithm, whole, tears, .done = !whole->space->options.later.size};
+    Tearing tearing = {runner, algorithm, whole, tears, .done = !whole->space->options.later.cut.size};
 
     *tears = (Tears){0};
     whole->sink = runner->open(runner, whole->space);
@@ -318,7 +317,7 @@ Image *tearing_image_from_text(const Space *whole, const char *text, uint32_t in
 {
     g_autofree bool *cut = g_new0(bool, whole->units->len + 1);
     g_autoptr(Space) space =
-        whole->options.later.size && image_text_find_torn(text, cut, whole->units->len)
+        whole->options.later.cut.size && image_text_find_torn(text, cut, whole->units->len)
             ? tearing_space(whole, cut, error)
             : (Space *)space_ref(whole);
     Image *image = space ? image_from_text(space, text, error) : NULL;

@@ -25,7 +25,7 @@ hooks=
 hook() {
     hooks="$hooks \$(if \$(filter $1,\$(filter-out ${3:-},\$@)),$2)"
 }
-hook 'fs/% block/% drivers/md/% mm/filemap.o mm/page-writeback.o mm/readahead.o mm/truncate.o' \
+hook 'fs/% block/% drivers/md/% drivers/mtd/ubi/% mm/filemap.o mm/page-writeback.o mm/readahead.o mm/truncate.o' \
     '-fsanitize-coverage=trace-pc -fno-optimize-sibling-calls'
 # A task that is held while it looks up a path or a descriptor races with nothing.
 hook 'fs/% kernel/locking/% block/blk-core.o drivers/md/% mm/filemap.o mm/page-writeback.o mm/truncate.o' \
@@ -43,7 +43,7 @@ kmake() {
         KCFLAGS='-mcmodel=small -DCONFIG_PREEMPT_COUNT=1' CFLAGS_KERNEL="$hooks" "$@"
 }
 
-shared='(EXT4|JBD2|BTRFS|XFS|F2FS|FAT|VFAT|EXFAT|JFS|NILFS2|NTFS3|UDF|FUSE|OVERLAY_FS|FS|QUOTA|QFMT|MQ_IOSCHED|NLS_ASCII|UNICODE)(_[A-Z0-9_]*)?'
+shared='(EXT4|JBD2|BTRFS|XFS|F2FS|FAT|VFAT|EXFAT|JFS|NILFS2|NTFS3|UDF|UBIFS|JFFS2|MTD_UBI|FUSE|OVERLAY_FS|FS|QUOTA|QFMT|MQ_IOSCHED|NLS_ASCII|UNICODE)(_[A-Z0-9_]*)?'
 {
     cat "$here/small.config"
     grep -E "^(# )?CONFIG_${shared}[= ]" "$config" | sed 's/=m$/=y/'

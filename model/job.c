@@ -22,7 +22,8 @@ KernelLabel kernel_label(const KernelId *kernel)
 
 static void choose_tearing(Options *options, const TestCase *test, const Profile *profile)
 {
-    uint64_t size = MAX(test->torn ? test->torn : profile->block_size, profile->sector_size);
+    uint64_t size = MAX(test->torn ? test->torn : profile->block_size,
+                        medium_is_nvme(profile->medium) ? profile->sector_size : 1);
 
     if (options->plan.tearing == TEARING_DEFAULT) {
         OPTION_SET(options, plan.torn, test->whole ? 0 : size);

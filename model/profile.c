@@ -20,6 +20,7 @@ typedef enum {
     ARGUMENTS,
     SIZE,
     DRIVES,
+    CHOICE,
     WORDS,
     PATHS,
     STATUSES,
@@ -48,6 +49,9 @@ static const Key keys[] = {
     {KEY(type, TEXT, "")},
     {KEY(size, SIZE, "100M")},
     {KEY(drives, DRIVES, "1")},
+    {KEY(medium, CHOICE, "nvme"), .words = medium_names},
+    {KEY(zone_size, SIZE, "4M")},
+    {KEY(erase_size, SIZE, "128K")},
     {KEY(volume, TEXT, "")},
     {KEY(sector_size, SIZE, "512")},
     {KEY(block_size, SIZE, "512")},
@@ -178,6 +182,9 @@ static bool parse_value(Profile *profile, const Key *key, const char *text, GErr
         *(unsigned *)field = strlen(text) == 1 ? (unsigned)g_ascii_digit_value(*text) : 0;
         return *(unsigned *)field - 1 < MAX_DRIVES ||
                fail_input(error, "'%s' will not do; give a number from 1 to %d", text, MAX_DRIVES);
+    case CHOICE:
+        return (int)(*(unsigned *)field =
+                         (unsigned)text_choose(text, key->name, key->words, error)) >= 0;
     case WORDS:
         *(GStrv *)field = text_split_list(text);
         return true;
@@ -244,6 +251,12 @@ char *profile_mount_options(const Profile *profile, bool recovery)
 
 bool profile_check_one_drive(const Profile *profile, const char *what, GError **error)
 {
+    if (profile->medium != MEDIUM_NVME) {
+        return fail_input(error,
+                          "%s is for one plain drive, and profile %s has the medium %s; choose "
+                          "another profile",
+                          what, profile->name, medium_names[profile->medium]);
+    }
     return (profile->drives == 1 && !*profile->attach) ||
            fail_input(error,
                       "%s is for one plain drive, and profile %s has %s; choose another profile",
@@ -271,6 +284,12 @@ Profile *profile_from_settings(Pairs settings, GError **error)
     }
     if ((profile->sector_size != 512 && profile->sector_size != 4096) || profile->size % 4096) {
         fail_input(error, "sector_size must be 512 or 4096, and size a multiple of 4096");
+        return NULL;
+    }
+    Medium medium = profile_medium(profile);
+    const char *fault = medium_fault(&medium, profile->size, profile->sector_size);
+    if (fault) {
+        fail_input(error, "%s", fault);
         return NULL;
     }
     return check_drives(profile, error) ? g_steal_pointer(&profile) : NULL;

@@ -4,6 +4,7 @@
 
 #include "common/arena.h"
 #include "model/features.h"
+#include "model/medium.h"
 #include "model/property.h"
 
 #define MAX_DISK_SIZE (16ULL << 40)
@@ -31,6 +32,8 @@ typedef struct {
     const char *name, *type, *mkfs_options, *mount_options, *recovery_options;
     uint64_t size, sector_size, block_size;
     unsigned drives;    /* each of that size */
+    unsigned medium;    /* the MediumKind of the last */
+    uint64_t zone_size, erase_size;
     const char *volume; /* the device that `attach` makes of them, or "" */
     GStrv modules, config, programs, files, salvage, plugin;
     GStrv mkfs, attach, detach, mount, after_setup, before_errors, repair,
@@ -65,10 +68,18 @@ static inline uint64_t profile_disk_size(const Profile *profile)
     return profile->size * profile->drives;
 }
 
+static inline Medium profile_medium(const Profile *profile)
+{
+    return (Medium){profile->medium, profile->drives - 1,
+                    profile->medium == MEDIUM_ZONED    ? profile->zone_size
+                    : medium_is_flash(profile->medium) ? profile->erase_size
+                                                       : CACHE_LINE};
+}
+
 /* Returns the options of a mount, in which {driveN} may stand. */
 char *profile_mount_options(const Profile *profile, bool recovery);
 
-/* Fails for a profile of several drives, which @what cannot serve. */
+/* Fails for a profile of several drives or of another medium, which @what cannot serve. */
 bool profile_check_one_drive(const Profile *profile, const char *what, GError **error);
 
 /* How a key's value is written, which decides what a quote or a '#' in it means. */

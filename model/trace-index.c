@@ -31,11 +31,11 @@ TraceIndex *trace_index_new(const Trace *trace)
     g_autofree uint8_t *piece = g_malloc(PIECE);
 
     EACH_IN(const Command, command, trace->commands) {
-        for (uint64_t at = 0; command->opcode == NVME_WRITE && at < command->length; at += PIECE) {
+        for (uint64_t at = 0; command_has_bytes(command) && at < command->length; at += PIECE) {
             uint64_t size = MIN(PIECE, command->length - at);
 
             size *= file_read_at(index.fd, piece, size, command->data + at);
-            for (uint64_t sector = 0; sector < size; sector += SECTOR) {
+            for (uint64_t sector = 0; sector + KEY <= size; sector += SECTOR) {
                 /* A tail that grows is written again and again, and the last has the most. */
                 g_hash_table_insert(index.positions, key_of(piece + sector),
                                     GSIZE_TO_POINTER(command->data + at + sector));

@@ -34,9 +34,9 @@ uint32_t trace_steps_by(const Trace *trace, uint32_t instant)
 const Command *trace_first_failure(const Trace *trace)
 {
     EACH_IN(const Command, command, trace->commands) {
-        if (command->status && (command->write_id ||
-                                (command->opcode == NVME_FLUSH && command->submit > trace->start &&
-                                 command->submit < trace->end))) {
+        if (command->status && command->submit > trace->start && command->submit < trace->end &&
+            (command->write_id || command->opcode == NVME_FLUSH ||
+             command->medium == MEDIUM_ZONED)) {
             return command;
         }
     }
@@ -49,8 +49,9 @@ bool trace_replay(const Trace *trace, int fd, GError **error)
         uint64_t address = trace_address(trace, command);
 
         if (command_writes(command) && !command->status &&
-            !(command->opcode == NVME_WRITE
+            !(command_has_bytes(command)
                   ? file_copy(trace->fd, command->data, fd, address, command->length)
+              : command->opcode == FLASH_ERASE ? medium_erase(fd, address, command->length)
                   : file_zero(fd, address, command->length))) {
             return fail_errno(error, "cannot replay the trace");
         }

@@ -1,6 +1,6 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
 /*
- * A trace: NVMe commands and marks, in the order in which they happened. docs/formats.md describes
+ * A trace: commands and marks, in the order in which they happened. docs/formats.md describes
  * the file. An instant is the index of an event, and stands for the time just after it.
  *
  * Each device has a cache of its own. A disk image holds them end to end, from device 0 on.
@@ -8,27 +8,13 @@
 #pragma once
 
 #include "common/arena.h"
-#include "protocol/device.h"
+#include "model/medium.h"
 
 #define NEVER UINT32_MAX
 #define MAX_DEVICES (UINT8_MAX + 1)
 
 /* The bits of a status that say its type, and the type of the media's errors. */
 enum { NVME_STATUS_TYPE = 0x700, NVME_MEDIA_ERROR = 0x200 };
-
-static inline const char *nvme_opcode_name(unsigned opcode)
-{
-    return opcode == NVME_READ           ? "read"
-           : opcode == NVME_WRITE        ? "write"
-           : opcode == NVME_WRITE_ZEROES ? "write-zeroes"
-           : opcode == NVME_DEALLOCATE   ? "deallocate"
-                                         : "flush";
-}
-
-static inline bool nvme_changes_data(unsigned opcode)
-{
-    return opcode == NVME_WRITE || opcode == NVME_WRITE_ZEROES || opcode == NVME_DEALLOCATE;
-}
 
 typedef struct {
     uint64_t offset, length;   /* on its device */
@@ -38,6 +24,7 @@ typedef struct {
     uint32_t line;             /* of the test, during which it was submitted; or 0 */
     uint16_t status;
     uint8_t device, queue, opcode;
+    uint8_t medium; /* the MediumKind of its device */
     bool fua;
     bool hasty; /* a flush that came before the guest had seen an earlier write complete */
 } Command;
@@ -54,6 +41,7 @@ typedef struct {
     int fd;
     uint64_t disk_size; /* of each device */
     uint32_t sector_size;
+    Medium medium;
     unsigned devices;    /* one more than the highest that a command names */
     GArray *events;      /* TraceEvent */
     GArray *commands;    /* Command, in the order of submission */
@@ -77,11 +65,20 @@ static inline uint64_t trace_address(const Trace *trace, const Command *command)
     return command->device * trace->disk_size + command->offset;
 }
 
-/* Write zeroes and deallocate count as writes. One that the media failed may have changed them. */
+/*
+ * All that changes bytes counts as a write. One that the media failed may have changed them, but
+ * not in a zone, whose write pointer has stayed.
+ */
 static inline bool command_writes(const Command *command)
 {
-    return nvme_changes_data(command->opcode) &&
-           (!command->status || (command->status & NVME_STATUS_TYPE) == NVME_MEDIA_ERROR);
+    return opcode_changes_data(command->opcode) &&
+           (!command->status || (command->medium == MEDIUM_NVME &&
+                                 (command->status & NVME_STATUS_TYPE) == NVME_MEDIA_ERROR));
+}
+
+static inline bool command_has_bytes(const Command *command)
+{
+    return opcode_effect(command->opcode) == EFFECT_BYTES;
 }
 
 static inline bool command_flushes(const Command *command)

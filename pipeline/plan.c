@@ -34,7 +34,7 @@ Space *plan_space(const Plan *plan, const Recording *recording, const Profile *p
     const GArray *promises = recording->trace->promises, *steps = recording->trace->steps;
     SpaceOptions options = {
         .model = model_find(plan->model, error),
-        .torn = plan->tearing == TEARING_DEFAULT ? 0 : plan->torn,
+        .torn.size = plan->tearing == TEARING_DEFAULT ? 0 : plan->torn,
         .checkpoints_only =
             (plan->crash_points == CRASH_AT_CHECKPOINTS || recording->at_checkpoints) &&
             !recording->resumed,

@@ -70,8 +70,8 @@ bool choose_images(JobRun *run, GError **error)
     if (!algorithm || !need_space(run, error)) {
         return false;
     }
-    if (run->space->options.later.size) {
-        selection->plan.torn = run->space->options.later.size;
+    if (run->space->options.later.cut.size) {
+        selection->plan.torn = run->space->options.later.cut.size;
     }
     return !(run->wants & WANT_STATES) || count_images(run->space, algorithm, selection, error);
 }

@@ -26,6 +26,12 @@ static char *reason_to_skip(const Job *job)
         (*job->profile->mount || !profile_check_one_drive(job->profile, "", NULL))) {
         return g_strdup_printf("%s cannot mount %s", engine_of(job)->command, job->profile->name);
     }
+    if (job->options.fail && job->profile->drives == 1 && !medium_is_nvme(job->profile->medium)) {
+        return g_strdup_printf("%s has no drive that can fail", job->profile->name);
+    }
+    if (job->options.cpus > 1 && job->profile->medium == MEDIUM_PMEM) {
+        return g_strdup("persistent memory is traced with one CPU");
+    }
     for (char **name = job->test->programs; job->test->host_root && !job->options.root && *name;
          name++) {
         g_autofree char *path = path_of_program(*name);
@@ -48,7 +54,7 @@ void count_trace(Arena *arena, Recording *recording)
                             .syncs = trace->promises->len - trace->checkpoints->len};
     EACH_IN(const Command, command, trace->commands) {
         counts->writes += command->write_id != 0;
-        counts->flushes += command_flushes(command) && command->submit > trace->start &&
+        counts->flushes += (command_flushes(command) || command->opcode == PMEM_FENCE) && command->submit > trace->start &&
                            command->submit < trace->end;
     }
     for (unsigned i = 0; i < hasty->len; i++) {

@@ -26,6 +26,9 @@
 /* Drives count from 1. The kernel's command line says how many there are. */
 #define GUEST_DRIVES "powercut_drives"
 #define GUEST_STALLS "powercut_stalls" /* and whether QEMU can hold a task */
+#define GUEST_MEDIUM "powercut_medium" /* and the last one's MediumKind and size, with a comma */
+#define GUEST_FLASH "/dev/mtd1"
+#define GUEST_PMEM "/dev/pmem0"
 #define GUEST_DRIVE "/dev/nvme0n"
 #define GUEST_DEVICE GUEST_DRIVE "1"
 #define GUEST_PARTITION GUEST_DEVICE "p1"

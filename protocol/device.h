@@ -37,6 +37,42 @@ enum {
     NVME_DEALLOCATE = 0x09, /* Dataset Management */
 };
 
+/* Those of the other media. From FLASH_PROGRAM on they take no time, and have no completion. */
+enum {
+    ZONE_APPEND = 0x7d,
+    ZONE_RESET = 0x80,
+    ZONE_FINISH,
+    FLASH_PROGRAM = 0x90,
+    FLASH_ERASE,
+    PMEM_STORE = 0xa0,
+    PMEM_STREAM,     /* a non-temporal store */
+    PMEM_WRITE_BACK, /* clwb or clflushopt */
+    PMEM_EVICT,      /* clflush */
+    PMEM_FENCE,
+};
+
+/* What a guest's last drive is. Any others are plain NVMe. */
+typedef enum { MEDIUM_NVME, MEDIUM_ZONED, MEDIUM_NAND, MEDIUM_NOR, MEDIUM_PMEM } MediumKind;
+
+/*
+ * In the disk's file, a zone's sector is zeroes until it is written. One that is written with
+ * zeroes begins with this marker, and so does the last of a zone that is finished early.
+ */
+#define ZONE_SECTOR 4096U
+#define ZONE_ZEROES "powercut: zeroes"
+
+/* A page of NAND that ends in this fails its ECC. */
+#define FLASH_NOISE "powercut: noise\n"
+#define FLASH_NOISE_SIZE 16U
+#define NAND_PAGE 2048U
+#define NAND_SMALLEST (64U << 20) /* a chip has a power of two, of which the guest uses a part */
+#define NOR_BUFFER 256U
+#define NOR_CHIP (8U << 20)
+
+#define CACHE_LINE 64U
+/* Reading the second gives a line that a program has made durable, and the first only looks. */
+enum { PMEM_PORT_LOOK = 0x520, PMEM_PORT_TAKE = 0x524, PMEM_PORT_END = 0x528 };
+
 enum { EVENT_SUBMIT = 1, EVENT_COMPLETE = 2, EVENT_SERIAL = 3, EVENT_USE = 4 };
 enum { EVENT_FUA = 1, EVENT_HASTY = 2 };
 

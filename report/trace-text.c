@@ -27,18 +27,20 @@ static void write_mark(Page *page, const TraceEvent *event, uint32_t checkpoints
 
 static void write_submission(Page *page, const Trace *trace, const Command *command, bool hasty)
 {
-    page_add(page, STYLE_PLAIN, "submit %s", nvme_opcode_name(command->opcode));
+    page_add(page, STYLE_PLAIN, "%s%s", medium_is_nvme(command->medium) ? "submit " : "", opcode_name(command->opcode));
     if (command->write_id) {
         page_add(page, STYLE_PLAIN, " #%u", command->write_id);
     }
     if (trace->devices > 1) {
         page_add(page, STYLE_PLAIN, "  drive %u", command->device + 1U);
     }
-    if (command->opcode != NVME_FLUSH) {
+    if (opcode_effect(command->opcode) != EFFECT_NO_RANGE) {
         page_add(page, STYLE_PLAIN, "  offset %" PRIu64 "  length %" PRIu64, command->offset,
                  command->length);
     }
-    page_add(page, STYLE_PLAIN, "  queue %u", command->queue);
+    if (medium_is_nvme(command->medium)) {
+        page_add(page, STYLE_PLAIN, "  queue %u", command->queue);
+    }
     if (command->write_id && command->line) {
         page_add(page, STYLE_PLAIN, "  line %u", command->line);
     }
@@ -57,6 +59,9 @@ void trace_write(Page *page, const Trace *trace)
         const Command *command =
             event->kind == TRACE_MARK ? NULL : trace_command(trace, event->value);
 
+        if (command && event->kind == TRACE_COMPLETE && !medium_is_nvme(command->medium)) {
+            continue; /* it always follows at once */
+        }
         page_add(page, STYLE_PLAIN, "%7u  ", instant);
         if (!command) {
             write_mark(page, event, trace_checkpoints_by(trace, instant));

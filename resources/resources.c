@@ -251,6 +251,12 @@ static const Kernel *kernel_of(Resources *resources, const Job *job, GError **er
     return kernel;
 }
 
+/* See driver/zones.c. */
+static bool has_native_medium(const Kernel *kernel, MediumKind medium)
+{
+    return medium != MEDIUM_PMEM && (medium != MEDIUM_ZONED || !kernel_offers(kernel, "6.8"));
+}
+
 /* A native kernel has one CPU, takes no module, and cannot see the host's files. */
 const Backend *resources_backend(Resources *resources, const Job *job)
 {
@@ -259,7 +265,8 @@ const Backend *resources_backend(Resources *resources, const Job *job)
     return kernel && kernel->native && !has_broken_twin(resources, job, false) &&
                    job->options.cpus <= 1 && !options_root(&job->options) &&
                    !strchr(or_empty(pairs_get(job->profile->settings, "modules")), '/') &&
-                   kernel_has_options(kernel->native, job->profile->config)
+                   kernel_has_options(kernel->native, job->profile->config) &&
+                   has_native_medium(kernel, job->profile->medium)
                ? &native_backend
                : &qemu_backend;
 }
@@ -321,8 +328,8 @@ static char *machine_key(const Machine *machine, const Profile *profile)
     g_autofree char *programs = g_strjoinv(" ", tools);
 
     return g_strdup_printf(
-        "machine %d %d %u %u %p %" PRIu64 " %" PRIu64 " %" PRIu64 "\n%s\n%s\n%s\n%s",
-        machine->maps_code, machine->stalls, machine->cpus, machine->drives,
+        "machine %u %" PRIu64 " %d %d %u %u %p %" PRIu64 " %" PRIu64 " %" PRIu64 "\n%s\n%s\n%s\n%s",
+        machine->medium.kind, machine->medium.region, machine->maps_code, machine->stalls, machine->cpus, machine->drives,
         (const void *)machine->kernel, machine->disk_size, machine->sector_size, machine->memory,
         or_empty(machine->root), programs, or_empty(pairs_get(profile->settings, "modules")),
         or_empty(pairs_get(profile->settings, "files")));
@@ -341,13 +348,20 @@ const Machine *resources_machine(Resources *resources, const Job *job, const Bac
         .kernel = kernel_of(resources, job, error),
         .disk_size = disk_size,
         .drives = job->profile->drives,
+        .medium = profile_medium(job->profile),
         .sector_size =
             job->options.sector_size ? job->options.sector_size : job->profile->sector_size,
         .boot_seconds =
             resources->timeout ? MAX(resources->timeout, MIN_BOOT_SECONDS) : BOOT_SECONDS,
     };
 
+    const char *fault = medium_fault(&machine.medium, disk_size / machine.drives, machine.sector_size);
+    if (fault) {
+        fail_input(error, "profile %s: %s; correct it, or the base image", job->profile->name, fault);
+        return NULL;
+    }
     if (!machine.kernel || !kernel_check_config(machine.kernel, job->profile->config, error) ||
+        !kernel_check_config(machine.kernel, (char *const *)machine_medium_config(&machine), error) ||
         (machine.cpus > 1 &&
          !kernel_check_config(machine.kernel, (char *[]){(char[]){"CONFIG_SMP"}, NULL}, error)) ||
         !check_root(&machine, resources->allowed_root, error)) {
@@ -370,7 +384,7 @@ const Machine *resources_machine(Resources *resources, const Job *job, const Bac
         if (machine.initramfs >= 0) {
             Machine *made = cached->value = g_memdup2(&machine, sizeof machine);
 
-            made->gauge = gauge_new(made, is_native || made->stalls ? ACCEL_TCG : resources->accel);
+            made->gauge = gauge_new(made, is_native || made->stalls || made->medium.kind == MEDIUM_PMEM ? ACCEL_TCG : resources->accel);
         }
         if (cached->value && machine.cpus == 1 && resources->accel != ACCEL_KVM) {
             pool_warm_up(resources->pool, cached->value);

@@ -419,7 +419,7 @@ bool explore(Arena *arena, const Examiner *examiner, const Exploration *explorat
 {
     const Space *space = examiner->loader.space;
     const Plan *plan = exploration->plan;
-    uint64_t block = space->options.later.size;
+    uint64_t block = space->options.later.cut.size;
     Explorer explorer = {
         .runner = {open_pass, allow, close_pass, keep_file_data},
         .arena = arena,

@@ -81,8 +81,8 @@ static bool judge_write(const Files *files, const Trace *trace, const Command *w
     bool all_zeroes = true;
     uint8_t chunk[16 * SECTOR];
 
-    *is_data = true;
-    for (uint64_t at = 0; write->opcode == NVME_WRITE && at < write->length && *is_data;
+    *is_data = write->length % SECTOR == 0 && !medium_is_flash(write->medium);
+    for (uint64_t at = 0; command_has_bytes(write) && at < write->length && *is_data;
          at += SECTOR) {
         const uint8_t *sector = chunk + at % sizeof chunk;
 

@@ -81,7 +81,7 @@ static bool take_over(void *data, Action *action)
     bool has_agreed = tool == HOST_FSCK && run.status < FIRST_SHELL_STATUS &&
                       g_atomic_int_get(&fsck->tools->of[tool]->agreed) >= MIN_AGREED;
 
-    g_string_replace(text, SANDBOX_IMAGE, GUEST_DEVICE, 0);
+    g_string_replace(text, SANDBOX_IMAGE, actions_drive(&guest->machine->medium, 1).text, 0);
     if (!ok || !(has_agreed || has_gone_well(fsck->profile, tool, run.status, run.output)) ||
         (fsck->loader->tracking != TRACK_NOTHING && !guest_note_reads(guest, run.reads))) {
         fsck->declined[tool] = true;
@@ -103,7 +103,8 @@ void host_fsck_add(HostFsck *fsck, Request *request, HostTool tool, const char *
     const HostCommand *command = fsck->tools ? fsck->tools->of[tool] : NULL;
     bool offered = command && g_atomic_int_get(&command->distrust) < MAX_DISTRUST &&
                    !machine->kvm && machine->drives == 1 && machine->sector_size == DISK_SECTOR &&
-                   g_str_equal(request->device, GUEST_DEVICE) &&
+                   !medium_is_flash(machine->medium.kind) &&
+ g_str_equal(request->device, actions_drive(&machine->medium, 1).text) &&
                    !(tool == HOST_REPAIR && *fsck->profile->attach);
 
     request->take_over = take_over;

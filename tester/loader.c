@@ -40,6 +40,9 @@ bool loader_load(const Loader *loader, Disk *disk, const Image *image, GError **
         return false;
     }
     uint32_t *loaded = disk->tenant_note;
+    /* The other media tell of much that they read in no other way. */
+    bool watches = loader->tracking == TRACK_USES ||
+                   (loader->tracking == TRACK_READS && space->trace->medium.kind != MEDIUM_NVME);
     for (unsigned i = 0; i < disk->written->len; i++) {
         Extent written = g_array_index(disk->written, Extent, i);
 
@@ -57,7 +60,7 @@ bool loader_load(const Loader *loader, Disk *disk, const Image *image, GError **
             return fail_errno(error, "cannot write a guest's disk");
         }
         loaded[atom] = image->content[atom];
-        if (loader->tracking == TRACK_USES && space->variable[atom]) {
+        if (watches && space->variable[atom]) {
             disk_watch(disk, atom_extent(space, atom));
         }
     }
@@ -82,9 +85,9 @@ static void add_events(const Loader *loader, GArray *footprint, const GArray *ev
     for (unsigned i = 0; i < events->len && loader->tracking != TRACK_NOTHING; i++) {
         const Event *event = &g_array_index(events, Event, i);
         bool by_reads = loader->tracking == TRACK_READS && event->type == EVENT_SUBMIT;
-        bool is_use = by_reads ? event->code == NVME_READ : event->type == EVENT_USE;
+        bool is_use = event->type == EVENT_USE || (by_reads && event->code == NVME_READ);
 
-        if (is_use || (by_reads && nvme_changes_data(event->code))) {
+        if (is_use || (by_reads && opcode_changes_data(event->code))) {
             add_access(footprint, (Access){{event->offset, event->length}, is_use});
         }
     }

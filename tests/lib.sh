@@ -141,7 +141,7 @@ need_xfstests() {
 need_planted() {
     local kit=$TOP/../shared/planted tables folder
     [ -x "$kit/build" ] || skip "there is no $kit"
-    tables=("$kit"/{faults,reverts}.tsv "$TOP"/tests/long/{planted,features,races}.tsv)
+    tables=("$kit"/{faults,reverts}.tsv "$TOP"/tests/long/{planted,features,races,media}.tsv)
     folder=$CACHE/tests/planted-$(cat "${tables[@]}" "$TOP"/{kernel-config,driver}/* "$TOP/protocol/device.h" | sha256sum | cut -c1-16)
     mkdir -p "$CACHE/tests"
     {

@@ -17,7 +17,7 @@ campaign=
 trap '[ -z "$campaign" ] || kill "$campaign" 2>/dev/null; rm -rf "$scratch"' EXIT
 cd "$scratch"
 kit=$TOP/../shared/planted
-tables=("$kit"/{faults,reverts}.tsv "$TOP"/tests/long/{features,races}.tsv ${SCORE_TABLE:+"$SCORE_TABLE"})
+tables=("$kit"/{faults,reverts}.tsv "$TOP"/tests/long/{features,races,media}.tsv ${SCORE_TABLE:+"$SCORE_TABLE"})
 PLANTED=${SCORE_KERNEL:-}
 [ -n "$PLANTED" ] || need_planted
 

@@ -39,12 +39,15 @@ static Base *store_without_deallocates(const Guest *guest, const Base *base, con
 
     for (unsigned i = 0; ok && i < events->len; i++) {
         const Event *event = &g_array_index(events, Event, i);
+        Effect effect = event->type == EVENT_SUBMIT && event->code != NVME_DEALLOCATE
+                            ? opcode_effect(event->code)
+                            : EFFECT_NONE;
 
-        if (event->type == EVENT_SUBMIT && event->code == NVME_WRITE) {
-            ok = file_copy(guest->events_fd, event->data, fd, event->offset, event->length);
-        } else if (event->type == EVENT_SUBMIT && event->code == NVME_WRITE_ZEROES) {
-            ok = file_zero(fd, event->offset, event->length);
-        }
+        ok = effect == EFFECT_BYTES
+                 ? file_copy(guest->events_fd, event->data, fd, event->offset, event->length)
+             : effect == EFFECT_ZEROES ? file_zero(fd, event->offset, event->length)
+             : effect == EFFECT_ERASED ? medium_erase(fd, event->offset, event->length)
+                                       : true;
     }
     return ok || (fd >= 0 && fail_errno(error, "cannot fill the base image"))
                ? base_store(fd, folder, error)

@@ -2,6 +2,7 @@
 #include "tracer/capture.h"
 
 #include "common/file.h"
+#include "common/search.h"
 #include "formats/trace-file.h"
 
 typedef struct {
@@ -11,6 +12,7 @@ typedef struct {
     unsigned marks;
     uint32_t line; /* that the workload has reached */
     uint64_t drive_size;
+    GArray *edges;   /* see find_edges() */
     bool recovering; /* the next mark 0 is that of `resume` */
     bool started;
 } Capture;
@@ -20,9 +22,55 @@ static gpointer command_key(const Event *event)
     return GUINT_TO_POINTER((unsigned)event->device << 24 | event->queue << 16 | event->cid);
 }
 
+static int compare_edges(gconstpointer a, gconstpointer b)
+{
+    return (*(const uint32_t *)a > *(const uint32_t *)b) -
+           (*(const uint32_t *)a < *(const uint32_t *)b);
+}
+
+/* Returns the cache lines at which a flush or a non-temporal store begins or ends. */
+static GArray *find_edges(const GArray *events, uint64_t drive_size)
+{
+    GArray *edges = g_array_new(FALSE, FALSE, sizeof(uint32_t));
+
+    EACH_IN(const Event, event, events) {
+        uint64_t start = event->offset % drive_size;
+
+        if (event->type == EVENT_SUBMIT && event->code > PMEM_STORE && event->length) {
+            g_array_append_vals(
+                edges,
+                (uint32_t[]){(uint32_t)(start / CACHE_LINE),
+                             (uint32_t)((start + event->length + CACHE_LINE - 1) / CACHE_LINE)},
+                2);
+        }
+    }
+    g_array_sort(edges, compare_edges);
+    return edges;
+}
+
+/* A run of stores is cut at those edges, so that each part of it becomes durable as a whole. */
+static void add_at_once(const Capture *capture, Command command, const uint8_t *data)
+{
+    uint64_t start = command.offset, end = start + command.length;
+
+    do {
+        uint32_t next = count_up_to(capture->edges, (uint32_t)(command.offset / CACHE_LINE));
+        uint64_t stop = command.opcode == PMEM_STORE && next < capture->edges->len
+                            ? (uint64_t)g_array_index(capture->edges, uint32_t, next) * CACHE_LINE
+                            : end;
+
+        command.length = MIN(stop, end) - command.offset;
+        trace_writer_complete(
+            capture->writer,
+            trace_writer_submit(capture->writer, &command,
+                                data ? data + (command.offset - start) : NULL),
+            0);
+    } while ((command.offset += command.length) < end);
+}
+
 static bool add_submission(Capture *capture, const Event *event, int events_fd)
 {
-    g_autofree void *data = event->code == NVME_WRITE ? g_malloc(event->length) : NULL;
+    g_autofree void *data = opcode_effect(event->code) == EFFECT_BYTES ? g_malloc(event->length) : NULL;
     GArray *parts = g_hash_table_lookup(capture->in_flight, command_key(event));
     Command command = {.offset = event->offset % capture->drive_size,
                        .length = event->length,
@@ -35,6 +83,10 @@ static bool add_submission(Capture *capture, const Event *event, int events_fd)
 
     if (data && !file_read_at(events_fd, data, event->length, event->data)) {
         return false;
+    }
+    if (event->code >= FLASH_PROGRAM) {
+        add_at_once(capture, command, data);
+        return true;
     }
     if (!parts) {
         parts = g_array_new(FALSE, FALSE, sizeof(uint32_t));
@@ -120,11 +172,16 @@ Trace *capture_trace(const Guest *guest, const Leftover *left, const GArray *lin
         trace_writer_new(path, drive_size, (uint32_t)machine->sector_size, error);
     g_autoptr(GHashTable) in_flight =
         g_hash_table_new_full(NULL, NULL, NULL, (GDestroyNotify)g_array_unref);
-    Capture capture = {writer, in_flight, lines, .drive_size = drive_size,
+    g_autoptr(GArray) edges = find_edges(events, drive_size);
+    Capture capture = {writer, in_flight, lines, .drive_size = drive_size, edges,
                        .recovering = left && !left->is_setup};
 
-    if (!writer || (left && !add_leftover(&capture, left) &&
-                    !fail_errno(error, "cannot read a crash image"))) {
+    if (!writer) {
+        return NULL;
+    }
+    trace_writer_set_medium(writer, &machine->medium);
+    if (left && !add_leftover(&capture, left)) {
+        fail_errno(error, "cannot read a crash image");
         return NULL;
     }
     EACH_IN(const Event, event, events) {

@@ -28,11 +28,26 @@ void actions_mark(Request *request, char mark)
     request_add(request, "prepare", ACTION_MARK, 0, (const char *[]){(char[]){mark, '\0'}, NULL});
 }
 
+DriveName actions_drive(const Medium *medium, unsigned number)
+{
+    MediumKind kind = medium_of(medium, number - 1);
+    DriveName name;
+
+    g_snprintf(name.text, sizeof name.text,
+               medium_is_nvme(kind)  ? GUEST_DRIVE "%u"
+               : kind == MEDIUM_PMEM ? GUEST_PMEM
+                                     : GUEST_FLASH,
+               number);
+    return name;
+}
+
 void actions_begin(Request *request, const Profile *profile, const Base *base, long era)
 {
-    request->device = *profile->volume      ? profile->volume
-                      : base->volume.length ? GUEST_PARTITION
-                                            : GUEST_DEVICE;
+    request->medium = profile_medium(profile);
+    request->device = *profile->volume ? profile->volume
+                      : base->volume.length
+                          ? GUEST_PARTITION
+                          : g_intern_string(actions_drive(&request->medium, 1).text);
     actions_forget(request, base);
     actions_set_clock(request, era);
 }
@@ -44,14 +59,13 @@ void actions_choose_root(Request *request, const Machine *machine)
     }
 }
 
-static void name_drives(GString *text)
+static void name_drives(GString *text, const Medium *medium)
 {
-    for (int i = 1; i <= MAX_DRIVES; i++) {
-        char placeholder[32], path[32];
+    for (unsigned i = 1; i <= MAX_DRIVES; i++) {
+        char placeholder[32];
 
-        g_snprintf(placeholder, sizeof placeholder, "{drive%d}", i);
-        g_snprintf(path, sizeof path, GUEST_DRIVE "%d", i);
-        g_string_replace(text, placeholder, path, 0);
+        g_snprintf(placeholder, sizeof placeholder, "{drive%u}", i);
+        g_string_replace(text, placeholder, actions_drive(medium, i).text, 0);
     }
 }
 
@@ -66,7 +80,7 @@ GStrv actions_expand(const Request *request, char *const *command, const char *o
         g_auto(GStrv) words = NULL;
 
         if (split && g_str_equal(*word, "{options}")) {
-            name_drives(g_string_assign(text, options));
+            name_drives(g_string_assign(text, options), &request->medium);
             if (g_shell_parse_argv(text->str, NULL, &words, NULL)) {
                 g_strv_builder_addv(builder, (const char **)words);
             }
@@ -75,7 +89,7 @@ GStrv actions_expand(const Request *request, char *const *command, const char *o
         g_string_replace(text, "{device}", request->device, 0);
         g_string_replace(text, "{mountpoint}", GUEST_MOUNT, 0);
         g_string_replace(text, "{options}", options, 0);
-        name_drives(text);
+        name_drives(text, &request->medium);
         g_strv_builder_add(builder, text->str);
     }
     return g_strv_builder_end(builder);
@@ -118,8 +132,9 @@ char *actions_mount_options(const Profile *profile, bool recovery)
 {
     g_autofree char *plain = profile_mount_options(profile, recovery);
     GString *options = g_string_new(plain);
+    Medium medium = profile_medium(profile);
 
-    name_drives(options);
+    name_drives(options, &medium);
     return g_string_free(options, FALSE);
 }
 

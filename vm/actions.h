@@ -18,6 +18,12 @@
 #define ERA_WORKLOAD (ERA_SETUP + ERA_LENGTH)
 #define ERA_RECOVERY (ERA_WORKLOAD + ERA_LENGTH)
 
+/* Returns the device that a guest has for drive @number. */
+typedef struct {
+    char text[32];
+} DriveName;
+DriveName actions_drive(const Medium *medium, unsigned number);
+
 /* Starts a request: the disk has changed, and it is the day @era. */
 void actions_begin(Request *request, const Profile *profile, const Base *base, long era);
 void actions_forget(Request *request, const Base *base);

@@ -134,7 +134,7 @@ static bool collect_events(Guest *guest, GError **error)
         return false;
     }
     EACH_IN(const Event, event, guest->events) {
-        if (event->type == EVENT_SUBMIT && nvme_changes_data(event->code)) {
+        if (event->type == EVENT_SUBMIT && opcode_changes_data(event->code)) {
             g_array_append_vals(guest->disk->written, &(Extent){event->offset, event->length}, 1);
         }
     }

@@ -3,6 +3,7 @@
 #pragma once
 
 #include "kernels/kernel.h"
+#include "model/medium.h"
 
 typedef struct Backend Backend;
 typedef struct Gauge Gauge;
@@ -16,6 +17,7 @@ typedef struct {
     int initramfs;
     uint64_t disk_size, sector_size;
     unsigned drives; /* which share the disk equally */
+    Medium medium;
     bool kvm;
     bool maps_code; /* which KVM cannot */
     bool stalls;    /* nor can it hold a task. A native kernel always can */
@@ -27,6 +29,10 @@ typedef struct {
 } Machine;
 
 uint64_t machine_memory_mib(const Machine *machine);
+
+/* What its kernel needs for its medium: modules in the order of loading, and their options. */
+const char *const *machine_medium_modules(const Machine *machine);
+const char *const *machine_medium_config(const Machine *machine);
 
 /* Returns its kernel's command line, which has its back end's @own options. */
 char *machine_kernel_options(const Machine *machine, const char *own);

@@ -92,6 +92,9 @@ bool modules_add(Cpio *cpio, const Machine *machine, char *const *names, GError 
     for (const char *const *name = for_root; ok && machine->root && *name; name++) {
         ok = add_named(&modules, *name, false, error);
     }
+    for (const char *const *name = machine_medium_modules(machine); ok && *name; name++) {
+        ok = add_named(&modules, *name, false, error);
+    }
     ok = ok && add_named(&modules, "loop", true, error) &&
          add_named(&modules, "overlay", true, error);
     for (; ok && *names; names++) {

@@ -6,6 +6,8 @@
 
 #include <inttypes.h>
 
+#define PMEM_ADDRESS (256ULL << 30) /* beyond any guest's memory */
+
 static const char kernel_options[] =
     "console=ttyS0,115200 reboot=t nokaslr mitigations=off cryptomgr.notests init_on_alloc=0 "
     "apparmor=0 audit=0 selinux=0 rcupdate.rcu_expedited=1 tsc=reliable no_timer_check nowatchdog "
@@ -47,24 +49,59 @@ static void add_ports(GStrvBuilder *argv)
     add(argv, "-device", "ivshmem-plain,memdev=window,addr=4,master=on");
 }
 
-/* Each is a namespace of the one controller. */
+static void add_namespace(GStrvBuilder *argv, const Machine *machine, unsigned device)
+{
+    g_autofree char *zones = g_strdup_printf(
+        medium_of(&machine->medium, device) == MEDIUM_ZONED
+            ? ",zoned=on,zoned.cross_read=on,zoned.zone_size=%" PRIu64
+            : "",
+        machine->medium.region);
+
+    add(argv, "-blockdev", "null-co,node-name=disk%u,discard=unmap,size=%" PRIu64, device,
+        machine->disk_size / machine->drives);
+    add(argv, "-device",
+        "nvme-ns,nsid=%u,drive=disk%u,shared=off,logical_block_size=%" PRIu64
+        ",physical_block_size=%" PRIu64 "%s",
+        device + 1, device, machine->sector_size, machine->sector_size, zones);
+}
+
+/* The controller keeps the watch for all media, so it is there even if it has no namespace. */
 static void add_drives(GStrvBuilder *argv, const Machine *machine)
 {
-    g_autofree char *sectors =
-        g_strdup_printf("logical_block_size=%" PRIu64 ",physical_block_size=%" PRIu64,
-                        machine->sector_size, machine->sector_size);
+    const Medium *medium = &machine->medium;
+    g_autofree char *file =
+        g_strdup_printf("fd=%d,event-fd=%d,device=%u,size=%" PRIu64, DEVICE_DISK, DEVICE_EVENTS,
+                        medium->device, machine->disk_size / machine->drives);
 
-    for (unsigned i = 1; i <= machine->drives; i++) {
-        add(argv, "-blockdev", "null-co,node-name=disk%u,discard=unmap,size=%" PRIu64, i,
-            machine->disk_size / machine->drives);
-    }
     add(argv, "-device",
-        "nvme,addr=3,serial=powercut,drive=disk1,max_ioqpairs=8,msix_qsize=9,%s,"
+        "nvme,addr=3,serial=powercut,max_ioqpairs=8,msix_qsize=9,"
         "direct-fd=%d,event-fd=%d,watch-fd=%d,hold-fd=%d",
-        sectors, DEVICE_DISK, DEVICE_EVENTS, DEVICE_WATCH, DEVICE_HOLD);
-    for (unsigned i = 2; i <= machine->drives; i++) {
-        add(argv, "-device", "nvme-ns,nsid=%u,drive=disk%u,shared=off,%s", i, i, sectors);
+        DEVICE_DISK, DEVICE_EVENTS, DEVICE_WATCH, DEVICE_HOLD);
+    for (unsigned i = 0; i < machine->drives && medium_is_nvme(medium_of(medium, i)); i++) {
+        add_namespace(argv, machine, i);
     }
+    if (medium_is_flash(medium->kind)) {
+        add(argv, "-device", "file-%s,addr=6,%s,erase-size=%" PRIu64, medium_names[medium->kind],
+            file, medium->region);
+    } else if (medium->kind == MEDIUM_PMEM) {
+        add(argv, "-device", "file-pmem,%s,address=%llu,iobase=%d", file, PMEM_ADDRESS,
+            PMEM_PORT_LOOK);
+    }
+}
+
+/* NAND has no spare area in which to keep a table of bad blocks. */
+static char *own_options(const Machine *machine)
+{
+    GString *text = g_string_new(kernel_options);
+
+    g_string_append(text, machine->stalls ? " preempt=full " GUEST_STALLS "=1" : " preempt=none");
+    if (machine->medium.kind == MEDIUM_NAND) {
+        g_string_append(text, " cafe_nand.skipbbt=1");
+    } else if (machine->medium.kind == MEDIUM_PMEM) {
+        g_string_append_printf(text, " memmap=%" PRIu64 "!%llu",
+                               machine->disk_size / machine->drives, PMEM_ADDRESS);
+    }
+    return g_string_free(text, FALSE);
 }
 
 /* It is QEMU that refuses every change, whatever the guest's kernel does. */
@@ -108,9 +145,7 @@ GStrv qemu_command(const Machine *machine, Start start, GError **error)
     g_autofree char *qemu = qemu_find(error);
     g_autofree char *firmware = path_of_part("qemu/firmware");
     g_autoptr(GStrvBuilder) argv = g_strv_builder_new();
-    g_autofree char *own =
-        g_strconcat(kernel_options,
-                    machine->stalls ? " preempt=full " GUEST_STALLS "=1" : " preempt=none", NULL);
+    g_autofree char *own = own_options(machine);
     g_autofree char *options = machine_kernel_options(machine, own);
 
     if (!qemu) {
@@ -125,7 +160,8 @@ GStrv qemu_command(const Machine *machine, Start start, GError **error)
     add_accelerator(argv, machine);
     add(argv, "-smp", "%u", machine->cpus);
     /* The same under KVM, so that the kernel and the tools run the same code. */
-    add(argv, "-cpu", "Nehalem,+rdrand");
+    add(argv, "-cpu", "Nehalem,+rdrand%s",
+ machine->medium.kind == MEDIUM_PMEM ? ",+clflushopt,+clwb" : "");
     add(argv, "-m", "%" PRIu64, machine_memory_mib(machine));
     add(argv, "-kernel", "/proc/self/fd/%d", DEVICE_KERNEL);
     add(argv, "-initrd", "/proc/self/fd/%d", DEVICE_INITRAMFS);

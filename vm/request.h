@@ -4,6 +4,7 @@
 
 #include "common/error.h"
 #include "model/branch.h"
+#include "model/medium.h"
 #include "model/reach.h"
 #include "protocol/agent.h"
 
@@ -32,6 +33,7 @@ typedef struct {
     GPtrArray *actions;
     unsigned seconds;             /* the limit for the actions that are added from now on */
     const char *device;           /* that has the file system, once the request has begun */
+    Medium medium;                /* likewise known */
     bool in_host;                 /* a test's functions run in the host's root */
     uint32_t checkpoint, resumed; /* their $CHECKPOINT and $RESUMED */
     Completion completion;

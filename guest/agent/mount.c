@@ -198,6 +198,7 @@ void mount_forget_disk(int64_t offset, int64_t length, Outcome *outcome)
 {
     static struct blkpg_partition partition = {.pno = 1};
 
+    drives_forget_zones();
     if (partition.start != offset || partition.length != length) {
         int fd = open(GUEST_DEVICE, O_RDONLY | O_CLOEXEC);
 

@@ -47,11 +47,30 @@ static void link_descriptors(void)
     }
 }
 
+/* As for modprobe, a word of the command line that begins with its name and a dot is for a module. */
+static void find_parameters(const char *path, char *found, size_t size)
+{
+    FILE *file = fopen("/proc/cmdline", "re");
+    const char *name = strrchr(path, '/') + 1;
+    size_t length = strcspn(name, ".") + 1, used = 0;
+    char word[256];
+
+    *found = '\0';
+    while (file && fscanf(file, "%255s", word) == 1 && used < size) {
+        if (strncmp(word, name, length) == 0) {
+            used += (size_t)snprintf(found + used, size - used, "%s ", word + length);
+        }
+    }
+    if (file) {
+        fclose(file);
+    }
+}
+
 /* Each line is a path. A leading '-' marks a module that may not suit the machine. */
 static void load_modules(void)
 {
     FILE *list = fopen(GUEST_MODULE_LIST, "re");
-    char line[512];
+    char line[512], parameters[512];
 
     if (!list) {
         die("cannot open " GUEST_MODULE_LIST ": %m");
@@ -61,8 +80,9 @@ static void load_modules(void)
         const char *path = line + optional;
 
         line[strcspn(line, "\n")] = '\0';
+        find_parameters(path, parameters, sizeof parameters);
         int fd = open(path, O_RDONLY | O_CLOEXEC);
-        if (syscall(SYS_finit_module, fd, "", 0) != 0 && errno != EEXIST && !optional) {
+        if (syscall(SYS_finit_module, fd, parameters, 0) != 0 && errno != EEXIST && !optional) {
             die("cannot load %s: %m; was it built for this kernel?", path);
         }
         close(fd);
@@ -120,6 +140,7 @@ static _Noreturn void boot(void)
     setenv("ACKS", GUEST_OWN GUEST_ACKS, 1);
     prepare_for_servers();
     child_init();
+    drives_init();
     channel_open();
     bool parks = channel_wants_parking() && drives_hide();
     load_modules();

@@ -4,6 +4,7 @@
 #include "guest/agent/channel.h"
 #include "guest/inspect/fs-dump.h"
 #include "guest/recorder/files.h"
+#include "guest/recorder/flushed.h"
 #include "guest/recorder/live.h"
 #include "guest/recorder/ranges.h"
 #include "guest/recorder/steps.h"
@@ -131,6 +132,7 @@ bool mappings_prepare(const Tracee *tracee)
     if (shared) {
         ever_shared = true;
         files_meet(&stat);
+        flushed_note_mapping(tracee, &stat);
     }
     return shared && args[2] & PROT_WRITE;
 }
@@ -151,6 +153,17 @@ bool mappings_visit_synced(const Tracee *tracee, uint64_t address, uint64_t size
                            MappingVisitor *visit, void *data)
 {
     return scan_task(tracee->pid, &(Scan){pages(address, size), false, visit, data}) > 0;
+}
+
+bool mappings_visit_all(MappingVisitor *visit, void *data)
+{
+    bool settled = true;
+
+    scan_all(&(Scan){EVERYWHERE, false, visit, data}, NULL);
+    for (const Tracee *task = tracees; task < tracees + tracee_count; task++) {
+        settled &= !task->call || task->call->kind != CALL_MMAP;
+    }
+    return settled;
 }
 
 /* That of a process's threads but the syncer, which stores nothing meanwhile; -1 if one may run. */

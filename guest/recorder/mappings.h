@@ -20,6 +20,9 @@ typedef void MappingVisitor(const char *path, const struct stat *stat, WireDirty
 bool mappings_visit_synced(const Tracee *tracee, uint64_t address, uint64_t size,
                            MappingVisitor *visit, void *data);
 
+/* Visits what any process has mapped. Returns false if one is just about to map more. */
+bool mappings_visit_all(MappingVisitor *visit, void *data);
+
 /* Before a sync: reports all that can be stored to, and notes who can. */
 void mappings_watch(Tracee *syncer);
 

@@ -9,6 +9,7 @@
 #include "guest/recorder/async.h"
 #include "guest/recorder/calls.h"
 #include "guest/recorder/files.h"
+#include "guest/recorder/flushed.h"
 #include "guest/recorder/live.h"
 #include "guest/recorder/mappings.h"
 #include "guest/recorder/stacked.h"
@@ -197,6 +198,7 @@ static void on_wait(pid_t pid, int status)
     schedule_pause(holds_is_stopped(pid));
     aio_poll();
     uring_poll();
+    flushed_poll();
     on_stop(pid, status);
     admit_waiting();
     schedule_pause(false);
@@ -275,6 +277,7 @@ void recorder_run_workload(Child *child, Outcome *outcome)
     }
     files_forget_all();
     mappings_forget();
+    flushed_forget();
     timers_plan("");
     live_end();
 }

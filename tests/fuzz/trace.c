@@ -22,7 +22,7 @@ static bool goes_on(ImageSink *sink)
 static void make_images(const Trace *trace, const char *model, uint64_t torn)
 {
     g_auto(Memory) base = memory_new("", 0);
-    SpaceOptions options = {.model = model_find(model, NULL), .torn = torn};
+    SpaceOptions options = {.model = model_find(model, NULL), .torn.size = torn};
     g_autoptr(Space) space = ftruncate(base.fd, (off_t)trace->disk_size) == 0
                                  ? space_new(trace, base.fd, &options, NULL)
                                  : NULL;

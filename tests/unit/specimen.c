@@ -128,7 +128,7 @@ static TraceWriter *begin(Specimen *specimen, const char *base)
 static Specimen *finish(Specimen *specimen, TraceWriter *writer, const SpecimenKind *kind)
 {
     SpaceOptions options = {.model = model_find(kind->model, NULL),
-                            .torn = (uint64_t)kind->torn_sectors * SECTOR,
+                            .torn.size = (uint64_t)kind->torn_sectors * SECTOR,
                             .checkpoints_only = kind->checkpoints_only};
 
     /* What comes after the unmount mark never counts. */

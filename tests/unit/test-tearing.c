@@ -141,8 +141,8 @@ static Coverage cover(Fake *fake, Manner manner, const char *algorithm, uint64_t
     const Specimen *specimen = fake->specimen;
     SpaceOptions options = specimen->space->options;
 
-    options.later = (Blocks){manner == TORN_LATER ? options.torn : 0, 0, specimen->base};
-    options.torn = manner == ALL_TORN ? options.torn : 0;
+    options.later = (Blocks){{.size = manner == TORN_LATER ? options.torn.size : 0}, specimen->base};
+    options.torn.size = manner == ALL_TORN ? options.torn.size : 0;
     g_autoptr(Space) space = space_new(specimen->trace, specimen->base, &options, NULL);
     Generation whole = {.space = space, .budget = budget, .seed = 1, .permutations = 2};
     g_assert_true(tearing_run(&fake->runner, algorithm_find(algorithm, NULL), &whole, tears, NULL));
@@ -258,7 +258,7 @@ static void test_tears_keep_the_instants(void)
         g_autoptr(Specimen) specimen =
             specimen_random(seed, &(SpecimenKind){"nvme", 0, seed % 2, false, true});
 
-        specimen->space->options.later = (Blocks){.size = SECTOR, .base_fd = specimen->base};
+        specimen->space->options.later = (Blocks){.cut.size = SECTOR, .base_fd = specimen->base};
 
         g_autoptr(Space) torn = tearing_space(specimen->space, NULL, NULL);
 

@@ -1,0 +1,17 @@
+# UBIFS on NAND flash, in the first volume of UBI. Debian 12's mtd-utils have no fsck for it.
+type = ubifs
+medium = nand
+size = 16M
+modules = lzo, deflate, zstd, ubifs
+config = CONFIG_MTD_UBI, CONFIG_UBIFS_FS
+volume = /dev/ubi0_0
+programs = ubiformat, ubimkvol, mkfs.ubifs
+mkfs = sh -c 'ubiformat -q -y -Q 1 {drive1} && ubiattach -p {drive1} && ubimkvol /dev/ubi0 -m -N powercut && mkfs.ubifs "$@"' mkfs {options} {device}
+attach = ubiattach -p {drive1}
+detach = ubidetach -p {drive1}
+kernel_complaint = ^(UBIFS|ubi\d+) error
+mkfs_variants = -x none | -f 3
+mount_variants = compr=none | bulk_read | sync | dirsync
+recovery_variants = ro
+features = hardlinks, symlinks, permissions, owners, xattrs, special_files, exchange, tmpfile, remount, whiteouts
+promises = mountable, writeable, kernel_clean, durable
