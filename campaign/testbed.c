@@ -22,7 +22,7 @@ Result testbed_run(Arena *arena, const Testbed *bed, const char *name, const cha
                           bed->target->kernel,
                           bed->options->plan,
                           NULL,
-                          STATUS_ERROR,
+                          .status = STATUS_ERROR,
                           error_exit_status(error),
                           .reason = arena_text(arena, error->message)};
 }

@@ -15,7 +15,7 @@ static void print_exported(const Exported *exported)
     for (size_t i = 1; i < exported->drives.count; i++) {
         page_add(&page, STYLE_PLAIN, ", %s", exported->drives.at[i]);
     }
-    page_add(&page, STYLE_PLAIN, ": ");
+    page_add(&page, STYLE_PLAIN, "%s%s: ", exported->zones ? ", " : "", or_empty(exported->zones));
     if (exported->state) {
         page_add(&page, STYLE_PLAIN, "state %s", exported->state);
     } else {
@@ -31,6 +31,22 @@ static void print_exported(const Exported *exported)
     output_print(&page);
 }
 
+static bool export_zones(const OpenCrash *crash, int all, Exported *exported, GError **error)
+{
+    const Profile *profile = crash->job.job->profile;
+    g_autofree char *text = zones_take_out(
+        all, (Extent){(profile->drives - 1) * exported->disk_size, exported->disk_size},
+        profile->zone_size);
+    g_auto(OutputFile) file = {NULL};
+
+    exported->zones = arena_printf(crash->job.arena, "%s.zones", exported->output);
+    return (text || fail_errno(error, "cannot read the image")) &&
+           output_file_open(&file, exported->zones, OUTPUT_REPLACES, error) &&
+           (file_write_at(file.fd, text, strlen(text), 0) ||
+            fail_errno(error, "cannot write %s", exported->zones)) &&
+           output_file_finish(&file, error);
+}
+
 /* The first drive goes to @output, and each other to that name with its number: "x.img.2". */
 static bool export_drives(const OpenCrash *crash, Exported *exported, GError **error)
 {
@@ -40,6 +56,8 @@ static bool export_drives(const OpenCrash *crash, Exported *exported, GError **e
     bool ok = all >= 0 && image_export(crash->image, base->fd, all, error);
 
     exported->disk_size = base->size / count;
+    ok = ok && (crash->job.job->profile->medium != MEDIUM_ZONED ||
+                export_zones(crash, all, exported, error));
     for (unsigned i = 0; ok && i < count; i++) {
         const char *path =
             arena_printf(crash->job.arena, i ? "%s.%u" : "%s", exported->output, i + 1);
@@ -62,9 +80,10 @@ static bool export_disk(const OpenCrash *crash, OutputFile *file, const char *pa
                         GError **error)
 {
     const Recording *recording = &crash->job.records.recording;
+    const Profile *profile = crash->job.job->profile;
 
-    return (crash->job.job->profile->drives == 1 ||
-            profile_check_one_drive(crash->job.job->profile, "a dm-log-writes log", error)) &&
+    return (!as_log || (profile->drives == 1 && profile->medium == MEDIUM_NVME) ||
+            profile_check_one_drive(profile, "a dm-log-writes log", error)) &&
            output_file_open(file, path, OUTPUT_REPLACES, error) &&
            (as_log ? log_export(recording->trace, recording->base, file->fd, error)
                    : image_export(crash->image, recording->base->fd, file->fd, error)) &&
@@ -95,7 +114,7 @@ static ExitStatus run(char **arguments, Options *options, GError **error)
     Exported exported = {job->test->name, job->profile->name,
                          crash.state,     as_log ? NULL : crash.writes,
                          output,          .disk_size = crash.job.records.recording.base->size};
-    if (!(job->profile->drives > 1 && !as_log
+    if (!((job->profile->drives > 1 || job->profile->medium == MEDIUM_ZONED) && !as_log
               ? export_drives(&crash, &exported, error)
               : export_disk(&crash, &file, output, as_log, error))) {
         return EXIT_INPUT;

@@ -96,7 +96,9 @@ static bool post(Outbox *box, const Run *run, Letter letter, const char *xfstest
     const char *name = name_of(box->arena, &letter);
     const char *path = arena_printf(box->arena, "%s/%s.txt", box->folder, name);
 
-    letter.attachment = *letter.finding->state ? name : NULL;
+    /* Its script puts the image on loop devices, which stand for no other medium. */
+    letter.attachment =
+        *letter.finding->state && letter.job->profile->medium == MEDIUM_NVME ? name : NULL;
     letter.has_xfstest = xfstest != NULL;
     letter.test_file = letter.attachment ? test_file_of(box->arena, letter.job) : NULL;
     texts_add_new(box->arena, &box->written, path);

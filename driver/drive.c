@@ -204,7 +204,8 @@ static struct gendisk *new_disk(struct blk_mq_tag_set *tags, unsigned long index
 static int __init drives_init(void)
 {
     static const struct blk_mq_ops queue_operations = {.queue_rq = queue_request};
-    static const struct block_device_operations disk_operations = {.ioctl = tell_namespace, .report_zones = zones_report};
+    static const struct block_device_operations disk_operations = {.ioctl = tell_namespace,
+                                                                   .report_zones = zones_report};
     static struct blk_mq_tag_set tags = {.ops = &queue_operations,
                                          .nr_hw_queues = 1,
                                          .queue_depth = QUEUE_DEPTH,

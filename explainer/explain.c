@@ -139,6 +139,27 @@ static Writes describe_units(const Inquiry *inquiry, const Space *space, const G
     return writes;
 }
 
+/* It is about the medium of the first lost write. */
+static char *put_in_words(const Explanation *explanation, const Cause *cause)
+{
+    const Space *space = cause->only_kept->space;
+    const Unit *lost =
+        cause->lost->len ? space_unit(space, g_array_index(cause->lost, uint32_t, 0)) : NULL;
+    const Command *write = lost ? trace_command(space->trace, lost->command) : NULL;
+
+    if (!write || !medium_is_flash(write->medium)) {
+        return explanation_text(explanation, write ? write->medium : MEDIUM_NVME,
+                                space->options.model->caveat != NULL);
+    }
+    uint32_t end = g_array_index(space->first_units, uint32_t, lost->write_id);
+    bool has_noise =
+        cause->kept->len && (write->opcode == FLASH_ERASE ||
+                             g_array_index(cause->kept, uint32_t, cause->kept->len - 1) + 2 == end);
+
+    return explanation_of_interruption(explanation->lost.at, cause->kept->len,
+                                       write->medium == MEDIUM_NAND && has_noise);
+}
+
 static Explanation describe_cause(const Inquiry *inquiry, const Cause *cause)
 {
     const Space *space = cause->only_kept->space;
@@ -157,8 +178,7 @@ static Explanation describe_cause(const Inquiry *inquiry, const Cause *cause)
                              : 0,
     };
 
-    explanation.text = arena_take(
-        inquiry->arena, explanation_text(&explanation, space->options.model->caveat != NULL));
+    explanation.text = arena_take(inquiry->arena, put_in_words(&explanation, cause));
     return explanation;
 }
 

@@ -59,10 +59,26 @@ static const Write *first_with_fua(Writes writes)
     return NULL;
 }
 
-char *explanation_text(const Explanation *explanation, bool ignores_fua)
+char *explanation_of_interruption(const Write *write, bool has_begun, bool is_unreadable)
+{
+    GString *text = g_string_new(NULL);
+
+    g_string_printf(text, "the power failed %s write %u (",
+                    has_begun ? "during" : "at the start of", write->id);
+    explanation_append_place(text, write);
+    g_string_append(text, !has_begun      ? ")"
+                          : is_unreadable ? "), and left it unreadable"
+                                          : "), and left it partly done");
+    return g_string_free(text, FALSE);
+}
+
+char *explanation_text(const Explanation *explanation, MediumKind medium, bool ignores_fua)
 {
     Writes lost = explanation->lost, kept = explanation->kept;
     const Write *fua = ignores_fua ? first_with_fua(lost) : NULL;
+    const char *barrier = medium == MEDIUM_PMEM ? "flush of the cache lines with a fence"
+                          : fua                 ? "flush"
+                                                : "flush or FUA";
     bool any_lost = lost.count, any_kept = kept.count;
     GString *text = g_string_new(NULL);
 
@@ -75,11 +91,11 @@ char *explanation_text(const Explanation *explanation, bool ignores_fua)
     } else if (any_kept) {
         append_writes(text, kept);
         append_writes(g_string_append(text, " persisted while "), lost);
-        g_string_append_printf(text, " did not; no flush %sorders them", fua ? "" : "or FUA ");
+        g_string_append_printf(text, " did not; no %s orders them", barrier);
     } else {
         append_writes(text, lost);
-        g_string_append_printf(text, " did not persist; no flush %shad made %s durable",
-                               fua ? "" : "or FUA ", lost.count > 1 ? "them" : "it");
+        g_string_append_printf(text, " did not persist; no %s had made %s durable", barrier,
+                               lost.count > 1 ? "them" : "it");
     }
     if (!any_kept && explanation->after_line) {
         g_string_append_printf(text, " when line %u returned", explanation->after_line);

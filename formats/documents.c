@@ -57,7 +57,7 @@ const Shape traces_shape = {SHAPE_LIST, sizeof(ShownTraces), .item = &trace_shap
 #define T Exported
 const Shape exported_shape = {STRUCT(PLAIN(test), PLAIN(fs), PLAIN(state, SPARSE),
                                      PLAIN(writes, SPARSE), PLAIN(output), PLAIN(disk_size),
-                                     PLAIN(drives, SPARSE))};
+                                     PLAIN(drives, SPARSE), PLAIN(zones, SPARSE))};
 
 #undef T
 #define T MadeBase

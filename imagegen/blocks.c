@@ -58,6 +58,7 @@ Blocks blocks_find(const Trace *trace, const Base *base, const Profile *profile)
     uint64_t block = (size + sector - 1) / sector * sector,
              piece = medium_rules(trace->medium.kind)->piece;
 
-    return (Blocks){{piece ? piece : block, base->volume.offset - base->volume.offset % sector, block},
-                    base->fd};
+    return (Blocks){
+        {piece ? piece : block, base->volume.offset - base->volume.offset % sector, block},
+        base->fd};
 }

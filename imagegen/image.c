@@ -73,7 +73,8 @@ static bool outlasts(const Image *image, const Unit *unit, bool landed, const ui
             continue;
         }
         const Unit *cover = top[unit->atom + i] ? space_unit(space, top[unit->atom + i] - 1) : NULL;
-        bool is_later = cover && (unit->ordered ? cover > unit : cover->submit > space_settled(space, unit, true));
+        bool is_later = cover && (unit->ordered ? cover > unit
+                                                : cover->submit > space_settled(space, unit, true));
         bool may_stay_on_top = cover && landed && space_settled(space, cover, true) > unit->submit;
         if (!is_later && !may_stay_on_top) {
             return false;

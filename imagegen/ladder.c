@@ -117,7 +117,8 @@ void ladder_climb(Generation *generation)
         MAX(SAMPLES_PER_EXAMINATION, UNITS_PER_EXAMINATION / (generation->space->units->len + 1));
     Ration ration = ration_of(generation->sink, samples);
     Generation rationed = *generation;
-    /* Where units land in order, the higher rungs lose some of their images, and promise nothing. */
+    /* Where units land in order, the higher rungs lose some of their images, and promise nothing.
+     */
     Coverage top = generation->space->trace->medium.kind == MEDIUM_NVME ? COVERAGE_TRIPLES
                                                                         : COVERAGE_EACH_DROPPED;
     bool ok = true;

@@ -39,10 +39,10 @@ uint64_t part_of_torn(const Trace *trace, const Command *write, Cut cut, uint64_
 
 bool part_copy(const Trace *trace, uint64_t source, int fd, uint64_t offset, uint64_t length)
 {
-    return source == SOURCE_ZEROES ? file_zero(fd, offset, length)
-                                   : file_copy(source & SOURCE_PATTERN ? medium_patterns()
-                                                                       : trace->fd,
-                                               source & ~SOURCE_PATTERN, fd, offset, length);
+    return source == SOURCE_ZEROES
+               ? file_zero(fd, offset, length)
+               : file_copy(source & SOURCE_PATTERN ? medium_patterns() : trace->fd,
+                           source & ~SOURCE_PATTERN, fd, offset, length);
 }
 
 bool part_hash(const Trace *trace, uint64_t source, uint64_t length, Hash *hash)

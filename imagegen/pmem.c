@@ -1,5 +1,6 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
-/* Persistent memory: a store is durable once its line has been flushed, and a fence has followed. */
+/* Persistent memory: a store is durable once its line has been flushed, and a fence has followed.
+ */
 #include "imagegen/medium.h"
 
 #define ATOMIC_STORE 8
@@ -30,7 +31,8 @@ static void find_durable(const Trace *trace, uint32_t *durable)
     g_autoptr(GHashTable) due = g_hash_table_new(NULL, NULL);
     uint32_t fence = NEVER;
 
-    for (uint32_t i = trace->commands->len; i-- && trace_command(trace, i)->submit > trace->start;) {
+    for (uint32_t i = trace->commands->len;
+         i-- && trace_command(trace, i)->submit > trace->start;) {
         const Command *command = trace_command(trace, i);
         uint64_t first = command->offset / CACHE_LINE,
                  end = (command->offset + command->length + CACHE_LINE - 1) / CACHE_LINE;

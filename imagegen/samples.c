@@ -294,8 +294,10 @@ Image *sample_image(const Space *space, uint32_t instant, const uint32_t *possib
         bool durable = unit->durable <= instant;
 
         if (order_admits(unit, durable || present[i], barred)) {
-            double time = unit->ordered ? unit->submit : g_rand_double_range(random, unit->submit,
-                                              space_settled(space, unit, durable) + 0.5);
+            double time = unit->ordered
+                              ? unit->submit
+                              : g_rand_double_range(random, unit->submit,
+                                                    space_settled(space, unit, durable) + 0.5);
 
             g_array_append_vals(landings, &(Landing){time, i}, 1);
         }

@@ -1,8 +1,8 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
 #include "imagegen/space.h"
 
-#include "imagegen/order.h"
 #include "common/search.h"
+#include "imagegen/order.h"
 
 #define MAX_UNITS 4000000U
 #define MAX_UNIT_ATOMS 16000000U
@@ -26,7 +26,8 @@ typedef struct {
 
 static bool is_cut(const SpaceOptions *options, const Command *write)
 {
-    return options->torn.size && write->write_id && (!options->cut || options->cut[write->write_id]);
+    return options->torn.size && write->write_id &&
+           (!options->cut || options->cut[write->write_id]);
 }
 
 /* Its start is that in a disk image. */
@@ -61,7 +62,7 @@ static bool find_units(Space *space, GError **error)
                      .command = i,
                      .write_id = write->write_id,
                      .device = write->device,
- .ordered = write->medium != MEDIUM_NVME};
+                     .ordered = write->medium != MEDIUM_NVME};
         uint64_t pieces = is_cut(options, write)
                               ? part_of_torn(trace, write, options->torn, 0, &(Part){0})
                               : command_writes(write) && write->submit < trace->end;
@@ -277,7 +278,8 @@ Space *space_new(const Trace *trace, int base_fd, const SpaceOptions *options, G
     };
     uint64_t finest = medium_rules(trace->medium.kind)->finest;
     if (options->torn.size % (finest ? finest : trace->sector_size)) {
-        fail_input(error, "--torn must be a multiple of %s%u: %s", finest ? "" : "the sector size, ",
+        fail_input(error, "--torn must be a multiple of %s%u: %s",
+                   finest ? "" : "the sector size, ",
                    finest ? (unsigned)finest : trace->sector_size,
                    finest ? "this medium tears nothing smaller" : "a drive tears no sector");
         return NULL;

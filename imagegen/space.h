@@ -20,7 +20,7 @@ typedef struct {
     uint32_t durable;
     uint32_t command, write_id, piece;
     uint32_t atom, atom_count;
-    uint32_t contents; /* where its atoms' content numbers begin in unit_contents */
+    uint32_t contents;           /* where its atoms' content numbers begin in unit_contents */
     uint32_t reach, reach_count; /* its atoms and, if it is ordered, the others of its regions */
     uint8_t device;
     bool ordered;
@@ -39,7 +39,7 @@ typedef struct {
 
 typedef struct {
     const Model *model;
-    Cut torn; /* of size 0 if nothing is */
+    Cut torn;              /* of size 0 if nothing is */
     bool checkpoints_only; /* crash only at promises, and at the end if none is the test's own */
     bool at_end;           /* or there in any case */
     uint32_t from;         /* and not before this instant */
@@ -82,7 +82,9 @@ static inline const uint32_t *space_unit_contents(const Space *space, const Unit
 
 static inline uint32_t space_settled(const Space *space, const Unit *unit, bool durable)
 {
-    return unit->ordered ? unit->submit : space->options.model->settled(trace_command(space->trace, unit->command), durable);
+    return unit->ordered
+               ? unit->submit
+               : space->options.model->settled(trace_command(space->trace, unit->command), durable);
 }
 
 /* Returns the first atom that ends after @offset. */

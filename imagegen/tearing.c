@@ -44,8 +44,9 @@ Space *tearing_space(const Space *whole, const bool *cut, GError **error)
 /* Where nothing is torn, the write with an id is the unit before that. */
 static uint64_t blocks_of(const Space *whole, uint32_t id)
 {
-    return part_of_torn(whole->trace, trace_command(whole->trace, space_unit(whole, id - 1)->command),
-                              whole->options.later.cut, 0, &(Part){0});
+    return part_of_torn(whole->trace,
+                        trace_command(whole->trace, space_unit(whole, id - 1)->command),
+                        whole->options.later.cut, 0, &(Part){0});
 }
 
 /* Whether a crash can come while @unit is possible. */
@@ -288,7 +289,8 @@ static void tear(void *context)
 bool tearing_run(PassRunner *runner, const Algorithm *algorithm, Generation *whole, Tears *tears,
                  GError **error)
 {
-    Tearing tearing = {runner, algorithm, whole, tears, .done = !whole->space->options.later.cut.size};
+    Tearing tearing = {runner, algorithm, whole, tears,
+                       .done = !whole->space->options.later.cut.size};
 
     *tears = (Tears){0};
     whole->sink = runner->open(runner, whole->space);

@@ -34,7 +34,8 @@ static bool is_useful(const char *path)
 
     if (driver) {
         return g_regex_match_simple(
-            "^/kernel/drivers/(nvme|md|mtd|nvdimm|block|cdrom|dax|base|virtio|hwmon/hwmon)\\b", driver, 0, 0);
+            "^/kernel/drivers/(nvme|md|mtd|nvdimm|block|cdrom|dax|base|virtio|hwmon/hwmon)\\b",
+            driver, 0, 0);
     }
     return g_regex_match_simple("^(boot|(usr/)?lib/modules)/", path, 0, 0) &&
            !strstr(path, "/kernel/sound/") &&

@@ -63,7 +63,8 @@ typedef struct {
 typedef struct {
     const char *test, *fs, *state, *writes, *output;
     uint64_t disk_size;
-    Texts drives; /* their files, if there are several */
+    Texts drives;      /* their files, if there are several */
+    const char *zones; /* the file with the write pointers of a zoned one; or NULL */
 } Exported;
 
 /* `mkbase` */

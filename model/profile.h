@@ -31,8 +31,8 @@ typedef struct {
     Pairs settings; /* every key's text: all that is needed to make this profile again */
     const char *name, *type, *mkfs_options, *mount_options, *recovery_options;
     uint64_t size, sector_size, block_size;
-    unsigned drives;    /* each of that size */
-    unsigned medium;    /* the MediumKind of the last */
+    unsigned drives; /* each of that size */
+    unsigned medium; /* the MediumKind of the last */
     uint64_t zone_size, erase_size;
     const char *volume; /* the device that `attach` makes of them, or "" */
     GStrv modules, config, programs, files, salvage, plugin;

@@ -75,7 +75,8 @@ typedef struct {
     const char *test, *fs;
     KernelId kernel;
     Plan plan;
-    const char *job; /* its name, or NULL */
+    const char *job;    /* its name, or NULL */
+    const char *medium; /* NULL for plain NVMe */
     Status status;
     ExitStatus exit;
     const char *reason; /* for skip and error; else NULL */

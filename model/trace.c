@@ -52,7 +52,7 @@ bool trace_replay(const Trace *trace, int fd, GError **error)
             !(command_has_bytes(command)
                   ? file_copy(trace->fd, command->data, fd, address, command->length)
               : command->opcode == FLASH_ERASE ? medium_erase(fd, address, command->length)
-                  : file_zero(fd, address, command->length))) {
+                                               : file_zero(fd, address, command->length))) {
             return fail_errno(error, "cannot replay the trace");
         }
     }

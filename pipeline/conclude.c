@@ -17,8 +17,13 @@ static Result result_new(const JobRun *run)
 {
     const Job *job = run->job;
 
-    return (Result){job->test->name, job->profile->name, job->kernel, run->records.selection.plan,
-                    .job = job->name};
+    return (Result){
+        job->test->name,
+        job->profile->name,
+        job->kernel,
+        run->records.selection.plan,
+        .job = job->name,
+        .medium = job->profile->medium == MEDIUM_NVME ? NULL : medium_names[job->profile->medium]};
 }
 
 void conclude_stopped(JobRun *run, const Ending *ending)

@@ -54,8 +54,8 @@ void count_trace(Arena *arena, Recording *recording)
                             .syncs = trace->promises->len - trace->checkpoints->len};
     EACH_IN(const Command, command, trace->commands) {
         counts->writes += command->write_id != 0;
-        counts->flushes += (command_flushes(command) || command->opcode == PMEM_FENCE) && command->submit > trace->start &&
-                           command->submit < trace->end;
+        counts->flushes += (command_flushes(command) || command->opcode == PMEM_FENCE) &&
+                           command->submit > trace->start && command->submit < trace->end;
     }
     for (unsigned i = 0; i < hasty->len; i++) {
         LIST_ADD(arena, counts->hasty_flushes,

@@ -332,8 +332,9 @@ static void write_findings(Page *page, const Result *result, Findings findings, 
 
 void details_write(Page *page, const Result *result, const View *view)
 {
-    page_line(page, STYLE_HEAD, "%s on %s, kernel %s, model %s: %s", result->test, result->fs,
-              kernel_label(&result->kernel).text, result->plan.model, status_names[result->status]);
+    page_line(page, STYLE_HEAD, "%s on %s, kernel %s, %s %s: %s", result->test, result->fs,
+              kernel_label(&result->kernel).text, result->medium ? "medium" : "model",
+              result->medium ? result->medium : result->plan.model, status_names[result->status]);
     details_write_overview(page, result);
     write_states(page, result, view->verbose);
     write_findings(page, result, result->findings, "finding", view);

@@ -68,22 +68,44 @@ static void write_subject(GString *text, const Letter *letter)
                            finding->failure ? "an I/O error" : "a power cut");
 }
 
+static char *describe_drives(const Profile *profile)
+{
+    static const char *const others[] = {[MEDIUM_ZONED] = "zoned NVMe, with a volatile write cache",
+                                         [MEDIUM_NAND] = "raw NAND flash, with pages of 2 KiB",
+                                         [MEDIUM_NOR] = "raw NOR flash",
+                                         [MEDIUM_PMEM] =
+                                             "persistent memory, behind volatile CPU caches"};
+    unsigned plain = profile->drives - (profile->medium != MEDIUM_NVME);
+    GString *text = g_string_new(NULL);
+
+    if (plain) {
+        g_string_printf(text,
+                        "%u NVMe drive%s of %" PRIu64 " MiB, with %" PRIu64
+                        "-byte sectors and a volatile write cache",
+                        plain, plural(plain), profile->size >> 20, profile->sector_size);
+    }
+    if (profile->medium != MEDIUM_NVME) {
+        g_string_append_printf(text, "%s%" PRIu64 " MiB of %s", plain ? "; and " : "",
+                               profile->size >> 20, others[profile->medium]);
+    }
+    return g_string_free(text, FALSE);
+}
+
 static void write_setting(GString *text, const Letter *letter)
 {
     const Profile *profile = letter->job->profile;
     const Options *options = &letter->job->options;
     KernelId kernel = letter->result->kernel;
+    g_autofree char *drives = describe_drives(profile);
     g_autofree char *mkfs = replay_mkfs(profile), *mount = replay_mount(profile, false),
                     *commands = g_strjoin(
                         "\n", options->base ? "# An existing image was used." : mkfs, mount, NULL);
 
     kernel.name = kernel.release;
     paragraph(text,
-              "This is on kernel %s, x86-64, in QEMU. It has %u NVMe drive%s of %" PRIu64
-              " MiB, with %" PRIu64 "-byte sectors and a volatile write cache. The file system is "
-              "made and mounted so:",
-              kernel_label(&kernel).text, profile->drives, plural(profile->drives),
-              profile->size >> 20, profile->sector_size);
+              "This is on kernel %s, x86-64, in QEMU. It has %s. The file system is made and "
+              "mounted so:",
+              kernel_label(&kernel).text, drives);
     quote(text, commands, G_MAXUINT, false);
 }
 
@@ -180,7 +202,7 @@ static void write_cause(GString *text, const Letter *letter)
                   explanation->text);
         list_writes(lines, "lost", explanation->lost);
         list_writes(lines, "on the disk", explanation->kept);
-    } else if (letter->attachment) {
+    } else if (*letter->finding->state) {
         paragraph(text, "The writes that cause it have not been narrowed down.");
     }
     if (lines->len) {
@@ -214,7 +236,7 @@ static void write_reproducer(GString *text, const Letter *letter)
                                         "xfstests. That passes if the bug needs a write to be "
                                         "lost, or an earlier power cut."
                                       : "");
-    } else {
+    } else if (!*letter->finding->state) {
         paragraph(text, "This happens before the last power cut, so there is no image of it.");
     }
     if (letter->result->command) {

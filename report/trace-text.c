@@ -27,7 +27,8 @@ static void write_mark(Page *page, const TraceEvent *event, uint32_t checkpoints
 
 static void write_submission(Page *page, const Trace *trace, const Command *command, bool hasty)
 {
-    page_add(page, STYLE_PLAIN, "%s%s", medium_is_nvme(command->medium) ? "submit " : "", opcode_name(command->opcode));
+    page_add(page, STYLE_PLAIN, "%s%s", medium_is_nvme(command->medium) ? "submit " : "",
+             opcode_name(command->opcode));
     if (command->write_id) {
         page_add(page, STYLE_PLAIN, " #%u", command->write_id);
     }

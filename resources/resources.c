@@ -5,6 +5,7 @@
 #include "common/setback.h"
 #include "common/text.h"
 #include "explainer/plugin.h"
+#include "formats/flash-image.h"
 #include "vm/gauge.h"
 #include "vm/initramfs.h"
 #include "waivers/waiver-file.h"
@@ -329,9 +330,10 @@ static char *machine_key(const Machine *machine, const Profile *profile)
 
     return g_strdup_printf(
         "machine %u %" PRIu64 " %d %d %u %u %p %" PRIu64 " %" PRIu64 " %" PRIu64 "\n%s\n%s\n%s\n%s",
-        machine->medium.kind, machine->medium.region, machine->maps_code, machine->stalls, machine->cpus, machine->drives,
-        (const void *)machine->kernel, machine->disk_size, machine->sector_size, machine->memory,
-        or_empty(machine->root), programs, or_empty(pairs_get(profile->settings, "modules")),
+        machine->medium.kind, machine->medium.region, machine->maps_code, machine->stalls,
+        machine->cpus, machine->drives, (const void *)machine->kernel, machine->disk_size,
+        machine->sector_size, machine->memory, or_empty(machine->root), programs,
+        or_empty(pairs_get(profile->settings, "modules")),
         or_empty(pairs_get(profile->settings, "files")));
 }
 
@@ -355,13 +357,16 @@ const Machine *resources_machine(Resources *resources, const Job *job, const Bac
             resources->timeout ? MAX(resources->timeout, MIN_BOOT_SECONDS) : BOOT_SECONDS,
     };
 
-    const char *fault = medium_fault(&machine.medium, disk_size / machine.drives, machine.sector_size);
+    const char *fault =
+        medium_fault(&machine.medium, disk_size / machine.drives, machine.sector_size);
     if (fault) {
-        fail_input(error, "profile %s: %s; correct it, or the base image", job->profile->name, fault);
+        fail_input(error, "profile %s: %s; correct it, or the base image", job->profile->name,
+                   fault);
         return NULL;
     }
     if (!machine.kernel || !kernel_check_config(machine.kernel, job->profile->config, error) ||
-        !kernel_check_config(machine.kernel, (char *const *)machine_medium_config(&machine), error) ||
+        !kernel_check_config(machine.kernel, (char *const *)machine_medium_config(&machine),
+                             error) ||
         (machine.cpus > 1 &&
          !kernel_check_config(machine.kernel, (char *[]){(char[]){"CONFIG_SMP"}, NULL}, error)) ||
         !check_root(&machine, resources->allowed_root, error)) {
@@ -384,7 +389,10 @@ const Machine *resources_machine(Resources *resources, const Job *job, const Bac
         if (machine.initramfs >= 0) {
             Machine *made = cached->value = g_memdup2(&machine, sizeof machine);
 
-            made->gauge = gauge_new(made, is_native || made->stalls || made->medium.kind == MEDIUM_PMEM ? ACCEL_TCG : resources->accel);
+            made->gauge =
+                gauge_new(made, is_native || made->stalls || made->medium.kind == MEDIUM_PMEM
+                                    ? ACCEL_TCG
+                                    : resources->accel);
         }
         if (cached->value && machine.cpus == 1 && resources->accel != ACCEL_KVM) {
             pool_warm_up(resources->pool, cached->value);
@@ -421,13 +429,18 @@ Tracer resources_tracer(Resources *resources, const Job *job, const Backend *bac
                                                             : DRAWN_SECONDS};
 }
 
-static Base *copy_base(const Resources *resources, const char *path, GError **error)
+static Base *copy_base(const Resources *resources, const Profile *profile, const char *path,
+                       GError **error)
 {
     g_auto(Fd) fd = open(path, O_RDONLY | O_CLOEXEC | O_NONBLOCK);
     struct stat info;
 
     if (fd < 0 || fstat(fd, &info) != 0) {
         fail_input(error, "%s: %s; give --base a raw disk image", path, g_strerror(errno));
+    } else if (S_ISREG(info.st_mode) && medium_is_flash(profile->medium)) {
+        g_auto(Fd) flash = flash_image_lay_out(fd, path, profile, error);
+
+        return flash < 0 ? NULL : base_store(flash, resources->bases, error);
     } else if (!S_ISREG(info.st_mode) || info.st_size == 0 || info.st_size % 4096) {
         fail_input(error,
                    "%s: is no raw disk image; that is a file whose size is a multiple of 4096",
@@ -441,10 +454,13 @@ static Base *copy_base(const Resources *resources, const char *path, GError **er
 static Base *make_base(Resources *resources, const Job *job, const Backend *backend,
                        const char *path, bool fill, GError **error)
 {
-    if (*path && !profile_check_one_drive(job->profile, "--base", error)) {
+    /* An image does not tell where the write pointers of zones are. */
+    bool takes_base = job->profile->drives == 1 && !medium_is_nvme(job->profile->medium);
+
+    if (*path && !takes_base && !profile_check_one_drive(job->profile, "--base", error)) {
         return NULL;
     }
-    g_autoptr(Base) given = *path ? copy_base(resources, path, error) : NULL;
+    g_autoptr(Base) given = *path ? copy_base(resources, job->profile, path, error) : NULL;
 
     if (*path && (!given || !fill)) {
         return g_steal_pointer(&given);
@@ -480,13 +496,14 @@ Base *resources_base(Resources *resources, const Job *job, GError **error)
     const char *given = or_empty(job->options.base);
     bool fill = job->options.fill;
 
-    Cached *cached =
-        cached_open(resources,
-                    g_strjoin("\n", fill ? "filled base" : "base", given,
-                              *given && !fill ? NULL : job->kernel.spec, job->profile->name,
-                              job->profile->mkfs_options,
-                              or_empty(pairs_get(job->profile->settings, "size")), NULL),
-                    (GDestroyNotify)base_unref);
+    Cached *cached = cached_open(
+        resources,
+        g_strjoin("\n", fill ? "filled base" : "base", given,
+                  *given && !fill && !medium_is_flash(job->profile->medium) ? NULL
+                                                                            : job->kernel.spec,
+                  job->profile->name, job->profile->mkfs_options,
+                  or_empty(pairs_get(job->profile->settings, "size")), NULL),
+        (GDestroyNotify)base_unref);
     if (is_to_be_made(cached)) {
         cached->value = make_base_anyhow(resources, job, given, fill, &cached->error);
     }

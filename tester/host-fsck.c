@@ -104,7 +104,7 @@ void host_fsck_add(HostFsck *fsck, Request *request, HostTool tool, const char *
     bool offered = command && g_atomic_int_get(&command->distrust) < MAX_DISTRUST &&
                    !machine->kvm && machine->drives == 1 && machine->sector_size == DISK_SECTOR &&
                    !medium_is_flash(machine->medium.kind) &&
- g_str_equal(request->device, actions_drive(&machine->medium, 1).text) &&
+                   g_str_equal(request->device, actions_drive(&machine->medium, 1).text) &&
                    !(tool == HOST_REPAIR && *fsck->profile->attach);
 
     request->take_over = take_over;

@@ -68,6 +68,7 @@ Base *tracer_fill_base(const Tracer *tracer, Base *given, const char *folder, GE
     }
     actions_begin(request, tracer->profile, base, ERA_SETUP);
     if (given) {
+        actions_attach(request, "attach", tracer->profile, ACTION_VITAL);
         actions_mount(request, "mount", tracer->profile, false, ACTION_VITAL);
         request_add(request, "fill", ACTION_FILL, ACTION_VITAL, NULL);
         request_add(request, "unmount", ACTION_UNMOUNT, ACTION_VITAL, NULL);

@@ -60,17 +60,17 @@ static void add_at_once(const Capture *capture, Command command, const uint8_t *
                             : end;
 
         command.length = MIN(stop, end) - command.offset;
-        trace_writer_complete(
-            capture->writer,
-            trace_writer_submit(capture->writer, &command,
-                                data ? data + (command.offset - start) : NULL),
-            0);
+        trace_writer_complete(capture->writer,
+                              trace_writer_submit(capture->writer, &command,
+                                                  data ? data + (command.offset - start) : NULL),
+                              0);
     } while ((command.offset += command.length) < end);
 }
 
 static bool add_submission(Capture *capture, const Event *event, int events_fd)
 {
-    g_autofree void *data = opcode_effect(event->code) == EFFECT_BYTES ? g_malloc(event->length) : NULL;
+    g_autofree void *data =
+        opcode_effect(event->code) == EFFECT_BYTES ? g_malloc(event->length) : NULL;
     GArray *parts = g_hash_table_lookup(capture->in_flight, command_key(event));
     Command command = {.offset = event->offset % capture->drive_size,
                        .length = event->length,
@@ -173,8 +173,9 @@ Trace *capture_trace(const Guest *guest, const Leftover *left, const GArray *lin
     g_autoptr(GHashTable) in_flight =
         g_hash_table_new_full(NULL, NULL, NULL, (GDestroyNotify)g_array_unref);
     g_autoptr(GArray) edges = find_edges(events, drive_size);
-    Capture capture = {writer, in_flight, lines, .drive_size = drive_size, edges,
-                       .recovering = left && !left->is_setup};
+    Capture capture = {writer, in_flight,
+                       lines,  .drive_size = drive_size,
+                       edges,  .recovering = left && !left->is_setup};
 
     if (!writer) {
         return NULL;

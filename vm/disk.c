@@ -37,7 +37,8 @@ Disk *disk_new(uint64_t size, GError **error)
 
 static void set_watch(Disk *disk, Extent extent, bool on)
 {
-    uint64_t *words = disk->watch + 1, end = (extent.offset + extent.length + DISK_SECTOR - 1) / DISK_SECTOR;
+    uint64_t *words = disk->watch + 1,
+             end = (extent.offset + extent.length + DISK_SECTOR - 1) / DISK_SECTOR;
 
     for (uint64_t sector = extent.offset / DISK_SECTOR, count; sector < end; sector += count) {
         count = MIN(64 - sector % 64, end - sector);

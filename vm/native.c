@@ -42,12 +42,14 @@ static bool start(Guest *guest, GError **error)
 {
     const Machine *machine = guest->machine;
     g_autofree char *sandbox = path_of_part("sandbox");
-    g_autofree char *own = g_strdup_printf("mem=%" PRIu64 "M initrd=" SANDBOX_INITRAMFS
-                                           " time-travel lpj=1000000 stderr=1 console=stderr "
-                                           "initcall_blacklist=make_umid_init powercut.cover=%d "
-                                           "powercut.drives=%u powercut.sector_size=%" PRIu64 " powercut.medium=%u powercut.region=%" PRIu64,
-                                           machine_memory_mib(machine), machine->maps_code,
-                                           machine->drives, machine->sector_size, machine->medium.kind, machine->medium.region);
+    g_autofree char *own =
+        g_strdup_printf("mem=%" PRIu64 "M initrd=" SANDBOX_INITRAMFS
+                        " time-travel lpj=1000000 stderr=1 console=stderr "
+                        "initcall_blacklist=make_umid_init powercut.cover=%d "
+                        "powercut.drives=%u powercut.sector_size=%" PRIu64
+                        " powercut.medium=%u powercut.region=%" PRIu64,
+                        machine_memory_mib(machine), machine->maps_code, machine->drives,
+                        machine->sector_size, machine->medium.kind, machine->medium.region);
     g_autofree char *options = machine_kernel_options(machine, own);
 
     guest->own =

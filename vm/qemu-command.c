@@ -51,11 +51,11 @@ static void add_ports(GStrvBuilder *argv)
 
 static void add_namespace(GStrvBuilder *argv, const Machine *machine, unsigned device)
 {
-    g_autofree char *zones = g_strdup_printf(
-        medium_of(&machine->medium, device) == MEDIUM_ZONED
-            ? ",zoned=on,zoned.cross_read=on,zoned.zone_size=%" PRIu64
-            : "",
-        machine->medium.region);
+    g_autofree char *zones =
+        g_strdup_printf(medium_of(&machine->medium, device) == MEDIUM_ZONED
+                            ? ",zoned=on,zoned.cross_read=on,zoned.zone_size=%" PRIu64
+                            : "",
+                        machine->medium.region);
 
     add(argv, "-blockdev", "null-co,node-name=disk%u,discard=unmap,size=%" PRIu64, device,
         machine->disk_size / machine->drives);
@@ -161,7 +161,7 @@ GStrv qemu_command(const Machine *machine, Start start, GError **error)
     add(argv, "-smp", "%u", machine->cpus);
     /* The same under KVM, so that the kernel and the tools run the same code. */
     add(argv, "-cpu", "Nehalem,+rdrand%s",
- machine->medium.kind == MEDIUM_PMEM ? ",+clflushopt,+clwb" : "");
+        machine->medium.kind == MEDIUM_PMEM ? ",+clflushopt,+clwb" : "");
     add(argv, "-m", "%" PRIu64, machine_memory_mib(machine));
     add(argv, "-kernel", "/proc/self/fd/%d", DEVICE_KERNEL);
     add(argv, "-initrd", "/proc/self/fd/%d", DEVICE_INITRAMFS);

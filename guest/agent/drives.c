@@ -7,10 +7,10 @@
 #include "protocol/agent.h"
 
 #include <fcntl.h>
+#include <linux/blkpg.h>
 #include <linux/nvme_ioctl.h>
 #include <stdio.h>
 #include <stdlib.h>
-#include <linux/blkpg.h>
 #include <string.h>
 #include <sys/ioctl.h>
 #include <sys/utsname.h>
@@ -110,7 +110,7 @@ static void reserve_dirty_memory(unsigned number)
     char knob[64], percent[8];
 
     snprintf(knob, sizeof knob, "/sys/block/%.16s/bdi/min_ratio",
- drives_path(number).text + strlen("/dev/"));
+             drives_path(number).text + strlen("/dev/"));
     snprintf(percent, sizeof percent, "%u", DIRTY_PERCENT / (count + (count > 1)));
     set_knob(knob, percent);
 }
@@ -122,7 +122,8 @@ static void add_flash_partition(void)
     int fd = open(CHIP, O_RDWR | O_CLOEXEC);
 
     if (ioctl(fd, BLKPG,
-              &(struct blkpg_ioctl_arg){BLKPG_ADD_PARTITION, 0, sizeof partition, &partition}) != 0) {
+              &(struct blkpg_ioctl_arg){BLKPG_ADD_PARTITION, 0, sizeof partition, &partition}) !=
+        0) {
         die("no flash: the kernel needs CONFIG_MTD and the chip's driver");
     }
     close(fd);

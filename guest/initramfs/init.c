@@ -47,7 +47,8 @@ static void link_descriptors(void)
     }
 }
 
-/* As for modprobe, a word of the command line that begins with its name and a dot is for a module. */
+/* As for modprobe, a word of the command line that begins with its name and a dot is for a module.
+ */
 static void find_parameters(const char *path, char *found, size_t size)
 {
     FILE *file = fopen("/proc/cmdline", "re");

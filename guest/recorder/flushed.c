@@ -29,7 +29,8 @@ static size_t file_count;
 
 void flushed_note_mapping(const Tracee *tracee, const struct stat *stat)
 {
-    bool is_synced = (tracee->args[3] & MAP_TYPE) == MAP_SHARED_VALIDATE && tracee->args[3] & MAP_SYNC;
+    bool is_synced =
+        (tracee->args[3] & MAP_TYPE) == MAP_SHARED_VALIDATE && tracee->args[3] & MAP_SYNC;
     size_t i = 0;
 
     if (drives_medium() != MEDIUM_PMEM ||
@@ -43,9 +44,9 @@ void flushed_note_mapping(const Tracee *tracee, const struct stat *stat)
     }
     if (i == file_count && i < MAX_FILES) {
         files[file_count].inode = stat->st_ino;
-        files[file_count++].fd =
-            is_synced ? open(tracee_fd_path(tracee, (int)tracee->args[4]).text, O_RDONLY | O_CLOEXEC)
-                      : -1;
+        files[file_count++].fd = is_synced ? open(tracee_fd_path(tracee, (int)tracee->args[4]).text,
+                                                  O_RDONLY | O_CLOEXEC)
+                                           : -1;
     } else if (i == MAX_FILES ? is_synced : is_synced != (files[i].fd >= 0)) {
         step_remark("what a program flushed itself in a file that is also mapped without MAP_SYNC, "
                     "or is one of over 64 that are mapped");
@@ -56,7 +57,8 @@ void flushed_note_mapping(const Tracee *tracee, const struct stat *stat)
     }
 }
 
-/* Promises the bytes of a file that lie in this range of the drive. Returns whether there are any. */
+/* Promises the bytes of a file that lie in this range of the drive. Returns whether there are any.
+ */
 static bool promise_part(const Tracee *promiser, int fd, uint64_t start, uint64_t end)
 {
     struct {

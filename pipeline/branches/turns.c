@@ -11,7 +11,8 @@
     (PROPERTY_BIT(PROPERTY_MOUNTABLE) | PROPERTY_BIT(PROPERTY_WRITEABLE) | \
      PROPERTY_BIT(PROPERTY_KERNEL_CLEAN))
 
-/* The flush beside a read with FUA is no command of the guest's. Of the other media's, only an append fails. */
+/* The flush beside a read with FUA is no command of the guest's. Of the other media's, only an
+ * append fails. */
 static Fail kind_of(const Trace *trace, const Command *command)
 {
     const Command *before = command == trace_command(trace, 0) ? NULL : command - 1;

@@ -40,6 +40,7 @@ int main(int argc, char **argv)
     add_log_tests();
     add_store_tests();
     add_model_tests();
+    add_media_tests();
     add_algorithm_tests();
     add_oracle_tests();
     add_waiver_tests();

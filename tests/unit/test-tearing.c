@@ -141,7 +141,8 @@ static Coverage cover(Fake *fake, Manner manner, const char *algorithm, uint64_t
     const Specimen *specimen = fake->specimen;
     SpaceOptions options = specimen->space->options;
 
-    options.later = (Blocks){{.size = manner == TORN_LATER ? options.torn.size : 0}, specimen->base};
+    options.later =
+        (Blocks){{.size = manner == TORN_LATER ? options.torn.size : 0}, specimen->base};
     options.torn.size = manner == ALL_TORN ? options.torn.size : 0;
     g_autoptr(Space) space = space_new(specimen->trace, specimen->base, &options, NULL);
     Generation whole = {.space = space, .budget = budget, .seed = 1, .permutations = 2};

@@ -17,6 +17,7 @@ void add_trace_tests(void);
 void add_log_tests(void);
 void add_store_tests(void);
 void add_model_tests(void);
+void add_media_tests(void);
 void add_algorithm_tests(void);
 void add_oracle_tests(void);
 void add_waiver_tests(void);
