@@ -25,7 +25,7 @@ DATA := $(BUILD)/share/powercut
 PROGRAM := $(BUILD)/bin/powercut
 UNIT := $(BUILD)/bin/unit-tests
 UNIT_OBJECTS := $(BUILD)/sanitized
-PLUGINS = $(PARTS)/plugins/fat $(if $(shell pkg-config --exists ext2fs 2>/dev/null && echo yes),$(PARTS)/plugins/ext)
+PLUGINS = $(addprefix $(PARTS)/plugins/,btrfs f2fs fat xfs) $(if $(shell pkg-config --exists ext2fs 2>/dev/null && echo yes),$(PARTS)/plugins/ext)
 PREFIX ?= /usr/local
 
 # What guests run, and what only those of the tests do. These are unpacked, and never installed.

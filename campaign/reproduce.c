@@ -71,7 +71,7 @@ static const char *xfstests_script(const Case *of, const Workload *workload, con
     script_write_xfstests(text, workload,
                           &(XfstestsWish){comment, profile->type, profile->mkfs_options,
                                           profile->mount_options, finding ? finding->path : "/",
-                                          damage_of(of)});
+                                          damage_of(of), !*profile->repair});
     return arena_take(of->arena, g_string_free(text, FALSE));
 }
 

@@ -9,6 +9,35 @@
 #include "report/comparison.h"
 #include "report/plot.h"
 
+#define MAX_SEEDS 100
+
+/* What is run on each trace. */
+typedef struct {
+    char *const *algorithms;
+    LIST(uint64_t) seeds;
+} Contest;
+
+static bool choose_seeds(Arena *arena, const Options *options, Contest *contest, GError **error)
+{
+    g_auto(GStrv) items = text_split_list(or_empty(options->seeds));
+
+    for (char **item = items; *item; item++) {
+        g_auto(GStrv) ends = g_strsplit(*item, "-", 2);
+        uint64_t first, last;
+
+        if (!g_ascii_string_to_unsigned(*ends, 10, 0, INT64_MAX, &first, NULL) ||
+            !g_ascii_string_to_unsigned(ends[ends[1] != NULL], 10, first, INT64_MAX, &last, NULL) ||
+            last - first + contest->seeds.count >= MAX_SEEDS) {
+            return fail_input(error, "--seeds: '%s' will not do; give up to %d, as in 1,2 or 1-5",
+                              *item, MAX_SEEDS);
+        }
+        while (first <= last) {
+            LIST_ADD(arena, contest->seeds, first++);
+        }
+    }
+    return true;
+}
+
 /* Returns the algorithms that @options name, or all. */
 static GStrv chosen_algorithms(const Options *options, GError **error)
 {
@@ -27,6 +56,37 @@ static GStrv chosen_algorithms(const Options *options, GError **error)
     return *names ? g_steal_pointer(&names) : g_strdupv((char **)algorithm_names());
 }
 
+static int compare_discovery(const void *a, const void *b)
+{
+    uint64_t first = ((const State *)a)->found_at, second = ((const State *)b)->found_at;
+
+    return (first > second) - (first < second);
+}
+
+/* A finding is found with the first state that has its signature. */
+static void note_discoveries(const JobRun *job, Comparison *row)
+{
+    States states = {0};
+    Texts signatures = {0};
+
+    LIST_EXTEND(job->arena, states, job->classification.states);
+    qsort(states.at, states.count, sizeof *states.at, compare_discovery);
+    EACH(state, states) {
+        LIST_ADD(job->arena, row->states_at, row->until_last_state = state->found_at);
+        EACH(suspect, job->classification.suspects) {
+            g_autofree char *signature = g_str_equal(suspect->state, state->id)
+                                             ? signature_text(&suspect->signature, false) : NULL;
+
+            if (signature && !texts_have(signatures, signature)) {
+                LIST_ADD(job->arena, signatures, arena_text(job->arena, signature));
+                LIST_ADD(job->arena, row->findings_at, state->found_at);
+            }
+        }
+    }
+    row->states = (uint32_t)states.count;
+    row->findings = (uint32_t)signatures.count;
+}
+
 /* For a job that has been examined, or is over the budget. Adds its states to @all. */
 static Comparison measure(const JobRun *job, GHashTable *all)
 {
@@ -37,32 +97,35 @@ static Comparison measure(const JobRun *job, GHashTable *all)
                       job->job->kernel.release,
                       plan->model,
                       plan->algorithm,
+                      plan->seed,
                       job->error ? arena_text(job->arena, job->error->message) : NULL,
                       !job->error,
                       .images = examined->images};
 
     if (row.measured) {
-        row.states = (uint32_t)job->classification.states.count;
+        note_discoveries(job, &row);
         row.seconds = examined->seconds;
         row.coverage = coverage_overall(examined->coverage, examined->torn);
         EACH(state, job->classification.states) {
             g_hash_table_add(all, (gpointer)state->id);
-            row.until_last_state = MAX(row.until_last_state, state->found_at);
         }
     }
     return row;
 }
 
 /* A state counts as missed if another algorithm found it. Only the trace is stored. */
-static bool compare_job(JobRun *job, char *const *algorithms, Options changes, Comparisons *rows,
+static bool compare_job(JobRun *job, const Contest *contest, Options changes, Comparisons *rows,
                         GError **error)
 {
     g_autoptr(GHashTable) all = g_hash_table_new(g_str_hash, g_str_equal);
     size_t first = rows->count;
 
     job->wants = WANT_ALL_GUESTS | WANT_TRUNK;
-    for (; *algorithms; algorithms++) {
-        OPTION_SET(&changes, plan.algorithm, *algorithms);
+    for (size_t i = 0, seeds = MAX(contest->seeds.count, 1); contest->algorithms[i / seeds]; i++) {
+        OPTION_SET(&changes, plan.algorithm, contest->algorithms[i / seeds]);
+        if (contest->seeds.count) {
+            OPTION_SET(&changes, plan.seed, contest->seeds.at[i % seeds]);
+        }
         pipeline_advance(job, STAGE_IMAGES, STAGE_TEST, &changes);
         if (job->error && job->error->domain != OVER_BUDGET) {
             g_propagate_error(error, g_steal_pointer(&job->error));
@@ -80,7 +143,7 @@ static bool compare_job(JobRun *job, char *const *algorithms, Options changes, C
 }
 
 /* One job at a time, so that each algorithm's time is its own. */
-static bool compare_jobs(Run *run, bool traced, char *const *algorithms, const Options *options,
+static bool compare_jobs(Run *run, bool traced, const Contest *contest, const Options *options,
                          Comparisons *rows, GError **error)
 {
 
@@ -91,7 +154,7 @@ static bool compare_jobs(Run *run, bool traced, char *const *algorithms, const O
             pipeline_advance(&job, STAGE_TRACE, STAGE_TRACE, NULL);
             LIST_ADD(run->arena, run->standings, job_run_standing(&job, STAGE_TRACE));
         }
-        if (!job.stop && !compare_job(&job, algorithms, *options, rows, error)) {
+        if (!job.stop && !compare_job(&job, contest, *options, rows, error)) {
             return false;
         }
         __atomic_add_fetch(&run->finished, 1, __ATOMIC_RELAXED);
@@ -121,8 +184,10 @@ static ExitStatus compare_algorithms(char **arguments, Options *options, GError 
     bool traced = *arguments ? !arguments[1] && folder_holds_run(arguments[0])
                              : folder_holds_run(or_empty(options->out));
     g_auto(GStrv) algorithms = chosen_algorithms(options, error);
+    g_autoptr(Arena) arena = arena_new();
+    Contest contest = {algorithms, {0}};
     g_autoptr(Run) compared =
-        algorithms ? stages_start(traced ? STAGE_TEST : STAGE_TRACE, arguments, options, error)
+        algorithms && choose_seeds(arena, options, &contest, error) ? stages_start(traced ? STAGE_TEST : STAGE_TRACE, arguments, options, error)
                    : NULL;
     Comparisons rows = {0};
 
@@ -136,7 +201,7 @@ static ExitStatus compare_algorithms(char **arguments, Options *options, GError 
         return EXIT_INPUT;
     }
     Progress *progress = progress_start_run(compared);
-    bool ok = compare_jobs(compared, traced, algorithms, options, &rows, error);
+    bool ok = compare_jobs(compared, traced, &contest, options, &rows, error);
     progress_stop(progress);
     output_job_errors(compared);
     if (ok && options->json) {
@@ -149,7 +214,7 @@ static ExitStatus compare_algorithms(char **arguments, Options *options, GError 
     }
     if (ok && save(compared, options->csv, "compare.csv", comparison_csv(rows), error)) {
         save(compared, options->svg, "compare.svg",
-             plot_comparison(rows, g_strv_length(algorithms)), error);
+             plot_comparison(rows, g_strv_length(algorithms), MAX(contest.seeds.count, 1)), error);
     }
     return run_exit_status(compared);
 }

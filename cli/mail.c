@@ -22,6 +22,7 @@ typedef struct {
     const char *source;
     const Options *given;
     Texts written;
+    Texts told; /* each signature and each state that has had its mail */
 } Outbox;
 
 /* Another bug or test gets another name, so that a text which was edited need never be replaced. */
@@ -81,6 +82,11 @@ static bool write_attachment(const Outbox *box, const Run *run, const Letter *le
                  {arena_printf(arena, "%s/%s", name, letter->test_file),
                   .text = letter->job->test->script});
     }
+    LIST_ADD(arena, files, {arena_printf(arena, "%s/" MAIL_LOGS, name),
+                            .text = arena_take(arena, mail_logs(letter->finding))});
+    EACH(source, letter->sources) {
+        LIST_ADD(arena, files, {arena_printf(arena, "%s/%s", name, source->key), .text = source->value});
+    }
     if (xfstest) {
         LIST_ADD(arena, files, {arena_printf(arena, "%s/" MAIL_XFSTEST, name), .text = xfstest});
         LIST_ADD(arena, files,
@@ -91,14 +97,38 @@ static bool write_attachment(const Outbox *box, const Run *run, const Letter *le
            bundle_write(arena_printf(arena, "%s/%s.tar.xz", box->folder, name), files, error);
 }
 
+/* One bug may break several things in a state, and show in several tests. */
+static bool is_news(Outbox *box, const Letter *letter)
+{
+    const Job *job = letter->job;
+    const Finding *finding = letter->finding;
+    Arena *arena = box->arena;
+    const char *state = arena_printf(arena, "%s\n%s", job->folder, finding->state);
+    const char *bug = arena_printf(
+        arena, "%s\n%s\n%s\n%s", job->profile->name, kernel_label(&job->kernel).text,
+        arena_take(arena, signature_text(&finding->signature, false)),
+        signature_is_vague(&finding->signature) || finding->property == PROPERTY_CHECK
+            ? job->test->script : "");
+    bool news = !texts_have(box->told, state) && !texts_have(box->told, bug);
+
+    LIST_ADD(arena, box->told, state);
+    LIST_ADD(arena, box->told, bug);
+    return news;
+}
+
 static bool post(Outbox *box, const Run *run, Letter letter, const char *xfstest, GError **error)
 {
+    if (!is_news(box, &letter)) {
+        return true;
+    }
+
     const char *name = name_of(box->arena, &letter);
     const char *path = arena_printf(box->arena, "%s/%s.txt", box->folder, name);
 
     /* Its script puts the image on loop devices, which stand for no other medium. */
     letter.attachment =
         *letter.finding->state && letter.job->profile->medium == MEDIUM_NVME ? name : NULL;
+    letter.sources = compiled_stored_sources(box->arena, letter.job);
     letter.has_xfstest = xfstest != NULL;
     letter.test_file = letter.attachment ? test_file_of(box->arena, letter.job) : NULL;
     texts_add_new(box->arena, &box->written, path);
@@ -107,7 +137,7 @@ static bool post(Outbox *box, const Run *run, Letter letter, const char *xfstest
            file_create(path, arena_take(box->arena, mail_text(&letter)), 0666, error);
 }
 
-/* One for each consequence of each job. */
+/* At most one for each consequence of a job. */
 static bool post_run(Outbox *box, const char *folder, const Options *options, GError **error)
 {
     g_autoptr(Run) run = run_open(folder, options, false, error);

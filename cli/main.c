@@ -3,11 +3,10 @@
 #include "cli/manual.h"
 #include "cli/output.h"
 #include "common/text.h"
+#include "common/version.h"
 #include "formats/documents.h"
 
 #include <locale.h>
-
-#define VERSION "0.3.0"
 
 static const Subcommand *const commands[] = {
     &command_run,      &command_xfstests,   &command_trace,

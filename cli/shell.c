@@ -8,9 +8,12 @@
 #include "vm/gauge.h"
 #include "vm/terminal.h"
 
+#include <sys/stat.h>
+#include <sys/un.h>
 #include <unistd.h>
 
 #define START_FILE GUEST_OWN "/etc/shell-start"
+#define DEBUGGING_SECONDS 86400
 
 static void add_function(GString *text, const char *name, char *const *command,
                          const Request *request, const char *options)
@@ -51,11 +54,9 @@ static char *start_file(const Request *request, const Profile *profile, bool int
             "echo 'recover    repairs it if the profile does, and mounts it on " GUEST_MOUNT "'\n"
             "echo 'run_fsck   runs the read-only check; dmesg, fs-dump and dir-dump are here too'\n"
             "echo 'exit       ends the guest, and so does Ctrl-]'\n");
-        g_string_append_printf(text,
-                               profile->drives > 1 ? "echo 'The drives are " GUEST_DEVICE
-                                                     " to " GUEST_DRIVE "%u'\n"
-                                                   : "",
-                               profile->drives);
+        g_string_append(text, profile->drives > 1
+                                  ? "echo The drives are /dev/nvme0n? $(ls /dev/pmem0 2>/dev/null)\n"
+                                  : "");
         g_string_append(text, *profile->attach
                                   ? "echo 'run_attach makes $DEVICE of them, and so does recover'\n"
                                   : "");
@@ -131,15 +132,34 @@ static bool read_script(const Options *options, char **script, GError **error)
     return (*script = text_read_stream(stdin, "standard input", error)) != NULL;
 }
 
+/* QEMU would replace whatever has the socket's name. Nobody else may connect to it. */
+static bool prepare_for_gdb(Options *options, GError **error)
+{
+    struct stat found;
+
+    if (lstat(options->gdb, &found) == 0 && !S_ISSOCK(found.st_mode)) {
+        return fail_input(error, "%s: is in the way; give --gdb a new name", options->gdb);
+    }
+    if (!*options->gdb || strlen(options->gdb) >= sizeof(struct sockaddr_un){0}.sun_path) {
+        return fail_input(error, "--gdb: give a path of 1 to 107 bytes");
+    }
+    umask(077);
+    options->accel = ACCEL_TCG;
+    options->timeout = options->timeout ? options->timeout : DEBUGGING_SECONDS;
+    return true;
+}
+
 static ExitStatus run(char **arguments, Options *options, GError **error)
 {
-
     const char *folder = stages_folder(arguments, options, error);
     g_auto(GStrv) programs = text_split_list(or_empty(options->programs));
     unsigned status = 0;
 
     if (!folder || (!*or_empty(options->state) == !options->writes &&
                     !fail_input(error, "give --state ID, or --writes LIST"))) {
+        return EXIT_INPUT;
+    }
+    if (options->gdb && !prepare_for_gdb(options, error)) {
         return EXIT_INPUT;
     }
     options->jobs = 1;
@@ -153,7 +173,13 @@ static ExitStatus run(char **arguments, Options *options, GError **error)
         return EXIT_INPUT;
     }
 
+    if (options->gdb) {
+        g_message("the guest waits; in gdb, load its vmlinux and say 'target remote %s'", options->gdb);
+    }
     g_autofree char *output = open_shell(&crash, script, &status, error);
+    if (options->gdb) {
+        unlink(options->gdb);
+    }
     g_autofree char *shown = text_printable(output ? output : "", true);
     fputs(shown, stdout);
     if (status && script && !strstr(script, "recover") && !strstr(script, "mount")) {
@@ -166,6 +192,6 @@ const Subcommand command_shell = {
     .name = "shell",
     .arguments = "DIR --state ID",
     .summary = "Open a shell in a guest that has a crash image as its disk",
-    .groups = OPTIONS_CRASH | OPTIONS_SHELL | OPTIONS_MACHINE | OPTIONS_FOLDER | OPTIONS_CONSENT,
+    .groups = OPTIONS_CRASH | OPTIONS_SHELL | OPTIONS_MACHINE | OPTIONS_FOLDER | OPTIONS_CONSENT | OPTIONS_RECOVERY,
     .run = run,
 };

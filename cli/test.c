@@ -12,6 +12,6 @@ const Subcommand command_test = {
     .arguments = "DIR",
     .summary = "Stage 3: examine them in guests",
     .groups = OPTIONS_IMAGES | OPTIONS_GUESTS | OPTIONS_FOLDER | OPTIONS_OUTPUT | OPTIONS_CLOCK |
-              OPTIONS_TREES | OPTIONS_KNOWN | OPTIONS_CONSENT,
+              OPTIONS_TREES | OPTIONS_KNOWN | OPTIONS_CONSENT | OPTIONS_RECOVERY,
     .run = run,
 };

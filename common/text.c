@@ -284,3 +284,15 @@ bool text_parse_flags(const char *text, const char *noun, const char *const *kno
     *flags |= (unsigned)set;
     return ok;
 }
+
+CountText count_text(double count)
+{
+    CountText result;
+
+    g_snprintf(result.text, sizeof result.text,
+               count < 1e12    ? "%.0f"
+               : count < 1e300 ? "%.1e"
+                               : "over %.0e",
+               MIN(count, 1e300));
+    return result;
+}

@@ -59,6 +59,12 @@ static inline char *text_valid(const char *text)
     return g_utf8_validate(text, -1, NULL) ? g_strdup(text) : text_from_bytes(text, strlen(text));
 }
 
+/* Returns a count of images as text, which is valid until the end of the statement. */
+typedef struct {
+    char text[32];
+} CountText;
+CountText count_text(double count);
+
 /* These two allocate nothing. */
 static inline const char *or_empty(const char *text)
 {

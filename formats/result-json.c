@@ -256,7 +256,7 @@ const Shape result_shape = {
         PLAIN(job, SPARSE), MEMBER("guarantee", coverage, &coverage_shape, WHEN(judged)),
         MEMBER("coverage", covered, &covered_shape, NEWER, WHEN(judged)),
         MEMBER("trace", trace, &counts_shape, WHEN(judged)), PLAIN(caveat, SPARSE),
-        PLAIN(medium, SPARSE), PLAIN(command, SPARSE), PLAIN(accel, SPARSE),
+        PLAIN(medium, SPARSE), PLAIN(recovered_by, SPARSE), PLAIN(command, SPARSE), PLAIN(accel, SPARSE),
         MEMBER("traced", traced, &traced_shape, NEWER, WHEN(judged)),
         MEMBER("native_only", native_only, LIST_OF(&lead_shape), SPARSE),
         MEMBER("timers", timers, POINTER_TO(&branch_counts_shape), SPARSE),

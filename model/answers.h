@@ -4,15 +4,21 @@
 
 #include "model/result.h"
 
-/* `compare`: one algorithm on one trace. */
+/* For each thing that was found, in order: how many images had been examined by then. */
+typedef LIST(uint64_t) Discoveries;
+
+/* `compare`: one algorithm with one seed on one trace. */
 typedef struct {
     const char *test, *fs, *kernel, *model, *algorithm;
+    uint64_t seed;
     const char *note; /* why it is over the budget */
     bool measured;    /* it is not; else the rest is empty */
     ImageCounts images;
     uint32_t states;
     uint32_t missed; /* states that only others found */
     uint64_t until_last_state;
+    uint32_t findings; /* their signatures, which no fresh guest has confirmed */
+    Discoveries states_at, findings_at;
     double seconds;
     Coverage coverage;
 } Comparison;

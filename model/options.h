@@ -34,7 +34,7 @@ typedef struct {
     bool strict; /* nothing is waived */
 } Plan;
 
-#define OPTIONS_SIZE 832
+#define OPTIONS_SIZE 864
 
 /* A field has its option's name. What was not given is as in default_options: mostly 0 or NULL. */
 typedef struct {
@@ -68,10 +68,11 @@ typedef struct {
     FsckPlace fsck;
     Accel accel;
     BackendChoice backend;
+    const char *recovery_kernel, *gdb;
 
     /* of one command, or a few */
     const char *out, *output, *id, *shard, *known, *baseline, *junit, *plugin, *state, *writes,
-        *test, *of_fs, *command, *programs, *from, *to, *algorithms, *csv, *svg;
+        *test, *of_fs, *command, *programs, *from, *to, *algorithms, *seeds, *csv, *svg;
     bool json, verbose, markdown, no_explain, count, accept, force, available, debug, all_trees;
     uint64_t time, size;
     WorkloadFormat workload_format;
@@ -129,6 +130,7 @@ typedef enum {
     OPTIONS_PROGRAM = 1 << 28,
     OPTIONS_KNOWN = 1 << 29,
     OPTIONS_BACKEND = 1 << 30,
+    OPTIONS_RECOVERY = 1U << 31,
     OPTIONS_TRACE = OPTIONS_TRACING | OPTIONS_MKFS | OPTIONS_MOUNT,
     OPTIONS_GUESTS = OPTIONS_POOL | OPTIONS_MACHINE | OPTIONS_BACKEND,
     OPTIONS_SUMMARY = OPTIONS_VERDICT | OPTIONS_PRECEDENTS,

@@ -87,12 +87,13 @@ typedef struct {
     const BranchCounts *timers, *reorderings, *failures, *recoveries; /* or NULL */
     const char *accel; /* from accel_used(); NULL if what was stored lacks it */
     Traced traced;
+    const char *recovered_by; /* another kernel, as it was named; or NULL */
     Seconds seconds;
     Coverage coverage;
     bool exhaustive;
     Covered covered;
     const char *caveat;  /* or NULL */
-    const char *command; /* that runs the job alone; NULL if its trace is from a log */
+    const char *command; /* that runs the job alone; NULL where no one command does */
     Texts unjudged;      /* each completes "Not judged: " */
     Texts losses;        /* of files, where the test does not say what it promises */
     Texts races;         /* each task that was held, in words */

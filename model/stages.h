@@ -113,6 +113,7 @@ typedef struct {
     LIST(Explained) explanations;
     const Branches *branches; /* NULL unless the job asks for any */
     Traced traced;
+    const char *recovered_by; /* the kernel, as it was named; NULL for the job's own */
     Leads native_only; /* suspects of the native kernel that QEMU has not shown */
 } Examined;
 

@@ -46,6 +46,7 @@ static void add_coverage(Arena *arena, Result *result, const Records *records)
     result->accel =
         accel_used(examined->images.examined, examined->images.under_kvm, examined->images.native);
     result->traced = examined->traced;
+    result->recovered_by = examined->recovered_by;
     result->native_only = examined->native_only;
     result->images.possible = records->selection.images.possible;
     result->plan.torn = examined->torn ? examined->torn->size : result->plan.torn;
@@ -217,7 +218,7 @@ bool conclude(JobRun *run, GError **error)
 
     result.judged = true;
     add_coverage(run->arena, &result, &run->records);
-    result.command = command_of(run->arena, run->job, &result.plan);
+    result.command = result.recovered_by ? NULL : command_of(run->arena, run->job, &result.plan);
     result.unjudged = classification->unjudged;
     result.losses = classification->losses;
     result.output = run->records.recording.output;

@@ -109,6 +109,7 @@ bool examine_images(JobRun *run, GError **error)
     *examined = (Examined){0};
     bool ok = explore(run->arena, &run->examiner, &exploration, examined, error);
     examined->seconds = seconds_since(start);
+    examined->recovered_by = resources->recovery_kernel;
     examined->images.native = run->lane == LANE_QEMU ? 0 : examined->images.examined;
     return ok;
 }

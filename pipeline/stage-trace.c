@@ -67,7 +67,7 @@ Tracer tracer_of(const JobRun *run, const Backend *backend, GError **error)
 {
     const Job *job = run->job;
     Tracer tracer = resources_tracer(run->resources, job, backend,
-                                     run->records.recording.base->size, FOR_WORKLOAD, error);
+                                     run->records.recording.base->size, run->earlier ? FOR_RESUMING : FOR_WORKLOAD, error);
 
     tracer.reorder = job->options.reorder;
     tracer.seed = job->options.plan.seed;

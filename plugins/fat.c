@@ -2,9 +2,7 @@
 /* Names the sectors of FAT12, FAT16 and FAT32. Files go by their short names. */
 #include "plugins/plugin.h"
 
-#include <fcntl.h>
 #include <string.h>
-#include <unistd.h>
 
 #define ENTRY_SIZE 32
 #define FIRST_CLUSTER 2
@@ -13,8 +11,6 @@
 #define ATTRIBUTE_DIRECTORY 0x10
 
 static struct {
-    int fd;
-    uint64_t start;
     uint64_t sector, cluster, fat_size; /* sizes in bytes */
     uint64_t fats, root, data, info;    /* offsets */
     uint32_t cluster_count, entry_bits;
@@ -23,11 +19,7 @@ static struct {
 
 static uint32_t number_at(uint64_t offset, size_t size)
 {
-    uint32_t value = 0;
-
-    return pread(volume.fd, &value, size, (off_t)(volume.start + offset)) == (ssize_t)size
-               ? GUINT32_FROM_LE(value)
-               : 0;
+    return (uint32_t)plugin_little_endian(offset, size);
 }
 
 static uint32_t next_cluster(uint32_t cluster)
@@ -48,9 +40,9 @@ static void claim_entries(uint64_t offset, uint64_t size, const char *path, int 
         uint32_t attributes = number_at(at + 11, 1),
                  high = volume.entry_bits == 32 ? number_at(at + 20, 2) : 0;
 
-        if (pread(volume.fd, name, 8, (off_t)(volume.start + at)) == 8 &&
-            pread(volume.fd, extension, 3, (off_t)(volume.start + at + 8)) == 3 &&
-            !strchr(".\xe5", *name) && !(attributes & ATTRIBUTE_VOLUME)) {
+        plugin_read(at, name, 8);
+        plugin_read(at + 8, extension, 3);
+        if (!strchr(".\xe5", *name) && !(attributes & ATTRIBUTE_VOLUME)) {
             g_autofree char *inner = g_strconcat(
                 path, "/", g_strchomp(name), *g_strchomp(extension) ? "." : "", extension, NULL);
 
@@ -78,10 +70,8 @@ static void claim_chain(uint32_t cluster, const char *path, bool is_directory, i
 }
 
 /* The offsets are those of the boot sector's fields. */
-bool plugin_open(const char *image, uint64_t start)
+bool plugin_open(const char *image G_GNUC_UNUSED, uint64_t start G_GNUC_UNUSED)
 {
-    volume.fd = open(image, O_RDONLY);
-    volume.start = start;
     volume.sector = number_at(11, 2);
     volume.cluster = volume.sector * number_at(13, 1);
     volume.fats = volume.sector * number_at(14, 2);

@@ -12,6 +12,7 @@ mount_options = commit=3600
 fsck = btrfs check --readonly {device}
 fsck_reason = ^(?!Opening|Checking|UUID|\[\d|found \d+ bytes used|total \w+ |btree space|file data blocks| referenced|ERROR: errors found).+
 kernel_complaint = ^BTRFS:? (error|critical|alert|emergency)
+plugin = btrfs
 
 mkfs_variants = -O ^no-holes | -n 4096 | -m single | -R ^free-space-tree
 mount_variants = compress=zstd | nodatacow | nodatasum | max_inline=0 | flushoncommit | lazytime | discard

@@ -10,3 +10,4 @@ mkfs_variants = -O ea_inode | -O ^metadata_csum | -O orphan_file | -O ^dir_index
 mount_variants = noauto_da_alloc | lazytime | dirsync | nombcache
 recovery_variants = ro
 features = hardlinks, symlinks, permissions, owners, xattrs, fallocate, punch_hole, zero_range, direct_io, special_files, exchange, shift_range, tmpfile, inode_flags, freeze, remount, whiteouts, acls, quotas, projects, commit
+known_bugs = ext4-torn-superblock

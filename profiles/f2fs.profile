@@ -13,6 +13,7 @@ mount_options = background_gc=off
 fsck = fsck.f2fs -f --dry-run {device}
 fsck_complaint = ^.*(\[ASSERT\]|\[Fail\]|\[FIX\]).*
 kernel_complaint = ^F2FS-fs .*([Cc]orrupt|[Ii]nconsistent|run fsck)
+plugin = f2fs
 
 mkfs_variants = -O extra_attr,inode_checksum | -O extra_attr,flexible_inline_xattr | -O lost_found
 mount_variants = noinline_data | noinline_dentry | noinline_xattr | mode=lfs | nodiscard | nolazytime | active_logs=2

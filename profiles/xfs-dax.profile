@@ -8,3 +8,4 @@ mkfs_variants = -m rmapbt=1 | -i size=1024 | -n size=8192
 mount_variants = wsync | logbsize=256k | lazytime | dirsync
 recovery_variants = ro
 features = hardlinks, symlinks, permissions, owners, xattrs, fallocate, punch_hole, zero_range, direct_io, special_files, exchange, shift_range, tmpfile, inode_flags, freeze, remount, whiteouts, acls, quotas, projects, commit
+known_bugs = xfs-torn-log-header

@@ -10,6 +10,7 @@ mkfs = mkfs.xfs -q -f {options} {device}
 fsck = xfs_repair -n -P {device}
 fsck_reason = ^(?!Phase|\s+- |No modify).+
 kernel_complaint = ^XFS .*([Cc]orrupt|CRC error|Internal error|Unmount and run xfs_repair)
+plugin = xfs
 
 # A large attribute takes several transactions. One that a crash has interrupted stays on the disk,
 # hidden (fs/xfs/libxfs/xfs_da_format.h).

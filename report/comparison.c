@@ -1,7 +1,7 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
 #include "report/comparison.h"
 
-#include "report/details.h"
+#include "common/text.h"
 
 static const struct {
     const char *key;
@@ -21,9 +21,11 @@ static const struct {
     {"seconds", "seconds"},
     {"guarantee", "coverage"},
     {"note", NULL},
+    {"findings", "findings"},
+    {"seed", "seed"},
 };
 
-enum { TABLE_COLUMNS = 11, COLUMN_MISSED = 9, COLUMN_COVERAGE = 12 };
+enum { TABLE_COLUMNS = 13, COLUMN_MISSED = 9, COLUMN_COVERAGE = 12 };
 
 /* Returns a text for each column. */
 static const char *const *cells_of(Arena *arena, const Comparison *row)
@@ -45,6 +47,8 @@ static const char *const *cells_of(Arena *arena, const Comparison *row)
     LIST_ADD(arena, cells, row->measured ? arena_printf(arena, "%.2f", row->seconds) : "");
     LIST_ADD(arena, cells, row->measured ? coverage_names[row->coverage] : "");
     LIST_ADD(arena, cells, or_empty(row->note));
+    LIST_ADD(arena, cells, row->measured ? arena_printf(arena, "%u", row->findings) : "");
+    LIST_ADD(arena, cells, arena_printf(arena, "%" G_GUINT64_FORMAT, row->seed));
     return cells.at;
 }
 
@@ -75,7 +79,7 @@ void comparison_write(Page *page, Comparisons rows)
     page_line(page, STYLE_PLAIN,
               "nominal: by the thesis' formulas, duplicates included. missed: found by another "
               "algorithm.");
-    page_line(page, STYLE_PLAIN, "until last: images examined until the last new state.");
+    page_line(page, STYLE_PLAIN, "until last: images examined until the last new state. findings: signatures, not confirmed.");
 }
 
 /* A spreadsheet would take a field that begins like a formula for one. */

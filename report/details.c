@@ -11,18 +11,6 @@
 #define MAX_CHANGES 8
 #define MAX_LOG_LINES 12
 
-CountText count_text(double count)
-{
-    CountText result;
-
-    g_snprintf(result.text, sizeof result.text,
-               count < 1e12    ? "%.0f"
-               : count < 1e300 ? "%.1e"
-                               : "over %.0e",
-               MIN(count, 1e300));
-    return result;
-}
-
 char *details_property_list(PropertySet set)
 {
     GString *names = g_string_new(NULL);
@@ -109,6 +97,9 @@ void details_write_overview(Page *page, const Result *result)
     write_branches(page, "reordering drive", result->reorderings);
     write_branches(page, "I/O errors", result->failures);
     write_branches(page, "recoveries", result->recoveries);
+    if (result->recovered_by) {
+        page_line(page, STYLE_PLAIN, "  recovered by another kernel: %s", result->recovered_by);
+    }
     EACH(race, result->races) {
         page_line(page, STYLE_PLAIN, "  race: %s", *race);
     }
@@ -218,13 +209,16 @@ static void write_states(Page *page, const Result *result, bool verbose)
     }
 }
 
-/* A trace from a log has no command of its own, and is always kept. */
+/* A job that has no command of its own is always kept. */
 char *details_commands(const Result *result, const char *state, const View *view)
 {
     g_autofree char *path = g_strconcat(view->folder && *view->folder == '-' ? "./" : "",
                                         view->folder ? view->folder : "repro", NULL);
     g_autofree char *folder = text_typed_word(path), *test = text_typed_word(result->test),
                     *fs = text_typed_word(result->fs);
+    g_autofree char *named = text_typed_word(or_empty(result->recovered_by)),
+                    *kernel = g_strconcat(result->recovered_by ? " --kernel " : "",
+                                          result->recovered_by ? named : "", NULL);
     GString *text = g_string_new("reproduce: ");
 
     if (result->command) {
@@ -234,12 +228,12 @@ char *details_commands(const Result *result, const char *state, const View *view
         g_string_append_printf(text, "%.*s%s%s", length, result->command,
                                view->folder ? "" : " --out repro", or_empty(dashes));
     } else {
-        g_string_append_printf(text, "powercut test %s && powercut classify %s", folder, folder);
+        g_string_append_printf(text, "powercut test %s%s && powercut classify %s", folder, kernel, folder);
     }
     if (!*state) {
         return g_string_free(text, FALSE);
     }
-    g_string_append_printf(text, "\nopen its image: powercut shell %s --state %s", folder, state);
+    g_string_append_printf(text, "\nopen its image: powercut shell %s --state %s%s", folder, state, kernel);
     if (result->command &&
         (strstr(result->command, " --host-root") || strstr(result->command, " --root "))) {
         g_string_append(text, " --host-root");

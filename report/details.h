@@ -29,12 +29,6 @@ char *details_commands(const Result *result, const char *state, const View *view
 /* "consistent, atomic". */
 char *details_property_list(PropertySet set);
 
-/* Returns a count of images as text, which is valid until the end of the statement. */
-typedef struct {
-    char text[32];
-} CountText;
-CountText count_text(double count);
-
 /* Returns a line for each thing that led to @finding: a failed command, and each power cut. */
 char *details_course(const Finding *finding, int width);
 

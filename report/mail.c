@@ -1,6 +1,8 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
 #include "report/mail.h"
 
+#include "common/version.h"
+#include "report/damage.h"
 #include "report/details.h"
 #include "report/replay.h"
 
@@ -10,6 +12,7 @@
 #define MAX_SUBJECT 60
 #define MAX_LOG_LINES 40
 #define MAX_WRITES 20
+#define MAX_SOURCE_LINES 200
 
 /* Each of these writes an empty line first. */
 G_GNUC_PRINTF(2, 3) static void paragraph(GString *text, const char *format, ...)
@@ -52,13 +55,10 @@ static void quote(GString *text, const char *lines, unsigned most, bool numbered
     }
 }
 
-static void write_subject(GString *text, const Letter *letter)
+static void write_subject(GString *text, const Letter *letter, const char *damage)
 {
     const Finding *finding = letter->finding;
-    g_autofree char *what = g_strdup_printf("%s: %s%s%s", letter->job->profile->type,
-                                            finding->promise ? finding_shown_path(finding) : "",
-                                            finding->promise ? ": " : "",
-                                            finding->promise ? finding->found : finding->message);
+    g_autofree char *what = g_strdup_printf("%s: %s", letter->job->profile->type, damage);
     g_autofree char *printable = text_printable(what, false);
     bool is_long = g_utf8_strlen(printable, -1) > MAX_SUBJECT;
     g_autofree char *head =
@@ -102,6 +102,10 @@ static void write_setting(GString *text, const Letter *letter)
                         "\n", options->base ? "# An existing image was used." : mkfs, mount, NULL);
 
     kernel.name = kernel.release;
+    if (letter->result->recovered_by) {
+        paragraph(text, "The disk was recovered by the kernel %s, and written as follows.",
+                  letter->result->recovered_by);
+    }
     paragraph(text,
               "This is on kernel %s, x86-64, in QEMU. It has %s. The file system is made and "
               "mounted so:",
@@ -144,6 +148,14 @@ static void write_steps(GString *text, const Letter *letter)
                               : "",
               legend->str);
     quote(text, test->script, G_MAXUINT, true);
+}
+
+static void write_sources(GString *text, const Letter *letter)
+{
+    EACH(source, letter->sources) {
+        paragraph(text, "This is %s:", source->key);
+        quote(text, source->value, letter->attachment ? MAX_SOURCE_LINES : G_MAXUINT, false);
+    }
 }
 
 static void write_outcome(GString *text, const Letter *letter)
@@ -239,20 +251,42 @@ static void write_reproducer(GString *text, const Letter *letter)
     } else if (!*letter->finding->state) {
         paragraph(text, "This happens before the last power cut, so there is no image of it.");
     }
+    paragraph(text, "It was found with powercut " VERSION ", and confirmed on a freshly booted kernel%s%s",
+              !letter->attachment ? ""
+              : letter->test_file ? ". The attachment has the test case and all logs too"
+                                  : ". The attachment has all logs too",
+              letter->result->command ? ":" : ".");
     if (letter->result->command) {
-        paragraph(text, "It was found with powercut, and confirmed on a freshly booted kernel%s:",
-                  letter->test_file ? ". The attachment has the test case too" : "");
         quote(text, letter->result->command, G_MAXUINT, false);
     }
 }
 
-char *mail_text(const Letter *letter)
+char *mail_logs(const Finding *finding)
 {
     GString *text = g_string_new(NULL);
 
-    write_subject(text, letter);
+    for (Step step = 0; step < G_N_ELEMENTS(finding->logs.of); step++) {
+        g_autofree char *log = text_printable(or_empty(finding->logs.of[step]), true);
+
+        if (*g_strchomp(log)) {
+            g_string_append_printf(text, "=== %s\n%s\n", step_names[step], log);
+        }
+    }
+    return g_string_free(text, FALSE);
+}
+
+char *mail_text(const Letter *letter)
+{
+    g_autoptr(Arena) arena = arena_new();
+    const char *damage = damage_in_words(arena, letter->result, letter->finding);
+    GString *text = g_string_new(NULL);
+
+    write_subject(text, letter, damage);
+    paragraph(text, "After the steps below%s, %s.",
+              *letter->finding->state || letter->finding->earlier_cuts.count ? " and a power cut" : "", damage);
     write_setting(text, letter);
     write_steps(text, letter);
+    write_sources(text, letter);
     write_outcome(text, letter);
     write_cause(text, letter);
     write_reproducer(text, letter);

@@ -5,6 +5,7 @@
 #include "model/result.h"
 
 #define MAIL_SCRIPT "replay.sh"
+#define MAIL_LOGS "logs.txt"
 #define MAIL_XFSTEST "xfstest"
 
 typedef struct {
@@ -14,7 +15,11 @@ typedef struct {
     const char *attachment; /* the name of its folder, or NULL if the finding has no image */
     bool has_xfstest;       /* in that */
     const char *test_file;  /* the name of the test case there, or NULL */
+    Pairs sources;          /* the text of each C file, by its name */
 } Letter;
 
 /* Returns a Subject line, an empty line and the body. */
 char *mail_text(const Letter *letter);
+
+/* Returns all that the kernel and each step have said of its image. */
+char *mail_logs(const Finding *finding);

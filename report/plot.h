@@ -1,8 +1,8 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
-/* A comparison of algorithms as an SVG plot: a bar for the images that each examined. */
+/* A comparison of algorithms as an SVG plot: what each had found, against the images examined. */
 #pragma once
 
 #include "model/answers.h"
 
-/* Each job has @algorithms rows in a run. */
-char *plot_comparison(Comparisons rows, size_t algorithms);
+/* The rows of a job follow each other: for each of its @algorithms, one for each of the @seeds. */
+char *plot_comparison(Comparisons rows, size_t algorithms, size_t seeds);

@@ -73,21 +73,44 @@ bool compiled_check(const Compiled *compiled, const TestCase *test, GError **err
     return true;
 }
 
+static bool store_copy(const char *path, const char *copy, GError **error)
+{
+    g_autofree char *folder = g_path_get_dirname(copy), *bytes = NULL;
+    size_t size;
+
+    return folder_make(folder, error) && g_file_get_contents(path, &bytes, &size, error) &&
+           durable_save(copy, bytes, size, 0666, error);
+}
+
 bool compiled_store(const Compiled *compiled, const Job *job, GError **error)
 {
     for (char **source = job->test->sources; *source; source++) {
         const char *path = pairs_get(compiled->programs, *source),
                    *copy = stored_path(compiled->arena, job->folder, *source);
-        g_autofree char *folder = g_path_get_dirname(copy), *bytes = NULL;
-        size_t size;
 
-        if (path &&
-            !(folder_make(folder, error) && g_file_get_contents(path, &bytes, &size, error) &&
-              durable_save(copy, bytes, size, 0666, error))) {
+        if (path && !(store_copy(path, copy, error) &&
+                      store_copy(*source, arena_printf(compiled->arena, "%s.c", copy), error))) {
             return false;
         }
     }
     return true;
+}
+
+Pairs compiled_stored_sources(Arena *arena, const Job *job)
+{
+    Pairs sources = {0};
+
+    for (char **source = job->test->sources; *source; source++) {
+        const char *path = arena_printf(arena, "%s.c", stored_path(arena, job->folder, *source));
+        g_autofree char *parent = g_path_get_dirname(path);
+        char *text = NULL;
+
+        if (file_check_no_link(parent, NULL) && file_check_no_link(path, NULL) &&
+            g_file_test(path, G_FILE_TEST_IS_REGULAR) && g_file_get_contents(path, &text, NULL, NULL)) {
+            pairs_set(arena, &sources, strrchr(path, '/') + 1, arena_take(arena, text));
+        }
+    }
+    return sources;
 }
 
 void compiled_clear(Compiled *compiled)

@@ -20,7 +20,10 @@ void compiled_add(Compiled *compiled, const TestCase *test, const char *folder);
 /* Fails unless it has all of @test's. */
 bool compiled_check(const Compiled *compiled, const TestCase *test, GError **error);
 
-/* Copies those of a job to its folder, for the later stages. */
+/* Copies those of a job to its folder, for the later stages, and their C files. */
 bool compiled_store(const Compiled *compiled, const Job *job, GError **error);
+
+/* Returns the text of each C file that its folder has, by the file's name. */
+Pairs compiled_stored_sources(Arena *arena, const Job *job);
 
 void compiled_clear(Compiled *compiled);

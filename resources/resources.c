@@ -131,6 +131,8 @@ Resources *resources_new(const Options *options)
         .timeout = timeout,
         .examine_seconds = timeout ? timeout : EXAMINE_SECONDS,
         .trace_seconds = timeout ? timeout : TRACE_SECONDS,
+        .recovery_kernel = options->recovery_kernel,
+        .gdb = options->gdb,
         .pool = pool_new(jobs, options->isolation != ISOLATION_FRESH),
         .cache = g_hash_table_new_full(g_str_hash, g_str_equal, g_free, cached_free),
         .programs = g_hash_table_new_full(g_str_hash, g_str_equal, g_free, NULL),
@@ -239,8 +241,12 @@ static void machine_free(gpointer data)
     g_free(data);
 }
 
-static const Kernel *kernel_of(Resources *resources, const Job *job, GError **error)
+static const Kernel *kernel_of(Resources *resources, const Job *job, Purpose purpose, GError **error)
 {
+    if (purpose != FOR_WORKLOAD && resources->recovery_kernel) {
+        return resources_kernel(resources, resources->recovery_kernel, error);
+    }
+
     const Kernel *kernel = resources_kernel(resources, job->kernel.spec, error);
 
     if (kernel && !g_str_equal(kernel->release, job->kernel.release)) {
@@ -252,22 +258,23 @@ static const Kernel *kernel_of(Resources *resources, const Job *job, GError **er
     return kernel;
 }
 
-/* See driver/zones.c. */
-static bool has_native_medium(const Kernel *kernel, MediumKind medium)
+/* See driver/zones.c for the version. */
+static bool has_fit_twin(const Kernel *kernel, const Profile *profile)
 {
-    return medium != MEDIUM_PMEM && (medium != MEDIUM_ZONED || !kernel_offers(kernel, "6.8"));
+    return kernel && kernel->native && kernel_has_options(kernel->native, profile->config) &&
+           profile->medium != MEDIUM_PMEM &&
+           (profile->medium != MEDIUM_ZONED || !kernel_offers(kernel, "6.8"));
 }
 
 /* A native kernel has one CPU, takes no module, and cannot see the host's files. */
 const Backend *resources_backend(Resources *resources, const Job *job)
 {
-    const Kernel *kernel = resources->native ? kernel_of(resources, job, NULL) : NULL;
-
-    return kernel && kernel->native && !has_broken_twin(resources, job, false) &&
-                   job->options.cpus <= 1 && !options_root(&job->options) &&
-                   !strchr(or_empty(pairs_get(job->profile->settings, "modules")), '/') &&
-                   kernel_has_options(kernel->native, job->profile->config) &&
-                   has_native_medium(kernel, job->profile->medium)
+    return resources->native &&
+                   has_fit_twin(kernel_of(resources, job, FOR_WORKLOAD, NULL), job->profile) &&
+                   has_fit_twin(kernel_of(resources, job, FOR_IMAGES, NULL), job->profile) &&
+                   !has_broken_twin(resources, job, false) && job->options.cpus <= 1 &&
+                   !options_root(&job->options) &&
+                   !strchr(or_empty(pairs_get(job->profile->settings, "modules")), '/')
                ? &native_backend
                : &qemu_backend;
 }
@@ -342,12 +349,13 @@ const Machine *resources_machine(Resources *resources, const Job *job, const Bac
 {
     Machine machine = {
         .backend = backend,
-        .cpus = purpose == FOR_WORKLOAD ? MAX((unsigned)job->options.cpus, 1) : 1,
-        .stalls = purpose == FOR_WORKLOAD && job->test->holds && backend == &qemu_backend,
+        .cpus = purpose != FOR_IMAGES ? MAX((unsigned)job->options.cpus, 1) : 1,
+        .stalls = purpose != FOR_IMAGES && job->test->holds && backend == &qemu_backend,
         .maps_code = resources->maps_code && backend == resources_backend(resources, job),
         .memory = job->options.memory,
         .root = options_root(&job->options) ? g_intern_string(options_root(&job->options)) : NULL,
-        .kernel = kernel_of(resources, job, error),
+        .kernel = kernel_of(resources, job, purpose, error),
+        .gdb = resources->gdb,
         .disk_size = disk_size,
         .drives = job->profile->drives,
         .medium = profile_medium(job->profile),
@@ -419,7 +427,7 @@ const HostTools *resources_host_fsck(Resources *resources, const Profile *profil
 Tracer resources_tracer(Resources *resources, const Job *job, const Backend *backend,
                         uint64_t disk_size, Purpose purpose, GError **error)
 {
-    bool is_brief = purpose == FOR_WORKLOAD && job->options.guided && !resources->timeout;
+    bool is_brief = purpose != FOR_IMAGES && job->options.guided && !resources->timeout;
 
     return (Tracer){resources->pool,
                     resources_machine(resources, job, backend, disk_size, purpose, error),

@@ -19,6 +19,8 @@ typedef struct {
     unsigned timeout;                        /* as it was given, or 0 */
     unsigned examine_seconds, trace_seconds; /* for each step */
     const char *allowed_root; /* to its machines: that folder, any if it is "/", or NULL */
+    const char *recovery_kernel; /* that takes the place of a job's after a power cut; or NULL */
+    const char *gdb;             /* the socket on which its guest waits for that; or NULL */
     Pool *pool;
     const char *bases;   /* their folder */
     int64_t deadline;    /* of --time, or 0 */
@@ -59,8 +61,8 @@ bool resources_check_programs(const Resources *resources, const Job *job, GError
 /* Returns when the job that begins to examine now has had its share of the time; 0 for never. */
 int64_t resources_deadline(const Resources *resources);
 
-/* Only a workload has several CPUs, or holds a task. */
-typedef enum { FOR_IMAGES, FOR_WORKLOAD } Purpose;
+/* Only a workload, or what resumes it, has several CPUs or holds a task. */
+typedef enum { FOR_IMAGES, FOR_WORKLOAD, FOR_RESUMING } Purpose;
 
 /* Each result belongs to @resources. What has failed is tried again, as setback.h says. */
 const Kernel *resources_kernel(Resources *resources, const char *spec, GError **error);

@@ -28,7 +28,7 @@ packages_for() {
     dist) echo zstd ;;
     test-long)
         echo "$(packages_for test) $(packages_for fuzz) $(packages_for dist) $(packages_for bench)" dpkg-dev linux-source flex bison bc libelf-dev \
-            guestfish qemu-system-x86 cpio
+            guestfish qemu-system-x86 cpio gdb
         ;;
     lint) echo clang-format clang-tidy shellcheck ;;
     *)

@@ -121,6 +121,17 @@ bench_tearing() {
     done
 }
 
+# shellcheck disable=SC2016
+bench_media() {
+    local profile run=("$powercut" run thesis --no-explain --fs)
+    for profile in ext4 btrfs-zoned f2fs-zoned ubifs jffs2 ext4-dax xfs-dax ext4-writecache; do
+        POWERCUT_BACKEND=auto seconds medium "${run[@]}" $profile
+        [ $profile != ext4 ] || { cp medium.json plain.json && seconds emulated "${run[@]}" ext4 && continue; }
+        ratio "thesis suite on $profile over ext4" "at most 5" '$medium / $plain'
+        ratio "  and over ext4 in QEMU" '' '$medium / $emulated'
+    done
+}
+
 thesis_on() {
     "$powercut" run thesis --timers off --no-explain --fs "$@" || [ $? = 1 ]
 }
@@ -165,6 +176,6 @@ bench_memory() {
 # shellcheck source=tests/bench-workloads.sh
 . "$top/tests/bench-workloads.sh"
 
-for part in ${1:-native examining replay pruning tearing scale syncs workloads length growth timers harder campaigns memory}; do
+for part in ${1:-native examining replay pruning tearing scale syncs workloads length growth timers harder media campaigns memory}; do
     "bench_$part"
 done

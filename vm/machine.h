@@ -26,6 +26,7 @@ typedef struct {
     unsigned cpus;
     uint64_t memory;  /* or 0 */
     const char *root; /* the folder of the host that it can read, or NULL */
+    const char *gdb;  /* the socket on which it waits for that; or NULL */
 } Machine;
 
 uint64_t machine_memory_mib(const Machine *machine);

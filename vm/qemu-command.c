@@ -104,12 +104,28 @@ static char *own_options(const Machine *machine)
     return g_string_free(text, FALSE);
 }
 
+static GString *escaped(const char *value)
+{
+    GString *text = g_string_new(value);
+
+    g_string_replace(text, ",", ",,", 0);
+    return text;
+}
+
+static void add_debugger(GStrvBuilder *argv, const char *socket)
+{
+    g_autoptr(GString) path = escaped(socket);
+
+    add(argv, "-chardev", "socket,id=gdb,server=on,wait=off,path=%s", path->str);
+    add(argv, "-gdb", "chardev:gdb");
+    g_strv_builder_add(argv, "-S");
+}
+
 /* It is QEMU that refuses every change, whatever the guest's kernel does. */
 static void add_root(GStrvBuilder *argv, const char *root)
 {
-    g_autoptr(GString) path = g_string_new(root);
+    g_autoptr(GString) path = escaped(root);
 
-    g_string_replace(path, ",", ",,", 0);
     add(argv, "-fsdev", "local,id=root,readonly=on,security_model=none,multidevs=remap,path=%s",
         path->str);
     add(argv, "-device", "virtio-9p-pci,addr=5,fsdev=root,mount_tag=" GUEST_HOST_TAG);
@@ -171,6 +187,9 @@ GStrv qemu_command(const Machine *machine, Start start, GError **error)
     add_snapshot(argv, start);
     if (machine->root) {
         add_root(argv, machine->root);
+    }
+    if (machine->gdb) {
+        add_debugger(argv, machine->gdb);
     }
     return g_strv_builder_end(argv);
 }

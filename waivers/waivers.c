@@ -154,7 +154,7 @@ void waived_add(Arena *arena, WaivedList *list, Waived more)
 
 const char *waived_text(Arena *arena, const Waived *waived)
 {
-    return arena_printf(arena, "%s; waived in %.12g image%s%s", waived->note, waived->images,
+    return arena_printf(arena, "%s; waived in %s image%s%s", waived->note, count_text(waived->images).text,
                         plural(waived->images),
                         waived->workloads
                             ? arena_printf(arena, " of %.0f workload%s", (double)waived->workloads,

@@ -376,9 +376,10 @@ void script_write_xfstests(GString *text, const Workload *workload, const Xfstes
     write_describe(text, wish);
     write_options(text, wish->type, "MKFS_OPTIONS=\"$MKFS_OPTIONS \"", wish->mkfs_options);
     write_options(text, wish->type, "MOUNT_OPTIONS=\"$MOUNT_OPTIONS -o \"", wish->mount_options);
+    g_string_append(text, "_scratch_mkfs >>$seqres.full 2>&1 || _fail \"mkfs failed\"\n");
+    g_string_append(text, wish->has_journal ? "_require_metadata_journaling $SCRATCH_DEV\n" : "");
     g_string_append(text,
-                    "_scratch_mkfs >>$seqres.full 2>&1 || _fail \"mkfs failed\"\n"
-                    "_require_metadata_journaling $SCRATCH_DEV\n_init_flakey\n_scratch_mount\n\n"
+                    "_init_flakey\n_scratch_mount\n\n"
                     "cd \"$SCRATCH_MNT\" || _fail \"cannot enter the mount\"\n");
     if (workload->setup_count) {
         write_part(&writer, 0, workload->setup_count);

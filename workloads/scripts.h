@@ -16,6 +16,7 @@ typedef struct {
     const char *type, *mkfs_options, *mount_options; /* the options are for that FSTYP only */
     const char *path; /* from the root, with a slash in front: what the power cut must not change */
     const char *field; /* of it: "size", "content", ...; anything else for its presence */
+    bool has_journal;  /* or whatever else lets a mount recover */
 } XfstestsWish;
 
 void script_write_xfstests(GString *text, const Workload *workload, const XfstestsWish *wish);

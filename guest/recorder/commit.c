@@ -12,6 +12,7 @@
 #include <linux/f2fs.h>
 #include <linux/fs.h>
 #include <linux/magic.h>
+#include <mntent.h>
 #include <sys/ioctl.h>
 #include <sys/statfs.h>
 #include <sys/sysmacros.h>
@@ -25,13 +26,31 @@ static bool sync_root(int root)
     return fsync(root) == 0;
 }
 
-/* Trimming forces the log (fs/xfs/xfs_discard.c), and the first block is never free. */
+static bool has_dax(void)
+{
+    FILE *mounts = setmntent("/proc/mounts", "r");
+    bool any = false;
+
+    for (const struct mntent *entry; mounts && (entry = getmntent(mounts));) {
+        any |= hasmntopt(entry, "dax=always") != NULL;
+    }
+    if (mounts) {
+        endmntent(mounts);
+    }
+    return any;
+}
+
+/*
+ * Trimming forces the log (fs/xfs/xfs_discard.c), and the first block is never free. Persistent
+ * memory cannot be trimmed, but with DAX no write waits in memory for a sync to find it.
+ */
 static bool force_log(int root)
 {
     struct statfs fs;
 
     return fstatfs(root, &fs) == 0 &&
-           ioctl(root, FITRIM, &(struct fstrim_range){0, (uint64_t)fs.f_bsize, 0}) == 0;
+           (ioctl(root, FITRIM, &(struct fstrim_range){0, (uint64_t)fs.f_bsize, 0}) == 0 ||
+            (errno == EOPNOTSUPP && has_dax() && syncfs(root) == 0));
 }
 
 /* Unlike BTRFS_IOC_SYNC, this starts no delayed allocation. */

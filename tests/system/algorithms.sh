@@ -101,3 +101,12 @@ test_compare_counts_misses() {
     powercut 0 compare thesis/update --fs vfat --algorithms sequential,full --json
     holds '[.comparison[] | [.states, .missed]] == [[3, 1], [4, 0]]' stdout
 }
+
+test_compare_takes_seeds_and_counts_findings() {
+    powercut 0 compare thesis/mkdir --model flush-only --algorithms sequential,random --permutations 2 --seeds 1-2,7 --out out --json
+    holds '[.comparison[] | .seed] == [1, 2, 7, 1, 2, 7]' stdout
+    holds '.comparison | all(.[:3][]; .findings == 0), all(.[3:][]; .findings > 0), ([.[3:][].states_at] | unique | length > 1)' stdout
+    holds 'all(.comparison[]; (.findings_at | length) == .findings and .states_at[-1] == .until_last_state)' stdout
+    [ "$(grep -c 'class="curve"' out/compare.svg)" = 12 ] || fail "not a curve for each: $(cat out/compare.svg)"
+    refuses 2 "'3-1' will not do" compare out --seeds 3-1
+}

@@ -139,3 +139,52 @@ EOF
     [ "$(stat -c %s large.html)" -lt 300000 ] || fail "the page is too large"
     [ "$(count '//table[@class="matrix"]//tr[2]/td[@class="fail"]')" = 1 ] || fail "the finding does not come first"
 }
+
+test_blocks_of_btrfs_xfs_and_f2fs_have_names() {
+    local name
+    echo 'workload() { seq 9999 >foo; fsync foo; fsfreeze --freeze .; fsfreeze --unfreeze .; }' >names.sh
+    powercut 0 run names.sh --fs btrfs,xfs,f2fs --timers off --torn none --budget 2 --out out
+    powercut 0 report out
+    for name in '1: file data;' 'leaf of the log tree' 'FUA: superblock' 'FUA: log;' 'inodes, group 0' 'free space header, group 0' \
+        '1: data;' 'inode of foo, marked by fsync' 'FUA: checkpoint'; do
+        says out/report.html "$name"
+    done
+    truncate -s 1M blank.img
+    for name in btrfs xfs f2fs; do
+        ! "$TOP/build/lib/powercut/plugins/$name" blank.img 0 </dev/null 2>stderr || fail "$name reads a blank disk"
+    done
+}
+
+# The other kernel is the same but for its release, so the check can tell which has recovered the image.
+test_another_kernel_recovers_a_stored_crash() {
+    local other=(--kernel "$PWD/package/boot/vmlinux") state
+    mkdir -p package && cp -r "$TOP"/build/lib/powercut/kernel/{boot,lib} package/ && rm package/boot/vmlinuz-*
+    sed 's/SMP PREEMPT_DYNAMIC Debian/SMP PREEMPT_DYNAMIC Mended/g' "$TOP/build/lib/powercut/kernel/powercut-kernel" >package/boot/vmlinux
+    printf 'workload() { mkdir foo; sync; }\ncheck() { [ ! -e foo ] || uname -v | grep Mended; }\n' >mended.sh
+    powercut 1 run mended.sh --timers off --torn none --no-explain --out out
+    state=$(jq -r '.results[0].findings[0].state' out/result.json)
+    powercut 0 shell out --state "$state" "${other[@]}" --command 'recover; ls -d foo && uname -v | grep Mended'
+    refuses 2 missing test out --kernel missing
+    powercut 0 test out "${other[@]}"
+    powercut 0 classify out
+    says stdout "recovered by another kernel: ${other[1]}"
+    holds 'one | .properties.check, .recovered_by != null'
+}
+
+# long
+test_the_shell_waits_for_gdb() {
+    local address
+    powercut 0 run thesis/chmod --timers off --out out
+    touch mine
+    refuses 2 'is in the way' shell out --writes '' --gdb mine
+    powercut 0 shell out --writes '' --command 'grep -w path_mount /proc/kallsyms'
+    address=0x$(cut -d ' ' -f 1 stdout)
+    "$POWERCUT" shell out --writes '' --gdb 'a,b' --command 'recover; echo through' >shell.log 2>&1 &
+    await 'the socket' test -S a,b
+    [ "$(stat -c %a a,b)" = 700 ] || fail "others can connect"
+    gdb -batch -ex 'target remote a,b' -ex "hbreak *$address" -ex continue -ex detach >gdb.log 2>&1
+    says gdb.log "Breakpoint 1, $address"
+    wait $!
+    says shell.log through
+    [ ! -e a,b ] || fail "the socket is left"
+}

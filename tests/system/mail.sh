@@ -19,7 +19,7 @@ test_a_mail_has_what_a_maintainer_needs() {
     powercut 1 run lost.sh --mount-options barrier=0 --crash-points checkpoints --torn none --budget 8 --out out
     powercut 0 report out --format mail
     mail=$(grep size stdout)
-    for words in "Subject: [BUG] ext4: it's \$(here): size 4 after a power cut" '(Linux 6.' 'mkfs.ext4 -q' ',barrier=0 "$device"' \
+    for words in "Subject: [BUG] ext4: it's \$(here) is 4 bytes too short after a power cut" '(Linux 6.' 'powercut 0.' 'mkfs.ext4 -q' ',barrier=0 "$device"' \
         '   4      fsync it*' 'size 8 (fsync' 'Found: size 4.' ', lost: 1024 bytes at'; do
         says "$mail" "$words"
     done
@@ -27,6 +27,7 @@ test_a_mail_has_what_a_maintainer_needs() {
     [ "$(stat -c %s "${mail%.txt}.tar.xz")" -lt 50000 ] || fail "the attachment is too large to mail"
     replay "$mail"
     cmp lost.sh "$(basename "$mail" .txt)/lost.sh"
+    says "$(basename "$mail" .txt)/logs.txt" 'Pass 5'
     says said 'Size: 4 '
     says said 'Pass 5'
 
@@ -36,6 +37,14 @@ test_a_mail_has_what_a_maintainer_needs() {
     says "$mail" 'Signed by me'
     refuses 2 'has no finding' report host --format mail
     [ ! -e host/mail ] || fail "a folder was made for nothing"
+}
+
+test_one_mail_for_each_bug() {
+    cp "$TOP/testcases/found/btrfs-rename-both-names.sh" again.sh
+    powercut 1 run found/btrfs-rename-both-names again.sh --fs btrfs --timers off --crash-points checkpoints --no-explain --out out
+    powercut 0 report out --format mail
+    [ "$(wc -l <stdout)" = 1 ] || fail "$(cat stdout)"
+    says "$(cat stdout)" 'btrfs: one file has both names, '
 }
 
 # A test whose write check fails, so that the script empties what it has mounted.

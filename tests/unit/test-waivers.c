@@ -104,6 +104,8 @@ static const Case cases[] = {
     {"growing-index-salvages-another", EXT2, GROWS, D TEXT("/lost1", "else"), "/a: absent", PLAIN},
     {"unflushed-sync", "quirks=unflushed_sync", UNLINK SYNC, D OLD, NULL, UNFLUSHED},
     {"flushed-sync", "quirks=unflushed_sync", UNLINK SYNC, D OLD, "/a: present", PLAIN},
+    {"jffs2-rename", "type=jffs2", RENAME, D A("'nlink':2") "{'path':'/d/b','size':4,'content':'text','nlink':2},", NULL, PLAIN},
+    {"jffs2-no-rename", "type=jffs2", "", D A("'nlink':2"), "/a: nlink 2", PLAIN},
     {"known-sync", BUGGY, APPEND SYNC, D OLD, NULL, UNFLUSHED},
     {"known-sync-with-all-writes", BUGGY, APPEND SYNC, D OLD, "/a: size 4", PLAIN},
     {"known-sync-is-no-fsync", BUGGY, APPEND FSYNC, D OLD, "/a: size 4", UNFLUSHED},
@@ -121,6 +123,10 @@ static const Case cases[] = {
 #define MISCOUNTED FSCK "sb_fdblocks 1, counted 2"
 #define SPARE MISCOUNTED "\n" FSCK "would reset bad sb for ag 4"
 #define TOTAL FSCK "ERROR: super total bytes 2 smaller than real device(s) size 3"
+#define UNMOUNTABLE "mount: Invalid argument"
+#define ZONES "BTRFS error (device nvme0n1): zoned: write pointer offset mismatch of zones in DUP profile"
+#define HEADER "XFS (pmem0): Internal error hlen <= 0 at line 2959. Caller xlog_valid_rec_header+0x11d"
+#define TRIMMED HEADER "\nXFS (pmem0): Torn write (CRC failure) detected at log block 0x8."
 #define FAT "FAT-fs (nvme0n1): error, fat_get_cluster: invalid start cluster"
 
 static const struct {
@@ -154,6 +160,15 @@ static const struct {
     {"btrfs", PROPERTY_CONSISTENT, 0, TOTAL, "", "super total"},
     {"btrfs", PROPERTY_CONSISTENT, FACT(MAINTAINS), TOTAL "\n" FSCK "ERROR: bad extent", "",
      "bad extent"},
+    {"btrfs-zoned", PROPERTY_MOUNTABLE, 0, UNMOUNTABLE, ZONES, NULL},
+    {"btrfs-zoned", PROPERTY_MOUNTABLE, 0, UNMOUNTABLE, "BTRFS error: bad tree block", "Invalid"},
+    {"btrfs", PROPERTY_MOUNTABLE, 0, UNMOUNTABLE, ZONES, "Invalid"},
+    {"ext4-dax", PROPERTY_MOUNTABLE, FACT(REORDERED), UNMOUNTABLE, "JBD2: journal checksum error", NULL},
+    {"ext4-dax", PROPERTY_MOUNTABLE, FACT(REORDERED), UNMOUNTABLE, "JBD2: corrupted journal", "Invalid"},
+    {"ext4", PROPERTY_MOUNTABLE, FACT(REORDERED), UNMOUNTABLE, "JBD2: journal checksum error", "Invalid"},
+    {"xfs-dax", PROPERTY_KERNEL_CLEAN, FACT(REORDERED), HEADER, TRIMMED, NULL},
+    {"xfs-dax", PROPERTY_KERNEL_CLEAN, FACT(REORDERED), HEADER, HEADER, "hlen"},
+    {"xfs-dax", PROPERTY_KERNEL_CLEAN, FACT(REORDERED), HEADER "\nXFS (pmem0): Metadata CRC error", TRIMMED, "CRC error"},
     {"jfs", PROPERTY_CONSISTENT, FACT(REORDERED), FSCK "dirty", "", NULL},
     {"jfs", PROPERTY_CONSISTENT, 0, FSCK "dirty", "", "dirty"},
     {"vfat", PROPERTY_KERNEL_CLEAN, FACT(INCONSISTENT), FAT, "", NULL},
