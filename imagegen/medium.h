@@ -38,8 +38,7 @@ const MediumRules *medium_rules(MediumKind kind);
 
 Part part_of_whole(const Command *write);
 
-/* Both return how many parts @write has, and set the one of @index: evenly, or as its medium does.
- */
+/* Both count the parts of @write, and set the one of @index: evenly, or as its medium does. */
 uint64_t part_of_even(const Command *write, Cut cut, uint64_t index, Part *part);
 uint64_t part_of_torn(const Trace *trace, const Command *write, Cut cut, uint64_t index,
                       Part *part);

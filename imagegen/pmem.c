@@ -1,6 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
-/* Persistent memory: a store is durable once its line has been flushed, and a fence has followed.
- */
+/* Persistent memory: a store is durable once its line is flushed, and a fence has followed. */
 #include "imagegen/medium.h"
 
 #define ATOMIC_STORE 8

@@ -14,7 +14,7 @@ static const char *const quirks[] = {
     "unordered",        "separate_inodes", "unflushed_sync", "merged_directories", NULL,
 };
 static const char *const known_bugs[] = {"sync-leaves-metadata", "jfs-no-flush",
-                                         "btrfs-zones-differ", "ext4-torn-superblock", NULL};
+                                         "btrfs-zones-differ", "btrfs-zone-unaligned", "ext4-torn-superblock", "xfs-torn-log-header", NULL};
 
 typedef enum {
     TEXT,

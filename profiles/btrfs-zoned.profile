@@ -8,4 +8,4 @@ recovery_variants = ro
 # Nothing can be written in place, so no space can be reserved for that.
 features = hardlinks, symlinks, permissions, owners, xattrs, punch_hole, direct_io, special_files, exchange, reflinks, tmpfile, subvolumes, freeze, remount, whiteouts, acls, quotas, verity, defrag, balance, commit
 mkfs_variants = -m single
-known_bugs = btrfs-zones-differ
+known_bugs = btrfs-zones-differ, btrfs-zone-unaligned

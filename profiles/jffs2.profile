@@ -11,4 +11,8 @@ kernel_complaint = ^jffs2: (error: |Eep|Argh)
 mount_variants = compr=none
 recovery_variants = ro
 features = hardlinks, symlinks, permissions, owners, xattrs, special_files, remount
-promises = mountable, writeable, kernel_clean, durable
+promises = mountable, consistent, writeable, kernel_clean, durable
+
+# On NOR each call programs its nodes before it returns (fs/jffs2/write.c).
+fsync_file = data, metadata, name, ancestors, links, deletion
+fdatasync = data, metadata, name, ancestors, links, deletion

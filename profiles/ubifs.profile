@@ -15,4 +15,8 @@ mkfs_variants = -x none | -f 3
 mount_variants = compr=none | bulk_read | sync | dirsync
 recovery_variants = ro
 features = hardlinks, symlinks, permissions, owners, xattrs, special_files, exchange, tmpfile, remount, whiteouts
-promises = mountable, writeable, kernel_clean, durable
+promises = mountable, consistent, writeable, kernel_clean, durable
+
+# A new inode and its name are one group of nodes in the journal (ubifs_jnl_update()).
+fsync_file = data, metadata, creation
+fdatasync = data, creation

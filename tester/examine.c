@@ -11,6 +11,9 @@
 #include "vm/actions.h"
 #include "vm/gauge.h"
 
+/* A kernel limits the rate of its messages, so one that has complained much may fall silent. */
+#define MAX_COMPLAINTS 32
+
 typedef struct {
     DumpReader *reader;
     Examination *examination;
@@ -127,7 +130,11 @@ static bool examine_plainly(const Examiner *examiner, Guest *guest, const Image 
         gauge_note(examiner->machine->gauge, guest->machine, examiner->handicap,
                    seconds_since(started));
     }
-    pool_release(examiner->pool, guest, healthy);
+
+    const Complaint *logged = result->observation.broken.of[PROPERTY_KERNEL_CLEAN];
+
+    guest->complaints += logged ? logged->more.count + 1 : 0;
+    pool_release(examiner->pool, guest, healthy && guest->complaints < MAX_COMPLAINTS);
     return ok;
 }
 

@@ -13,6 +13,7 @@ typedef struct {
     const Machine *machine;
     Disk *disk;
     bool ready, used;
+    size_t complaints;      /* how many its kernel has logged of all its images */
     GArray *events;         /* of the last call */
     int events_fd;          /* holds their data */
     int console, bell;      /* the sockets of the serial ports */

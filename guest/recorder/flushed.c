@@ -10,6 +10,7 @@
 #include <fcntl.h>
 #include <linux/fiemap.h>
 #include <linux/fs.h>
+#include <stdio.h>
 #include <sys/io.h>
 #include <sys/ioctl.h>
 #include <sys/mman.h>
@@ -26,8 +27,9 @@ static struct {
     bool is_mapped;
 } files[MAX_FILES];
 static size_t file_count;
+static Tracee mapper; /* only the name and the line of the last to map one */
 
-void flushed_note_mapping(const Tracee *tracee, const struct stat *stat)
+void flushed_note_mapping(Tracee *tracee, const struct stat *stat)
 {
     bool is_synced =
         (tracee->args[3] & MAP_TYPE) == MAP_SHARED_VALIDATE && tracee->args[3] & MAP_SYNC;
@@ -39,6 +41,8 @@ void flushed_note_mapping(const Tracee *tracee, const struct stat *stat)
     }
     while (!file_count && inl(PMEM_PORT_TAKE) != NO_LINE) { /* those of set-up */
     }
+    mapper.line = tracee->line;
+    snprintf(mapper.program, sizeof mapper.program, "%s", tracee_program(tracee));
     while (i < file_count && files[i].inode != stat->st_ino) {
         i++;
     }
@@ -57,8 +61,7 @@ void flushed_note_mapping(const Tracee *tracee, const struct stat *stat)
     }
 }
 
-/* Promises the bytes of a file that lie in this range of the drive. Returns whether there are any.
- */
+/* Promises the bytes of a file that lie in this range of the drive. Returns whether any do. */
 static bool promise_part(const Tracee *promiser, int fd, uint64_t start, uint64_t end)
 {
     struct {
@@ -87,9 +90,10 @@ static bool promise_part(const Tracee *promiser, int fd, uint64_t start, uint64_
 
 static void promise_lines(void)
 {
-    Tracee promiser = {.pid = getpid()};
+    Tracee promiser = mapper;
     bool any = false;
 
+    promiser.pid = getpid();
     mappings_watch(&promiser);
     promise_begin(&promiser);
     for (uint64_t first, end; (first = inl(PMEM_PORT_TAKE)) != NO_LINE;) {
@@ -101,7 +105,7 @@ static void promise_lines(void)
         }
     }
     if (any) {
-        promise_end_call(&promiser, SYNCED_BYTES, "a flush of cache lines", "MAP_SYNC");
+        promise_end_call(&promiser, SYNCED_BYTES, "a flush of cache lines of", "MAP_SYNC");
     }
     mappings_unwatch(&promiser);
 }

@@ -8,7 +8,7 @@
 #include "guest/recorder/tracee.h"
 
 /* The tracee is about to map a file that it can store to. */
-void flushed_note_mapping(const Tracee *tracee, const struct stat *stat);
+void flushed_note_mapping(Tracee *tracee, const struct stat *stat);
 
 /* Reports the promise, if there is a new one. Comes before each call that the recorder sees. */
 void flushed_poll(void);

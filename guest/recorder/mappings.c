@@ -119,7 +119,7 @@ static void report_unknown(const char *path, const struct stat *stat, WireDirty 
     files_report_change(path, stat, range, NULL);
 }
 
-bool mappings_prepare(const Tracee *tracee)
+bool mappings_prepare(Tracee *tracee)
 {
     const uint64_t *args = tracee->args;
     struct stat stat;

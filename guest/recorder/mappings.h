@@ -10,7 +10,7 @@
 #include "protocol/agent.h"
 
 /* For CALL_MMAP and CALL_REMAP: whether it may let the tracee store to a file; and its effect. */
-bool mappings_prepare(const Tracee *tracee);
+bool mappings_prepare(Tracee *tracee);
 void mappings_report_call(const Tracee *tracee, int64_t result);
 
 /* Gets a link of /proc to a mapped file, and the bytes of it that are asked about. */

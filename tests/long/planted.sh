@@ -99,22 +99,22 @@ test_races_are_caught_and_replay() {
 media_fault() {
     printf '%s\n' "${HEADER:-}" "setup() { ${5:-true}; }" "workload() { $4; }" >fault.sh
     with 0 0 fault.sh --fs "$2" --timers off
-    with "$1" 1 fault.sh --fs "$2" --timers off
+    with "$1" 1 fault.sh --fs "$2" --timers off --budget 100
     holds "any(one.findings[]; .explanation.text // \"\" | contains(\"$3\"))"
 }
 
 test_faults_that_only_one_medium_shows() {
     need_planted
-    media_fault 401 f2fs-zoned '' 'seq 9999 >foo; fsync foo'
+    media_fault 401 f2fs-zoned 'no write is lost' 'seq 9999 >foo; fsync foo'
     HEADER='# mkfs-options: -m single' media_fault 402 btrfs-zoned superblock 'seq 9999 >foo; fsync foo'
-    media_fault 403 ubifs '' 'mkdir foo; sync'
-    media_fault 404 jffs2 '' 'seq 999 >foo; fsync foo'
-    media_fault 405 ubifs '' 'echo new >foo; fsync foo'
+    media_fault 403 ubifs unreadable 'mkdir foo; sync'
+    media_fault 404 jffs2 'no write is lost' 'seq 999 >foo; fsync foo'
+    media_fault 405 ubifs 'no write is lost' 'echo new >foo; fsync foo'
     media_fault 406 ext4-dax 'data of /foo' "xfs_io -c 'mmap 0 4k' -c 'mwrite 0 64' -c 'msync -s 0 4k' foo" 'seq 9999 >foo'
     media_fault 407 xfs-dax 'file data' "xfs_io -c 'pwrite -q 0 64' -c fsync foo" 'seq 9999 >foo'
-    media_fault 408 ext4-writecache '' 'mkdir foo; sync'
+    media_fault 408 ext4-writecache 'with a fence orders' 'mkdir foo; sync'
     cp "$TOP/tests/system/programs/flushes.c" .
-    HEADER='# programs: flushes.c' media_fault 409 ext4-dax '' 'flushes foo flush' 'truncate -s 8k foo'
+    HEADER='# programs: flushes.c' media_fault 409 ext4-dax 'no write is lost' 'flushes foo flush' 'truncate -s 8k foo'
 }
 
 test_the_search_catches_those() {

@@ -84,6 +84,7 @@ EOF
 test_the_thesis_suite_on_each() {
     powercut 0 run thesis --fs btrfs-zoned,f2fs-zoned,ubifs,jffs2,ext4-dax,xfs-dax,ext4-writecache --out out
     holds '[.results[] | select(.status == "pass")] | length > 110'
+    powercut 1 run found/btrfs-zone-unaligned --fs btrfs-zoned "${QUICK[@]}"
     powercut 1 run found/xfs-torn-log-header --fs xfs-dax "${QUICK[@]}"
 }
 

@@ -125,6 +125,7 @@ static const Case cases[] = {
 #define TOTAL FSCK "ERROR: super total bytes 2 smaller than real device(s) size 3"
 #define UNMOUNTABLE "mount: Invalid argument"
 #define ZONES "BTRFS error (device nvme0n1): zoned: write pointer offset mismatch of zones in DUP profile"
+#define UNALIGNED FSCK "WARNING: tree block [4096, 20480) is not nodesize aligned, may cause problem"
 #define HEADER "XFS (pmem0): Internal error hlen <= 0 at line 2959. Caller xlog_valid_rec_header+0x11d"
 #define TRIMMED HEADER "\nXFS (pmem0): Torn write (CRC failure) detected at log block 0x8."
 #define FAT "FAT-fs (nvme0n1): error, fat_get_cluster: invalid start cluster"
@@ -162,6 +163,8 @@ static const struct {
      "bad extent"},
     {"btrfs-zoned", PROPERTY_MOUNTABLE, 0, UNMOUNTABLE, ZONES, NULL},
     {"btrfs-zoned", PROPERTY_MOUNTABLE, 0, UNMOUNTABLE, "BTRFS error: bad tree block", "Invalid"},
+    {"btrfs-zoned", PROPERTY_CONSISTENT, 0, UNALIGNED, "", NULL},
+    {"btrfs-zoned", PROPERTY_CONSISTENT, 0, UNALIGNED "\n" FSCK "ERROR: bad extent", "", "bad extent"},
     {"btrfs", PROPERTY_MOUNTABLE, 0, UNMOUNTABLE, ZONES, "Invalid"},
     {"ext4-dax", PROPERTY_MOUNTABLE, FACT(REORDERED), UNMOUNTABLE, "JBD2: journal checksum error", NULL},
     {"ext4-dax", PROPERTY_MOUNTABLE, FACT(REORDERED), UNMOUNTABLE, "JBD2: corrupted journal", "Invalid"},
