@@ -177,7 +177,7 @@ test_the_shell_waits_for_gdb() {
     powercut 0 run thesis/chmod --timers off --out out
     touch mine
     refuses 2 'is in the way' shell out --writes '' --gdb mine
-    powercut 0 shell out --writes '' --command 'grep -w path_mount /proc/kallsyms'
+    powercut 0 shell out --writes '' --command 'grep " path_mount$" /proc/kallsyms'
     address=0x$(cut -d ' ' -f 1 stdout)
     "$POWERCUT" shell out --writes '' --gdb 'a,b' --command 'recover; echo through' >shell.log 2>&1 &
     await 'the socket' test -S a,b

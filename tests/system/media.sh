@@ -99,13 +99,32 @@ test_both_back_ends_agree() {
 }
 
 # long
-test_ubifs_keeps_flashix_contract() {
-    powercut 0 run contracts/writes-{append,truncate} --fs ubifs --out out
-    holds 'all(.results[]; .properties.write_prefix)'
+test_flashix_contract_on_its_own_medium() {
+    powercut 1 run contracts/writes-{append,truncate} --fs ubifs,jffs2 --out out
+    # UBIFS writes a new size before the data (ubifs_writepage()).
+    holds 'all(.results[]; .properties.write_prefix == (.fs == "jffs2"))'
 }
 
 # long
 test_a_second_power_cut() {
-    powercut 0 run thesis/rename --fs f2fs-zoned,ubifs,jffs2,ext4-writecache --crashes 2 --budget 64 "${QUICK[@]}" --out out
+    powercut 0 run thesis/append --fs ubifs,jffs2,ext4-writecache --crashes 2 --budget 64 "${QUICK[@]}" --out out
     holds 'all(.results[]; .recoveries.traced > 0)'
+    powercut 1 run regressions/f2fs-zone-reset-address --fs f2fs-zoned "${QUICK[@]}"
+    says stdout __f2fs_issue_discard_zone
+}
+
+# long
+test_bugs_of_flash() {
+    local known=(--known "$TOP/testcases/found/known.txt") fs
+    for fs in ubifs jffs2; do
+        powercut 1 run "$TOP"/testcases/found/$fs-*.sh --fs $fs "${QUICK[@]}" --out out
+        holds '[.results[].status] == ["fail", "fail"]'
+        powercut 0 run "$TOP"/testcases/found/$fs-*.sh --fs $fs "${QUICK[@]}" "${known[@]}"
+    done
+}
+
+# long
+test_a_campaign_knows_the_bugs_that_a_profile_names() {
+    powercut 0 campaign --fs btrfs-zoned,ext4-dax --operations mkdir --sample 4 --crash-points all --timers off --out hunt
+    says stdout regressions/btrfs-zones-differ
 }
