@@ -9,8 +9,10 @@ static const char *first_alarm(Arena *arena, const char *log)
     g_autoptr(GMatchInfo) match = NULL;
 
     if (g_once_init_enter(&alarm)) {
-        g_once_init_leave(&alarm,
-                          g_regex_new("(?im)^(?!.*PEBs).*(error|fail|corrupt|invalid|bad |unknown checksum).*", 0, 0, NULL));
+        g_once_init_leave(
+            &alarm,
+            g_regex_new("(?im)^(?!.*PEBs).*(error|fail|corrupt|invalid|bad |unknown checksum).*", 0,
+                        0, NULL));
     }
     return arena_take(arena, g_regex_match(alarm, log, 0, &match) ? g_match_info_fetch(match, 0)
                                                                   : text_last_lines(log, 1));

@@ -75,7 +75,8 @@ static void note_discoveries(const JobRun *job, Comparison *row)
         LIST_ADD(job->arena, row->states_at, row->until_last_state = state->found_at);
         EACH(suspect, job->classification.suspects) {
             g_autofree char *signature = g_str_equal(suspect->state, state->id)
-                                             ? signature_text(&suspect->signature, false) : NULL;
+                                             ? signature_text(&suspect->signature, false)
+                                             : NULL;
 
             if (signature && !texts_have(signatures, signature)) {
                 LIST_ADD(job->arena, signatures, arena_text(job->arena, signature));
@@ -187,8 +188,9 @@ static ExitStatus compare_algorithms(char **arguments, Options *options, GError 
     g_autoptr(Arena) arena = arena_new();
     Contest contest = {algorithms, {0}};
     g_autoptr(Run) compared =
-        algorithms && choose_seeds(arena, options, &contest, error) ? stages_start(traced ? STAGE_TEST : STAGE_TRACE, arguments, options, error)
-                   : NULL;
+        algorithms && choose_seeds(arena, options, &contest, error)
+            ? stages_start(traced ? STAGE_TEST : STAGE_TRACE, arguments, options, error)
+            : NULL;
     Comparisons rows = {0};
 
     if (!compared) {

@@ -82,10 +82,12 @@ static bool write_attachment(const Outbox *box, const Run *run, const Letter *le
                  {arena_printf(arena, "%s/%s", name, letter->test_file),
                   .text = letter->job->test->script});
     }
-    LIST_ADD(arena, files, {arena_printf(arena, "%s/" MAIL_LOGS, name),
-                            .text = arena_take(arena, mail_logs(letter->finding))});
+    LIST_ADD(arena, files,
+             {arena_printf(arena, "%s/" MAIL_LOGS, name),
+              .text = arena_take(arena, mail_logs(letter->finding))});
     EACH(source, letter->sources) {
-        LIST_ADD(arena, files, {arena_printf(arena, "%s/%s", name, source->key), .text = source->value});
+        LIST_ADD(arena, files,
+                 {arena_printf(arena, "%s/%s", name, source->key), .text = source->value});
     }
     if (xfstest) {
         LIST_ADD(arena, files, {arena_printf(arena, "%s/" MAIL_XFSTEST, name), .text = xfstest});
@@ -104,11 +106,12 @@ static bool is_news(Outbox *box, const Letter *letter)
     const Finding *finding = letter->finding;
     Arena *arena = box->arena;
     const char *state = arena_printf(arena, "%s\n%s", job->folder, finding->state);
-    const char *bug = arena_printf(
-        arena, "%s\n%s\n%s\n%s", job->profile->name, kernel_label(&job->kernel).text,
-        arena_take(arena, signature_text(&finding->signature, false)),
-        signature_is_vague(&finding->signature) || finding->property == PROPERTY_CHECK
-            ? job->test->script : "");
+    const char *bug =
+        arena_printf(arena, "%s\n%s\n%s\n%s", job->profile->name, kernel_label(&job->kernel).text,
+                     arena_take(arena, signature_text(&finding->signature, false)),
+                     signature_is_vague(&finding->signature) || finding->property == PROPERTY_CHECK
+                         ? job->test->script
+                         : "");
     bool news = !texts_have(box->told, state) && !texts_have(box->told, bug);
 
     LIST_ADD(arena, box->told, state);

@@ -54,9 +54,10 @@ static char *start_file(const Request *request, const Profile *profile, bool int
             "echo 'recover    repairs it if the profile does, and mounts it on " GUEST_MOUNT "'\n"
             "echo 'run_fsck   runs the read-only check; dmesg, fs-dump and dir-dump are here too'\n"
             "echo 'exit       ends the guest, and so does Ctrl-]'\n");
-        g_string_append(text, profile->drives > 1
-                                  ? "echo The drives are /dev/nvme0n? $(ls /dev/pmem0 2>/dev/null)\n"
-                                  : "");
+        g_string_append(text,
+                        profile->drives > 1
+                            ? "echo The drives are /dev/nvme0n? $(ls /dev/pmem0 2>/dev/null)\n"
+                            : "");
         g_string_append(text, *profile->attach
                                   ? "echo 'run_attach makes $DEVICE of them, and so does recover'\n"
                                   : "");
@@ -174,7 +175,8 @@ static ExitStatus run(char **arguments, Options *options, GError **error)
     }
 
     if (options->gdb) {
-        g_message("the guest waits; in gdb, load its vmlinux and say 'target remote %s'", options->gdb);
+        g_message("the guest waits; in gdb, load its vmlinux and say 'target remote %s'",
+                  options->gdb);
     }
     g_autofree char *output = open_shell(&crash, script, &status, error);
     if (options->gdb) {
@@ -192,6 +194,7 @@ const Subcommand command_shell = {
     .name = "shell",
     .arguments = "DIR --state ID",
     .summary = "Open a shell in a guest that has a crash image as its disk",
-    .groups = OPTIONS_CRASH | OPTIONS_SHELL | OPTIONS_MACHINE | OPTIONS_FOLDER | OPTIONS_CONSENT | OPTIONS_RECOVERY,
+    .groups = OPTIONS_CRASH | OPTIONS_SHELL | OPTIONS_MACHINE | OPTIONS_FOLDER | OPTIONS_CONSENT |
+              OPTIONS_RECOVERY,
     .run = run,
 };

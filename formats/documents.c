@@ -25,7 +25,10 @@ static const Shape comparison_shape = {
     STRUCT(PLAIN(test), PLAIN(fs), PLAIN(kernel), PLAIN(model), PLAIN(algorithm), PLAIN(seed),
            PLAIN(note, SPARSE), MEMBER(NULL, images, &images_shape, INLINE, WHEN(measured)),
            PLAIN(states, WHEN(measured)), PLAIN(missed, WHEN(measured)),
-           PLAIN(until_last_state, WHEN(measured)), PLAIN(findings, WHEN(measured)), MEMBER("states_at", states_at, LIST_OF(&u64_shape), WHEN(measured)), MEMBER("findings_at", findings_at, LIST_OF(&u64_shape), WHEN(measured)), PLAIN(seconds, WHEN(measured)),
+           PLAIN(until_last_state, WHEN(measured)), PLAIN(findings, WHEN(measured)),
+           MEMBER("states_at", states_at, LIST_OF(&u64_shape), WHEN(measured)),
+           MEMBER("findings_at", findings_at, LIST_OF(&u64_shape), WHEN(measured)),
+           PLAIN(seconds, WHEN(measured)),
            MEMBER("guarantee", coverage, &coverage_shape, WHEN(measured)))};
 const Shape comparisons_shape = {SHAPE_LIST, sizeof(Comparisons), .item = &comparison_shape};
 

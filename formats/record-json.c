@@ -35,8 +35,8 @@ static const Shape examined_shape = {
            MEMBER("torn", torn, POINTER_TO(&tears_shape), SPARSE),
            NAMED("examine_seconds", seconds), PLAIN(out_of_time, SPARSE), PLAIN(in_part, SPARSE),
            MEMBER("branches", branches, POINTER_TO(&branches_shape), SPARSE),
-           MEMBER("traced", traced, &traced_shape, SPARSE),
-           PLAIN(recovered_by, SPARSE), MEMBER("native_only", native_only, LIST_OF(&lead_shape), SPARSE),
+           MEMBER("traced", traced, &traced_shape, SPARSE), PLAIN(recovered_by, SPARSE),
+           MEMBER("native_only", native_only, LIST_OF(&lead_shape), SPARSE),
            MEMBER("confirmations", confirmations, LIST_OF(&confirmation_shape)),
            MEMBER("explanations", explanations, MAP_OF(&explained_shape), NEWER)),
     .decode = check_references};

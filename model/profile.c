@@ -13,8 +13,13 @@ static const char *const quirks[] = {
     "no_inode_numbers", "ignores_noatime", "inherited_sync", "speculative_blocks", "stale_data",
     "unordered",        "separate_inodes", "unflushed_sync", "merged_directories", NULL,
 };
-static const char *const known_bugs[] = {"sync-leaves-metadata", "jfs-no-flush",
-                                         "btrfs-zones-differ", "btrfs-zone-unaligned", "ext4-torn-superblock", "xfs-torn-log-header", NULL};
+static const char *const known_bugs[] = {"sync-leaves-metadata",
+                                         "jfs-no-flush",
+                                         "btrfs-zones-differ",
+                                         "btrfs-zone-unaligned",
+                                         "ext4-torn-superblock",
+                                         "xfs-torn-log-header",
+                                         NULL};
 
 typedef enum {
     TEXT,

@@ -114,7 +114,7 @@ typedef struct {
     const Branches *branches; /* NULL unless the job asks for any */
     Traced traced;
     const char *recovered_by; /* the kernel, as it was named; NULL for the job's own */
-    Leads native_only; /* suspects of the native kernel that QEMU has not shown */
+    Leads native_only;        /* suspects of the native kernel that QEMU has not shown */
 } Examined;
 
 /* All that the first three stages have found. */

@@ -122,7 +122,8 @@ Run *run_open(const char *folder, const Options *options, bool writing, GError *
     g_autoptr(Run) run = run_new(options);
 
     if (!load_waivers(run, options, error) ||
-        (options->recovery_kernel && !resources_kernel(run->resources, options->recovery_kernel, error)) ||
+        (options->recovery_kernel &&
+         !resources_kernel(run->resources, options->recovery_kernel, error)) ||
         !take_workspace(run, workspace_open(run->arena, folder, writing, error))) {
         return NULL;
     }

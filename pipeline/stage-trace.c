@@ -66,8 +66,9 @@ void count_trace(Arena *arena, Recording *recording)
 Tracer tracer_of(const JobRun *run, const Backend *backend, GError **error)
 {
     const Job *job = run->job;
-    Tracer tracer = resources_tracer(run->resources, job, backend,
-                                     run->records.recording.base->size, run->earlier ? FOR_RESUMING : FOR_WORKLOAD, error);
+    Tracer tracer =
+        resources_tracer(run->resources, job, backend, run->records.recording.base->size,
+                         run->earlier ? FOR_RESUMING : FOR_WORKLOAD, error);
 
     tracer.reorder = job->options.reorder;
     tracer.seed = job->options.plan.seed;

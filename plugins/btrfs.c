@@ -24,19 +24,21 @@ bool plugin_open(const char *image G_GNUC_UNUSED, uint64_t start G_GNUC_UNUSED)
 {
     uint64_t super = is_superblock(0) ? 0 : FIRST_SUPERBLOCK;
 
-    plugin_read(super + (plugin_little_endian(super + METADATA_UUID, 8) ? METADATA_UUID : FSID), fsid, sizeof fsid);
+    plugin_read(super + (plugin_little_endian(super + METADATA_UUID, 8) ? METADATA_UUID : FSID),
+                fsid, sizeof fsid);
     node_size = plugin_little_endian(super + NODE_SIZE, 4);
     return is_superblock(super) && node_size >= BLOCK;
 }
 
 static char *tree_name(int64_t owner)
 {
-    static const char *const trees[] = {
-        [1] = "root", "extent", "chunk", "device", "file", [7] = "checksum", "quota", "UUID",
-        "free space", "block group", "stripe"};
-    const char *name = owner == -6 ? "log"
-                       : owner == -8 || owner == -9 ? "relocation"
-                       : (uint64_t)owner < G_N_ELEMENTS(trees) ? trees[owner] : NULL;
+    static const char *const trees[] = {[1] = "root", "extent",         "chunk", "device",
+                                        "file",       [7] = "checksum", "quota", "UUID",
+                                        "free space", "block group",    "stripe"};
+    const char *name = owner == -6                             ? "log"
+                       : owner == -8 || owner == -9            ? "relocation"
+                       : (uint64_t)owner < G_N_ELEMENTS(trees) ? trees[owner]
+                                                               : NULL;
 
     return name ? g_strconcat(name, " tree", NULL) : g_strdup_printf("tree %" PRId64, owner);
 }
@@ -57,5 +59,6 @@ char *plugin_name(uint64_t offset, uint64_t *end)
 
     g_autofree char *tree = tree_name((int64_t)plugin_little_endian(node + OWNER, 8));
 
-    return g_strdup_printf("%s of the %s", plugin_little_endian(node + LEVEL, 1) ? "node" : "leaf", tree);
+    return g_strdup_printf("%s of the %s", plugin_little_endian(node + LEVEL, 1) ? "node" : "leaf",
+                           tree);
 }

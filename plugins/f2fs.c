@@ -10,8 +10,8 @@
 #define FIRST_INODE 3 /* the root */
 #define FSYNC_MARK 2
 
-enum { BLOCK_COUNT = 36, AREA_STARTS = 76 };                 /* in the superblock */
-enum { NAME_LENGTH = 88, NAME = 92 };                        /* in an inode */
+enum { BLOCK_COUNT = 36, AREA_STARTS = 76 };                   /* in the superblock */
+enum { NAME_LENGTH = 88, NAME = 92 };                          /* in an inode */
 enum { NODE = 4072, INODE = 4076, FLAGS = 4080, NEXT = 4092 }; /* at the end of any node */
 
 static const char *const areas[] = {"superblock", "checkpoint", "segment information table",
@@ -43,7 +43,11 @@ static char *main_block_name(uint64_t at)
         return g_strdup_printf("node of inode %" PRIu64 "%s", inode, mark);
     }
     plugin_read(at + NAME, name, MIN(plugin_little_endian(at + NAME_LENGTH, 4), sizeof name - 1));
-    return g_strdup_printf("inode of %s%s", *name ? name : inode == FIRST_INODE ? "/" : "a file", mark);
+    return g_strdup_printf("inode of %s%s",
+                           *name                  ? name
+                           : inode == FIRST_INODE ? "/"
+                                                  : "a file",
+                           mark);
 }
 
 char *plugin_name(uint64_t offset, uint64_t *end)

@@ -32,12 +32,23 @@ static const char *structure_at(uint64_t offset)
         unsigned at;
         const char *magic, *name;
     } kinds[] = {
-        {0, "AB3B", "free space tree"}, {0, "AB3C", "free space tree"}, {0, "IAB3", "inode tree"},
-        {0, "FIB3", "free inode tree"}, {0, "RMB3", "reverse map"}, {0, "R3FC", "reference counts"},
-        {0, "BMA3", "block map"}, {0, "XDB3", "directory"}, {0, "XDD3", "directory"},
-        {0, "XDF3", "directory index"}, {8, "\x3d\xf1", "directory index"}, {8, "\x3d\xff", "directory index"},
-        {8, "\x3e\xbe", "index of names"}, {8, "\x3b\xee", "extended attributes"},
-        {0, "XARM", "extended attributes"}, {0, "XSLM", "symbolic link"}, {0, "DQ\1", "quotas"},
+        {0, "AB3B", "free space tree"},
+        {0, "AB3C", "free space tree"},
+        {0, "IAB3", "inode tree"},
+        {0, "FIB3", "free inode tree"},
+        {0, "RMB3", "reverse map"},
+        {0, "R3FC", "reference counts"},
+        {0, "BMA3", "block map"},
+        {0, "XDB3", "directory"},
+        {0, "XDD3", "directory"},
+        {0, "XDF3", "directory index"},
+        {8, "\x3d\xf1", "directory index"},
+        {8, "\x3d\xff", "directory index"},
+        {8, "\x3e\xbe", "index of names"},
+        {8, "\x3b\xee", "extended attributes"},
+        {0, "XARM", "extended attributes"},
+        {0, "XSLM", "symbolic link"},
+        {0, "DQ\1", "quotas"},
     };
 
     for (size_t i = 0; i < G_N_ELEMENTS(kinds); i++) {
@@ -45,20 +56,24 @@ static const char *structure_at(uint64_t offset)
             return kinds[i].name;
         }
     }
-    return plugin_has_magic(offset, "IN") && plugin_big_endian(offset + 4, 1) == 3 ? "inodes" : NULL;
+    return plugin_has_magic(offset, "IN") && plugin_big_endian(offset + 4, 1) == 3 ? "inodes"
+                                                                                   : NULL;
 }
 
 char *plugin_name(uint64_t offset, uint64_t *end)
 {
-    static const char *const headers[HEADERS] = {"superblock", "free space header", "inode header", "free list"};
+    static const char *const headers[HEADERS] = {"superblock", "free space header", "inode header",
+                                                 "free list"};
     uint64_t sector = offset % volume.group / volume.sector, block = offset - offset % volume.block;
     const char *name = sector < HEADERS ? headers[sector] : structure_at(block);
 
-    *end = sector < HEADERS ? offset - offset % volume.sector + volume.sector : block + volume.block;
+    *end =
+        sector < HEADERS ? offset - offset % volume.sector + volume.sector : block + volume.block;
     if (offset >= volume.log && offset < volume.log_end) {
         return g_strdup("log");
     }
-    for (uint64_t back = volume.block; !name && back < volume.directory_block && back <= block; back += volume.block) {
+    for (uint64_t back = volume.block; !name && back < volume.directory_block && back <= block;
+         back += volume.block) {
         name = plugin_has_magic(block - back, "XD") ? structure_at(block - back) : NULL;
     }
     return name ? g_strdup_printf("%s, group %" PRIu64, name, offset / volume.group)

@@ -79,7 +79,9 @@ void comparison_write(Page *page, Comparisons rows)
     page_line(page, STYLE_PLAIN,
               "nominal: by the thesis' formulas, duplicates included. missed: found by another "
               "algorithm.");
-    page_line(page, STYLE_PLAIN, "until last: images examined until the last new state. findings: signatures, not confirmed.");
+    page_line(page, STYLE_PLAIN,
+              "until last: images examined until the last new state. findings: signatures, not "
+              "confirmed.");
 }
 
 /* A spreadsheet would take a field that begins like a formula for one. */

@@ -63,11 +63,13 @@ static const char *of_count(Arena *arena, const Result *result, const Finding *f
                                   plural((double)found), expected);
     }
     if (finding->consequence == DURABLE_BLOCKS) {
-        return arena_printf(arena, found < expected ? "%s has lost allocated blocks"
-                                                    : "%s has blocks that it should not have", path);
+        return arena_printf(arena,
+                            found < expected ? "%s has lost allocated blocks"
+                                             : "%s has blocks that it should not have",
+                            path);
     }
-    return found ? arena_printf(arena, "%s is %" PRId64 " byte%s too %s", path, ABS(found - expected),
-                                plural((double)ABS(found - expected)),
+    return found ? arena_printf(arena, "%s is %" PRId64 " byte%s too %s", path,
+                                ABS(found - expected), plural((double)ABS(found - expected)),
                                 found < expected ? "short" : "long")
                  : arena_printf(arena, "%s is empty", path);
 }
@@ -96,10 +98,11 @@ const char *damage_in_words(Arena *arena, const Result *result, const Finding *f
     Consequence consequence = finding->consequence;
     const char *path = finding_shown_path(finding);
 
-    if (consequence == DURABLE_SIZE || consequence == DURABLE_NLINK || consequence == DURABLE_BLOCKS) {
+    if (consequence == DURABLE_SIZE || consequence == DURABLE_NLINK ||
+        consequence == DURABLE_BLOCKS) {
         return of_count(arena, result, finding);
     }
-    return clauses[consequence]
-               ? arena_printf(arena, clauses[consequence], path)
-               : arena_printf(arena, "%s has the wrong %s", path, consequence_short_name(consequence));
+    return clauses[consequence] ? arena_printf(arena, clauses[consequence], path)
+                                : arena_printf(arena, "%s has the wrong %s", path,
+                                               consequence_short_name(consequence));
 }

@@ -228,12 +228,14 @@ char *details_commands(const Result *result, const char *state, const View *view
         g_string_append_printf(text, "%.*s%s%s", length, result->command,
                                view->folder ? "" : " --out repro", or_empty(dashes));
     } else {
-        g_string_append_printf(text, "powercut test %s%s && powercut classify %s", folder, kernel, folder);
+        g_string_append_printf(text, "powercut test %s%s && powercut classify %s", folder, kernel,
+                               folder);
     }
     if (!*state) {
         return g_string_free(text, FALSE);
     }
-    g_string_append_printf(text, "\nopen its image: powercut shell %s --state %s%s", folder, state, kernel);
+    g_string_append_printf(text, "\nopen its image: powercut shell %s --state %s%s", folder, state,
+                           kernel);
     if (result->command &&
         (strstr(result->command, " --host-root") || strstr(result->command, " --root "))) {
         g_string_append(text, " --host-root");

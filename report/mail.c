@@ -251,7 +251,9 @@ static void write_reproducer(GString *text, const Letter *letter)
     } else if (!*letter->finding->state) {
         paragraph(text, "This happens before the last power cut, so there is no image of it.");
     }
-    paragraph(text, "It was found with powercut " VERSION ", and confirmed on a freshly booted kernel%s%s",
+    paragraph(text,
+              "It was found with powercut " VERSION
+              ", and confirmed on a freshly booted kernel%s%s",
               !letter->attachment ? ""
               : letter->test_file ? ". The attachment has the test case and all logs too"
                                   : ". The attachment has all logs too",
@@ -283,7 +285,9 @@ char *mail_text(const Letter *letter)
 
     write_subject(text, letter, damage);
     paragraph(text, "After the steps below%s, %s.",
-              *letter->finding->state || letter->finding->earlier_cuts.count ? " and a power cut" : "", damage);
+              *letter->finding->state || letter->finding->earlier_cuts.count ? " and a power cut"
+                                                                             : "",
+              damage);
     write_setting(text, letter);
     write_steps(text, letter);
     write_sources(text, letter);

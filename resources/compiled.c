@@ -106,7 +106,8 @@ Pairs compiled_stored_sources(Arena *arena, const Job *job)
         char *text = NULL;
 
         if (file_check_no_link(parent, NULL) && file_check_no_link(path, NULL) &&
-            g_file_test(path, G_FILE_TEST_IS_REGULAR) && g_file_get_contents(path, &text, NULL, NULL)) {
+            g_file_test(path, G_FILE_TEST_IS_REGULAR) &&
+            g_file_get_contents(path, &text, NULL, NULL)) {
             pairs_set(arena, &sources, strrchr(path, '/') + 1, arena_take(arena, text));
         }
     }

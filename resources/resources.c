@@ -241,7 +241,8 @@ static void machine_free(gpointer data)
     g_free(data);
 }
 
-static const Kernel *kernel_of(Resources *resources, const Job *job, Purpose purpose, GError **error)
+static const Kernel *kernel_of(Resources *resources, const Job *job, Purpose purpose,
+                               GError **error)
 {
     if (purpose != FOR_WORKLOAD && resources->recovery_kernel) {
         return resources_kernel(resources, resources->recovery_kernel, error);

@@ -18,7 +18,7 @@ typedef struct {
     bool maps_code;                          /* its machines do */
     unsigned timeout;                        /* as it was given, or 0 */
     unsigned examine_seconds, trace_seconds; /* for each step */
-    const char *allowed_root; /* to its machines: that folder, any if it is "/", or NULL */
+    const char *allowed_root;    /* to its machines: that folder, any if it is "/", or NULL */
     const char *recovery_kernel; /* that takes the place of a job's after a power cut; or NULL */
     const char *gdb;             /* the socket on which its guest waits for that; or NULL */
     Pool *pool;

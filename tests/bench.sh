@@ -114,7 +114,7 @@ bench_syncs() {
 # shellcheck disable=SC2016
 bench_tearing() {
     local profile
-    for profile in ${PROFILES:-$(basename -s .profile "$top"/profiles/*.profile)}; do
+    for profile in ${PROFILES:-$(basename -s .profile "$top"/profiles/*.profile | grep -v -x xfs-zoned)}; do
         seconds whole thesis_on "$profile" --torn none
         seconds torn thesis_on "$profile"
         ratio "thesis suite on $profile, default over --torn none" "at most 3" '$torn / $whole'

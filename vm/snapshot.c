@@ -68,7 +68,9 @@ static bool is_intact(int fd)
 Snapshot *snapshot_open(const Machine *machine)
 {
     g_autofree char *path =
-        machine->kvm || machine->gdb || g_getenv("POWERCUT_QEMU") || !most_kept() ? NULL : path_for(machine);
+        machine->kvm || machine->gdb || g_getenv("POWERCUT_QEMU") || !most_kept()
+            ? NULL
+            : path_for(machine);
     g_auto(Fd) stored = path ? open(path, O_RDONLY | O_CLOEXEC) : -1;
     Snapshot snapshot = {NULL, -1, stored >= 0 && is_intact(stored)};
 

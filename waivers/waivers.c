@@ -154,8 +154,8 @@ void waived_add(Arena *arena, WaivedList *list, Waived more)
 
 const char *waived_text(Arena *arena, const Waived *waived)
 {
-    return arena_printf(arena, "%s; waived in %s image%s%s", waived->note, count_text(waived->images).text,
-                        plural(waived->images),
+    return arena_printf(arena, "%s; waived in %s image%s%s", waived->note,
+                        count_text(waived->images).text, plural(waived->images),
                         waived->workloads
                             ? arena_printf(arena, " of %.0f workload%s", (double)waived->workloads,
                                            plural((double)waived->workloads))

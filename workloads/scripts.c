@@ -378,9 +378,8 @@ void script_write_xfstests(GString *text, const Workload *workload, const Xfstes
     write_options(text, wish->type, "MOUNT_OPTIONS=\"$MOUNT_OPTIONS -o \"", wish->mount_options);
     g_string_append(text, "_scratch_mkfs >>$seqres.full 2>&1 || _fail \"mkfs failed\"\n");
     g_string_append(text, wish->has_journal ? "_require_metadata_journaling $SCRATCH_DEV\n" : "");
-    g_string_append(text,
-                    "_init_flakey\n_scratch_mount\n\n"
-                    "cd \"$SCRATCH_MNT\" || _fail \"cannot enter the mount\"\n");
+    g_string_append(text, "_init_flakey\n_scratch_mount\n\n"
+                          "cd \"$SCRATCH_MNT\" || _fail \"cannot enter the mount\"\n");
     if (workload->setup_count) {
         write_part(&writer, 0, workload->setup_count);
         script_line(&writer, "%s", xfstests.sync);

@@ -157,3 +157,13 @@ test_kernel_forms() {
     rm package/boot/config-* package/lib/modules/*/kernel/fs/ext4/ext4.ko
     refuses 3 "has no file system 'ext4'; it needs CONFIG_EXT4_FS" run thesis/chmod --kernel package/boot/vmlinux
 }
+
+test_bugs_of_other_media() {
+    local quick=(--timers off --no-explain)
+    verdicts "fail fail fail fail" found/btrfs-zone{s-differ,-unaligned} --fs btrfs-zoned --budget 40 "${quick[@]}"
+    verdicts "fail fail fail fail" found/f2fs-zone-moved-log --fs f2fs-zoned "${quick[@]}"
+    verdicts "fail fail fail fail" found/ubifs-{read-only-recovery,sync-xattr} --fs ubifs "${quick[@]}"
+    verdicts "fail fail fail fail" found/jffs2-{removed-xattr-returns,directory-linked} --fs jffs2 "${quick[@]}"
+    verdicts "fail fail fail fail" found/ext4-torn-superblock --fs ext4-dax --budget 30 "${quick[@]}"
+    verdicts "fail fail fail fail" found/xfs-torn-log-header --fs xfs-dax "${quick[@]}"
+}

@@ -11,12 +11,12 @@ sends() {
 }
 
 test_zones_that_differ_are_a_known_bug() {
-    powercut 1 run regressions/btrfs-zones-differ thesis/mkdir --fs btrfs-zoned --torn none "${QUICK[@]}" --out out
+    powercut 1 run found/btrfs-zones-differ thesis/mkdir --fs btrfs-zoned --torn none "${QUICK[@]}" --out out
     holds 'of("differ"; "btrfs-zoned") | .medium == "zoned", (.findings[0].logs.kernel | contains("write pointer offset mismatch"))'
-    holds 'of("mkdir"; "btrfs-zoned") | .status == "pass", .waived[0].note == "regressions/btrfs-zones-differ"'
+    holds 'of("mkdir"; "btrfs-zoned") | .status == "pass", .waived[0].note == "found/btrfs-zones-differ"'
     powercut 0 export out --state "$(jq -r '.results[0].findings[0].state' out/result.json)" --output crash.img
     [ "$(wc -l <crash.img.zones)" -ge 4 ] || fail "no write pointers: $(cat crash.img.zones)"
-    powercut 0 run regressions/btrfs-zones-differ --fs btrfs-zoned --mkfs-options '-m single' --torn none "${QUICK[@]}"
+    powercut 0 run found/btrfs-zones-differ --fs btrfs-zoned --mkfs-options '-m single' --torn none "${QUICK[@]}"
 }
 
 test_f2fs_reaches_its_zones() {
@@ -109,7 +109,7 @@ test_flashix_contract_on_its_own_medium() {
 test_a_second_power_cut() {
     powercut 0 run thesis/append --fs ubifs,jffs2,ext4-writecache --crashes 2 --budget 64 "${QUICK[@]}" --out out
     holds 'all(.results[]; .recoveries.traced > 0)'
-    powercut 1 run regressions/f2fs-zone-reset-address --fs f2fs-zoned "${QUICK[@]}"
+    powercut 1 run found/f2fs-zone-moved-log --fs f2fs-zoned "${QUICK[@]}"
     says stdout __f2fs_issue_discard_zone
 }
 
@@ -126,5 +126,13 @@ test_bugs_of_flash() {
 # long
 test_a_campaign_knows_the_bugs_that_a_profile_names() {
     powercut 0 campaign --fs btrfs-zoned,ext4-dax --operations mkdir --sample 4 --crash-points all --timers off --out hunt
-    says stdout regressions/btrfs-zones-differ
+    says stdout found/btrfs-zones-differ
+}
+
+# long
+test_xfs_on_zones() {
+    [ "$(mkfs.xfs -V | cut -d ' ' -f 3 | sort -V - <(echo 6.15) | head -n 1)" = 6.15 ] || skip 'xfsprogs are older than 6.15'
+    need_kernel debian:latest
+    powercut 0 run thesis --fs xfs-zoned --kernel debian:latest --out out
+    sends zone-append
 }

@@ -104,7 +104,8 @@ static const Case cases[] = {
     {"growing-index-salvages-another", EXT2, GROWS, D TEXT("/lost1", "else"), "/a: absent", PLAIN},
     {"unflushed-sync", "quirks=unflushed_sync", UNLINK SYNC, D OLD, NULL, UNFLUSHED},
     {"flushed-sync", "quirks=unflushed_sync", UNLINK SYNC, D OLD, "/a: present", PLAIN},
-    {"jffs2-rename", "type=jffs2", RENAME, D A("'nlink':2") "{'path':'/d/b','size':4,'content':'text','nlink':2},", NULL, PLAIN},
+    {"jffs2-rename", "type=jffs2", RENAME,
+     D A("'nlink':2") "{'path':'/d/b','size':4,'content':'text','nlink':2},", NULL, PLAIN},
     {"jffs2-no-rename", "type=jffs2", "", D A("'nlink':2"), "/a: nlink 2", PLAIN},
     {"known-sync", BUGGY, APPEND SYNC, D OLD, NULL, UNFLUSHED},
     {"known-sync-with-all-writes", BUGGY, APPEND SYNC, D OLD, "/a: size 4", PLAIN},
@@ -124,9 +125,12 @@ static const Case cases[] = {
 #define SPARE MISCOUNTED "\n" FSCK "would reset bad sb for ag 4"
 #define TOTAL FSCK "ERROR: super total bytes 2 smaller than real device(s) size 3"
 #define UNMOUNTABLE "mount: Invalid argument"
-#define ZONES "BTRFS error (device nvme0n1): zoned: write pointer offset mismatch of zones in DUP profile"
-#define UNALIGNED FSCK "WARNING: tree block [4096, 20480) is not nodesize aligned, may cause problem"
-#define HEADER "XFS (pmem0): Internal error hlen <= 0 at line 2959. Caller xlog_valid_rec_header+0x11d"
+#define ZONES \
+    "BTRFS error (device nvme0n1): zoned: write pointer offset mismatch of zones in DUP profile"
+#define UNALIGNED \
+    FSCK "WARNING: tree block [4096, 20480) is not nodesize aligned, may cause problem"
+#define HEADER \
+    "XFS (pmem0): Internal error hlen <= 0 at line 2959. Caller xlog_valid_rec_header+0x11d"
 #define FAT "FAT-fs (nvme0n1): error, fat_get_cluster: invalid start cluster"
 
 static const struct {
@@ -163,16 +167,22 @@ static const struct {
     {"btrfs-zoned", PROPERTY_MOUNTABLE, 0, UNMOUNTABLE, ZONES, NULL},
     {"btrfs-zoned", PROPERTY_MOUNTABLE, 0, UNMOUNTABLE, "BTRFS error: bad tree block", "Invalid"},
     {"btrfs-zoned", PROPERTY_CONSISTENT, 0, UNALIGNED, "", NULL},
-    {"btrfs-zoned", PROPERTY_CONSISTENT, 0, UNALIGNED "\n" FSCK "ERROR: bad extent", "", "bad extent"},
+    {"btrfs-zoned", PROPERTY_CONSISTENT, 0, UNALIGNED "\n" FSCK "ERROR: bad extent", "",
+     "bad extent"},
     {"btrfs-zoned", PROPERTY_KERNEL_CLEAN, 0, ZONES, "", NULL},
-    {"btrfs-zoned", PROPERTY_KERNEL_CLEAN, 0, ZONES "\nBTRFS error: bad tree block", "", "bad tree"},
+    {"btrfs-zoned", PROPERTY_KERNEL_CLEAN, 0, ZONES "\nBTRFS error: bad tree block", "",
+     "bad tree"},
     {"btrfs", PROPERTY_MOUNTABLE, 0, UNMOUNTABLE, ZONES, "Invalid"},
-    {"ext4-dax", PROPERTY_MOUNTABLE, FACT(REORDERED), UNMOUNTABLE, "JBD2: journal checksum error", NULL},
-    {"ext4-dax", PROPERTY_MOUNTABLE, FACT(REORDERED), UNMOUNTABLE, "JBD2: corrupted journal", "Invalid"},
-    {"ext4", PROPERTY_MOUNTABLE, FACT(REORDERED), UNMOUNTABLE, "JBD2: journal checksum error", "Invalid"},
+    {"ext4-dax", PROPERTY_MOUNTABLE, FACT(REORDERED), UNMOUNTABLE, "JBD2: journal checksum error",
+     NULL},
+    {"ext4-dax", PROPERTY_MOUNTABLE, FACT(REORDERED), UNMOUNTABLE, "JBD2: corrupted journal",
+     "Invalid"},
+    {"ext4", PROPERTY_MOUNTABLE, FACT(REORDERED), UNMOUNTABLE, "JBD2: journal checksum error",
+     "Invalid"},
     {"xfs-dax", PROPERTY_KERNEL_CLEAN, FACT(REORDERED), HEADER, "", NULL},
     {"xfs", PROPERTY_KERNEL_CLEAN, FACT(REORDERED), HEADER, "", "hlen"},
-    {"xfs-dax", PROPERTY_KERNEL_CLEAN, FACT(REORDERED), HEADER "\nXFS (pmem0): Metadata CRC error", "", "CRC error"},
+    {"xfs-dax", PROPERTY_KERNEL_CLEAN, FACT(REORDERED), HEADER "\nXFS (pmem0): Metadata CRC error",
+     "", "CRC error"},
     {"jfs", PROPERTY_CONSISTENT, FACT(REORDERED), FSCK "dirty", "", NULL},
     {"jfs", PROPERTY_CONSISTENT, 0, FSCK "dirty", "", "dirty"},
     {"vfat", PROPERTY_KERNEL_CLEAN, FACT(INCONSISTENT), FAT, "", NULL},
@@ -227,7 +237,9 @@ static void test_each_is_used(void)
         const Waiver *waiver = &waivers.at[i];
 
         g_assert_cmpstr(
-            used >> (i - ((waiver->conditions.at->any & ~FACT(FAIL)) == FACT(CRASHES))) & 1 ? NULL : waiver->note,
+            used >> (i - ((waiver->conditions.at->any & ~FACT(FAIL)) == FACT(CRASHES))) & 1
+                ? NULL
+                : waiver->note,
             ==, NULL);
         g_assert_true(!waiver->by_design || g_str_has_suffix(waiver->note, ")"));
     }

@@ -1,5 +1,6 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
-/* flushes FILE HOW: stores a line through a MAP_SYNC mapping; with "flush" it makes that durable. */
+/* flushes FILE HOW: stores a line through a MAP_SYNC mapping; with "flush" it makes that durable.
+ */
 #include <emmintrin.h>
 #include <fcntl.h>
 #include <string.h>
