@@ -5,9 +5,13 @@
 #include "vm/actions.h"
 
 /* Returns the end of what a step printed, on one line. */
+/* A program that prints its usage has given its reason before that. */
 static char *last_words(const char *output)
 {
-    g_autofree char *end = text_last_lines(output, 3);
+    const char *usage = strcasestr(output, "\nusage:");
+    g_autofree char *reason =
+        usage ? g_strndup(output, (size_t)(usage - output)) : g_strdup(output);
+    g_autofree char *end = text_last_lines(reason, 3);
     GString *words = g_string_new(end);
 
     g_string_replace(words, "\n", "; ", 0);

@@ -105,8 +105,10 @@ test_compare_counts_misses() {
 test_compare_takes_seeds_and_counts_findings() {
     powercut 0 compare thesis/mkdir --model flush-only --algorithms sequential,random --permutations 2 --seeds 1-2,7 --out out --json
     holds '[.comparison[] | .seed] == [1, 2, 7, 1, 2, 7]' stdout
-    holds '.comparison | all(.[:3][]; .findings == 0), all(.[3:][]; .findings > 0), ([.[3:][].states_at] | unique | length > 1)' stdout
+    holds '.comparison | all(.[3:][]; .findings > 2), all(.[:3][]; .findings == 2), ([.[3:][].states_at] | unique | length > 1)' stdout
     holds 'all(.comparison[]; (.findings_at | length) == .findings and .states_at[-1] == .until_last_state)' stdout
     [ "$(grep -c 'class="curve"' out/compare.svg)" = 12 ] || fail "not a curve for each: $(cat out/compare.svg)"
+    powercut 0 compare out --model nvme --algorithms random --json
+    holds '.comparison[0].findings == 0' stdout
     refuses 2 "'3-1' will not do" compare out --seeds 3-1
 }

@@ -155,10 +155,10 @@ test_blocks_of_btrfs_xfs_and_f2fs_have_names() {
     done
 }
 
-# The other kernel is the same but for its release, so the check can tell which has recovered the image.
+# The other kernel is the same but for its banner, so the check can tell which has recovered the image.
 test_another_kernel_recovers_a_stored_crash() {
     local other=(--kernel "$PWD/package/boot/vmlinux") state
-    mkdir -p package && cp -r "$TOP"/build/lib/powercut/kernel/{boot,lib} package/ && rm package/boot/vmlinuz-*
+    mkdir -p package && cp -r -H "$TOP"/build/lib/powercut/kernel/{boot,lib} package/ && rm package/boot/vmlinuz-*
     sed 's/SMP PREEMPT_DYNAMIC Debian/SMP PREEMPT_DYNAMIC Mended/g' "$TOP/build/lib/powercut/kernel/powercut-kernel" >package/boot/vmlinux
     printf 'workload() { mkdir foo; sync; }\ncheck() { [ ! -e foo ] || uname -v | grep Mended; }\n' >mended.sh
     powercut 1 run mended.sh --timers off --torn none --no-explain --out out

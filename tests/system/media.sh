@@ -7,13 +7,13 @@ QUICK=(--timers off --no-explain)
 # sends OPERATION: the workload of the one trace in ./out has that.
 sends() {
     powercut 0 show out
-    grep -q -E "submit $1.* line [0-9]" stdout || fail "no $1: $(tail -n 40 stdout)"
+    grep -q -E " $1.* line [0-9]" stdout || fail "no $1: $(tail -n 40 stdout)"
 }
 
 test_zones_that_differ_are_a_known_bug() {
     powercut 1 run found/btrfs-zones-differ thesis/mkdir --fs btrfs-zoned --torn none "${QUICK[@]}" --out out
     holds 'of("differ"; "btrfs-zoned") | .medium == "zoned", (.findings[0].logs.kernel | contains("write pointer offset mismatch"))'
-    holds 'of("mkdir"; "btrfs-zoned") | .status == "pass", .waived[0].note == "found/btrfs-zones-differ"'
+    holds 'of("mkdir"; "btrfs-zoned") | .status == "pass", (.waived[0].note | endswith("found/btrfs-zones-differ"))'
     powercut 0 export out --state "$(jq -r '.results[0].findings[0].state' out/result.json)" --output crash.img
     [ "$(wc -l <crash.img.zones)" -ge 4 ] || fail "no write pointers: $(cat crash.img.zones)"
     powercut 0 run found/btrfs-zones-differ --fs btrfs-zoned --mkfs-options '-m single' --torn none "${QUICK[@]}"
