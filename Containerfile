@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-2.0-or-later
-# An image with powercut and all that its guests need. docs/install.md says how to use it.
+# An image with powercut and all that its guests need. docs/reference.md says how to use it.
 FROM debian:13 AS build
 RUN apt-get update && apt-get install -y --no-install-recommends make
 COPY . /source

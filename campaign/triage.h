@@ -3,6 +3,18 @@
  * Gives the suspects of a guided search their reproducers, on one target. Shrinking one takes as
  * long as many workloads, so those that look new come first, and the rest get a share of the time.
  * Safe for several threads.
+ *
+ * This is when a suspect is shrunk that:
+ *
+ * - is the first new one of its consequence: at once, even after `--time`
+ * - is new, and lacks a fact of each reproducer so far: while shrinking has taken under 50% of the
+ *   time
+ * - is known or has all the signature of a reproducer, but has further means: while it has taken
+ *   under 40%
+ * - has all the signature of a reproducer, or is a known bug that has none yet: while it has taken
+ *   under 15%
+ *
+ * Of equals, that with the fewest facts comes first.
  */
 #pragma once
 

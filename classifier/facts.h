@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
-/* What the history says of the circumstances of a breach. docs/waivers.md lists the facts. */
+/* What the history says of the circumstances of a breach. docs/reference.md lists the facts. */
 #pragma once
 
 #include "classifier/breach.h"

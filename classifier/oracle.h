@@ -1,5 +1,19 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
-/* Holds a recovered tree to what the workload had persisted. docs/durability.md gives the rules. */
+/*
+ * Holds a recovered tree to what the workload had persisted. Each part has a floor, which is the
+ * last promise that covers it, and a ceiling, which is the last call that had begun when the last
+ * write of the image was submitted. It must have a value that it had between them, as
+ * docs/reference.md says. Besides:
+ *
+ * - A name may stand for any inode that it has stood for. None may appear that was never there.
+ * - A file must exist for as long as a promised path to it is left, or has only been renamed.
+ * - A type, a link's target and a device never change. A new inode may still lack its attributes.
+ * - An access time may also be that of a later read. A wrong time is reported only of an inode that
+ *   is otherwise right. The flag nocompress may appear unasked, since the kernel sets it too.
+ *
+ * A tree can be read in several ways, since a name may stand for several inodes. The reading that
+ * needs the fewest waivers is kept.
+ */
 #pragma once
 
 #include "classifier/breach.h"

@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
-/* The properties metadata_prefix and write_prefix. docs/contracts.md defines them. */
+/* The properties metadata_prefix and write_prefix, which docs/reference.md defines. */
 #pragma once
 
 #include "classifier/breach.h"

@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
-/* Explains findings, each by a few named writes. docs/explanations.md says how. */
+/* Explains findings, each by a few named writes. docs/file-systems.md says how. */
 #pragma once
 
 #include "classifier/classify.h"

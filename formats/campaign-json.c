@@ -1,4 +1,28 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
+/*
+ * With `--json`, `campaign`, `findings`, `merge` and `compare` print `{"format": 1, "campaign":
+ * {...}}`:
+ *
+ * - done, total, exact, complete, shard, shards: how far it is; the total may be an estimate
+ * - targets: `fs`, `kernel`, the count of each status, `images`, `examined`, `under_kvm`,
+ *   `native`, `native_only`, `accel`, `partly_covered` and `seconds`
+ * - groups: `fs`, `kernel`, `skeleton`, `consequence`, `workloads`, `signature`, `facts`, all its
+ *   `skeletons` and `signatures`, the reproducer's columns, whether it was `shrunk` to that, the
+ *   `state` in which that shows it, its `race`, and a `status`: `new`, `known` or `unchanged`. One
+ *   that an earlier campaign left open has that folder as `since`, and `unproven` says why if its
+ *   reproducer could not be run
+ * - gone: the baseline's other groups, and open ones whose reproducers pass: `fixed` or `not
+ *   rerun`
+ * - problems: the first 50 errors and unstable results
+ * - kernel_names: its kernels as `--kernel` named them, also those with no result yet
+ * - left_out, unjudged: what each profile cannot run: `fs`, `features`, `operations`, `partly`,
+ *   and how many `workloads` remain; and what is not judged on it
+ * - waived: as in a result, with the number of `workloads`
+ * - searches: of a guided campaign, for each target: the workloads `kept`, the `blocks` run and,
+ *   in one of version 0.2, the `shapes` of traces; with `--focus`, the `focus_bytes` and
+ *   `focus_bytes_run`, and the functions `entered`, `missed` and `absent`
+ * - unused_known, options, folder, exit: the lines that match nothing, and the rest
+ */
 #include "formats/documents.h"
 #include "formats/model-shapes.h"
 

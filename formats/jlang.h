@@ -1,5 +1,15 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
-/* J-lang, the text in which ACE writes workloads. docs/generating.md describes it. */
+/*
+ * J-lang, the text in which ACE writes workloads. docs/reference.md lists its operations.
+ *
+ * - There is one descriptor for each name, and each write has a letter of its own. "# declare" is
+ *   skipped, and "# skeleton:" names its group in a campaign.
+ * - `checkpoint` is a point to crash at, if the operation before is none already.
+ * - `clone` and `dedupe` share the first bytes of one file with the other at that offset. A length
+ *   of 0 is all; for `exchange_range` it also exchanges the sizes.
+ * - `mayfail` does not cover an I/O error, or a lack of room on a disk that is nearly empty.
+ * - `hold` stands before its operation, and without a place it holds nothing.
+ */
 #pragma once
 
 #include "model/workload.h"

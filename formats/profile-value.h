@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
-/* The quotes and the comment that a profile's line may have. docs/profiles.md gives the rules. */
+/* The quotes and the comment that a profile's line may have. docs/reference.md gives the rules. */
 #pragma once
 
 #include "model/profile.h"

@@ -1,4 +1,71 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
+/*
+ * A result as JSON, format 1. docs/reference.md lists its keys; these are the parts.
+ *
+ * A finding:
+ *
+ * - property, consequence: what is broken, such as `durable` and `durable/size`
+ * - path, expected, found, message: where and how, in parts and as a sentence
+ * - signature, facts: what names its bug, and all that is known of it
+ * - state, crash: the id of the state, and the crash that leads to it
+ * - logs: what the fresh guest has logged
+ * - promise, line: for `durable`, the sync that was broken, in words, and its line in the test
+ * - program, call: who made that sync, if it is a program's own
+ * - unsynced: stands in the place of a promise if there was none
+ * - calls: for `check` and `atomic`, the workload's calls whose order matters
+ * - timing, failure, earlier_cuts: for a finding in a branch: the timer that fired and the command
+ *   that failed, in words, and the writes on the disk at each earlier power cut
+ * - explanation: the writes that cause it
+ *
+ * An `explanation` has its `text`, and lists the writes that must be `lost` and those that must be
+ * `kept`. It gives two images that show the finding, `all_but_lost` and `only_kept`, and says
+ * whether the lists are `minimal`. A write in those lists has the keys `write`, `offset`,
+ * `length`, `fua` and `line`. It may also have its `drive`, counted from 1, and say `what` it
+ * holds, which of its `pieces` matter, and whether those are the `whole` of it.
+ *
+ * `plan.tearing` is `default`, `pieces` or `none`. Where a stored plan lacks it, `torn` is the
+ * size of the pieces, or 0 for whole writes.
+ *
+ * An xfstest has no history. The record of its trace has the `outages`, which are what it
+ * remembered at each cut, and its `verdict`.
+ *
+ * The record of an imported trace may have a `caveat`, and `partial` if the log covers only a part
+ * of its run. The result repeats the caveat, and a partial one is not `exhaustive`.
+ *
+ * A count above 2^53 is a floating-point number.
+ *
+ * Each entry of a `tree` is a file or a directory. It has `path`, `type` (`dir`, `file`,
+ * `symlink`, `fifo`, `socket`, `char`, `block`, `unknown`), `size`, `nlink`, `mode`, `uid`, `gid`,
+ * `blocks`, `atime`, `mtime`, `ctime` and `xattrs`. Where they are set it has `flags` (names with
+ * commas between), `project`, `extsize`, `cowextsize` and `nocompress`. A link has `target`, and a
+ * device `device`. A file has `content`, a hash, and up to 256 bytes its `text`; `stale_at` is
+ * where it shows the marker of free space. In any text from a guest, `\xNN` stands for NUL, for a
+ * byte that is not UTF-8, and for a backslash before an x.
+ *
+ * A crash is one image, with the span of time in which a power cut can leave it. A state has one
+ * for each run of checkpoints over which it can arise.
+ *
+ * - writes: The writes that are on the disk, in the order of landing, and numbered as `powercut
+ *   show` does. In `1-9,12/0-3`, write 12 is torn and has its first four pieces.
+ * - instants: The first and the last event at which it can arise.
+ * - checkpoints: How many checkpoints had been passed at those two instants.
+ * - promises: The same, counting programs' own syncs too.
+ * - steps: How many calls that change a file had begun.
+ * - final: Whether it can arise after the workload has ended.
+ * - intact, reordered: How many promises have all their writes in it, and whether it has a write
+ *   without an earlier one. Only writes that the examination used count.
+ * - latest: What decides `$CHECKPOINT`.
+ * - branch: If present, the other keys refer to the trace in that folder.
+ *
+ * The trace of a recovery has the first crash's image as its set-up, and a mark `y` where `resume`
+ * begins. A finding with an empty `state` has no image, because it showed while the workload was
+ * being traced.
+ *
+ * `observations.json` lists trees and crashes of the same form under `observations`, with all that
+ * was said against each, waived or not. `before` and `after` are indexes into that list. The file
+ * also has the fresh guests' `confirmations`, and the verdicts of the `branches`, which `classify`
+ * does not judge again.
+ */
 #include "formats/model-shapes.h"
 
 const Shape coverage_shape = {SHAPE_ENUM, sizeof(Coverage), .names = coverage_names};

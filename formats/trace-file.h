@@ -1,5 +1,18 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
-/* The file of a trace, which is little-endian and is written event by event. */
+/*
+ * The file of a trace: a header that begins with "PCTRACE\n", and a record for each event, all
+ * little-endian. In version 2, which is only for other media than plain NVMe, a Medium follows the
+ * header.
+ *
+ * - kind: 1 a submission, 2 a completion, 3 a mark
+ * - code: an opcode of protocol/device.h; or the mark m for the mount, 0 for the end of set-up, u
+ *   for the unmount, c for a checkpoint, y for the return of a program's own sync, s for the start
+ *   of a call that changes something
+ * - status: NVMe's, in a completion; 0 is success
+ *
+ * Sizes and offsets are in bytes, and of one device. A deallocate of several ranges is one command
+ * for each.
+ */
 #pragma once
 
 #include "model/trace.h"

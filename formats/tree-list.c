@@ -1,8 +1,9 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
 /*
  * The states of a long workload have nearly the same trees. So that JSON grows with the workload
- * and not with its square, a large list is made of runs of earlier ones. docs/formats.md has the
- * form.
+ * and not with its square, a `tree` or `diff` of over 48 entries is written out only for the first
+ * 8 states that have one. The others have `tree_parts` or `diff_parts`. A part is an entry, or
+ * [STATE, FIRST, COUNT]: so many entries of the whole list of an earlier state, counted from 0.
  */
 #include "common/hash.h"
 #include "formats/documents.h"

@@ -1,5 +1,25 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
-/* The folder of a run: its jobs, their base images, and its result. */
+/*
+ * The folder of a run: its jobs, their base images, and its result.
+ *
+ *   DIR/powercut-run.json          the list of jobs; it marks the folder as powercut's
+ *   DIR/result.json                as --json prints it
+ *   DIR/earlier-run/               the run that this one has replaced
+ *   DIR/bases/HASH.img             the disk before set-up: raw and sparse
+ *   DIR/jobs/001-ext4-thesis-mkdir/
+ *       job.json                   the test case, the profile, the kernel and the options
+ *       programs/                  its C files, and those compiled
+ *       trace, history.jsonl, contents, trace.json    powercut trace
+ *       images.json                powercut images: the plan, from which images are made
+ *       observations.json          powercut test
+ *       branches/1/                those of a branch that has a finding, or is a small timing
+ *       result.json                powercut classify
+ *
+ * Damage is found by checksums, where a folder has them. A base image's is its name. Each JSON
+ * file but the run's `result.json` has a `checksum` of its values. `trace.json` and
+ * `observations.json` have the `checksums` of their stage's other files, each as a size and the
+ * hash of so many first bytes.
+ */
 #pragma once
 
 #include "common/arena.h"

@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
-/* An algorithm offers crash images to a sink. docs/algorithms.md shows how to add one. */
+/* An algorithm offers crash images to a sink. docs/research.md shows how to add one. */
 #pragma once
 
 #include "imagegen/image.h"

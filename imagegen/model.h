@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
-/* A device model: what a drive may do with the writes of a trace. docs/model.md defines each. */
+/* A device model: what a drive may do with the writes of a trace. docs/media.md defines each. */
 #pragma once
 
 #include "model/trace.h"

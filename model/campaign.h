@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
-/* What a campaign runs, and what it has found. docs/formats.md describes both as JSON. */
+/* What a campaign runs, and what it has found. formats/campaign-json.c has both as JSON. */
 #pragma once
 
 #include "model/reach.h"

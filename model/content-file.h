@@ -1,7 +1,17 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
 /*
- * The file behind a job's contents: records of bytes, by their hashes. docs/formats.md describes
- * it. Private to contents.c, which locks it. A failure leaves its reason in errno.
+ * The file behind a job's contents, version 2. Private to contents.c, which locks it. A failure
+ * leaves its reason in errno.
+ *
+ * It holds the bytes that a history refers to. It begins with `PCCONT2\n`. Each record after that
+ * has an XXH3-128 hash with its low half first, a size (u64), the position of the bytes (u64), and
+ * the bytes. Bytes that the trace has are not stored again. Then the position has its top bit set,
+ * and the rest of it counts the stretches that follow, each a position and a size (u64). A stretch
+ * whose position has the top bit set is in the job's `trace`, and the bytes of the others end the
+ * record. Version 1, `PCCONT1\n`, has no stretches.
+ *
+ * The `content` of a file is the hash of a record that lists its pieces. That list has an offset
+ * (u64) and a hash for each aligned 64 KiB of the file that is not all zeroes.
  */
 #pragma once
 

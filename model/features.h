@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
-/* What a test case may need of a file system. docs/profiles.md describes each. */
+/* What a test case may need of a file system. shift_range is to collapse and to insert. */
 #pragma once
 
 #include "common/arena.h"

@@ -24,7 +24,7 @@ typedef struct {
 
 typedef LIST(Write) Writes;
 
-/* docs/explanations.md says what these mean. */
+/* docs/file-systems.md says what these mean. */
 typedef struct {
     const char *text;
     bool minimal;

@@ -2,7 +2,7 @@
 /*
  * The live state of the file system throughout the workload: every value that each inode's fields
  * and each name had, and the checkpoints between them. It is built from events, which
- * docs/formats.md describes. A position counts those events.
+ * formats/history-file.h describes. A position counts those events.
  */
 #pragma once
 

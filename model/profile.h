@@ -10,7 +10,7 @@
 #define MAX_DISK_SIZE (16ULL << 40)
 #define MAX_DRIVES 4
 
-/* What a call makes durable. docs/profiles.md defines each. */
+/* What a call makes durable. docs/reference.md defines each. */
 typedef enum {
     PERSISTS_DATA = 1 << 0,
     PERSISTS_BLOCKS = 1 << 1,

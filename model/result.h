@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
-/* What a job comes to. docs/formats.md describes it as JSON. */
+/* What a job comes to. formats/result-json.c has it as JSON. */
 #pragma once
 
 #include "model/job.h"

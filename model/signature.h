@@ -1,5 +1,34 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
-/* The facts of a breach. Some of them are its signature, which names its bug: docs/waivers.md. */
+/*
+ * The facts of a breach. Some of them are its signature, which names its bug: docs/reference.md
+ * has those. Of them, `trimmed` is a truncation to the size that it had, `punched` any other
+ * change such as a hole or a clone, and `frozen` a freeze or a commit. These are in no signature:
+ *
+ * - asked: the test has asked for it, with `# expect:` or `checkpoint`
+ * - directory, parent_synced: it is a directory; a directory above it, other than the root, has
+ *   had its own `fsync`
+ * - new, mkdir, rmdir, moved, new_directory, xattrs: since the last `sync` it was made, made or
+ *   removed as a directory, moved to another directory, named in a new one, or given other
+ *   extended attributes
+ * - had_reserved: at the last `sync` it had blocks from `fallocate`, or more than its size takes
+ * - any_rename: the workload has a rename or a link of any file
+ * - beside_sync: the promise's sync has overlapped another, or a commit
+ * - inconsistent: the image is not `consistent` either
+ * - moving, relinking: a move or a removal of it, or of a directory above, is not synced in each
+ *   directory that it changed; the same for any of its names
+ * - unwritten, nameless: no call has synced the inode itself; it has lost its last name
+ * - directory_grew, directory_changing, never_held: its directory has grown, or changed, since the
+ *   promise; it never had that name
+ * - salvage, salvaged: the name is one that the repair adds; the missing file is under such a
+ *   name, or was empty
+ * - new_block: the byte has been zero or absent since the promise, so its block may be a new one
+ * - overtook_shift: the byte is that of a later write, at the offset that its block had before a
+ *   collapse or an insertion
+ * - beside_truncation: a truncation during its sync has dropped data: the file ends with what was
+ *   left, or has its earlier synced bytes beyond that
+ * - keeps_reserved, xattrs_unsynced: it has all the blocks that `fallocate` asked for; a change of
+ *   its extended attributes is not promised
+ */
 #pragma once
 
 #include "model/property.h"

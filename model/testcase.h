@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
-/* A test case: a shell file or a J-lang file, with a few header lines. See docs/tests.md. */
+/* A test case: a shell file or a J-lang file, with a few header lines. See docs/reference.md. */
 #pragma once
 
 #include "model/branch.h"

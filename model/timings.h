@@ -1,7 +1,26 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
 /*
- * When the kernel's timers may fire during a workload: docs/timers.md. Everything here is worked
- * out from the history of a trace in which none has.
+ * When the kernel's timers may fire during a workload. Everything here is worked out from the
+ * history of a trace in which none has.
+ *
+ * A place is the moment after a call that has changed something. One trace can fire at many
+ * places, since the power may be cut between any two. The timings come in this order:
+ *
+ * 1. A commit at every place.
+ * 2. A commit, write-back and another commit at every place.
+ * 3. Write-back at every place, and one commit at the end. Without a journal, both come only at
+ *   the end.
+ * 4. For each write that a later change could overtake: everything is written and committed but
+ *   that write's file.
+ * 5. A single commit, where something else reaches the disk after it. Of three files or more, each
+ *   one alone. Write-back and a commit at just one later place.
+ *
+ * A trace fires at 32 places at most, from all over the workload.
+ *
+ * With `on`, those of step 5 are traced only up to the fifth, and 3 of a workload of over 100
+ * calls. They share 192 examinations, or twice those of the first trace. They start from the disk
+ * that `setup` has left; if one then behaves otherwise or looks wrong, it is traced again after
+ * the real `setup`.
  */
 #pragma once
 

@@ -1,6 +1,6 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
 /*
- * A trace: commands and marks, in the order in which they happened. docs/formats.md describes
+ * A trace: commands and marks, in the order in which they happened. formats/trace-file.h has
  * the file. An instant is the index of an event, and stands for the time just after it.
  *
  * Each device has a cache of its own. A disk image holds them end to end, from device 0 on.

@@ -18,7 +18,7 @@ typedef enum {
 
 extern const char *const entry_type_names[];
 
-/* An inode under one of its names. docs/formats.md gives the texts; one that it lacks is NULL. */
+/* An inode under one of its names. A text that it lacks is NULL. */
 typedef struct {
     const char *path;
     EntryType type;

@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
-/* A waiver excuses a breach. It is a line of a file, which docs/waivers.md describes. */
+/* A waiver excuses a breach. It is a line of a file, which docs/reference.md describes. */
 #pragma once
 
 #include "common/arena.h"

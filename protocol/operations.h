@@ -2,7 +2,7 @@
 /*
  * In place of a command, ACTION_SETUP and ACTION_WORKLOAD take an empty argument and a list of
  * operations, one on each line: its line in the test, kind, descriptor (one for each path), flags,
- * mode, offset and length, then two paths from the mount's root. docs/generating.md describes them.
+ * mode, offset and length, then two paths from the mount's root. docs/reference.md lists them.
  */
 #pragma once
 

@@ -1,7 +1,7 @@
 #!/bin/sh
 # SPDX-License-Identifier: GPL-2.0-or-later
 # Installs the Debian packages that are missing for the given purposes: build, qemu, kernel, test, test-long,
-# xfstests, bench, coverage, fuzz, deb, dist or lint. Elsewhere it does nothing; docs/install.md lists what is needed there.
+# xfstests, bench, coverage, fuzz, deb, dist or lint. Elsewhere it does nothing.
 # What only a guest runs, and daemons, are not for this list: see unpack-programs.sh.
 set -eu
 

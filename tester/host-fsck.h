@@ -2,6 +2,10 @@
 /*
  * Has the host run fsck and the repair, which take a guest ten times as long. Where that does not
  * go well the guest runs its own, until the two have often enough failed alike.
+ *
+ * The program is loaded once and forked for each image, and its reads count for pruning. Exit
+ * statuses do not tell all: e2fsck -fn gives 0 if only the error flag is set, fsck.fat 1 also if
+ * it has given up, and fsck.f2fs 0 after much that it finds.
  */
 #pragma once
 

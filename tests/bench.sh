@@ -1,6 +1,6 @@
 #!/bin/bash
 # SPDX-License-Identifier: GPL-2.0-or-later
-# Prints the speed and memory ratios of docs/speed.md, all from this one run. It judges nothing.
+# Prints the speed and memory ratios of docs/figures.md, all from this one run. It judges nothing.
 set -eEu -o pipefail
 
 top=$(cd "$(dirname "$0")/.." && pwd)

@@ -1,5 +1,28 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
-/* The back end that is a kernel built for ARCH=um with driver/, and run in the sandbox. */
+/*
+ * The back end that is a kernel built for ARCH=um with driver/, and run in the sandbox.
+ *
+ * Its kernel's counters are exact, so ext4 may choose another group for a directory. Its clock
+ * skips ahead when it is idle, and moves on by a tick at each call of a workload.
+ *
+ * It has these in the place of what QEMU has:
+ *
+ * - an NVMe controller: a block device with the same name and limits, a write cache and FUA. It
+ *   holds completions until the kernel is idle, and can fail a command
+ * - marks and bells on a serial port: a device, `/dev/powercut`. While it waits for the host, the
+ *   whole kernel stands still
+ * - the TLB follows which bytes are used: a page that was read ahead is protected until it is
+ *   touched. File data, and buffers outside the page cache, count as used once read
+ * - translated blocks give the coverage: KCOV's compiler hook does, for all threads. It covers
+ *   `fs/`, `block/`, `drivers/md/` and the page cache, so `--focus` sees only those
+ * - a halt holds a task: a hook at the start of each function does. Spinlocks are calls and are
+ *   counted, so that it knows where it may sleep
+ *
+ * The kernel and its programs are processes that take turns, so they are kept on one CPU. They run
+ * in `sandbox/`, like the host's fsck: they can open no file, make no socket, start no program of
+ * the host, and signal or trace only each other. As with fsck, they can learn whether a path
+ * exists.
+ */
 #include "common/file.h"
 #include "common/paths.h"
 #include "common/process.h"

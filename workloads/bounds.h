@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
-/* The bounds within which workloads are generated. docs/generating.md describes them. */
+/* The bounds within which workloads are generated. docs/campaigns.md describes them. */
 #pragma once
 
 #include "model/options.h"

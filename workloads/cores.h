@@ -1,5 +1,40 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
-/* The core operations, of which a skeleton is made. docs/generating.md describes them. */
+/*
+ * The core operations, of which a skeleton is made. Those beyond ACE's do this:
+ *
+ * - tmpfile, linkat: writes a file made with `O_TMPFILE`; and gives it a name
+ * - write_unlinked, replace_open, fsync_removed: writes an open file that is unlinked; renames
+ *   over an open one; syncs a directory that is removed
+ * - durable: writes a file, and syncs everything
+ * - rotate, file_for_dir, dir_for_file: gives the name of something that was just moved or removed
+ *   to a new file or directory
+ * - collapse, insert, clone, dedupe: moves or shares blocks
+ * - subvolume, snapshot, rmsubvolume: on btrfs
+ * - big_xattr, many_xattrs, rmxattrs, chattr, chown, touch, mkfifo: attributes, and a special file
+ * - populate, depopulate: adds 40 entries with long names to a directory; removes half
+ * - osync, oappend, odirect, otrunc: opens with that flag, and writes
+ * - evict, writeback, freeze, remount: drops clean inodes; writes a file's data with no promise;
+ *   freezes and thaws; goes read-only and back
+ * - reuse: frees a durable file's blocks, and writes another file
+ * - churn: commits 160 times, which wraps a small journal
+ * - fill: leaves 256 KiB of the disk free
+ *
+ * - whiteout, many_links: renames with `RENAME_WHITEOUT`; gives a file 200 more names
+ * - clone_hole, sclone: clones a hole; clones into a file that is open with `O_SYNC`
+ * - acl, project: gives a file or a directory an ACL, or a project
+ * - encrypt, casefold, verity: turns that on for an empty directory, or for a file. powercut adds
+ *   the key at each mount
+ * - atomic_update, atomic_write: overwrites or appends as an atomic file of F2FS, or with
+ *   `RWF_ATOMIC`
+ * - exchange_range, commit_range: exchanges bytes of two files on XFS
+ * - defrag: moves a file's blocks, as `e4defrag`, `xfs_fsr`, `btrfs` or `f2fs_io` would
+ * - resize: grows the file system to its drive's size. F2FS shrinks, and so does a btrfs that has
+ *   that size
+ * - balance, scrub, replace: on btrfs; the last moves the second device to the spare drive, or
+ *   back
+ * - gc: fills F2FS' current segments, and has it collect garbage
+ * - fstrim, commit: discards free space; commits, and on ext4 checkpoints the journal
+ */
 #pragma once
 
 #include <stdbool.h>

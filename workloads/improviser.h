@@ -1,5 +1,21 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
-/* Draws workloads at random, new ones and variations of old ones. Safe for several threads. */
+/*
+ * Draws workloads at random, new ones and variations of old ones. Safe for several threads.
+ *
+ * - A workload has a theme, which is data, names, attributes or maintenance. It takes two to five
+ *   kinds of operation, and two to four files, most of which are durable already.
+ * - It has 4 to 13 steps. Each favours the inode of the step before it, and most are followed by a
+ *   sync of that, of its directory or of something near. In three workloads of ten, caches are
+ *   often dropped between steps.
+ * - Where the theme is names, the files may be symbolic links or pipes, and the directories
+ *   subvolumes. Sizes lie on a coarse grid, so that ranges often touch or overlap.
+ * - Every other workload gets one of the profile's `mkfs_variants`, unless its operations need
+ *   options of their own. Every other gets some of its `mount_variants`. One in four gets a
+ *   recovery option, and one in four quotas or compression.
+ * - The power is cut after each sync, and in one workload of four at a sample of the instants
+ *   between. Those with maintenance or atomic updates, and a few others, are short and have it cut
+ *   at every instant.
+ */
 #pragma once
 
 #include "workloads/choices.h"

@@ -1,7 +1,20 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
 /*
  * What each call in progress may change. Calls overlap, unless the effect of one could then not be
- * told from its arguments and from a look afterwards. docs/races.md lists those.
+ * told from its arguments and from a look afterwards.
+ *
+ * A call that does the first waits for another that does the second:
+ *
+ * - changes a name: has that name on its path
+ * - changes attributes: changes those of the same inode, or names in it
+ * - appends, clones, or collapses or inserts a range: changes bytes of the same file
+ * - writes with O_DIRECT: writes to the same page
+ * - writes at a descriptor's position: does so in the same file
+ * - makes or removes a subvolume, or is an ioctl that powercut does not know: changes any name or
+ *   attribute; for an ioctl on a file, anything
+ *
+ * In the second case, and for two changes of one name, Linux makes them take turns anyway. Syncs,
+ * commits, write-back, eviction and maintenance wait for nothing.
  */
 #pragma once
 

@@ -1,6 +1,6 @@
 # SPDX-License-Identifier: GPL-2.0-or-later
 # shellcheck shell=bash
-# What docs/guarantees.md and docs/contracts.md say.
+# What docs/guarantees.md and docs/research.md say.
 
 test_the_matrix_is_current() {
     powercut 0 guarantees --markdown --timers off

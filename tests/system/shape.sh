@@ -110,10 +110,10 @@ test_the_version_has_its_changes() {
     says "$TOP/CHANGELOG.md" "## $("$POWERCUT" --version | cut -d ' ' -f 2)"
 }
 
-test_each_fact_is_in_the_manual() {
+test_each_fact_is_explained() {
     local fact count=0
     while read -r fact; do
-        says "$TOP/docs/waivers.md" "\`$fact\`"
+        grep -q -F -e "\`$fact\`" "$TOP/docs/reference.md" || grep -q -E "^ \* - ([a-z_]+, )*${fact}[,:]" "$TOP/model/signature.h" || fail "nothing explains $fact"
         count=$((count + 1))
     done < <(grep -o 'X([A-Z_]*, "[^"]*' "$TOP/model/signature.h" | cut -d '"' -f 2)
     [ $count -gt 40 ] || fail "only $count facts were found"

@@ -1,6 +1,6 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
 /*
- * A brute-force drive, written from docs/model.md. It shares no code with imagegen/: it tries every
+ * A brute-force drive, written from docs/media.md. It shares no code with imagegen/: it tries every
  * subset of the writes in every order at every instant. A sector's content is one letter,
  * and a disk is the letters of the first device and then those of the second, if there is one.
  */

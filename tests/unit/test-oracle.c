@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
-/* The rules of docs/durability.md: for each, a tree that breaks it and one that does not. */
+/* The rules of docs/reference.md: for each, a tree that breaks it and one that does not. */
 #include "tests/unit/story.h"
 #include "tests/unit/unit.h"
 
