@@ -9,11 +9,12 @@
  *
  * The kernel logs a FUA write at once, and so before the plain writes and discards of the next
  * flush, even if those are older. Where the two give a sector different bytes, the log does not
- * say what the disk holds after that flush. The `caveat` names the entries and the sector.
+ * say what the disk holds after that flush. The `caveat` names the entries and the sector. If the
+ * plain write is
  *
- * - between the marks: leaves it out and stops before its flush; the result is not `exhaustive`
- * - before them, and the sector is written again before them too: has nothing to say
- * - before them otherwise: assumes that the FUA write is the newer
+ * - between the marks, import leaves it out and stops before its flush; the result is not `exhaustive`
+ * - before them, and the sector is written again before them too, it has nothing to say
+ * - before them otherwise, it assumes that the FUA write is the newer
  *
  * With `--fua-write` it assumes that order everywhere, and goes on. After an assumption, trust a
  * finding only if the other order shows it too.

@@ -4,7 +4,8 @@
  *
  * `DIR/campaign.db` is an SQLite database, with the version as its `user_version`. While a
  * campaign runs, or after it was killed, `campaign.db-journal` belongs to it. A target is a
- * profile on a kernel, numbered as in the settings.
+ * profile on a kernel, numbered as in the settings. These are its tables, each with what a row is
+ * for and its columns:
  *
  * - campaign: `recipe_json`, its settings: the `options`, `tests` and `targets`, digests of what
  *   they name, the number of `workloads`, `shard` and `shards`; `left_out` has an entry or null

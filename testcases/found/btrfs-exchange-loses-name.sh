@@ -1,5 +1,7 @@
 # btrfs: an exchange takes a name out of the log, and does not log the file that gets it. So a name
 # that was synced, and has always stood for one file or the other, is gone.
+# It also shows when an old directory is exchanged with a new one, which is then synced. The patch does not mend
+# that.
 # needs: exchange
 
 setup() {

@@ -1,5 +1,6 @@
 # ext4: moving a file's extents does not make fdatasync wait for that transaction. So a later
 # overwrite goes to the new blocks, and the file comes back with the old ones.
+# It also leaves a wrong count of blocks.
 # types: ext4
 # needs: defrag
 

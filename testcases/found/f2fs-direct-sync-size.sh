@@ -1,5 +1,6 @@
 # F2FS: a direct write with O_SYNC that extends a file is synced before the file's size is set. In a
 # directory that is new, that sync is a checkpoint, and no recovery works the size out again.
+# So is the sync after a rename.
 # needs: direct_io
 
 workload() {

@@ -118,3 +118,11 @@ test_each_fact_is_explained() {
     done < <(grep -o 'X([A-Z_]*, "[^"]*' "$TOP/model/signature.h" | cut -d '"' -f 2)
     [ $count -gt 40 ] || fail "only $count facts were found"
 }
+
+test_the_readme_counts_the_table_of_bugs() {
+    local file table=$TOP/docs/kernel-bugs.md
+    says "$TOP/README.md" "[$(grep -c '| yes | none found |' "$table") bugs in Linux"
+    for file in "$TOP"/testcases/found/*.sh; do
+        says "$table" "| \`$(basename "$file" .sh)\` |"
+    done
+}
