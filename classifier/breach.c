@@ -134,16 +134,56 @@ static bool is_part_of_a_value(const Check *check, Field field, Value value)
     return found;
 }
 
+static bool has_flag(Value flags, const char *flag)
+{
+    g_auto(GStrv) all = g_strsplit(or_empty(value_string(flags)), ",", -1);
+
+    return g_strv_contains((const char *const *)all, flag);
+}
+
+/* Whether each flag of @value is in @a or @b, and it has each that both have. */
+static bool is_mixture(Value value, Value a, Value b)
+{
+    g_autofree char *named =
+        g_strjoin(",", or_empty(value_string(value)), or_empty(value_string(a)), NULL);
+    g_auto(GStrv) all = text_split_list(named);
+
+    for (char **flag = all; *flag; flag++) {
+        if (has_flag(a, *flag) == has_flag(b, *flag) &&
+            has_flag(a, *flag) != has_flag(value, *flag)) {
+            return false;
+        }
+    }
+    return true;
+}
+
+/* One call may change several flags one by one, as ext4 does with that for journalled data. */
+static bool is_within_a_change(const Check *check, uint32_t from, Value value)
+{
+    const GArray *changes = check->node->fields[FIELD_FLAGS];
+
+    for (uint32_t i = count_up_to(changes, from),
+                  end = count_up_to(changes, check->judgement->ceiling);
+         i < end; i++) {
+        if (is_mixture(value, i ? g_array_index(changes, Change, i - 1).value : (Value){0},
+                       g_array_index(changes, Change, i).value)) {
+            return true;
+        }
+    }
+    return false;
+}
+
 /* An attribute that was never set is left out of the history. */
 static void check_value(const Check *check, Field field)
 {
     const GArray *changes = check->node->fields[field];
     const Checkpoint *promise = check->promise;
     Value value = entry_value(check->entry, field);
+    uint32_t from = promise ? promise->begin : check->node->born;
 
     if ((changes || fields[field].attribute) &&
-        !breach_ever_was(check->judgement, changes, promise ? promise->begin : check->node->born,
-                         value) &&
+        !breach_ever_was(check->judgement, changes, from, value) &&
+        (field != FIELD_FLAGS || !is_within_a_change(check, from, value)) &&
         (promise || !is_part_of_a_value(check, field, value))) {
         add_breach(check, field,
                    history_value_at(changes, promise ? promise->position : UINT32_MAX), 0);

@@ -12,7 +12,8 @@
  * say what the disk holds after that flush. The `caveat` names the entries and the sector. If the
  * plain write is
  *
- * - between the marks, import leaves it out and stops before its flush; the result is not `exhaustive`
+ * - between the marks, import leaves it out and stops before its flush; the result is not
+ * `exhaustive`
  * - before them, and the sector is written again before them too, it has nothing to say
  * - before them otherwise, it assumes that the FUA write is the newer
  *

@@ -1,5 +1,5 @@
 # F2FS: punching a hole that ends beyond the end of a file makes the file longer after a crash.
-# It has a twin: an fsync during an insertion of a range keeps a size that is rounded up.
+# It has a twin: an fsync during a write, a reservation or an insertion keeps a size that is rounded up.
 # needs: punch_hole
 
 workload() {

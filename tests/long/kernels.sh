@@ -108,6 +108,9 @@ test_races() {
         verdicts "fail fail fail fail" "found/$fs-second-fsync-returns" --fs "$fs" "${quick[@]}"
     done
     verdicts "fail fail fail fail" found/f2fs-{symlink-checkpointed,flush-forgotten,truncation-beside-fsync} --fs f2fs "${quick[@]}"
+    verdicts "fail fail fail fail" found/f2fs-{atomic,direct}-beside-fsync --fs f2fs "${quick[@]}"
+    verdicts "fail fail fail fail" found/ext4-zeroing-beside-fsync "${quick[@]}"
+    verdicts "fail fail pass pass" regressions/ext4-checkpoint-beside-writeback "${quick[@]}"
     verdicts "fail fail pass pass" regressions/btrfs-new-subvolume-logged --fs btrfs "${quick[@]}"
     verdicts "fail fail fail pass" regressions/btrfs-renamed-while-logged --fs btrfs "${quick[@]}"
 }
