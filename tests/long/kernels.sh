@@ -93,6 +93,7 @@ test_bugs_of_features_and_maintenance() {
     local quick=(--crash-points checkpoints --timers off --budget 4 --no-explain)
     verdicts "fail fail fail pass" regressions/btrfs-moved-symlink --fs btrfs "${quick[@]}"
     verdicts "fail fail pass pass" regressions/btrfs-removed-subvolume --fs btrfs "${quick[@]}"
+    verdicts "fail fail pass pass" regressions/xfs-grown-log --fs xfs "${quick[@]}"
     verdicts "fail fail fail fail" found/btrfs-verity-fsync --fs btrfs "${quick[@]}"
     verdicts "fail fail fail fail" found/f2fs-{verity-fsync,read-only-open,whiteout-parent} --fs f2fs "${quick[@]}"
     verdicts "fail fail fail fail" found/ext4-{inline-data-returns,moved-extents,fast-commit-{project,quota,xattr-block}} "${quick[@]}"

@@ -110,3 +110,13 @@ test_a_mail_from_a_campaign() {
     says said 'Size: 0 '
     powercut 1 xfstests "$XFSTESTS" "$(basename "$mail" .txt)/xfstest" --fs f2fs --no-explain
 }
+
+test_an_xfstest_asks_for_a_journal_only_where_there_is_one() {
+    local fs
+    printf '# define\nfoo\n# run\nopen foo O_RDWR|O_CREAT 0777\nwrite foo 0 4096\ncheckpoint 1\nsync\n' | sed '1i # expect: atomic' >lost.jlang
+    for fs in vfat ext4; do
+        powercut 1 campaign lost.jlang --fs $fs --no-explain --crash-points all --torn none --budget 32 --out $fs
+    done
+    says ext4/findings/*.xfstests _require_metadata_journaling
+    ! grep _require_metadata_journaling vfat/findings/*.xfstests || fail 'FAT has no journal'
+}
