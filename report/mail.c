@@ -136,6 +136,11 @@ static void write_steps(GString *text, const Letter *letter)
                   test->xfstest   ? test->xfstest
                   : test->command ? test->command
                                   : test->name);
+        if (test->own_options && *test->own_options) {
+            paragraph(text, "What --setup makes is on the disk before that, and --check should "
+                            "succeed after the recovery:");
+            quote(text, test->own_options + 1, G_MAXUINT, false);
+        }
         return;
     }
     for (size_t i = 0; i < G_N_ELEMENTS(helpers); i++) {

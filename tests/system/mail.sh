@@ -111,6 +111,7 @@ test_a_mail_from_a_campaign() {
     powercut 1 xfstests "$XFSTESTS" "$(basename "$mail" .txt)/xfstest" --fs f2fs --no-explain
 }
 
+# long
 test_an_xfstest_asks_for_a_journal_only_where_there_is_one() {
     local fs
     printf '# define\nfoo\n# run\nopen foo O_RDWR|O_CREAT 0777\nwrite foo 0 4096\ncheckpoint 1\nsync\n' | sed '1i # expect: atomic' >lost.jlang
