@@ -70,7 +70,9 @@ static void note_discoveries(const JobRun *job, Comparison *row)
     Texts signatures = {0};
 
     LIST_EXTEND(job->arena, states, job->classification.states);
-    qsort(states.at, states.count, sizeof *states.at, compare_discovery);
+    if (states.at) {
+        qsort(states.at, states.count, sizeof *states.at, compare_discovery);
+    }
     EACH(state, states) {
         LIST_ADD(job->arena, row->states_at, row->until_last_state = state->found_at);
         EACH(suspect, job->classification.suspects) {

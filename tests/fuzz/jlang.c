@@ -19,7 +19,7 @@ static void use(const Workload *workload)
                   again->operations->len == workload->operations->len);
 
     script_write_test_case(text, workload, "", "");
-    script_write_xfstests(text, workload, &(XfstestsWish){"", "", "", "", "/", "size"});
+    script_write_xfstests(text, workload, &(XfstestsWish){"", "", "", "", "/", "size", true});
     g_free(workload_for_agent(workload, false));
     g_free(workload_steps(workload));
     g_autoptr(Workload) smaller = edit_without(workload, workload->operations->len / 2, 1);

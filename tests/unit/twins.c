@@ -75,12 +75,12 @@ static void settle(Story *story, unsigned command, uint32_t instant)
 /* Two zones, of which the first five sectors and the last are cells. */
 static Command zone_command(Story *story, unsigned *used, char letters[2])
 {
-    unsigned zone = draw(story, 2), count = 1 + draw(story, 2), pick = draw(story, 8);
-    Command command = {zone * ZONE + used[zone] * 4096UL, count * 4096UL,
+    unsigned zone = draw(story, 2), count = draw(story, 2) ? 2 : 1, pick = draw(story, 8);
+    Command command = {(uint64_t)zone * ZONE + used[zone] * 4096UL, count * 4096UL,
                        .opcode = pick % 2 ? NVME_WRITE : ZONE_APPEND, .fua = pick == 2};
 
     if (pick == 0 && used[zone] <= 5) {
-        command = (Command){(zone + 1) * ZONE - 4096UL, 4096, .opcode = ZONE_FINISH};
+        command = (Command){(zone + 1UL) * ZONE - 4096UL, 4096, .opcode = ZONE_FINISH};
         submit(story, command, letters, 4096);
         add_step(story, false, zone, zone * 6 + 5, 1, *letters);
         used[zone] = 6;
@@ -163,10 +163,10 @@ static void tell_flash(Story *story, MediumKind kind)
         if (!draw(story, 3)) {
             tell_erase(story, kind, block);
         } else {
-            submit(
-                story,
-                (Command){block * BLOCK + last * (BLOCK - 2048UL), 2048, .opcode = FLASH_PROGRAM},
-                &letter, 2048);
+            submit(story,
+                   (Command){(uint64_t)block * BLOCK + last * (BLOCK - 2048UL), 2048,
+                             .opcode = FLASH_PROGRAM},
+                   &letter, 2048);
             add_step(story, false, block, cell, 2, letter);
             if (story->twin->torn && kind == MEDIUM_NAND) {
                 add_step(story, false, block, cell + 2, 1, NOISE);
@@ -193,7 +193,7 @@ static void tell_pmem(Story *story)
                 story,
                 (Command){cell * 16UL, count * 16UL, .opcode = pick < 4 ? PMEM_STORE : PMEM_STREAM},
                 letters, 16);
-            for (unsigned i = 0; i < count; i++) {
+            for (unsigned i = 0; i < count && i < sizeof letters; i++) {
                 add_step(story, i && !story->twin->torn, (cell + i) / 4, cell + i, 1, letters[i]);
             }
             *(pick < 4 ? &dirty : &fenceable) |= (1U << story->count) - (1U << before);
