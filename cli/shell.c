@@ -138,8 +138,9 @@ static bool prepare_for_gdb(Options *options, GError **error)
 {
     struct stat found;
 
-    if (lstat(options->gdb, &found) == 0 && !S_ISSOCK(found.st_mode)) {
-        return fail_input(error, "%s: is in the way; give --gdb a new name", options->gdb);
+    if (lstat(options->gdb, &found) == 0) {
+        return fail_input(error, "%s: is in the way; remove it, or give --gdb a new name",
+                          options->gdb);
     }
     if (!*options->gdb || strlen(options->gdb) >= sizeof(struct sockaddr_un){0}.sun_path) {
         return fail_input(error, "--gdb: give a path of 1 to 107 bytes");
