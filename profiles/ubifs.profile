@@ -6,9 +6,9 @@ modules = lzo, deflate, zstd, ubifs
 config = CONFIG_MTD_UBI, CONFIG_UBIFS_FS
 volume = /dev/ubi0_0
 programs = ubiformat, ubimkvol, mkfs.ubifs
-mkfs = sh -c 'ubiformat -q -y -Q 1 {drive1} && ubiattach -p {drive1} && ubimkvol /dev/ubi0 -m -N powercut && mkfs.ubifs "$@"' mkfs {options} {device}
-attach = ubiattach -p {drive1}
-detach = ubidetach -p {drive1}
+mkfs = sh -c 'ubiformat -q -y -Q 1 {drive1} && ubi attach && ubimkvol /dev/ubi0 -m -N powercut && mkfs.ubifs "$@"' mkfs {options} {device}
+attach = ubi attach
+detach = ubi detach
 # An interrupted program or erase may fail its ECC, which both layers report before they mend it.
 kernel_complaint = ^(UBIFS|ubi\d+) error(?!.*: ubi(_io|fs_leb)_read.*error -74\b)
 mkfs_variants = -x none | -f 3

@@ -28,6 +28,7 @@
 #define GUEST_STALLS "powercut_stalls" /* and whether QEMU can hold a task */
 #define GUEST_MEDIUM "powercut_medium" /* and the last one's MediumKind and size, with a comma */
 #define GUEST_FLASH "/dev/mtd1"
+#define GUEST_FLASH_NUMBER 1
 #define GUEST_PMEM "/dev/pmem0"
 #define GUEST_DRIVE "/dev/nvme0n"
 #define GUEST_DEVICE GUEST_DRIVE "1"
@@ -110,6 +111,7 @@ typedef enum {
     ACTION_GET,         /* PATH: send that file as records REPLY_DATA */
     ACTION_DRIVES_FREE, /* fails if a file system or a volume still holds a drive */
     ACTION_TIMERS,      /* TEXT: the two numbers of each WireFiring of the next workload */
+    ACTION_WAIT,        /* SECONDS */
     ACTION_COUNT
 } ActionType;
 
@@ -120,6 +122,7 @@ enum {
     ACTION_FALLIBLE = 8, /* a workload whose drive may fail: only a sync that can say so promises */
     ACTION_OFFERED = 16, /* once it has begun, BELL_FULL lets the host do it in the guest's place */
     ACTION_TERSE = 32,   /* a command that prints more than this counts as one that does not end */
+    ACTION_IF_MOUNTED = 64, /* skipped unless an action of its request has run in the mount */
 };
 
 /* e2fsck complains for ever of some disks. */

@@ -9,10 +9,12 @@
 #include "tester/verdict.h"
 #include "tracer/dump.h"
 #include "vm/actions.h"
+#include "vm/backend.h"
 #include "vm/gauge.h"
 
-/* A kernel limits the rate of its messages, so one that has complained much may fall silent. */
+/* A kernel limits its messages in each five seconds, so one that complains much may fall silent. */
 #define MAX_COMPLAINTS 32
+#define SILENCE_SECONDS 15 /* an idle native kernel counts only every other tick */
 
 typedef struct {
     DumpReader *reader;
@@ -55,9 +57,12 @@ static void add_own_steps(Request *request, const TestCase *test)
     }
 }
 
-/* The tree is emptied only after fsck, since removing a broken entry would hide it. */
+/*
+ * The tree is emptied only after fsck, since removing a broken entry would hide it. What fsck says
+ * of an image that does not mount decides nothing, so only a @fresh guest asks, for the report.
+ */
 static Request *examination_request(const Examiner *examiner, uint32_t checkpoints,
-                                    unsigned seconds, HostFsck *fsck)
+                                    unsigned seconds, bool fresh, HostFsck *fsck)
 {
     const Profile *profile = examiner->profile;
     const char *without_numbers[] = {
@@ -73,13 +78,14 @@ static Request *examination_request(const Examiner *examiner, uint32_t checkpoin
         actions_tell(request, examiner->recording, checkpoints);
     }
     actions_attach(request, step_names[STEP_MOUNT], profile, 0);
-    host_fsck_add(fsck, request, HOST_REPAIR, step_names[STEP_REPAIR]);
+    host_fsck_add(fsck, request, HOST_REPAIR, step_names[STEP_REPAIR], 0);
     actions_mount(request, step_names[STEP_MOUNT], profile, true, 0);
     request_add(request, step_names[STEP_DUMP], ACTION_DUMP, ACTION_IN_MOUNT, without_numbers);
     add_own_steps(request, examiner->test);
     request_add(request, step_names[STEP_UNMOUNT], ACTION_UNMOUNT, ACTION_IN_MOUNT | ACTION_VITAL,
                 NULL);
-    host_fsck_add(fsck, request, HOST_FSCK, step_names[STEP_FSCK]);
+    host_fsck_add(fsck, request, HOST_FSCK, step_names[STEP_FSCK],
+                  ACTION_TERSE | (fresh ? 0 : ACTION_IF_MOUNTED));
     actions_mount(request, step_names[STEP_EMPTY], profile, false, 0);
     request_add(request, step_names[STEP_EMPTY], ACTION_EMPTY, ACTION_IN_MOUNT, NULL);
     request_add(request, step_names[STEP_EMPTY], ACTION_UNMOUNT, ACTION_IN_MOUNT, NULL);
@@ -103,14 +109,31 @@ static StepSeconds step_seconds(const Request *request, int64_t started)
     return seconds;
 }
 
-static bool examine_plainly(const Examiner *examiner, Guest *guest, const Image *image,
+/* Returns false if the guest has complained too much, and waiting would take longer than a boot. */
+static bool regain_voice(Guest *guest, const Complaint *logged)
+{
+    guest->complaints += logged ? logged->more.count + 1 : 0;
+    if (guest->complaints >= MAX_COMPLAINTS && guest->machine->backend->skips_waits) {
+        g_autoptr(Request) request = request_new(2 * SILENCE_SECONDS);
+
+        request_add(request, "prepare", ACTION_WAIT, 0,
+                    (const char *[]){G_STRINGIFY(SILENCE_SECONDS), NULL});
+        if (guest_call(guest, request, NULL) && request->fate == FATE_ANSWERED &&
+            !request->new_taint) {
+            guest->complaints = 0;
+        }
+    }
+    return guest->complaints < MAX_COMPLAINTS;
+}
+
+static bool examine_plainly(const Examiner *examiner, Guest *guest, const Image *image, bool fresh,
                             Examination *result, GError **error)
 {
     int64_t started = g_get_monotonic_time();
     unsigned seconds = gauge_limit(guest->machine, examiner->seconds);
     HostFsck fsck = {examiner->host_fsck, examiner->profile, guest, .loader = &examiner->loader};
     g_autoptr(Request) request =
-        examination_request(examiner, image_checkpoints(image), seconds, &fsck);
+        examination_request(examiner, image_checkpoints(image), seconds, fresh, &fsck);
     Arena *arena = result->arena = arena_new();
     Dump dump = {dump_reader_new(arena, examiner->contents, on_entry, &dump), result,
                  profile_has_quirk(examiner->profile, "ignores_noatime")};
@@ -130,11 +153,9 @@ static bool examine_plainly(const Examiner *examiner, Guest *guest, const Image 
         gauge_note(examiner->machine->gauge, guest->machine, examiner->handicap,
                    seconds_since(started));
     }
-
-    const Complaint *logged = result->observation.broken.of[PROPERTY_KERNEL_CLEAN];
-
-    guest->complaints += logged ? logged->more.count + 1 : 0;
-    pool_release(examiner->pool, guest, healthy && guest->complaints < MAX_COMPLAINTS);
+    pool_release(examiner->pool, guest,
+                 healthy &&
+                     regain_voice(guest, result->observation.broken.of[PROPERTY_KERNEL_CLEAN]));
     return ok;
 }
 
@@ -142,13 +163,13 @@ static bool examine_once(const Examiner *examiner, Guest *guest, const Image *im
                          Examination *result, GError **error)
 {
     if (!examiner->engine) {
-        return examine_plainly(examiner, guest, image, result, error);
+        return examine_plainly(examiner, guest, image, fresh, result, error);
     }
 
     g_autoptr(GArray) footprint = g_array_new(FALSE, FALSE, sizeof(Access));
     Examiner twice = *examiner;
     twice.loader.footprint = examiner->loader.footprint ? examiner->loader.footprint : footprint;
-    return examine_plainly(&twice, guest, image, result, error) &&
+    return examine_plainly(&twice, guest, image, fresh, result, error) &&
            examiner->engine->examine(&twice, image, fresh, result, error);
 }
 

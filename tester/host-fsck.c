@@ -97,7 +97,8 @@ static bool take_over(void *data, Action *action)
     return ok;
 }
 
-void host_fsck_add(HostFsck *fsck, Request *request, HostTool tool, const char *name)
+void host_fsck_add(HostFsck *fsck, Request *request, HostTool tool, const char *name,
+                   unsigned flags)
 {
     const Machine *machine = fsck->guest->machine;
     const HostCommand *command = fsck->tools ? fsck->tools->of[tool] : NULL;
@@ -111,8 +112,7 @@ void host_fsck_add(HostFsck *fsck, Request *request, HostTool tool, const char *
     request->take_over_data = fsck;
     if (*command_of(fsck->profile, tool)) {
         fsck->actions[tool] = actions_command(request, name, command_of(fsck->profile, tool),
-                                              (tool == HOST_FSCK ? ACTION_TERSE : 0) |
-                                                  (offered ? ACTION_OFFERED : 0));
+                                              flags | (offered ? ACTION_OFFERED : 0));
     }
 }
 

@@ -35,7 +35,8 @@ typedef struct {
 } HostFsck;
 
 /* Adds that tool of the profile to @request, if it has one. @fsck must outlast the call. */
-void host_fsck_add(HostFsck *fsck, Request *request, HostTool tool, const char *name);
+void host_fsck_add(HostFsck *fsck, Request *request, HostTool tool, const char *name,
+                   unsigned flags);
 
 /* After the call. One that fails on sound disks, as without seccomp, is not tried for long. */
 void host_fsck_review(const HostFsck *fsck);

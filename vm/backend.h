@@ -21,4 +21,6 @@ struct Backend {
 
     /* Of a guest whose process has ended by itself: fails unless that was its kernel's doing. */
     bool (*check_exit)(Guest *guest, GError **error);
+
+    bool skips_waits; /* its clock jumps ahead when it is idle */
 };

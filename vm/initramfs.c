@@ -18,7 +18,7 @@ static const char *const helpers[] = {"fsync",      "fdatasync", "sync",
 
 /* These have no alias, so that a test's own function or program of that name wins. */
 static const char *const modest_helpers[] = {"ack",     "exchange", "writeback", "tmpfile",
-                                             "perform", "hold",     "release"};
+                                             "perform", "hold",     "release",   "ubi"};
 
 typedef struct {
     Cpio *cpio;
@@ -35,7 +35,8 @@ GStrv initramfs_profile_programs(const Profile *profile)
     g_autoptr(GStrvBuilder) names = g_strv_builder_new();
 
     for (size_t i = 0; i < G_N_ELEMENTS(commands); i++) {
-        if (commands[i][0] && !g_str_equal(commands[i][0], "sh")) {
+        if (commands[i][0] && !g_str_equal(commands[i][0], "sh") &&
+            !g_str_equal(commands[i][0], "ubi")) {
             g_strv_builder_add(names, commands[i][0]);
         }
     }

@@ -140,4 +140,5 @@ static void end_call(Guest *guest)
 
 G_STATIC_ASSERT(2 * WINDOW_HALF == WIRE_WINDOW_SIZE);
 
-const Backend native_backend = {start, stop, await_boot, begin_call, end_call, check_exit};
+const Backend native_backend = {start,    stop,       await_boot,         begin_call,
+                                end_call, check_exit, .skips_waits = true};

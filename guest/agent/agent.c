@@ -24,6 +24,7 @@
 #define MAX_ARGUMENTS 256
 
 static int kmsg_fd, taint_fd;
+static bool has_mounted; /* in this request */
 
 static void put_file(const char *path, const char *text, Outcome *outcome)
 {
@@ -147,6 +148,9 @@ static void perform(ActionType type, const WireAction *action, char **argv, Outc
     case ACTION_DRIVES_FREE:
         mount_check_drives_free(outcome);
         break;
+    case ACTION_WAIT:
+        sleep((unsigned)strtoul(argv[0], NULL, 10));
+        break;
     default:
         die("unknown action %d", type);
     }
@@ -166,9 +170,11 @@ static bool serve_action(uint32_t index, const WireRecord *record)
     for (int i = 0; text < end && i < MAX_ARGUMENTS; text += strlen(text) + 1) {
         argv[i++] = text;
     }
-    if ((action->flags & ACTION_IN_MOUNT) && !mount_is_active()) {
+    if (((action->flags & ACTION_IN_MOUNT) && !mount_is_active()) ||
+        ((action->flags & ACTION_IF_MOUNTED) && !has_mounted)) {
         return true;
     }
+    has_mounted |= (action->flags & ACTION_IN_MOUNT) != 0;
     outcome.status = outcome.line = 0;
     outcome.size = outcome.printed = 0;
     outcome.cut_short = false;
@@ -234,6 +240,7 @@ void agent_serve(void)
             die("out of memory");
         }
         memcpy(request, shared, size);
+        has_mounted = false;
         uint32_t index = 0;
         for (const char *at = request; at < request + size; index++) {
             const WireRecord *record = (const WireRecord *)at;

@@ -14,6 +14,7 @@ int hold_main(int argc, char **argv);
 int release_main(int argc, char **argv);
 int fs_dump_main(int argc, char **argv);
 int dir_dump_main(int argc, char **argv);
+int ubi_main(int argc, char **argv);
 int power_main(int argc, char **argv); /* for the runner of xfstests */
 
 /*

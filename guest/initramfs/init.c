@@ -162,11 +162,17 @@ int main(int argc, char **argv)
     static const struct {
         const char *name;
         int (*main)(int argc, char **argv);
-    } helpers[] = {{"fs-dump", fs_dump_main},     {"dir-dump", dir_dump_main},
-                   {"exchange", exchange_main},   {"ack", ack_main},
-                   {"writeback", writeback_main}, {"power", power_main},
-                   {"tmpfile", tmpfile_main},     {"perform", perform_main},
-                   {"hold", hold_main},           {"release", release_main}};
+    } helpers[] = {{"fs-dump", fs_dump_main},
+                   {"dir-dump", dir_dump_main},
+                   {"exchange", exchange_main},
+                   {"ack", ack_main},
+                   {"writeback", writeback_main},
+                   {"power", power_main},
+                   {"tmpfile", tmpfile_main},
+                   {"perform", perform_main},
+                   {"hold", hold_main},
+                   {"release", release_main},
+                   {"ubi", ubi_main}};
     if (getpid() == 1) {
         boot();
     }

@@ -19,6 +19,12 @@ test_zones_that_differ_are_a_known_bug() {
     powercut 0 run found/btrfs-zones-differ --fs btrfs-zoned --mkfs-options '-m single' --torn none "${QUICK[@]}"
 }
 
+# btrfs says why a mount has failed only so often in five seconds.
+test_a_kernel_that_complains_much_is_still_heard() {
+    powercut 0 run thesis/chmod --fs btrfs-zoned --jobs 1 --out out
+    holds 'one | .waived[0].images > 30, .native_only == null, .unstable == []'
+}
+
 test_f2fs_reaches_its_zones() {
     echo 'workload() { seq 9999 >foo; fsync foo; }' >append.sh
     powercut 0 run append.sh --fs f2fs-zoned --torn none "${QUICK[@]}" --out out
