@@ -80,6 +80,19 @@ static const Reproducer *find(Reproducers reproducers, const Group *group, const
     return found;
 }
 
+/* A reproducer may show its bug with other facts, and has all the same shown which means it takes.
+ */
+static Signature with_means_of(Signature signature, const Reproducer *one)
+{
+    Facts unused = one->leads.count ? FACTS_OF_MEANS : 0;
+
+    EACH(lead, one->leads) {
+        unused &= ~lead->signature.facts;
+    }
+    signature.facts &= ~unused;
+    return signature;
+}
+
 static void adopt(Arena *arena, Group *group, const Reproducer *one, const Lead *lead)
 {
     bool is_main = one->consequence == group->consequence;
@@ -93,7 +106,7 @@ static void adopt(Arena *arena, Group *group, const Reproducer *one, const Lead 
     group->state = one->state;
     group->race = one->race;
     group->message = is_main ? one->message : lead ? lead->message : group->message;
-    group->signature = lead ? lead->signature : group->facts;
+    group->signature = lead ? lead->signature : with_means_of(group->facts, one);
 }
 
 /* Of a workload's findings the gravest comes first, and so gives their reproducer its name. */

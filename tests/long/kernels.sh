@@ -92,11 +92,11 @@ test_bugs_of_fast_commits_exfat_and_overlays() {
 test_bugs_of_features_and_maintenance() {
     local quick=(--crash-points checkpoints --timers off --budget 4 --no-explain)
     verdicts "fail fail fail pass" regressions/btrfs-moved-symlink --fs btrfs "${quick[@]}"
-    verdicts "fail fail pass pass" regressions/btrfs-removed-subvolume --fs btrfs "${quick[@]}"
+    verdicts "fail fail pass pass" regressions/btrfs-{removed-subvolume,evicted-rename} --fs btrfs "${quick[@]}"
     verdicts "fail fail pass pass" regressions/xfs-grown-log --fs xfs "${quick[@]}"
     verdicts "fail fail fail fail" found/btrfs-verity-fsync --fs btrfs "${quick[@]}"
-    verdicts "fail fail fail fail" found/f2fs-{verity-fsync,read-only-open,whiteout-parent} --fs f2fs "${quick[@]}"
-    verdicts "fail fail fail fail" found/ext4-{inline-data-returns,moved-extents,fast-commit-{project,quota,xattr-block}} "${quick[@]}"
+    verdicts "fail fail fail fail" found/f2fs-{verity-fsync,read-only-open,whiteout-parent,truncated-data-returns} --fs f2fs "${quick[@]}"
+    verdicts "fail fail fail fail" found/ext4-{inline-{data-returns,fdatasync},moved-extents,fast-commit-{project,quota,xattr-block}} "${quick[@]}"
     verdicts "fail fail fail fail" found/jfs-{no-flush,fsync-skips-log} --fs jfs "${quick[@]}"
     verdicts "fail fail fail fail" found/nilfs2-metadata-fsync --fs nilfs2 "${quick[@]}"
     verdicts "fail fail fail fail" found/ext4-resize-mount --timers off --budget 120 --no-explain
@@ -110,6 +110,7 @@ test_races() {
     done
     verdicts "fail fail fail fail" found/f2fs-{symlink-checkpointed,flush-forgotten,truncation-beside-fsync} --fs f2fs "${quick[@]}"
     verdicts "fail fail fail fail" found/f2fs-{atomic,direct}-beside-fsync --fs f2fs "${quick[@]}"
+    verdicts "fail fail fail fail" found/btrfs-two-fsyncs-lose-directory --fs btrfs "${quick[@]}"
     verdicts "fail fail fail fail" found/ext4-zeroing-beside-fsync "${quick[@]}"
     verdicts "fail fail pass pass" regressions/ext4-checkpoint-beside-writeback "${quick[@]}"
     verdicts "fail fail pass pass" regressions/btrfs-new-subvolume-logged --fs btrfs "${quick[@]}"

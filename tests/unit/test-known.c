@@ -178,41 +178,65 @@ static void add_workload(Store *store, uint64_t ordinal, const char *id, const c
         NULL));
 }
 
-/* The first has the reproducer, and each is known or new by its own facts. */
-static void test_a_suspect_inherits_nothing(void)
+/* Returns a campaign with one workload of those @facts, whose reproducer has @shown these. */
+static Store *store_with_reproducer(const char *name, const char *facts, const char *shown)
 {
-    g_autoptr(Arena) arena = arena_new();
-    g_autofree char *folder = scratch_path("groups");
-    StoredTarget target = {.profile = {&(Pair){"name", "ext4"}, 1}};
-    g_autoptr(Store) store = store_open(folder, true, NULL);
-    Lead small = {parsed("durable/size fsync direct"), .message = "m"};
-    Group first = {.consequence = DURABLE_SIZE,
-                   .workload = "a",
-                   .facts = parsed("durable/size fsync renamed direct"),
-                   .reproducer = "r"};
-    Waivers known = {0};
-    Groups parts = {0}, later = {0};
+    static Pair profile = {"name", "ext4"};
+    static StoredTarget target = {.profile = {&profile, 1}};
+    g_autofree char *folder = scratch_path(name);
+    Store *store = store_open(folder, true, NULL);
+    Lead small = {parsed(shown), .message = "m"};
+    Group first = {
+        .consequence = DURABLE_SIZE, .workload = "a", .facts = parsed(facts), .reproducer = "r"};
+    Reproducer made = {0,
+                       "r",
+                       DURABLE_SIZE,
+                       "creat dwrite",
+                       "m",
+                       .file = "r",
+                       "",
+                       {"", "", ""},
+                       .result.leads = {&small, 1}};
 
     g_assert_true(store_begin(
         store,
         &(CampaignSettings){default_options, .targets = {&target, 1}, .shard = 1, .shards = 1},
         NULL));
-    add_workload(store, 0, "a", "durable/size fsync renamed direct");
+    add_workload(store, 0, "a", facts);
+    g_assert_true(store_add_reproducer(store, &made, NULL) && store_attach(store, &first, NULL));
+    return store;
+}
+
+/* Both reproducers have another promise than their workloads, and only one of them evicts. */
+static void test_only_the_means_of_a_reproducer_are_needed(void)
+{
+    g_autoptr(Arena) arena = arena_new();
+    g_autoptr(Store) plain = store_with_reproducer("plain", "durable/size evicts sync direct",
+                                                   "durable/size fsync direct"),
+                     evicting = store_with_reproducer("evicting", "durable/size evicts sync direct",
+                                                      "durable/size evicts fsync direct");
+    Waivers known = {0};
+    Groups without = {0}, with = {0};
+
+    g_assert_true(waivers_parse(arena, "known", "ext4 | * | durable/size | direct", &known, NULL) &&
+                  groups_load(arena, plain, known, &without, NULL) &&
+                  groups_load(arena, evicting, known, &with, NULL));
+    g_assert_nonnull(without.at[0].waiver);
+    g_assert_null(with.at[0].waiver);
+}
+
+/* The first has the reproducer, and each is known or new by its own facts. */
+static void test_a_suspect_inherits_nothing(void)
+{
+    g_autoptr(Arena) arena = arena_new();
+    g_autoptr(Store) store = store_with_reproducer("groups", "durable/size fsync renamed direct",
+                                                   "durable/size fsync direct");
+    Waivers known = {0};
+    Groups parts = {0}, later = {0};
+
     add_workload(store, 1, "b", "durable/size fsync linked direct");
     add_workload(store, 2, "c", "durable/size fsync appended");
-    g_assert_true(store_add_reproducer(store,
-                                       &(Reproducer){0,
-                                                     "r",
-                                                     DURABLE_SIZE,
-                                                     "creat dwrite",
-                                                     "m",
-                                                     .file = "r",
-                                                     "",
-                                                     {"", "", ""},
-                                                     .result.leads = {&small, 1}},
-                                       NULL) &&
-                  store_attach(store, &first, NULL) &&
-                  groups_load(arena, store, known, &parts, NULL));
+    g_assert_true(groups_load(arena, store, known, &parts, NULL));
 
     Groups groups = groups_fold(arena, parts);
     g_assert_cmpuint(groups.count, ==, 2);
@@ -233,5 +257,6 @@ void add_known_tests(void)
     g_test_add_func("/known/accepting", test_accepting);
     g_test_add_func("/known/operations", test_operations);
     g_test_add_func("/known/bad-lines", test_bad_lines);
+    g_test_add_func("/known/needed-means", test_only_the_means_of_a_reproducer_are_needed);
     g_test_add_func("/known/a-suspect-inherits-nothing", test_a_suspect_inherits_nothing);
 }
