@@ -26,6 +26,16 @@ typedef struct {
 
 typedef LIST(State) States;
 
+static inline State *states_find(States states, const char *id)
+{
+    EACH(state, states) {
+        if (g_str_equal(state->id, id)) {
+            return state;
+        }
+    }
+    return NULL;
+}
+
 /* A property that is not judged is not broken either. */
 typedef struct {
     PropertySet judged, broken;

@@ -94,13 +94,12 @@ static void name_calls(const JobRun *run, const Result *result)
     Evidence evidence = evidence_of(run);
 
     EACH(finding, result->findings) {
-        EACH(state, result->states) {
-            if (evidence.history && !finding->crash.branch && state->tree.count &&
-                g_str_equal(state->id, finding->state) &&
-                PROPERTY_BIT(finding->property) & OF_THE_WORKLOAD) {
-                finding->calls =
-                    calls_out_of_order(run->arena, &evidence, state->tree, &finding->crash);
-            }
+        const State *state = states_find(result->states, finding->state);
+
+        if (state && state->tree.count && evidence.history && !finding->crash.branch &&
+            PROPERTY_BIT(finding->property) & OF_THE_WORKLOAD) {
+            finding->calls =
+                calls_out_of_order(run->arena, &evidence, state->tree, &finding->crash);
         }
     }
 }

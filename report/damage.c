@@ -5,16 +5,6 @@
 
 #include <inttypes.h>
 
-static Tree tree_of(const Result *result, const Finding *finding)
-{
-    EACH(state, result->states) {
-        if (g_str_equal(state->id, finding->state)) {
-            return state->tree;
-        }
-    }
-    return (Tree){0};
-}
-
 /* A tree has no inode numbers, so the names of one file are those that look alike. */
 static bool look_alike(const Entry *a, const Entry *b)
 {
@@ -54,7 +44,8 @@ static const char *of_count(Arena *arena, const Result *result, const Finding *f
 {
     const char *path = finding_shown_path(finding);
     int64_t found = number_in(finding->found), expected = number_in(finding->expected);
-    const char *other = other_name(tree_of(result, finding), finding->path);
+    const State *state = states_find(result->states, finding->state);
+    const char *other = state ? other_name(state->tree, finding->path) : NULL;
 
     if (finding->consequence == DURABLE_NLINK) {
         return other && expected < found

@@ -63,16 +63,6 @@ static bool store(Branch *branch, GError **error)
            record_save(job, STAGE_TRACE, &run->records, error);
 }
 
-static State *find_state(States states, const char *id)
-{
-    EACH(state, states) {
-        if (g_str_equal(state->id, id)) {
-            return state;
-        }
-    }
-    return NULL;
-}
-
 /* @own may be NULL, and @crash too if its trace is not kept. */
 static void add_state(const Branch *branch, const State *own, const Crash *crash)
 {
@@ -80,7 +70,7 @@ static void add_state(const Branch *branch, const State *own, const Crash *crash
     const Examined *examined = &job->records.examined;
     States *states = &branch->trunk->all->states;
 
-    if (!own || find_state(*states, own->id)) {
+    if (!own || states_find(*states, own->id)) {
         return;
     }
     State *state = LIST_ADD(job->arena, *states, *own);
@@ -147,7 +137,8 @@ bool branch_report(Branch *branch, Finding finding, bool confirmed, GError **err
         LIST_ADD(arena, finding.earlier_cuts, arena_text(arena, *cut));
     }
     LIST_ADD(arena, *list, finding);
-    add_state(branch, find_state(branch->run.classification.states, finding.state), &finding.crash);
+    add_state(branch, states_find(branch->run.classification.states, finding.state),
+              &finding.crash);
     return true;
 }
 
@@ -174,8 +165,8 @@ bool branch_merge(Branch *branch, GError **error)
     losses_merge(job->arena, &all->losses, own->losses);
     EACH(state, own->states) {
         if (!(job->wants & WANT_STATES) || state->role == ROLE_BEFORE ||
-            find_state(all->states, state->id) ||
-            find_state(job->classification.states, state->id)) {
+            states_find(all->states, state->id) ||
+            states_find(job->classification.states, state->id)) {
             continue;
         }
         if (!keep(branch, is_small, error)) {
@@ -218,7 +209,7 @@ void branches_conclude(Arena *arena, const Branches *branches, Result *result)
                               : *text);
     }
     EACH(state, branches->states) {
-        if (!find_state(result->states, state->id)) {
+        if (!states_find(result->states, state->id)) {
             LIST_ADD(arena, result->states, *state);
         }
     }
