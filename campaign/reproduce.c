@@ -188,12 +188,16 @@ void shrunk_clear(Shrunk *shrunk)
     g_clear_pointer(&shrunk->smallest, testcase_free);
 }
 
-/* With the waivers of known bugs in force, a new one cannot shrink into one of those. */
+/*
+ * With the waivers of known bugs in force, a new one cannot shrink into one of those. But one that
+ * names operations cannot tell a drawn workload until that has shrunk, so it waits until then.
+ */
 static Testbed bed_for(const Testbed *bed, const Group *group)
 {
     Testbed own = *bed;
 
     own.wants = group->waiver ? WANT_KNOWN_TOO : 0;
+    own.skeleton = g_str_equal(group->skeleton, GUIDED_SKELETON) ? GUIDED_SKELETON : NULL;
     return own;
 }
 

@@ -9,8 +9,13 @@ Result testbed_run(Arena *arena, const Testbed *bed, const char *name, const cha
                    const char *script, unsigned wants)
 {
     g_autoptr(GError) error = NULL;
-    const TestCase *test =
-        ARENA_KEEP(arena, testcase_parse(name, path, script, &error), testcase_free);
+    TestCase *test = ARENA_KEEP(arena, testcase_parse(name, path, script, &error), testcase_free);
+
+    if (test && bed->skeleton) {
+        g_free(test->skeleton);
+        test->skeleton = g_strdup(bed->skeleton);
+    }
+
     Job *job = test ? job_new(arena, test, bed->target, bed->options, &error) : NULL;
 
     if (job) {

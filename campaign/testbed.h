@@ -10,8 +10,9 @@ typedef struct {
     Resources *resources;
     const Target *target;
     const Options *options;
-    unsigned wants; /* besides those of each run */
-    Reach *reach;   /* gets what each run reaches; or NULL */
+    unsigned wants;       /* besides those of each run */
+    Reach *reach;         /* gets what each run reaches; or NULL */
+    const char *skeleton; /* that waivers see of each test; or NULL for its own */
 } Testbed;
 
 static inline Waivers testbed_waivers(const Testbed *bed)

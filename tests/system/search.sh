@@ -16,6 +16,16 @@ test_a_search_finds_shrinks_and_merges() {
     holds '.campaign | .done == 1, .complete == false' stdout
 }
 
+test_a_line_that_names_operations_is_held_to_the_shrunk_workload() {
+    local search=(campaign --guided --fs bold.profile --operations chmod --files foo --length 6 --races off --sample 1 --budget 4 --no-explain --json)
+    printf 'extends = ext4\nmount_options = barrier=0\nfsync_dir = tree\nfsync_file = tree\nfdatasync = tree\n' >bold.profile
+    echo 'bold | *creat* | *' >known.txt
+    powercut 0 "${search[@]}" --known known.txt --out out
+    holds '.campaign.groups | length > 0, all(.[]; .steps | split(" ") | length <= 4)' stdout
+    echo 'bold | *mknod* | *' >other.txt
+    powercut 1 findings out --known other.txt
+}
+
 test_a_corpus_resumes_and_carries_over() {
     local bounds=(--guided --operations 'link,rename' --length 2)
     printf 'int ext4_sync_file(void)\n{\n}\nint ext4_resize_fs(void)\n{\n}\nint not_built(void)\n{\n}\n' >fsync.c
