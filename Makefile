@@ -137,6 +137,7 @@ lint:
 	@clang-format --dry-run --Werror $(C_FILES)
 	@shellcheck --external-sources $(SHELL_FILES)
 	@shellcheck --shell=dash $(TEST_CASES)
+	@shellcheck --exclude=SC1091,SC2154 reports/*/xfstest # xfstests defines the rest
 	@$(MAKE) BUILD=$(BUILD)/lint WERROR=-Werror lint-c
 
 lint-c: $(patsubst %.c,$(BUILD)/tidy/%.ok,$(HOST_SOURCES) $(GUEST_SOURCES))

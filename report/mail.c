@@ -193,9 +193,23 @@ static void write_outcome(GString *text, const Letter *letter)
     }
 }
 
-static void list_writes(GString *lines, const char *fate, Writes writes)
+static bool has_write(Writes writes, uint32_t id)
 {
     EACH(write, writes) {
+        if (write->id == id) {
+            return true;
+        }
+    }
+    return false;
+}
+
+/* A torn write is among the lost and the kept, so it may have been @listed. */
+static void list_writes(GString *lines, const char *fate, Writes writes, Writes listed)
+{
+    EACH(write, writes) {
+        if (has_write(listed, write->id)) {
+            continue;
+        }
         g_string_append_printf(lines, "write %u, %s: %" PRIu64 " bytes at %" PRIu64, write->id,
                                write->pieces.count && !write->whole ? "torn" : fate, write->length,
                                write->offset);
@@ -217,8 +231,8 @@ static void write_cause(GString *text, const Letter *letter)
                   "With the workload's writes numbered in the order of their submission, "
                   "this happens because %s.",
                   explanation->text);
-        list_writes(lines, "lost", explanation->lost);
-        list_writes(lines, "on the disk", explanation->kept);
+        list_writes(lines, "lost", explanation->lost, (Writes){0});
+        list_writes(lines, "on the disk", explanation->kept, explanation->lost);
     } else if (*letter->finding->state) {
         paragraph(text, "The writes that cause it have not been narrowed down.");
     }

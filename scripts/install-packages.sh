@@ -19,7 +19,7 @@ packages_for() {
     test) echo jq procps bsdutils libxml2-utils chromium fdisk man-db ;;
     xfstests)
         echo autoconf automake libtool-bin uuid-dev libattr1-dev libacl1-dev libaio-dev libgdbm-dev xfslibs-dev liburing-dev \
-            libcap-dev acl bc gawk perl
+            libcap-dev acl bc fsverity gawk perl
         ;;
     bench) echo mmdebstrap ;;
     coverage) echo gcovr ;;

@@ -133,6 +133,9 @@ static const Case cases[] = {
     "XFS (pmem0): Internal error hlen <= 0 at line 2959. Caller xlog_valid_rec_header+0x11d"
 #define FAT "FAT-fs (nvme0n1): error, fat_get_cluster: invalid start cluster"
 
+#define LOST_FLAG(name) \
+    "after the workload /a has flags none, and not " name ", by no call that it made"
+
 static const struct {
     const char *profile;
     Property property;
@@ -147,6 +150,9 @@ static const struct {
      HALF_SET "\n" FSCK "would have reset inode 131 nlinks from 2 to 1", "", "nlinks"},
     {"xfs", PROPERTY_CONSISTENT, 0, FSCK "would clear attr fork", "", "attr fork"},
     {"ext4", PROPERTY_CONSISTENT, 0, HALF_SET, "", "INCOMPLETE"},
+    {"overlay", PROPERTY_CONSISTENT, FACT(LIVE), LOST_FLAG("nodump"), "", NULL},
+    {"overlay", PROPERTY_CONSISTENT, FACT(LIVE), LOST_FLAG("noatime"), "", "noatime"},
+    {"ext4", PROPERTY_CONSISTENT, FACT(LIVE), LOST_FLAG("nodump"), "", "nodump"},
     {"ext4", PROPERTY_CONSISTENT, FACT(FAIL), ORPHAN, REMEMBERED, NULL},
     {"ext4", PROPERTY_CONSISTENT, FACT(FAIL), ORPHAN, "", "zero dtime"},
     {"ext4", PROPERTY_CONSISTENT, 0, ORPHAN, REMEMBERED, "zero dtime"},
