@@ -253,7 +253,8 @@ bool reproduce_make(Arena *arena, Store *store, Minimiser *minimiser, const Test
                               testcase_free))) {
         added = !reuse(&of, error) ? -1 : group->reproducer ? 1 : add(&of, false, error);
     }
-    if (!added) {
+    /* A workload that does not shrink cannot tell which of its means a known bug needs. */
+    if (!added && (in_any_case || !group->waiver)) {
         of.test = shrunk->test;
         of.lead.signature = group->facts;
         added = add(&of, in_any_case, error);

@@ -24,7 +24,8 @@ bool reproduce_shrink(Minimiser *minimiser, const Testbed *bed, const Group *gro
 
 /*
  * Gives @group a reproducer with the signature of @shrunk, which is made unless the store has one.
- * It gets none if none could be run; or, unless @in_any_case, if none showed the finding.
+ * It gets none if none could be run; or, unless @in_any_case, if none showed the finding, or
+ * if it is known and does not shrink.
  */
 bool reproduce_make(Arena *arena, Store *store, Minimiser *minimiser, const Testbed *bed,
                     Shrunk *shrunk, bool in_any_case, Group *group, GError **error);
