@@ -2,8 +2,8 @@
 # SPDX-License-Identifier: GPL-2.0-or-later
 # score.sh [FAULT...]: which of the planted faults a guided campaign catches from an empty corpus, and how soon.
 #
-# A fault is caught once the campaign has a confirmed reproducer that passes with the faults off.
-# SCORE_TIME is each campaign's limit (5m), SCORE_OPTIONS has more options for it, and SCORE_OUT keeps
+# A fault is caught once the campaign has a confirmed reproducer that is not known, and passes with the faults off.
+# SCORE_TIME is each campaign's limit (5m), SCORE_OPTIONS has more options for it, SCORE_KNOWN its known findings, and SCORE_OUT keeps
 # the campaigns. SCORE_KERNEL names a kernel of your own that has the faults, and SCORE_TABLE a further table.
 # A catch is marked DIFFERS unless each back end fails it with the fault, and passes it without. It judges nothing.
 set -eu -o pipefail
@@ -18,6 +18,7 @@ trap '[ -z "$campaign" ] || kill "$campaign" 2>/dev/null; rm -rf "$scratch"' EXI
 cd "$scratch"
 kit=$TOP/../shared/planted
 tables=("$kit"/{faults,reverts}.tsv "$TOP"/tests/long/{features,races,media}.tsv ${SCORE_TABLE:+"$SCORE_TABLE"})
+known=(${SCORE_KNOWN:+--known "$SCORE_KNOWN"})
 PLANTED=${SCORE_KERNEL:-}
 [ -n "$PLANTED" ] || need_planted
 
@@ -39,7 +40,7 @@ verdict() {
 # new_catch DIR FAULT: prints the steps of a reproducer in DIR that the sound kernel passes.
 new_catch() {
     local file steps options all tried
-    "$POWERCUT" findings "$1" --json 2>/dev/null | jq -r '.campaign.groups[] | select(.state) |
+    "$POWERCUT" findings "$1" "${known[@]}" --json 2>/dev/null | jq -r '.campaign.groups[] | select(.state and .status != "known") |
         [.file + (if .verified then ".sh" else ".jlang" end), .steps + " | " + .consequence, .command] | @tsv' |
         while IFS=$'\t' read -r file steps options; do
             [ -e "$1/$file" ] || continue
@@ -62,7 +63,7 @@ hunt() {
     read -r -a options <<<"$(options_for "$1" "$2") ${SCORE_OPTIONS:-}"
     rm -rf "$folder"
     POWERCUT_KERNEL_OPTIONS=planted=$1 "$POWERCUT" campaign --guided --kernel "$PLANTED" --jobs 2 --time "${SCORE_TIME:-5m}" \
-        --out "$folder" "${options[@]}" >/dev/null 2>&1 &
+        --out "$folder" "${known[@]}" "${options[@]}" >/dev/null 2>&1 &
     campaign=$!
     while [ -z "$catch" ] && [ -n "$running" ]; do
         sleep 2

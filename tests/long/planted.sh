@@ -81,7 +81,7 @@ EOF
 test_races_are_caught_and_replay() {
     local fault steps file options caught=0
     need_planted
-    SCORE_KERNEL=$PLANTED SCORE_OUT=$PWD/hunts SCORE_TIME=10m SCORE_OPTIONS="--no-explain --known $TOP/testcases/found/known.txt" \
+    SCORE_KERNEL=$PLANTED SCORE_OUT=$PWD/hunts SCORE_TIME=10m SCORE_OPTIONS=--no-explain SCORE_KNOWN=$TOP/testcases/found/known.txt \
         "$TOP/tests/score.sh" 301 302 303 304 305 306 >score
     while read -r fault _ _ _ steps; do
         IFS=$'\t' read -r file options <"hunts/fault-$fault/caught"
