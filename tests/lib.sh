@@ -149,8 +149,8 @@ need_planted() {
         if [ ! -e "$folder/built" ]; then
             rm -rf "$folder"
             # Newer sources use the result of a flush, so leaving one out has to be an expression.
-            sed -E 's/if \(!ON\) (blkdev_issue_flush\(journal->j_fs_dev\));$/(ON ? 0 : \1);/' "${tables[@]}" >table.tsv
-            (cd "$TOP" && "$kit/build" "$folder" "$OLDPWD/table.tsv") >build.log 2>&1 || fail "cannot build it: $(tail build.log)"
+            sed -E 's/if \(!ON\) (blkdev_issue_flush\(journal->j_fs_dev\));$/(ON ? 0 : \1);/' "${tables[@]}" >"$folder.tsv"
+            (cd "$TOP" && "$kit/build" "$folder" "$folder.tsv") >build.log 2>&1 || fail "cannot build it: $(tail build.log)"
             touch "$folder/built"
         fi
     } 9>"$folder.lock"
