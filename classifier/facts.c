@@ -140,13 +140,14 @@ static Facts facts_of_data(const Judgement *judgement, const Node *node)
             node, FIELD_SIZE,
             before ? g_array_index(judgement->history->pauses, uint32_t, before - 1) : 0));
 
-        facts |=
-            dirty->by == BY_WRITE
-                ? FACT_IF(OVERWRITTEN, dirty->start < size) | FACT_IF(APPENDED, dirty->end > size) |
-                      FACT_IF(DIRECT, dirty->direct)
-            : dirty->by == BY_TRUNCATION
-                ? FACT(TRUNCATED) | FACT_IF(TRIMMED, dirty->start == size)
-                : FACT_IF(RESERVED, dirty->reserved) | FACT_IF(PUNCHED, dirty->start < dirty->end);
+        facts |= dirty->by == BY_WRITE
+                     ? FACT_IF(OVERWRITTEN, dirty->start < size) |
+                           FACT_IF(APPENDED, dirty->end > size) | FACT_IF(DIRECT, dirty->direct)
+                 : dirty->by == BY_TRUNCATION
+                     ? FACT(TRUNCATED) | FACT_IF(TRIMMED, dirty->start == size)
+                     : FACT_IF(RESERVED, dirty->reserved) |
+                           FACT_IF(PUNCHED, dirty->start < dirty->end) |
+                           FACT_IF(HOLED, dirty->start < dirty->end && !dirty->reserved);
     }
     return facts;
 }

@@ -11,6 +11,7 @@
  *   removed as a directory, moved to another directory, named in a new one, or given other
  *   extended attributes
  * - had_reserved: at the last `sync` it had blocks from `fallocate`, or more than its size takes
+ * - holed: it was `punched` by a call that reserves nothing, unlike one that zeroes a range
  * - any_rename: the workload has a rename or a link of any file
  * - beside_sync: the promise's sync has overlapped another, or a commit
  * - inconsistent: the image is not `consistent` either
@@ -64,7 +65,7 @@
     X(SALVAGE, "salvage") X(SALVAGED, "salvaged") X(NEW_BLOCK, "new_block") \
     X(OVERTOOK_SHIFT, "overtook_shift") X(BESIDE_TRUNCATION, "beside_truncation") \
     X(KEEPS_RESERVED, "keeps_reserved") X(XATTRS_UNSYNCED, "xattrs_unsynced") \
-    X(BESIDE_SYNC, "beside_sync")
+    X(BESIDE_SYNC, "beside_sync") X(HOLED, "holed")
 /* clang-format on */
 
 #define FACT_CONSTANT(name, word) FACT_##name,

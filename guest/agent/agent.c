@@ -81,17 +81,31 @@ static Child child_for(ActionType type, const WireAction *action, char **argv)
     };
 }
 
+static long long number_of(const char *argument)
+{
+    return argument ? strtoll(argument, NULL, 10) : 0;
+}
+
+static void move_clock(ActionType type, const struct timespec *time)
+{
+    if (type == ACTION_WAIT) {
+        nanosleep(time, NULL);
+    } else {
+        clock_settime(CLOCK_REALTIME, time);
+    }
+}
+
 static void perform(ActionType type, const WireAction *action, char **argv, Outcome *outcome)
 {
     Child child = child_for(type, action, argv);
 
     switch (type) {
     case ACTION_FORGET:
-        mount_forget_disk(strtoll(argv[0], NULL, 10), argv[1] ? strtoll(argv[1], NULL, 10) : 0,
-                          outcome);
+        mount_forget_disk(number_of(argv[0]), number_of(argv[1]), outcome);
         break;
     case ACTION_CLOCK:
-        clock_settime(CLOCK_REALTIME, &(struct timespec){.tv_sec = strtol(argv[0], NULL, 10)});
+    case ACTION_WAIT:
+        move_clock(type, &(struct timespec){.tv_sec = number_of(argv[0])});
         break;
     case ACTION_PUT:
         put_file(argv[0], argv[1] ? argv[1] : "", outcome);
@@ -147,9 +161,6 @@ static void perform(ActionType type, const WireAction *action, char **argv, Outc
         break;
     case ACTION_DRIVES_FREE:
         mount_check_drives_free(outcome);
-        break;
-    case ACTION_WAIT:
-        sleep((unsigned)strtoul(argv[0], NULL, 10));
         break;
     default:
         die("unknown action %d", type);

@@ -48,6 +48,8 @@ static void test_shipped_lines(void)
         {"f2fs", "durable/size fsync synced_write appended direct new",
          "found/f2fs-direct-sync-size"},
         {"f2fs", "durable/size fsync appended new", NULL},
+        {"f2fs", "durable/size fsync reserved punched larger holed", "found/f2fs-punch-grows"},
+        {"f2fs", "durable/size fsync reserved punched larger", NULL},
         {"f2fs", "durable/size fsync synced_write appended new", NULL},
         {"f2fs", "durable/size --fail fsync synced_write appended direct new", NULL},
         {"ext4", "durable/size fsync synced_write appended direct new", NULL},
