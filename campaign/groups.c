@@ -80,8 +80,7 @@ static const Reproducer *find(Reproducers reproducers, const Group *group, const
     return found;
 }
 
-/* A reproducer may show its bug with other facts, and has all the same shown which means it takes.
- */
+/* A reproducer that shows its bug with other facts still tells which means that takes. */
 static Signature with_means_of(Signature signature, const Reproducer *one)
 {
     Facts unused = one->leads.count ? FACTS_OF_MEANS : 0;

@@ -5,8 +5,8 @@ size = 16M
 modules = lzo, deflate, zstd, ubifs
 config = CONFIG_MTD_UBI, CONFIG_UBIFS_FS
 volume = /dev/ubi0_0
-programs = ubiformat, ubimkvol, mkfs.ubifs
-mkfs = sh -c 'ubiformat -q -y -Q 1 {drive1} && ubi attach && ubimkvol /dev/ubi0 -m -N powercut && mkfs.ubifs "$@"' mkfs {options} {device}
+programs = ubiformat, ubiattach, ubimkvol, mkfs.ubifs
+mkfs = sh -c 'ubiformat -q -y -Q 1 {drive1} && ubiattach -p {drive1} && ubimkvol /dev/ubi0 -m -N powercut && mkfs.ubifs "$@"' mkfs {options} {device}
 attach = ubi attach
 detach = ubi detach
 # An interrupted program or erase may fail its ECC, which both layers report before they mend it.
