@@ -95,7 +95,7 @@ test_bugs_of_features_and_maintenance() {
     verdicts "fail fail pass pass" regressions/btrfs-{removed-subvolume,evicted-rename} --fs btrfs "${quick[@]}"
     verdicts "fail fail pass pass" regressions/xfs-grown-log --fs xfs "${quick[@]}"
     verdicts "fail fail fail fail" found/btrfs-{verity-fsync,clone-missing-extent,moved-twice-lost} --fs btrfs "${quick[@]}"
-    verdicts "fail fail fail fail" found/f2fs-{verity-fsync,read-only-open,whiteout-parent,truncated-data-returns} --fs f2fs "${quick[@]}"
+    verdicts "fail fail fail fail" found/f2fs-{verity-fsync,read-only-open,whiteout-parent,truncated-data-returns,defrag-compressed} --fs f2fs "${quick[@]}"
     verdicts "fail fail fail fail" found/ext4-{inline-{data-returns,fdatasync},moved-extents,fast-commit-{inline,project,quota,relinked,xattr-block}} "${quick[@]}"
     verdicts "pass pass fail fail" found/f2fs-{atomic-commit-lost,read-only-drops-log} --fs f2fs "${quick[@]}"
     verdicts "fail fail fail fail" found/jfs-{no-flush,fsync-skips-log} --fs jfs "${quick[@]}"
