@@ -70,14 +70,14 @@ passed() { eval "echo \$CHECK$1"; }'
 }
 
 test_reordering_drive() {
-    powercut 0 run thesis/rename --fs ext4,vfat --reorder --timers off --out out
+    powercut 0 run thesis/rename --fs ext4,vfat --reorder --out out
     holds '.results[].trace.hasty_flushes == []'
     powercut 0 show out --json
     holds '[.traces[0].events[] | select(.write and .event == "complete").write] | . != sort' stdout
 
-    powercut 0 run found/f2fs-hasty-flush --fs f2fs --timers off --out out
+    powercut 0 run found/f2fs-hasty-flush --fs f2fs --out out
     says stdout 'a flush was submitted while an earlier write was in flight'
-    powercut 1 run found/f2fs-hasty-flush --fs f2fs --reorder --timers off --out out
+    powercut 1 run found/f2fs-hasty-flush --fs f2fs --reorder --out out
     holds 'one | found == ["durable"], (.trace.hasty_flushes | length) == 1'
 }
 

@@ -32,10 +32,10 @@ test_blocks_of_attributes_are_said_to_be_waived() {
 
 test_file_systems_without_a_journal() {
     printf 'setup() { echo old >f; }\nworkload() { echo more >>f; fsync f; touch g; fsync g .; mv f h; rm g; }\n' >safe.sh
-    powercut 1 run safe.sh found/vfat-rename-empties --fs vfat --no-explain --timers off --out out
+    powercut 1 run safe.sh found/vfat-rename-empties --fs vfat --no-explain --out out
     holds 'of("safe"; "vfat").status == "pass", of("empties"; "vfat").findings[0].message == "new: size 0, expected 9 (set-up made it durable)"'
     says stdout 'Not judged: on vfat, a file whose move or removal is not yet synced'
-    powercut 1 run regressions/ext4-nojournal-fsync --fs ext4-nojournal,ext4 --no-explain --timers off --out out
+    powercut 1 run regressions/ext4-nojournal-fsync --fs ext4-nojournal,ext4 --no-explain --out out
     holds '[.results[].status] == ["fail", "pass"], .results[0].findings[0].consequence == "durable/extra"'
 }
 

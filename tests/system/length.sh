@@ -8,7 +8,7 @@ many_files() {
 
 test_large_trees_are_stored_once() {
     many_files 70
-    powercut 0 run many.sh --crash-points checkpoints --timers off --out out
+    powercut 0 run many.sh --crash-points checkpoints --out out
     holds 'one.states | length == 70, any(.tree_parts and .tree == []), all(.tree_parts // [] | length < 8), any(.tree | length > 50)'
     cp out/result.json short.json
     powercut 0 classify out --all-trees

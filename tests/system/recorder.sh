@@ -83,7 +83,7 @@ test_no_change_goes_unseen() {
     write_case link "ln -s d/made link; echo new >link; chown -h 3 link; xfs_io -c fsync link"
     write_case moved "xfs_io -c 'pwrite -q 0 4k' -c 'finsert 0 4k' -c fsync -c 'fcollapse 0 8k' -c fsync f"
     write_case thaw "fsfreeze --freeze .; mkdir a & echo new >>f & sleep 0.2; echo >/tmp/other; fsfreeze --unfreeze .; wait"
-    powercut 0 run cases --budget 40 --timeout 60 --timers off --out out
+    powercut 0 run cases --budget 40 --timeout 60 --out out
     holds '.results[].properties.durable'
     holds 'of("unprotect"; "ext4").unjudged | any(contains("mapped for writing"))'
     holds 'of("paths"; "ext4").unjudged | any(contains("mapped for writing")) | not'

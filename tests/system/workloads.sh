@@ -43,7 +43,7 @@ test_synced_ranges() {
 test_generated_workloads_suit_the_profile() {
     printf 'extends = vfat\npromises = mountable, kernel_clean\n' >vfat.profile
     powercut 0 generate --fs vfat --length 4 --sample 15 --out fat
-    powercut 0 run fat --fs ./vfat.profile --crash-points checkpoints --algorithm sequential --timers off --out out
+    powercut 0 run fat --fs ./vfat.profile --crash-points checkpoints --algorithm sequential --out out
     holds '(.results | length == 15), .results[].status == "pass"'
 }
 
