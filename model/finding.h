@@ -24,6 +24,16 @@ typedef struct {
 
 typedef LIST(Write) Writes;
 
+static inline bool writes_have(Writes writes, const Write *write)
+{
+    EACH(item, writes) {
+        if (item->id == write->id) {
+            return true;
+        }
+    }
+    return false;
+}
+
 /* docs/file-systems.md says what these mean. */
 typedef struct {
     const char *text;

@@ -193,21 +193,11 @@ static void write_outcome(GString *text, const Letter *letter)
     }
 }
 
-static bool has_write(Writes writes, uint32_t id)
-{
-    EACH(write, writes) {
-        if (write->id == id) {
-            return true;
-        }
-    }
-    return false;
-}
-
 /* A torn write is among the lost and the kept, so it may have been @listed. */
 static void list_writes(GString *lines, const char *fate, Writes writes, Writes listed)
 {
     EACH(write, writes) {
-        if (has_write(listed, write->id)) {
+        if (writes_have(listed, write)) {
             continue;
         }
         g_string_append_printf(lines, "write %u, %s: %" PRIu64 " bytes at %" PRIu64, write->id,

@@ -44,23 +44,13 @@ static void draw_bar(const Canvas *canvas, const char *class, double from, doubl
                   MAX(x_of(canvas, to) - x_of(canvas, from), 2), height * 2 / 3, title);
 }
 
-static bool lists(Writes writes, const Write *write)
-{
-    EACH(item, writes) {
-        if (item->id == write->id) {
-            return true;
-        }
-    }
-    return false;
-}
-
 static void draw_writes(Canvas *canvas, Writes writes, const Explanation *explanation)
 {
     EACH(write, writes) {
-        const char *role = !explanation                      ? ""
-                           : lists(explanation->lost, write) ? "lost"
-                           : lists(explanation->kept, write) ? "kept"
-                                                             : "";
+        const char *role = !explanation                            ? ""
+                           : writes_have(explanation->lost, write) ? "lost"
+                           : writes_have(explanation->kept, write) ? "kept"
+                                                                   : "";
         double height = writes.count <= MAX_ROWS || *role
                             ? ROW
                             : MAX((double)ROW * MAX_ROWS / 2 / (double)writes.count, 1.5);

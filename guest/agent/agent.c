@@ -86,26 +86,18 @@ static long long number_of(const char *argument)
     return argument ? strtoll(argument, NULL, 10) : 0;
 }
 
-static void move_clock(ActionType type, const struct timespec *time)
+static void perform(ActionType type, const WireAction *action, char **argv, Child child,
+                    Outcome *outcome)
 {
-    if (type == ACTION_WAIT) {
-        nanosleep(time, NULL);
-    } else {
-        clock_settime(CLOCK_REALTIME, time);
-    }
-}
-
-static void perform(ActionType type, const WireAction *action, char **argv, Outcome *outcome)
-{
-    Child child = child_for(type, action, argv);
-
     switch (type) {
     case ACTION_FORGET:
         mount_forget_disk(number_of(argv[0]), number_of(argv[1]), outcome);
         break;
     case ACTION_CLOCK:
+        clock_settime(CLOCK_REALTIME, &(struct timespec){.tv_sec = number_of(argv[0])});
+        break;
     case ACTION_WAIT:
-        move_clock(type, &(struct timespec){.tv_sec = number_of(argv[0])});
+        sleep((unsigned)number_of(argv[0]));
         break;
     case ACTION_PUT:
         put_file(argv[0], argv[1] ? argv[1] : "", outcome);
@@ -191,7 +183,7 @@ static bool serve_action(uint32_t index, const WireRecord *record)
     outcome.cut_short = false;
     reply(REPLY_BEGIN, &result, sizeof result, NULL, 0);
     if (!(action->flags & ACTION_OFFERED) || !channel_offer()) {
-        perform(record->type, action, argv, &outcome);
+        perform(record->type, action, argv, child_for(record->type, action, argv), &outcome);
     }
     result.status = outcome.status;
     result.line = outcome.line;

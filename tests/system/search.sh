@@ -3,9 +3,13 @@
 # The guided search, and what saves it time.
 
 # With this profile any workload that ends in a sync has a finding.
+write_bold_profile() {
+    printf 'extends = ext4\nmount_options = barrier=0\nfsync_dir = tree\nfsync_file = tree\nfdatasync = tree\n' >bold.profile
+}
+
 test_a_search_finds_shrinks_and_merges() {
     local reproducer
-    printf 'extends = ext4\nmount_options = barrier=0\nfsync_dir = tree\nfsync_file = tree\nfdatasync = tree\n' >bold.profile
+    write_bold_profile
     powercut 1 campaign --guided --fs bold.profile --operations chmod --files foo --length 1 --sample 2 --shard 1/2 --budget 4 --no-explain --out first --json
     holds '.campaign | .complete, .done == 1,
         (.groups | length > 0), all(.groups[]; .verified and (.steps | split(" ") | length) <= 4)' stdout
@@ -18,7 +22,7 @@ test_a_search_finds_shrinks_and_merges() {
 
 test_a_line_that_names_operations_is_held_to_the_shrunk_workload() {
     local search=(campaign --guided --fs bold.profile --operations chmod --files foo --length 6 --races off --sample 1 --budget 4 --no-explain --json)
-    printf 'extends = ext4\nmount_options = barrier=0\nfsync_dir = tree\nfsync_file = tree\nfdatasync = tree\n' >bold.profile
+    write_bold_profile
     echo 'bold | *creat* | *' >known.txt
     powercut 0 "${search[@]}" --known known.txt --out out
     holds '.campaign.groups | length > 0, all(.[]; .steps | split(" ") | length <= 4)' stdout
