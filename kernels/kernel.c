@@ -4,6 +4,7 @@
 #include "common/file.h"
 #include "common/inputs.h"
 #include "common/paths.h"
+#include "common/text.h"
 #include "kernels/debian.h"
 #include "kernels/kernel-cache.h"
 #include "kernels/kernel-image.h"
@@ -189,6 +190,16 @@ static char *locate(const char *spec, GError **error)
                                           : g_canonicalize_filename(spec, NULL);
 }
 
+static void index_options(Kernel *kernel)
+{
+    g_autofree char **lines = g_strsplit(or_empty(kernel->config), "\n", -1);
+
+    kernel->options = g_hash_table_new_full(g_str_hash, g_str_equal, g_free, NULL);
+    for (char **line = lines; *line; line++) {
+        g_hash_table_add(kernel->options, *line);
+    }
+}
+
 Kernel *kernel_open(const char *spec, GError **error)
 {
     g_autoptr(Kernel) kernel = g_new0(Kernel, 1);
@@ -205,19 +216,22 @@ Kernel *kernel_open(const char *spec, GError **error)
     kernel->spec =
         version ? g_strconcat(DEBIAN_PREFIX, version, NULL) : g_strdup(*spec ? path : "");
     kernel->native = native_open(kernel);
+    for (Kernel *one = kernel; one; one = one->native) {
+        index_options(one);
+    }
     return g_steal_pointer(&kernel);
 }
 
 static bool has_option(const Kernel *kernel, const char *option, char value)
 {
-    g_autofree char *line = g_strdup_printf("\n%s=%c\n", option, value);
+    g_autofree char *line = g_strdup_printf("%s=%c", option, value);
 
-    return strstr(kernel->config, line) != NULL;
+    return g_hash_table_contains(kernel->options, line);
 }
 
 bool kernel_has_options(const Kernel *kernel, char *const *options)
 {
-    while (*options && kernel->config && has_option(kernel, *options, 'y')) {
+    while (*options && has_option(kernel, *options, 'y')) {
         options++;
     }
     return !*options;
@@ -225,9 +239,9 @@ bool kernel_has_options(const Kernel *kernel, char *const *options)
 
 bool kernel_offers(const Kernel *kernel, const char *wanted)
 {
-    return g_ascii_isdigit(*wanted) ? strverscmp(kernel->release, wanted) >= 0
-                                    : kernel->config && (has_option(kernel, wanted, 'y') ||
-                                                         has_option(kernel, wanted, 'm'));
+    return g_ascii_isdigit(*wanted)
+               ? strverscmp(kernel->release, wanted) >= 0
+               : has_option(kernel, wanted, 'y') || has_option(kernel, wanted, 'm');
 }
 
 static void list_missing(const Kernel *kernel, const char *const *options, GString *missing)
@@ -267,5 +281,6 @@ void kernel_free(Kernel *kernel)
     g_free(kernel->release);
     g_free(kernel->version);
     g_free(kernel->config);
+    g_clear_pointer(&kernel->options, g_hash_table_unref);
     g_free(kernel);
 }

@@ -11,6 +11,7 @@ typedef struct Kernel {
     char *folder;          /* its build tree, or where its image is */
     int image;             /* what QEMU loads */
     char *config;          /* the text of its .config, or NULL if that is unknown */
+    GHashTable *options;   /* its lines */
     GHashTable *modules;   /* name, with _ for - -> path */
     struct Kernel *native; /* the same, built to run as a process; or NULL */
 } Kernel;

@@ -11,6 +11,11 @@
 #define MAX_CHANGES 8
 #define MAX_LOG_LINES 12
 
+const char *details_harmless(const Result *result)
+{
+    return result->waived.count ? "broken, but waived or not promised" : "broken, but not promised";
+}
+
 char *details_property_list(PropertySet set)
 {
     GString *names = g_string_new(NULL);
@@ -107,8 +112,9 @@ void details_write_overview(Page *page, const Result *result)
         page_line(page, STYLE_PLAIN, "  holds: %s", holds);
     }
     if (*broken) {
-        page_line(page, STYLE_NOTE, "  broken%s: %s",
-                  result->status == STATUS_PASS && !result->leads.count ? ", but not promised" : "",
+        page_line(page, STYLE_NOTE, "  %s: %s",
+                  result->status == STATUS_PASS && !result->leads.count ? details_harmless(result)
+                                                                        : "broken",
                   broken);
     }
     details_write_outcomes(page, result);

@@ -26,6 +26,9 @@ bool details_has_finding(const Result *result, const State *state);
 /* Returns two lines: the command that shows @state of a result again, and one that opens it. */
 char *details_commands(const Result *result, const char *state, const View *view);
 
+/* "broken, but not promised", or the like: for the properties that gave no finding. */
+const char *details_harmless(const Result *result);
+
 /* "consistent, atomic". */
 char *details_property_list(PropertySet set);
 

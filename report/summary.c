@@ -43,10 +43,9 @@ char *summary_unpromised(const Result *result)
     bool is_certain = !(found_set(result) & PROPERTY_BIT(PROPERTY_MOUNTABLE)) &&
                       !result->unstable.count && !(result->leads.count && result->leads.at->known);
 
-    return g_strconcat(!*names      ? ""
-                       : is_certain ? "broken, but not promised: "
-                                    : "also broken: ",
-                       names, NULL);
+    return *names ? g_strdup_printf("%s: %s", is_certain ? details_harmless(result) : "also broken",
+                                    names)
+                  : g_strdup("");
 }
 
 /* "FAIL Da (3+)". */

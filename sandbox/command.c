@@ -78,6 +78,10 @@ static int note_read(const Call *call)
     if (call->data.nr == SYS_read) {
         read.offset = (uint64_t)lseek(images[index], 0, SEEK_CUR);
     }
+    if (read.offset == POSITION_IS_KEPT) {
+        accesses->size = sizeof accesses->bytes + 1; /* the run does not count */
+        return EIO;
+    }
     sandbox_list(accesses, read, NULL);
     return GO_ON;
 }

@@ -6,7 +6,6 @@
 
 #define FAR (256U << 10)
 #define MAX_REGIONS 4
-#define PAGE 4096U
 
 typedef struct {
     char *start, *end;

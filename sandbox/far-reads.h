@@ -8,6 +8,8 @@
 
 #include "protocol/sandbox.h"
 
+#define PAGE 4096U
+
 /* Before a read into @buffer, which the kernel could not fill if a page were missing. */
 void far_reads_prepare(char *buffer, size_t size);
 

@@ -45,7 +45,7 @@ const char *const *machine_medium_config(const Machine *machine)
 char *machine_kernel_options(const Machine *machine, const char *own)
 {
     return g_strdup_printf(
-        "loglevel=5 printk.time=0 panic=-1 oops=panic norandmaps %s " GUEST_DRIVES
+        "loglevel=5 printk.time=0 panic=-1 oops=panic norandmaps cryptomgr.notests %s " GUEST_DRIVES
         "=%u " GUEST_MEDIUM "=%u,%" PRIu64 " %s",
         own, machine->drives, machine->medium.kind, machine->disk_size / machine->drives,
         or_empty(g_getenv("POWERCUT_KERNEL_OPTIONS")));

@@ -9,7 +9,7 @@
 #define PMEM_ADDRESS (256ULL << 30) /* beyond any guest's memory */
 
 static const char kernel_options[] =
-    "console=ttyS0,115200 reboot=t nokaslr mitigations=off cryptomgr.notests init_on_alloc=0 "
+    "console=ttyS0,115200 reboot=t nokaslr mitigations=off init_on_alloc=0 "
     "apparmor=0 audit=0 selinux=0 rcupdate.rcu_expedited=1 tsc=reliable no_timer_check nowatchdog "
     "random.trust_cpu=on sysrq_always_enabled 8250.nr_uarts=2 i8042.noaux i8042.nokbd "
     "cgroup_disable=memory,io,cpu,pressure lsm=capability hardened_usercopy=off "

@@ -3,8 +3,9 @@
 # A campaign gives the same results unbroken, killed and resumed, and in three shards.
 
 stored() {
-    sqlite3 "$1/campaign.db" 'SELECT target, workload, ordinal, skeleton, status FROM results; SELECT * FROM groups;
+    sqlite3 "$1/campaign.db" 'SELECT target, workload, ordinal, skeleton, status FROM results;
         SELECT target, workload, consequence, message FROM findings'
+    { "$POWERCUT" findings "$1" --json || [ $? = 1 ]; } | jq -c '.campaign.groups[] | [.signature, .file, .workloads]'
 }
 
 same_stored() {
@@ -83,7 +84,7 @@ test_what_a_killed_writer_left_opens_whole() {
     cp -r logged unshared && rm unshared/campaign.db-shm
     die_in journalled "$more; PRAGMA cache_size = 2; BEGIN; DELETE FROM results WHERE ordinal > 1"
     [[ -s logged/campaign.db-wal && -s journalled/campaign.db-journal ]] || fail "nothing is left to do"
-    cp -r "$TOP/build/bin" . && chmod 777 tmp
+    cp -r "$TOP/build/bin" . && install -D -t share/powercut/profiles "$TOP/profiles/waivers.txt" && chmod 777 tmp
     for folder in logged unshared journalled; do
         chmod -R a-w,a+rX $folder
         as_user bin/powercut findings $folder --json >stdout
@@ -109,6 +110,7 @@ test_the_store_outlasts_a_power_cut() {
             echo "mkdir $shard; echo $(gzip <$shard/campaign.db | base64 -w 0) | base64 -d | gunzip >$shard/campaign.db"
         done
         cat <<'EOF'
+    install -D /dev/null /usr/local/share/powercut/profiles/waivers.txt
     powercut merge first --out old >/dev/null
     sqlite3 old/campaign.db 'PRAGMA journal_mode = WAL' '.dbconfig no_ckpt_on_close on' "UPDATE results SET name = 'logged'" >/dev/null
 }

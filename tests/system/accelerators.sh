@@ -14,7 +14,7 @@ for argument; do
         argument=tcg
         $1
     fi
-    [[ \$argument != console=* ]] || argument+=" \$options"
+    [[ \$argument != *console=* ]] || argument+=" \$options"
     arguments+=("\$argument")
 done
 exec "$TOP/build/lib/powercut/qemu/qemu-system-x86_64" "\${arguments[@]}"
@@ -29,7 +29,7 @@ slow_test() {
     printf 'check() { if grep -q mock /proc/cmdline; then %s; else sleep 0.5; fi; }\n' "$1" >>slow.sh
 }
 
-SLOW=(run slow.sh --accel auto --jobs 1 --prune reads --crash-points checkpoints --torn none --no-explain --out out)
+SLOW=(run slow.sh --backend qemu --accel auto --jobs 1 --prune reads --crash-points checkpoints --torn none --no-explain --out out)
 
 falls_back_once() {
     [ "$(grep -c 'goes on by emulation' stderr)" = 1 ] || fail "not said once: $(cat stderr)"
@@ -44,7 +44,7 @@ test_kvm_examines_and_emulation_confirms() {
     powercut 1 run fails.sh --accel kvm --crash-points checkpoints --no-explain --out out
     says stdout 'of them under KVM'
     holds 'one | .accel == "kvm", .images.under_kvm == .images.examined, any(.states[].logs.check // ""; contains("mock"))'
-    holds 'one.findings[0].logs.check | contains("console=") and (contains("mock") | not)'
+    holds 'one.findings[0].logs.check | contains("loglevel=") and (contains("mock") | not)'
     powercut 0 campaign thesis/chmod --accel kvm --out hunt --json
     holds '.campaign.targets[0] | .accel == "kvm" and .under_kvm > 0' stdout
     powercut 0 merge hunt --out merged --json
@@ -53,7 +53,7 @@ test_kvm_examines_and_emulation_confirms() {
 
 test_auto_keeps_pruning() {
     mock_kvm true
-    powercut 0 run thesis/mkdir --accel auto --out out
+    powercut 0 run thesis/mkdir --backend qemu --accel auto --out out
     holds 'one | .accel == "tcg", .exhaustive'
     [ ! -e kvm-guests ] || fail "KVM was started"
 }

@@ -77,9 +77,9 @@ EOF
 
 # long
 test_matrix() {
-    powercut 0 guarantees contracts/update contracts/update-no-directory-fsync contracts/metadata-attributes --fs ext4,vfat --budget 16 --json
+    powercut 0 guarantees contracts/update contracts/update-no-directory-fsync contracts/metadata-attributes --fs ext4,vfat --timers off --budget 16 --json
     holds '[.guarantees[] | .verdict] == ["yes", "no", "yes", "no", "no", "skipped"]' stdout
     holds '.guarantees[0] | .covered == "exhaustive", .images > 1, .tests == ["contracts/update"]' stdout
-    powercut 0 guarantees contracts/update --fs ext4 --markdown
+    powercut 0 guarantees contracts/update --fs ext4 --timers off --markdown
     says stdout '| safe update: write, fdatasync, rename, fsync the directory | yes [1] all |'
 }

@@ -77,7 +77,7 @@ test_qemu_ended_while_tracing() {
         rm -rf out
         start "$POWERCUT" run endless.sh thesis/chmod --jobs 1 --out out
         await 'the trace' exists 'out/jobs/001*/contents'
-        end_with 3 $signal "$(pgrep -P "$run")"
+        end_with 3 $signal "$(pgrep -P "$run" qemu-system)"
         holds '[.results[].status] == ["error", "pass"], (.results[0].reason | startswith("QEMU"))'
     done
 }

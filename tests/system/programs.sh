@@ -94,7 +94,7 @@ test_fat_can_complain() {
     local fs
     echo 'workload() { for name in a b a b; do seq 2000 >>$name; done; sync; }' >fill.sh
     for fs in vfat exfat; do
-        printf 'extends = %s\nrepair =\nfsck =\npromises = kernel_clean\n' $fs >bare-$fs.profile
+        printf 'extends = %s\nrepair =\nfsck =\nquirks =\npromises = kernel_clean\n' $fs >bare-$fs.profile
     done
     powercut 1 run fill.sh --fs bare-vfat.profile,bare-exfat.profile --timers off --budget 200 --no-explain --out out
     holds '.results[] | any(.findings[]; .property == "kernel_clean" and (.found | test("FAT-fs")))'

@@ -73,6 +73,10 @@ static void test_cells_and_commands(void)
                   strstr(text, "broken, but not promised: atomic\n"));
     g_assert_true(!strstr(text, "at least") && !strstr(text, "powercut shell"));
     g_assert_nonnull(strstr(summary_of(arena, &result, (View){.verbose = true}), "pass a (1)\n"));
+    result.waived = (WaivedList){&(Waived){"a quirk", .by_design = true}, 1};
+    g_assert_nonnull(strstr(summary_of(arena, &result, (View){0}),
+                            "broken, but waived or not promised: atomic\n"));
+    result.waived = (WaivedList){0};
 
     result.status = STATUS_FAIL;
     result.exhaustive = false;

@@ -45,6 +45,19 @@ static void test_reads_are_followed(void)
         g_array_index(reads, Extent, 0).offset + g_array_index(reads, Extent, 0).length, >=, 10);
 }
 
+/* The server keeps the position, and serves short reads from a page that it has read once. */
+static void test_short_reads_count_as_short(void)
+{
+    g_autoptr(GArray) reads = g_array_new(FALSE, FALSE, sizeof(Extent));
+    g_autofree char *output = run("head -c -0 {device}", "", NULL),
+                    *part = run("head -c 4 {device}", "", reads);
+
+    g_assert_cmpstr(output, ==, DISK);
+    g_assert_cmpstr(part, ==, "0123");
+    g_assert_cmpuint(reads->len, ==, 1);
+    g_assert_cmpuint(g_array_index(reads, Extent, 0).length, ==, 4);
+}
+
 static void test_all_else_is_refused(void)
 {
     static const char *const lines[] = {"tail FILE",
@@ -92,6 +105,7 @@ static void test_writes_are_listed_and_not_made(void)
 void add_sandbox_tests(void)
 {
     g_test_add_func("/sandbox/reads", test_reads_are_followed);
+    g_test_add_func("/sandbox/short-reads", test_short_reads_count_as_short);
     g_test_add_func("/sandbox/writes", test_writes_are_listed_and_not_made);
     g_test_add_func("/sandbox/refusals", test_all_else_is_refused);
 }
