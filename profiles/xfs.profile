@@ -7,7 +7,8 @@ config = CONFIG_XFS_FS
 
 mkfs = mkfs.xfs -q -f {options} {device}
 
-fsck = xfs_repair -n -P {device}
+# By default it makes 145 threads and a cache to suit the memory, which takes longer than the check.
+fsck = xfs_repair -n -P -o bhash=1024,phase2_threads=1 {device}
 fsck_reason = ^(?!Phase|\s+- |No modify).+
 kernel_complaint = ^XFS .*([Cc]orrupt|CRC error|Internal error|Unmount and run xfs_repair)
 plugin = xfs
