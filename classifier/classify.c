@@ -82,7 +82,7 @@ static bool is_after(const Classifier *classifier, const Observation *observatio
             return false;
         }
     }
-    return classifier->evidence->is_retraced &&
+    return classifier->evidence->is_retraced && classifier->oracle &&
            oracle_is_final(classifier->oracle, observation->tree);
 }
 

@@ -167,12 +167,14 @@ has_processes() {
     [ "$(pgrep -c -g "$1")" -ge "$2" ]
 }
 
+# A test that has a root of its own runs in QEMU either way.
 # long
 test_every_suite_has_the_same_verdicts() {
-    local profile
+    local profile apps
     need_native
+    apps=$(grep -L '^# root:' "$TOP"/testcases/apps/*.sh)
     for profile in ${PROFILES:-ext4 vfat xfs btrfs f2fs}; do
         # shellcheck disable=SC2086
-        agree "$VERDICT" ${SUITES:-thesis legal contracts editors litmus regressions found harder apps} --fs "$profile" --budget 200
+        agree "$VERDICT" ${SUITES:-thesis legal contracts editors litmus regressions found harder $apps} --fs "$profile" --budget 200
     done
 }

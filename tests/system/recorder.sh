@@ -97,8 +97,8 @@ test_names_and_numbers_that_fat_changes() {
 }
 
 test_an_unseen_change_is_a_finding() {
-    write_case core "ulimit -c 8; sh -c 'kill -ABRT \$\$' || true"
-    powercut 1 run cases --timers off --out out
+    write_case core "mkdir one; ulimit -c 8; sh -c 'kill -ABRT \$\$' || true; mkdir two"
+    powercut 1 run cases --out out
     says stdout 'after the workload /core has appeared, by no call that it made'
     holds 'one | [.findings[] | [.state, (.signature | startswith("consistent live"))]] == [["", true]], .properties.durable == null'
     powercut 1 classify out
