@@ -13,12 +13,12 @@
 #define HELPERS "/helpers"
 #define UNWINDER "libgcc_s.so.1"
 
-static const char *const helpers[] = {"fsync",      "fdatasync", "sync",
-                                      "checkpoint", "fs-dump",   "dir-dump"};
-
-/* These have no alias, so that a test's own function or program of that name wins. */
-static const char *const modest_helpers[] = {"ack",     "exchange", "writeback", "tmpfile",
-                                             "perform", "hold",     "release",   "ubi"};
+/* Those after the first ALIASED have no alias, so that a test's own function or program of that
+ * name wins. */
+static const char *const helpers[] = {"fsync",    "fdatasync", "sync",     "checkpoint", "fs-dump",
+                                      "dir-dump", "ack",       "exchange", "writeback",  "tmpfile",
+                                      "perform",  "hold",      "release",  "ubi",        NULL};
+#define ALIASED 6
 
 typedef struct {
     Cpio *cpio;
@@ -36,7 +36,7 @@ GStrv initramfs_profile_programs(const Profile *profile)
 
     for (size_t i = 0; i < G_N_ELEMENTS(commands); i++) {
         if (commands[i][0] && !g_str_equal(commands[i][0], "sh") &&
-            !g_str_equal(commands[i][0], "ubi")) {
+            !g_strv_contains(helpers + ALIASED, commands[i][0])) {
             g_strv_builder_add(names, commands[i][0]);
         }
     }
@@ -257,16 +257,14 @@ static bool add_own_parts(const Contents *contents, GError **error)
     for (size_t i = 0; i < G_N_ELEMENTS(folders); i++) {
         cpio_add_folder(cpio, folders[i]);
     }
-    for (size_t i = 0; i < G_N_ELEMENTS(helpers); i++) {
-        g_autofree char *link = g_build_filename(GUEST_PROGRAMS, helpers[i], NULL);
+    for (size_t i = 0; helpers[i]; i++) {
+        g_autofree char *link =
+            g_build_filename(i < ALIASED ? GUEST_PROGRAMS : "/usr/bin", helpers[i], NULL);
 
         cpio_add_link(cpio, link, "/init");
-        add_alias(contents, helpers[i]);
-    }
-    for (size_t i = 0; i < G_N_ELEMENTS(modest_helpers); i++) {
-        g_autofree char *link = g_build_filename("/usr/bin", modest_helpers[i], NULL);
-
-        cpio_add_link(cpio, link, "/init");
+        if (i < ALIASED) {
+            add_alias(contents, helpers[i]);
+        }
     }
     cpio_add_device(cpio, "/dev/console", 5, 1);
     cpio_add_link(cpio, "/etc/mtab", "/proc/mounts");
@@ -284,12 +282,8 @@ static bool add_parts_for_root(Cpio *cpio, GError **error)
     static const char *const scripts[] = {"/xfstest.sh", "/xfstest-hook.sh"};
     bool ok = true;
 
-    for (size_t i = 0; i < G_N_ELEMENTS(helpers) + G_N_ELEMENTS(modest_helpers); i++) {
-        g_autofree char *link = g_build_filename(HELPERS,
-                                                 i < G_N_ELEMENTS(modest_helpers)
-                                                     ? modest_helpers[i]
-                                                     : helpers[i - G_N_ELEMENTS(modest_helpers)],
-                                                 NULL);
+    for (size_t i = 0; helpers[i]; i++) {
+        g_autofree char *link = g_build_filename(HELPERS, helpers[i], NULL);
 
         cpio_add_link(cpio, link, "../init");
     }

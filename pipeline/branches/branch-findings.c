@@ -201,12 +201,7 @@ void branches_conclude(Arena *arena, const Branches *branches, Result *result)
     LIST_EXTEND(arena, result->findings, branches->findings);
     LIST_EXTEND(arena, result->unstable, branches->unstable);
     EACH(text, branches->unjudged) {
-        bool in_some =
-            g_str_has_prefix(*text, "the race of") && !texts_have(result->unjudged, *text);
-
-        texts_add_new(arena, &result->unjudged,
-                      in_some ? arena_printf(arena, "in some of the further traces, %s", *text)
-                              : *text);
+        texts_add_new(arena, &result->unjudged, *text);
     }
     EACH(state, branches->states) {
         if (!states_find(result->states, state->id)) {

@@ -237,7 +237,10 @@ bool branch_conclude(Branch *branch, BranchCounts *counts, GError **error)
     counts->exhausted +=
         coverage_overall(examined->coverage, examined->torn) == COVERAGE_EXHAUSTIVE;
     EACH(text, run->classification.unjudged) {
-        trunk_add_unjudged(trunk, *text);
+        if (!texts_have(trunk->job->classification.unjudged, *text)) {
+            trunk_add_unjudged(
+                trunk, arena_printf(run->arena, "in some of the further traces, %s", *text));
+        }
     }
     if (run->records.recording.history->blind_step) {
         trunk_add_unjudged(trunk, "what was synced, in images that may hold a call during which "

@@ -102,6 +102,13 @@ test_a_synced_write_is_a_sync_to_overlap() {
         all(of("plain.jlang"; "btrfs").findings[]; .facts | contains("beside_sync") | not)'
 }
 
+# Once the timer has committed, fsync has no commit to start.
+test_a_race_that_timers_take_away_is_told() {
+    echo 'workload() { mkdir A; hold before jbd2_log_wait_commit -- fsync A; release; }' >late.sh
+    powercut 0 run late.sh --crash-points checkpoints --budget 8 --json
+    holds 'one | (.races | length) == 1, (.unjudged | map(select(contains("the race")) | split(",")[0]) == ["in some of the further traces"])' stdout
+}
+
 test_a_race_that_does_not_happen_is_told() {
     echo 'workload() { hold after ext4_rmdir -- mkdir A; release; sync; }' >elsewhere.sh
     echo 'workload() { hold after _raw_spin_lock in __mark_inode_dirty -- mkdir A; release; sync; }' >locked.sh
