@@ -26,8 +26,9 @@ typedef struct {
     const History *history;
     const Profile *profile;
     Waivers waivers;
-    Plea plea;     /* what all its breaches have in common */
-    bool unsynced; /* what has no promise at all is judged too */
+    Plea plea;      /* what all its breaches have in common */
+    bool unsynced;  /* what has no promise at all is judged too */
+    uint32_t sound; /* as in the Evidence */
     const Promises *promises;
     Contents *contents;
     Bytes *bytes;

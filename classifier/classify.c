@@ -282,7 +282,7 @@ static Oracle *oracle_of(const Evidence *evidence, bool claims_only)
                    (!claims_only || has_claims(evidence->history))
                ? oracle_new((Judgement){evidence->history, evidence->profile, evidence->waivers,
                                         plea_of(evidence, PROPERTY_DURABLE, NULL), !claims_only,
-                                        .contents = evidence->contents})
+                                        evidence->sound, .contents = evidence->contents})
                : NULL;
 }
 

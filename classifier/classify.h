@@ -22,6 +22,7 @@ typedef struct {
     Waivers waivers;
     bool strict;       /* what they excuse is suspect all the same */
     Signature setting; /* the facts and the options that all its breaches have */
+    uint32_t sound;    /* the history's checkpoints that had returned when the drive failed, or 0 */
 } Evidence;
 
 /* The power cut that a recovery is from. Until that has ended, the promises are those of this. */

@@ -231,6 +231,8 @@ Facts facts_of_breach(const Judgement *judgement, const Breach *breach)
     promise = promise && is_unflushed(judgement, sync) && sync > promise ? sync : promise;
     return (promise ? facts_of_promise(judgement, promise) : FACT(UNPROMISED)) |
            FACT_IF(BESIDE_SYNC, promise && promise->overlaps) |
+           FACT_IF(BEFORE_ERROR, promise && history_checkpoint_index(judgement->history, promise) <
+                                                judgement->sound) |
            (is_unflushed(judgement, promise) ? FACT(UNFLUSHED)
                                              : FACT_IF(REORDERED, judgement->crash->reordered)) |
            FACT_IF(DIRECTORY, is_directory(node)) | facts_of_place(judgement, breach) |

@@ -52,7 +52,7 @@
     X(REPLACED, "replaced") X(NAME_REUSED, "name_reused") X(PARENT_RENAMED, "parent_renamed") \
     X(UNNAMED, "unnamed") X(APPENDED, "appended") X(OVERWRITTEN, "overwritten") \
     X(DIRECT, "direct") X(TRUNCATED, "truncated") X(RESERVED, "reserved") X(PUNCHED, "punched") \
-    X(TRIMMED, "trimmed") X(LARGER, "larger") \
+    X(TRIMMED, "trimmed") X(LARGER, "larger") X(BEFORE_ERROR, "before_error") \
     /* In none. Only waivers ask for these. */ \
     X(ASKED, "asked") X(DIRECTORY, "directory") X(NEW, "new") X(MOVED, "moved") \
     X(NEW_DIRECTORY, "new_directory") \

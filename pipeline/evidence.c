@@ -60,6 +60,8 @@ Evidence evidence_of(const JobRun *run)
     const Job *job = run->job;
     const TestCase *test = job->test;
     Waivers waivers = run->resources->waivers;
+    const Command *failure =
+        recording->after_errors && recording->trace ? trace_first_failure(recording->trace) : NULL;
     Signature setting = {.facts = FACT_IF(FAIL, recording->after_errors) |
                                   FACT_IF(CRASHES, recording->resumed) |
                                   FACT_IF(REORDER, job->options.reorder) | facts_of_means(test) |
@@ -83,5 +85,6 @@ Evidence evidence_of(const JobRun *run)
                       run->unsettled,
                       waivers,
                       run->records.selection.plan.strict,
-                      setting};
+                      setting,
+                      failure ? trace_promises_by(recording->trace, failure->submit) + 1 : 0};
 }

@@ -84,13 +84,15 @@ static bool holds(const Condition *condition, const Plea *plea)
     return setting_matches(pattern, pairs_get(plea->profile, key));
 }
 
-/* A bug that is known without --fail or --crashes would hide a worse one that needs those. */
+/*
+ * A bug that is known without --fail or --crashes would hide a worse one that needs those. But a
+ * sync that returned before the drive failed has swallowed no error.
+ */
 static bool excuses(const Waiver *waiver, const Plea *plea)
 {
-    Facts unnamed =
-        waiver->by_design
-            ? 0
-            : (plea->signature.facts & (FACT(FAIL) | FACT(CRASHES) | FACT(LIVE))) | plea->needed;
+    Facts facts = plea->signature.facts,
+          harder = FACT_IF(FAIL, !(facts & FACT(BEFORE_ERROR))) | FACT(CRASHES) | FACT(LIVE),
+          unnamed = waiver->by_design ? 0 : (facts & harder) | plea->needed;
 
     if (!(waiver->consequences >> plea->signature.consequence & 1)) {
         return false;

@@ -13,10 +13,18 @@ test_a_sync_that_succeeds_must_hold() {
     powercut 0 run retries.sh --fail none
     powercut 1 run retries.sh --out out
     holds 'one.findings | length == 1, (.[0] | .consequence == "durable/content", (.failure | test("^write 1 [(].*line 3[)] failed")))'
+    holds 'one.findings[0].signature | contains("before_error") | not'
     says stdout 'after write 1 ('
     state=$(jq -r '.results[0].findings[0].state' out/result.json)
     powercut 0 shell out --state "$state" --command 'recover && cat f && echo $CHECKPOINT'
     [ "$(xargs <stdout)" = 'old 1' ] || fail "the image has $(cat stdout)"
+}
+
+# It strikes in the first fsync, and the drive fails in the second.
+test_a_known_bug_stays_known_when_the_drive_fails_later() {
+    echo 'workload() { mkdir A; touch A/foo; fsync A; touch bar; fsync bar; }' >later.sh
+    powercut 0 run later.sh --fs vfat --fail flushes --timers off --torn none --known "$TOP/testcases/found/known.txt" --json
+    holds 'any(one.signatures[]; .known and .signature == "durable/missing --fail fsync_dir before_error")' stdout
 }
 
 test_a_generated_workload_stops_at_an_io_error() {
