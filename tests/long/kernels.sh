@@ -100,6 +100,7 @@ test_bugs_of_features_and_maintenance() {
     verdicts "pass pass fail fail" found/f2fs-{atomic-commit-lost,read-only-drops-log} --fs f2fs "${quick[@]}"
     verdicts "fail fail fail fail" found/jfs-{no-flush,fsync-skips-log} --fs jfs "${quick[@]}"
     verdicts "fail fail fail fail" found/nilfs2-metadata-fsync --fs nilfs2 "${quick[@]}"
+    verdicts "fail fail fail fail" found/ext4-aborted-discard --timers off --torn none --budget 40 --no-explain
     verdicts "fail fail fail fail" found/ext4-resize-mount --timers off --budget 120 --no-explain
     verdicts "fail fail fail fail" found/btrfs-replace-window --fs btrfs-spare --timers off --torn none --budget 24 --no-explain
 }

@@ -167,14 +167,15 @@ has_processes() {
     [ "$(pgrep -c -g "$1")" -ge "$2" ]
 }
 
-# A test that has a root of its own runs in QEMU either way.
+# A test with a root or several CPUs runs in QEMU either way.
 # long
 test_every_suite_has_the_same_verdicts() {
-    local profile apps
+    local profile suite tests
     need_native
-    apps=$(grep -L '^# root:' "$TOP"/testcases/apps/*.sh)
-    for profile in ${PROFILES:-ext4 vfat xfs btrfs f2fs}; do
-        # shellcheck disable=SC2086
-        agree "$VERDICT" ${SUITES:-thesis legal contracts editors litmus regressions found harder $apps} --fs "$profile" --budget 200
+    for suite in ${SUITES:-$(ls "$TOP/testcases")}; do
+        mapfile -t tests < <(grep -L -E '^# (root|cpus):' "$TOP/testcases/$suite"/*.sh)
+        for profile in ${PROFILES:-ext4 vfat xfs btrfs f2fs}; do
+            agree "$VERDICT" "${tests[@]}" --fs "$profile" --budget 200
+        done
     done
 }
