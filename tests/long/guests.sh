@@ -3,7 +3,7 @@
 # Guests in trouble, where it takes long to show.
 
 test_memory_runs_out_after_a_crash() {
-    printf 'workload() { touch a; sync; }\ncheck() { [ ! -e a ] || dd if=/dev/zero of=/dev/null bs=370M count=1 || true; }\n' >memory.sh
+    printf 'workload() { touch a; sync; }\ncheck() { [ ! -e a ] || dd if=/dev/zero bs=200M count=1 | dd of=/dev/null bs=200M iflag=fullblock || true; }\n' >memory.sh
     powercut 1 run memory.sh --crash-points checkpoints --no-explain --jobs 1 --out out
     holds 'one | found == ["kernel_clean"], (.findings[0].found | contains("oom-killer"))'
 }

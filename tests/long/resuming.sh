@@ -110,7 +110,7 @@ test_the_store_outlasts_a_power_cut() {
             echo "mkdir $shard; echo $(gzip <$shard/campaign.db | base64 -w 0) | base64 -d | gunzip >$shard/campaign.db"
         done
         cat <<'EOF'
-    install -D /dev/null /usr/local/share/powercut/profiles/waivers.txt
+    mkdir -p /usr/local/share/powercut/profiles && touch /usr/local/share/powercut/profiles/waivers.txt
     powercut merge first --out old >/dev/null
     sqlite3 old/campaign.db 'PRAGMA journal_mode = WAL' '.dbconfig no_ckpt_on_close on' "UPDATE results SET name = 'logged'" >/dev/null
 }

@@ -51,7 +51,7 @@ saves() {
     [ "$status" = "$wanted" ]
     checkpoint $(find . -type f)
 }
-setup() { install -D /dev/null /usr/local/share/powercut/profiles/waivers.txt; }
+setup() { mkdir -p /usr/local/share/powercut/profiles && touch /usr/local/share/powercut/profiles/waivers.txt; }
 workload() {
     saves 3 trace $given/sync.jlang --fs $given/vfat.profile --kernel $given/kernel.deb --base $given/base.img --out new/run
     saves 3 classify new/run
