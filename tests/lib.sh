@@ -4,7 +4,7 @@
 
 POWERCUT=${TEST_BUILD:-$TOP/build}/bin/powercut
 CACHE=${POWERCUT_CACHE:-${XDG_CACHE_HOME:-$HOME/.cache}/powercut}
-export POWERCUT_ACCEL=tcg
+export POWERCUT_ACCEL=tcg POWERCUT_SNAPSHOTS=${POWERCUT_SNAPSHOTS:-32} # about 20 kinds of guest recur
 PATH=$PATH:/usr/sbin:/sbin:$TOP/build/lib/powercut/guest/bin:$TOP/build/test-programs/bin
 
 fail() {
@@ -96,6 +96,12 @@ await() {
 
 has_ended() {
     [[ $(ps -o stat= -p "$1") != [^Z]* ]]
+}
+
+# has_written PARENT: a guest of that process has QQQQ at 96008 KiB of its drive. Sets $QEMU to its process.
+has_written() {
+    QEMU=$(pgrep -n -P "$1" qemu-system) && [[ $(tr '\0' ' ' <"/proc/$QEMU/cmdline") =~ direct-fd=([0-9]+) ]] &&
+        cmp -s -n 4 -i $((96008 * 1024)):0 "/proc/$QEMU/fd/${BASH_REMATCH[1]}" <(echo QQQQ)
 }
 
 # as_user COMMAND...: as one who is not root, and has no home and no cache.

@@ -5,8 +5,8 @@
 # A system test is a function test_* in tests/system/ or tests/long/. Each runs in a folder of its own.
 # Those of `test` run side by side, as many as there are cores or as TEST_JOBS says, the longest of the
 # last run first. Each then has one core, and so one guest at a time unless it gives --jobs.
-# One with a line "# alone: REASON" right above it has the whole machine, and one with "# long" is
-# for `test-long`, wherever it stands.
+# One with a line "# alone: REASON" right above it has the whole machine. One with "# waits" is idle most
+# of the time, and makes room for one more. One with "# long" is for `test-long`, wherever it stands.
 # TEST_SECONDS is the time limit of each. TEST_BUILD names another build than build/ to test.
 # With TEST_RESUME=1, a system test that has passed on these very sources counts as passed, and is not run.
 # Its sources are all files of the checkout. For `test-long`, of the files of tests and of the manual
@@ -20,7 +20,7 @@ passed=0 failed=0 skipped=0 resumed=0
 export TEST_BUILD=${TEST_BUILD:-$top/build}
 times=$TEST_BUILD/${suite%-unit}.seconds
 passes=$TEST_BUILD/$suite.passed
-declare -A running=() started=() seconds=() files=() members=() digests=()
+declare -A running=() started=() seconds=() files=() members=() digests=() companies=()
 scratch=$(mktemp -d)
 chmod 755 "$scratch"
 mkfifo "$scratch/.silence"
@@ -120,12 +120,21 @@ finish_one() {
     rm -rf "$folder" "$folder".{log,times}
 }
 
+# has_room AT_ONCE
+has_room() {
+    local room=$1 name
+    for name in "${running[@]}"; do
+        [[ $1 = 1 || ${companies[$name]:-} != waits ]] || room=$(($1 + 1))
+    done
+    [ ${#running[@]} -lt "$room" ]
+}
+
 # run_all AT_ONCE NAME...
 run_all() {
     local at_once=$1 name
     shift
     while read -r _ name; do
-        [ ${#running[@]} -lt "$at_once" ] || finish_one
+        until has_room "$at_once"; do finish_one; done
         start "$name"
     done < <(for name; do echo "${seconds[$name]:-$limit} $name"; done | sort -s -k 1,1nr)
     while [ ${#running[@]} -gt 0 ]; do
@@ -151,7 +160,7 @@ run_system_tests() {
         while read -r company name; do
             name=$(basename "$file" .sh)/${name#test_}
             [ -z "${files[$name]:-}" ] || die "$name is defined twice, so one would never run"
-            files[$name]=$file digests[$name]=$digest
+            files[$name]=$file digests[$name]=$digest companies[$name]=$company
             if ! grep -q -e "$pattern" <<<"$name"; then
                 continue
             elif has_passed_before "$name"; then
@@ -162,8 +171,8 @@ run_system_tests() {
                 together+=("$name")
             fi
         done < <(awk -F '[( ]' -v suite="$suite" '
-            /^test_/ && (long || FILENAME ~ /long.[^\/]*$/) == (suite == "test-long") { print (alone ? "alone" : "together"), $1 }
-            { alone = /^# alone: / || (alone && /^#/); long = /^# long$/ || (long && /^#/) }' "$file")
+            /^test_/ && (long || FILENAME ~ /long.[^\/]*$/) == (suite == "test-long") { print (alone ? "alone" : waits ? "waits" : "together"), $1 }
+            { alone = /^# alone: / || (alone && /^#/); long = /^# long$/ || (long && /^#/); waits = /^# waits$/ }' "$file")
     done
     [ "$jobs" = 1 ] || guests=1
     POWERCUT_JOBS=${POWERCUT_JOBS:-$guests} run_all "$jobs" "${together[@]}"

@@ -54,21 +54,13 @@ workload() {
     xfs_io -c "pwrite -q 96000k 4k" -c "sync_range -w 96000k 4k" /dev/nvme0n1
 }
 EOF
-    printf '#!/bin/sh\necho $$ "$@" >"%s/qemu"\nexec "%s" "$@"\n' "$PWD" "$TOP/build/lib/powercut/qemu/qemu-system-x86_64" >noted-qemu
-    chmod +x noted-qemu
-    POWERCUT_QEMU=$PWD/noted-qemu "$POWERCUT" trace stalled.sh --reorder --jobs 1 --out out >/dev/null &
+    "$POWERCUT" trace stalled.sh --reorder --jobs 1 --out out >/dev/null &
     local tracer=$!
-    await 'the first write' has_written
-    kill -STOP "$pid" && sleep 2 && kill -CONT "$pid"
+    await 'the first write' has_written $tracer
+    kill -STOP "$QEMU" && sleep 2 && kill -CONT "$QEMU"
     wait $tracer
     powercut 0 show out --json
     holds '.traces[0].events | map(select(.write).event) | rindex("submit") < index("complete")' stdout
-}
-
-has_written() {
-    local options
-    [ -s qemu ] && read -r pid options <qemu && [[ $options =~ direct-fd=([0-9]+) ]] &&
-        cmp -s -n 4 -i $((96008 * 1024)):0 "/proc/$pid/fd/${BASH_REMATCH[1]}" <(echo QQQQ)
 }
 
 test_a_guest_that_never_idles_gets_its_completions() {

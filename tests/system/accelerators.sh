@@ -58,6 +58,7 @@ test_auto_keeps_pruning() {
     [ ! -e kvm-guests ] || fail "KVM was started"
 }
 
+# waits
 test_auto_survives_kvm_that_does_not_start() {
     mock_kvm 'echo no KVM today >&2; exit 1'
     slow_test true 10

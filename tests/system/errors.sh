@@ -59,6 +59,7 @@ test_a_bad_file_stops_no_other() {
     holds '.campaign | .complete, .done == 28, .targets[0].pass == 2, .targets[0].error == 26' stdout
 }
 
+# waits
 test_failing_workload() {
     printf 'workload() {\n    mkdir a\n    rmdir b\n    sync\n}\n' >failing.sh
     refuses 2 "failing.sh:3: workload failed with status 1: rmdir: 'b': No such" run failing.sh thesis/chmod --out out

@@ -48,6 +48,7 @@ test_what_a_mount_leaves_to_fsck_after_an_error() {
     holds '[.results[] | any(.unjudged[]; contains("leaves to fsck"))] == [true, false]'
 }
 
+# waits
 test_a_hang_after_an_error_is_a_finding() {
     echo 'workload() { touch f; fsync f || sleep 1000; }' >hangs.sh
     powercut 1 run hangs.sh --fail flushes --timeout 5 --budget 1 --out out

@@ -72,12 +72,12 @@ test_qemu_killed_while_examining() {
 # long
 test_qemu_ended_while_tracing() {
     local signal
-    printf 'workload() { sleep 1000; }\n' >endless.sh
+    echo "workload() { xfs_io -d -c 'pwrite -q -S 0x51 96008k 4k' /dev/nvme0n1; sleep 1000; }" >endless.sh
     for signal in KILL TERM; do
         rm -rf out
         start "$POWERCUT" run endless.sh thesis/chmod --jobs 1 --out out
-        await 'the trace' exists 'out/jobs/001*/contents'
-        end_with 3 $signal "$(pgrep -P "$run" qemu-system)"
+        await 'the workload' has_written "$run"
+        end_with 3 $signal "$QEMU"
         holds '[.results[].status] == ["error", "pass"], (.results[0].reason | startswith("QEMU"))'
     done
 }

@@ -20,6 +20,7 @@ EOF
 }
 
 # Before any power cut there is no image to blame.
+# waits
 test_trouble_while_tracing_is_an_error() {
     printf 'workload() { echo c >/proc/sysrq-trigger; }\n' >panic.sh
     printf 'workload() { fsfreeze --freeze .; touch a; }\n' >hang.sh

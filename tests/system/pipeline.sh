@@ -145,7 +145,7 @@ test_a_finding_says_how_to_see_it_again() {
     powercut 1 run found/vfat-rename-empties --fs vfat --no-explain
     grep -q -E '^found/vfat-rename-empties on vfat, kernel 6[.]1[.]0-[0-9]+-amd64 [(]Linux 6[.]1[.][0-9]{3}[)]' stdout
     says stdout 'FAIL (durable), 2 states'
-    says stdout 'broken, but not promised: atomic'
+    says stdout 'broken, but waived or not promised: atomic'
     reproduce=$(sed -n 's/^ *reproduce: powercut //p' stdout | head -n 1)
     open=$(sed -n 's/^ *open its image: powercut //p' stdout | head -n 1)
     eval "powercut 1 $reproduce --verbose"

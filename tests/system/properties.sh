@@ -68,6 +68,7 @@ test_full_disk_and_immutable_files_are_writeable() {
 }
 
 # Each of these harms the kernel only in the state after the test.
+# waits
 test_panic_hang_and_warning() {
     trouble() { printf 'workload() { touch a; sync; }\ncheck() { [ ! -e a ] || %s; }\n' "$2" >"$1.sh"; }
     trouble panic 'echo c >/proc/sysrq-trigger'

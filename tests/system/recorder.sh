@@ -51,9 +51,9 @@ test_own_sync_calls_are_promises() {
         ["thread", "fsync f returned in calls, line 4"]]'
     holds '.results[] | .trace.checkpoints == 0, .trace.syncs == 1'
     holds 'of("/msync"; "ext4").findings[0] | [.consequence, .program, .call, .line] == ["durable/content", "xfs_io", "msync", 4]'
-    powercut 0 run cases --crash-points checkpoints --out out
-    holds '.results[].properties.durable'
-    holds 'of("mapped"; "ext4").unjudged | any(contains("mapped for writing")) | not'
+    powercut 0 run cases --crash-points checkpoints --json
+    holds '.results[].properties.durable' stdout
+    holds 'of("mapped"; "ext4").unjudged | any(contains("mapped for writing")) | not' stdout
 }
 
 test_other_calls_promise_nothing() {
