@@ -15,7 +15,8 @@ SANITIZE := -O1 -g -fsanitize=address,undefined -fno-sanitize-recover=all
 
 # The GLib calls that order threads by futexes, which ThreadSanitizer cannot see: tests/threads/glib.c.
 ORDERING := g_mutex_lock g_mutex_unlock g_cond_wait g_cond_wait_until g_once_init_enter g_once_init_leave \
-	g_atomic_rc_box_release_full g_async_queue_push g_async_queue_pop g_thread_pool_new g_thread_pool_push
+	g_atomic_rc_box_release_full g_async_queue_push g_async_queue_pop g_thread_pool_new g_thread_pool_push \
+	g_intern_string
 THREADS := -O1 -g -fsanitize=thread
 COVERAGE := -O0 --coverage -fprofile-update=atomic
 

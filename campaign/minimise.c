@@ -37,7 +37,7 @@ static GArray *recall(Minimiser *minimiser, const Hash *key)
     g_autoptr(GMutexLocker) locker = g_mutex_locker_new(&minimiser->lock);
     GArray *shown = g_hash_table_lookup(minimiser->seen, key);
 
-    return shown ? g_array_ref(shown) : NULL;
+    return shown ? g_array_copy(shown) : NULL;
 }
 
 static void remember(Minimiser *minimiser, const Hash *key, GArray *shown)
@@ -47,7 +47,7 @@ static void remember(Minimiser *minimiser, const Hash *key, GArray *shown)
     if (g_hash_table_size(minimiser->seen) == MAX_REMEMBERED) {
         g_hash_table_remove_all(minimiser->seen);
     }
-    g_hash_table_insert(minimiser->seen, g_memdup2(key, sizeof *key), g_array_ref(shown));
+    g_hash_table_insert(minimiser->seen, g_memdup2(key, sizeof *key), g_array_copy(shown));
 }
 
 /* One test on its way down. */

@@ -14,9 +14,11 @@ int LLVMFuzzerTestOneInput(const uint8_t *bytes, size_t size)
     bool taken = waivers_load(arena, file.path, &known, &error);
 
     assert_taken_or_refused(taken, error);
-    group_waiver(
-        &(Group){.skeleton = "link rename", .facts = {DURABLE_SIZE, FACT(SYNC), .says = "N"}},
-        known);
+    if (taken) {
+        group_waiver(
+            &(Group){.skeleton = "link rename", .facts = {DURABLE_SIZE, FACT(SYNC), .says = "N"}},
+            known);
+    }
     g_clear_error(&error);
     if (!memmem(bytes, size, "extends",
                 strlen("extends"))) { /* that would read any file of the host */

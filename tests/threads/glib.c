@@ -83,6 +83,15 @@ WRAP(void, g_async_queue_push, (GAsyncQueue * queue, gpointer item))
     AnnotateIgnoreWritesEnd(__FILE__, __LINE__);
 }
 
+/* Likewise its table and its copy of the text, which nobody changes afterwards. */
+WRAP(const char *, g_intern_string, (const char *text))
+{
+    AnnotateIgnoreWritesBegin(__FILE__, __LINE__);
+    const char *interned = real_g_intern_string(text);
+    AnnotateIgnoreWritesEnd(__FILE__, __LINE__);
+    return interned;
+}
+
 WRAP(gpointer, g_async_queue_pop, (GAsyncQueue * queue))
 {
     gpointer item = real_g_async_queue_pop(queue);
