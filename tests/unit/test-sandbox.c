@@ -49,13 +49,30 @@ static void test_reads_are_followed(void)
 static void test_short_reads_count_as_short(void)
 {
     g_autoptr(GArray) reads = g_array_new(FALSE, FALSE, sizeof(Extent));
-    g_autofree char *output = run("head -c -0 {device}", "", NULL),
+    g_autofree char *output = run("head {device}", "", NULL),
                     *part = run("head -c 4 {device}", "", reads);
 
     g_assert_cmpstr(output, ==, DISK);
     g_assert_cmpstr(part, ==, "0123");
     g_assert_cmpuint(reads->len, ==, 1);
     g_assert_cmpuint(g_array_index(reads, Extent, 0).length, ==, 4);
+}
+
+/* The C library's own read would be at another position than the one that the server keeps. */
+static void test_a_read_past_the_server_does_not_count(void)
+{
+    static const char text[] = "#include <stdio.h>\n#include <unistd.h>\n"
+                               "int main(int n, char **v) { FILE *f = fopen(v[1], \"r\"); if (n > "
+                               "2) lseek(fileno(f), 2, 0); putchar(getc(f)); }";
+    g_autofree char *source = scratch_file("mixes.c", text, strlen(text)),
+                    *program = scratch_path("mixes"),
+                    *build = g_strdup_printf("cc '%s' -o '%s'", source, program);
+
+    g_assert_true(g_spawn_command_line_sync(build, NULL, NULL, NULL, NULL));
+
+    g_autofree char *alone = run("FILE {device}", program, NULL);
+    g_assert_cmpstr(alone, ==, "0");
+    g_assert_null(run("FILE {device} seek", program, NULL));
 }
 
 static void test_all_else_is_refused(void)
@@ -106,6 +123,7 @@ void add_sandbox_tests(void)
 {
     g_test_add_func("/sandbox/reads", test_reads_are_followed);
     g_test_add_func("/sandbox/short-reads", test_short_reads_count_as_short);
+    g_test_add_func("/sandbox/mixed-reads", test_a_read_past_the_server_does_not_count);
     g_test_add_func("/sandbox/writes", test_writes_are_listed_and_not_made);
     g_test_add_func("/sandbox/refusals", test_all_else_is_refused);
 }
