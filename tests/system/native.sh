@@ -167,15 +167,16 @@ has_processes() {
     [ "$(pgrep -c -g "$1")" -ge "$2" ]
 }
 
-# A test with a root or several CPUs runs in QEMU either way.
+# A test with a root or several CPUs runs in QEMU either way. Whether a flush overtakes a write in a race
+# differs between two traces on one back end.
 # long
 test_every_suite_has_the_same_verdicts() {
-    local profile suite tests
+    local profile suite tests verdict='.status, ([.findings[] | select(.signature | test("--reorder.* raced") | not).consequence] | unique)'
     need_native
     for suite in ${SUITES:-$(ls "$TOP/testcases")}; do
         mapfile -t tests < <(grep -L -E '^# (root|cpus):' "$TOP/testcases/$suite"/*.sh)
         for profile in ${PROFILES:-ext4 vfat xfs btrfs f2fs}; do
-            agree "$VERDICT" "${tests[@]}" --fs "$profile" --budget 200
+            agree "$verdict" "${tests[@]}" --fs "$profile" --budget 200
         done
     done
 }
