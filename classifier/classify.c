@@ -43,8 +43,9 @@ static Facts facts_of_state(const Classifier *classifier, const State *state, Cr
     Facts facts = FACT(UNFLUSHED) | FACT(REORDERED);
 
     EACH(crash, crashes) {
-        facts &= crash->intact < crash->promises[1] ? FACT(UNFLUSHED)
-                                                    : FACT_IF(REORDERED, crash->reordered);
+        facts &= crash_is_unflushed(crash, crash->promises[1])
+                     ? FACT(UNFLUSHED)
+                     : FACT_IF(REORDERED, crash->reordered);
     }
     if (classifier->oracle) {
         Judgement judgement = oracle_judgement(classifier->arena, classifier->oracle, crashes.at);

@@ -24,8 +24,8 @@ static uint32_t last_sync(const Judgement *judgement)
 
 static bool is_unflushed(const Judgement *judgement, const Checkpoint *promise)
 {
-    return promise &&
-           history_checkpoint_index(judgement->history, promise) > judgement->crash->intact;
+    return promise && crash_is_unflushed(judgement->crash,
+                                         history_checkpoint_index(judgement->history, promise));
 }
 
 static Facts facts_of_promise(const Judgement *judgement, const Checkpoint *promise)

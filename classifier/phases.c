@@ -52,7 +52,8 @@ Examined phases_after_recovery(Arena *arena, const Examined *examined)
 
                 own->promises[0] -= own->promises[0] != 0;
                 own->promises[1]--;
-                own->intact -= own->intact != 0;
+                own->lacks_recovery = crash->intact == 0;
+                own->intact -= crash->intact != 0;
             }
         }
     }

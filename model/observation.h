@@ -53,12 +53,19 @@ typedef struct {
     uint32_t checkpoints[2], promises[2];
     uint32_t
         intact; /* one of their images has all that it uses of the writes before so many promises */
-    bool reordered;  /* each uses a write, and the absence of an earlier one */
-    bool final;      /* the workload may have ended */
-    uint32_t branch; /* whose trace all this is of, from 1; or 0 for the job's own */
+    bool reordered;      /* each uses a write, and the absence of an earlier one */
+    bool final;          /* the workload may have ended */
+    bool lacks_recovery; /* not stored: each lacks a write of the recovery before the workload */
+    uint32_t branch;     /* whose trace all this is of, from 1; or 0 for the job's own */
 } Crash;
 
 typedef LIST(Crash) Crashes;
+
+/* Whether a write is missing that was sent before that promise. The set-up's is the 0th. */
+static inline bool crash_is_unflushed(const Crash *crash, uint32_t promise)
+{
+    return crash->lacks_recovery || crash->intact < promise;
+}
 
 typedef struct {
     Tree tree;

@@ -36,6 +36,17 @@ END
     says stdout 'Not judged: a further crash after an image that'
 }
 
+# fsck.fat shortens the file, and nothing flushes that: sync's bug, which is no excuse for fsync.
+test_a_repair_that_sync_leaves_unflushed_is_known() {
+    local options=(--fs vfat --crashes 2 --timers off --torn none --no-explain --out out)
+    printf '%s\n' 'setup() { mkdir A B; seq 1999 >A/foo; touch B/foo; }' 'workload() { mv B/foo A/foo; touch B/foo; fsync B; fsync A/foo; }' >moved.sh
+    powercut 0 run moved.sh "${options[@]}"
+    holds 'any(one.signatures[]; .signature | startswith("durable/size --crashes unflushed sync"))'
+    printf 'extends = vfat\nknown_bugs =\n' >mended.profile
+    powercut 1 run moved.sh "${options[@]}" --fs ./mended.profile
+    says stdout '(the recovery before had shown it)'
+}
+
 test_resume_has_promises_of_its_own() {
     local start='workload() { echo 1 >a; fsync a; ack a; }'
     printf '%s\n' "$start" 'resume() { echo 2 >b; fsync b; ack b; }' 'check() { for name in $(cat $ACKS); do [ -s $name ]; done; [ "$RESUMED" = 0 ] || [ -s b ]; }' >keeps.sh
