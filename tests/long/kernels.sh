@@ -46,7 +46,7 @@ test_legal_outcomes() {
 
 test_known_kernel_bugs() {
     verdicts "fail fail fail fail" found/btrfs-rename-both-names regressions/crashmonkey-new-1 --fs btrfs
-    verdicts "fail fail fail fail" found/f2fs-{punch-grows,strict-overwrite,direct-sync-size} --fs f2fs
+    verdicts "fail fail fail fail" found/f2fs-{punch-grows,strict-{overwrite,unwaited},direct-sync-size} --fs f2fs
     verdicts "fail fail fail fail" found/xfs-sync-no-flush --fs xfs
     verdicts "fail fail fail fail" found/f2fs-hasty-flush --fs f2fs --reorder
     verdicts "fail fail fail fail" found/ext4-fast-commit-mkdir
@@ -169,7 +169,7 @@ test_bugs_of_other_media() {
     local quick=(--timers off --no-explain)
     verdicts "fail fail fail fail" found/btrfs-zone{s-differ,-unaligned} --fs btrfs-zoned --budget 40 "${quick[@]}"
     verdicts "fail fail fail fail" found/f2fs-zone-moved-log --fs f2fs-zoned "${quick[@]}"
-    verdicts "fail fail fail fail" found/ubifs-{read-only-recovery,sync-xattr} --fs ubifs "${quick[@]}"
+    verdicts "fail fail fail fail" found/ubifs-{dirsync-rename,read-only-recovery,sync-xattr} --fs ubifs "${quick[@]}"
     verdicts "fail fail fail fail" found/jffs2-{removed-xattr-returns,directory-linked} --fs jffs2 "${quick[@]}"
     verdicts "fail fail fail fail" found/ext4-torn-superblock --fs ext4-dax --budget 30 "${quick[@]}"
     verdicts "fail fail fail fail" found/xfs-torn-log-header --fs xfs-dax "${quick[@]}"
