@@ -50,6 +50,7 @@ static const Shape found_shapes[STAGE_CLASSIFY][2] = {
     {{STRUCT(NAMED("base", recording.base_id), MEMBER("trace", recording.counts, &counts_shape),
              NAMED("caveat", recording.caveat, WHEN(recording.has_caveat)),
              NAMED("partial", recording.partial, WHEN(recording.has_caveat)),
+             NAMED("tools", recording.tools, SPARSE),
              NAMED("after_errors", recording.after_errors, SPARSE),
              NAMED("output", recording.output, SPARSE | BULKY),
              NAMED("resumed", recording.resumed, SPARSE),

@@ -9,8 +9,9 @@
 typedef struct {
     int fd;
     uint64_t size;
-    HashText id;   /* the hash of its content */
-    Extent volume; /* its largest partition; of length 0 if it has no partition table */
+    HashText id;    /* the hash of its content */
+    Extent volume;  /* its largest partition; of length 0 if it has no partition table */
+    char tools[80]; /* the version of those that have made it in this process, or "" */
 } Base;
 
 /* Stores a copy of a disk in @folder, under its id, and opens that. */

@@ -66,6 +66,7 @@ static const Key keys[] = {
     {KEY(programs, PATHS, "")},
     {KEY(files, PATHS, "")},
     {KEY(mkfs, COMMAND, "")},
+    {KEY(version, COMMAND, "")},
     {KEY(mkfs_options, ARGUMENTS, "")},
     {KEY(mkfs_variants, VARIANTS, "")},
     {KEY(mount_variants, VARIANTS, "")},

@@ -36,8 +36,8 @@ typedef struct {
     uint64_t zone_size, erase_size;
     const char *volume; /* the device that `attach` makes of them, or "" */
     GStrv modules, config, programs, files, salvage, plugin;
-    GStrv mkfs, attach, detach, mount, after_setup, before_errors, repair,
-        fsck; /* commands; empty where there is none */
+    GStrv mkfs, attach, detach, mount, after_setup, before_errors, repair, fsck,
+        version; /* commands; empty where there is none */
     GStrv mkfs_variants, mount_variants,
         recovery_variants;    /* options, of which a campaign may add one each */
     GStrv repair_ok, fsck_ok; /* exit statuses */

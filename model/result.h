@@ -97,6 +97,7 @@ typedef struct {
     const BranchCounts *timers, *reorderings, *failures, *recoveries; /* or NULL */
     const char *accel; /* from accel_used(); NULL if what was stored lacks it */
     Traced traced;
+    const char *tools;        /* the version of mkfs, or NULL */
     const char *recovered_by; /* another kernel, as it was named; or NULL */
     Seconds seconds;
     Coverage coverage;

@@ -37,6 +37,7 @@ typedef struct History History;
 /* One run of a workload. */
 typedef struct {
     const char *base_id;
+    const char *tools; /* the version of those that have made the base, or NULL */
     TraceCounts counts;
     bool last_cut_only;  /* crashes fall from its last promise on */
     bool at_checkpoints; /* only, for now, although the plan has more crash points */

@@ -42,6 +42,7 @@ static void add_coverage(Arena *arena, Result *result, const Records *records)
     const Model *model = model_find(result->plan.model, NULL);
 
     result->trace = recording->counts;
+    result->tools = recording->tools;
     result->images = examined->images;
     result->accel =
         accel_used(examined->images.examined, examined->images.under_kvm, examined->images.native);

@@ -97,6 +97,7 @@ bool trace_workload(JobRun *run, const Backend *backend, GError **error)
         return false;
     }
     recording->base = base_ref(base);
+    recording->tools = *base->tools ? arena_text(run->arena, base->tools) : NULL;
     Tracer tracer = tracer_of(run, backend, error);
     g_autoptr(Contents) stored = NULL;
     if (!tracer.machine || (contents && !(stored = contents_open(contents, NULL, true, error))) ||

@@ -6,6 +6,7 @@ modules = btrfs
 config = CONFIG_BTRFS_FS
 
 # A commit timer that fired during a test would hide a bug of the fsync log.
+version = mkfs.btrfs -V
 mkfs = mkfs.btrfs -q -f {options} {device}
 mount_options = commit=3600
 

@@ -4,6 +4,7 @@ block_size = 512
 modules = exfat, nls_utf8
 config = CONFIG_EXFAT_FS
 
+version = mkfs.exfat -V
 mkfs = mkfs.exfat {options} {device}
 repair = fsck.exfat -y {device}
 repair_ok = 0, 1

@@ -6,6 +6,7 @@ modules = f2fs, quota_v2, xts, cts, ecb, sha512_generic
 config = CONFIG_F2FS_FS
 
 # No cleaner runs during a test.
+version = mkfs.f2fs -V
 mkfs = mkfs.f2fs -q -f {options} {device}
 mount_options = background_gc=off
 

@@ -5,6 +5,7 @@ modules = fuse
 config = CONFIG_FUSE_FS
 files = /etc/mke2fs.conf
 
+version = mkfs.ext4 -V
 mkfs = mkfs.ext4 -q -F -O ^has_journal {options} {device}
 
 # The command must return once the mount is there. The server has to end when it is unmounted.

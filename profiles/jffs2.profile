@@ -6,6 +6,7 @@ erase_size = 64K
 modules = jffs2
 config = CONFIG_JFFS2_FS
 volume = mtd1
+version = flash_erase -V
 mkfs = flash_erase -q -j {options} {drive1} 0 0
 kernel_complaint = ^jffs2: (error: |Eep|Argh)
 mount_variants = compr=none

@@ -4,6 +4,7 @@ block_size = 4096
 modules = jfs
 config = CONFIG_JFS_FS
 
+version = mkfs.jfs -V
 mkfs = mkfs.jfs -q {options} {device}
 repair = fsck.jfs -p {device}
 repair_ok = 0, 1

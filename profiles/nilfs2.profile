@@ -4,6 +4,7 @@ block_size = 4096
 modules = nilfs2
 config = CONFIG_NILFS2_FS
 
+version = mkfs.nilfs2 -V
 mkfs = mkfs.nilfs2 -q -f -B 256 {options} {device}
 kernel_complaint = ^NILFS (error|.*([Cc]orrupt|broken bmap|invalid|error ))
 

@@ -4,6 +4,7 @@ block_size = 4096
 modules = ntfs3, nls_utf8
 config = CONFIG_NTFS3_FS
 
+version = mkfs.ntfs -V
 mkfs = mkfs.ntfs -q -f -F {options} {device}
 recovery_options = force
 

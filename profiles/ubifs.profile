@@ -6,6 +6,7 @@ modules = lzo, deflate, zstd, ubifs
 config = CONFIG_MTD_UBI, CONFIG_UBIFS_FS
 volume = /dev/ubi0_0
 programs = ubiformat, ubiattach, ubimkvol, mkfs.ubifs
+version = mkfs.ubifs -V
 mkfs = sh -c 'ubiformat -q -y -Q 1 {drive1} && ubiattach -p {drive1} && ubimkvol /dev/ubi0 -m -N powercut && mkfs.ubifs "$@"' mkfs {options} {device}
 attach = ubi attach
 detach = ubi detach

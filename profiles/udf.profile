@@ -3,6 +3,7 @@ type = udf
 modules = udf, nls_utf8
 config = CONFIG_UDF_FS
 
+version = mkudffs --help
 mkfs = mkudffs --media-type=hd --blocksize=512 {device} {options}
 
 features = hardlinks, symlinks, permissions, owners, direct_io, special_files, tmpfile, remount

@@ -4,6 +4,7 @@ block_size = 512
 modules = vfat, nls_cp437, nls_ascii, nls_iso8859-1, nls_utf8
 config = CONFIG_VFAT_FS, CONFIG_NLS_CODEPAGE_437
 
+version = mkfs.fat --help
 mkfs = mkfs.fat -F 16 --invariant -I {options} {device}
 repair = fsck.fat -a {device}
 repair_ok = 0, 1

@@ -5,6 +5,7 @@ block_size = 4096
 modules = xfs
 config = CONFIG_XFS_FS
 
+version = mkfs.xfs -V
 mkfs = mkfs.xfs -q -f {options} {device}
 
 # By default it makes 145 threads and a cache to suit the memory, which takes longer than the check.

@@ -111,6 +111,9 @@ static void write_setting(GString *text, const Letter *letter)
               "mounted so:",
               kernel_label(&kernel).text, drives);
     quote(text, commands, G_MAXUINT, false);
+    if (letter->result->tools) {
+        paragraph(text, "The tools are those of %s.", letter->result->tools);
+    }
 }
 
 static void write_steps(GString *text, const Letter *letter)

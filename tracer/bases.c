@@ -6,12 +6,38 @@
 #include "vm/actions.h"
 #include "vm/events.h"
 
+/* Performs @request, and then asks the tools for their version, whose status means nothing. */
+static char *perform_with_version(const Tracer *tracer, Guest *guest, Request *request,
+                                  GError **error)
+{
+    GStrv command = tracer->profile->version;
+    Action *version = *command ? actions_command(request, "version", command, 0) : NULL;
+
+    if (!guest_call(guest, request, error)) {
+        return NULL;
+    }
+    const Action *failure = request_first_failure(request);
+
+    return perform_check(tracer, request, failure == version ? NULL : failure, NULL, error)
+               ? g_strstrip(g_strdup(version ? version->output : ""))
+               : NULL;
+}
+
+static Base *with_tools(Base *base, const char *version)
+{
+    if (base) {
+        g_snprintf(base->tools, sizeof base->tools, "%.*s", (int)strcspn(version, "\n"), version);
+    }
+    return base;
+}
+
 Base *tracer_make_base(const Tracer *tracer, const char *folder, GError **error)
 {
     g_autoptr(Base) empty = base_new_empty(tracer->machine->disk_size, error);
     Guest *guest =
         empty ? pool_acquire(tracer->pool, &(Wish){.machine = tracer->machine}, error) : NULL;
     g_autoptr(Request) request = request_new(tracer->seconds);
+    g_autofree char *version = NULL;
     Base *base = NULL;
 
     if (!guest) {
@@ -21,8 +47,9 @@ Base *tracer_make_base(const Tracer *tracer, const char *folder, GError **error)
     actions_mkfs(request, tracer->profile);
     actions_detach(request, tracer->profile);
     actions_forget(request, empty); /* also writes back what mkfs left cached */
-    if (disk_reset(guest->disk, empty, error) && perform(tracer, guest, request, error)) {
-        base = base_store(guest->disk->fd, folder, error);
+    if (disk_reset(guest->disk, empty, error) &&
+        (version = perform_with_version(tracer, guest, request, error))) {
+        base = with_tools(base_store(guest->disk->fd, folder, error), version);
     }
     pool_release(tracer->pool, guest, base != NULL);
     return base;
@@ -61,6 +88,7 @@ Base *tracer_fill_base(const Tracer *tracer, Base *given, const char *folder, GE
     Guest *guest =
         base ? pool_acquire(tracer->pool, &(Wish){.machine = tracer->machine}, error) : NULL;
     g_autoptr(Request) request = request_new(tracer->seconds);
+    g_autofree char *version = NULL;
     Base *filled = NULL;
 
     if (!guest) {
@@ -77,8 +105,10 @@ Base *tracer_fill_base(const Tracer *tracer, Base *given, const char *folder, GE
     }
     actions_detach(request, tracer->profile);
     actions_forget(request, base);
-    if (disk_reset(guest->disk, base, error) && perform(tracer, guest, request, error)) {
-        filled = store_without_deallocates(guest, base, folder, error);
+    if (disk_reset(guest->disk, base, error) &&
+        (version = perform_with_version(tracer, guest, request, error))) {
+        filled =
+            with_tools(store_without_deallocates(guest, base, folder, error), given ? "" : version);
     }
     pool_release(tracer->pool, guest, filled != NULL);
     return filled;

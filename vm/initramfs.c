@@ -13,12 +13,12 @@
 #define HELPERS "/helpers"
 #define UNWINDER "libgcc_s.so.1"
 
-/* Those after the first ALIASED have no alias, so that a test's own function or program of that
- * name wins. */
-static const char *const helpers[] = {"fsync",    "fdatasync", "sync",     "checkpoint", "fs-dump",
-                                      "dir-dump", "ack",       "exchange", "writeback",  "tmpfile",
-                                      "perform",  "hold",      "release",  "ubi",        NULL};
-#define ALIASED 6
+/* The agent's other names. One of the second kind has no alias, so that a test's own function or
+ * program of that name wins. */
+static const char *const aliased_helpers[] = {"fsync",   "fdatasync", "sync", "checkpoint",
+                                              "fs-dump", "dir-dump",  NULL};
+static const char *const plain_helpers[] = {"ack",  "exchange", "writeback", "tmpfile", "perform",
+                                            "hold", "release",  "ubi",       NULL};
 
 typedef struct {
     Cpio *cpio;
@@ -31,12 +31,12 @@ GStrv initramfs_profile_programs(const Profile *profile)
 {
     const GStrv commands[] = {profile->mkfs,   profile->attach,      profile->detach,
                               profile->mount,  profile->after_setup, profile->before_errors,
-                              profile->repair, profile->fsck};
+                              profile->repair, profile->fsck,        profile->version};
+    static const char *const own[] = {"sh", "ubi", NULL};
     g_autoptr(GStrvBuilder) names = g_strv_builder_new();
 
     for (size_t i = 0; i < G_N_ELEMENTS(commands); i++) {
-        if (commands[i][0] && !g_str_equal(commands[i][0], "sh") &&
-            !g_strv_contains(helpers + ALIASED, commands[i][0])) {
+        if (commands[i][0] && !g_strv_contains(own, commands[i][0])) {
             g_strv_builder_add(names, commands[i][0]);
         }
     }
@@ -242,6 +242,15 @@ static bool add_busybox(const Contents *contents, GError **error)
     return add_libraries(contents->cpio, path, error);
 }
 
+static void add_links(Cpio *cpio, const char *folder, const char *const *names, const char *target)
+{
+    for (; *names; names++) {
+        g_autofree char *link = g_build_filename(folder, *names, NULL);
+
+        cpio_add_link(cpio, link, target);
+    }
+}
+
 static bool add_own_parts(const Contents *contents, GError **error)
 {
     static const char *const folders[] = {"/proc", "/sys",  "/mnt", "/live",
@@ -257,14 +266,10 @@ static bool add_own_parts(const Contents *contents, GError **error)
     for (size_t i = 0; i < G_N_ELEMENTS(folders); i++) {
         cpio_add_folder(cpio, folders[i]);
     }
-    for (size_t i = 0; helpers[i]; i++) {
-        g_autofree char *link =
-            g_build_filename(i < ALIASED ? GUEST_PROGRAMS : "/usr/bin", helpers[i], NULL);
-
-        cpio_add_link(cpio, link, "/init");
-        if (i < ALIASED) {
-            add_alias(contents, helpers[i]);
-        }
+    add_links(cpio, GUEST_PROGRAMS, aliased_helpers, "/init");
+    add_links(cpio, "/usr/bin", plain_helpers, "/init");
+    for (size_t i = 0; aliased_helpers[i]; i++) {
+        add_alias(contents, aliased_helpers[i]);
     }
     cpio_add_device(cpio, "/dev/console", 5, 1);
     cpio_add_link(cpio, "/etc/mtab", "/proc/mounts");
@@ -282,11 +287,8 @@ static bool add_parts_for_root(Cpio *cpio, GError **error)
     static const char *const scripts[] = {"/xfstest.sh", "/xfstest-hook.sh"};
     bool ok = true;
 
-    for (size_t i = 0; helpers[i]; i++) {
-        g_autofree char *link = g_build_filename(HELPERS, helpers[i], NULL);
-
-        cpio_add_link(cpio, link, "../init");
-    }
+    add_links(cpio, HELPERS, aliased_helpers, "../init");
+    add_links(cpio, HELPERS, plain_helpers, "../init");
     cpio_add_link(cpio, HELPERS "/power", "../init");
     for (size_t i = 0; ok && i < G_N_ELEMENTS(scripts); i++) {
         g_autofree char *path = path_of_part(scripts[i]);

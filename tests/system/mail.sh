@@ -19,7 +19,7 @@ test_a_mail_has_what_a_maintainer_needs() {
     powercut 1 run lost.sh --mount-options barrier=0 --crash-points checkpoints --torn none --budget 8 --out out
     powercut 0 report out --format mail
     mail=$(grep size stdout)
-    for words in "Subject: [BUG] ext4: it's \$(here) is 4 bytes too short after a power cut" '(Linux 6.' 'powercut 0.' 'mkfs.ext4 -q' ',barrier=0 "$device"' \
+    for words in "Subject: [BUG] ext4: it's \$(here) is 4 bytes too short after a power cut" '(Linux 6.' 'powercut 0.' 'those of mke2fs 1.' 'mkfs.ext4 -q' ',barrier=0 "$device"' \
         '   4      fsync it*' 'size 8 (fsync' 'Found: size 4.' ', lost: 1024 bytes at'; do
         says "$mail" "$words"
     done
