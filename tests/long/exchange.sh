@@ -29,7 +29,7 @@ test_libguestfs_sees_what_fs_dump_does() {
         diff <(cd "$state" && find . -mindepth 1 \( -type f -printf '/%P file %#m %n %s ' -exec sh -c 'base64 -w0 "$0"; echo' {} \; \) \
             -o \( -type l -printf '/%P symlink %l\n' \) -o -printf '/%P dir %#m\n' | sort) \
             <(jq -r --arg id "$state" '.results[0].states[] | select(.id == $id).tree[1:][] | "\(.path) \(.type) " +
-                if .type == "file" then "\(.mode) \(.nlink) \(.size) \(.text | @base64)" else .target // .mode end' out/result.json | sort)
+                if .type == "file" then "\(.mode) \(.nlink) \(.size) \(.text | split("\\x00") | join("\u0000") | @base64)" else .target // .mode end' out/result.json | sort)
     done
 }
 
