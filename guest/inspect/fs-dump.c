@@ -128,21 +128,19 @@ static const char *send_chunks(int fd, off_t size, uint64_t blocks)
     return NULL;
 }
 
-static void send_content(const char *path, const char *shown, const struct stat *stat)
+/* Without @fd, @error says why. */
+static void send_content(int fd, int error, const WalkEntry *entry)
 {
     reply(REPLY_CONTENT, NULL, 0, NULL, 0);
-    if (stat->st_size == 0) {
-        return;
-    }
-    int fd = open(path, O_RDONLY | O_NOATIME | O_NONBLOCK | O_CLOEXEC);
+    errno = error;
+
     const char *problem =
-        fd < 0 ? "cannot open" : send_chunks(fd, stat->st_size, (uint64_t)stat->st_blocks);
+        !entry->stat.st_size ? NULL
+        : fd < 0             ? "cannot open"
+                 : send_chunks(fd, entry->stat.st_size, (uint64_t)entry->stat.st_blocks);
 
     if (problem) {
-        dump_problem(shown, problem);
-    }
-    if (fd >= 0) {
-        close(fd);
+        dump_problem(entry->path, problem);
     }
 }
 
@@ -151,10 +149,16 @@ static void before_entries(const WalkEntry *entry, void *data)
     const DumpOptions *options = data;
     WireInode inode = to_wire(&entry->stat);
     bool all = !options->wants_all || options->wants_all(inode.inode);
+    int fd =
+            all && S_ISREG(inode.mode)
+                ? open(entry->full_path, O_RDONLY | O_NOATIME | O_NOFOLLOW | O_NONBLOCK | O_CLOEXEC)
+                : entry->fd,
+        error = errno;
 
     inode.parent = inode_key(entry->parent);
     if (all) {
-        inode.attributes = attributes_at(entry->full_path, inode.mode, false);
+        inode.attributes =
+            fd < 0 ? attributes_at(entry->full_path, inode.mode, false) : attributes_of(fd);
     }
     if (all && options->on_flags) {
         options->on_flags(inode.inode, inode.attributes.flags);
@@ -171,7 +175,10 @@ static void before_entries(const WalkEntry *entry, void *data)
             reply(REPLY_TARGET, NULL, 0, target, (size_t)size);
         }
     } else if (S_ISREG(inode.mode) && all) {
-        send_content(entry->full_path, entry->path, &entry->stat);
+        send_content(fd, error, entry);
+    }
+    if (fd != entry->fd) {
+        close(fd);
     }
 }
 
@@ -179,7 +186,7 @@ static void after_entries(const WalkEntry *entry, void *data)
 {
     const DumpOptions *options = data;
 
-    if (options->check_entries && S_ISDIR(entry->stat.st_mode)) {
+    if (options->check_entries && S_ISDIR(entry->stat.st_mode) && !entry->agrees) {
         dir_dump(entry, NULL);
     }
 }
@@ -187,6 +194,7 @@ static void after_entries(const WalkEntry *entry, void *data)
 void fs_dump(const char *root, const DumpOptions *options)
 {
     reply(REPLY_WALK, NULL, 0, NULL, 0);
-    walk(root, &(Walker){before_entries, after_entries, dump_walk_problem, (void *)options});
+    walk(root,
+         &(Walker){before_entries, after_entries, dump_walk_problem, .data = (void *)options});
     reply(REPLY_WALKED, NULL, 0, NULL, 0);
 }

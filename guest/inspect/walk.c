@@ -5,14 +5,27 @@
 
 #include <dirent.h>
 #include <errno.h>
+#include <fcntl.h>
 #include <limits.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
+#include <unistd.h>
 
 #define MAX_ENTRIES 200000
 #define MAX_DEPTH 512
 #define MAX_PATH 4090 /* leaves room for either view of the mount */
+
+typedef struct {
+    char *name;
+    ino_t inode;
+    mode_t type; /* or 0 */
+} Listed;
+
+typedef struct {
+    Listed *at;
+    size_t count;
+} Listing;
 
 typedef struct {
     const Walker *walker;
@@ -36,45 +49,45 @@ static void complain(const Walk *walk, const char *what, int error)
 
 static int compare_names(const void *a, const void *b)
 {
-    return strcmp(*(char *const *)a, *(char *const *)b);
+    return strcmp(((const Listed *)a)->name, ((const Listed *)b)->name);
 }
 
-/* Returns the names in the current directory, sorted, as far as they can be read. */
-static char **read_names(Walk *walk, size_t *count)
+static void add_listed(Listing *listing, const struct dirent64 *entry)
 {
-    DIR *dir = opendir(walk->path);
-    char **names = NULL;
-    const struct dirent *entry;
+    char *name = strdup(entry->d_name);
 
-    *count = 0;
-    if (!dir) {
-        complain(walk, "cannot open", errno);
-        return NULL;
+    if (listing->count % 64 == 0) {
+        listing->at = reallocarray(listing->at, listing->count + 64, sizeof *listing->at);
     }
-    while ((errno = 0, entry = readdir(dir))) {
-        if (++walk->entries > MAX_ENTRIES) {
-            errno = E2BIG;
-            break;
+    if (!name || !listing->at) {
+        abort();
+    }
+    listing->at[listing->count++] = (Listed){name, entry->d_ino, DTTOIF(entry->d_type)};
+}
+
+/* Returns the entries of a directory, sorted, as far as they can be read. */
+static Listing list(Walk *walk, int fd)
+{
+    static _Alignas(struct dirent64) char buffer[32768];
+    Listing listing = {NULL};
+    ssize_t size = 0;
+
+    while (walk->entries <= MAX_ENTRIES && (size = getdents64(fd, buffer, sizeof buffer)) > 0) {
+        for (const struct dirent64 *entry = (void *)buffer;
+             (const char *)entry < buffer + size && ++walk->entries <= MAX_ENTRIES;
+             entry = (const void *)((const char *)entry + entry->d_reclen)) {
+            add_listed(&listing, entry);
         }
-        if (strcmp(entry->d_name, ".") != 0 && strcmp(entry->d_name, "..") != 0) {
-            if (*count % 64 == 0) {
-                names = reallocarray(names, *count + 64, sizeof *names);
-            }
-            if (!names || !(names[(*count)++] = strdup(entry->d_name))) {
-                abort();
-            }
-        }
     }
-    if (errno) {
-        complain(walk,
-                 errno == E2BIG ? BEYOND_LIMIT "the tree has over 200000 entries" : "cannot list",
-                 errno == E2BIG ? 0 : errno);
+    if (walk->entries > MAX_ENTRIES) {
+        complain(walk, BEYOND_LIMIT "the tree has over 200000 entries", 0);
+    } else if (size < 0 && errno != ENOENT) { /* which says that it has been removed */
+        complain(walk, "cannot list", errno);
     }
-    closedir(dir);
-    if (names) {
-        qsort(names, *count, sizeof *names, compare_names);
+    if (listing.at) {
+        qsort(listing.at, listing.count, sizeof *listing.at, compare_names);
     }
-    return names;
+    return listing;
 }
 
 static bool is_ancestor(const Walk *walk, const struct stat *stat)
@@ -88,39 +101,56 @@ static bool is_ancestor(const Walk *walk, const struct stat *stat)
     return false;
 }
 
-static void visit(Walk *walk);
-
-static void visit_entries(Walk *walk)
+static bool is_as_listed(const Listed *listed, const struct stat *stat)
 {
-    size_t size = strlen(walk->path), count;
-    char **names = read_names(walk, &count);
+    return listed->inode == stat->st_ino &&
+           (!listed->type || listed->type == (stat->st_mode & S_IFMT));
+}
 
-    for (size_t i = 0; i < count; i++) {
-        if (i && strcmp(names[i], names[i - 1]) == 0) {
+static bool visit(Walk *walk, const Listed *listed);
+
+static bool visit_entries(Walk *walk, const WalkEntry *directory)
+{
+    size_t size = strlen(walk->path), dots = 0;
+    Listing listing = list(walk, directory->fd);
+    bool agrees = true;
+
+    for (size_t i = 0; i < listing.count; i++) {
+        const Listed *listed = &listing.at[i];
+        const char *name = listed->name;
+        bool is_repeated = i && strcmp(name, listed[-1].name) == 0;
+
+        if (strcmp(name, ".") == 0 || strcmp(name, "..") == 0) {
+            dots += !is_repeated;
+            agrees &= is_as_listed(listed, name[1] ? directory->parent : &directory->stat);
+        } else if (is_repeated) {
             complain(walk, "lists a name twice", EUCLEAN);
-        } else if (size + 1 + strlen(names[i]) > walk->root_size + MAX_PATH ||
-                   size + 1 + strlen(names[i]) >= sizeof walk->path) {
+        } else if (size + 1 + strlen(name) > walk->root_size + MAX_PATH ||
+                   size + 1 + strlen(name) >= sizeof walk->path) {
             complain(walk, BEYOND_LIMIT "a path in it has over 4090 bytes", 0);
         } else {
-            snprintf(walk->path + size, sizeof walk->path - size, "/%s", names[i]);
-            visit(walk);
+            snprintf(walk->path + size, sizeof walk->path - size, "/%s", name);
+            agrees &= visit(walk, listed);
             walk->path[size] = '\0';
         }
     }
-    for (size_t i = 0; i < count; i++) {
-        free(names[i]);
+    for (size_t i = 0; i < listing.count; i++) {
+        free(listing.at[i].name);
     }
-    free(names);
+    free(listing.at);
+    return agrees && dots == 2;
 }
 
-static void visit(Walk *walk)
+/* Returns whether lstat has it as it is listed. */
+static bool visit(Walk *walk, const Listed *listed)
 {
     const Walker *walker = walk->walker;
-    WalkEntry entry = {.full_path = walk->path, .path = relative_path(walk)};
+    WalkEntry entry = {walk->path, relative_path(walk), {.st_mode = listed->type}, .fd = -1};
 
-    if (lstat(walk->path, &entry.stat) != 0) {
+    if ((!walker->by_type || !listed->type || S_ISDIR(listed->type)) &&
+        lstat(walk->path, &entry.stat) != 0) {
         complain(walk, "cannot stat", errno);
-        return;
+        return false;
     }
     if (S_ISDIR(entry.stat.st_mode) &&
         (walk->depth == MAX_DEPTH || is_ancestor(walk, &entry.stat))) {
@@ -128,20 +158,32 @@ static void visit(Walk *walk)
                  walk->depth == MAX_DEPTH ? BEYOND_LIMIT "it is over 512 levels deep"
                                           : "contains itself",
                  0);
-        return;
+        return false;
     }
     entry.parent = walk->depth ? walk->ancestors[walk->depth - 1] : &entry.stat;
+    if (S_ISDIR(entry.stat.st_mode)) {
+        entry.fd = open(walk->path, O_RDONLY | O_DIRECTORY | O_NONBLOCK | O_CLOEXEC);
+    }
+
+    int error = errno;
+
     if (walker->before) {
         walker->before(&entry, walker->data);
     }
-    if (S_ISDIR(entry.stat.st_mode)) {
+    if (entry.fd >= 0) {
         walk->ancestors[walk->depth++] = &entry.stat;
-        visit_entries(walk);
+        entry.agrees = visit_entries(walk, &entry);
         walk->ancestors[--walk->depth] = NULL;
+    } else if (S_ISDIR(entry.stat.st_mode)) {
+        complain(walk, "cannot open", error);
     }
     if (walker->after) {
         walker->after(&entry, walker->data);
     }
+    if (entry.fd >= 0) {
+        close(entry.fd);
+    }
+    return is_as_listed(listed, &entry.stat);
 }
 
 void walk(const char *root, const Walker *walker)
@@ -149,5 +191,5 @@ void walk(const char *root, const Walker *walker)
     Walk state = {.walker = walker, .root_size = strlen(root)};
 
     snprintf(state.path, sizeof state.path, "%s", root);
-    visit(&state);
+    visit(&state, &(Listed){NULL});
 }

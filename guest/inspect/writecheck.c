@@ -83,17 +83,10 @@ static const char *probe(int directory, bool sync)
 
 static void probe_directory(const WalkEntry *entry, void *data)
 {
-    if (!S_ISDIR(entry->stat.st_mode)) {
-        return;
-    }
-    int fd = open(entry->full_path, O_PATH | O_CLOEXEC);
-    const char *failed = fd < 0 ? "create" : probe(fd, is_root(entry));
+    const char *failed = entry->fd < 0 ? NULL : probe(entry->fd, is_root(entry));
 
     if (failed && !rightly_refused(entry)) {
         outcome_fail(data, "cannot %s a file in %s", failed, entry->path);
-    }
-    if (fd >= 0) {
-        close(fd);
     }
 }
 
@@ -105,8 +98,10 @@ static void ignore_problem(const char *path, const char *what, void *data)
 
 void writecheck_create(Outcome *outcome)
 {
-    walk(GUEST_MOUNT,
-         &(Walker){.after = probe_directory, .problem = ignore_problem, .data = outcome});
+    walk(GUEST_MOUNT, &(Walker){.after = probe_directory,
+                                .problem = ignore_problem,
+                                .data = outcome,
+                                .by_type = true});
 }
 
 typedef struct {
@@ -134,5 +129,6 @@ void writecheck_empty(Outcome *outcome)
     Emptying emptying = {outcome, false};
 
     walk(GUEST_MOUNT,
-         &(Walker){.after = remove_entry, .problem = ignore_problem, .data = &emptying});
+         &(Walker){
+             .after = remove_entry, .problem = ignore_problem, .data = &emptying, .by_type = true});
 }
