@@ -48,6 +48,8 @@ new_catch() {
             [ ! -e "$tried" ] || continue
             if [ "$(verdict 0 auto "$1/$file" "$options")" = pass ]; then
                 all=$(verdict 0 qemu "$1/$file" "$options")$(verdict "$2" auto "$1/$file" "$options")$(verdict "$2" qemu "$1/$file" "$options")
+                # A race of the kernel's own may have passed by chance.
+                [[ $all != fail* || $steps != *held-* ]] || { touch "$tried" && continue; }
                 [ "$all" = passfailfail ] || steps+=" DIFFERS: $all"
                 printf '%s\t%s\n' "$1/$file" "$options" >"$1/caught"
                 echo "$steps"

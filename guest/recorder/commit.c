@@ -13,12 +13,15 @@
 #include <linux/fs.h>
 #include <linux/magic.h>
 #include <mntent.h>
+#include <pthread.h>
+#include <semaphore.h>
 #include <sys/ioctl.h>
 #include <sys/statfs.h>
 #include <sys/sysmacros.h>
 #include <unistd.h>
 
 #define VOLUME GUEST_OWN "/volume"
+#define REMINDER_SECONDS 2
 
 /* On a directory ext4 commits the whole running transaction (ext4_sync_file()). */
 static bool sync_root(int root)
@@ -53,13 +56,46 @@ static bool force_log(int root)
             (errno == EOPNOTSUPP && has_dax() && syncfs(root) == 0));
 }
 
-/* Unlike BTRFS_IOC_SYNC, this starts no delayed allocation. */
+typedef struct {
+    int root;
+    sem_t started;
+} Reminder;
+
+static void *remind(void *data)
+{
+    Reminder *reminder = data;
+
+    for (struct timespec limit; clock_gettime(CLOCK_MONOTONIC, &limit) == 0;) {
+        limit.tv_sec += REMINDER_SECONDS;
+        if (sem_clockwait(&reminder->started, CLOCK_MONOTONIC, &limit) == 0) {
+            break;
+        }
+        ioctl(reminder->root, BTRFS_IOC_START_SYNC, NULL);
+    }
+    return NULL;
+}
+
+/*
+ * Unlike BTRFS_IOC_SYNC, this starts no delayed allocation. While transaction_kthread() ends one
+ * commit it misses the call for the next, and would then sleep for the profile's whole interval.
+ */
 static bool commit_transaction(int root)
 {
+    Reminder reminder = {.root = root};
     uint64_t transaction = 0;
+    pthread_t thread;
 
-    return ioctl(root, BTRFS_IOC_START_SYNC, &transaction) == 0 &&
-           ioctl(root, BTRFS_IOC_WAIT_SYNC, &transaction) == 0;
+    sem_init(&reminder.started, 0, 0);
+    if ((errno = pthread_create(&thread, NULL, remind, &reminder))) {
+        return false;
+    }
+
+    int error = ioctl(root, BTRFS_IOC_START_SYNC, &transaction) == 0 ? 0 : errno;
+
+    sem_post(&reminder.started);
+    pthread_join(thread, NULL);
+    errno = error;
+    return !error && ioctl(root, BTRFS_IOC_WAIT_SYNC, &transaction) == 0;
 }
 
 static bool write_checkpoint(int root)

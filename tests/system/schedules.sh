@@ -41,6 +41,12 @@ test_what_had_returned_is_still_promised_beside_a_held_call() {
         all(one.findings[]; .signature | contains("raced"))'
 }
 
+test_a_commit_that_btrfs_misses_is_no_hang() {
+    race twice "$FOO" 'mkdir B 0755; hold after mutex_unlock in transaction_kthread; commit; mkdir A 0755; commit; release; fsync A'
+    powercut 0 run cases --fs btrfs "${QUICK[@]}"
+    holds 'one.races[0] | contains("transaction_kthread")'
+}
+
 # btrfs logs nothing of a file that has no name.
 test_a_sync_may_come_after_a_removal_that_has_not_returned() {
     race unlink "$FOO" 'open foo O_RDWR 0; write foo 16384 4096; hold after do_unlinkat; unlink foo; fsync foo; release'
