@@ -3,6 +3,10 @@
  * A bug needs a few operations on the same few files, and a sync of the right one before anything
  * else has made them durable. So a workload has a theme, a few operations of that, and a small cast
  * of paths. Each step favours the inode of the step before it.
+ *
+ * Other bugs need changes to several inodes before one sync. A crowded workload meets those far
+ * more often, and the rest less: each further change may turn that sync into a commit of
+ * everything.
  */
 #include "workloads/draft.h"
 
@@ -51,13 +55,12 @@ static bool is_directory(const Draft *draft, unsigned path)
 }
 
 /* One that is deep comes seldom, since each directory above it takes a part of the steps. */
-static void choose_cast(Draft *draft)
+static void add_cast(Draft *draft, unsigned left)
 {
     const Choices *choices = &draft->improviser->choices;
     unsigned count = draft->improviser->bounds.paths->count;
 
-    for (unsigned left = 2 + draft_below(draft, draft->theme == THEME_NAMES ? 3 : 1), tries = 0;
-         left && tries < MAX_TRIES; tries++) {
+    for (unsigned tries = 0; left && tries < MAX_TRIES; tries++) {
         unsigned path = 1 + draft_below(draft, count - 1);
 
         if (!is_directory(draft, path) && !(draft->cast & BIT(path)) &&
@@ -97,12 +100,22 @@ void draft_start(Draft *draft, const Improviser *improviser, GRand *random)
     builder_emit_on(&draft->builder, OP_MAYFAIL, 0);
     if (random) {
         choose_cores(draft);
-        choose_cast(draft);
+        add_cast(draft, 2 + draft_below(draft, draft->theme == THEME_NAMES ? 3 : 1));
         draft->builder.random = improviser->any_range ? random : NULL;
         draft->builder.unit = choose_unit(draft);
         draft->syncing = draft_chance(draft, 0.18) ? 0.8 : 0.02;
         draft->builder.maker = choose_maker(draft);
     }
+}
+
+void draft_crowd(Draft *draft)
+{
+    bool of_names = draft->theme == THEME_NAMES;
+
+    draft->is_crowded = true;
+    add_cores(draft, cores_with(STAPLE) & cores_with(THEME_NAMES), of_names);
+    add_cores(draft, cores_with(STAPLE) & ~cores_with(draft->theme), draft_chance(draft, 0.4));
+    add_cast(draft, of_names);
 }
 
 void draft_end_setup(Draft *draft)
@@ -142,13 +155,24 @@ bool draft_add(Draft *draft, Operation op)
 static double nearness(const Draft *draft, unsigned path)
 {
     const Paths *paths = draft->improviser->bounds.paths;
-    double focus = draft->theme == THEME_NAMES ? 3 : 12;
+    double focus = draft->theme != THEME_NAMES ? 12 : draft->is_crowded ? 1.5 : 3;
 
     return !(draft->cast & BIT(path))                    ? 0.01
            : path == draft->recent[0]                    ? focus
            : path == draft->recent[1]                    ? 1.5
            : paths_within(paths, draft->recent[0], path) ? 1.5
                                                          : 1;
+}
+
+/* A second name that is in use would have to go first, and with it an inode that has a history. */
+static double weigh_in_crowd(const Draft *draft, const CoreChoice *choice)
+{
+    bool replaces = choice->core != CORE_EXCHANGE &&
+                    simulation_lookup(&draft->builder.simulation, choice->other);
+
+    return !draft->is_crowded || !choice->other || !core_is(choice->core, THEME_NAMES)
+               ? 1
+               : (replaces ? 0.4 : 1) * (is_directory(draft, choice->path) ? 2 : 1);
 }
 
 /* What is there already has a history, and the builder would have to make the rest. */
@@ -160,7 +184,11 @@ static double weigh_choice(const Draft *draft, const CoreChoice *choice, const d
     bool fills_other = core_is(choice->core, TWO_PATHS) && core_is(choice->core, CHANGING_DATA);
 
     return (choice->needs & ~draft->improviser->features ? 0 : 1) *
-           (choice->range == RANGE_LARGE ? 0.1 : 1) * (is_there == makes ? 0.25 : 1) *
+           (choice->range == RANGE_LARGE ? 0.1 : 1) *
+           (is_there != makes   ? 1
+            : draft->is_crowded ? 0.1
+                                : 0.25) *
+           weigh_in_crowd(draft, choice) *
            (fills_other     ? MIN(near[choice->path], 1) * near[choice->other]
             : choice->other ? near[choice->path] * MIN(near[choice->other], 1.5)
                             : near[choice->path]);
@@ -233,9 +261,13 @@ static void add_point(Draft *draft, bool of_names)
     const Paths *paths = draft->improviser->bounds.paths;
     Simulation *simulation = &draft->builder.simulation;
     double luck = g_rand_double(draft->random);
-    unsigned path = luck < (of_names ? 0.6 : 0.9) ? draft->recent[0]
-                    : luck < 0.75                 ? draft->recent[1]
-                                                  : draw_from_cast(draft);
+    unsigned path = luck < (!of_names           ? 0.9
+                            : draft->is_crowded ? 0.45
+                                                : 0.6)
+                        ? draft->recent[0]
+                    : luck < 0.75                     ? draft->recent[1]
+                    : luck < 0.9 && draft->is_crowded ? draft->recent[2 + draft_below(draft, 2)]
+                                                      : draw_from_cast(draft);
     OpKind kind = draft_chance(draft, of_names ? 0.08 : 0.35) ? OP_FDATASYNC : OP_FSYNC;
 
     if (draft_chance(draft, draft->syncing)) {
@@ -261,11 +293,21 @@ void draft_add_point(Draft *draft)
     add_point(draft, draft_chance(draft, 0.5));
 }
 
+static void maybe_forget(Draft *draft, double chance)
+{
+    if (chance > 0 && draft_chance(draft, chance)) {
+        draft_add_core(draft, draft->improviser->cores & CORE_BIT(CORE_EVICT));
+    }
+}
+
 void draft_add_step(Draft *draft, bool with_point)
 {
+    maybe_forget(draft, draft->forgetting);
+
     const CoreChoice *choice = draft_add_core(draft, draft->cores);
 
     if (choice && with_point && !core_is(choice->core, SYNCING)) {
+        maybe_forget(draft, draft->forgetting / 2);
         add_point(draft, core_is(choice->core, THEME_NAMES));
         if (core_is(choice->core, THEME_NAMES) && draft_chance(draft, 0.2)) {
             add_point(draft, true);

@@ -15,10 +15,15 @@ typedef struct {
     uint64_t cast;                /* and a bit for each of its paths */
     uint8_t recent[DRAFT_RECENT]; /* the paths that were named last, the latest first */
     double syncing;               /* how many of its points are a sync of everything */
+    double forgetting;            /* how often caches are dropped before a step or its point */
+    bool is_crowded;
     unsigned steps;
 } Draft;
 
 void draft_start(Draft *draft, const Improviser *improviser, GRand *random);
+
+/* Gives it more operations and files, and has its steps go from one inode to another. */
+void draft_crowd(Draft *draft);
 
 /* Draws a set-up; and makes all that has been added the set-up. */
 void draft_add_setup(Draft *draft);

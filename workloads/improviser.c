@@ -5,6 +5,8 @@
  */
 #include "workloads/draft.h"
 
+#define CROWDED 0.5
+
 Improviser *improviser_new(const Options *options, Features features, GError **error)
 {
     g_auto(Bounds) bounds = {NULL};
@@ -39,7 +41,8 @@ static unsigned draw_length(const Draft *draft, bool brief)
     int length = -1;
 
     if (draft->improviser->any_length) {
-        return brief ? 1 + draft_below(draft, 3) : 4 + draft_below(draft, 10);
+        return brief ? 1 + draft_below(draft, 3)
+                     : (draft->is_crowded ? 7 : 4) + draft_below(draft, 10);
     }
     for (unsigned skip = draft_below(draft, (size_t)__builtin_popcountll(lengths)) + 1; skip;
          skip--) {
@@ -59,7 +62,8 @@ static void add_old_files(Draft *draft)
     for (unsigned path = 1; path < bounds->paths->count; path++) {
         if (draft->cast & ~bounds->directories & BIT(path)) {
             builder_need_parent(&draft->builder, path);
-            if (bounds->old_files || draft_chance(draft, of_names ? 0.55 : 0.8)) {
+            if (bounds->old_files ||
+                draft_chance(draft, of_names && !draft->is_crowded ? 0.55 : 0.8)) {
                 builder_need_data(&draft->builder, path,
                                   bounds->old_files || draft_chance(draft, of_names ? 0.5 : 0.85));
                 draft_note_path(draft, path);
@@ -77,6 +81,11 @@ void draft_add_setup(Draft *draft)
     for (unsigned left = draft_below(draft, 4); left; left--) {
         draft_add_core(draft, draft->cores & ~FOUNDING);
     }
+    for (unsigned left = draft->is_crowded && draft->theme == THEME_NAMES ? draft_below(draft, 3)
+                                                                          : 0;
+         left; left--) {
+        draft_add_core(draft, draft->improviser->cores & CORE_BIT(CORE_LINK));
+    }
     if (draft->cores & CORE_BIT(CORE_GC)) {
         draft_add(draft, (Operation){.kind = OP_AGE});
     }
@@ -88,18 +97,19 @@ Workload *improvise(const Improviser *improviser, GRand *random, bool *brief)
     Draft draft;
 
     draft_start(&draft, improviser, random);
+    if (improviser->any_length && draft_chance(&draft, CROWDED)) {
+        draft_crowd(&draft);
+    }
+    draft.forgetting = improviser->any_length && draft_chance(&draft, 0.3) ? 0.4 : 0;
 
-    double density = g_rand_double_range(random, 0.4, 1),
-           forgetfulness = draft_chance(&draft, 0.3) ? 0.4 : 0;
+    double density = draft.is_crowded ? g_rand_double_range(random, 0.25, 0.75)
+                                      : g_rand_double_range(random, 0.4, 1);
 
     *brief |= draft.theme == THEME_UPKEEP && draft.cores & cores_with(THEME_UPKEEP);
     if (improviser->bounds.old_files || draft_chance(&draft, 0.85)) {
         draft_add_setup(&draft);
     }
     for (unsigned left = draw_length(&draft, *brief); left; left--) {
-        if (improviser->any_length && draft_chance(&draft, forgetfulness)) {
-            draft_add_core(&draft, improviser->cores & CORE_BIT(CORE_EVICT));
-        }
         draft_add_step(&draft, left == 1 || draft_chance(&draft, density));
     }
     return draft_finish(&draft);

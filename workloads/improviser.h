@@ -6,7 +6,9 @@
  *   kinds of operation, and two to four files, most of which are durable already.
  * - It has 4 to 13 steps. Each favours the inode of the step before it, and most are followed by a
  *   sync of that, of its directory or of something near. In three workloads of ten, caches are
- *   often dropped between steps.
+ *   often dropped between steps, and before syncs.
+ * - Every other workload is crowded. It has more steps, files and kinds of operation, durable hard
+ *   links, and fewer syncs, which are more often of something that was changed earlier.
  * - Where the theme is names, the files may be symbolic links or pipes, and the directories
  *   subvolumes. Sizes lie on a coarse grid, so that ranges often touch or overlap.
  * - Every other workload gets one of the profile's `mkfs_variants`, unless its operations need
