@@ -5,22 +5,22 @@
 #include "common/text.h"
 #include "formats/store-rows.h"
 
-typedef enum {
-    FIRST_OF_ITS_DAMAGE,
-    UNLIKE_ANY,
-    BY_FURTHER_MEANS,
-    FAMILIAR,
-    NEEDLESS,
-    URGENCY_COUNT
-} Urgency;
+typedef enum { FIRST_OF_ITS_DAMAGE, UNLIKE_ANY, FAMILIAR, NEEDLESS, URGENCY_COUNT } Urgency;
 
 /* A suspect is due while shrinking has taken less than this part of the time. */
-static const double shares[URGENCY_COUNT] = {2, 0.5, 0.4, 0.15, 0};
+static const double shares[URGENCY_COUNT] = {2, 0.6, 0.5, 0};
+
+/*
+ * A new bug may look like an old one until it has shrunk. Those that look like the same one get so
+ * much of the time, or else a frequent bug would take all.
+ */
+#define SHARE_OF_A_LIKENESS 0.04
 
 typedef struct {
     Group group;
     Lead lead;
     bool taken;
+    double *spent; /* on those that look like the same reproducer or known bug; or NULL */
 } Suspect;
 
 struct Triage {
@@ -31,12 +31,21 @@ struct Triage {
 
     GMutex lock; /* guards the rest */
     Arena *arena;
-    GHashTable *met; /* the keys of groups */
+    GHashTable *met;   /* the keys of groups */
+    GHashTable *spent; /* seconds, by what suspects look like */
     LIST(Suspect *) suspects;
     uint64_t busy,
         reported; /* a bit for each consequence: one is being shrunk; a new one has been */
     double searching, shrinking;
 };
+
+static double *spent_on(Triage *triage, const char *likeness)
+{
+    if (!g_hash_table_contains(triage->spent, likeness)) {
+        g_hash_table_insert(triage->spent, g_strdup(likeness), g_new0(double, 1));
+    }
+    return g_hash_table_lookup(triage->spent, likeness);
+}
 
 static void add_suspect(Triage *triage, Group group, Lead lead)
 {
@@ -56,7 +65,9 @@ static void add_suspect(Triage *triage, Group group, Lead lead)
                      .waiver = group.waiver};
 
         lead.path = arena_text(arena, lead.path);
-        LIST_ADD(arena, triage->suspects, ARENA_NEW(arena, Suspect, own, lead, false));
+        LIST_ADD(arena, triage->suspects,
+                 ARENA_NEW(arena, Suspect, own, lead, false,
+                           group.waiver ? spent_on(triage, group.waiver->note) : NULL));
     }
     triage->reported |= (uint64_t)(group.shrunk && !group.waiver) << group.consequence;
 }
@@ -71,9 +82,11 @@ static bool compare_suspects(Triage *triage, GError **error)
 
     EACH(suspect, triage->suspects) {
         Group *group = &(*suspect)->group;
+        const Reproducer *like;
 
         if (!(*suspect)->taken && (!group->reproducer || group_has_further_means(group)) &&
-            group_resembles(group, testbed_waivers(&triage->bed), all, &shown)) {
+            (like = group_resembles(group, testbed_waivers(&triage->bed), all, &shown))) {
+            (*suspect)->spent = spent_on(triage, like->id);
             group->reproducer = "";
             group->signature = shown->signature;
             group->shrunk = signature_covers(&group->facts, &shown->signature);
@@ -94,7 +107,8 @@ Triage *triage_open(Store *store, Minimiser *minimiser, const Testbed *bed, uint
                        *bed,
                        target,
                        .arena = arena_new(),
-                       .met = g_hash_table_new_full(g_str_hash, g_str_equal, g_free, NULL)};
+                       .met = g_hash_table_new_full(g_str_hash, g_str_equal, g_free, NULL),
+                       g_hash_table_new_full(g_str_hash, g_str_equal, g_free, g_free)};
     if (!groups_load(scratch, store, testbed_waivers(bed), &groups, error)) {
         triage_free(triage);
         return NULL;
@@ -110,6 +124,7 @@ Triage *triage_open(Store *store, Minimiser *minimiser, const Testbed *bed, uint
 void triage_free(Triage *triage)
 {
     g_hash_table_unref(triage->met);
+    g_hash_table_unref(triage->spent);
     arena_free(triage->arena);
     g_mutex_clear(&triage->lock);
     g_free(triage);
@@ -144,30 +159,40 @@ static Urgency urgency_of(const Triage *triage, const Group *group)
     if (!group->waiver && !(triage->reported >> group->consequence & 1)) {
         return FIRST_OF_ITS_DAMAGE;
     }
-    if (!group->waiver && !group->reproducer) {
-        return UNLIKE_ANY;
-    }
-    return group_has_further_means(group) ? BY_FURTHER_MEANS : FAMILIAR;
+    return group->waiver || group->reproducer ? FAMILIAR : UNLIKE_ANY;
 }
 
-/* Of equals, that with the fewest facts, which has the fewest by chance; and then the shortest. */
+/* A race takes long to shrink. One with few facts has few by chance, and a short one is quick. */
+static uint64_t rank_of(const Suspect *suspect, Urgency urgency)
+{
+    const Group *group = &suspect->group;
+    uint64_t spent = urgency == FAMILIAR ? (uint64_t)MIN(*suspect->spent, UINT16_MAX) : 0,
+             facts =
+                 (uint64_t)__builtin_popcountll((uint64_t)(group->facts.facts & (FACT(ASKED) - 1)));
+    bool races = group->facts.facts & FACT(RACED),
+         is_alike = group->reproducer && !group_has_further_means(group);
+
+    return (uint64_t)urgency << 60 | spent << 42 | (uint64_t)(urgency == FAMILIAR && races) << 41 |
+           (uint64_t)is_alike << 40 | facts << 32 | strlen(or_empty(group->script));
+}
+
 static Suspect *find_due(const Triage *triage, bool ending)
 {
-    double share = ending ? 1 : triage->shrinking / (triage->shrinking + triage->searching + 1);
+    double seconds = triage->shrinking + triage->searching + 1,
+           share = ending ? 1 : triage->shrinking / seconds;
     uint64_t best_rank = UINT64_MAX;
     Suspect *best = NULL;
 
-    EACH(suspect, triage->suspects) {
-        const Group *group = &(*suspect)->group;
-        Urgency urgency = (*suspect)->taken ? NEEDLESS : urgency_of(triage, group);
-        uint64_t facts = (uint64_t)__builtin_popcountll(
-                     (uint64_t)(group->facts.facts & (FACT(ASKED) - 1))),
-                 rank = (uint64_t)urgency << 40 | facts << 32 | strlen(or_empty(group->script));
+    EACH(one, triage->suspects) {
+        Suspect *suspect = *one;
+        Urgency urgency = suspect->taken ? NEEDLESS : urgency_of(triage, &suspect->group);
 
-        if (share < shares[urgency] && rank < best_rank &&
-            !(triage->busy >> group->consequence & 1)) {
-            best = *suspect;
-            best_rank = rank;
+        if (share < shares[urgency] &&
+            (urgency != FAMILIAR || *suspect->spent < SHARE_OF_A_LIKENESS * seconds) &&
+            !(triage->busy >> suspect->group.consequence & 1) &&
+            rank_of(suspect, urgency) < best_rank) {
+            best = suspect;
+            best_rank = rank_of(suspect, urgency);
         }
     }
     return best;
@@ -218,6 +243,9 @@ bool triage_work(Triage *triage, bool ending, bool *did, GError **error)
     }
     triage->reported |= (uint64_t)(group.reproducer && !group.waiver) << group.consequence;
     triage->shrinking += seconds_since(start);
+    if (suspect->spent) {
+        *suspect->spent += seconds_since(start);
+    }
     triage->busy &= ~((uint64_t)1 << group.consequence);
     return ok;
 }
