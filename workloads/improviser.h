@@ -6,7 +6,7 @@
  *   kinds of operation, and two to four files, most of which are durable already.
  * - It has 4 to 13 steps. Each favours the inode of the step before it, and most are followed by a
  *   sync of that, of its directory or of something near. In three workloads of ten, caches are
- *   often dropped between steps, and before syncs.
+ *   often dropped between steps and before syncs, with or without the directories.
  * - Every other workload is crowded. It has more steps, files and kinds of operation, durable hard
  *   links, and fewer syncs, which are more often of something that was changed earlier.
  * - Where the theme is names, the files may be symbolic links or pipes, and the directories

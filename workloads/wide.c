@@ -12,6 +12,7 @@
 #define MANY_ENTRIES 40    /* they need two blocks of 4096 */
 #define JOURNAL_ROUNDS 160 /* they wrap a journal of 1024 blocks */
 #define ROOM_LEFT (256U << 10)
+#define KEPT_DIRECTORIES 0.8
 #define SOME_TIME 1000000000U
 
 static bool emit_open(Builder *builder, unsigned path, uint32_t flags)
@@ -160,6 +161,21 @@ static bool add_attributes(Builder *builder, const CoreChoice *choice, unsigned 
     }
 }
 
+/* An open directory stays, and so may know of things that its files have forgotten. */
+static bool evict(Builder *builder)
+{
+    bool in_part = builder->random && g_rand_boolean(builder->random);
+
+    builder_close_below(builder, 0);
+    for (unsigned path = 1; in_part && path < builder->bounds->paths->count; path++) {
+        if (simulation_at(&builder->simulation, path)->type == SIM_DIRECTORY &&
+            g_rand_double(builder->random) < KEPT_DIRECTORIES) {
+            builder_need_open(builder, path);
+        }
+    }
+    return builder_emit_on(builder, OP_EVICT, 0);
+}
+
 bool builder_add_wide(Builder *builder, const CoreChoice *choice, unsigned position)
 {
     static const uint32_t modes[] = {O_SYNC, O_APPEND, O_DIRECT, O_TRUNC};
@@ -182,7 +198,7 @@ bool builder_add_wide(Builder *builder, const CoreChoice *choice, unsigned posit
     case CORE_OSYNC ... CORE_OTRUNC:
         return write_opened(builder, choice, modes[choice->core - CORE_OSYNC]);
     case CORE_EVICT:
-        return builder_close_below(builder, 0) && builder_emit_on(builder, OP_EVICT, 0);
+        return evict(builder);
     case CORE_WRITEBACK:
         return builder_need_data(builder, path, 1) && builder_emit_on(builder, OP_WRITEBACK, path);
     case CORE_FREEZE:
