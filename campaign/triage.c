@@ -1,20 +1,9 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
 #include "campaign/triage.h"
 
-#include "campaign/groups.h"
+#include "campaign/agenda.h"
 #include "common/text.h"
 #include "formats/store-rows.h"
-
-typedef enum { FIRST_OF_ITS_DAMAGE, UNLIKE_ANY, FAMILIAR, NEEDLESS, URGENCY_COUNT } Urgency;
-
-/* A suspect is due while shrinking has taken less than this part of the time. */
-static const double shares[URGENCY_COUNT] = {2, 0.6, 0.5, 0};
-
-/*
- * A new bug may look like an old one until it has shrunk. Those that look like the same one get so
- * much of the time, or else a frequent bug would take all.
- */
-#define SHARE_OF_A_LIKENESS 0.04
 
 typedef struct {
     Group group;
@@ -162,37 +151,21 @@ static Urgency urgency_of(const Triage *triage, const Group *group)
     return group->waiver || group->reproducer ? FAMILIAR : UNLIKE_ANY;
 }
 
-/* A race takes long to shrink. One with few facts has few by chance, and a short one is quick. */
-static uint64_t rank_of(const Suspect *suspect, Urgency urgency)
-{
-    const Group *group = &suspect->group;
-    uint64_t spent = urgency == FAMILIAR ? (uint64_t)MIN(*suspect->spent, UINT16_MAX) : 0,
-             facts =
-                 (uint64_t)__builtin_popcountll((uint64_t)(group->facts.facts & (FACT(ASKED) - 1)));
-    bool races = group->facts.facts & FACT(RACED),
-         is_alike = group->reproducer && !group_has_further_means(group);
-
-    return (uint64_t)urgency << 60 | spent << 42 | (uint64_t)(urgency == FAMILIAR && races) << 41 |
-           (uint64_t)is_alike << 40 | facts << 32 | strlen(or_empty(group->script));
-}
-
 static Suspect *find_due(const Triage *triage, bool ending)
 {
-    double seconds = triage->shrinking + triage->searching + 1,
-           share = ending ? 1 : triage->shrinking / seconds;
-    uint64_t best_rank = UINT64_MAX;
+    uint64_t best_rank = AGENDA_NOT_DUE;
     Suspect *best = NULL;
 
-    EACH(one, triage->suspects) {
-        Suspect *suspect = *one;
-        Urgency urgency = suspect->taken ? NEEDLESS : urgency_of(triage, &suspect->group);
+    EACH(suspect, triage->suspects) {
+        const Group *group = &(*suspect)->group;
+        Spent spent = {triage->searching, triage->shrinking,
+                       (*suspect)->spent ? *(*suspect)->spent : 0, ending};
+        uint64_t rank =
+            agenda_rank(group, (*suspect)->taken ? NEEDLESS : urgency_of(triage, group), spent);
 
-        if (share < shares[urgency] &&
-            (urgency != FAMILIAR || *suspect->spent < SHARE_OF_A_LIKENESS * seconds) &&
-            !(triage->busy >> suspect->group.consequence & 1) &&
-            rank_of(suspect, urgency) < best_rank) {
-            best = suspect;
-            best_rank = rank_of(suspect, urgency);
+        if (rank < best_rank && !(triage->busy >> group->consequence & 1)) {
+            best = *suspect;
+            best_rank = rank;
         }
     }
     return best;

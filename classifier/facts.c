@@ -124,11 +124,12 @@ static Facts facts_of_names(const Judgement *judgement, const Node *node)
 static Facts facts_of_data(const Judgement *judgement, const Node *node)
 {
     uint32_t since = last_sync(judgement), first = count_up_to(node->dirty, since);
-    /* Of set-up, only the result is known. */
-    Facts facts =
-        FACT_IF(HAD_RESERVED, 512 * value_number(history_field_at(node, FIELD_BLOCKS, since)) -
-                                      value_number(history_field_at(node, FIELD_SIZE, since)) >=
-                                  (int64_t)judgement->profile->block_size);
+    const Profile *profile = judgement->profile;
+    int64_t spare = 512 * value_number(history_field_at(node, FIELD_BLOCKS, since)) -
+                    value_number(history_field_at(node, FIELD_SIZE, since));
+    /* Of set-up, only the result is known. Without fallocate it is the rest of a cluster. */
+    Facts facts = FACT_IF(HAD_RESERVED, profile->features & FEATURE_FALLOCATE &&
+                                            spare >= (int64_t)profile->block_size);
 
     for (uint32_t i = first; i-- && first - i <= MAX_RECENT;) {
         facts |= FACT_IF(HAD_RESERVED, g_array_index(node->dirty, Dirty, i).reserved);

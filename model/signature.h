@@ -10,7 +10,6 @@
  * - new, mkdir, rmdir, moved, new_directory, xattrs: since the last `sync` it was made, made or
  *   removed as a directory, moved to another directory, named in a new one, or given other
  *   extended attributes
- * - had_reserved: at the last `sync` it had blocks from `fallocate`, or more than its size takes
  * - holed: it was `punched` by a call that reserves nothing, unlike one that zeroes a range
  * - any_rename: the workload has a rename or a link of any file
  * - beside_sync: the promise's sync has overlapped another, or a commit
@@ -52,12 +51,12 @@
     X(REPLACED, "replaced") X(NAME_REUSED, "name_reused") X(PARENT_RENAMED, "parent_renamed") \
     X(UNNAMED, "unnamed") X(APPENDED, "appended") X(OVERWRITTEN, "overwritten") \
     X(DIRECT, "direct") X(TRUNCATED, "truncated") X(RESERVED, "reserved") X(PUNCHED, "punched") \
-    X(TRIMMED, "trimmed") X(LARGER, "larger") X(BEFORE_ERROR, "before_error") \
+    X(TRIMMED, "trimmed") X(HAD_RESERVED, "had_reserved") X(LARGER, "larger") \
+    X(BEFORE_ERROR, "before_error") \
     /* In none. Only waivers ask for these. */ \
     X(ASKED, "asked") X(DIRECTORY, "directory") X(NEW, "new") X(MOVED, "moved") \
     X(NEW_DIRECTORY, "new_directory") \
     X(PARENT_SYNCED, "parent_synced") X(MKDIR, "mkdir") X(RMDIR, "rmdir") X(XATTRS, "xattrs") \
-    X(HAD_RESERVED, "had_reserved") \
     X(ANY_RENAME, "any_rename") X(INCONSISTENT, "inconsistent") \
     X(MOVING, "moving") X(RELINKING, "relinking") X(UNWRITTEN, "unwritten") \
     X(NAMELESS, "nameless") X(DIRECTORY_GREW, "directory_grew") \

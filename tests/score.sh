@@ -37,6 +37,15 @@ verdict() {
         jq -r '.results[0] | .status + (if .native_only then "?" else "" end)' || true
 }
 
+# is_sound_without FILE OPTIONS STEPS: a race of the kernel's own may pass once by chance.
+is_sound_without() {
+    local backend backends=(auto)
+    [[ $3 != *held-* ]] || backends+=(qemu auto qemu auto qemu)
+    for backend in "${backends[@]}"; do
+        [ "$(verdict 0 "$backend" "$1" "$2")" = pass ] || return 1
+    done
+}
+
 # new_catch DIR FAULT: prints the steps of a reproducer in DIR that the sound kernel passes.
 new_catch() {
     local file steps options all tried
@@ -46,10 +55,8 @@ new_catch() {
             [ -e "$1/$file" ] || continue
             tried=$out/tried-$(grep -v '^# [A-Z]' "$1/$file" | cat - <(echo "$options") | sha256sum | cut -c1-16)
             [ ! -e "$tried" ] || continue
-            if [ "$(verdict 0 auto "$1/$file" "$options")" = pass ]; then
+            if is_sound_without "$1/$file" "$options" "$steps"; then
                 all=$(verdict 0 qemu "$1/$file" "$options")$(verdict "$2" auto "$1/$file" "$options")$(verdict "$2" qemu "$1/$file" "$options")
-                # A race of the kernel's own may have passed by chance.
-                [[ $all != fail* || $steps != *held-* ]] || { touch "$tried" && continue; }
                 [ "$all" = passfailfail ] || steps+=" DIFFERS: $all"
                 printf '%s\t%s\n' "$1/$file" "$options" >"$1/caught"
                 echo "$steps"

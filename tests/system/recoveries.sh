@@ -41,7 +41,7 @@ test_a_repair_that_sync_leaves_unflushed_is_known() {
     local options=(--fs vfat --crashes 2 --timers off --torn none --no-explain --out out)
     printf '%s\n' 'setup() { mkdir A B; seq 1999 >A/foo; touch B/foo; }' 'workload() { mv B/foo A/foo; touch B/foo; fsync B; fsync A/foo; }' >moved.sh
     powercut 0 run moved.sh "${options[@]}"
-    holds 'any(one.signatures[]; .signature | startswith("durable/size --crashes unflushed sync"))'
+    holds 'any(one.signatures[]; .signature == "durable/size --crashes unflushed sync larger")'
     printf 'extends = vfat\nknown_bugs =\n' >mended.profile
     powercut 1 run moved.sh "${options[@]}" --fs ./mended.profile
     says stdout '(the recovery before had shown it)'

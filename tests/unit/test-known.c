@@ -109,6 +109,8 @@ static void test_accepting(void)
          "durable/lost sync mkfs_options='-O a|b #c' mount_options=x,y",
          "durable/lost sync mount_options=x"},
         {"durable/mode --fail fsync", "durable/mode --fail fsync renamed", "durable/mode fsync"},
+        {"durable/blocks fsync had_reserved", "durable/blocks fsync reserved had_reserved",
+         "durable/blocks fsync reserved"},
         {"durable/uid fsync", "durable/uid fsync", "durable/uid --crashes fsync"},
         {"consistent says='[Fail] (N)*' says=\"it's #N\"", "consistent reordered says=\"it's #N\"",
          "consistent says='[Fail] (N)*' says=more"},

@@ -1,5 +1,6 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
 /* The parts of a guided search that need no guest. */
+#include "campaign/agenda.h"
 #include "campaign/focus.h"
 #include "formats/jlang.h"
 #include "kernels/functions.h"
@@ -81,6 +82,51 @@ static void test_drawn_workloads_are_valid(void)
     }
     g_assert_true((plain & (KIND(OP_LINK) | KIND(OP_SNAPSHOT) | KIND(OP_RENAME))) ==
                   KIND(OP_RENAME));
+}
+
+static void test_evictions_vary(void)
+{
+    Options options = default_options;
+
+    options.guided = true;
+
+    g_autoptr(Improviser) improviser = improviser_new(&options, ALL_FEATURES, NULL);
+    g_autoptr(GRand) random = g_rand_new_with_seed(1);
+    unsigned all = 0, in_part = 0, before_sync = 0;
+
+    for (unsigned i = 0; i < DRAWS; i++) {
+        g_autoptr(Workload) workload = improvise(improviser, random, &(bool){false});
+
+        for (unsigned j = 1; j + 1 < workload->operations->len; j++) {
+            if (workload_at(workload, j)->kind == OP_EVICT) {
+                all++;
+                in_part += workload_at(workload, j - 1)->kind == OP_OPENDIR;
+                before_sync += workload_at(workload, j + 1)->kind == OP_FSYNC;
+            }
+        }
+    }
+    g_assert_cmpuint(in_part, >, all / 4);
+    g_assert_cmpuint(in_part, <, all * 3 / 4);
+    g_assert_cmpuint(before_sync, >, all / 10);
+}
+
+static void test_a_frequent_bug_leaves_time_for_a_rare_one(void)
+{
+    Group plain = {.reproducer = ""}, evicting = {.reproducer = "", .facts.facts = FACT(EVICTS)};
+    Spent rare = {60, 40, .alike = 0}, less_rare = {60, 40, .alike = 2},
+          frequent = {60, 40, .alike = 5}, busy = {45, 55, .alike = 0},
+          over = {60, 0, .is_over = true};
+
+    g_assert_cmpuint(agenda_rank(&evicting, FAMILIAR, rare), <,
+                     agenda_rank(&plain, FAMILIAR, rare));
+    g_assert_cmpuint(agenda_rank(&plain, FAMILIAR, rare), <,
+                     agenda_rank(&evicting, FAMILIAR, less_rare));
+    g_assert_cmpuint(agenda_rank(&evicting, FAMILIAR, less_rare), !=, AGENDA_NOT_DUE);
+    g_assert_cmpuint(agenda_rank(&evicting, FAMILIAR, frequent), ==, AGENDA_NOT_DUE);
+    g_assert_cmpuint(agenda_rank(&plain, FAMILIAR, busy), ==, AGENDA_NOT_DUE);
+    g_assert_cmpuint(agenda_rank(&plain, UNLIKE_ANY, busy), !=, AGENDA_NOT_DUE);
+    g_assert_cmpuint(agenda_rank(&plain, UNLIKE_ANY, over), ==, AGENDA_NOT_DUE);
+    g_assert_cmpuint(agenda_rank(&plain, FIRST_OF_ITS_DAMAGE, over), !=, AGENDA_NOT_DUE);
 }
 
 static void test_a_race_is_shrunk_to_calls_in_turn(void)
@@ -226,6 +272,8 @@ static void test_symbols(void)
 void add_search_tests(void)
 {
     g_test_add_func("/search/drawing", test_drawn_workloads_are_valid);
+    g_test_add_func("/search/evictions", test_evictions_vary);
+    g_test_add_func("/search/agenda", test_a_frequent_bug_leaves_time_for_a_rare_one);
     g_test_add_func("/search/validity", test_what_would_fail_is_invalid);
     g_test_add_func("/search/in-turn", test_a_race_is_shrunk_to_calls_in_turn);
     g_test_add_func("/search/functions", test_functions_are_read);
