@@ -198,7 +198,7 @@ static const CoreChoice *draw_choice(const Draft *draft, Core core)
 {
     const Choices *choices = &draft->improviser->choices;
     const CoreChoice *chosen = NULL;
-    double near[OP_MAX_PATHS], total = 0;
+    double near[OP_MAX_PATHS] = {0}, total = 0;
 
     for (unsigned path = 0; path < choices->bounds->paths->count; path++) {
         near[path] = nearness(draft, path);
