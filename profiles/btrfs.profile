@@ -4,9 +4,9 @@ size = 256M
 block_size = 4096
 modules = btrfs
 config = CONFIG_BTRFS_FS
+version = mkfs.btrfs -V
 
 # A commit timer that fired during a test would hide a bug of the fsync log.
-version = mkfs.btrfs -V
 mkfs = mkfs.btrfs -q -f {options} {device}
 mount_options = commit=3600
 

@@ -4,10 +4,10 @@ block_size = 1024
 modules = ext4, quota_v2, xts, cts, ecb, sha512_generic
 config = CONFIG_EXT4_FS
 files = /etc/mke2fs.conf
+version = mkfs.ext4 -V
 
 # Nothing is left for the kernel to initialise, and no commit timer fires during a test. The fixed
 # UUID and hash seed make a directory's layout the same in every run.
-version = mkfs.ext4 -V
 mkfs = mkfs.ext4 -q -F -U 706f7765-7263-7574-0000-000000000001 -E lazy_itable_init=0,lazy_journal_init=0,hash_seed=706f7765-7263-7574-0000-000000000002 {device} {options}
 mount_options = noinit_itable,commit=3600
 

@@ -4,9 +4,9 @@ size = 128M
 block_size = 4096
 modules = f2fs, quota_v2, xts, cts, ecb, sha512_generic
 config = CONFIG_F2FS_FS
+version = mkfs.f2fs -V
 
 # No cleaner runs during a test.
-version = mkfs.f2fs -V
 mkfs = mkfs.f2fs -q -f {options} {device}
 mount_options = background_gc=off
 

@@ -36,7 +36,7 @@ END
     says stdout 'Not judged: a further crash after an image that'
 }
 
-# fsck.fat shortens the file, and nothing flushes that: sync's bug, which is no excuse for fsync.
+# fsck.fat shortens the file, and the sync after it sends no flush.
 test_a_repair_that_sync_leaves_unflushed_is_known() {
     local options=(--fs vfat --crashes 2 --timers off --torn none --no-explain --out out)
     printf '%s\n' 'setup() { mkdir A B; seq 1999 >A/foo; touch B/foo; }' 'workload() { mv B/foo A/foo; touch B/foo; fsync B; fsync A/foo; }' >moved.sh
